@@ -1,0 +1,52 @@
+"""fluhouse: a warehouse, SQL feature store and batch forecaster for influenza surveillance.
+
+The names in `__all__` are the public Python interface. They are imported on first use, so that
+the command line starts quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from fluhouse.errors import FluhouseError
+    from fluhouse.models import (
+        Distribution,
+        Forecast,
+        LocalModel,
+        Model,
+        Normal,
+        Panel,
+        Point,
+        Quantiles,
+        Series,
+        Skip,
+        Snapshot,
+        Trajectories,
+    )
+    from fluhouse.warehouse.published import connect
+
+__version__ = "0.1.0"
+__all__ = [
+    "Distribution",
+    "FluhouseError",
+    "Forecast",
+    "LocalModel",
+    "Model",
+    "Normal",
+    "Panel",
+    "Point",
+    "Quantiles",
+    "Series",
+    "Skip",
+    "Snapshot",
+    "Trajectories",
+    "connect",
+]
+
+_MODULES = {"FluhouseError": "errors", "connect": "warehouse.published"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'fluhouse' has no attribute {name!r}")
+    return getattr(import_module(f"fluhouse.{_MODULES.get(name, 'models')}"), name)

@@ -1,0 +1,1 @@
+"""Files in, tables out: readers, the store, the dbt build and publishing."""

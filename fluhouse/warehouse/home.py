@@ -1,0 +1,63 @@
+"""The home folder: where everything lives, and the lock that keeps writers apart."""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+from fluhouse.errors import FluhouseError
+
+HOME_VARIABLE = "FLUHOUSE_HOME"
+
+
+@dataclass(frozen=True)
+class Home:
+    path: Path
+
+    @classmethod
+    def locate(cls, path: str | os.PathLike[str] | None = None) -> Self:
+        """The given folder, else `FLUHOUSE_HOME`, else `./fluhouse-home`."""
+        chosen = Path(path or os.environ.get(HOME_VARIABLE) or "fluhouse-home").expanduser()
+        if chosen.exists() and not chosen.is_dir():
+            raise FluhouseError(f"{chosen} is a file. A home is a folder: choose one with --home.")
+        return cls(chosen.resolve())
+
+    @property
+    def store(self) -> Path:
+        return self.path / "store"
+
+    @property
+    def published(self) -> Path:
+        return self.path / "fluhouse.duckdb"
+
+    @property
+    def settings_file(self) -> Path:
+        return self.path / "fluhouse.toml"
+
+    @property
+    def work(self) -> Path:
+        return self.path / "work"
+
+    @property
+    def build_database(self) -> Path:
+        return self.work / "build.duckdb"
+
+    @contextmanager
+    def writing(self) -> Iterator[None]:
+        """Hold the writer's lock, waiting for it if need be. A holder may take it again."""
+        from filelock import FileLock, Timeout  # Readers start faster without it.
+
+        self.work.mkdir(parents=True, exist_ok=True)
+        lock = FileLock(self.work / "writer.lock", is_singleton=True)
+        try:
+            lock.acquire(blocking=False)
+        except Timeout:
+            print(f"Another command is writing to {self.path}. Waiting for it.", file=sys.stderr)
+            lock.acquire()
+        try:
+            yield
+        finally:
+            lock.release()

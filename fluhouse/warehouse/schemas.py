@@ -1,0 +1,92 @@
+"""The columns of the store's tables. Changing one changes the store's format."""
+
+from collections.abc import Mapping
+
+import polars as pl
+
+Text, Day, Int, Float = pl.String(), pl.Date(), pl.Int32(), pl.Float64()
+Texts, Instant = pl.List(pl.String), pl.Datetime("us")
+
+TABLES: Mapping[str, Mapping[str, pl.DataType]] = {
+    "loads": {
+        "load_id": Int,
+        "file_name": Text,
+        "format": Text,
+        "digest": Text,
+        "loaded_at": Instant,
+        "as_of": Day,
+        "assume_lag_days": Int,
+        "is_simulated": pl.Boolean(),
+        "n_rows": pl.Int64(),
+        "n_skipped": pl.Int64(),
+        "notes": Texts,
+    },
+    "reports": {
+        "load_id": Int,
+        "signal": Text,
+        "location": Text,
+        "date": Day,
+        "value": Float,
+        "released_on": Day,
+        "issue": Int,
+        "assumed_lag_days": Int,
+    },
+    "rounds": {"load_id": Int, "signal": Text, "reference_date": Day, "cutoff": Day},
+    "thresholds": {
+        "load_id": Int,
+        "signal": Text,
+        "location": Text,
+        "season": Text,
+        "value": Float,
+    },
+    "populations": {"load_id": Int, "location": Text, "season": Text, "population": pl.Int64()},
+    "runs": {
+        "run_id": Text,
+        "load_id": Int,
+        "model_id": Text,
+        "signal": Text,
+        "reference_date": Day,
+        "cutoff": Day,
+        "mode": Text,
+        "parameters": Text,
+        "seed": pl.Int64(),
+        "code_version": Text,
+        "input_fingerprint": Text,
+        "assumed_inputs": Texts,
+        "notes": Texts,
+        "seconds": Float,
+        "created_at": Instant,
+    },
+    "run_locations": {
+        "run_id": Text,
+        "location": Text,
+        "status": Text,
+        "reason": Text,
+        "basis": Text,
+        "last_observed": Day,
+        "gap_weeks": Int,
+    },
+    "run_marks": {"run_id": Text, "location": Text, "mark": Text},
+    "forecasts": {
+        "run_id": Text,
+        "location": Text,
+        "target": Text,
+        "horizon": Int,
+        "target_end_date": Day,
+        "output_type": Text,
+        "output_type_id": Text,
+        "value": Float,
+    },
+}
+
+
+def conform(table: str, frame: pl.DataFrame) -> pl.DataFrame:
+    """`frame` with exactly the table's columns and types. Absent columns are null."""
+    return frame.select(
+        (pl.col(name) if name in frame.columns else pl.lit(None)).cast(dtype).alias(name)
+        for name, dtype in TABLES[table].items()
+    )
+
+
+def empty(table: str) -> pl.DataFrame:
+    return pl.DataFrame(schema={**TABLES[table], "batch": Int})
