@@ -1,0 +1,25 @@
+name: fluhouse
+profile: fluhouse
+require-dbt-version: ">=1.11.0"
+
+flags:
+  send_anonymous_usage_stats: false
+  require_generic_test_arguments_property: true
+
+seeds:
+  fluhouse:
+    +schema: internal
+    +persist_docs: { relation: true, columns: true }
+
+models:
+  fluhouse:
+    +persist_docs: { relation: true, columns: true }
+    # Staging reads the store through paths of this home, so it is left out of the published file.
+    staging:
+      +schema: staging
+      +materialized: view
+    intermediate:
+      +schema: internal
+      +materialized: table
+    marts:
+      +materialized: table

@@ -1,0 +1,12 @@
+{# dbt-duckdb's table_function cannot carry a description, so this is its documented twin. #}
+{% materialization table_macro, adapter='duckdb' %}
+    {% set relation = this.incorporate(type='view') %}
+    {% call statement('main') %}
+        create or replace macro {{ relation }}({{ config.meta_get('parameters', 'day') }}) as table (
+            {{ sql }}
+        );
+        comment on macro table {{ relation }} is {{ duckdb_escape_comment(model.description) }};
+    {% endcall %}
+    {% do adapter.commit() %}
+    {{ return({'relations': []}) }}
+{% endmaterialization %}

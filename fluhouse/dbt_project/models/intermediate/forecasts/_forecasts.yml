@@ -1,0 +1,52 @@
+models:
+  - name: int_forecast_values
+    description: One row for each forecast and output. A build appends only new batches.
+    data_tests:
+      - always:
+          name: forecast_values_are_finite
+          arguments: { condition: "coalesce(isfinite(value), false)" }
+  - name: int_forecasts
+    description: One row for each run, location, target and horizon.
+    data_tests:
+      - grain: { arguments: { columns: [forecast_id] } }
+  - name: int_forecast_keys
+    description: One row for each forecast, with the model, round and basis of its run.
+    data_tests:
+      - always:
+          name: forecasts_belong_to_a_round
+          arguments: { condition: "reference_date is not null and basis is not null" }
+  - name: int_evaluation_tasks
+    description: One row for each evaluation set and forecast in it whose truth is known.
+    data_tests:
+      - grain: { arguments: { columns: [evaluation_set, forecast_id] } }
+  - name: int_scored
+    description: One row for each complete forecast and observed value that it was scored against.
+    data_tests:
+      - grain: { arguments: { columns: [forecast_id, observed] } }
+      - always:
+          name: wis_is_the_sum_of_its_parts
+          arguments:
+            condition: abs(wis - dispersion - overprediction - underprediction) <= 1e-9 * (1 + wis)
+  - name: int_pairwise_skill
+    description: One row for each evaluation set, model and basis.
+    data_tests:
+      - grain: { arguments: { columns: [evaluation_set, model_id, basis] } }
+
+unit_tests:
+  - name: pairwise_skill_compares_each_pair_on_its_shared_tasks
+    model: int_pairwise_skill
+    given:
+      - input: ref('evaluation_sets')
+        rows:
+          - { evaluation_set: s, reference_model: base }
+      - input: ref('evaluation_scores')
+        format: csv
+        rows: |
+          evaluation_set,model_id,basis,location,reference_date,horizon,wis,wis_log
+          s,base,external,MA,2024-01-06,0,4,1
+          s,base,external,MA,2024-01-06,1,100,1
+          s,ours,vintage,MA,2024-01-06,0,1,1
+    expect:
+      rows:
+        - { model_id: base, relative_skill: 1 }
+        - { model_id: ours, relative_skill: 0.25 }

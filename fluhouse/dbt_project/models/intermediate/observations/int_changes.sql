@@ -1,0 +1,38 @@
+-- Of two releases on one day the later issue wins. Of two undated downloads, the one that reaches
+-- further has had longer to settle, whichever was loaded first. After that, the later load wins.
+with ordered as (
+    select
+        signal,
+        location,
+        date,
+        value,
+        valid_from,
+        released_on is null as is_assumed,
+        load_id,
+        lead(valid_from) over by_release is distinct from valid_from as wins_the_day,
+        lag((valid_from, issue, file_ends_on)) over by_release
+        is not distinct from (valid_from, issue, file_ends_on)
+        and lag(value) over by_release is distinct from value as overrides_a_load
+    from {{ ref('int_releases') }}
+    window by_release as (
+        partition by signal, location, date
+        order by valid_from asc, issue asc nulls first, file_ends_on asc, load_id asc
+    )
+),
+
+compared as (
+    select
+        * exclude (wins_the_day),
+        value is distinct from lag(value) over by_day as is_changed,
+        coalesce(lag(is_assumed) over by_day and not is_assumed, false) as ends_assumption
+    from ordered
+    where wins_the_day
+    window by_day as (partition by signal, location, date order by valid_from)
+)
+
+-- Releases repeat most values, so only a change starts a version.
+select
+    * exclude (is_changed, ends_assumption),
+    is_changed or ends_assumption as starts_version
+from compared
+where is_changed or ends_assumption or overrides_a_load

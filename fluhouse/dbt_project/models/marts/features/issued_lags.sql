@@ -1,0 +1,44 @@
+with versions as (
+    select observations.*, calendars.period_number
+    from {{ ref('observations') }} as observations
+    inner join {{ ref('signals') }} as signals using (signal)
+    inner join {{ ref('calendars') }} as calendars using (calendar, date)
+    where calendar != 'daily' and observations.value is not null
+),
+
+first_versions as (
+    select signal, location, date, period_number, value, valid_from
+    from versions
+    qualify valid_from = min(valid_from) over (partition by signal, location, date)
+),
+
+-- A week is issued at the next round's deadline, or on its first release if that came later.
+issues as (
+    select
+        weeks.signal,
+        weeks.location,
+        weeks.date,
+        lags.lag,
+        weeks.period_number - lags.lag as period_number,
+        greatest(weeks.valid_from, coalesce(rounds.cutoff, rounds.usual_cutoff)) as issued_on
+    from first_versions as weeks
+    inner join {{ ref('rounds') }} as rounds
+        on weeks.signal = rounds.signal and weeks.period_number + 1 = rounds.period_number
+    cross join range(3) as lags (lag)
+)
+
+-- An earlier week that was unknown on that day takes its first value, from the day that came out.
+select
+    signal,
+    location,
+    issues.date,
+    cast(issues.lag as integer) as lag,
+    first_versions.date as lag_date,
+    issues.issued_on,
+    coalesce(held.value, first_versions.value) as value,
+    greatest(issues.issued_on, first_versions.valid_from) as known_from
+from issues
+inner join first_versions using (signal, location, period_number)
+asof left join (select *, valid_from as issued_on from versions) as held
+    using (signal, location, period_number, issued_on)
+order by signal, location, issues.date, lag

@@ -1,0 +1,68 @@
+models:
+  - name: evaluation_sets
+    description: One row for each season with forecasts and each set in fluhouse.toml.
+    data_tests:
+      - grain: { arguments: { columns: [evaluation_set] } }
+    columns:
+      - { name: evaluation_set, description: "The name, such as `wili 2017/18`." }
+      - &signal { name: signal, description: '{{ doc("signal") }}' }
+      - { name: first_date, description: The first reference date. }
+      - { name: last_date, description: The last reference date. }
+      - { name: locations, description: The locations. Null means all. }
+      - { name: excluded_locations, description: Locations left out. }
+      - { name: horizons, description: The horizons. Null means all from 0. }
+      - { name: truth_as_of, description: The day of the truth. Null means the latest. }
+      - { name: reference_model, description: The model that others are divided by. }
+      - { name: is_configured, description: It comes from fluhouse.toml. }
+
+  - name: leaderboard
+    description: >-
+      One row for each evaluation set, model and basis, on the tasks that the model shares with the
+      reference. Cancelled rounds are left out.
+    data_tests:
+      - grain: { arguments: { columns: [evaluation_set, model_id, basis] } }
+    columns:
+      - &evaluation_set { name: evaluation_set, description: '{{ doc("evaluation_set") }}' }
+      - *signal
+      - &model_id { name: model_id, description: '{{ doc("model_id") }}' }
+      - { name: basis, description: '{{ doc("basis") }}' }
+      - { name: n_forecasts, description: Forecasts scored. }
+      - { name: wis, description: Mean weighted interval score. }
+      - { name: relative_wis, description: That over the reference's. Under 1 beats it. }
+      - { name: relative_skill, description: Pairwise relative skill among the set's models. The reference has 1. }
+      - { name: dispersion, description: Mean part of WIS due to width. }
+      - { name: overprediction, description: Mean part due to forecasting too high. }
+      - { name: underprediction, description: Mean part due to forecasting too low. }
+      - { name: mae, description: Mean absolute error of the median. }
+      - { name: rmse, description: Root mean squared error of the median. }
+      - { name: bias, description: Mean of the median minus the truth. }
+      - { name: wis_log, description: Like `wis` on log(1 + x). }
+      - { name: relative_wis_log, description: Like `relative_wis` on log(1 + x). }
+      - { name: relative_skill_log, description: Like `relative_skill` on log(1 + x). }
+      - { name: dispersion_log, description: Like `dispersion` on log(1 + x). }
+      - { name: overprediction_log, description: Like `overprediction` on log(1 + x). }
+      - { name: underprediction_log, description: Like `underprediction` on log(1 + x). }
+      - { name: mae_log, description: Like `mae` on log(1 + x). }
+      - { name: rmse_log, description: Like `rmse` on log(1 + x). }
+      - { name: bias_log, description: Like `bias` on log(1 + x). }
+      - { name: coverage_50, description: Share of 50% intervals that held the truth. }
+      - { name: coverage_90, description: Share of 90% intervals that held the truth. }
+      - { name: coverage_95, description: Share of 95% intervals that held the truth. }
+      - { name: n_incomplete, description: Forecasts left unscored for missing levels. }
+      - { name: has_assumed_inputs, description: Some run saw assumed values of another signal. }
+      - { name: reference_model, description: The model that others are divided by. }
+
+  - name: backfill_cost
+    description: One row for each evaluation set and model that ran on both vintage and final data.
+    data_tests:
+      - grain: { arguments: { columns: [evaluation_set, model_id] } }
+    columns:
+      - *evaluation_set
+      - *signal
+      - *model_id
+      - { name: n_forecasts, description: Tasks forecast on both bases. }
+      - { name: wis_vintage, description: Mean WIS on the data as it was known. }
+      - { name: wis_final, description: Mean WIS on the same weeks with today's values. }
+      - { name: cost, description: How much higher the first is. 0.1 means 10%. }
+      - { name: relative_wis_vintage, description: The first over the reference's real-time WIS. }
+      - { name: relative_wis_final, description: The second over the same. }

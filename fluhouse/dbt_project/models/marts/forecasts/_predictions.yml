@@ -1,0 +1,93 @@
+models:
+  - name: predictions
+    description: >-
+      One row for each value of each forecast on show: for a model, round, basis and location, the
+      exported run or else the newest.
+    data_tests:
+      - always:
+          name: predictions_use_the_hubverse_output_types
+          arguments: { condition: "output_type in ('quantile', 'mean', 'pmf', 'sample')" }
+    columns:
+      - &model_id { name: model_id, description: '{{ doc("model_id") }}' }
+      - &signal { name: signal, description: '{{ doc("signal") }}' }
+      - &location { name: location, description: '{{ doc("location") }}' }
+      - &reference_date { name: reference_date, description: '{{ doc("reference_date") }}' }
+      - &cutoff { name: cutoff, description: '{{ doc("cutoff") }}' }
+      - &basis { name: basis, description: '{{ doc("basis") }}' }
+      - &target
+        name: target
+        description: incidence, peak_week, peak_height, onset_week or rate_change.
+      - &horizon { name: horizon, description: Weeks after `reference_date`. }
+      - &target_end_date { name: target_end_date, description: Last day of the week forecast. }
+      - &output_type { name: output_type, description: "quantile, mean, pmf or sample." }
+      - &output_type_id { name: output_type_id, description: "The level, category or sample, as text." }
+      - &value { name: value, description: "A value in the signal's unit, or a probability." }
+      - &run_id { name: run_id, description: '{{ doc("run_id") }}' }
+
+  - name: prediction_history
+    description: One row for each value of every forecast ever stored, superseded ones too.
+    data_tests:
+      - always:
+          name: horizon_0_is_the_reference_week
+          arguments: { condition: "(horizon = 0) = (target_end_date = reference_date)" }
+    columns:
+      - *model_id
+      - *signal
+      - *location
+      - *reference_date
+      - *cutoff
+      - *basis
+      - *target
+      - *horizon
+      - *target_end_date
+      - *output_type
+      - *output_type_id
+      - *value
+      - *run_id
+      - &is_shown { name: is_shown, description: It is in `predictions`. }
+
+  - name: prediction_locations
+    description: One row for each run and location that it was asked for.
+    data_tests:
+      - grain: { arguments: { columns: [run_id, location] } }
+    columns:
+      - *run_id
+      - *model_id
+      - *signal
+      - *location
+      - *reference_date
+      - *cutoff
+      - *basis
+      - { name: status, description: "forecast, skipped or failed." }
+      - { name: reason, description: Why it was skipped or how it failed. }
+      - { name: last_observed, description: The newest week that the model saw. }
+      - { name: gap_weeks, description: How many weeks older that was than usual. }
+      - { name: is_exported, description: It was written to a submission. }
+      - *is_shown
+
+  - name: prediction_runs
+    description: "One row for each run: one model on one round, with one set of inputs."
+    data_tests:
+      - grain: { arguments: { columns: [run_id] } }
+    columns:
+      - { name: run_id, description: The run's key. }
+      - { name: load_id, description: "The file, for another team's forecast." }
+      - *model_id
+      - *signal
+      - *reference_date
+      - *cutoff
+      - { name: mode, description: "What was asked for: vintage, final or external." }
+      - { name: parameters, description: "The model's settings and the horizons, as JSON." }
+      - { name: seed, description: The random seed. }
+      - { name: code_version, description: The release and a digest of model and feature code. }
+      - name: input_fingerprint
+        description: A digest of code, settings and data. Runs that share it give equal forecasts.
+      - { name: assumed_inputs, description: Other signals of which it saw assumed values. }
+      - { name: notes, description: What the model had to say. }
+      - { name: seconds, description: Time spent in the model. }
+      - { name: created_at, description: "When it was stored, in UTC." }
+      - { name: n_locations, description: Locations with a forecast. }
+      - { name: skipped_locations, description: Those skipped; see `prediction_locations`. }
+      - { name: failed_locations, description: Those on which the model failed. }
+      - { name: max_gap_weeks, description: The longest gap among those forecast. }
+      - { name: is_shown, description: Some of it is in `predictions`. }

@@ -1,0 +1,81 @@
+models:
+  - name: scores
+    description: One row for each forecast on show whose truth is known, against the latest truth.
+    data_tests:
+      - always:
+          name: incomplete_forecasts_have_no_wis
+          arguments: { condition: not has_missing_levels or wis is null }
+    columns: &scores
+      - &model_id { name: model_id, description: '{{ doc("model_id") }}' }
+      - &signal { name: signal, description: '{{ doc("signal") }}' }
+      - &location { name: location, description: '{{ doc("location") }}' }
+      - &reference_date { name: reference_date, description: '{{ doc("reference_date") }}' }
+      - { name: cutoff, description: '{{ doc("cutoff") }}' }
+      - &basis { name: basis, description: '{{ doc("basis") }}' }
+      - &run_id { name: run_id, description: '{{ doc("run_id") }}' }
+      - { name: target, description: What was forecast; see `predictions`. }
+      - &horizon { name: horizon, description: Weeks after `reference_date`. }
+      - &target_end_date { name: target_end_date, description: Last day of the week forecast. }
+      - &observed { name: observed, description: The truth. }
+      - &has_missing_levels { name: has_missing_levels, description: "It lacks some of the 23 levels, so it has no WIS." }
+      - &wis { name: wis, description: Weighted interval score over FluSight's 23 levels. Lower is better. }
+      - &dispersion { name: dispersion, description: The part of WIS due to the intervals' width. }
+      - &overprediction { name: overprediction, description: The part due to forecasting too high. }
+      - &underprediction { name: underprediction, description: The part due to forecasting too low. }
+      - &error { name: error, description: The median minus the observed value. }
+      - &ae_median { name: ae_median, description: The size of that error. }
+      - &wis_log { name: wis_log, description: Like `wis` on log(1 + x). }
+      - &dispersion_log { name: dispersion_log, description: Like `dispersion` on log(1 + x). }
+      - &overprediction_log { name: overprediction_log, description: Like `overprediction` on log(1 + x). }
+      - &underprediction_log { name: underprediction_log, description: Like `underprediction` on log(1 + x). }
+      - &error_log { name: error_log, description: Like `error` on log(1 + x). }
+      - &ae_median_log { name: ae_median_log, description: Like `ae_median` on log(1 + x). }
+      - &coverage_50 { name: coverage_50, description: The central 50% interval holds the truth. }
+      - &coverage_90 { name: coverage_90, description: The central 90% interval holds the truth. }
+      - &coverage_95 { name: coverage_95, description: The central 95% interval holds the truth. }
+      - { name: log_score, description: "Log of the probability given to the truth, for a pmf." }
+      - { name: crps, description: "Continuous ranked probability score, for samples." }
+
+  - name: scores_as_of
+    description: Like `scores`, against the truth that was known on `day`.
+    data_tests:
+      - always:
+          name: no_score_precedes_its_truth
+          arguments: { condition: "target_end_date <= date '2015-02-13'", call: "('2015-02-13')" }
+    columns: *scores
+
+  - name: evaluation_scores
+    description: One row for each evaluation set and weekly forecast in it, against the set's truth.
+    data_tests:
+      - grain:
+          arguments:
+            columns: [evaluation_set, model_id, basis, location, reference_date, horizon]
+    columns:
+      - { name: evaluation_set, description: '{{ doc("evaluation_set") }}' }
+      - *model_id
+      - *signal
+      - *location
+      - *reference_date
+      - *basis
+      - *run_id
+      - *horizon
+      - *target_end_date
+      - *observed
+      - *has_missing_levels
+      - *wis
+      - *dispersion
+      - *overprediction
+      - *underprediction
+      - *error
+      - *ae_median
+      - *wis_log
+      - *dispersion_log
+      - *overprediction_log
+      - *underprediction_log
+      - *error_log
+      - *ae_median_log
+      - *coverage_50
+      - *coverage_90
+      - *coverage_95
+      - { name: reference_wis, description: The reference model's WIS on the same task. }
+      - { name: reference_wis_log, description: The same on log(1 + x). }

@@ -1,0 +1,20 @@
+with locations as (
+    select
+        run_id,
+        any_value(cutoff) as cutoff,
+        count(*) filter (where status = 'forecast') as n_locations,
+        coalesce(list(location order by location) filter (where status = 'skipped'), [])
+            as skipped_locations,
+        coalesce(list(location order by location) filter (where status = 'failed'), [])
+            as failed_locations,
+        max(gap_weeks) filter (where status = 'forecast') as max_gap_weeks,
+        bool_or(is_shown) as is_shown
+    from {{ ref('prediction_locations') }}
+    group by run_id
+)
+
+select
+    runs.* exclude (batch) replace (locations.cutoff as cutoff),
+    locations.* exclude (run_id, cutoff)
+from {{ source('store', 'runs') }} as runs
+inner join locations using (run_id)

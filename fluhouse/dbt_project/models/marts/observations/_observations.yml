@@ -1,0 +1,105 @@
+models:
+  - name: observations
+    description: One row for each version of each value.
+    data_tests:
+      - grain: { arguments: { columns: [signal, location, date, valid_from] } }
+    columns:
+      - &signal { name: signal, description: '{{ doc("signal") }}' }
+      - &location { name: location, description: '{{ doc("location") }}' }
+      - &date { name: date, description: '{{ doc("date") }}' }
+      - { name: value, description: "The value in the signal's unit, or null if withdrawn." }
+      - { name: valid_from, description: The day this version was released. }
+      - { name: valid_to, description: The day the next one was. Null for the latest. }
+      - &is_assumed { name: is_assumed, description: '{{ doc("is_assumed") }}' }
+      - { name: load_id, description: The file it came from; see `loads`. }
+
+  - name: observations_as_of
+    description: One row for each value that was known on `day`, as it stood then.
+    data_tests:
+      - grain: { arguments: { columns: [signal, location, date], call: (current_date) } }
+    columns: &values
+      - *signal
+      - *location
+      - *date
+      - &value { name: value, description: '{{ doc("value") }}' }
+      - *is_assumed
+
+  - name: latest_observations
+    description: One row for each value, in its newest version.
+    data_tests:
+      - grain: { arguments: { columns: [signal, location, date] } }
+    columns: *values
+
+  - name: wili_snapshots
+    description: One row for each wILI issue, location and week known on that issue's release day.
+    data_tests:
+      - grain:
+          arguments: { columns: [issue, location, epiweek] }
+          config: { where: "location = 'US' and lag < 52" }
+    columns:
+      - { name: issue, description: "The issue, named after its newest epiweek." }
+      - { name: release_date, description: The day the issue came out. }
+      - *location
+      - { name: epiweek, description: The week that the value describes. }
+      - { name: lag, description: Weeks from `epiweek` to `issue`. }
+      - { name: wili, description: The value on the release day. }
+      - { name: is_stable, description: The issue is from epiweek 30 after the week's season or later. }
+      - *is_assumed
+
+  - name: revisions
+    description: One row for each value with a recorded release.
+    data_tests:
+      - grain: { arguments: { columns: [signal, location, date] } }
+    columns:
+      - *signal
+      - *location
+      - *date
+      - { name: first_value, description: The value as first released. }
+      - { name: latest_value, description: "The value now, or null if withdrawn." }
+      - { name: first_released_on, description: The day of the first release. }
+      - { name: last_changed_on, description: The day of the last change. }
+      - { name: n_revisions, description: How often it changed. }
+      - { name: first_share, description: The first value over the latest. }
+      - { name: weeks_to_settle, description: Weeks from the first release to the last change. }
+
+  - name: daily_ili
+    description: >-
+      One row for each day of each weekly rate or percentage, from the latest values: linear
+      between the middle days of neighbouring weeks.
+    data_tests:
+      - grain:
+          arguments: { columns: [signal, location, day] }
+          config: { where: "location = 'US'" }
+    columns: &days
+      - *signal
+      - *location
+      - { name: day, description: The day. }
+      - *value
+
+  - name: daily_ili_as_of
+    description: One row for each day up to the middle of the last week that was known on `day`.
+    data_tests:
+      - always:
+          name: daily_ili_stops_before_the_day
+          arguments: { condition: "day < date '2015-02-13'", call: "('2015-02-13')" }
+    columns: *days
+
+  - name: loads
+    description: One row for each loaded file.
+    data_tests:
+      - grain: { arguments: { columns: [load_id] } }
+    columns:
+      - { name: load_id, description: Counts the files in the order of loading. }
+      - { name: file_name, description: "The file's name, after its folder's or archive's." }
+      - { name: format, description: What the file was recognised as. }
+      - { name: digest, description: SHA-256 of its content and of the flags that applied to it. }
+      - { name: loaded_at, description: "When it was loaded, in UTC." }
+      - { name: as_of, description: "The release day given to its values, if it had none." }
+      - { name: assume_lag_days, description: The `--assume-lag` that applied to it. }
+      - { name: is_simulated, description: It was made by `fluhouse demo`. }
+      - { name: n_rows, description: Rows stored. }
+      - { name: n_skipped, description: Rows left out; `notes` says why. }
+      - { name: notes, description: What the reader had to say. }
+      - { name: n_added, description: Values whose first version comes from this file. }
+      - { name: n_revised, description: Later versions that come from this file. }
+      - { name: n_overriding, description: Values on which it overrules an earlier load for one day. }

@@ -1,0 +1,3 @@
+{{ config(materialized='view') }}
+
+{{ interpolate_daily(ref('latest_observations')) }}

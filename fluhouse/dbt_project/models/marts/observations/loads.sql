@@ -1,0 +1,25 @@
+with changes as (
+    select
+        *,
+        valid_from = min(valid_from) over (partition by signal, location, date) as is_first
+    from {{ ref('int_changes') }}
+),
+
+effects as (
+    select
+        load_id,
+        count(*) filter (where starts_version and is_first) as n_added,
+        count(*) filter (where starts_version and not is_first) as n_revised,
+        count(*) filter (where overrides_a_load) as n_overriding
+    from changes
+    group by load_id
+)
+
+select
+    loads.* exclude (batch),
+    coalesce(effects.n_added, 0) as n_added,
+    coalesce(effects.n_revised, 0) as n_revised,
+    coalesce(effects.n_overriding, 0) as n_overriding
+from {{ source('store', 'loads') }} as loads
+left join effects using (load_id)
+order by load_id

@@ -1,0 +1,12 @@
+select
+    signal,
+    location,
+    date,
+    value,
+    valid_from,
+    lead(valid_from) over (partition by signal, location, date order by valid_from) as valid_to,
+    is_assumed,
+    load_id
+from {{ ref('int_changes') }}
+where starts_version
+order by signal, location, date, valid_from

@@ -1,0 +1,16 @@
+sources:
+  - name: store
+    description: Views of the home's Parquet store and its settings, made before every build.
+    schema: store
+    tables:
+      - { name: loads, description: One row for each loaded file. }
+      - { name: reports, description: Every value of every loaded file. }
+      - { name: rounds, description: Deadlines from rounds files. }
+      - { name: thresholds, description: CDC's onset baselines. }
+      - { name: populations, description: Populations from hub locations files. }
+      - { name: signal_settings, description: The signals described in fluhouse.toml. }
+      - { name: runs, description: One row for each stored run. }
+      - { name: run_locations, description: What became of each location in each run. }
+      - { name: run_marks, description: Runs that were asked for again or exported. }
+      - { name: forecasts, description: Every forecast value. }
+      - { name: evaluation_settings, description: The evaluation sets in fluhouse.toml. }

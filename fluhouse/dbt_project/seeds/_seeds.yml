@@ -1,0 +1,13 @@
+seeds:
+  - name: us_locations
+    description: >-
+      One row for each US place that fluhouse knows by name. Populations are the Census Bureau's
+      2024 estimates, and its 2020 counts for the four small territories.
+    config:
+      column_types: { fips: varchar, population: bigint }
+  - name: known_signals
+    description: One row for each signal of a public format, with its unit, calendar and deadline.
+  - name: atypical_periods
+    description: >-
+      One row for each stretch of a signal that says little about an ordinary season. The values
+      stay in the warehouse, and models leave them out of training.

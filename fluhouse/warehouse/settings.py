@@ -1,0 +1,90 @@
+"""`fluhouse.toml`: the user's evaluation sets, signals and model variants."""
+
+import re
+import tomllib
+from datetime import date
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, model_validator
+
+from fluhouse.errors import FluhouseError
+from fluhouse.warehouse.home import Home
+from fluhouse.warehouse.reference import location_code
+
+Location = Annotated[
+    str, AfterValidator(lambda name: location_code(name) or name), Field(min_length=1)
+]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+class EvaluationSet(Section):
+    signal: str
+    first_date: date = Field(alias="from")
+    last_date: date = Field(alias="to")
+    locations: list[Location] | None = None
+    excluded_locations: list[Location] | None = Field(None, alias="exclude_locations")
+    horizons: list[Annotated[int, Field(ge=0, le=52)]] | None = None
+    truth_as_of: date | None = None
+    reference_model: str | None = Field(None, alias="reference")
+
+    @model_validator(mode="after")
+    def _runs_forward(self) -> Self:
+        if self.first_date > self.last_date:
+            raise ValueError("`from` is after `to`")
+        return self
+
+
+class SignalSettings(Section):
+    description: str | None = None
+    unit: str | None = None
+    kind: Literal["count", "percent", "rate"] | None = None
+    cutoff_offset_days: int | None = Field(None, ge=-6, le=6)
+
+
+class Settings(Section):
+    evaluation_sets: dict[str, EvaluationSet] = {}
+    signals: dict[str, SignalSettings] = {}
+    # Each model checks its own settings.
+    models: dict[str, dict[str, Any]] = {}
+
+
+def read_settings(home: Home) -> Settings:
+    if not home.settings_file.exists():
+        return Settings()
+    try:
+        return Settings.model_validate(tomllib.loads(_text(home)))
+    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
+        raise FluhouseError(
+            f"{home.settings_file} is not valid TOML in UTF-8: {error}. Correct it and run again."
+        ) from None
+    except ValidationError as error:
+        raise invalid_settings(home, error) from None
+
+
+def invalid_settings(home: Home, error: ValidationError, *section: str) -> FluhouseError:
+    first = error.errors()[0]
+    cause = "There is no such setting" if first["type"] == "extra_forbidden" else first["msg"]
+    keys = [*section, *(key for key in first["loc"] if isinstance(key, str))]
+    return setting_error(home, keys, cause.removeprefix("Value error, "))
+
+
+def setting_error(home: Home, keys: list[str], cause: str) -> FluhouseError:
+    """An error at the line of the deepest of `keys` that the file spells out."""
+    text, position = _text(home), 0
+    for key in keys:
+        if found := re.compile(rf"(?m)^[^#\n]*?(?<![\w-]){re.escape(key)}(?![\w-])").search(
+            text, position
+        ):
+            position = found.start()
+    line = text.count("\n", 0, position) + 1
+    return FluhouseError(
+        f"{home.settings_file}, line {line}, {'.'.join(keys)}: {cause.rstrip('.')}. "
+        "Correct it and run again; docs/settings.md lists every setting."
+    )
+
+
+def _text(home: Home) -> str:
+    return home.settings_file.read_text(encoding="utf-8-sig")

@@ -1,0 +1,73 @@
+"""dbt's sources: views of the store, and the settings as tables, in the build database."""
+
+import glob
+import hashlib
+from collections.abc import Mapping
+
+import duckdb
+import polars as pl
+
+from fluhouse.warehouse import schemas
+from fluhouse.warehouse.home import Home
+from fluhouse.warehouse.schemas import Day, Int, Text, Texts
+from fluhouse.warehouse.settings import Section, read_settings
+from fluhouse.warehouse.store import Store
+
+
+class Sources:
+    def __init__(self, home: Home) -> None:
+        self.files = Store(home).files()
+        settings = read_settings(home)
+        self._settings = {
+            "signal_settings": _frame(
+                settings.signals,
+                signal=Text,
+                description=Text,
+                unit=Text,
+                kind=Text,
+                cutoff_offset_days=Int,
+            ),
+            "evaluation_settings": _frame(
+                settings.evaluation_sets,
+                evaluation_set=Text,
+                signal=Text,
+                first_date=Day,
+                last_date=Day,
+                locations=Texts,
+                excluded_locations=Texts,
+                horizons=pl.List(Int),
+                truth_as_of=Day,
+                reference_model=Text,
+            ),
+        }
+
+    def digests(self) -> dict[str, str]:
+        """For each source, a text that changes whenever its rows do."""
+        contents = {
+            **{
+                table: "".join(file.sha256 for file in files) for table, files in self.files.items()
+            },
+            **{table: frame.write_json() for table, frame in self._settings.items()},
+        }
+        return {
+            table: hashlib.sha256(text.encode()).hexdigest() for table, text in contents.items()
+        }
+
+    def register(self, database: duckdb.DuckDBPyConnection) -> None:
+        database.execute("drop schema if exists store cascade; create schema store; use store")
+        for table, files in self.files.items():
+            if files:
+                paths = [glob.escape(str(file.path)) for file in files]
+                database.read_parquet(paths, hive_partitioning=False).create_view(table)
+            else:
+                database.from_arrow(schemas.empty(table).to_arrow()).create(table)
+        for table, frame in self._settings.items():
+            database.from_arrow(frame.to_arrow()).create(table)
+        database.execute("use main")
+
+
+def _frame(sections: Mapping[str, Section], /, **schema: pl.DataType) -> pl.DataFrame:
+    """One row for each section, with its name in the first column."""
+    key = next(iter(schema))
+    rows = [{key: name, **section.model_dump()} for name, section in sections.items()]
+    return pl.DataFrame(rows, schema=schema)
