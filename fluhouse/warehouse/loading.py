@@ -1,0 +1,136 @@
+"""`fluhouse load`: read every file, then add them all to the store in one batch."""
+
+import hashlib
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import UTC, date, datetime
+from pathlib import Path
+
+import polars as pl
+
+from fluhouse.errors import FluhouseError
+from fluhouse.warehouse import readers
+from fluhouse.warehouse.home import Home
+from fluhouse.warehouse.readers.format import Options, Parsed
+from fluhouse.warehouse.readers.unpacking import InputFile, unpack
+from fluhouse.warehouse.release_days import ReleaseDays
+from fluhouse.warehouse.store import Store
+
+
+@dataclass
+class LoadResult:
+    load_ids: list[int] = field(default_factory=list)
+    already_loaded: list[str] = field(default_factory=list)
+    unrecognised: list[str] = field(default_factory=list)
+
+
+def load(
+    home: Home, paths: Sequence[Path], options: Options, *, is_simulated: bool = False
+) -> LoadResult:
+    with home.writing():
+        store = Store(home)
+        try:
+            batch = _Batch(store, options, is_simulated)
+            for path in paths:
+                batch.add_all(path, unpack(path))
+        except FluhouseError as error:
+            raise FluhouseError(f"{error} Nothing was loaded.") from None
+        store.commit(batch.tables)
+        return batch.result
+
+
+class _Batch:
+    def __init__(self, store: Store, options: Options, is_simulated: bool) -> None:
+        earlier = store.scan("loads").collect()
+        if (earlier["is_simulated"] != is_simulated).any():
+            held = "real" if is_simulated else "simulated"
+            raise FluhouseError(
+                f"This home holds {held} data, and the two kinds must not mix. "
+                "Choose another folder with --home."
+            )
+        self.tables: dict[str, list[pl.DataFrame]] = defaultdict(list)
+        self.result = LoadResult()
+        self._options, self._is_simulated = options, is_simulated
+        self._digests = set(earlier["digest"])
+        self._next_id = len(earlier) + 1
+        self._release_days = ReleaseDays(store, date.today())
+        self._now = datetime.now(UTC).replace(tzinfo=None)
+
+    def add_all(self, path: Path, files: Iterable[InputFile]) -> None:
+        if not [file.name for file in files if self._add(file, self._options)]:
+            raise FluhouseError(
+                f"{path} holds nothing in a format that fluhouse knows. A file of your own needs "
+                "a header with signal, location, date and value; docs/loading.md lists the others."
+            )
+
+    def _add(self, file: InputFile, options: Options) -> bool:
+        found = readers.read(file, options)
+        if found is None:
+            self.result.unrecognised.append(file.name)
+            return False
+        file_format, parsed = found
+        if parsed.rows.is_empty() and not parsed.n_skipped:
+            raise FluhouseError(f"{file.name} has a header but no rows. Download it again.")
+        is_undated = parsed.table == "reports" and "released_on" not in parsed.rows.columns
+        digest = _digest(file, parsed, options, is_undated)
+        if digest in self._digests:
+            self.result.already_loaded.append(file.name)
+            return True
+        as_of = None
+        if parsed.table == "reports" and len(parsed.rows):
+            as_of = self._release_days.assign(file.name, parsed, options)
+        self._store(parsed, digest)
+        record = {
+            "load_id": self._next_id,
+            "file_name": file.name,
+            "format": file_format.name,
+            "digest": digest,
+            "loaded_at": self._now,
+            "as_of": as_of,
+            "assume_lag_days": options.assume_lag_days if is_undated else None,
+            "is_simulated": self._is_simulated,
+            "n_rows": len(parsed.rows),
+            "n_skipped": parsed.n_skipped,
+            "notes": parsed.notes,
+        }
+        self.tables["loads"].append(pl.DataFrame([record]))
+        self.result.load_ids.append(self._next_id)
+        self._digests.add(digest)
+        self._next_id += 1
+        return True
+
+    def _store(self, parsed: Parsed, digest: str) -> None:
+        if parsed.rows.is_empty():
+            return
+        rows = parsed.rows.with_columns(load_id=self._next_id)
+        if parsed.table == "forecasts":
+            rows = self._add_external_runs(rows, digest)
+        self.tables[parsed.table].append(rows)
+
+    def _add_external_runs(self, rows: pl.DataFrame, digest: str) -> pl.DataFrame:
+        key = ["load_id", "model_id", "signal", "reference_date"]
+        runs = rows.select(key).unique(maintain_order=True)
+        runs = runs.with_columns(
+            run_id=pl.Series(f"{digest[:12]}-{number}" for number in range(len(runs)))
+        )
+        self.tables["runs"].append(
+            runs.with_columns(
+                mode=pl.lit("external"), created_at=self._now, assumed_inputs=[], notes=[]
+            )
+        )
+        rows = rows.join(runs, on=key, maintain_order="left")
+        self.tables["run_locations"].append(
+            rows.select(
+                "run_id", "location", status=pl.lit("forecast"), basis=pl.lit("external")
+            ).unique(maintain_order=True)
+        )
+        return rows
+
+
+def _digest(file: InputFile, parsed: Parsed, options: Options, is_undated: bool) -> str:
+    """Equal for two loads that mean the same: the content, and only the flags that had a say."""
+    named_by = ("signal", "location", "model_id", "season")
+    names = [sorted(parsed.rows[c].unique()) for c in named_by if c in parsed.rows.columns]
+    dating = (str(options.as_of), options.assume_lag_days) if is_undated else None
+    return hashlib.sha256(file.content + repr((names, dating)).encode()).hexdigest()

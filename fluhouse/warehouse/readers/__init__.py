@@ -1,0 +1,25 @@
+"""Knows a file by its columns, and turns it into rows for the store."""
+
+from fluhouse.warehouse.readers import admissions, fluview, hub_forecasts, other_series, tidy
+from fluhouse.warehouse.readers.format import Format, Options, Parsed
+from fluhouse.warehouse.readers.parsing import parse
+from fluhouse.warehouse.readers.unpacking import InputFile
+
+# The first match wins, so a format comes before any whose columns it contains.
+FORMATS: tuple[Format, ...] = (
+    *hub_forecasts.FORMATS,
+    *fluview.FORMATS,
+    *tidy.FORMATS,
+    *admissions.FORMATS,
+    *other_series.FORMATS,
+    tidy.BARE_SERIES,
+)
+
+
+def read(file: InputFile, options: Options) -> tuple[Format, Parsed] | None:
+    """None if the file is in no format that we know."""
+    found = parse(file, FORMATS, options.date_order)
+    if found is None:
+        return None
+    file_format, table = found
+    return file_format, file_format.read(table, options)

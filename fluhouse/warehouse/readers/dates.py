@@ -1,0 +1,42 @@
+"""Dates as people and spreadsheets write them."""
+
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import date, datetime
+from typing import Literal
+
+DateOrder = Literal["dmy", "mdy"]
+
+_TIME = re.compile(r"[T ]\d{1,2}:\d{2}.*$")
+_YEAR_LAST = re.compile(r"(\d{1,2})[/.-](\d{1,2})[/.-](\d{4}|\d{2})")
+_UNAMBIGUOUS = ("%Y %m %d", "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y")
+
+
+def parse_date(text: str, order: DateOrder | None) -> date | None:
+    """None if `text` is no date, or if it needs an `order` and has none."""
+    text = _TIME.sub("", text)
+    patterns: tuple[str, ...] = _UNAMBIGUOUS
+    if _YEAR_LAST.fullmatch(text):
+        day_and_month = {"dmy": ["%d %m"], "mdy": ["%m %d"], None: []}[order]
+        patterns = tuple(f"{start} {year}" for start in day_and_month for year in ("%Y", "%y"))
+    elif re.fullmatch(r"\d{8}", text):
+        patterns = ("%Y%m%d",)
+    for pattern in patterns:
+        with suppress(ValueError):
+            return datetime.strptime(re.sub(r"[\s,/.-]+", " ", text), pattern).date()
+    return None
+
+
+def needs_order(text: str) -> bool:
+    return _YEAR_LAST.fullmatch(_TIME.sub("", text)) is not None
+
+
+def evident_order(texts: Iterable[str]) -> DateOrder | None:
+    """The order that a column proves, by a day over 12 in one position."""
+    for text in texts:
+        if needs_order(text):
+            day_first, month_first = parse_date(text, "dmy"), parse_date(text, "mdy")
+            if (day_first is None) != (month_first is None):
+                return "dmy" if day_first else "mdy"
+    return None

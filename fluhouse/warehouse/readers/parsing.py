@@ -1,0 +1,138 @@
+"""Bytes in, a table of untyped cells out: encodings, delimiters, title lines and footers."""
+
+import codecs
+import csv
+import io
+import json
+import re
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+import polars as pl
+
+from fluhouse.errors import FluhouseError
+from fluhouse.warehouse.readers.dates import DateOrder
+from fluhouse.warehouse.readers.format import Format
+from fluhouse.warehouse.readers.table import LINE, Table
+from fluhouse.warehouse.readers.unpacking import InputFile
+
+MAX_TITLE_LINES = 30
+CHUNK_ROWS = 100_000
+
+
+def parse(
+    file: InputFile, formats: Sequence[Format], date_order: DateOrder | None
+) -> tuple[Format, Table] | None:
+    if file.content.startswith(b"PAR1"):
+        return _from_frame(file, _read_parquet(file), formats, date_order)
+    text = _decode(file.content)
+    if text.lstrip().startswith("{"):
+        return _from_frame(file, _read_delphi_reply(text, file.name), formats, date_order)
+    lines = io.StringIO(text, newline="")
+    # Line by line, because a title may hold a quote that never closes.
+    for number, line in enumerate(islice(lines, MAX_TITLE_LINES), start=1):
+        for delimiter in ",;\t|":
+            headers = _split(line, delimiter)
+            if found := _match(headers, formats):
+                names = _column_names(headers, f"{file.name}, line {number}")
+                rows = _rows(lines, delimiter, len(names), number, found.footer, file.name)
+                frame = _collect(rows, names)
+                return found, Table(file, frame, "line", date_order)
+    return None
+
+
+def _decode(content: bytes) -> str:
+    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return content.decode("utf-32", errors="replace")
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return content.decode("utf-16", errors="replace")
+    if b"\0" in content[:2]:
+        return content.decode("utf-16-be" if content[0] == 0 else "utf-16-le", errors="replace")
+    # Other code pages differ only outside ASCII. `Table.text` refuses a cell that this spoils,
+    # so a stray accent in a footer or an unused column does no harm.
+    return content.decode("utf-8-sig", errors="replace")
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    try:
+        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    except csv.Error:
+        return []
+
+
+def _normalise(header: str) -> str:
+    return re.sub(r"[\W_]+", "_", header.casefold()).strip("_")
+
+
+def _match(headers: Sequence[str], formats: Sequence[Format]) -> Format | None:
+    names = {_normalise(header) for header in headers}
+    return next((candidate for candidate in formats if candidate.matches(names)), None)
+
+
+def _column_names(headers: Sequence[str], place: str) -> list[str]:
+    names = [_normalise(header) or f"_{position}" for position, header in enumerate(headers)]
+    if repeated := sorted({name for name in names if names.count(name) > 1}):
+        raise FluhouseError(f"{place}: two columns are called `{repeated[0]}`. Remove one.")
+    return names
+
+
+def _rows(
+    lines: Iterator[str], delimiter: str, width: int, offset: int, footer: str | None, name: str
+) -> Iterator[tuple[int, list[str]]]:
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    line = offset + 1
+    try:
+        for cells in reader:
+            if footer and cells and cells[0].strip().casefold().startswith(footer):
+                return
+            if "".join(cells).strip():
+                # A short row would read as missing values, and those withdraw earlier ones.
+                if len(cells) != width and (len(cells) < width or any(cells[width:])):
+                    raise FluhouseError(
+                        f"{name}, line {line}: {len(cells)} of {width} fields. If the file was "
+                        "cut short, download it again. Otherwise correct or remove the line."
+                    )
+                yield line, cells[:width]
+            line = offset + reader.line_num + 1
+    except csv.Error as error:
+        raise FluhouseError(f"{name}, line {line}: {error}. Look for an unclosed quote.") from None
+
+
+def _collect(rows: Iterator[tuple[int, list[str]]], names: list[str]) -> pl.DataFrame:
+    schema = {LINE: pl.Int64(), **dict.fromkeys(names, pl.String())}
+    chunks = [pl.DataFrame(schema=schema)]
+    while chunk := list(islice(rows, CHUNK_ROWS)):
+        lines, cells = zip(*chunk, strict=True)
+        chunks.append(pl.DataFrame([lines, *zip(*cells, strict=True)], schema, orient="col"))
+    return pl.concat(chunks, rechunk=True)
+
+
+def _read_parquet(file: InputFile) -> pl.DataFrame:
+    try:
+        return pl.read_parquet(file.content)
+    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError):
+        raise FluhouseError(f"{file.name} is a damaged Parquet file. Download it again.") from None
+
+
+def _read_delphi_reply(text: str, name: str) -> pl.DataFrame:
+    """The rows of a saved Epidata reply. Any other JSON has no columns, so it matches nothing."""
+    try:
+        reply = json.loads(text)
+        rows = pl.DataFrame(reply["epidata"], infer_schema_length=None)
+    except (ValueError, KeyError, TypeError, pl.exceptions.PolarsError):
+        return pl.DataFrame()
+    if reply.get("result") != 1:
+        raise FluhouseError(
+            f"{name} is an incomplete reply from Delphi ({reply.get('message')}). Ask for less."
+        )
+    return rows
+
+
+def _from_frame(
+    file: InputFile, frame: pl.DataFrame, formats: Sequence[Format], date_order: DateOrder | None
+) -> tuple[Format, Table] | None:
+    found = _match(frame.columns, formats)
+    if found is None:
+        return None
+    frame.columns = _column_names(frame.columns, file.name)
+    return found, Table(file, frame.with_row_index(LINE, offset=1), "row", date_order)

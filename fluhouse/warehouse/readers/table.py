@@ -1,0 +1,172 @@
+"""A file's cells, read column by column as typed values. A bad cell is refused by its line."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Literal, Self
+
+import polars as pl
+from epiweeks import Week
+
+from fluhouse.errors import FluhouseError
+from fluhouse.warehouse.readers.dates import DateOrder, evident_order, needs_order, parse_date
+from fluhouse.warehouse.readers.unpacking import InputFile
+from fluhouse.warehouse.reference import location_code
+
+LINE = "__line__"
+FIRST_DAY, LAST_DAY = date(1990, 1, 3), date(2049, 12, 31)
+_MISSING = ["", "x", "na", "n/a", "#n/a", "nan", "null", "none"]
+
+
+@dataclass(frozen=True)
+class Table:
+    file: InputFile
+    cells: pl.DataFrame
+    line_word: Literal["line", "row"]
+    date_order: DateOrder | None
+
+    def __len__(self) -> int:
+        return len(self.cells)
+
+    def __contains__(self, column: str) -> bool:
+        return column in self.cells.columns
+
+    def where(self, keep: pl.Series) -> Self:
+        return replace(self, cells=self.cells.filter(keep))
+
+    def rows(self, **columns: object) -> pl.DataFrame:
+        """The given columns and constants, beside each row's line."""
+        return self.cells.select(line=pl.col(LINE).cast(pl.Int64)).with_columns(
+            (values if isinstance(values, pl.Series) else pl.lit(values)).alias(name)
+            for name, values in columns.items()
+        )
+
+    def error(self, line: int, message: str) -> FluhouseError:
+        return FluhouseError(f"{self.file.name}, {self.line_word} {line}: {message}")
+
+    def refuse(self, is_bad: pl.Series, message: str, *values: pl.Series) -> None:
+        """Raise at the first bad row, with its `values` in the message's braces."""
+        if len(found := is_bad.arg_true()):
+            row = found[0]
+            raise self.error(self.cells[LINE][row], message.format(*(v[row] for v in values)))
+
+    def text(self, column: str, *, required: bool = True) -> pl.Series:
+        cells = self.cells[column]
+        if cells.dtype.is_nested() or cells.dtype == pl.Binary:
+            raise FluhouseError(f"{self.file.name}: `{column}` must hold one value in a row.")
+        texts = cells.cast(pl.String).str.strip_chars().replace("", None)
+        self.refuse(
+            texts.str.contains("\ufffd", literal=True),
+            f"`{column}` has text that is not UTF-8. Save the file as UTF-8.",
+        )
+        return self._require(column, texts) if required else texts
+
+    def keyword(self, column: str) -> pl.Series:
+        """Text whose letter case means nothing."""
+        return self.text(column).str.to_lowercase()
+
+    def number(self, column: str, *, required: bool = False) -> pl.Series:
+        cells = self.cells[column]
+        if cells.dtype.is_numeric():
+            numbers = cells.cast(pl.Float64).fill_nan(None)
+        else:
+            texts = self._present(column)
+            numbers = self._with_decimal_point(column, texts).cast(pl.Float64, strict=False)
+            self.refuse(
+                texts.is_not_null() & numbers.is_null(),
+                f"`{column}` is '{{}}', which is no number. Write it like 1234.5, or leave it "
+                "empty if it is missing.",
+                texts,
+            )
+        self.refuse(~numbers.is_finite(), f"`{column}` is {{}}. Correct or empty it.", numbers)
+        return self._require(column, numbers) if required else numbers
+
+    def integer(self, column: str, *, required: bool = True) -> pl.Series:
+        numbers = self.number(column, required=required)
+        self.refuse(
+            (numbers != numbers.round()) | (numbers.abs() >= 2**31),
+            f"`{column}` is {{}}. It must be a whole number under 2 billion.",
+            numbers,
+        )
+        return numbers.cast(pl.Int32)
+
+    def day(
+        self, column: str, *, required: bool = True, usual_order: DateOrder | None = None
+    ) -> pl.Series:
+        cells = self.cells[column]
+        if cells.dtype in (pl.Date, pl.Datetime):
+            days = cells.cast(pl.Date)
+        else:
+            days = self._parse_days(column, usual_order)
+        self.refuse(
+            ~days.is_between(FIRST_DAY, LAST_DAY),
+            f"`{column}` is {{}}. Dates must lie between {FIRST_DAY} and {LAST_DAY}.",
+            days,
+        )
+        return self._require(column, days) if required else days
+
+    def week_end(self, epiweeks: pl.Series) -> pl.Series:
+        """The Saturday of each MMWR week, given as YYYYWW."""
+        saturdays = {}
+        for epiweek in epiweeks.unique(maintain_order=True):
+            year, week = divmod(epiweek, 100)
+            if not FIRST_DAY.year <= year <= LAST_DAY.year:
+                self.refuse(epiweeks == epiweek, f"{year} is not a year from 1990 to 2049.")
+            try:
+                saturdays[epiweek] = Week(year, week).enddate()
+            except ValueError:
+                self.refuse(epiweeks == epiweek, f"{year} has no week {week}. Correct the line.")
+        return epiweeks.replace_strict(saturdays, return_dtype=pl.Date).cast(pl.Date)
+
+    def mmwr_week_end(self, year_column: str, week_column: str) -> pl.Series:
+        years, weeks = self.integer(year_column), self.integer(week_column)
+        self.refuse(~weeks.is_between(1, 53), "There is no week {}. Correct the line.", weeks)
+        return self.week_end(years.cast(pl.Int64) * 100 + weeks)
+
+    def location(self, column: str, *, allow_new: bool = False) -> pl.Series:
+        names = self.text(column)
+        codes = {name: location_code(name) or (name if allow_new else None) for name in set(names)}
+        located = names.replace_strict(codes, return_dtype=pl.String)
+        self.refuse(
+            located.is_null(),
+            "'{}' is no US location. Use a postal code, a FIPS code or a full name.",
+            names,
+        )
+        return located
+
+    def _present(self, column: str) -> pl.Series:
+        texts = self.text(column, required=False)
+        return texts.set(texts.str.to_lowercase().is_in(_MISSING).fill_null(False), None)
+
+    def _require(self, column: str, values: pl.Series) -> pl.Series:
+        self.refuse(values.is_null(), f"`{column}` is empty. Fill it in or remove the line.")
+        return values
+
+    def _with_decimal_point(self, column: str, texts: pl.Series) -> pl.Series:
+        """Read commas as decimal marks only where they cannot be marks of thousands."""
+        has_comma = texts.str.contains(",", literal=True)
+        if not has_comma.any():
+            return texts
+        could_be_thousands = texts.str.contains(r"^-?[1-9]\d{0,2}(,\d{3})+$")
+        is_proven = (has_comma & ~could_be_thousands).any()
+        if is_proven and not texts.str.contains(".", literal=True).any():
+            return texts.str.replace(",", ".", literal=True)
+        self.refuse(
+            has_comma,
+            f"the comma in `{column}` '{{}}' may mark thousands or decimals. Save the numbers "
+            "like 1234.5.",
+            texts,
+        )
+        return texts
+
+    def _parse_days(self, column: str, usual_order: DateOrder | None) -> pl.Series:
+        texts = self._present(column)
+        distinct = texts.drop_nulls().unique(maintain_order=True).to_list()
+        order = self.date_order or evident_order(distinct) or usual_order
+        parsed = {text: parse_date(text, order) for text in distinct}
+        for text in (text for text, day in parsed.items() if day is None):
+            if order is None and needs_order(text):
+                cause = "may have the day or the month first. Say which: --date-order dmy or mdy."
+            else:
+                cause = "is no date. Write it like 2024-01-06."
+            self.refuse(texts == text, f"`{column}` '{{}}' {cause}", texts)
+        return texts.replace_strict(parsed, default=None, return_dtype=pl.Date).cast(pl.Date)
