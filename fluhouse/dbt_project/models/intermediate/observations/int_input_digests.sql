@@ -10,7 +10,7 @@ with inputs as (
 
     union all
 
-    select signal, cutoff, false, concat_ws('|', reference_date, cutoff)
+    select signal, least(cutoff, usual_cutoff), false, concat_ws('|', reference_date, cutoff)
     from {{ ref('rounds') }}
     where is_loaded and not is_cancelled
 )

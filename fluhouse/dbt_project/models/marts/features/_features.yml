@@ -33,6 +33,21 @@ models:
       - { name: issued_lag_1, description: "The week before, as it stood on that same day." }
       - { name: issued_lag_2, description: "Two weeks before, as it stood on that same day." }
 
+  - name: versions_as_of
+    description: >-
+      One row for each version that was released by `day`: the revision history that models see.
+      With `final_signal`, each week of that signal has one version, with today's value.
+    data_tests:
+      - grain:
+          arguments: { columns: [signal, location, date, valid_from], call: (current_date) }
+    columns:
+      - *signal
+      - *location
+      - *date
+      - { name: value, description: "The value, or null if this release withdrew it." }
+      - { name: valid_from, description: The day of its release. }
+      - { name: is_assumed, description: '{{ doc("is_assumed") }}' }
+
   - name: feature_catalog
     description: One row for each feature in `features_as_of`.
     data_tests:

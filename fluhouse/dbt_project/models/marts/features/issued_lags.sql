@@ -25,20 +25,33 @@ issues as (
     inner join {{ ref('rounds') }} as rounds
         on weeks.signal = rounds.signal and weeks.period_number + 1 = rounds.period_number
     cross join range(3) as lags (lag)
-)
+),
 
 -- An earlier week that was unknown on that day takes its first value, from the day that came out.
+lagged as (
+    select
+        issues.*,
+        first_versions.date as lag_date,
+        first_versions.value as first_value,
+        greatest(issues.issued_on, first_versions.valid_from) as known_from
+    from issues
+    inner join first_versions using (signal, location, period_number)
+)
+
 select
-    signal,
-    location,
-    issues.date,
-    cast(issues.lag as integer) as lag,
-    first_versions.date as lag_date,
-    issues.issued_on,
-    coalesce(held.value, first_versions.value) as value,
-    greatest(issues.issued_on, first_versions.valid_from) as known_from
-from issues
-inner join first_versions using (signal, location, period_number)
-asof left join (select *, valid_from as issued_on from versions) as held
-    using (signal, location, period_number, issued_on)
-order by signal, location, issues.date, lag
+    lagged.signal,
+    lagged.location,
+    lagged.date,
+    cast(lagged.lag as integer) as lag,
+    lagged.lag_date,
+    lagged.issued_on,
+    coalesce(versions.value, lagged.first_value) as value,
+    lagged.known_from
+from lagged
+left join versions
+    on
+        lagged.signal = versions.signal
+        and lagged.location = versions.location
+        and lagged.lag_date = versions.date
+        and {{ held_on('lagged.issued_on', 'versions') }}
+order by lagged.signal, lagged.location, lagged.date, lagged.lag

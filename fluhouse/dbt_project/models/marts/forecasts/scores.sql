@@ -1,5 +1,3 @@
-{{ config(materialized='view') }}
-
 with forecasts as (
     {{ forecasts_with_truth(ref('latest_observations')) }}
 )

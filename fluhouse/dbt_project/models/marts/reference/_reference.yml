@@ -26,6 +26,7 @@ models:
       - { name: period_start, description: The period's first day. }
       - { name: date, description: The period's last day. }
       - { name: week_of_year, description: "The MMWR week of its middle day, or the dengue week." }
+      - { name: weeks_in_year, description: 52 or 53. }
       - *season_start_year
       - *season_week
       - *season

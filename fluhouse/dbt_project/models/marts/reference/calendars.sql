@@ -30,6 +30,7 @@ flu_periods as (
     select
         periods.* exclude (middle),
         epiweeks.week as week_of_year,
+        max(epiweeks.week) over (partition by epiweeks.year) as weeks_in_year,
         epiweeks.season_start_year,
         epiweeks.season_week
     from periods
@@ -44,6 +45,7 @@ dengue_periods as (
         make_date(year, 1, 1) + 7 * (week - 1) as period_start,
         case when week = 52 then make_date(year, 12, 31) else period_start + 6 end as date,
         week as week_of_year,
+        52 as weeks_in_year,
         case when week >= 18 then year else year - 1 end as season_start_year,
         (week + 34) % 52 + 1 as season_week
     from epiweeks

@@ -1,0 +1,24 @@
+"""Arrays in, distributions out. Nothing here opens a file or a database."""
+
+from fluhouse.models.contract import Fit, Forecast, LocalModel, Model, Needs, Skip
+from fluhouse.models.distributions import Distribution, Normal, Point, Quantiles, Trajectories
+from fluhouse.models.snapshot import Calendar, Panel, Revisions, Series, Snapshot
+
+__all__ = [
+    "Calendar",
+    "Distribution",
+    "Fit",
+    "Forecast",
+    "LocalModel",
+    "Model",
+    "Needs",
+    "Normal",
+    "Panel",
+    "Point",
+    "Quantiles",
+    "Revisions",
+    "Series",
+    "Skip",
+    "Snapshot",
+    "Trajectories",
+]

@@ -1,0 +1,84 @@
+"""The one contract: settings in the constructor, a snapshot in, distributions out."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import BaseModel, ConfigDict, Field
+
+from fluhouse.models.distributions import Distribution
+from fluhouse.models.snapshot import Series, Snapshot
+
+Fit = Mapping[str, NDArray[Any]]
+
+
+class Skip(Exception):
+    """Raised by a model that declines to forecast. The message is stored as the reason."""
+
+
+@dataclass(frozen=True)
+class Needs:
+    """What a model's snapshot holds besides the target's values. It gets nothing else."""
+
+    # Columns of `features_as_of`.
+    features: tuple[str, ...] = ()
+    # Other signals, used if they are loaded.
+    optional: tuple[str, ...] = ()
+    # Other signals without which it cannot run, each with how to load it.
+    required: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def signals(self) -> tuple[str, ...]:
+        return (*self.required, *self.optional)
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """For each location a distribution, a `Skip`, or the error that it failed with."""
+
+    locations: Mapping[str, Distribution | Exception]
+    notes: Sequence[str] = ()
+
+
+class Model(BaseModel, ABC):
+    """Fields are the settings. The first line of a subclass's docstring describes it."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    seed: int = Field(default=0, ge=0, lt=2**63)
+    # A location is skipped if its newest week is this much older than usual.
+    max_gap_weeks: int = Field(default=4, ge=0)
+    # `fit` runs on every nth week of the calendar, and the rounds between reuse its result.
+    refit_weeks: int = Field(default=1, ge=1)
+
+    def needs(self, signal: str) -> Needs:
+        return Needs()
+
+    def fit(self, snapshot: Snapshot) -> Fit:
+        """Learn what is slow to learn, as plain arrays. `predict` finds them in `snapshot.fit`."""
+        return {}
+
+    @abstractmethod
+    def predict(self, snapshot: Snapshot) -> Forecast:
+        """Forecast `snapshot.locations` for `snapshot.horizons`."""
+
+
+class LocalModel(Model):
+    """A model that sees one location at a time. An error in one does not lose the others."""
+
+    @abstractmethod
+    def predict_location(self, series: Series, rng: np.random.Generator) -> Distribution:
+        """Forecast the weeks that lie `series.steps` after the end of `series.history`."""
+
+    def predict(self, snapshot: Snapshot) -> Forecast:
+        locations: dict[str, Distribution | Exception] = {}
+        for location in snapshot.locations:
+            rng = snapshot.rng(self.seed, location)
+            try:
+                locations[location] = self.predict_location(snapshot.series(location), rng)
+            except Exception as error:
+                locations[location] = error
+        return Forecast(locations)

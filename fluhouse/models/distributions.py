@@ -1,0 +1,71 @@
+"""The forms that one location's forecast can take. Each has one entry for each horizon."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtri
+
+from fluhouse.models.arrays import Matrix, Vector
+
+# FluSight's 23.
+LEVELS = np.array([0.01, 0.025, *(np.arange(1, 20) / 20), 0.975, 0.99])
+
+
+class Distribution(ABC):
+    @abstractmethod
+    def quantiles(self, levels: Vector) -> Matrix:
+        """Horizons x levels."""
+
+
+class Point(Distribution):
+    """A forecast with no uncertainty. Its WIS is its absolute error."""
+
+    def __init__(self, values: ArrayLike) -> None:
+        self.values = np.asarray(values, dtype=float)
+
+    def quantiles(self, levels: Vector) -> Matrix:
+        return np.repeat(self.values[:, None], len(levels), axis=1)
+
+
+class Normal(Distribution):
+    def __init__(self, mean: ArrayLike, sd: ArrayLike) -> None:
+        self.mean, self.sd = np.broadcast_arrays(np.asarray(mean, float), np.asarray(sd, float))
+        if (self.sd < 0).any():
+            raise ValueError("a standard deviation is negative")
+
+    def quantiles(self, levels: Vector) -> Matrix:
+        return np.asarray(self.mean[:, None] + self.sd[:, None] * ndtri(levels))
+
+
+class Quantiles(Distribution):
+    """`values` is horizons x `levels`.
+
+    Other levels lie on straight lines over the probit scale, which is exact for a normal.
+    """
+
+    def __init__(self, levels: ArrayLike, values: ArrayLike) -> None:
+        self.levels = np.asarray(levels, dtype=float)
+        if len(self.levels) < 2 or (np.diff([0, *self.levels, 1]) <= 0).any():
+            raise ValueError("levels must be two or more, ascending, and between 0 and 1")
+        # Levels that were fitted one by one may cross, and sorting never makes them worse.
+        self.values = np.sort(np.asarray(values, dtype=float), axis=1)
+        if self.values.shape[1] != len(self.levels):
+            raise ValueError("values must have one column for each level")
+
+    def quantiles(self, levels: Vector) -> Matrix:
+        knots, wanted = ndtri(self.levels), ndtri(levels)
+        below = np.clip(knots.searchsorted(wanted) - 1, 0, len(knots) - 2)
+        share = (wanted - knots[below]) / (knots[below + 1] - knots[below])
+        lower, upper = self.values[:, below], self.values[:, below + 1]
+        return np.asarray(lower + share * (upper - lower))
+
+
+class Trajectories(Distribution):
+    """`samples` is draws x horizons, each row one possible future."""
+
+    def __init__(self, samples: ArrayLike) -> None:
+        self.samples = np.asarray(samples, dtype=float)
+
+    def quantiles(self, levels: Vector) -> Matrix:
+        return np.quantile(self.samples, levels, axis=0).T

@@ -1,0 +1,53 @@
+"""Model ids, and the recipe by which any process can build a model."""
+
+import sys
+import zlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from importlib import import_module
+from types import ModuleType
+from typing import Any
+
+from fluhouse.models.contract import Model
+
+# Named, not imported: some families need libraries that take seconds to load.
+BUILT_IN: Mapping[str, str] = {
+    "baseline": "fluhouse.models.baselines:Baseline",
+    "naive": "fluhouse.models.baselines:Naive",
+    "historical-average": "fluhouse.models.baselines:HistoricalAverage",
+    "sar3": "fluhouse.models.sar3:Sar3",
+}
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """Plain data, so a worker needs neither the home nor a pickled class."""
+
+    model_id: str
+    # `module:Class`, or `file.py:Class` with that file's text in `source`.
+    reference: str
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    source: str | None = None
+
+    def model_class(self) -> type[Model]:
+        place, _, name = self.reference.rpartition(":")
+        module = import_module(place) if self.source is None else _module(place, self.source)
+        found = getattr(module, name, None)
+        if not (isinstance(found, type) and issubclass(found, Model)):
+            raise LookupError(f"{place} has no subclass of fluhouse.Model called {name}")
+        return found
+
+    def build(self) -> Model:
+        return self.model_class()(**self.settings)
+
+
+def _module(file_name: str, source: str) -> ModuleType:
+    name = f"_fluhouse_user_{zlib.crc32((file_name + source).encode()):08x}"
+    if name not in sys.modules:
+        module = sys.modules[name] = ModuleType(name)
+        try:
+            exec(compile(source, file_name, "exec"), module.__dict__)
+        except BaseException:
+            del sys.modules[name]
+            raise
+    return sys.modules[name]

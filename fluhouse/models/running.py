@@ -1,0 +1,119 @@
+"""One model on one round: the unit of work that a worker is sent."""
+
+import time
+import traceback
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date
+from typing import Literal
+
+import numpy as np
+
+from fluhouse.models.contract import Fit, Forecast, Model, Skip
+from fluhouse.models.distributions import Distribution
+from fluhouse.models.outputs import Output, outputs
+from fluhouse.models.registry import Recipe
+from fluhouse.models.snapshot import Snapshot
+
+
+@dataclass(frozen=True)
+class Outcome:
+    status: Literal["forecast", "skipped", "failed"]
+    reason: str | None = None
+    outputs: list[Output] = field(default_factory=list)
+    basis: Literal["vintage", "assumed"] = "vintage"
+    last_observed: date | None = None
+    gap_weeks: int | None = None
+
+
+@dataclass(frozen=True)
+class Result:
+    locations: Mapping[str, Outcome]
+    notes: list[str]
+    seconds: float
+
+
+def fit(recipe: Recipe, snapshot: Snapshot) -> Fit | None:
+    """None if the model cannot be fitted yet. Rounds then fit for themselves, and say why not."""
+    model = recipe.build()
+    try:
+        return _fit(model, snapshot)
+    except Exception:
+        return None
+
+
+def run(recipe: Recipe, snapshot: Snapshot, earlier_fit: Fit | None = None) -> Result:
+    started = time.perf_counter()
+    model = recipe.build()
+    screened = {location: _screen(model, snapshot, location) for location in snapshot.locations}
+    usable = tuple(name for name, outcome in screened.items() if outcome.status == "forecast")
+    forecast = _predict(model, replace(snapshot, locations=usable), earlier_fit)
+    for location in usable:
+        given = forecast.locations.get(location, Skip("the model gave no forecast for it"))
+        screened[location] = _settle(screened[location], given, snapshot, location)
+    return Result(screened, list(forecast.notes), time.perf_counter() - started)
+
+
+def _fit(model: Model, snapshot: Snapshot) -> Fit:
+    # A fit is shared by every request, so it must not depend on which locations were asked for.
+    fitted = model.fit(replace(snapshot, locations=snapshot.target.locations))
+    arrays = {name: np.asarray(values) for name, values in fitted.items()}
+    if any(values.dtype.hasobject for values in arrays.values()):
+        raise TypeError("`fit` must return arrays of numbers or text, which can be stored")
+    return arrays
+
+
+def _screen(model: Model, snapshot: Snapshot, location: str) -> Outcome:
+    panel = snapshot.target
+    if location not in panel.locations:
+        return Outcome("skipped", f"no {panel.signal} was known for it on the cutoff")
+    row = panel.locations.index(location)
+    newest = int(np.flatnonzero(np.isfinite(panel.values[row]))[-1])
+    last_observed = panel.calendar.dates[newest].item()
+    gap = max(snapshot.reference_week - 1 - newest, 0)
+    versions = (panel.revisions.location == row) & (panel.revisions.week == newest)
+    seen = Outcome(
+        "forecast",
+        basis="assumed" if panel.revisions.is_assumed[versions][-1] else "vintage",
+        last_observed=last_observed,
+        gap_weeks=gap,
+    )
+    if gap > model.max_gap_weeks:
+        reason = f"its data is over {model.max_gap_weeks} weeks behind"
+        return replace(seen, status="skipped", reason=reason)
+    return seen
+
+
+def _predict(model: Model, snapshot: Snapshot, earlier_fit: Fit | None) -> Forecast:
+    if not snapshot.locations:
+        return Forecast({})
+    try:
+        fitted = _fit(model, snapshot) if earlier_fit is None else earlier_fit
+        forecast = model.predict(replace(snapshot, fit=fitted))
+        if not isinstance(forecast, Forecast):
+            raise TypeError(f"`predict` must return a Forecast, not {type(forecast).__name__}")
+    except Exception as error:
+        return Forecast(dict.fromkeys(snapshot.locations, error))
+    return forecast
+
+
+def _settle(seen: Outcome, given: object, snapshot: Snapshot, location: str) -> Outcome:
+    if isinstance(given, Distribution):
+        try:
+            return replace(seen, outputs=outputs(given, snapshot.series(location)))
+        except Exception as error:
+            return replace(seen, status="failed", reason=str(error))
+    if isinstance(given, Skip):
+        return replace(seen, status="skipped", reason=str(given))
+    if isinstance(given, Exception):
+        return replace(seen, status="failed", reason=_describe(given))
+    return replace(seen, status="failed", reason=f"{type(given).__name__} is no Distribution")
+
+
+def _describe(error: Exception) -> str:
+    """The error with its place: the deepest frame outside any installed library."""
+    frames = traceback.extract_tb(error.__traceback__)
+    own = [frame for frame in frames if "-packages" not in frame.filename] or frames
+    name = own[-1].filename.replace("\\", "/").rpartition("/")[2] if own else ""
+    place = f" ({name}, line {own[-1].lineno})" if own else ""
+    return f"{type(error).__name__}: {error}{place}"

@@ -1,0 +1,127 @@
+"""What a model is shown: the warehouse as it stood on one cutoff, as read-only arrays."""
+
+import zlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fluhouse.models.arrays import Days, Indices, Matrix, ReadOnly, Vector
+
+
+@dataclass(frozen=True, eq=False)
+class Calendar(ReadOnly):
+    """A signal's consecutive weeks, from its first known one to some way past the round."""
+
+    name: str
+    dates: Days
+    week_of_year: Indices
+    weeks_in_year: Indices
+    season_week: Indices
+    season_start_year: Indices
+
+
+@dataclass(frozen=True, eq=False)
+class Revisions(ReadOnly):
+    """Every version released by the cutoff, ordered by location, week and release day."""
+
+    location: Indices
+    week: Indices
+    released_on: Days
+    value: Vector
+    is_assumed: NDArray[np.bool_]
+
+
+@dataclass(frozen=True, eq=False)
+class Panel(ReadOnly):
+    """One signal, as locations x weeks. What was unknown on the cutoff is NaN."""
+
+    signal: str
+    kind: str
+    locations: tuple[str, ...]
+    populations: Vector
+    calendar: Calendar
+    values: Matrix
+    features: Mapping[str, Matrix]
+    revisions: Revisions
+
+    @property
+    def newest(self) -> Indices:
+        """Each location's newest known week."""
+        is_known = np.isfinite(self.values)
+        return is_known.shape[1] - 1 - is_known[:, ::-1].argmax(axis=1)
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        """What a value can be. A user's own rate is taken as signed once it has been negative."""
+        lower = -np.inf if (self.values < 0).any() else 0.0
+        return lower, 100.0 if self.kind == "percent" else np.inf
+
+
+@dataclass(frozen=True, eq=False)
+class Series(ReadOnly):
+    """One location of the target signal. `history` and `features` end on its newest known week."""
+
+    location: str
+    kind: str
+    bounds: tuple[float, float]
+    population: float
+    calendar: Calendar
+    history: Vector
+    features: Mapping[str, Vector]
+    targets: Indices
+
+    @property
+    def steps(self) -> Indices:
+        """Weeks from the newest known one to each target. Late data makes them longer.
+
+        A target that is known already counts as one step: its forecast is replaced by its value.
+        """
+        return np.maximum(self.targets - (len(self.history) - 1), 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot(ReadOnly):
+    reference_date: date
+    cutoff: date
+    horizons: tuple[int, ...]
+    # Those to forecast. The panels hold every location, for models that pool them.
+    locations: tuple[str, ...]
+    target: Panel
+    # The other signals that the model asked for, if any of their values were known.
+    inputs: Mapping[str, Panel] = field(default_factory=dict)
+    # What `Model.fit` returned, on this cutoff or an earlier one.
+    fit: Mapping[str, NDArray[Any]] = field(default_factory=dict)
+
+    @property
+    def reference_week(self) -> int:
+        """Where horizon 0 lies in the target's calendar."""
+        return int(self.target.calendar.dates.searchsorted(np.datetime64(self.reference_date)))
+
+    @property
+    def targets(self) -> Indices:
+        """Where each horizon lies in the target's calendar."""
+        return self.reference_week + np.array(self.horizons)
+
+    def series(self, location: str) -> Series:
+        panel = self.target
+        row = panel.locations.index(location)
+        end = np.flatnonzero(np.isfinite(panel.values[row]))[-1] + 1
+        return Series(
+            location=location,
+            kind=panel.kind,
+            bounds=panel.bounds,
+            population=panel.populations[row],
+            calendar=panel.calendar,
+            history=panel.values[row, :end],
+            features={name: values[row, :end] for name, values in panel.features.items()},
+            targets=self.targets,
+        )
+
+    def rng(self, seed: int, stream: str = "") -> np.random.Generator:
+        """Draws that depend on the seed, the round and `stream`, not on what else was run."""
+        key = [seed, self.reference_date.toordinal(), zlib.crc32(stream.encode())]
+        return np.random.default_rng(key)
