@@ -25,6 +25,15 @@ class Home:
             raise FluhouseError(f"{chosen} is a file. A home is a folder: choose one with --home.")
         return cls(chosen.resolve())
 
+    def require_data(self) -> Self:
+        """For commands that need data, so that a mistyped `--home` makes no folder."""
+        if not self.store.exists():
+            raise FluhouseError(
+                f"Nothing is loaded in {self.path}. Run `fluhouse load` or `fluhouse demo` first, "
+                "or choose a home with --home."
+            )
+        return self
+
     @property
     def store(self) -> Path:
         return self.path / "store"

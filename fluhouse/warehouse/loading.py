@@ -40,15 +40,19 @@ def load(
         return batch.result
 
 
+def refuse_mixing(store: Store, *, is_simulated: bool) -> None:
+    if (store.scan("loads").collect()["is_simulated"] != is_simulated).any():
+        held = "real" if is_simulated else "simulated"
+        raise FluhouseError(
+            f"This home holds {held} data, and real and simulated data must not mix. "
+            "Choose another folder with --home."
+        )
+
+
 class _Batch:
     def __init__(self, store: Store, options: Options, is_simulated: bool) -> None:
+        refuse_mixing(store, is_simulated=is_simulated)
         earlier = store.scan("loads").collect()
-        if (earlier["is_simulated"] != is_simulated).any():
-            held = "real" if is_simulated else "simulated"
-            raise FluhouseError(
-                f"This home holds {held} data, and the two kinds must not mix. "
-                "Choose another folder with --home."
-            )
         self.tables: dict[str, list[pl.DataFrame]] = defaultdict(list)
         self.result = LoadResult()
         self._options, self._is_simulated = options, is_simulated

@@ -1,6 +1,7 @@
 """Reading the published file."""
 
 import os
+from pathlib import Path
 from typing import Any
 
 import duckdb
@@ -34,9 +35,23 @@ def connect(home: str | os.PathLike[str] | None = None) -> duckdb.DuckDBPyConnec
     return database
 
 
+def query(home: Home, name: str, /, **parameters: object) -> list[dict[str, Any]]:
+    """The rows of one of the files in `queries/`."""
+    text = (Path(__file__).parent / "queries" / f"{name}.sql").read_text(encoding="utf-8")
+    with connect(home.path) as database:
+        database.execute("set enable_progress_bar = false")
+        return records(database, text, **parameters)
+
+
+def is_behind(home: Home) -> bool:
+    """Whether the store or the settings have changed since the file was published."""
+    sources = (path for path in (home.store / "batches", home.settings_file) if path.exists())
+    return any(path.stat().st_mtime > home.published.stat().st_mtime for path in sources)
+
+
 def records(
-    database: duckdb.DuckDBPyConnection, query: str, **parameters: object
+    database: duckdb.DuckDBPyConnection, text: str, /, **parameters: object
 ) -> list[dict[str, Any]]:
-    cursor = database.execute(query, parameters)
+    cursor = database.execute(text, parameters)
     names = [column[0] for column in cursor.description]
     return [dict(zip(names, row, strict=True)) for row in cursor.fetchall()]

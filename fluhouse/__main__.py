@@ -1,0 +1,3 @@
+from fluhouse.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""Dagster assets: where the warehouse and the models meet."""

@@ -1,0 +1,89 @@
+"""Each dbt model as an asset, in two stages: what models read, and what is made of forecasts."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import dagster as dg
+from dagster_dbt import DagsterDbtTranslator, DagsterDbtTranslatorSettings, dbt_assets
+
+from fluhouse.assets import dbt_cli
+from fluhouse.assets.loads import LOADS
+from fluhouse.warehouse.build import Build
+from fluhouse.warehouse.dbt import Manifest
+from fluhouse.warehouse.home import Home
+
+SETTINGS = dg.AssetSpec(
+    ["store", "settings"], description="The home's fluhouse.toml.", group_name="store"
+)
+_FORECAST_SOURCES = {
+    f"source.fluhouse.store.{table}"
+    for table in ("runs", "run_locations", "run_marks", "forecasts")
+}
+
+
+class _Translator(DagsterDbtTranslator):
+    def __init__(self, predictions: Sequence[dg.AssetKey]) -> None:
+        super().__init__(DagsterDbtTranslatorSettings(enable_duplicate_source_asset_keys=True))
+        self._predictions = predictions
+
+    def get_asset_key(self, dbt_resource_props: Mapping[str, Any]) -> dg.AssetKey:
+        if dbt_resource_props["resource_type"] != "source":
+            return asset_key(dbt_resource_props)
+        return SETTINGS.key if dbt_resource_props["name"].endswith("_settings") else LOADS
+
+    def get_group_name(self, dbt_resource_props: Mapping[str, Any]) -> str:
+        """A mart's subject, or else the layer."""
+        folders = dbt_resource_props["fqn"][1:-1]
+        return str(folders[-1] if "marts" in folders else folders[0]) if folders else "seeds"
+
+    def get_asset_spec(self, manifest: Mapping[str, Any], unique_id: str, project: Any) -> Any:
+        spec = super().get_asset_spec(manifest, unique_id, project)
+        if _FORECAST_SOURCES.intersection(manifest["parent_map"].get(unique_id, [])):
+            return spec.merge_attributes(deps=self._predictions)
+        return spec
+
+
+def asset_key(node: Mapping[str, Any]) -> dg.AssetKey:
+    """A mart goes by its name in SQL, and so does the rest, with its schema."""
+    schema = node["schema"]
+    return dg.AssetKey([node["name"]] if schema == "main" else [schema, node["name"]])
+
+
+def after_forecasts(manifest: Manifest) -> set[str]:
+    """The ids of the nodes that forecasts flow into."""
+    found, frontier = set(), set(_FORECAST_SOURCES)
+    while frontier:
+        frontier = {child for node in frontier for child in manifest["child_map"][node]} - found
+        found |= frontier
+    return found
+
+
+def dbt_stages(
+    home: Home, manifest: Manifest, predictions: Sequence[dg.AssetKey]
+) -> list[dg.AssetsDefinition]:
+    translator = _Translator(predictions)
+    downstream = " ".join(
+        f"source:store.{s.rpartition('.')[2]}+" for s in sorted(_FORECAST_SOURCES)
+    )
+    node_ids = {
+        asset_key(node): node_id
+        for node_id, node in manifest["nodes"].items()
+        if node["resource_type"] in ("model", "seed")
+    }
+
+    def stage(name: str, **selection: Any) -> dg.AssetsDefinition:
+        @dbt_assets(name=name, manifest=manifest, dagster_dbt_translator=translator, **selection)
+        def build_stage(context: dg.AssetExecutionContext) -> Iterator[Any]:
+            nodes = [node_ids[key] for key in context.selected_asset_keys]
+            with home.writing():
+                build = Build(home, manifest)
+                build.begin(nodes)
+                yield from dbt_cli.build(home, context)
+                build.finish(nodes)
+
+        return build_stage
+
+    return [
+        stage("dbt_observations", exclude=downstream),
+        stage("dbt_scores", select=downstream),
+    ]

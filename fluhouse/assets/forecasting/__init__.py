@@ -1,0 +1,1 @@
+"""The plain functions under the prediction assets."""

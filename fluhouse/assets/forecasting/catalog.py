@@ -1,0 +1,97 @@
+"""The models that a home can run: ours, and the variants and classes in `fluhouse.toml`."""
+
+import difflib
+import inspect
+import re
+import traceback
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+from pydantic import ValidationError
+
+from fluhouse.errors import FluhouseError
+from fluhouse.models.registry import BUILT_IN, Recipe
+from fluhouse.warehouse.home import Home
+from fluhouse.warehouse.settings import invalid_settings, read_settings, setting_error
+
+_MODEL_ID = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,62}")
+
+
+class Catalog:
+    def __init__(self, home: Home) -> None:
+        self._home = home
+        self._sections = read_settings(home).models
+        for model_id in self._sections:
+            if not _MODEL_ID.fullmatch(model_id):
+                raise self._error(model_id, None, "A model's id takes letters, digits, - and _")
+
+    @property
+    def ids(self) -> list[str]:
+        return list(dict.fromkeys([*BUILT_IN, *self._sections]))
+
+    def recipes(self, model_ids: Iterable[str]) -> list[Recipe]:
+        return [self.recipe(model_id) for model_id in dict.fromkeys(model_ids)]
+
+    def recipe(self, model_id: str) -> Recipe:
+        """Checked by building it once, so that a mistake shows before any round is run."""
+        if model_id not in self.ids:
+            close = difflib.get_close_matches(model_id, self.ids, n=1)
+            hint = f" Did you mean {close[0]}?" if close else ""
+            raise FluhouseError(
+                f"There is no model '{model_id}'.{hint} The models are {', '.join(self.ids)}."
+            )
+        recipe = self._resolve(model_id, [])
+        try:
+            model_class = recipe.model_class()
+        except Exception as error:
+            raise self._error(model_id, "class", _explain(error, recipe)) from None
+        if inspect.isabstract(model_class):
+            missing = ", ".join(sorted(model_class.__abstractmethods__))
+            raise self._error(model_id, "class", f"{model_class.__name__} lacks {missing}()")
+        try:
+            recipe.build()
+        except ValidationError as error:
+            raise invalid_settings(self._home, error, "models", model_id) from None
+        return recipe
+
+    def _resolve(self, model_id: str, chain: list[str]) -> Recipe:
+        settings: dict[str, Any] = dict(self._sections.get(model_id, {}))
+        base, reference = settings.pop("base", None), settings.pop("class", None)
+        if model_id in BUILT_IN:
+            if base or reference:
+                raise self._error(model_id, None, "That id is built in. Give yours another")
+            return Recipe(model_id, BUILT_IN[model_id], settings)
+        if (base is None) == (reference is None):
+            raise self._error(model_id, None, "Give either `base`, a model's id, or `class`")
+        if reference is not None:
+            return self._from_class(model_id, str(reference), settings)
+        if base not in self.ids:
+            raise self._error(model_id, "base", f"There is no model '{base}'")
+        if base in [*chain, model_id]:
+            raise self._error(model_id, "base", "The bases form a circle")
+        inherited = self._resolve(base, [*chain, model_id])
+        return replace(inherited, model_id=model_id, settings={**inherited.settings, **settings})
+
+    def _from_class(self, model_id: str, reference: str, settings: dict[str, Any]) -> Recipe:
+        place = reference.rpartition(":")[0]
+        if not place:
+            raise self._error(model_id, "class", 'Write it like "my_model.py:MyModel"')
+        if not place.endswith(".py"):
+            return Recipe(model_id, reference, settings)
+        path = self._home.path / place
+        try:
+            return Recipe(model_id, reference, settings, path.read_text(encoding="utf-8-sig"))
+        except (OSError, UnicodeDecodeError):
+            raise self._error(model_id, "class", f"{path} is missing or is not UTF-8") from None
+
+    def _error(self, model_id: str, key: str | None, cause: str) -> FluhouseError:
+        return setting_error(self._home, ["models", model_id, *([key] if key else [])], cause)
+
+
+def _explain(error: Exception, recipe: Recipe) -> str:
+    file_name = recipe.reference.rpartition(":")[0]
+    frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename == file_name]
+    if frames:
+        return f"{file_name}, line {frames[-1].lineno}: {type(error).__name__}: {error}"
+    return str(error)

@@ -1,0 +1,76 @@
+"""Digests of all that a forecast depends on. Runs with equal fingerprints are equal."""
+
+import hashlib
+import inspect
+import json
+from functools import cache
+from pathlib import Path
+
+import polars as pl
+
+import fluhouse
+from fluhouse import models
+from fluhouse.assets.forecasting import snapshots
+from fluhouse.assets.forecasting.request import Request
+from fluhouse.models.registry import BUILT_IN, Recipe
+from fluhouse.warehouse import dbt
+from fluhouse.warehouse.inputs import Inputs, Round
+
+
+class Fingerprints:
+    """For one model and request. The locations are no part of it: they change no forecast."""
+
+    def __init__(self, inputs: Inputs, request: Request, recipe: Recipe) -> None:
+        model = recipe.build()
+        self.code_version = f"{fluhouse.__version__}+{_hash(_our_code(), _their_code(recipe))[:10]}"
+        self.parameters = json.dumps(
+            {**model.model_dump(mode="json"), "horizons": list(request.horizons)}, sort_keys=True
+        )
+        self._recipe, self._request, self._inputs = recipe, request, inputs
+        self._populations = cache(inputs.populations)
+        signals = [request.signal, *model.needs(request.signal).signals]
+        self._digests = inputs.digests.filter(pl.col("signal").is_in(signals))
+
+    def at(self, round_: Round) -> str:
+        seen = self._seen(round_).group_by("signal").agg(pl.col("digest").bitwise_xor())
+        described = self._inputs.signals
+        data = [
+            (name, digest, described[name].kind, described[name].cutoff_offset_days)
+            for name, digest in seen.sort("signal").iter_rows()
+            if name in described
+        ]
+        return _hash(
+            self.code_version,
+            self._recipe.reference,
+            self.parameters,
+            self._request.basis,
+            (round_.signal, round_.reference_date, round_.cutoff),
+            self._populations(round_.season),
+            data,
+        )[:32]
+
+    def assumed_inputs(self, round_: Round) -> list[str]:
+        assumed = self._seen(round_).filter("has_assumed", pl.col("signal") != round_.signal)
+        return sorted(assumed["signal"].unique())
+
+    def _seen(self, round_: Round) -> pl.DataFrame:
+        is_seen = pl.col("known_from") <= round_.cutoff
+        if self._request.basis == "final":
+            is_seen |= pl.col("signal") == round_.signal
+        return self._digests.filter(is_seen)
+
+
+@cache
+def _our_code() -> str:
+    paths = [*sorted(Path(models.__file__).parent.rglob("*.py")), Path(snapshots.__file__)]
+    return _hash(dbt.project_digest(), *(path.read_bytes() for path in paths))
+
+
+def _their_code(recipe: Recipe) -> str:
+    if recipe.reference in BUILT_IN.values():
+        return ""
+    return recipe.source or _hash(Path(inspect.getfile(recipe.model_class())).read_bytes())
+
+
+def _hash(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()

@@ -1,0 +1,125 @@
+"""What a backtest or a forecast is asked for, and the rounds that this comes to."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Literal
+
+import polars as pl
+
+from fluhouse.errors import FluhouseError
+from fluhouse.warehouse.inputs import Inputs, Round, Signal
+from fluhouse.warehouse.reference import location_code
+
+MAX_HORIZON = 52
+
+
+@dataclass(frozen=True)
+class Request:
+    signal: str
+    first_date: date
+    last_date: date
+    # None for every location that was known on a round's cutoff.
+    locations: Sequence[str] | None = None
+    horizons: Sequence[int] = (0, 1, 2, 3)
+    basis: Literal["vintage", "final"] = "vintage"
+    # A round whose cutoff comes later sees only this far.
+    as_of: date | None = None
+
+    def __post_init__(self) -> None:
+        if not self.horizons or not all(0 <= h <= MAX_HORIZON for h in self.horizons):
+            raise FluhouseError(f"Horizons run from 0 to {MAX_HORIZON}. Correct --horizons.")
+        if self.first_date > self.last_date:
+            raise FluhouseError(
+                f"--from {self.first_date} is after --to {self.last_date}. Swap them."
+            )
+        object.__setattr__(self, "horizons", tuple(sorted(set(self.horizons))))
+
+
+def weekly_signal(inputs: Inputs, name: str) -> Signal:
+    if name not in inputs.signals:
+        loaded = ", ".join(inputs.signals) or "none"
+        raise FluhouseError(
+            f"No '{name}' is loaded. Loaded signals: {loaded}. `fluhouse load` adds more."
+        )
+    if inputs.signals[name].calendar == "daily":
+        raise FluhouseError(
+            f"{name} is daily, since its dates fall on several weekdays, and rounds are weekly. "
+            "Load it by week, with the last day of each week as its date."
+        )
+    return inputs.signals[name]
+
+
+def next_round(inputs: Inputs, signal: str, day: date) -> Round:
+    """The first round whose deadline has not passed on `day`."""
+    weekly_signal(inputs, signal)
+    return next(r for r in inputs.rounds(signal) if r.cutoff >= day and not r.is_cancelled)
+
+
+def locations_by_round(inputs: Inputs, request: Request) -> dict[Round, list[str]]:
+    """The rounds on whose cutoff something was known, each with the locations to forecast."""
+    weekly_signal(inputs, request.signal)
+    releases = inputs.first_releases(request.signal)
+    asked = _asked_locations(request, releases["location"].to_list())
+    if asked:
+        releases = releases.filter(pl.col("location").is_in(asked))
+    rounds = _rounds(inputs, request)
+    known = {r: releases.filter(pl.col("known_from") <= r.cutoff)["location"] for r in rounds}
+    found = {r: asked or sorted(locations) for r, locations in known.items() if len(locations)}
+    if not found:
+        raise _nothing_known(request.signal, rounds[-1].cutoff, releases)
+    return found
+
+
+def _rounds(inputs: Inputs, request: Request) -> list[Round]:
+    first, last, today = request.first_date, request.last_date, date.today()
+    every = inputs.rounds(request.signal)
+    within = [r for r in every if first <= r.reference_date <= last]
+    if not within:
+        nearest = min(every, key=lambda r: abs(r.reference_date - first)).reference_date
+        span = f"on {first}" if first == last else f"from {first} to {last}"
+        raise FluhouseError(
+            f"{request.signal} has no reference date {span}. The nearest is {nearest}."
+        )
+    held = [r for r in within if not r.is_cancelled]
+    if not held:
+        raise FluhouseError(
+            f"The round of {within[0].reference_date} is cancelled in a loaded rounds file. "
+            "To run it, load one that gives it a cutoff."
+        )
+    if request.as_of:
+        return [replace(r, cutoff=min(r.cutoff, request.as_of)) for r in held]
+    if held[0].cutoff > today:
+        raise FluhouseError(
+            f"The round of {held[0].reference_date} is open until {held[0].cutoff}, so it cannot "
+            "be backtested yet. `fluhouse forecast` runs it on what is known today."
+        )
+    return [r for r in held if r.cutoff <= today]
+
+
+def _asked_locations(request: Request, loaded: list[str]) -> list[str]:
+    by_spelling = {name.casefold(): name for name in loaded}
+    asked = set()
+    for name in request.locations or ():
+        code = name if name in loaded else location_code(name) or by_spelling.get(name.casefold())
+        if code not in loaded:
+            raise FluhouseError(
+                f"No {request.signal} is loaded for '{name}'. It has {', '.join(sorted(loaded))}."
+            )
+        asked.add(code)
+    return sorted(asked)
+
+
+def _nothing_known(signal: str, cutoff: date, releases: pl.DataFrame) -> FluhouseError:
+    first = releases.row(0, named=True)
+    if first["is_undated"]:
+        cause = (
+            f"{first['file_name']} has no release dates, so it counts as released on "
+            f"{first['known_from']}. Load real vintages, or load it again with --assume-lag 6."
+        )
+    else:
+        cause = (
+            f"its first release is of {first['known_from']}, in {first['file_name']}. Choose later "
+            "dates, or load older history with --assume-lag."
+        )
+    return FluhouseError(f"No {signal} was known on {cutoff}: {cause}")

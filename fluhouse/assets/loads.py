@@ -1,0 +1,43 @@
+"""The asset that adds files to the store."""
+
+from dataclasses import asdict
+from datetime import date
+from pathlib import Path
+
+import dagster as dg
+from pydantic import Field
+
+from fluhouse.warehouse import loading
+from fluhouse.warehouse.home import Home
+from fluhouse.warehouse.readers.format import Options
+
+LOADS = dg.AssetKey(["store", "loads"])
+
+
+class LoadConfig(dg.Config):
+    """The arguments of `fluhouse load`. With no paths the store stays as it is."""
+
+    paths: list[str] = []  # noqa: RUF012
+    as_of: str | None = None
+    assume_lag_days: int | None = None
+    signal: str | None = None
+    location: str | None = None
+    model: str | None = None
+    date_order: str | None = Field(default=None, pattern="^(dmy|mdy)$")
+    is_simulated: bool = False
+
+    def options(self) -> Options:
+        flags = self.model_dump(exclude={"paths", "as_of", "is_simulated"})
+        return Options(as_of=date.fromisoformat(self.as_of) if self.as_of else None, **flags)
+
+
+def loads_asset(home: Home) -> dg.AssetsDefinition:
+    @dg.asset(key=LOADS, group_name="store", kinds={"parquet"})
+    def loads(config: LoadConfig) -> dg.MaterializeResult[None]:
+        """Every loaded file's rows, as immutable Parquet."""
+        result = loading.LoadResult()
+        if paths := [Path(path) for path in config.paths]:
+            result = loading.load(home, paths, config.options(), is_simulated=config.is_simulated)
+        return dg.MaterializeResult(metadata=asdict(result))
+
+    return loads

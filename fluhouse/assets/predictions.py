@@ -1,0 +1,97 @@
+"""An asset for each signal and model, partitioned by reference date."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from datetime import date, timedelta
+from typing import Literal
+
+import dagster as dg
+
+from fluhouse.assets.dbt_stages import after_forecasts
+from fluhouse.assets.forecasting.backtest import backtest
+from fluhouse.assets.forecasting.catalog import Catalog
+from fluhouse.assets.forecasting.request import Request
+from fluhouse.errors import FluhouseError
+from fluhouse.warehouse.build import Build
+from fluhouse.warehouse.dbt import Manifest
+from fluhouse.warehouse.home import Home
+
+_READS = ["features_as_of", "versions_as_of", "feature_catalog", "rounds", "populations", "loads"]
+
+
+class PredictionConfig(dg.Config):
+    """The arguments of `fluhouse backtest` and `fluhouse forecast`."""
+
+    locations: list[str] | None = None
+    horizons: list[int] = [0, 1, 2, 3]  # noqa: RUF012
+    basis: Literal["vintage", "final"] = "vintage"
+    as_of: str | None = None
+
+
+def prediction_key(signal: str, model_id: str) -> dg.AssetKey:
+    return dg.AssetKey(["predictions", signal, model_id])
+
+
+def op_name(signal: str) -> str:
+    return f"predict_{signal}"
+
+
+def partitions(reference_dates: Sequence[date]) -> dg.PartitionsDefinition[str]:
+    first = reference_dates[0]
+    if any((day - first) % timedelta(weeks=1) for day in reference_dates):
+        return dg.StaticPartitionsDefinition([day.isoformat() for day in reference_dates])
+    # The open round's reference date lies ahead, and a window counts only once it has ended.
+    return dg.WeeklyPartitionsDefinition(
+        start_date=first.isoformat(), day_offset=first.isoweekday() % 7, end_offset=3
+    )
+
+
+def prediction_assets(
+    home: Home,
+    manifest: Manifest,
+    signal: str,
+    model_ids: Sequence[str],
+    reference_dates: Sequence[date],
+) -> dg.AssetsDefinition:
+    """One op for all of a signal's models, so that they share snapshots and workers."""
+    specs = [
+        dg.AssetSpec(
+            prediction_key(signal, model_id),
+            deps=[*_READS, dg.AssetKey(["internal", "int_input_digests"])],
+            description=f"Forecasts of {signal} by {model_id}, from what was known on each cutoff.",
+            group_name="predictions",
+            kinds={"python"},
+            skippable=True,
+        )
+        for model_id in model_ids
+    ]
+
+    @dg.multi_asset(
+        name=op_name(signal),
+        specs=specs,
+        can_subset=True,
+        partitions_def=partitions(reference_dates),
+        backfill_policy=dg.BackfillPolicy.single_run(),
+    )
+    def predict(
+        context: dg.AssetExecutionContext, config: PredictionConfig
+    ) -> Iterator[dg.MaterializeResult[None]]:
+        first, last = map(date.fromisoformat, context.partition_key_range)
+        as_of = date.fromisoformat(config.as_of) if config.as_of else None
+        request = Request(
+            signal, first, last, config.locations, config.horizons, config.basis, as_of
+        )
+        recipes = Catalog(home).recipes(sorted(k.path[-1] for k in context.selected_asset_keys))
+        with home.writing():
+            if Build(home, manifest).stale() - after_forecasts(manifest):
+                raise FluhouseError(
+                    "The observations are behind the store. Materialize the upstream assets first, "
+                    "or run `fluhouse build`."
+                )
+            tallies = backtest(home, recipes, request)
+        for model_id, tally in tallies.items():
+            yield dg.MaterializeResult(
+                asset_key=prediction_key(signal, model_id), metadata=asdict(tally)
+            )
+
+    return predict

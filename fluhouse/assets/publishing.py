@@ -1,0 +1,40 @@
+"""The asset that analysts open."""
+
+import dagster as dg
+
+from fluhouse.assets.dbt_stages import asset_key
+from fluhouse.errors import FluhouseError
+from fluhouse.warehouse.build import Build
+from fluhouse.warehouse.dbt import Manifest
+from fluhouse.warehouse.home import Home
+from fluhouse.warehouse.publish import publish
+
+PUBLISHED = dg.AssetKey("published")
+
+
+def published_asset(home: Home, manifest: Manifest) -> dg.AssetsDefinition:
+    marts = [
+        asset_key(node)
+        for node in manifest["nodes"].values()
+        if node["resource_type"] == "model" and node["schema"] == "main"
+    ]
+
+    @dg.asset(key=PUBLISHED, deps=marts, group_name="published", kinds={"duckdb"})
+    def published() -> dg.MaterializeResult[None]:
+        """fluhouse.duckdb, swapped in whole once every model is built and tested."""
+        with home.writing():
+            build = Build(home, manifest)
+            if stale := sorted(node.rpartition(".")[2] for node in build.stale()):
+                raise FluhouseError(
+                    f"These are not built from today's store: {', '.join(stale)}. "
+                    "Materialize them first, or run `fluhouse build`."
+                )
+            publish(home, build.digest())
+        return dg.MaterializeResult(
+            metadata={
+                "path": dg.MetadataValue.path(home.published),
+                "megabytes": round(home.published.stat().st_size / 1e6, 1),
+            }
+        )
+
+    return published

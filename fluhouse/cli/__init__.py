@@ -1,0 +1,58 @@
+"""The command line. Each command imports what it needs when it runs, so `--help` is quick."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+import fluhouse
+from fluhouse.cli import demo, forecasting, loading, querying, status, ui
+from fluhouse.errors import FluhouseError
+
+app = typer.Typer(
+    name="fluhouse",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (
+    demo.demo,
+    loading.load,
+    forecasting.backtest,
+    forecasting.forecast,
+    querying.sql,
+    status.status,
+    status.models,
+    loading.build,
+    ui.ui,
+):
+    app.command()(command)
+
+
+@app.callback(invoke_without_command=True)
+def _options(
+    context: typer.Context,
+    home: Annotated[
+        str | None, typer.Option(metavar="DIR", help="The home folder. Commands take it too.")
+    ] = None,
+    version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
+) -> None:
+    """A warehouse, SQL feature store and batch forecaster for influenza surveillance."""
+    if version:
+        print(f"fluhouse {fluhouse.__version__}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        context.fail("Give a command. `fluhouse --help` lists them.")
+    context.obj = home
+
+
+def main() -> None:
+    try:
+        app()
+    except FluhouseError as error:
+        sys.exit(f"Error: {error}")
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        sys.exit(f"Error: {place}{error.strerror or error}. Put that right and run it again.")

@@ -1,0 +1,59 @@
+"""`fluhouse demo`."""
+
+import shlex
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import typer
+
+from fluhouse.cli import output
+from fluhouse.cli.options import HomeOption, home_of
+
+_MODELS = ("baseline", "naive", "historical-average", "sar3")
+
+
+def demo(context: typer.Context, home: HomeOption = None) -> None:
+    """Take simulated data with backfill through the whole pipeline, offline."""
+    from fluhouse.assets.forecasting.request import Request
+    from fluhouse.assets.loads import LoadConfig
+    from fluhouse.assets.pipeline import pipeline
+    from fluhouse.cli import summaries
+    from fluhouse.warehouse import simulator
+    from fluhouse.warehouse.loading import refuse_mixing
+    from fluhouse.warehouse.store import Store
+
+    located = home_of(context, home)
+    refuse_mixing(Store(located), is_simulated=True)
+    first, last = simulator.LAST_SEASON
+    output.say(f"Simulating influenza in {located.path}. None of these numbers is real.")
+    with pipeline(located) as steps, TemporaryDirectory(dir=located.work) as folder:
+        with output.working("Simulating and loading"):
+            paths = [str(path) for path in simulator.write_files(Path(folder))]
+            loaded = steps.load(LoadConfig(paths=paths, is_simulated=True))
+        runs = [
+            steps.predict(_MODELS, Request("wili", first, last)),
+            steps.predict(_MODELS, Request("flu_admissions", first, last)),
+            steps.predict(
+                ["baseline", "sar3"], Request("flu_admissions", first, last, basis="final")
+            ),
+        ]
+        with output.working("Scoring"):
+            steps.publish()
+        summaries.print_loads(located, loaded)
+        for predicted in runs[:2]:
+            output.say()
+            summaries.print_runs(located, predicted)
+        for signal in ("wili", "flu_admissions"):
+            summaries.print_leaderboard(located, signal, first, last)
+    given = home or context.obj
+    flag = f" --home {shlex.quote(given)}" if given else ""
+    output.say()
+    output.say("All of this is simulated. Try next:")
+    for command in (
+        "status",
+        "sql \"from revisions where location = 'US' order by date desc limit 10\"",
+        f"forecast --signal flu_admissions --as-of {simulator.NEAR_THE_PEAK} --locations US,TX",
+        "ui",
+    ):
+        output.say(f"  fluhouse {command}{flag}")
+    output.say("Real data needs a home of its own: fluhouse load PATH --home DIR")

@@ -1,0 +1,89 @@
+"""`fluhouse backtest` and `fluhouse forecast`."""
+
+from datetime import date
+from typing import Annotated, Literal
+
+import typer
+
+from fluhouse.cli import output
+from fluhouse.cli.options import HomeOption, day_option, home_of, horizons_from, split
+from fluhouse.errors import FluhouseError
+
+DEFAULT_MODEL = "baseline"
+
+Signal = Annotated[str, typer.Option(metavar="NAME", help="What to forecast, such as wili.")]
+Models = Annotated[str, typer.Option(metavar="A,B", help="Model ids; see `fluhouse models`.")]
+Locations = Annotated[
+    str | None, typer.Option(metavar="US,HHS4", help="Default: all that were known at the time.")
+]
+Horizons = Annotated[str, typer.Option(metavar="0-3", help="Weeks after the reference date.")]
+
+
+def backtest(
+    context: typer.Context,
+    signal: Signal,
+    models: Models,
+    first: Annotated[date, day_option("--from", help="The first reference date.")],
+    last: Annotated[date, day_option("--to", help="The last reference date.")],
+    locations: Locations = None,
+    horizons: Horizons = "0-3",
+    basis: Annotated[
+        Literal["vintage", "final"],
+        typer.Option(help="What was known then, or the same weeks with today's values."),
+    ] = "vintage",
+    home: HomeOption = None,
+) -> None:
+    """Forecast past rounds from what was known on each cutoff, and score them."""
+    located = home_of(context, home).require_data()
+
+    from fluhouse.assets.forecasting.request import Request
+    from fluhouse.assets.pipeline import pipeline
+    from fluhouse.cli import summaries
+
+    places = None if locations is None else split(locations)
+    request = Request(signal, first, last, places, horizons_from(horizons), basis)
+    with pipeline(located) as steps:
+        outcome = steps.predict(split(models), request)
+        with output.working("Scoring"):
+            steps.publish()
+        summaries.print_runs(located, outcome)
+        summaries.print_leaderboard(located, signal, first, last)
+
+
+def forecast(
+    context: typer.Context,
+    signal: Signal,
+    models: Models = DEFAULT_MODEL,
+    as_of: Annotated[
+        date | None, day_option(help="Use what was known on this day. Default: today.")
+    ] = None,
+    reference_date: Annotated[
+        date | None, day_option(help="The round. Default: the first that is still open.")
+    ] = None,
+    locations: Locations = None,
+    horizons: Horizons = "0-3",
+    home: HomeOption = None,
+) -> None:
+    """Forecast the open round from what is known today."""
+    located = home_of(context, home).require_data()
+    day = as_of or date.today()
+    if day > date.today():
+        raise FluhouseError(f"--as-of {day} has not come yet. Leave it out to use today.")
+
+    from fluhouse.assets.forecasting.request import Request, next_round
+    from fluhouse.assets.pipeline import pipeline
+    from fluhouse.cli import summaries
+
+    places = None if locations is None else split(locations)
+    with pipeline(located) as steps:
+        if reference_date is None:
+            with steps.inputs() as inputs:
+                reference_date = next_round(inputs, signal, day).reference_date
+        request = Request(
+            signal, reference_date, reference_date, places, horizons_from(horizons), as_of=day
+        )
+        outcome = steps.predict(split(models), request)
+        with output.working("Publishing"):
+            steps.publish()
+        summaries.print_runs(located, outcome)
+        summaries.print_forecast(located, outcome)

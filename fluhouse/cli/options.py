@@ -1,0 +1,53 @@
+"""Options that several commands share."""
+
+from datetime import date
+from typing import Annotated, Any
+
+import typer
+
+from fluhouse.warehouse.home import Home
+
+HomeOption = Annotated[
+    str | None,
+    typer.Option(
+        "--home", metavar="DIR", help="The home folder. Default: FLUHOUSE_HOME or ./fluhouse-home."
+    ),
+]
+
+
+def home_of(context: typer.Context, given: str | None) -> Home:
+    """`--home` may stand before the command or after it."""
+    return Home.locate(given or context.obj)
+
+
+def day_option(*names: str, help: str) -> Any:
+    return typer.Option(*names, parser=_day, metavar="DAY", help=help)
+
+
+def split(text: str) -> list[str]:
+    if not (items := [item.strip() for item in text.split(",") if item.strip()]):
+        raise typer.BadParameter(f"'{text}' is an empty list. Write it like a,b.")
+    return items
+
+
+def horizons_from(text: str) -> list[int]:
+    horizons: list[int] = []
+    for item in split(text):
+        first, dash, last = item.partition("-")
+        last = last if dash else first
+        if not (first.isdecimal() and last.isdecimal() and int(first) <= int(last) < 1000):
+            raise typer.BadParameter(
+                f"'{text}' is no list of horizons. Write it like 0-3 or 0,1,4."
+            )
+        horizons += range(int(first), int(last) + 1)
+    return horizons
+
+
+def _day(text: str) -> date:
+    try:
+        day = date.fromisoformat(text)
+    except ValueError:
+        raise typer.BadParameter(f"'{text}' is no day. Write it like 2024-01-06.") from None
+    if not 1990 <= day.year <= 2049:
+        raise typer.BadParameter(f"{day} is not between 1990 and 2049.")
+    return day

@@ -1,0 +1,69 @@
+"""`fluhouse sql`."""
+
+import sys
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from fluhouse.cli import output
+from fluhouse.cli.options import HomeOption, home_of
+from fluhouse.errors import FluhouseError
+
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyConnection
+
+_TABLE_ROWS = 1000
+
+
+def sql(
+    context: typer.Context,
+    query: Annotated[str, typer.Argument(metavar="QUERY", help="DuckDB SQL, or - to read it.")],
+    output_format: Annotated[
+        Literal["table", "csv", "json"], typer.Option("--format", help="How to print the rows.")
+    ] = "table",
+    home: HomeOption = None,
+) -> None:
+    """Query the warehouse. It can change nothing."""
+    import duckdb
+
+    from fluhouse.warehouse.published import connect
+
+    text = sys.stdin.read() if query == "-" else query
+    with connect(home_of(context, home).path) as database:
+        database.execute("set enable_progress_bar = false; set enable_external_access = false")
+        try:
+            statements = database.extract_statements(text)
+            reading = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN)
+            if not statements or statements[-1].type not in reading:
+                raise FluhouseError(
+                    "`fluhouse sql` only reads, so give it a query such as `from leaderboard`. "
+                    "`fluhouse load` adds data, and `--format csv` with `>` writes a file."
+                )
+            _print(database.execute(text), output_format)
+        except duckdb.Error as error:
+            raise FluhouseError(
+                f"{error}\n`fluhouse sql 'show tables'` lists the tables."
+            ) from None
+
+
+def _print(cursor: "DuckDBPyConnection", output_format: str) -> None:
+    names = [column[0] for column in cursor.description]
+    if output_format == "csv":
+        output.print_csv(names, _rows(cursor))
+    elif output_format == "json":
+        if len(set(names)) < len(names):
+            raise FluhouseError("Two columns share a name, so JSON would lose one. Rename it.")
+        output.print_json(names, _rows(cursor))
+    elif names == ["explain_key", "explain_value"]:
+        print(*(plan for _, plan in cursor.fetchall()), sep="\n")
+    else:
+        rows = cursor.fetchmany(_TABLE_ROWS + 1)
+        output.print_table(names, rows[:_TABLE_ROWS])
+        if len(rows) > _TABLE_ROWS:
+            output.warn(f"These are the first {_TABLE_ROWS:,} rows. `--format csv` gives them all.")
+
+
+def _rows(cursor: "DuckDBPyConnection") -> Iterator[output.Row]:
+    while rows := cursor.fetchmany(10_000):
+        yield from rows

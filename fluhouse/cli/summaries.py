@@ -1,0 +1,131 @@
+"""What the commands print when they finish, read back from the published file."""
+
+from collections.abc import Sequence
+from datetime import date
+from itertools import groupby
+from operator import itemgetter
+from typing import TYPE_CHECKING, Any
+
+from fluhouse.cli import output
+from fluhouse.cli.output import count, say, warn
+from fluhouse.errors import FluhouseError
+from fluhouse.warehouse.home import Home
+from fluhouse.warehouse.published import query
+
+if TYPE_CHECKING:
+    from fluhouse.assets.pipeline import Predicted
+    from fluhouse.warehouse.loading import LoadResult
+
+_LISTED = 4
+
+
+def print_loads(home: Home, result: "LoadResult") -> None:
+    for load in query(home, "loaded", load_ids=result.load_ids):
+        facts = [count(load["n_rows"], "row")]
+        if load["n_added"] or load["n_revised"]:
+            facts += [f"{load['n_added']:,} added", f"{load['n_revised']:,} revised"]
+        facts.append(f"{load['n_skipped']:,} skipped")
+        say(f"Load {load['load_id']}: {load['file_name']} ({load['format']}): {', '.join(facts)}.")
+        for note in load["notes"]:
+            say(f"  {note}")
+        if load["n_overriding"]:
+            warn(
+                f"{load['file_name']} contradicts {count(load['n_overriding'], 'value')} that an "
+                "earlier load gave for the same release day. The later load wins."
+            )
+    for name in result.already_loaded:
+        say(f"{name} is loaded already, so it changed nothing.")
+    if result.unrecognised:
+        warn(f"Left out, as in no known format: {_some(result.unrecognised)}.")
+
+
+def print_runs(home: Home, predicted: "Predicted") -> None:
+    """Raises if nothing was forecast, or if a model failed everywhere."""
+    request, rounds = predicted.request, predicted.rounds
+    outcomes = query(home, "outcomes", **_selection(predicted))
+    first, last = rounds[0].reference_date, rounds[-1].reference_date
+    if len(rounds) == 1:
+        say(f"{request.signal}, round of {first}, from what was known on {rounds[0].cutoff}:")
+    else:
+        say(f"{request.signal}, {len(rounds):,} rounds from {first} to {last}:")
+    for model_id, tally in predicted.tallies.items():
+        say(
+            f"  {model_id}: {count(tally.rounds_computed, 'round')} computed, "
+            f"{tally.rounds_reused:,} reused."
+        )
+        own = [outcome for outcome in outcomes if outcome["model_id"] == model_id]
+        for note in sorted({note for outcome in own for note in outcome["notes"] or ()}):
+            say(f"    {note}")
+        for outcome in own:
+            _print_outcome(outcome, len(rounds))
+    statuses = {m: {o["status"] for o in outcomes if o["model_id"] == m} for m in predicted.tallies}
+    if broken := [m for m, found in statuses.items() if found - {"skipped"} == {"failed"}]:
+        raise FluhouseError(f"{', '.join(broken)} failed everywhere. Other results are stored.")
+    if not any("forecast" in found for found in statuses.values()):
+        newest = max((o["last_observed"] for o in outcomes if o["last_observed"]), default=None)
+        raise FluhouseError(
+            f"Nothing could be forecast. The newest week known then ends on {newest}: load more "
+            "data, or choose another day."
+        )
+
+
+def _print_outcome(outcome: dict[str, Any], n_rounds: int) -> None:
+    places = zip(outcome["locations"], outcome["rounds_each"], strict=True)
+    where = _some([f"{name} ({count(n, 'round')})" if n_rounds > 1 else name for name, n in places])
+    if outcome["status"] == "failed":
+        warn(f"{outcome['model_id']} failed on {where}: {outcome['reason']}")
+    elif outcome["status"] == "skipped":
+        say(f"    Skipped {where}: {outcome['reason']}.")
+    elif outcome["is_late"]:
+        say(f"    Started from an older week, as the newest was late: {where}.")
+
+
+def print_leaderboard(home: Home, signal: str, first: date, last: date) -> None:
+    rows = query(home, "leaderboard", signal=signal, first=first, last=last)
+    for title, entries in groupby(rows, itemgetter("title")):
+        say()
+        say(title)
+        output.print_records([_without(entry, "title") for entry in entries])
+    if not rows:
+        say("Nothing can be scored yet: none of the weeks forecast has been reported.")
+    if any(row["basis"].endswith("*") for row in rows):
+        say("* Some of its other inputs had assumed release dates.")
+    if any(row["rel_wis"] is None for row in rows):
+        say("A blank rel_wis shares no task with the reference. Backtest `baseline` too.")
+    for row in query(home, "incomplete", signal=signal, first=first, last=last):
+        warn(f"{row['model_id']} has {count(row['n'], 'forecast')} with missing levels, unscored.")
+    if costs := query(home, "backfill_cost", signal=signal, first=first, last=last):
+        say()
+        say("What backfill costs: WIS on what was known, and on today's values")
+        output.print_records(costs)
+
+
+def print_forecast(home: Home, predicted: "Predicted") -> None:
+    rows = query(home, "forecast", **_selection(predicted))
+    for model_id, entries in groupby(rows, itemgetter("model_id")):
+        found = list(entries)
+        say()
+        say(f"{model_id}: median (95% interval) for the week ending")
+        output.print_table(
+            ["location", *map(str, found[0]["weeks"])],
+            [[row["location"], *row["intervals"]] for row in found],
+        )
+
+
+def _selection(predicted: "Predicted") -> dict[str, Any]:
+    return {
+        "signal": predicted.request.signal,
+        "model_ids": list(predicted.tallies),
+        "mode": predicted.request.basis,
+        "reference_dates": [round_.reference_date for round_ in predicted.rounds],
+        "locations": predicted.locations,
+    }
+
+
+def _without(record: dict[str, Any], key: str) -> dict[str, Any]:
+    return {name: value for name, value in record.items() if name != key}
+
+
+def _some(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _LISTED} more" if len(names) > _LISTED else ""
+    return ", ".join(names[:_LISTED]) + more

@@ -1,0 +1,6 @@
+"""Dagster's entry point: the asset graph of the home in `FLUHOUSE_HOME`."""
+
+from fluhouse.assets.graph import published_definitions
+from fluhouse.warehouse.home import Home
+
+defs = published_definitions(Home.locate())

@@ -1,0 +1,132 @@
+"""What forecasting reads from the build database."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+import duckdb
+import polars as pl
+
+from fluhouse.warehouse.published import records
+
+
+@dataclass(frozen=True)
+class Signal:
+    signal: str
+    kind: str
+    calendar: str
+    cutoff_offset_days: int
+    first_date: date
+    last_date: date
+
+
+@dataclass(frozen=True)
+class Round:
+    signal: str
+    reference_date: date
+    cutoff: date
+    is_cancelled: bool
+    season: str
+    period_number: int
+
+
+def loaded_signals(database: duckdb.DuckDBPyConnection) -> dict[str, Signal]:
+    found = records(
+        database,
+        """
+        select signal, kind, calendar, cutoff_offset_days,
+            min(date) as first_date, max(date) as last_date
+        from signals inner join observations using (signal)
+        where value is not null
+        group by all
+        order by signal
+        """,
+    )
+    return {row["signal"]: Signal(**row) for row in found}
+
+
+class Inputs:
+    def __init__(self, database: duckdb.DuckDBPyConnection) -> None:
+        self._database = database
+
+    @cached_property
+    def signals(self) -> dict[str, Signal]:
+        return loaded_signals(self._database)
+
+    @cached_property
+    def digests(self) -> pl.DataFrame:
+        return self._frame("from internal.int_input_digests")
+
+    @cached_property
+    def feature_names(self) -> list[str]:
+        return self._frame("select feature from feature_catalog")["feature"].to_list()
+
+    def rounds(self, signal: str) -> list[Round]:
+        found = records(
+            self._database,
+            """
+            select signal, reference_date, coalesce(cutoff, usual_cutoff) as cutoff,
+                is_cancelled, season, period_number
+            from rounds
+            where signal = $signal
+            order by reference_date
+            """,
+            signal=signal,
+        )
+        return [Round(**row) for row in found]
+
+    def first_releases(self, signal: str) -> pl.DataFrame:
+        """For each location, the day on which it was first known and the file that told of it."""
+        return self._frame(
+            """
+            select location, min(valid_from) as known_from,
+                arg_min(file_name, valid_from) as file_name,
+                arg_min(as_of is not null, valid_from) as is_undated
+            from observations inner join loads using (load_id)
+            where signal = $signal and value is not null
+            group by location
+            order by known_from, location
+            """,
+            signal=signal,
+        )
+
+    def calendar(self, name: str) -> pl.DataFrame:
+        return self._frame("from calendars where calendar = $name order by date", name=name)
+
+    def populations(self, season: str) -> dict[str, int]:
+        found = self._frame(
+            "select location, population from populations where season = $season order by all",
+            season=season,
+        )
+        return dict(found.iter_rows())
+
+    def features(
+        self, signal: str, names: Sequence[str], day: date, is_final: bool
+    ) -> pl.DataFrame:
+        return self._frame(
+            """
+            select columns(lambda name: list_contains($names, name))
+            from features_as_of($day, final_signal := $final_signal)
+            where signal = $signal
+            """,
+            names=["location", "date", "value", *names],
+            signal=signal,
+            day=day,
+            final_signal=signal if is_final else None,
+        )
+
+    def versions(self, signal: str, day: date, is_final: bool) -> pl.DataFrame:
+        return self._frame(
+            """
+            select * exclude (signal)
+            from versions_as_of($day, final_signal := $final_signal)
+            where signal = $signal
+            """,
+            signal=signal,
+            day=day,
+            final_signal=signal if is_final else None,
+        )
+
+    def _frame(self, query: str, **parameters: object) -> pl.DataFrame:
+        return self._database.sql(query, params=parameters).pl()

@@ -1,0 +1,15 @@
+select
+    printf('%s, against %s', evaluation_set, sets.reference_model) as title,
+    board.model_id as model,
+    board.basis || case when board.has_assumed_inputs then '*' else '' end as basis,
+    board.n_forecasts as n,
+    cast(board.wis as decimal(38, 3)) as wis,
+    cast(board.relative_wis as decimal(38, 3)) as rel_wis,
+    cast(board.relative_wis_log as decimal(38, 3)) as rel_wis_log,
+    cast(board.mae as decimal(38, 3)) as mae,
+    cast(board.coverage_50 as decimal(3, 2)) as cov_50,
+    cast(board.coverage_95 as decimal(3, 2)) as cov_95
+from leaderboard as board
+inner join evaluation_sets as sets using (evaluation_set)
+where sets.signal = $signal and sets.first_date <= $last and sets.last_date >= $first
+order by sets.is_configured, evaluation_set, board.relative_wis, board.wis, board.model_id

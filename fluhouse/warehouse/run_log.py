@@ -1,0 +1,38 @@
+"""Which forecasts the store holds already. It is asked directly, since dbt's copy may lag."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import date
+
+import polars as pl
+
+from fluhouse.warehouse.store import Store
+
+
+@dataclass(frozen=True)
+class Stored:
+    run_id: str
+    # No other run of this model, round and location has been made or asked for since.
+    is_newest: bool
+
+
+def finished(
+    store: Store, model_id: str, signal: str, mode: str
+) -> dict[tuple[date, str], dict[str, Stored]]:
+    """By reference date and fingerprint, the locations that need no second try."""
+    runs = store.scan("runs").filter(model_id=model_id, signal=signal, mode=mode)
+    marks = store.scan("run_marks").group_by("run_id", "location").agg(marked=pl.max("batch"))
+    touched = pl.max_horizontal("batch", "marked")
+    rows = (
+        store.scan("run_locations")
+        .join(runs.select("run_id", "reference_date", "input_fingerprint"), on="run_id")
+        .join(marks, on=["run_id", "location"], how="left")
+        .with_columns(is_newest=touched == touched.max().over("reference_date", "location"))
+        .filter(pl.col("status") != "failed")
+        .select("reference_date", "input_fingerprint", "location", "run_id", "is_newest")
+        .collect()
+    )
+    found: dict[tuple[date, str], dict[str, Stored]] = defaultdict(dict)
+    for reference_date, fingerprint, location, run_id, is_newest in rows.iter_rows():
+        found[reference_date, fingerprint][location] = Stored(run_id, is_newest)
+    return found
