@@ -28,8 +28,16 @@ def demo(context: typer.Context, home: HomeOption = None) -> None:
     output.say(f"Simulating influenza in {located.path}. None of these numbers is real.")
     with pipeline(located) as steps, TemporaryDirectory(dir=located.work) as folder:
         with output.working("Simulating and loading"):
-            paths = [str(path) for path in simulator.write_files(Path(folder))]
-            loaded = steps.load(LoadConfig(paths=paths, is_simulated=True))
+            files = simulator.write_files(Path(folder), simulator.Epidemic())
+            loads = [
+                steps.load(
+                    LoadConfig(paths=list(map(str, paths)), assume_lag_days=lag, is_simulated=True)
+                )
+                for paths, lag in (
+                    (files.with_release_dates, None),
+                    (files.downloads, simulator.DOWNLOAD_LAG_DAYS),
+                )
+            ]
         runs = [
             steps.predict(_MODELS, Request("wili", first, last)),
             steps.predict(_MODELS, Request("flu_admissions", first, last)),
@@ -39,7 +47,8 @@ def demo(context: typer.Context, home: HomeOption = None) -> None:
         ]
         with output.working("Scoring"):
             steps.publish()
-        summaries.print_loads(located, loaded)
+        for loaded in loads:
+            summaries.print_loads(located, loaded)
         for predicted in runs[:2]:
             output.say()
             summaries.print_runs(located, predicted)

@@ -70,8 +70,13 @@ def print_runs(home: Home, predicted: "Predicted") -> None:
 
 
 def _print_outcome(outcome: dict[str, Any], n_rounds: int) -> None:
-    places = zip(outcome["locations"], outcome["rounds_each"], strict=True)
-    where = _some([f"{name} ({count(n, 'round')})" if n_rounds > 1 else name for name, n in places])
+    names, each = outcome["locations"], outcome["rounds_each"]
+    if len(set(each)) > 1:
+        where = _some(
+            [f"{name} ({count(n, 'round')})" for name, n in zip(names, each, strict=True)]
+        )
+    else:
+        where = _some(names) + (f", in {count(each[0], 'round')}" if n_rounds > 1 else "")
     if outcome["status"] == "failed":
         warn(f"{outcome['model_id']} failed on {where}: {outcome['reason']}")
     elif outcome["status"] == "skipped":

@@ -12,4 +12,11 @@ select
 from leaderboard as board
 inner join evaluation_sets as sets using (evaluation_set)
 where sets.signal = $signal and sets.first_date <= $last and sets.last_date >= $first
-order by sets.is_configured, evaluation_set, board.relative_wis, board.wis, board.model_id
+order by
+    sets.is_configured,
+    evaluation_set,
+    -- Forecasts that saw settled values had it easier, so they come apart and last.
+    coalesce(list_position(['assumed', 'final'], board.basis), 0),
+    board.relative_wis,
+    board.wis,
+    board.model_id
