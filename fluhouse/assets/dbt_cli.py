@@ -34,7 +34,7 @@ def build(home: Home, context: dg.AssetExecutionContext) -> Iterator[Any]:
     """Build and test the selected models, and yield Dagster's events for them."""
     target = dbt.target_folder(home)
     shutil.rmtree(target / "run", ignore_errors=True)
-    resource = _Resource(project_dir=DBT_PROJECT, dbt_executable=dbt.executable())
+    resource = _Resource(project_dir=str(DBT_PROJECT), dbt_executable=dbt.executable())
     with _environment({**dbt.environment(home), "DBT_TARGET_PATH": str(target)}):
         invocation = resource.cli(
             ["build", "--exclude-resource-type", "unit_test", "--no-write-json"],

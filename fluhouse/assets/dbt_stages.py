@@ -51,7 +51,8 @@ def asset_key(node: Mapping[str, Any]) -> dg.AssetKey:
 
 def after_forecasts(manifest: Manifest) -> set[str]:
     """The ids of the nodes that forecasts flow into."""
-    found, frontier = set(), set(_FORECAST_SOURCES)
+    found: set[str] = set()
+    frontier = set(_FORECAST_SOURCES)
     while frontier:
         frontier = {child for node in frontier for child in manifest["child_map"][node]} - found
         found |= frontier

@@ -59,10 +59,10 @@ class Pipeline:
             wanted = locations_by_round(inputs, request)
         rounds = list(wanted)
         config = PredictionConfig(
-            locations=request.locations and list(request.locations),
+            locations=list(request.locations) if request.locations else None,
             horizons=list(request.horizons),
             basis=request.basis,
-            as_of=request.as_of and request.as_of.isoformat(),
+            as_of=request.as_of.isoformat() if request.as_of else None,
         )
         keys = {model_id: prediction_key(request.signal, model_id) for model_id in model_ids}
         recorded = self._materialize(

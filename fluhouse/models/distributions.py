@@ -35,7 +35,7 @@ class Normal(Distribution):
             raise ValueError("a standard deviation is negative")
 
     def quantiles(self, levels: Vector) -> Matrix:
-        return np.asarray(self.mean[:, None] + self.sd[:, None] * ndtri(levels))
+        return self.mean[:, None] + self.sd[:, None] * ndtri(levels)
 
 
 class Quantiles(Distribution):
@@ -58,7 +58,7 @@ class Quantiles(Distribution):
         below = np.clip(knots.searchsorted(wanted) - 1, 0, len(knots) - 2)
         share = (wanted - knots[below]) / (knots[below + 1] - knots[below])
         lower, upper = self.values[:, below], self.values[:, below + 1]
-        return np.asarray(lower + share * (upper - lower))
+        return lower + share * (upper - lower)
 
 
 class Trajectories(Distribution):

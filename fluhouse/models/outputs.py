@@ -46,7 +46,7 @@ def _mean(distribution: Distribution, series: Series) -> Vector:
     mean = _possible(draws, series).mean(axis=1)
     if not np.isfinite(mean).all():
         raise ValueError("the forecast's mean is not finite")
-    return np.asarray(mean)
+    return mean
 
 
 def _possible(values: Matrix, series: Series) -> Matrix:

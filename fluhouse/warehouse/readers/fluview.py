@@ -66,7 +66,11 @@ def _is_baselines(columns: Collection[str]) -> bool:
 
 
 def _total(table: Table, column: str) -> pl.Series:
-    return table.number(column) if column in table else pl.Series([None] * len(table), dtype=float)
+    return (
+        table.number(column)
+        if column in table
+        else pl.Series([None] * len(table), dtype=pl.Float64)
+    )
 
 
 def _download(table: Table, signal: str, value: pl.Series, total: pl.Series) -> pl.DataFrame:

@@ -56,7 +56,7 @@ class Epidemic:
                 since_peak = weeks - (season * _YEAR + usual_peak + by_state(2.5, 1.2, 0.8))
                 # Waves rise faster than they fall.
                 width = np.where(since_peak < 0, 3.5, 5.0) * np.exp(by_state(0.15, 0.05, 0.05))
-                height = usual_height * np.exp(by_state(0.35, 0.15, 0.2))
+                height = usual_height * np.exp(by_state(0.25, 0.12, 0.15))
                 activity += height / np.cosh(since_peak / width) ** 2
         return activity
 
@@ -64,7 +64,7 @@ class Epidemic:
         """The share of visits for ILI that is not flu. It is highest in January."""
         angle = 2 * np.pi * (self.weeks.dt.ordinal_day().to_numpy() - 20) / 365.25
         level = self.rng.lognormal(np.log(0.01), 0.25, (len(self.states), 1))
-        return np.asarray(level * (1 + 0.4 * np.cos(angle)))
+        return level * (1 + 0.4 * np.cos(angle))
 
     def _noisy(self, expected: Matrix, spread: float) -> Matrix:
         overdispersed = expected * self.rng.lognormal(0, spread, expected.shape)

@@ -9,10 +9,12 @@ with ordered as (
         valid_from,
         released_on is null as is_assumed,
         load_id,
-        lead(valid_from) over by_release is distinct from valid_from as wins_the_day,
-        lag((valid_from, issue, file_ends_on)) over by_release
-        is not distinct from (valid_from, issue, file_ends_on)
-        and lag(value) over by_release is distinct from value as overrides_a_load
+        (valid_from is distinct from lead(valid_from) over by_release) as wins_the_day,
+        (
+            (valid_from, issue, file_ends_on)
+            is not distinct from lag((valid_from, issue, file_ends_on)) over by_release
+            and value is distinct from lag(value) over by_release
+        ) as overrides_a_load
     from {{ ref('int_releases') }}
     window by_release as (
         partition by signal, location, date
@@ -23,7 +25,7 @@ with ordered as (
 compared as (
     select
         * exclude (wins_the_day),
-        value is distinct from lag(value) over by_day as is_changed,
+        (value is distinct from lag(value) over by_day) as is_changed,
         coalesce(lag(is_assumed) over by_day and not is_assumed, false) as ends_assumption
     from ordered
     where wins_the_day

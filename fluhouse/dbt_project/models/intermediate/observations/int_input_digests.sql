@@ -10,7 +10,11 @@ with inputs as (
 
     union all
 
-    select signal, least(cutoff, usual_cutoff), false, concat_ws('|', reference_date, cutoff)
+    select
+        signal,
+        least(cutoff, usual_cutoff) as known_from,
+        false as is_assumed,
+        concat_ws('|', reference_date, cutoff) as content
     from {{ ref('rounds') }}
     where is_loaded and not is_cancelled
 )

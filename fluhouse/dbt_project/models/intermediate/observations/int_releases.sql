@@ -35,4 +35,4 @@ union all by name
 select assumed.*
 from assumed
 left join first_recorded using (signal, location, date)
-where first_recorded.first_recorded_on is null or assumed.valid_from < first_recorded.first_recorded_on
+where coalesce(assumed.valid_from < first_recorded.first_recorded_on, true)

@@ -26,7 +26,7 @@ issued as (
         lags.date,
         {% for lag in range(3) %}
             max(coalesce(finals.value, lags.value)) filter (where lags.lag = {{ lag }})
-                as issued_lag_{{ lag }},
+                as issued_lag_{{ lag }}{{ ',' if not loop.last }}
         {% endfor %}
     from {{ ref('issued_lags') }} as lags
     left join finals

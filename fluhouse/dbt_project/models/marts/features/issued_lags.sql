@@ -3,7 +3,7 @@ with versions as (
     from {{ ref('observations') }} as observations
     inner join {{ ref('signals') }} as signals using (signal)
     inner join {{ ref('calendars') }} as calendars using (calendar, date)
-    where calendar != 'daily' and observations.value is not null
+    where signals.calendar != 'daily' and observations.value is not null
 ),
 
 first_versions as (

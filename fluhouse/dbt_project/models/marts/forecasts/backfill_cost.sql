@@ -27,7 +27,7 @@ select
     sum(vintage_wis) / nullif(sum(final_wis), 0) - 1 as cost,
     {% for basis in ['vintage', 'final'] %}
         sum({{ basis }}_wis) filter (where reference_wis is not null)
-        / nullif(sum(reference_wis), 0) as relative_wis_{{ basis }},
+        / nullif(sum(reference_wis), 0) as relative_wis_{{ basis }}{{ ',' if not loop.last }}
     {% endfor %}
 from paired
 group by evaluation_set, signal, model_id

@@ -3,7 +3,7 @@ with epiweeks as (
 ),
 
 days as (
-    select week_start + cast(days_on as integer) as date
+    select epiweeks.week_start + cast(offsets.days_on as integer) as date
     from epiweeks
     cross join range(7) as offsets (days_on)
 ),

@@ -1,0 +1,36 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint docs benchmark pins
+
+demo: .venv/installed
+	$(BIN)/fluhouse demo --home fluhouse-demo
+
+test: lint
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+
+lint: .venv/installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/sqlfluff lint fluhouse/dbt_project --processes 0
+	$(BIN)/sqlfluff lint fluhouse/warehouse/queries --templater placeholder
+
+docs: .venv/installed
+	$(BIN)/python docs/data_dictionary.py
+
+# make benchmark DATA=path/to/real/data
+benchmark: .venv/installed
+	$(BIN)/python -m benchmarks $(DATA)
+
+# Moves every pin to the newest version that pyproject.toml allows.
+pins:
+	$(PYTHON) -m venv --clear .venv
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	$(BIN)/pip freeze --exclude-editable > constraints.txt
+
+.venv/installed: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
+	touch $@

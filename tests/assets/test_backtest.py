@@ -1,0 +1,117 @@
+from dataclasses import replace
+from datetime import date
+
+import polars as pl
+import pytest
+from polars.testing import assert_frame_equal
+
+from fluhouse import FluhouseError
+from fluhouse.assets.forecasting.backtest import Tally, backtest
+from fluhouse.assets.forecasting.request import Request
+from fluhouse.models.registry import Recipe
+from tests.helpers import copy, run, sql, stored_forecasts, write
+from tests.quick_models import QUICK
+
+MONTH = Request("flu_admissions", date(2018, 12, 15), date(2019, 1, 5))
+FLAGS = ["--signal", "flu_admissions", "--from", "2018-12-15", "--to", "2019-01-05"]
+
+MINE = """
+import os
+import fluhouse
+
+class FittedOn(fluhouse.Model):
+    refit_weeks: int = 4
+
+    def fit(self, snapshot):
+        return {"day": [snapshot.cutoff.toordinal()]}
+
+    def predict(self, snapshot):
+        day = fluhouse.Point(snapshot.fit["day"].repeat(len(snapshot.horizons)))
+        return fluhouse.Forecast(dict.fromkeys(snapshot.locations, day))
+
+class Greedy(FittedOn):
+    def needs(self, signal):
+        return fluhouse.Needs(required={"tweets": "Load them with --signal tweets."})
+
+class Crashing(FittedOn):
+    def predict(self, snapshot):
+        os._exit(1)
+"""
+
+
+def mine(name):
+    return Recipe("mine", f"mine.py:{name}", source=MINE)
+
+
+def test_a_rerun_computes_only_what_is_new(own_copy):
+    longer = replace(MONTH, last_date=date(2019, 1, 19))
+    assert backtest(own_copy, [QUICK["sar3"]], longer) == {"sar3": Tally(2, 4)}
+    assert backtest(own_copy, [QUICK["sar3"]], longer) == {"sar3": Tally(0, 6)}
+
+
+def test_a_reused_fit_does_not_depend_on_the_rounds_asked_for(own_copy, simulated, tmp_path):
+    other = copy(simulated, tmp_path / "other")
+    backtest(own_copy, [mine("FittedOn")], replace(MONTH, first_date=date(2018, 11, 17)))
+    backtest(other, [mine("FittedOn")], replace(MONTH, first_date=MONTH.last_date))
+    whole = stored_forecasts(own_copy, "mine")
+    assert_frame_equal(
+        whole.filter(reference_date=MONTH.last_date), stored_forecasts(other, "mine")
+    )
+    cutoff = pl.col("reference_date").cast(pl.Int64) + date(1970, 1, 1).toordinal() - 3
+    ages = whole.filter(target="incidence", output_type="mean").select(cutoff - pl.col("value"))
+    assert set(ages.to_series()) == {0, 7, 14, 21}
+
+
+def test_a_late_release_is_recorded_and_the_same_targets_are_covered(simulated):
+    assert sql(
+        simulated,
+        "select distinct reference_date, gap_weeks from prediction_locations where gap_weeks > 0",
+    ) == [(date(2018, 12, 29), 1)]
+    assert sql(
+        simulated,
+        "select distinct target_end_date - reference_date from predictions "
+        "where reference_date = '2018-12-29' and target = 'incidence' order by 1",
+    ) == [(0,), (7,), (14,), (21,)]
+
+
+def test_changed_inputs_make_new_runs_and_the_old_ones_stay(own_copy, tmp_path):
+    revision = "signal,location,date,value,as_of\nflu_admissions,MA,2018-12-29,12345,2019-01-02"
+    run(own_copy, "load", write(tmp_path / "revision.csv", revision))
+    assert (
+        "1 round computed, 3 reused" in run(own_copy, "backtest", *FLAGS, "--models", "naive").out
+    )
+    history = sql(
+        own_copy,
+        "select is_shown, value = 12345 from prediction_history where model_id = 'naive' "
+        "and location = 'MA' and target_end_date = '2019-01-05' and horizon = 0 "
+        "and output_type = 'mean' order by 1",
+    )
+    assert history == [(False, False), (True, True)]
+
+
+def test_going_back_to_earlier_settings_shows_the_earlier_run_again(own_copy):
+    query = "select distinct run_id from predictions where model_id = 'baseline' order by 1"
+    before = sql(own_copy, query)
+    backtest(own_copy, [replace(QUICK["baseline"], settings={"seed": 1})], MONTH)
+    assert "0 rounds computed" in run(own_copy, "backtest", *FLAGS, "--models", "baseline").out
+    assert sql(own_copy, query) == before
+    assert sql(own_copy, "select count(*) from prediction_runs where seed = 1") == [(4,)]
+
+
+@pytest.mark.parametrize(
+    ("recipe", "changes", "message"),
+    [
+        (mine("Greedy"), {}, "needs tweets, which is not loaded. Load them with"),
+        (mine("Crashing"), {}, "A worker process died"),
+        (QUICK["naive"], {"signal": "wily"}, "Loaded signals: flu_admissions"),
+        (QUICK["naive"], {"locations": ["Ohio"]}, "No flu_admissions is loaded for 'Ohio'"),
+        (
+            QUICK["naive"],
+            {"first_date": date(2001, 1, 1), "last_date": date(2001, 2, 1)},
+            "No flu_admissions was known on 2001-01-24: its first release is of 2014-08-06",
+        ),
+    ],
+)
+def test_what_cannot_run_says_why(own_copy, recipe, changes, message):
+    with pytest.raises(FluhouseError, match=message):
+        backtest(own_copy, [recipe], replace(MONTH, **changes))

@@ -1,0 +1,94 @@
+"""Homes take seconds to build, so each is built once, for all test processes, and then copied."""
+
+import os
+import shutil
+
+import pytest
+from filelock import FileLock
+from hypothesis import settings
+
+from fluhouse.assets.loads import LoadConfig
+from fluhouse.assets.pipeline import pipeline
+from fluhouse.warehouse import dbt, simulator
+from fluhouse.warehouse.home import Home
+from tests.helpers import ROOT, copy, run
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def no_home_of_the_developer():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.delenv("FLUHOUSE_HOME", raising=False)
+        patch.setenv("FLUHOUSE_WORKERS", "2")
+        yield
+
+
+@pytest.fixture(scope="session")
+def build_once(tmp_path_factory):
+    shared = tmp_path_factory.getbasetemp()
+    if "PYTEST_XDIST_WORKER" in os.environ:
+        shared = shared.parent
+
+    def build(name, fill, start=None):
+        home, done = Home(shared / name), shared / f"{name}.done"
+        with FileLock(shared / f"{name}.lock"):
+            if not done.exists():
+                shutil.rmtree(home.path, ignore_errors=True)
+                fill(copy(start, home.path) if start else home)
+                done.touch()
+        return home
+
+    return build
+
+
+@pytest.fixture(scope="session")
+def blank(build_once):
+    """A home with nothing in it but the parsed dbt project."""
+    return build_once("blank", dbt.manifest)
+
+
+@pytest.fixture(scope="session")
+def manifest(blank):
+    return dbt.manifest(blank)
+
+
+@pytest.fixture
+def home(blank, tmp_path):
+    return copy(blank, tmp_path / "home")
+
+
+@pytest.fixture(scope="session")
+def simulated_files(tmp_path_factory):
+    epidemic = simulator.Epidemic(states=["MA", "NH", "TX"])
+    return simulator.write_files(tmp_path_factory.mktemp("simulated"), epidemic)
+
+
+@pytest.fixture(scope="session")
+def simulated(build_once, blank, simulated_files):
+    """Three simulated states, with a month of backtests. Only to be read: see `own_copy`."""
+
+    def fill(home):
+        dated, downloads = simulated_files.with_release_dates, simulated_files.downloads
+        with pipeline(home) as steps:
+            steps.load(LoadConfig(paths=list(map(str, dated))))
+            steps.load(LoadConfig(paths=list(map(str, downloads)), assume_lag_days=6))
+        month = ["--signal", "flu_admissions", "--from", "2018-12-15", "--to", "2019-01-05"]
+        run(home, "backtest", *month, "--models", "baseline,sar3,naive")
+        run(home, "backtest", *month, "--models", "sar3", "--basis", "final")
+
+    return build_once("simulated", fill, blank)
+
+
+@pytest.fixture
+def own_copy(simulated, tmp_path):
+    return copy(simulated, tmp_path / "home")
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    folder = ROOT.parent / "shared" / "data"
+    if not folder.exists():
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"no real data in {folder}")
+    return folder

@@ -1,0 +1,68 @@
+"""The dbt project's own tests and documentation."""
+
+import duckdb
+import jinja2
+import pytest
+
+from fluhouse.warehouse import dbt
+from fluhouse.warehouse.reference import DBT_PROJECT
+from tests.helpers import sql
+
+
+def models(manifest):
+    return [node for node in manifest["nodes"].values() if node["resource_type"] == "model"]
+
+
+def test_the_unit_tests_pass(own_copy, manifest):
+    ran = dbt.run(own_copy, "test", "--select", "test_type:unit", target=own_copy.work / "dbt")
+    assert ran.returncode == 0, ran.stdout
+    assert f"PASS={len(manifest['unit_tests'])} " in ran.stdout
+
+
+def test_every_model_states_its_grain_and_every_mart_is_tested(manifest):
+    tested = {node.get("attached_node") for node in manifest["nodes"].values()}
+    for node in models(manifest):
+        assert node["description"].startswith(("One row for", "Like `")), node["name"]
+        assert node["schema"] != "main" or node["unique_id"] in tested, node["name"]
+
+
+def test_every_column_of_a_mart_is_described(simulated, manifest):
+    for node in models(manifest):
+        if node["schema"] == "main":
+            call = "(current_date)" if node["config"]["materialized"] == "table_macro" else ""
+            columns = {row[0] for row in sql(simulated, f"describe from {node['name']}{call}")}
+            described = {name for name, column in node["columns"].items() if column["description"]}
+            assert columns == described, node["name"]
+
+
+def test_descriptions_reach_the_catalog(simulated):
+    in_main = "where database_name = 'fluhouse' and schema_name = 'main' and not internal"
+    for catalog in ("columns", "tables", "views", "functions"):
+        comments = sql(simulated, f"select comment from duckdb_{catalog}() {in_main}")
+        assert comments
+        assert all(comment for (comment,) in comments), catalog
+
+
+def failures(name, values, **arguments):
+    """How many rows one of our generic tests finds fault with."""
+    text = (DBT_PROJECT / "tests" / "generic" / f"{name}.sql").read_text()
+    macro = text.replace("{% test ", "{% macro ").replace("{% endtest", "{% endmacro")
+    test = getattr(jinja2.Template(macro).module, name)
+    return len(duckdb.sql(test(f"(values {values}) as t (a, b)", **arguments)).fetchall())
+
+
+@pytest.mark.parametrize(
+    ("values", "nullable", "expected"),
+    [
+        ("(1, 1), (1, 2)", [], 0),
+        ("(1, 1), (1, 1)", [], 1),
+        ("(1, null)", [], 1),
+        ("(1, null)", ["b"], 0),
+    ],
+)
+def test_grain_finds_repeats_and_nulls(values, nullable, expected):
+    assert failures("grain", values, columns=["a", "b"], nullable=nullable) == expected
+
+
+def test_always_finds_the_rows_where_it_is_false():
+    assert failures("always", "(1, 2), (3, 2), (null, 2)", condition="a < b") == 1

@@ -1,0 +1,92 @@
+"""Ways to drive the product that many tests share."""
+
+import io
+import shutil
+from contextlib import redirect_stderr, redirect_stdout
+from dataclasses import dataclass
+from pathlib import Path
+from textwrap import dedent
+from unittest.mock import patch
+
+import polars as pl
+
+import fluhouse
+from fluhouse.cli import main
+from fluhouse.warehouse import readers
+from fluhouse.warehouse.home import Home
+from fluhouse.warehouse.readers.format import Options
+from fluhouse.warehouse.readers.unpacking import InputFile
+from fluhouse.warehouse.store import Store
+
+ROOT = Path(__file__).parents[1]
+
+
+@dataclass
+class Ran:
+    code: int
+    out: str
+    err: str
+
+
+def attempt(home, *arguments):
+    """A command, in this process, because a new one spends seconds on imports."""
+    out, err = io.StringIO(), io.StringIO()
+    argv = ["fluhouse", *map(str, arguments), "--home", str(home.path)]
+    code = 0
+    with patch("sys.argv", argv), redirect_stdout(out), redirect_stderr(err):
+        try:
+            main()
+        except SystemExit as stop:
+            code = stop.code or 0
+    if isinstance(code, str):
+        return Ran(1, out.getvalue(), err.getvalue() + code)
+    return Ran(code, out.getvalue(), err.getvalue())
+
+
+def run(home, *arguments):
+    ran = attempt(home, *arguments)
+    assert ran.code == 0, ran.err
+    return ran
+
+
+def sql(home, query, *parameters):
+    with fluhouse.connect(home.path) as database:
+        return database.execute(query, parameters).fetchall()
+
+
+def frame(home, query, *parameters):
+    with fluhouse.connect(home.path) as database:
+        return database.sql(query, params=parameters).pl()
+
+
+def write(path, text):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(dedent(text).lstrip("\n"), encoding="utf-8")
+    return path
+
+
+def copy(home, folder):
+    shutil.copytree(home.path, folder)
+    return Home(folder)
+
+
+def read(content, name="file.csv", **options):
+    """What the readers make of a file's text or bytes."""
+    if isinstance(content, str):
+        content = dedent(content).lstrip("\n").encode()
+    _, parsed = readers.read(InputFile(name, content), Options(**options))
+    return parsed
+
+
+def rows(parsed, *columns):
+    """The columns' values, with dates as text."""
+    chosen = parsed.rows.select(columns)
+    return chosen.with_columns(pl.col(pl.Date).cast(pl.String)).rows()
+
+
+def stored_forecasts(home, model_id):
+    """A model's rows straight from the store, in a fixed order and without the ids of runs."""
+    store = Store(home)
+    runs = store.scan("runs").filter(model_id=model_id).select("run_id", "signal", "reference_date")
+    found = store.scan("forecasts").join(runs, on="run_id").drop("run_id", "batch")
+    return found.sort(pl.exclude("value")).collect()

@@ -1,0 +1,87 @@
+"""The shared suite: every registered model passes it. Look-ahead is in `test_no_look_ahead`."""
+
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+import pytest
+from pydantic import ValidationError
+
+from fluhouse.assets.forecasting.request import Request
+from fluhouse.assets.forecasting.snapshots import Snapshots
+from fluhouse.models.running import run
+from fluhouse.warehouse.inputs import Inputs
+from fluhouse.warehouse.published import connect
+from tests.quick_models import QUICK
+
+pytestmark = pytest.mark.parametrize("recipe", QUICK.values(), ids=QUICK)
+
+ROUND = date(2019, 1, 12)
+
+
+@pytest.fixture
+def take(simulated, recipe):
+    def snapshot(signal, horizons=(0, 1, 2, 3)):
+        with connect(simulated.path) as database:
+            inputs = Inputs(database)
+            round_ = next(r for r in inputs.rounds(signal) if r.reference_date == ROUND)
+            snapshots = Snapshots(inputs, Request(signal, ROUND, ROUND, horizons=horizons))
+            return snapshots.at(round_, recipe.build().needs(signal), ["MA", "TX", "US"])
+
+    return snapshot
+
+
+def values(result, location):
+    found = result.locations[location]
+    assert found.status == "forecast", found.reason
+    return np.concatenate([output.values.ravel() for output in found.outputs])
+
+
+@pytest.mark.parametrize("signal", ["wili", "flu_admissions"])
+def test_it_gives_ordered_quantiles_of_a_sensible_size(recipe, take, signal):
+    snapshot = take(signal)
+    for location, outcome in run(recipe, snapshot).locations.items():
+        assert outcome.status == "forecast", outcome.reason
+        quantiles, history = outcome.outputs[0].values, snapshot.series(location).history
+        assert quantiles.shape == (4, 23)
+        assert (np.diff(quantiles) >= 0).all()
+        assert (history.min() < quantiles[:, 11]).all()
+        assert (quantiles[:, 11] < 3 * history.max()).all()
+
+
+def test_a_forecast_repeats_and_does_not_depend_on_the_other_locations_asked_for(recipe, take):
+    snapshot = take("flu_admissions")
+    alone = run(recipe, replace(snapshot, locations=("TX",)))
+    assert (values(alone, "TX") == values(run(recipe, snapshot), "TX")).all()
+
+
+def test_it_reaches_a_year_ahead_or_says_why_not(recipe, take):
+    outcome = run(recipe, take("wili", (0, 52))).locations["US"]
+    assert outcome.status != "failed", outcome.reason
+    assert outcome.reason if outcome.status == "skipped" else len(outcome.outputs[0].values) == 2
+
+
+@pytest.mark.parametrize("damage", ["zeros", "holes", "short", "explosive"])
+def test_an_awkward_history_gives_a_forecast_or_a_skip(recipe, take, damage):
+    snapshot = take("flu_admissions")
+    panel = snapshot.target
+    weeks_back = snapshot.reference_week - 1 - np.arange(panel.values.shape[1])
+    factor = {
+        "zeros": 0,
+        "holes": np.where(weeks_back % 3 == 1, np.nan, 1),
+        "short": np.where(weeks_back < 2, 1, np.nan),
+        "explosive": 5.0 ** (6 - weeks_back).clip(0, 6),
+    }[damage]
+    features = {
+        name: feature if name.startswith("is_") else feature * factor
+        for name, feature in panel.features.items()
+    }
+    damaged = replace(panel, values=panel.values * factor, features=features)
+    for outcome in run(recipe, replace(snapshot, target=damaged)).locations.values():
+        assert outcome.status != "failed", outcome.reason
+
+
+def test_it_is_described_and_refuses_an_unknown_setting(recipe):
+    assert recipe.model_class().__doc__
+    with pytest.raises(ValidationError):
+        replace(recipe, settings={"no_such_setting": 1}).build()

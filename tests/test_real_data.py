@@ -1,0 +1,151 @@
+"""The product on real surveillance data, against published figures."""
+
+import random
+import shutil
+from datetime import date, timedelta
+
+import polars as pl
+import pytest
+from epiweeks import Week
+
+from fluhouse.assets.forecasting.request import Request
+from fluhouse.assets.loads import LoadConfig
+from fluhouse.assets.pipeline import pipeline
+from fluhouse.warehouse.home import Home
+from fluhouse.warehouse.loading import load
+from fluhouse.warehouse.readers.format import Options
+from fluhouse.warehouse.store import Store
+from tests.helpers import ROOT, frame, sql
+from tests.slow_as_of import known_on
+
+SEASONS = {
+    "FluSight 2023-24": (date(2023, 10, 14), date(2024, 5, 11)),
+    "FluSight 2024-25": (date(2024, 11, 30), date(2025, 5, 31)),
+}
+
+
+@pytest.fixture(scope="module")
+def real(build_once, blank, real_data):
+    def fill(home):
+        shutil.copy(ROOT / "benchmarks" / "evaluation_sets.toml", home.settings_file)
+        files = {
+            None: [
+                "ilinet/fluview_issues_national_hhs.csv.gz",
+                "admissions/releases.parquet",
+                "rounds.csv",
+                "flusight/forecasts",
+            ],
+            6: ["england"],
+            0: ["dengue"],
+        }
+        with pipeline(home) as steps:
+            for lag, names in files.items():
+                paths = [str(real_data / name) for name in names]
+                steps.load(LoadConfig(paths=paths, assume_lag_days=lag))
+            for first, last in SEASONS.values():
+                steps.predict(["baseline"], Request("flu_admissions", first, last))
+            steps.predict(["sar3"], Request("dengue_cases", date(2008, 12, 15), date(2009, 1, 10)))
+            steps.predict(["sar3"], Request("ili_rate", date(2016, 1, 3), date(2016, 1, 3)))
+            steps.publish()
+
+    return build_once("real", fill, blank)
+
+
+@pytest.mark.parametrize("season", SEASONS)
+def test_the_teams_scores_equal_the_hubs_own(real, real_data, season):
+    year = SEASONS[season][0].year
+    published = pl.read_csv(real_data / "published" / f"flusight_{year}-{year + 1}_overall.csv")
+    query = "from leaderboard where evaluation_set = ? and basis = 'external'"
+    compared = frame(real, query, season).join(published, on="model_id", suffix="_hub")
+    assert len(compared) >= 4
+    assert compared["wis"].to_list() == pytest.approx(compared["wis_hub"].to_list(), abs=1e-6)
+
+
+def test_our_baseline_is_within_3_percent_of_the_hubs(real):
+    query = (
+        "select relative_wis from leaderboard where evaluation_set = ? and model_id = 'baseline'"
+    )
+    for season in SEASONS:
+        assert sql(real, query, season) == [(pytest.approx(1, abs=0.03),)]
+
+
+def test_known_revisions_and_a_late_release(real):
+    def value(day, location, epiweek):
+        return sql(
+            real,
+            "select round(value, 6) from observations_as_of(?) join epiweeks on date = week_end "
+            "where signal = 'wili' and location = ? and epiweek = ?",
+            *(day, location, epiweek),
+        )
+
+    assert value("2015-02-12", "HHS9", 201504) == [(4.395103,)]
+    assert value("2015-02-13", "HHS9", 201504) == [(4.990209,)]
+    assert value("2014-12-29", "US", 201451) == []
+    assert len(value("2015-02-13", "US", 201453)) == 1
+
+
+def test_as_of_equals_a_replay_of_the_files(real, real_data):
+    issues = pl.read_csv(
+        real_data / "ilinet" / "fluview_issues_national_hhs.csv.gz",
+        try_parse_dates=True,
+        infer_schema_length=None,
+    )
+    recorded = [
+        (
+            row["release_date"],
+            row["issue"],
+            "wili",
+            "US" if row["region"] == "nat" else row["region"].upper(),
+            Week(*divmod(row["epiweek"], 100)).enddate(),
+            row["wili"] if row["num_patients"] != 0 else None,
+        )
+        for row in issues.iter_rows(named=True)
+    ]
+    releases = pl.read_parquet(real_data / "admissions" / "releases.parquet").filter(location="25")
+    recorded += [
+        (released_on, 0, "flu_admissions", "MA", week, value)
+        for released_on, week, value in releases["as_of", "target_end_date", "observation"].rows()
+    ]
+    query = (
+        "select signal, location, date, value from observations_as_of(?) "
+        "where signal = 'wili' or (signal, location) = ('flu_admissions', 'MA')"
+    )
+    for days_on in random.Random(0).sample(range(6000), 12):
+        day = date(2009, 10, 1) + timedelta(days=days_on)
+        found = {row[:3]: row[3] for row in sql(real, query, day)}
+        assert found == known_on(day, recorded), day
+
+
+def test_other_calendars_step_through_their_own_weeks(real):
+    query = (
+        "select distinct target_end_date::varchar, basis from scores "
+        "where signal = ? and reference_date = ? and target = 'incidence' order by 1"
+    )
+    assert sql(real, query, "dengue_cases", "2008-12-22") == [
+        (day, "assumed") for day in ("2008-12-22", "2008-12-31", "2009-01-07", "2009-01-14")
+    ]
+    assert sql(real, query, "ili_rate", "2016-01-03")[-1] == ("2016-01-24", "assumed")
+
+
+@pytest.mark.parametrize(
+    ("path", "table"),
+    [
+        ("ilinet/downloads", "reports"),
+        ("ilinet/epicast_sensor.csv", "reports"),
+        ("ilinet/wILI_Baseline.csv", "thresholds"),
+        ("flusurv", "reports"),
+        ("admissions/daily_final.csv", "reports"),
+        ("admissions/nhsn_hrd_excerpt.csv", "reports"),
+        ("admissions/time-series_excerpt.csv", "reports"),
+        ("admissions/target-hospital-admissions_2024-01-06.csv", "reports"),
+        ("admissions/target-hospital-admissions_2025-01-11.csv", "reports"),
+        ("admissions/truth-Incident Hospitalizations-2023-06-23.csv", "reports"),
+        ("api_replies/delphi_v3_fluview.json", "reports"),
+        ("flusight/locations_202425.csv", "populations"),
+        ("flusight/submissions", "forecasts"),
+    ],
+)
+def test_every_public_sample_loads(real_data, tmp_path, path, table):
+    result = load(Home(tmp_path), [real_data / path], Options(assume_lag_days=6))
+    assert not result.unrecognised
+    assert len(Store(Home(tmp_path)).scan(table).collect()) > 0

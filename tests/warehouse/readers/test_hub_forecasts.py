@@ -1,0 +1,48 @@
+import pytest
+
+from fluhouse import FluhouseError
+from tests.helpers import read, rows
+
+HEADER = "reference_date,target,horizon,target_end_date,location,output_type,output_type_id,value\n"
+TASK = "2024-01-06,wk inc flu hosp,1,2024-01-13,25,quantile"
+NAME = "2024-01-06-Team-model.csv"
+
+
+def test_levels_lose_the_noise_of_floats_and_the_name_gives_the_model():
+    parsed = read(f"{HEADER}{TASK},0.15000000000000002,7.5", NAME)
+    assert rows(parsed, "model_id", "location", "output_type_id", "value") == [
+        ("Team-model", "MA", "0.15", 7.5)
+    ]
+
+
+def test_one_week_ahead_in_the_older_hub_is_horizon_0():
+    parsed = read(
+        "forecast_date,target,target_end_date,location,type,quantile,value\n"
+        "2022-03-14,2 wk ahead inc flu hosp,2022-03-26,US,quantile,0.5,9\n"
+        "2022-03-14,2 wk ahead inc flu hosp,2022-03-26,US,point,NA,9",
+        "2022-03-14-Flusight-baseline.csv",
+    )
+    assert rows(parsed, "model_id", "reference_date", "horizon") == [
+        ("FluSight-baseline", "2022-03-19", 1)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        (f"{TASK},0.9,4", "below a lower one"),
+        (f"{TASK},0.5,6", "contradicts line 2"),
+        (f"{TASK},90,6", "not between 0 and 1"),
+        (f"{TASK},0.1,-1", "negative"),
+        (f"{TASK.replace(',1,', ',2,')},0.5,6", "does not end on"),
+    ],
+)
+def test_an_impossible_forecast_is_refused(line, message):
+    with pytest.raises(FluhouseError, match=f"line 3: .*{message}"):
+        read(f"{HEADER}{TASK},0.5,5\n{line}", NAME)
+
+
+def test_a_forecast_of_nobody_asks_for_the_flag():
+    with pytest.raises(FluhouseError, match="--model"):
+        read(f"{HEADER}{TASK},0.5,5")
+    assert rows(read(f"{HEADER}{TASK},0.5,5", model="mine"), "model_id") == [("mine",)]

@@ -1,0 +1,58 @@
+import io
+
+import polars as pl
+import pytest
+
+from fluhouse import FluhouseError
+from tests.helpers import read, rows
+
+CLEAN = "signal,location,date,value\nx,Zürich,2024-01-13,1.5\n"
+
+
+def as_parquet(text):
+    content = io.BytesIO()
+    pl.read_csv(text.encode(), try_parse_dates=True).write_parquet(content)
+    return content.getvalue()
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        CLEAN.encode("utf-8-sig"),
+        CLEAN.encode("utf-16"),
+        CLEAN.replace("\n", "\r\n").encode(),
+        CLEAN.replace(",", ";").replace("1.5", "1,5").encode(),
+        CLEAN.replace(",", "\t").encode(),
+        CLEAN.replace(",", " , ").encode(),
+        CLEAN.replace("signal,location", "Signal,LOCATION").encode(),
+        f"A title\n\n{CLEAN},,,\n".encode(),
+        CLEAN.replace("2024-01-13", "13/01/2024").encode(),
+        CLEAN.replace("2024-01-13", "1/13/24").encode(),
+        CLEAN.replace("2024-01-13", "13-Jan-2024").encode(),
+        as_parquet(CLEAN),
+    ],
+    ids=lambda content: repr(content[-24:]),
+)
+def test_a_file_reads_the_same_however_it_was_saved(content):
+    assert rows(read(content), "location", "date", "value") == [("Zürich", "2024-01-13", 1.5)]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (CLEAN.replace("2024-01-13", "01/02/2024").encode(), "--date-order"),
+        (CLEAN.replace("1.5", '"1,500"').encode(), "thousands or decimals"),
+        (CLEAN.encode("cp1252"), "Save the file as UTF-8"),
+        (CLEAN.replace("value", "value,Value").encode(), "two columns"),
+        (as_parquet(CLEAN)[:-20], "damaged Parquet"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_what_is_ambiguous_or_damaged_is_refused(content, message):
+    with pytest.raises(FluhouseError, match=message):
+        read(content)
+
+
+def test_the_flag_settles_the_order_of_a_date():
+    text = CLEAN.replace("2024-01-13", "01/02/2024")
+    assert rows(read(text, date_order="dmy"), "date") == [("2024-02-01",)]

@@ -1,0 +1,53 @@
+import pytest
+
+from fluhouse import FluhouseError
+from tests.helpers import read, rows
+
+HEADER = "signal,location,date,value,as_of\n"
+
+
+@pytest.mark.parametrize(
+    ("name", "code"),
+    [("6", "CA"), ("california", "CA"), ("nat", "US"), ("Region 2", "HHS2"), ("Ōsaka", "Ōsaka")],
+)
+def test_known_places_get_their_code_and_others_keep_their_name(name, code):
+    assert rows(read(f"{HEADER}x,{name},2024-01-06,1,2024-01-09"), "location") == [(code,)]
+
+
+def test_flags_name_what_the_file_does_not():
+    text = "date,value\n2024-01-06,1"
+    assert rows(read(text, signal="x", location="Texas"), "signal", "location") == [("x", "TX")]
+    with pytest.raises(FluhouseError, match="--signal"):
+        read(text)
+
+
+def test_a_misspelt_column_is_named():
+    assert "asof" in read("signal,location,date,value,asof\nx,US,2024-01-06,1,2024-01-09").notes[0]
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("wili,US,2024-01-06,2,2024-01-12", "contradicts line 2"),
+        ("wili,US,2024-01-13,2,2024-01-12", "before its period ended"),
+        ("wili,US,2024-01-07,2,2024-01-12", "a Saturday"),
+        ("x; drop table,US,2024-01-06,2,2024-01-12", "cannot name a signal"),
+        ("x,US,2024-02-30,2,2024-03-12", "is no date"),
+        ("x,US,2024-01-06,inf,2024-01-12", "Correct or empty it"),
+    ],
+)
+def test_a_bad_row_is_refused(line, message):
+    with pytest.raises(FluhouseError, match=f"line 3: .*{message}"):
+        read(f"{HEADER}wili,US,2024-01-06,1,2024-01-12\n{line}")
+
+
+def test_a_repeated_row_counts_once():
+    parsed = read(HEADER + "wili,US,2024-01-06,1,2024-01-12\n" * 2)
+    assert (len(parsed.rows), parsed.n_skipped) == (1, 1)
+
+
+def test_an_empty_cutoff_is_kept_and_a_far_one_refused():
+    header = "signal,reference_date,cutoff\n"
+    assert rows(read(header + "wili,2018-01-06,"), "cutoff") == [(None,)]
+    with pytest.raises(FluhouseError, match="over four weeks"):
+        read(header + "wili,2018-01-06,2019-01-08")

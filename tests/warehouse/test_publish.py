@@ -1,0 +1,60 @@
+import shutil
+import subprocess
+import sys
+
+import duckdb
+import polars as pl
+from polars.testing import assert_frame_equal
+
+from fluhouse.warehouse.store import Store
+from tests.helpers import attempt, frame, run, sql
+
+READER = """
+import sys, duckdb
+database = duckdb.connect(sys.argv[1])
+for _ in range(2):
+    print(database.execute("select count(*) from predictions").fetchone()[0], flush=True)
+    input()
+"""
+ROUND = ["--signal", "wili", "--models", "naive", "--from", "2018-01-06", "--to", "2018-01-06"]
+
+
+def test_a_backtest_succeeds_while_another_process_has_the_file_open(own_copy):
+    # For writing, as DuckDB's own shell opens it: that lock is the stricter one.
+    command = [sys.executable, "-c", READER, own_copy.published]
+    reader = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+    before = int(reader.stdout.readline())
+    run(own_copy, "backtest", *ROUND)
+    assert sql(own_copy, "select count(*) from predictions")[0][0] > before
+    assert int(reader.communicate("\n\n", timeout=60)[0]) == before
+
+
+def test_every_relation_works_in_a_renamed_copy_without_the_home(own_copy, manifest, tmp_path):
+    shutil.move(own_copy.published, tmp_path / "elsewhere.duckdb")
+    shutil.rmtree(own_copy.path)
+    counts = {}
+    with duckdb.connect(tmp_path / "elsewhere.duckdb", read_only=True) as database:
+        for node in manifest["nodes"].values():
+            if node["resource_type"] == "model" and node["schema"] == "main":
+                call = "('2019-02-01')" if node["config"]["materialized"] == "table_macro" else ""
+                counts[node["name"]] = len(database.sql(f"from {node['name']}{call}").pl())
+    assert [name for name, count in counts.items() if not count] == ["onset_baselines"]
+
+
+def test_a_failed_data_test_leaves_the_last_good_file(own_copy):
+    before = own_copy.published.read_bytes()
+    store = Store(own_copy)
+    spoilt = store.scan("forecasts").head(1).collect()
+    store.commit({"forecasts": [spoilt.with_columns(run_id=pl.lit("bad"), value=float("inf"))]})
+    ran = attempt(own_copy, "build")
+    assert ran.code == 1
+    assert "forecast_values_are_finite" in ran.err
+    assert own_copy.published.read_bytes() == before
+    assert "Run `fluhouse build`" in run(own_copy, "status").err
+
+
+def test_everything_is_rebuilt_from_the_store(simulated, home):
+    shutil.copytree(simulated.store, home.store)
+    run(home, "build")
+    for query in ("from observations order by all", "from scores order by all"):
+        assert_frame_equal(frame(home, query), frame(simulated, query))
