@@ -24,10 +24,9 @@ issued as (
         lags.signal,
         lags.location,
         lags.date,
-        {% for lag in range(3) %}
-            max(coalesce(finals.value, lags.value)) filter (where lags.lag = {{ lag }})
-                as issued_lag_{{ lag }}{{ ',' if not loop.last }}
-        {% endfor %}
+        max(coalesce(finals.value, lags.value)) filter (where lags.lag = 0) as issued_lag_0,
+        max(coalesce(finals.value, lags.value)) filter (where lags.lag = 1) as issued_lag_1,
+        max(coalesce(finals.value, lags.value)) filter (where lags.lag = 2) as issued_lag_2
     from {{ ref('issued_lags') }} as lags
     left join finals
         on

@@ -25,10 +25,10 @@ select
     avg(vintage_wis) as wis_vintage,
     avg(final_wis) as wis_final,
     sum(vintage_wis) / nullif(sum(final_wis), 0) - 1 as cost,
-    {% for basis in ['vintage', 'final'] %}
-        sum({{ basis }}_wis) filter (where reference_wis is not null)
-        / nullif(sum(reference_wis), 0) as relative_wis_{{ basis }}{{ ',' if not loop.last }}
-    {% endfor %}
+    sum(vintage_wis) filter (where reference_wis is not null)
+    / nullif(sum(reference_wis), 0) as relative_wis_vintage,
+    sum(final_wis) filter (where reference_wis is not null)
+    / nullif(sum(reference_wis), 0) as relative_wis_final
 from paired
 group by evaluation_set, signal, model_id
 order by evaluation_set, model_id
