@@ -22,7 +22,7 @@ def read_time_series(table: Table, options: Options) -> Parsed:
         location=known.location("location"),
         date=known.day("target_end_date"),
         released_on=known.day("as_of"),
-        value=known.number("observation"),
+        value=known.count("observation"),
     )
     # The hub's early `as_of` is the Saturday that ends the newest week. No real release is that
     # quick, and believing it would show every model four days of the future.
@@ -45,7 +45,7 @@ def read_truth(table: Table, options: Options) -> Parsed:
         signal="flu_admissions",
         location=table.location("location"),
         date=dates,
-        value=table.number("value"),
+        value=table.count("value"),
     )
     parsed = as_reports(table, rows, options)
     if options.as_of and options.as_of == dates.max():
@@ -60,7 +60,7 @@ def read_nhsn(table: Table, options: Options) -> Parsed:
     keys = table.rows(location=table.location("jurisdiction"), date=table.day("weekendingdate"))
     if "as_of" in table:
         keys = keys.with_columns(released_on=table.day("as_of"))
-    signals = {"flu_admissions": table.number("totalconfflunewadm")}
+    signals = {"flu_admissions": table.count("totalconfflunewadm")}
     notes = []
     if "totalconfflunewadmperchosprep" in table:
         share = table.number("totalconfflunewadmperchosprep")
@@ -81,7 +81,7 @@ def read_daily(table: Table, options: Options) -> Parsed:
         signal="flu_admissions_daily",
         location=table.location("state"),
         date=table.day("date", usual_order="mdy"),
-        value=table.number("admissions"),
+        value=table.count("admissions"),
     )
     return as_reports(table, rows, options)
 

@@ -74,7 +74,13 @@ def _total(table: Table, column: str) -> pl.Series:
 
 
 def _download(table: Table, signal: str, value: pl.Series, total: pl.Series) -> pl.DataFrame:
-    is_national = table.keyword("region_type") == "national"
+    region_types = table.keyword("region_type")
+    table.refuse(
+        ~region_types.str.contains("^(national|hhs|census|state)"),
+        "'{}' is no region type. Use National, HHS Regions, Census Regions or States.",
+        region_types,
+    )
+    is_national = region_types == "national"
     national, regional = table.where(is_national), table.where(~is_national)
     # FluView's "New York" is the state without the city, which reports on its own.
     regions = regional.location("region").replace("NY", "NY_MINUS_NYC")

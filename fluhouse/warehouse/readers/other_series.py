@@ -42,7 +42,7 @@ def read_dengue(table: Table, options: Options) -> Parsed:
         signal="dengue_cases",
         location="San Juan",
         date=table.day("week_start_date"),
-        value=table.number("total_cases"),
+        value=table.count("total_cases"),
     )
     start = pl.col("date")
     # The 52nd week of a year takes the one or two days that are left over.

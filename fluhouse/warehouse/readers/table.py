@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Literal, Self
+from unicodedata import normalize
 
 import polars as pl
 from epiweeks import Week
@@ -61,8 +62,23 @@ class Table:
         return self._require(column, texts) if required else texts
 
     def keyword(self, column: str) -> pl.Series:
-        """Text whose letter case means nothing."""
-        return self.text(column).str.to_lowercase()
+        """Text whose letter case, letter forms and spacing mean nothing."""
+        texts = self.text(column)
+        plain = {
+            text: " ".join(normalize("NFKC", text).casefold().split()).rstrip(".")
+            for text in texts.unique()
+        }
+        return texts.replace(plain)
+
+    def count(self, column: str) -> pl.Series:
+        if self.cells[column].dtype == pl.String:
+            texts = self._present(column)
+            self.refuse(
+                texts.str.contains(r"^[1-9]\d{0,2}\.\d{3}$"),
+                f"the point in `{column}` '{{}}' may mark thousands. Save counts like 1234.",
+                texts,
+            )
+        return self.number(column)
 
     def number(self, column: str, *, required: bool = False) -> pl.Series:
         cells = self.cells[column]

@@ -2,6 +2,7 @@ from datetime import date
 
 import pytest
 
+from fluhouse import FluhouseError
 from tests.helpers import read, rows
 
 TIME_SERIES = "as_of,target,target_end_date,location,observation\n"
@@ -24,6 +25,15 @@ def test_other_diseases_are_counted_as_skipped():
     )
     assert rows(parsed, "location", "value") == [("US", None)]
     assert parsed.n_skipped == 1
+
+
+def test_a_target_is_known_however_it_was_typed():
+    assert len(read(TIME_SERIES + "2024-01-10,Wk\u00a0inc  flu hosp.,2024-01-06,US,5").rows) == 1
+
+
+def test_a_count_with_a_point_before_three_digits_is_refused():
+    with pytest.raises(FluhouseError, match=r"line 2: .* may mark thousands"):
+        read("date;location;location_name;value\n2024-01-06;06;California;1.404")
 
 
 def test_a_truth_file_dated_by_its_archive_name_is_warned_about():

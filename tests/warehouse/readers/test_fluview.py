@@ -53,6 +53,7 @@ def test_a_download_gives_weighted_ili_except_for_states():
     [
         ("National,X,2016,53,2.1,2.0,9", "2016 has no week 53"),
         ("States,Alabamma,2016,1,X,2.0,9", "'Alabamma' is no US location"),
+        ("Stats,Alabama,2016,1,X,2.0,9", "'stats' is no region type"),
         ("National,X,2016,1,210,2.0,9", "wili cannot be 210"),
         ("National,X,2016,1,high,2.0,9", "'high', which is no number"),
         ("National,X,2016,1", "4 of 7 fields"),
