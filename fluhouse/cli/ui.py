@@ -43,7 +43,9 @@ def ui(
     arguments = ["-m", "fluhouse.definitions", "--host", _LOOPBACK, "--port", str(port)]
     output.say(f"Serving {located.path} at http://{_LOOPBACK}:{port}. Ctrl+C stops it.")
     sys.stdout.flush()
-    command = [sys.executable, "-m", "dagster", "dev", *arguments, "--log-level", "warning"]
+    # Without Dagster's advice to use `dg`, which is meant for its own projects.
+    python = [sys.executable, "-W", "ignore:Function `dev_command`"]
+    command = [*python, "-m", "dagster", "dev", *arguments, "--log-level", "warning"]
     if os.name == "posix":
         # In our place, so that a signal meant for the UI reaches it.
         os.chdir(folder)
