@@ -27,7 +27,9 @@ def load(
     ] = None,
     signal: Annotated[str | None, typer.Option(metavar="NAME", help="The file's signal.")] = None,
     location: Annotated[str | None, typer.Option(metavar="CODE", help="Its location.")] = None,
-    model: Annotated[str | None, typer.Option(metavar="ID", help="Whose forecasts.")] = None,
+    model: Annotated[
+        str | None, typer.Option(metavar="ID", help="Whose forecasts. For a hub: which to load.")
+    ] = None,
     date_order: Annotated[
         Literal["dmy", "mdy"] | None, typer.Option(help="How to read dates like 01/02/2024.")
     ] = None,

@@ -25,16 +25,18 @@ def print_loads(home: Home, result: "LoadResult") -> None:
         if load["n_added"] or load["n_revised"]:
             facts += [f"{load['n_added']:,} added", f"{load['n_revised']:,} revised"]
         facts.append(f"{load['n_skipped']:,} skipped")
-        say(f"Load {load['load_id']}: {load['file_name']} ({load['format']}): {', '.join(facts)}.")
-        for note in load["notes"]:
+        say(f"{load['loads']}: {load['file_name']} ({load['format']}): {', '.join(facts)}.")
+        for note in load["notes"][:_LISTED]:
             say(f"  {note}")
         if load["n_overriding"]:
             warn(
                 f"{load['file_name']} contradicts {count(load['n_overriding'], 'value')} that an "
                 "earlier load gave for the same release day. The later load wins."
             )
-    for name in result.already_loaded:
-        say(f"{name} is loaded already, so it changed nothing.")
+    if result.already_loaded:
+        say(f"Loaded already, and so changed nothing: {_some(result.already_loaded)}.")
+    for warning in result.warnings:
+        warn(warning)
     if result.unrecognised:
         warn(f"Left out, as in no known format: {_some(result.unrecognised)}.")
 

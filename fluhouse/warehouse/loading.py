@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime
 from pathlib import Path
@@ -12,6 +12,7 @@ import polars as pl
 from fluhouse.errors import FluhouseError
 from fluhouse.warehouse import readers
 from fluhouse.warehouse.home import Home
+from fluhouse.warehouse.hub import checkout
 from fluhouse.warehouse.readers.format import Options, Parsed
 from fluhouse.warehouse.readers.unpacking import InputFile, unpack
 from fluhouse.warehouse.release_days import ReleaseDays
@@ -23,6 +24,7 @@ class LoadResult:
     load_ids: list[int] = field(default_factory=list)
     already_loaded: list[str] = field(default_factory=list)
     unrecognised: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
 
 def load(
@@ -33,7 +35,7 @@ def load(
         try:
             batch = _Batch(store, options, is_simulated)
             for path in paths:
-                batch.add_all(path, unpack(path))
+                batch.add_all(path)
         except FluhouseError as error:
             raise FluhouseError(f"{error} Nothing was loaded.") from None
         store.commit(batch.tables)
@@ -61,8 +63,12 @@ class _Batch:
         self._release_days = ReleaseDays(store, date.today())
         self._now = datetime.now(UTC).replace(tzinfo=None)
 
-    def add_all(self, path: Path, files: Iterable[InputFile]) -> None:
-        if not [file.name for file in files if self._add(file, self._options)]:
+    def add_all(self, path: Path) -> None:
+        if checkout.is_checkout(path):
+            files = checkout.contents(path, self._options, self.result.warnings)
+        else:
+            files = ((file, self._options) for file in unpack(path))
+        if not [file.name for file, options in files if self._add(file, options)]:
             raise FluhouseError(
                 f"{path} holds nothing in a format that fluhouse knows. A file of your own needs "
                 "a header with signal, location, date and value; docs/loading.md lists the others."
@@ -134,7 +140,7 @@ class _Batch:
 
 def _digest(file: InputFile, parsed: Parsed, options: Options, is_undated: bool) -> str:
     """Equal for two loads that mean the same: the content, and only the flags that had a say."""
-    named_by = ("signal", "location", "model_id", "season")
+    named_by = ("signal", "location", "model_id", "season", "reference_date")
     names = [sorted(parsed.rows[c].unique()) for c in named_by if c in parsed.rows.columns]
     dating = (str(options.as_of), options.assume_lag_days) if is_undated else None
     return hashlib.sha256(file.content + repr((names, dating)).encode()).hexdigest()

@@ -1,6 +1,13 @@
 """Knows a file by its columns, and turns it into rows for the store."""
 
-from fluhouse.warehouse.readers import admissions, fluview, hub_forecasts, other_series, tidy
+from fluhouse.warehouse.readers import (
+    admissions,
+    fluview,
+    hub_forecasts,
+    ili_challenge,
+    other_series,
+    tidy,
+)
 from fluhouse.warehouse.readers.format import Format, Options, Parsed
 from fluhouse.warehouse.readers.parsing import parse
 from fluhouse.warehouse.readers.unpacking import InputFile
@@ -8,6 +15,7 @@ from fluhouse.warehouse.readers.unpacking import InputFile
 # The first match wins, so a format comes before any whose columns it contains.
 FORMATS: tuple[Format, ...] = (
     *hub_forecasts.FORMATS,
+    *ili_challenge.FORMATS,
     *fluview.FORMATS,
     *tidy.FORMATS,
     *admissions.FORMATS,

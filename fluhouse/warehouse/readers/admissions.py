@@ -7,18 +7,19 @@ import polars as pl
 from epiweeks import Week
 
 from fluhouse.errors import FluhouseError
+from fluhouse.warehouse.hub.targets import SIGNALS
 from fluhouse.warehouse.readers.format import Format, Options, Parsed
 from fluhouse.warehouse.readers.reports import as_reports, without_repeats
 from fluhouse.warehouse.readers.table import Table
 
-HUB_SIGNALS = {"wk inc flu hosp": "flu_admissions", "wk inc flu prop ed visits": "flu_ed_share"}
 SATURDAY_TO_WEDNESDAY = pl.duration(days=4)
 
 
 def read_time_series(table: Table, options: Options) -> Parsed:
-    known = table.where(table.keyword("target").is_in(list(HUB_SIGNALS)))
+    wanted = [name for name, signal in SIGNALS.items() if signal not in options.skipped_signals]
+    known = table.where(table.keyword("target").is_in(wanted))
     rows = known.rows(
-        signal=known.keyword("target").replace(HUB_SIGNALS),
+        signal=known.keyword("target").replace(SIGNALS),
         location=known.location("location"),
         date=known.day("target_end_date"),
         released_on=known.day("as_of"),
@@ -36,7 +37,8 @@ def read_time_series(table: Table, options: Options) -> Parsed:
             f"{n_early} releases are dated on the Saturday that ends their newest week. "
             "They count as released on the Wednesday after."
         )
-    return parsed.skipped(len(table) - len(known), "targets that are not influenza's")
+    better_dated = "".join(f", and {signal}, read from git" for signal in options.skipped_signals)
+    return parsed.skipped(len(table) - len(known), f"other diseases' targets{better_dated}")
 
 
 def read_truth(table: Table, options: Options) -> Parsed:

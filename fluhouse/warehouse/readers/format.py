@@ -20,6 +20,8 @@ class Options:
     location: str | None = None
     model: str | None = None
     date_order: DateOrder | None = None
+    # No flag: a hub checkout leaves out what its git history dates better.
+    skipped_signals: tuple[str, ...] = ()
 
 
 @dataclass

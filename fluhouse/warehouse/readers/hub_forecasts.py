@@ -5,31 +5,56 @@ import re
 import polars as pl
 
 from fluhouse.errors import FluhouseError
-from fluhouse.warehouse.readers.admissions import HUB_SIGNALS
+from fluhouse.warehouse.hub.targets import OUTPUT_TYPES, RATE_CHANGES, TARGETS
+from fluhouse.warehouse.readers.forecasts import WEEK, as_forecasts
 from fluhouse.warehouse.readers.format import Format, Options, Parsed
-from fluhouse.warehouse.readers.reports import check_calendar, refuse_rows, without_repeats
 from fluhouse.warehouse.readers.table import Table
-
-FORECAST_KEY = ["model_id", "signal", "reference_date", "location", "target", "horizon"]
-_WEEK = pl.duration(days=7)
 
 
 def read_hubverse(table: Table, options: Options) -> Parsed:
-    is_known = table.keyword("target").is_in(list(HUB_SIGNALS))
-    kept = table.where(is_known & (table.keyword("output_type") == "quantile"))
-    rows = kept.rows(
-        model_id=_model_ids(kept, options),
-        signal=kept.keyword("target").replace(HUB_SIGNALS),
-        reference_date=kept.day("reference_date"),
-        location=kept.location("location"),
-        target="incidence",
-        horizon=kept.integer("horizon"),
-        target_end_date=kept.day("target_end_date"),
-        output_type="quantile",
-        output_type_id=_levels(kept, "output_type_id"),
-        value=kept.number("value", required=True),
+    names, output_types = table.keyword("target"), table.keyword("output_type")
+    parts = [
+        _rows(table.where((names == name) & (output_types == kind)), options, signal, target, kind)
+        for name, (signal, target) in TARGETS.items()
+        for kind in OUTPUT_TYPES[target]
+    ]
+    rows = pl.concat(parts, how="diagonal").sort("line")
+    others = table.where(~table.rows()["line"].is_in(rows["line"].implode()))
+    found = (others.keyword("output_type") + " of " + others.keyword("target")).unique().sort()
+    return as_forecasts(table, rows).skipped(len(others), ", ".join(found.head(3)))
+
+
+def _rows(table: Table, options: Options, signal: str, target: str, kind: str) -> pl.DataFrame:
+    columns = {
+        "model_id": _model_ids(table, options),
+        "reference_date": table.day("reference_date"),
+        "location": table.location("location"),
+        "value": table.number("value", required=True),
+    }
+    if target in ("incidence", "rate_change"):
+        columns["horizon"] = table.integer("horizon")
+        columns["target_end_date"] = table.day("target_end_date")
+    if kind != "mean":
+        columns["output_type_id"] = _output_type_ids(table, target, kind)
+    return table.rows(signal=signal, target=target, output_type=kind, **columns)
+
+
+def _output_type_ids(table: Table, target: str, kind: str) -> pl.Series:
+    if kind == "quantile":
+        return _levels(table, "output_type_id")
+    if kind == "sample":
+        return table.text("output_type_id")
+    if target == "peak_week":
+        days = table.day("output_type_id")
+        table.refuse(days.dt.weekday() != 6, "the peak week {} is no Saturday. Correct it.", days)
+        return days.cast(pl.String)
+    categories = table.keyword("output_type_id")
+    table.refuse(
+        ~categories.is_in(RATE_CHANGES),
+        f"'{{}}' is no rate change. Use one of {', '.join(RATE_CHANGES)}.",
+        categories,
     )
-    return _checked(kept, rows).skipped(len(table) - len(kept), "not weekly quantiles")
+    return categories
 
 
 def read_legacy(table: Table, options: Options) -> Parsed:
@@ -46,17 +71,17 @@ def read_legacy(table: Table, options: Options) -> Parsed:
         output_type="quantile",
         output_type_id=_levels(kept, "quantile"),
         value=kept.number("value", required=True),
-    ).with_columns(reference_date=pl.col("target_end_date") - _WEEK * pl.col("horizon"))
-    return _checked(kept, rows).skipped(len(table) - len(kept), "not weekly quantiles")
+    ).with_columns(reference_date=pl.col("target_end_date") - WEEK * pl.col("horizon"))
+    return as_forecasts(kept, rows).skipped(len(table) - len(kept), "not weekly quantiles")
 
 
 def _model_ids(table: Table, options: Options) -> pl.Series:
     if options.model:
-        names = pl.repeat(options.model, len(table), eager=True)
+        names = pl.repeat(options.model, len(table), dtype=pl.String, eager=True)
     elif "model_id" in table:
         names = table.text("model_id")
     elif named := re.fullmatch(r"\d{4}-\d\d-\d\d-(.+)", table.file.stem):
-        names = pl.repeat(named[1], len(table), eager=True)
+        names = pl.repeat(named[1], len(table), dtype=pl.String, eager=True)
     else:
         raise FluhouseError(
             f"{table.file.name} does not say whose forecast it is. Name it like "
@@ -71,30 +96,6 @@ def _levels(table: Table, column: str) -> pl.Series:
     levels = table.number(column, required=True).round(6)
     table.refuse((levels <= 0) | (levels >= 1), "the level {} is not between 0 and 1.", levels)
     return levels.cast(pl.String)
-
-
-def _checked(table: Table, rows: pl.DataFrame) -> Parsed:
-    check_calendar(table, rows.rename({"reference_date": "date"}))
-    refuse_rows(
-        table,
-        rows.filter(
-            pl.col("target_end_date") != pl.col("reference_date") + _WEEK * pl.col("horizon")
-        ),
-        "horizon {horizon} of {reference_date} does not end on {target_end_date}. Correct it.",
-    )
-    refuse_rows(table, rows.filter(pl.col("value") < 0), "{value} is negative. Correct it.")
-    parsed = without_repeats(
-        table, "forecasts", rows, [*FORECAST_KEY, "output_type", "output_type_id"]
-    )
-    quantiles = parsed.rows.filter(output_type="quantile").sort(
-        pl.col("output_type_id").cast(pl.Float64)
-    )
-    refuse_rows(
-        table,
-        quantiles.filter(pl.col("value").diff().over(FORECAST_KEY) < -1e-6),
-        "the {output_type_id} quantile is below a lower one. Sort the forecast's values.",
-    )
-    return parsed
 
 
 FORMATS = (

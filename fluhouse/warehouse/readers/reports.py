@@ -29,6 +29,11 @@ def as_reports(table: Table, rows: pl.DataFrame, options: Options) -> Parsed:
         rows.filter(~pl.col("signal").str.contains(SIGNAL_NAME)),
         "'{signal}' cannot name a signal. " + SIGNAL_NAME_RULE,
     )
+    refuse_rows(
+        table,
+        rows.filter(signal="ili_plus"),
+        "ili_plus is worked out from wili and lab_percent_positive. Give yours another name.",
+    )
     check_calendar(table, rows)
     _check_range(table, rows)
     if "released_on" in rows.columns:

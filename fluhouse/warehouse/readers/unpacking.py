@@ -26,6 +26,7 @@ class InputFile:
 
 
 def unpack(path: Path) -> Iterator[InputFile]:
+    """Each file is named from `path`'s last part on."""
     if not path.exists():
         raise FluhouseError(f"{path} does not exist. Check the path.")
     if not path.is_dir():

@@ -46,3 +46,29 @@ def test_a_forecast_of_nobody_asks_for_the_flag():
     with pytest.raises(FluhouseError, match="--model"):
         read(f"{HEADER}{TASK},0.5,5")
     assert rows(read(f"{HEADER}{TASK},0.5,5", model="mine"), "model_id") == [("mine",)]
+
+
+def test_every_output_type_of_the_hub_is_read():
+    parsed = read(
+        HEADER + "2024-01-06,wk inc flu hosp,0,2024-01-06,US,sample,US07,9\n"
+        "2024-01-06,wk flu hosp rate change,0,2024-01-06,US,pmf,stable,1\n"
+        "2024-01-06,peak inc flu hosp,NA,NA,US,quantile,0.5,9\n"
+        "2024-01-06,peak week inc flu hosp,,,US,pmf,2024-02-03,1\n"
+        "2024-01-06,wk inc covid hosp,0,2024-01-06,US,quantile,0.5,9",
+        NAME,
+    )
+    assert rows(parsed, "target", "horizon", "output_type", "output_type_id") == [
+        ("incidence", 0, "sample", "US07"),
+        ("rate_change", 0, "pmf", "stable"),
+        ("peak_height", None, "quantile", "0.5"),
+        ("peak_week", None, "pmf", "2024-02-03"),
+    ]
+    assert parsed.notes == ["Skipped 1 row: quantile of wk inc covid hosp."]
+
+
+@pytest.mark.parametrize(
+    ("rest", "message"), [("stable,0.5", "add up to 0.5"), ("flat,1", "'flat' is no rate change")]
+)
+def test_a_pmf_must_be_whole_and_known(rest, message):
+    with pytest.raises(FluhouseError, match=f"line 2: .*{message}"):
+        read(f"{HEADER}2024-01-06,wk flu hosp rate change,0,2024-01-06,US,pmf,{rest}", NAME)

@@ -1,0 +1,1 @@
+"""The FluSight hub: its names for things, its checkouts, and submissions to it."""
