@@ -2,16 +2,20 @@
 
 import os
 import shutil
+from dataclasses import replace
+from datetime import date
 
 import pytest
 from filelock import FileLock
 from hypothesis import settings
 
+from fluhouse.assets.forecasting.request import Request
 from fluhouse.assets.loads import LoadConfig
 from fluhouse.assets.pipeline import pipeline
 from fluhouse.warehouse import dbt, simulator
 from fluhouse.warehouse.home import Home
-from tests.helpers import ROOT, copy, run
+from tests import quick_models
+from tests.helpers import ROOT, copy, write
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
@@ -70,13 +74,15 @@ def simulated(build_once, blank, simulated_files):
     """Three simulated states, with a month of backtests. Only to be read: see `own_copy`."""
 
     def fill(home):
+        write(home.settings_file, quick_models.TOML)
         dated, downloads = simulated_files.with_release_dates, simulated_files.downloads
         with pipeline(home) as steps:
             steps.load(LoadConfig(paths=list(map(str, dated))))
             steps.load(LoadConfig(paths=list(map(str, downloads)), assume_lag_days=6))
-        month = ["--signal", "flu_admissions", "--from", "2018-12-15", "--to", "2019-01-05"]
-        run(home, "backtest", *month, "--models", "baseline,sar3,naive")
-        run(home, "backtest", *month, "--models", "sar3", "--basis", "final")
+            month = Request("flu_admissions", date(2018, 12, 15), date(2019, 1, 5))
+            steps.predict(["baseline", "sar3", "naive", "gbq", "ensemble"], month)
+            steps.predict(["sar3"], replace(month, basis="final"))
+            steps.publish()
 
     return build_once("simulated", fill, blank)
 

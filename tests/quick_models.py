@@ -1,10 +1,22 @@
 """Every registered model, with settings that make the slow ones quick."""
 
+from dataclasses import replace
+
 from fluhouse.models.registry import BUILT_IN, Recipe
 
-_SETTINGS = {}
-
-QUICK = {
-    model_id: Recipe(model_id, reference, _SETTINGS.get(model_id, {}))
-    for model_id, reference in BUILT_IN.items()
+_SMALL_TREES = {"bags": 1, "trees": 20, "rows_per_bag": 3000}
+SETTINGS = {
+    **dict.fromkeys(["gbq", "gbq-pooled", "gbq-seasonal"], _SMALL_TREES),
+    "ensemble": {"history_weeks": 3},
 }
+
+_ALONE = {name: Recipe(name, BUILT_IN[name], SETTINGS.get(name, {})) for name in BUILT_IN}
+QUICK = {
+    name: replace(recipe, members=tuple(_ALONE[member] for member in recipe.build().member_ids))
+    for name, recipe in _ALONE.items()
+}
+
+TOML = "".join(
+    f"[models.{name}]\n" + "".join(f"{key} = {value}\n" for key, value in settings.items())
+    for name, settings in SETTINGS.items()
+)

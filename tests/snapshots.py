@@ -22,10 +22,13 @@ def calendar(n_weeks):
         np.array([Year(week.year).totalweeks() for week in weeks]),
         np.arange(n_weeks) - years.searchsorted(years) + 1,
         years,
+        np.array([not 20 < week.week < 40 for week in weeks]),
     )
 
 
-def snapshot(histories, kind="rate", horizons=(0, 1, 2, 3), late_weeks=0, **features):
+def snapshot(
+    histories, kind="rate", horizons=(0, 1, 2, 3), late_weeks=0, signal="made_up", **features
+):
     """Locations A, B, ... whose values were never revised."""
     histories = np.atleast_2d(np.asarray(histories, float))
     n_locations, n_weeks = histories.shape
@@ -40,7 +43,7 @@ def snapshot(histories, kind="rate", horizons=(0, 1, 2, 3), late_weeks=0, **feat
     location, week = np.nonzero(np.isfinite(values))
     usual = {f"issued_lag_{lag}": np.roll(values, lag, axis=1) for lag in range(3)}
     panel = Panel(
-        signal="made_up",
+        signal=signal,
         kind=kind,
         locations=tuple("ABCDEFGH"[:n_locations]),
         populations=np.full(n_locations, 1e6),
@@ -49,6 +52,7 @@ def snapshot(histories, kind="rate", horizons=(0, 1, 2, 3), late_weeks=0, **feat
         features={
             **usual,
             "is_atypical": padded(0),
+            "is_assumed": padded(0),
             **{name: padded(given) for name, given in features.items()},
         },
         revisions=Revisions(

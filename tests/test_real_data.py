@@ -2,6 +2,7 @@
 
 import random
 import shutil
+from dataclasses import replace
 from datetime import date, timedelta
 
 import polars as pl
@@ -12,7 +13,9 @@ from fluhouse.assets.forecasting.request import Request
 from fluhouse.assets.loads import LoadConfig
 from fluhouse.assets.pipeline import pipeline
 from fluhouse.warehouse.home import Home
+from fluhouse.warehouse.hub import config, submission, validation
 from fluhouse.warehouse.loading import load
+from fluhouse.warehouse.published import connect, query_text
 from fluhouse.warehouse.readers.format import Options
 from fluhouse.warehouse.store import Store
 from tests.helpers import ROOT, frame, sql
@@ -34,6 +37,8 @@ def real(build_once, blank, real_data):
                 "admissions/releases.parquet",
                 "rounds.csv",
                 "flusight/forecasts",
+                "flusight/locations_202425.csv",
+                "ili_challenge",
             ],
             6: ["england"],
             0: ["dengue"],
@@ -44,6 +49,8 @@ def real(build_once, blank, real_data):
                 steps.load(LoadConfig(paths=paths, assume_lag_days=lag))
             for first, last in SEASONS.values():
                 steps.predict(["baseline"], Request("flu_admissions", first, last))
+            autumn = Request("flu_admissions", date(2024, 11, 23), date(2024, 11, 23), ["MA"])
+            steps.predict(["naive"], replace(autumn, last_date=date(2025, 6, 28)))
             steps.predict(["sar3"], Request("dengue_cases", date(2008, 12, 15), date(2009, 1, 10)))
             steps.predict(["sar3"], Request("ili_rate", date(2016, 1, 3), date(2016, 1, 3)))
             steps.publish()
@@ -67,6 +74,39 @@ def test_our_baseline_is_within_3_percent_of_the_hubs(real):
     )
     for season in SEASONS:
         assert sql(real, query, season) == [(pytest.approx(1, abs=0.03),)]
+
+
+def test_the_ili_challenge_teams_scores(real):
+    assert sql(
+        real,
+        "select model_id, n_forecasts, round(log_score, 3), round(multibin_log_score, 3), "
+        "round(wis, 3) from leaderboard where evaluation_set = 'ILI challenge 2017/18' "
+        "order by wis",
+    ) == [
+        ("Delphi-Epicast", 1232, -3.247, -0.948, 0.449),
+        ("FluSightNetwork", 1232, -3.354, -1.048, 0.511),
+        ("Hist-Avg", 1232, -4.232, -1.757, 0.916),
+    ]
+
+
+def test_rate_change_truth_equals_the_hubs_oracle(real, real_data):
+    oracle = pl.read_csv(
+        real_data / "flusight" / "oracle-output_MA.csv", try_parse_dates=True, null_values="NA"
+    ).filter(target="wk flu hosp rate change", oracle_value=1)
+    ours = frame(real, "from scores_as_of('2025-07-05') where model_id = 'naive'")
+    compared = ours.filter(target="rate_change").join(oracle, ["target_end_date", "horizon"])
+    assert len(compared) > 110
+    assert compared["observed_category"].to_list() == compared["output_type_id"].to_list()
+
+
+def test_a_round_is_valid_by_the_hubs_own_configuration(real, real_data):
+    key = {"signal": "flu_admissions", "model_id": "baseline", "reference_date": date(2025, 1, 11)}
+    hub = config.read_hub(real_data / "flusight", key["reference_date"])
+    with connect(real.path) as database:
+        stored = database.sql(query_text("submission"), params={**key, "is_newest": True}).pl()
+    rows = submission.hub_rows(stored, "flu_admissions", hub, [])
+    assert len(rows) == 53 * 4 * (23 + 5)
+    assert validation.problems(rows, hub) == []
 
 
 def test_known_revisions_and_a_late_release(real):

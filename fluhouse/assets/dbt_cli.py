@@ -48,8 +48,8 @@ def build(home: Home, context: dg.AssetExecutionContext) -> Iterator[Any]:
     if error := invocation.get_error():
         details = str(error).partition("Errors parsed from dbt logs:")[2] or printed.getvalue()
         raise FluhouseError(
-            f"The warehouse could not be built:\n\n{details.strip()}\n\nThe store and the "
-            f"published file are as they were. dbt's log is {target / 'dbt.log'}."
+            f"The warehouse could not be built:\n\n{details.strip()}\n\nNothing in the store "
+            f"is lost, and the published file is as it was. dbt's log is {target / 'dbt.log'}."
         )
 
 

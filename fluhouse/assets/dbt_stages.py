@@ -17,7 +17,7 @@ SETTINGS = dg.AssetSpec(
 )
 _FORECAST_SOURCES = {
     f"source.fluhouse.store.{table}"
-    for table in ("runs", "run_locations", "run_marks", "forecasts")
+    for table in ("runs", "run_locations", "run_marks", "diagnostics", "forecasts")
 }
 
 

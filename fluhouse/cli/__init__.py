@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import fluhouse
-from fluhouse.cli import demo, forecasting, loading, querying, status, ui
+from fluhouse.cli import demo, exporting, forecasting, loading, querying, status, ui
 from fluhouse.errors import FluhouseError
 
 app = typer.Typer(
@@ -23,6 +23,7 @@ for command in (
     loading.load,
     forecasting.backtest,
     forecasting.forecast,
+    exporting.export,
     querying.sql,
     status.status,
     status.models,

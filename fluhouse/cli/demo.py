@@ -9,7 +9,20 @@ import typer
 from fluhouse.cli import output
 from fluhouse.cli.options import HomeOption, home_of
 
-_MODELS = ("baseline", "naive", "historical-average", "sar3")
+_BASELINES = ("baseline", "naive", "historical-average", "sar3")
+_SMALL_MODELS = """\
+# Written by `fluhouse demo`, to be quick. Real forecasts use the defaults, which are larger.
+[models.gbq]
+refit_weeks = 26
+bags = 1
+rows_per_bag = 15000
+trees = 50
+
+[models.ensemble]
+members = ["gbq", "sar3"]
+refit_weeks = 26
+history_weeks = 4
+"""
 
 
 def demo(context: typer.Context, home: HomeOption = None) -> None:
@@ -27,6 +40,8 @@ def demo(context: typer.Context, home: HomeOption = None) -> None:
     first, last = simulator.LAST_SEASON
     output.say(f"Simulating influenza in {located.path}. None of these numbers is real.")
     with pipeline(located) as steps, TemporaryDirectory(dir=located.work) as folder:
+        if not located.settings_file.exists():
+            located.settings_file.write_text(_SMALL_MODELS, encoding="utf-8")
         with output.working("Simulating and loading"):
             files = simulator.write_files(Path(folder), simulator.Epidemic())
             loads = [
@@ -39,11 +54,9 @@ def demo(context: typer.Context, home: HomeOption = None) -> None:
                 )
             ]
         runs = [
-            steps.predict(_MODELS, Request("wili", first, last)),
-            steps.predict(_MODELS, Request("flu_admissions", first, last)),
-            steps.predict(
-                ["baseline", "sar3"], Request("flu_admissions", first, last, basis="final")
-            ),
+            steps.predict(_BASELINES, Request("wili", first, last)),
+            steps.predict(["baseline", "sar3", "ensemble"], Request("flu_admissions", first, last)),
+            steps.predict(["sar3"], Request("flu_admissions", first, last, basis="final")),
         ]
         with output.working("Scoring"):
             steps.publish()
@@ -62,6 +75,7 @@ def demo(context: typer.Context, home: HomeOption = None) -> None:
         "status",
         "sql \"from revisions where location = 'US' order by date desc limit 10\"",
         f"forecast --signal flu_admissions --as-of {simulator.NEAR_THE_PEAK} --locations US,TX",
+        "export --signal flu_admissions --reference-date 2019-02-02 --to simulated-submission",
         "ui",
     ):
         output.say(f"  fluhouse {command}{flag}")

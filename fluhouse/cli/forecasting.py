@@ -9,7 +9,7 @@ from fluhouse.cli import output
 from fluhouse.cli.options import HomeOption, day_option, home_of, horizons_from, split
 from fluhouse.errors import FluhouseError
 
-DEFAULT_MODEL = "baseline"
+DEFAULT_MODEL = "ensemble"
 
 Signal = Annotated[str, typer.Option(metavar="NAME", help="What to forecast, such as wili.")]
 Models = Annotated[str, typer.Option(metavar="A,B", help="Model ids; see `fluhouse models`.")]

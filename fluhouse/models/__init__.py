@@ -2,7 +2,7 @@
 
 from fluhouse.models.contract import Fit, Forecast, LocalModel, Model, Needs, Skip
 from fluhouse.models.distributions import Distribution, Normal, Point, Quantiles, Trajectories
-from fluhouse.models.snapshot import Calendar, Panel, Revisions, Series, Snapshot
+from fluhouse.models.snapshot import Calendar, Members, Panel, Revisions, Series, Snapshot
 
 __all__ = [
     "Calendar",
@@ -10,6 +10,7 @@ __all__ = [
     "Fit",
     "Forecast",
     "LocalModel",
+    "Members",
     "Model",
     "Needs",
     "Normal",

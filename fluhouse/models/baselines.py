@@ -5,7 +5,7 @@ from pydantic import Field
 
 from fluhouse.models.arrays import Vector
 from fluhouse.models.contract import LocalModel, Needs, Skip
-from fluhouse.models.distributions import Distribution, Normal, Point, Trajectories
+from fluhouse.models.distributions import Distribution, Normal, Point, Trajectories, even_levels
 from fluhouse.models.snapshot import Series
 
 
@@ -26,7 +26,7 @@ class Baseline(LocalModel):
 
     window_weeks: int = Field(default=104, ge=1)
     min_weeks: int = Field(default=3, ge=1)
-    n_samples: int = Field(default=5000, ge=100)
+    n_walks: int = Field(default=5000, ge=100)
 
     def needs(self, signal: str) -> Needs:
         return Needs(features=("is_atypical",))
@@ -34,7 +34,7 @@ class Baseline(LocalModel):
     def predict_location(self, series: Series, rng: np.random.Generator) -> Distribution:
         changes = self._changes(series)
         # Evenly spaced quantiles rather than draws, so that the first step has no sampling noise.
-        step = np.quantile(np.r_[changes, -changes], np.linspace(0, 1, self.n_samples))
+        step = np.quantile(np.r_[changes, -changes], even_levels(self.n_walks))
         walks = np.cumsum([rng.permutation(step) for _ in range(series.steps.max())], axis=0)
         walks -= np.median(walks, axis=1, keepdims=True)
         return Trajectories(series.history[-1] + walks[series.steps - 1].T)

@@ -30,9 +30,15 @@ class Needs:
     # Other signals without which it cannot run, each with how to load it.
     required: Mapping[str, str] = field(default_factory=dict)
 
+    # Other signals that only `fit` reads, if they are loaded.
+    for_fit: tuple[str, ...] = ()
+    # Models whose forecasts it is shown, for this round and so many before it.
+    members: tuple[str, ...] = ()
+    member_weeks: int = 0
+
     @property
     def signals(self) -> tuple[str, ...]:
-        return (*self.required, *self.optional)
+        return (*self.required, *self.optional, *self.for_fit)
 
 
 @dataclass(frozen=True)
@@ -41,6 +47,8 @@ class Forecast:
 
     locations: Mapping[str, Distribution | Exception]
     notes: Sequence[str] = ()
+    # Named sets of numbers for `prediction_diagnostics`.
+    diagnostics: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
 
 
 class Model(BaseModel, ABC):
@@ -53,6 +61,16 @@ class Model(BaseModel, ABC):
     max_gap_weeks: int = Field(default=4, ge=0)
     # `fit` runs on every nth week of the calendar, and the rounds between reuse its result.
     refit_weeks: int = Field(default=1, ge=1)
+
+    # The newest values are shown as they are expected to end up.
+    correct_backfill: bool = False
+    # How many sample trajectories to store for each location.
+    samples: int = Field(default=0, ge=0, le=1000)
+
+    @property
+    def member_ids(self) -> tuple[str, ...]:
+        """Every model that `needs` may name as a member."""
+        return ()
 
     def needs(self, signal: str) -> Needs:
         return Needs()

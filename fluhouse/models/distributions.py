@@ -1,21 +1,38 @@
 """The forms that one location's forecast can take. Each has one entry for each horizon."""
 
 from abc import ABC, abstractmethod
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
-from fluhouse.models.arrays import Matrix, Vector
+from fluhouse.models.arrays import Indices, Matrix, Vector
 
 # FluSight's 23.
 LEVELS = np.array([0.01, 0.025, *(np.arange(1, 20) / 20), 0.975, 0.99])
+# Of a report around its walk, in weekly steps. It gives the correlations of real forecast errors.
+_NOISE_VARIANCE = 0.5
+
+
+def even_levels(count: int) -> Vector:
+    return (np.arange(count) + 0.5) / count
 
 
 class Distribution(ABC):
+    # Draws x every week after the newest known one, from a model that has whole paths.
+    paths: Matrix | None = None
+
     @abstractmethod
     def quantiles(self, levels: Vector) -> Matrix:
         """Horizons x levels."""
+
+    def draws(self, count: int, steps: Indices, rng: np.random.Generator) -> Matrix:
+        """Possible futures x horizons: evenly spaced quantiles, ranked as in a random walk."""
+        changes, noise = rng.standard_normal((2, count, steps.max()))
+        walks = changes.cumsum(axis=1) + np.sqrt(_NOISE_VARIANCE) * noise
+        ranks = walks[:, steps - 1].argsort(axis=0).argsort(axis=0)
+        return np.take_along_axis(self.quantiles(even_levels(count)).T, ranks, axis=0)
 
 
 class Point(Distribution):
@@ -68,4 +85,17 @@ class Trajectories(Distribution):
         self.samples = np.asarray(samples, dtype=float)
 
     def quantiles(self, levels: Vector) -> Matrix:
-        return np.quantile(self.samples, levels, axis=0).T
+        return np.quantile(self.samples, levels, axis=0, method="hazen").T
+
+    def draws(self, count: int, steps: Indices, rng: np.random.Generator) -> Matrix:
+        """Evenly spaced from the lowest future to the highest, so that few stand for all."""
+        by_total = self.samples.sum(axis=1).argsort(kind="stable")
+        return self.samples[by_total[(even_levels(count) * len(by_total)).astype(int)]]
+
+    @classmethod
+    def of_paths(cls, paths: ArrayLike, steps: Indices) -> Self:
+        """From draws x every week ahead. `series.path_length` weeks also give the season's peak."""
+        weekly = np.asarray(paths, dtype=float)
+        trajectories = cls(weekly[:, steps - 1])
+        trajectories.paths = weekly
+        return trajectories

@@ -4,49 +4,69 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fluhouse.models.arrays import Matrix, Vector
-from fluhouse.models.distributions import LEVELS, Distribution, Trajectories
+from fluhouse.models import targets
+from fluhouse.models.arrays import Matrix
+from fluhouse.models.distributions import LEVELS, Distribution
 from fluhouse.models.snapshot import Series
 
 _LEVEL_IDS = tuple(f"{level:g}" for level in LEVELS)
-_EVEN_LEVELS = (np.arange(500) + 0.5) / 500
+_DRAWS = 1000
 
 
 @dataclass(frozen=True)
 class Output:
-    """`values` is horizons x `ids`."""
+    """`values` is `horizons` x `ids`. A target of the whole season has the one horizon None."""
 
     target: str
     output_type: str
+    horizons: tuple[int | None, ...]
     ids: tuple[str | None, ...]
     values: Matrix
 
 
-def outputs(distribution: Distribution, series: Series) -> list[Output]:
+def quantiles_of(distribution: Distribution, series: Series) -> Matrix:
+    """Horizons x 23 levels: checked and possible, but not rounded."""
     quantiles = distribution.quantiles(LEVELS)
     if quantiles.shape != (len(series.targets), len(LEVELS)):
         raise ValueError(f"the forecast has {len(quantiles)} horizons of {len(series.targets)}")
-    if not np.isfinite(quantiles).all():
-        raise ValueError("the forecast is not finite")
-    quantiles = _possible(np.sort(quantiles, axis=1), series)
-    if series.kind == "count":
-        quantiles = quantiles.round()
-    return [
-        Output("incidence", "quantile", _LEVEL_IDS, quantiles),
-        Output("incidence", "mean", (None,), _mean(distribution, series)[:, None]),
+    return _possible(np.sort(quantiles, axis=1), series)
+
+
+def outputs(
+    distribution: Distribution, series: Series, n_samples: int, rng: np.random.Generator
+) -> list[Output]:
+    horizons = series.horizons
+    quantiles = _whole(quantiles_of(distribution, series), series)
+    draws = _possible(distribution.draws(_DRAWS, series.steps, rng).T, series)
+    found = [
+        Output("incidence", "quantile", horizons, _LEVEL_IDS, quantiles),
+        # From draws, because cutting a distribution off at zero moves its mean.
+        Output("incidence", "mean", horizons, (None,), draws.mean(axis=1, keepdims=True)),
     ]
+    if n_samples:
+        samples = _possible(distribution.draws(n_samples, series.steps, rng).T, series)
+        # A hub reads equal ids as one joint future, and locations are drawn apart.
+        ids = tuple(f"{series.location}-{number:03d}" for number in range(n_samples))
+        shuffled = _whole(rng.permutation(samples, axis=1), series)
+        found.append(Output("incidence", "sample", horizons, ids, shuffled))
+    if changes := targets.rate_changes(_whole(draws, series), series):
+        pmf = np.array(list(changes.values()))
+        found.append(Output("rate_change", "pmf", tuple(changes), targets.RATE_CHANGES, pmf))
+    return found + _season_outputs(distribution.paths, series, rng)
 
 
-def _mean(distribution: Distribution, series: Series) -> Vector:
-    """From draws, because cutting a distribution off at zero moves its mean."""
-    if isinstance(distribution, Trajectories):
-        draws = distribution.samples.T
-    else:
-        draws = distribution.quantiles(_EVEN_LEVELS)
-    mean = _possible(draws, series).mean(axis=1)
-    if not np.isfinite(mean).all():
-        raise ValueError("the forecast's mean is not finite")
-    return mean
+def _season_outputs(paths: Matrix | None, series: Series, rng: np.random.Generator) -> list[Output]:
+    if paths is None or paths.shape[1] < series.path_length or not len(series.season_weeks):
+        return []
+    seasons = targets.whole_seasons(_finite(paths).clip(*series.bounds), series, rng)
+    if np.isnan(seasons).all():
+        return []
+    weeks = tuple(map(str, series.calendar.dates[series.season_weeks]))
+    heights = _whole(np.quantile(np.nanmax(seasons, axis=1), LEVELS), series)
+    return [
+        Output("peak_week", "pmf", (None,), weeks, targets.peak_weeks(seasons, series)[None]),
+        Output("peak_height", "quantile", (None,), _LEVEL_IDS, heights[None]),
+    ]
 
 
 def _possible(values: Matrix, series: Series) -> Matrix:
@@ -54,4 +74,15 @@ def _possible(values: Matrix, series: Series) -> Matrix:
     reported = np.full(len(series.targets), np.nan)
     is_past = series.targets < len(series.history)
     reported[is_past] = series.history[series.targets[is_past]]
-    return np.where(np.isnan(reported)[:, None], values.clip(*series.bounds), reported[:, None])
+    bounded = _finite(values).clip(*series.bounds)
+    return np.where(np.isnan(reported)[:, None], bounded, reported[:, None])
+
+
+def _finite(values: Matrix) -> Matrix:
+    if not np.isfinite(values).all():
+        raise ValueError("the forecast is not finite")
+    return values
+
+
+def _whole(values: Matrix, series: Series) -> Matrix:
+    return values.round() if series.kind == "count" else values

@@ -16,6 +16,10 @@ BUILT_IN: Mapping[str, str] = {
     "naive": "fluhouse.models.baselines:Naive",
     "historical-average": "fluhouse.models.baselines:HistoricalAverage",
     "sar3": "fluhouse.models.sar3:Sar3",
+    "gbq": "fluhouse.models.gbq:Gbq",
+    "gbq-pooled": "fluhouse.models.gbq:PooledGbq",
+    "gbq-seasonal": "fluhouse.models.gbq:SeasonalGbq",
+    "ensemble": "fluhouse.models.ensemble:Ensemble",
 }
 
 
@@ -28,6 +32,7 @@ class Recipe:
     reference: str
     settings: Mapping[str, Any] = field(default_factory=dict)
     source: str | None = None
+    members: tuple["Recipe", ...] = ()
 
     def model_class(self) -> type[Model]:
         place, _, name = self.reference.rpartition(":")

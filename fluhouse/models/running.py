@@ -2,7 +2,7 @@
 
 import time
 import traceback
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Literal
@@ -10,10 +10,12 @@ from typing import Literal
 import numpy as np
 
 from fluhouse.models.contract import Fit, Forecast, Model, Skip
-from fluhouse.models.distributions import Distribution
-from fluhouse.models.outputs import Output, outputs
+from fluhouse.models.distributions import LEVELS, Distribution
+from fluhouse.models.outputs import Output, outputs, quantiles_of
 from fluhouse.models.registry import Recipe
-from fluhouse.models.snapshot import Snapshot
+from fluhouse.models.snapshot import Series, Snapshot
+
+Derive = Callable[[Distribution, Series], list[Output]]
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,7 @@ class Outcome:
 class Result:
     locations: Mapping[str, Outcome]
     notes: list[str]
+    diagnostics: Mapping[str, Mapping[str, float]]
     seconds: float
 
 
@@ -43,15 +46,46 @@ def fit(recipe: Recipe, snapshot: Snapshot) -> Fit | None:
 
 
 def run(recipe: Recipe, snapshot: Snapshot, earlier_fit: Fit | None = None) -> Result:
-    started = time.perf_counter()
     model = recipe.build()
+
+    def stored(given: Distribution, series: Series) -> list[Output]:
+        rng = snapshot.rng(model.seed, f"outputs of {series.location}")
+        return outputs(given, series, model.samples, rng)
+
+    return _run(model, snapshot, earlier_fit, stored)
+
+
+def run_as_member(recipe: Recipe, snapshot: Snapshot, earlier_fit: Fit | None = None) -> Fit:
+    """Unrounded quantiles for every location, as plain arrays that can be kept for later rounds."""
+
+    def unrounded(given: Distribution, series: Series) -> list[Output]:
+        return [Output("incidence", "quantile", series.horizons, (), quantiles_of(given, series))]
+
+    everywhere = replace(snapshot, locations=snapshot.target.locations)
+    result = _run(recipe.build(), everywhere, earlier_fit, unrounded)
+    outcomes, nothing = (
+        result.locations.values(),
+        np.full((len(snapshot.horizons), len(LEVELS)), np.nan),
+    )
+    return {
+        "locations": np.array(list(result.locations)),
+        "quantiles": np.array([o.outputs[0].values if o.outputs else nothing for o in outcomes]),
+        "statuses": np.array([outcome.status for outcome in outcomes]),
+        "reasons": np.array([outcome.reason or "" for outcome in outcomes]),
+        "notes": np.array(result.notes, str),
+    }
+
+
+def _run(model: Model, snapshot: Snapshot, earlier_fit: Fit | None, derive: Derive) -> Result:
+    started = time.perf_counter()
     screened = {location: _screen(model, snapshot, location) for location in snapshot.locations}
     usable = tuple(name for name, outcome in screened.items() if outcome.status == "forecast")
     forecast = _predict(model, replace(snapshot, locations=usable), earlier_fit)
     for location in usable:
         given = forecast.locations.get(location, Skip("the model gave no forecast for it"))
-        screened[location] = _settle(screened[location], given, snapshot, location)
-    return Result(screened, list(forecast.notes), time.perf_counter() - started)
+        screened[location] = _settle(screened[location], given, snapshot.series(location), derive)
+    seconds = time.perf_counter() - started
+    return Result(screened, list(forecast.notes), forecast.diagnostics, seconds)
 
 
 def _fit(model: Model, snapshot: Snapshot) -> Fit:
@@ -97,10 +131,10 @@ def _predict(model: Model, snapshot: Snapshot, earlier_fit: Fit | None) -> Forec
     return forecast
 
 
-def _settle(seen: Outcome, given: object, snapshot: Snapshot, location: str) -> Outcome:
+def _settle(seen: Outcome, given: object, series: Series, derive: Derive) -> Outcome:
     if isinstance(given, Distribution):
         try:
-            return replace(seen, outputs=outputs(given, snapshot.series(location)))
+            return replace(seen, outputs=derive(given, series))
         except Exception as error:
             return replace(seen, status="failed", reason=str(error))
     if isinstance(given, Skip):

@@ -4,6 +4,7 @@ import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,7 @@ class Calendar(ReadOnly):
     weeks_in_year: Indices
     season_week: Indices
     season_start_year: Indices
+    in_season: NDArray[np.bool_]
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +56,7 @@ class Panel(ReadOnly):
         is_known = np.isfinite(self.values)
         return is_known.shape[1] - 1 - is_known[:, ::-1].argmax(axis=1)
 
-    @property
+    @cached_property
     def bounds(self) -> tuple[float, float]:
         """What a value can be. A user's own rate is taken as signed once it has been negative."""
         lower = -np.inf if (self.values < 0).any() else 0.0
@@ -65,6 +67,7 @@ class Panel(ReadOnly):
 class Series(ReadOnly):
     """One location of the target signal. `history` and `features` end on its newest known week."""
 
+    signal: str
     location: str
     kind: str
     bounds: tuple[float, float]
@@ -72,7 +75,23 @@ class Series(ReadOnly):
     calendar: Calendar
     history: Vector
     features: Mapping[str, Vector]
+    horizons: tuple[int, ...]
     targets: Indices
+
+    @property
+    def reference_week(self) -> int:
+        return int(self.targets[0]) - self.horizons[0]
+
+    @property
+    def season_weeks(self) -> Indices:
+        """Where the weeks in which the round's season can peak lie in the calendar."""
+        years = self.calendar.season_start_year
+        return np.flatnonzero((years == years[self.reference_week]) & self.calendar.in_season)
+
+    @property
+    def path_length(self) -> int:
+        """Weeks from the newest known one to the season's end, or to the last target if later."""
+        return int(max(self.steps.max(), self.season_weeks.max(initial=0) + 1 - len(self.history)))
 
     @property
     def steps(self) -> Indices:
@@ -81,6 +100,21 @@ class Series(ReadOnly):
         A target that is known already counts as one step: its forecast is replaced by its value.
         """
         return np.maximum(self.targets - (len(self.history) - 1), 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Members(ReadOnly):
+    """What an ensemble's members forecast in recent rounds. The last round is this one."""
+
+    ids: tuple[str, ...]
+    # Where each round's horizon 0 lies in the target's calendar.
+    weeks: Indices
+    # Members x rounds x the panel's locations x horizons x 23 levels. NaN where there is none.
+    quantiles: Matrix
+    # For this round, why a member gave a location no forecast.
+    skips: Mapping[str, str] = field(default_factory=dict)
+    failures: Mapping[str, str] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,6 +129,7 @@ class Snapshot(ReadOnly):
     inputs: Mapping[str, Panel] = field(default_factory=dict)
     # What `Model.fit` returned, on this cutoff or an earlier one.
     fit: Mapping[str, NDArray[Any]] = field(default_factory=dict)
+    members: Members | None = None
 
     @property
     def reference_week(self) -> int:
@@ -111,6 +146,7 @@ class Snapshot(ReadOnly):
         row = panel.locations.index(location)
         end = np.flatnonzero(np.isfinite(panel.values[row]))[-1] + 1
         return Series(
+            signal=panel.signal,
             location=location,
             kind=panel.kind,
             bounds=panel.bounds,
@@ -118,6 +154,7 @@ class Snapshot(ReadOnly):
             calendar=panel.calendar,
             history=panel.values[row, :end],
             features={name: values[row, :end] for name, values in panel.features.items()},
+            horizons=self.horizons,
             targets=self.targets,
         )
 

@@ -44,6 +44,7 @@ def environment(home: Home) -> dict[str, str]:
         "DBT_PROJECT_DIR": str(DBT_PROJECT),
         "DBT_PROFILES_DIR": str(DBT_PROJECT),
         "DBT_TARGET": "build",
+        "DBT_USE_COLORS": "false",
         "DBT_SEND_ANONYMOUS_USAGE_STATS": "false",
     }
 
@@ -55,7 +56,7 @@ def target_folder(home: Home) -> Path:
 def run(home: Home, *arguments: str, target: Path) -> subprocess.CompletedProcess[str]:
     paths = {"DBT_TARGET_PATH": str(target), "DBT_LOG_PATH": str(target)}
     return subprocess.run(
-        [executable(), "--no-use-colors", *arguments],
+        [executable(), *arguments],
         env={**os.environ, **environment(home), **paths},
         capture_output=True,
         text=True,

@@ -1,7 +1,7 @@
 """What forecasting reads from the build database."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 
@@ -31,6 +31,10 @@ class Round:
     period_number: int
 
 
+def loaded_under(signal: str) -> tuple[str, ...]:
+    return ("wili", "lab_percent_positive") if signal == "ili_plus" else (signal,)
+
+
 def loaded_signals(database: duckdb.DuckDBPyConnection) -> dict[str, Signal]:
     found = records(
         database,
@@ -53,6 +57,11 @@ class Inputs:
     @cached_property
     def signals(self) -> dict[str, Signal]:
         return loaded_signals(self._database)
+
+    def described(self, name: str) -> Signal | None:
+        """A loaded signal, or one that `features_as_of` derives from loaded ones."""
+        parts = [self.signals.get(part) for part in loaded_under(name)]
+        return replace(parts[0], signal=name) if parts[0] and all(parts) else None
 
     @cached_property
     def digests(self) -> pl.DataFrame:
@@ -102,18 +111,20 @@ class Inputs:
         return dict(found.iter_rows())
 
     def features(
-        self, signal: str, names: Sequence[str], day: date, is_final: bool
+        self, signal: str, names: Sequence[str], day: date, is_final: bool, is_corrected: bool
     ) -> pl.DataFrame:
         return self._frame(
             """
             select columns(lambda name: list_contains($names, name))
-            from features_as_of($day, final_signal := $final_signal)
-            where signal = $signal
+            from features_as_of(
+                $day, final_signal := $final_signal, corrected := $corrected, only_signal := $signal
+            )
             """,
             names=["location", "date", "value", *names],
             signal=signal,
             day=day,
             final_signal=signal if is_final else None,
+            corrected=is_corrected,
         )
 
     def versions(self, signal: str, day: date, is_final: bool) -> pl.DataFrame:

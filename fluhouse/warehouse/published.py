@@ -37,10 +37,13 @@ def connect(home: str | os.PathLike[str] | None = None) -> duckdb.DuckDBPyConnec
 
 def query(home: Home, name: str, /, **parameters: object) -> list[dict[str, Any]]:
     """The rows of one of the files in `queries/`."""
-    text = (Path(__file__).parent / "queries" / f"{name}.sql").read_text(encoding="utf-8")
     with connect(home.path) as database:
         database.execute("set enable_progress_bar = false")
-        return records(database, text, **parameters)
+        return records(database, query_text(name), **parameters)
+
+
+def query_text(name: str) -> str:
+    return (Path(__file__).parent / "queries" / f"{name}.sql").read_text(encoding="utf-8")
 
 
 def is_behind(home: Home) -> bool:

@@ -21,7 +21,8 @@ def finished(
 ) -> dict[tuple[date, str], dict[str, Stored]]:
     """By reference date and fingerprint, the locations that need no second try."""
     runs = store.scan("runs").filter(model_id=model_id, signal=signal, mode=mode)
-    marks = store.scan("run_marks").group_by("run_id", "location").agg(marked=pl.max("batch"))
+    requests = store.scan("run_marks").filter(mark="requested")
+    marks = requests.group_by("run_id", "location").agg(marked=pl.max("batch"))
     touched = pl.max_horizontal("batch", "marked")
     rows = (
         store.scan("run_locations")

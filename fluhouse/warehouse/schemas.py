@@ -67,6 +67,7 @@ TABLES: Mapping[str, Mapping[str, pl.DataType]] = {
         "gap_weeks": Int,
     },
     "run_marks": {"run_id": Text, "location": Text, "mark": Text},
+    "diagnostics": {"run_id": Text, "diagnostic": Text, "item": Text, "value": Float},
     "forecasts": {
         "run_id": Text,
         "location": Text,

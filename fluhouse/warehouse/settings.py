@@ -1,4 +1,4 @@
-"""`fluhouse.toml`: the user's evaluation sets, signals and model variants."""
+"""`fluhouse.toml`: the user's evaluation sets, signals, model variants and submission details."""
 
 import re
 import tomllib
@@ -44,7 +44,17 @@ class SignalSettings(Section):
     cutoff_offset_days: int | None = Field(None, ge=-6, le=6)
 
 
+class Submission(BaseModel):
+    """Any other key is a field of the hub's model metadata, which the hub's schema checks."""
+
+    model_config = ConfigDict(extra="allow", frozen=True)
+
+    hub: str | None = None
+    models: dict[str, dict[str, Any]] = {}
+
+
 class Settings(Section):
+    submission: Submission = Submission()
     evaluation_sets: dict[str, EvaluationSet] = {}
     signals: dict[str, SignalSettings] = {}
     # Each model checks its own settings.

@@ -1,3 +1,4 @@
+import shutil
 from dataclasses import replace
 from datetime import date
 
@@ -115,3 +116,29 @@ def test_going_back_to_earlier_settings_shows_the_earlier_run_again(own_copy):
 def test_what_cannot_run_says_why(own_copy, recipe, changes, message):
     with pytest.raises(FluhouseError, match=message):
         backtest(own_copy, [recipe], replace(MONTH, **changes))
+
+
+def test_an_ensemble_computes_the_past_that_it_needs_whatever_ran_before(simulated, own_copy):
+    shutil.rmtree(own_copy.work / "cache")
+    for batch in sorted((own_copy.store / "batches").iterdir())[2:]:
+        shutil.rmtree(batch)
+    last = replace(MONTH, first_date=MONTH.last_date, locations=["TX"])
+    assert backtest(own_copy, [QUICK["ensemble"]], last) == {"ensemble": Tally(1, 0)}
+    in_a_season = stored_forecasts(simulated, "ensemble")
+    assert_frame_equal(
+        stored_forecasts(own_copy, "ensemble"),
+        in_a_season.filter(reference_date=MONTH.last_date, location="TX"),
+        check_exact=True,
+    )
+
+
+def test_any_model_can_turn_on_the_backfill_correction(own_copy):
+    corrected = replace(QUICK["naive"], model_id="corrected", settings={"correct_backfill": True})
+    backtest(own_copy, [corrected], replace(MONTH, first_date=MONTH.last_date, locations=["TX"]))
+    (expected,) = sql(
+        own_copy,
+        "select expected from backfill_as_of('2019-01-02') "
+        "where signal = 'flu_admissions' and location = 'TX' and lag = 0",
+    )[0]
+    means = stored_forecasts(own_copy, "corrected").filter(output_type="mean")["value"]
+    assert means.to_list() == pytest.approx([expected] * 4)

@@ -25,6 +25,8 @@ def test_a_variant_inherits_the_settings_of_its_base(tmp_path):
         ("base = 'baseline'\nwindow = 8", "line 3, models.mine.window: There is no such setting"),
         ("base = 'mine'", "circle"),
         ("base = 'nothing'", "There is no model 'nothing'"),
+        ("base = 'ensemble'\nmembers = ['gqb']", "line 3, .*There is no model 'gqb'"),
+        ("base = 'ensemble'\nmembers = ['mine']", "mine is an ensemble itself"),
         ("seed = 1", "Give either `base`"),
         ("class = 'absent.py:X'", "absent.py is missing"),
         ("class = 'broken.py:X'", "broken.py, line 2: ZeroDivisionError"),

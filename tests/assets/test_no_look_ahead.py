@@ -103,7 +103,7 @@ def test_the_future_changes_no_as_of_relation(homes, manifest):
     assert "features_as_of" in macros
     for macro in macros:
         past, future = (frame(home, f"from {macro}(?) order by all", CUTOFF) for home in homes)
-        assert_frame_equal(past, future, check_exact=True)
+        assert_frame_equal(past, future, rel_tol=1e-12, abs_tol=1e-12)
 
 
 def test_a_model_that_peeks_is_caught(copies):

@@ -5,6 +5,7 @@ import polars as pl
 import pytest
 
 from fluhouse.models.distributions import LEVELS
+from fluhouse.models.targets import RATE_CHANGES, category
 from tests.helpers import frame, run, sql, write
 
 TASK = ["model_id", "basis", "location", "reference_date", "horizon"]
@@ -104,3 +105,64 @@ def test_another_team_joins_the_leaderboard_on_its_whole_forecasts(own_copy, tmp
         (36, 12, pytest.approx(1))
     ]
     assert sql(own_copy, f"{board} and reference_model = 'naive'")[0][:2] == (6, 3)
+
+
+def outputs(home, target, output_type):
+    """The ensemble's scores, each beside its ids and values."""
+    return frame(
+        home,
+        "select any_value(scores) as score, list(output_type_id order by output_type_id) as ids, "
+        "list(value order by output_type_id) as values "
+        "from scores join predictions using (run_id, model_id, location, target) "
+        "where model_id = 'ensemble' and target = ? and output_type = ? "
+        "and scores.horizon is not distinct from predictions.horizon "
+        "group by run_id, location, scores.horizon",
+        *(target, output_type),
+    ).rows()
+
+
+def test_crps_equals_the_sum_over_pairs(simulated):
+    found = outputs(simulated, "incidence", "sample")
+    assert len(found) == 64
+    for score, _, values in found:
+        x = np.array(values)
+        expected = abs(x - score["observed"]).mean() - abs(x[:, None] - x).mean() / 2
+        assert score["crps"] == pytest.approx(expected)
+
+
+def test_rate_changes_are_scored_in_the_category_that_models_would_give_the_truth(simulated):
+    populations = dict(sql(simulated, "select location, population from locations"))
+    found = outputs(simulated, "rate_change", "pmf")
+    assert len({score["observed_category"] for score, _, _ in found}) > 2
+    for score, ids, values in found:
+        people = populations[score["location"]]
+        change = np.array([round(score["observed"] * people / 1e5)])
+        (true,) = category(change, people, score["horizon"])
+        p = np.array([values[ids.index(name)] for name in RATE_CHANGES])
+        assert score["observed_category"] == RATE_CHANGES[true]
+        assert score["log_score"] == pytest.approx(np.log(p[true]))
+        assert score["rps"] == pytest.approx(((p.cumsum() - (np.arange(5) >= true)) ** 2).sum())
+
+
+def test_peaks_are_scored_once_the_season_is_over(simulated):
+    peaks = frame(
+        simulated,
+        "select location, max(value) as height, arg_max(date, value)::varchar as week "
+        "from latest_observations where signal = 'flu_admissions' and date > '2018-10-01' "
+        "group by location",
+    ).rows_by_key("location", named=True, unique=True)
+    weeks, heights = (
+        outputs(simulated, "peak_week", "pmf"),
+        outputs(simulated, "peak_height", "quantile"),
+    )
+    assert len(weeks) == len(heights) == 16
+    for score, ids, values in weeks:
+        true = ids.index(peaks[score["location"]]["week"])
+        assert score["log_score"] == pytest.approx(np.log(values[true]))
+        assert score["multibin_log_score"] == pytest.approx(
+            np.log(sum(values[true - 1 : true + 2]))
+        )
+    for score, _, values in heights:
+        y = np.array([peaks[score["location"]]["height"]])
+        assert score["wis"] == pytest.approx(interval_form(np.sort([values]), y)[0, 0])
+    assert sql(simulated, "from scores_as_of('2019-05-15') where target like 'peak%'") == []

@@ -6,8 +6,12 @@ from scipy.stats import norm
 
 from fluhouse import Normal, Quantiles, Trajectories
 from fluhouse.models.distributions import LEVELS
-from fluhouse.models.outputs import outputs
+from fluhouse.models.outputs import outputs as every_output
 from tests.snapshots import snapshot
+
+
+def outputs(distribution, series):
+    return every_output(distribution, series, 0, np.random.default_rng(0))
 
 
 def test_three_quantiles_of_a_normal_give_all_the_others():
@@ -38,3 +42,12 @@ def test_the_mean_is_that_of_the_distribution_cut_off_at_zero():
 def test_a_broken_forecast_is_never_stored(distribution, message):
     with pytest.raises(ValueError, match=message):
         outputs(distribution, snapshot([1, 2], horizons=(0,)).series("A"))
+
+
+def test_samples_keep_each_horizons_distribution_and_move_together():
+    series = snapshot([1, 2]).series("A")
+    stored = every_output(Normal([50] * 4, [1, 2, 3, 4]), series, 1000, np.random.default_rng(0))
+    samples = stored[2].values
+    np.testing.assert_allclose(samples.std(axis=1), [1, 2, 3, 4], rtol=0.01)
+    expected = (1.5 * np.array([2.5, 3.5, 4.5])) ** -0.5
+    np.testing.assert_allclose(np.corrcoef(samples)[0, 1:], expected, atol=0.06)

@@ -7,9 +7,11 @@ import numpy as np
 import pytest
 from pydantic import ValidationError
 
+from fluhouse.assets.forecasting.members import lined_up
+from fluhouse.assets.forecasting.planning import Tasks
 from fluhouse.assets.forecasting.request import Request
 from fluhouse.assets.forecasting.snapshots import Snapshots
-from fluhouse.models.running import run
+from fluhouse.models.running import run, run_as_member
 from fluhouse.warehouse.inputs import Inputs
 from fluhouse.warehouse.published import connect
 from tests.quick_models import QUICK
@@ -21,12 +23,21 @@ ROUND = date(2019, 1, 12)
 
 @pytest.fixture
 def take(simulated, recipe):
-    def snapshot(signal, horizons=(0, 1, 2, 3)):
+    """This round's snapshot. An ensemble's members run on it after `change`, with no history."""
+
+    def snapshot(signal, horizons=(0, 1, 2, 3), change=lambda given: given):
+        request = Request(signal, ROUND, ROUND, horizons=horizons)
         with connect(simulated.path) as database:
             inputs = Inputs(database)
             round_ = next(r for r in inputs.rounds(signal) if r.reference_date == ROUND)
-            snapshots = Snapshots(inputs, Request(signal, ROUND, ROUND, horizons=horizons))
-            return snapshots.at(round_, recipe.build().needs(signal), ["MA", "TX", "US"])
+            task = replace(Tasks(inputs, request, recipe).at(round_), locations=["MA", "TX", "US"])
+            snapshots = Snapshots(inputs, request)
+            given = change(snapshots.at(task))
+            forecasts = {
+                now.fingerprint: run_as_member(now.recipe, change(snapshots.at(now)))
+                for *_, now in task.members
+            }
+        return replace(given, members=lined_up(task, given, forecasts)) if forecasts else given
 
     return snapshot
 
@@ -61,9 +72,7 @@ def test_it_reaches_a_year_ahead_or_says_why_not(recipe, take):
     assert outcome.reason if outcome.status == "skipped" else len(outcome.outputs[0].values) == 2
 
 
-@pytest.mark.parametrize("damage", ["zeros", "holes", "short", "explosive"])
-def test_an_awkward_history_gives_a_forecast_or_a_skip(recipe, take, damage):
-    snapshot = take("flu_admissions")
+def damaged(snapshot, damage):
     panel = snapshot.target
     weeks_back = snapshot.reference_week - 1 - np.arange(panel.values.shape[1])
     factor = {
@@ -72,12 +81,18 @@ def test_an_awkward_history_gives_a_forecast_or_a_skip(recipe, take, damage):
         "short": np.where(weeks_back < 2, 1, np.nan),
         "explosive": 5.0 ** (6 - weeks_back).clip(0, 6),
     }[damage]
+    # Features in the signal's unit change with it. The others keep their size, and get its holes.
     features = {
-        name: feature if name.startswith("is_") else feature * factor
+        name: feature * (factor if name.startswith("issued") else 1 + 0 * factor)
         for name, feature in panel.features.items()
     }
-    damaged = replace(panel, values=panel.values * factor, features=features)
-    for outcome in run(recipe, replace(snapshot, target=damaged)).locations.values():
+    return replace(snapshot, target=replace(panel, values=panel.values * factor, features=features))
+
+
+@pytest.mark.parametrize("damage", ["zeros", "holes", "short", "explosive"])
+def test_an_awkward_history_gives_a_forecast_or_a_skip(recipe, take, damage):
+    snapshot = take("flu_admissions", change=lambda given: damaged(given, damage))
+    for outcome in run(recipe, snapshot).locations.values():
         assert outcome.status != "failed", outcome.reason
 
 

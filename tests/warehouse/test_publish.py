@@ -55,6 +55,10 @@ def test_a_failed_data_test_leaves_the_last_good_file(own_copy):
 
 def test_everything_is_rebuilt_from_the_store(simulated, home):
     shutil.copytree(simulated.store, home.store)
+    shutil.copy(simulated.settings_file, home.settings_file)
     run(home, "build")
-    for query in ("from observations order by all", "from scores order by all"):
+    for query in (
+        "from observations order by all",
+        "from scores order by run_id, location, target, horizon",
+    ):
         assert_frame_equal(frame(home, query), frame(simulated, query))

@@ -34,6 +34,19 @@ class Catalog:
         return [self.recipe(model_id) for model_id in dict.fromkeys(model_ids)]
 
     def recipe(self, model_id: str) -> Recipe:
+        """With the recipes of its members, if it is an ensemble."""
+        recipe = self._checked(model_id)
+        members = []
+        for member_id in recipe.build().member_ids:
+            if member_id not in self.ids:
+                raise self._error(model_id, "members", f"There is no model '{member_id}'")
+            members.append(self._checked(member_id))
+            if members[-1].build().member_ids:
+                cause = f"{member_id} is an ensemble itself. Name its members instead"
+                raise self._error(model_id, "members", cause)
+        return replace(recipe, members=tuple(members))
+
+    def _checked(self, model_id: str) -> Recipe:
         """Checked by building it once, so that a mistake shows before any round is run."""
         if model_id not in self.ids:
             close = difflib.get_close_matches(model_id, self.ids, n=1)

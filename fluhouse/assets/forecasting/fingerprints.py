@@ -14,7 +14,7 @@ from fluhouse.assets.forecasting import snapshots
 from fluhouse.assets.forecasting.request import Request
 from fluhouse.models.registry import BUILT_IN, Recipe
 from fluhouse.warehouse import dbt
-from fluhouse.warehouse.inputs import Inputs, Round
+from fluhouse.warehouse.inputs import Inputs, Round, loaded_under
 
 
 class Fingerprints:
@@ -28,10 +28,11 @@ class Fingerprints:
         )
         self._recipe, self._request, self._inputs = recipe, request, inputs
         self._populations = cache(inputs.populations)
-        signals = [request.signal, *model.needs(request.signal).signals]
+        needed = model.needs(request.signal).signals
+        signals = [request.signal, *(part for name in needed for part in loaded_under(name))]
         self._digests = inputs.digests.filter(pl.col("signal").is_in(signals))
 
-    def at(self, round_: Round) -> str:
+    def at(self, round_: Round, *also: str) -> str:
         seen = self._seen(round_).group_by("signal").agg(pl.col("digest").bitwise_xor())
         described = self._inputs.signals
         data = [
@@ -47,6 +48,7 @@ class Fingerprints:
             (round_.signal, round_.reference_date, round_.cutoff),
             self._populations(round_.season),
             data,
+            also,
         )[:32]
 
     def assumed_inputs(self, round_: Round) -> list[str]:

@@ -2,30 +2,17 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache
 
 from fluhouse.assets.forecasting.fingerprints import Fingerprints
 from fluhouse.assets.forecasting.request import Request
+from fluhouse.assets.forecasting.task import Task
 from fluhouse.errors import FluhouseError
 from fluhouse.models import Needs
 from fluhouse.models.registry import Recipe
 from fluhouse.warehouse import run_log
 from fluhouse.warehouse.inputs import Inputs, Round
 from fluhouse.warehouse.store import Store
-
-
-@dataclass(frozen=True)
-class Task:
-    """One model on one round."""
-
-    recipe: Recipe
-    needs: Needs
-    round: Round
-    fingerprint: str
-    locations: Sequence[str] = ()
-    # The earlier round whose fit this one uses, for a model that is not fitted every week.
-    fitted_on: "Task | None" = None
-    # What `prediction_runs` says of it besides.
-    provenance: Mapping[str, object] = field(default_factory=dict)
 
 
 @dataclass
@@ -42,48 +29,71 @@ def plan(
     recipe: Recipe,
     wanted: Mapping[Round, Sequence[str]],
 ) -> Plan:
-    model = recipe.build()
-    needs = _checked(model.needs(request.signal), recipe.model_id, inputs)
-    fingerprints = Fingerprints(inputs, request, recipe)
+    tasks = Tasks(inputs, request, recipe)
     finished = run_log.finished(store, recipe.model_id, request.signal, request.basis)
-    calendar = inputs.rounds(request.signal)
     planned = Plan()
     for round_, locations in wanted.items():
-        fingerprint = fingerprints.at(round_)
-        stored = finished.get((round_.reference_date, fingerprint), {})
+        task = tasks.at(round_)
+        stored = finished.get((round_.reference_date, task.fingerprint), {})
         planned.revived += [
             (stored[name].run_id, name)
             for name in locations
             if name in stored and not stored[name].is_newest
         ]
-        if not (missing := [name for name in locations if name not in stored]):
-            continue
-        fitted_on = None
-        if model.refit_weeks > 1:
-            anchor = _anchor(calendar, round_, model.refit_weeks)
-            fitted_on = Task(recipe, needs, anchor, fingerprints.at(anchor))
-        provenance = {
-            "parameters": fingerprints.parameters,
-            "seed": model.seed,
-            "code_version": fingerprints.code_version,
-            "assumed_inputs": fingerprints.assumed_inputs(round_),
-            "mode": request.basis,
-        }
-        planned.tasks.append(
-            Task(recipe, needs, round_, fingerprint, missing, fitted_on, provenance)
-        )
+        if missing := [name for name in locations if name not in stored]:
+            planned.tasks.append(replace(task, locations=missing))
     return planned
 
 
-def _anchor(calendar: Sequence[Round], round_: Round, every: int) -> Round:
-    """Fixed by the calendar, so a round's result does not depend on the others asked for."""
-    anchor = calendar[(round_.period_number - 1) // every * every]
-    return replace(anchor, cutoff=min(anchor.cutoff, round_.cutoff))
+class Tasks:
+    """One model's task for any round, with the earlier work that it rests on."""
+
+    def __init__(self, inputs: Inputs, request: Request, recipe: Recipe) -> None:
+        self._recipe, self._model, self._mode = recipe, recipe.build(), request.basis
+        self._needs = _checked(self._model.needs(request.signal), recipe.model_id, inputs)
+        self._fingerprints = Fingerprints(inputs, request, recipe)
+        self._calendar = inputs.rounds(request.signal)
+        members = {member.model_id: member for member in recipe.members}
+        self._members = [Tasks(inputs, request, members[name]) for name in self._needs.members]
+        self.at = cache(self._build)
+
+    def _build(self, round_: Round) -> Task:
+        every, position = self._model.refit_weeks, round_.period_number - 1
+        first = max(position - self._needs.member_weeks, 0)
+        history = [*(self._earlier(at, round_) for at in range(first, position)), round_]
+        members = [[member.at(past) for past in history] for member in self._members]
+        rests_on = [task.fingerprint for tasks in members for task in tasks]
+        assumed = {*self._fingerprints.assumed_inputs(round_)}.union(
+            *(member._fingerprints.assumed_inputs(round_) for member in self._members)
+        )
+        return replace(
+            self._bare(round_, "forecast", *rests_on),
+            # Fixed by the calendar, so that a result does not depend on the other rounds asked for.
+            fitted_on=self._bare(self._earlier(position // every * every, round_), "fit")
+            if every > 1
+            else None,
+            members=members,
+            provenance={
+                "parameters": self._fingerprints.parameters,
+                "seed": self._model.seed,
+                "code_version": self._fingerprints.code_version,
+                "assumed_inputs": sorted(assumed),
+                "mode": self._mode,
+            },
+        )
+
+    def _bare(self, round_: Round, *also: str) -> Task:
+        fingerprint = self._fingerprints.at(round_, *also)
+        return Task(self._recipe, self._needs, self._model.correct_backfill, round_, fingerprint)
+
+    def _earlier(self, position: int, later: Round) -> Round:
+        earlier = self._calendar[position]
+        return replace(earlier, cutoff=min(earlier.cutoff, later.cutoff))
 
 
 def _checked(needs: Needs, model_id: str, inputs: Inputs) -> Needs:
     for signal, way_to_load in needs.required.items():
-        if signal not in inputs.signals:
+        if inputs.described(signal) is None:
             raise FluhouseError(f"{model_id} needs {signal}, which is not loaded. {way_to_load}")
     for feature in needs.features:
         if feature not in inputs.feature_names:

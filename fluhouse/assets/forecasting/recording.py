@@ -7,11 +7,9 @@ from collections.abc import Sequence
 from datetime import UTC, date, datetime
 from typing import Self
 
-import numpy as np
 import polars as pl
 
-from fluhouse.assets.forecasting.planning import Task
-from fluhouse.models.outputs import Output
+from fluhouse.assets.forecasting.task import Task
 from fluhouse.models.running import Result
 from fluhouse.warehouse import schemas
 from fluhouse.warehouse.store import Store
@@ -45,6 +43,7 @@ class Recorder:
         frames = {
             "runs": _run(task, result),
             "run_locations": _locations(result, task.provenance["mode"] == "final"),
+            "diagnostics": _diagnostics(result),
             "forecasts": _forecasts(result, target_dates),
         }
         for table, frame in frames.items():
@@ -89,29 +88,28 @@ def _locations(result: Result, is_final: bool) -> pl.DataFrame:
     return pl.DataFrame(rows, schema=schemas.TABLES["run_locations"])
 
 
+def _diagnostics(result: Result) -> pl.DataFrame:
+    rows = [
+        {"diagnostic": name, "item": str(item), "value": float(value)}
+        for name, items in result.diagnostics.items()
+        for item, value in items.items()
+    ]
+    return pl.DataFrame(rows, schema=schemas.TABLES["diagnostics"])
+
+
 def _forecasts(result: Result, target_dates: dict[int, date]) -> pl.DataFrame:
-    """Outputs of one shape are stacked, so that there is a frame for each shape, not location."""
-    alike: dict[object, dict[str, Output]] = defaultdict(dict)
-    for location, outcome in result.locations.items():
-        for output in outcome.outputs:
-            alike[output.target, output.output_type, output.ids][location] = output
-    frames = [_stacked(outputs, target_dates) for outputs in alike.values()]
-    empty = schemas.empty("forecasts")
-    return pl.concat(schemas.conform("forecasts", frame) for frame in frames or [empty])
-
-
-def _stacked(outputs: dict[str, Output], target_dates: dict[int, date]) -> pl.DataFrame:
-    first = next(iter(outputs.values()))
-    values = np.stack([output.values for output in outputs.values()])
-    location, horizon, output_id = np.indices(values.shape).reshape(3, -1)
-    return pl.DataFrame(
-        {
-            "location": pl.Series(list(outputs)).gather(location),
-            "target": first.target,
-            "horizon": pl.Series(list(target_dates)).gather(horizon),
-            "target_end_date": pl.Series(list(target_dates.values())).gather(horizon),
-            "output_type": first.output_type,
-            "output_type_id": pl.Series(first.ids, dtype=pl.String).gather(output_id),
-            "value": values.ravel(),
-        }
-    )
+    rows = [
+        (location, output.target, output.output_type, horizon, list(output.ids), values.tolist())
+        for location, outcome in result.locations.items()
+        for output in outcome.outputs
+        for horizon, values in zip(output.horizons, output.values, strict=True)
+    ]
+    columns = {
+        **dict.fromkeys(["location", "target", "output_type"], schemas.Text),
+        "horizon": schemas.Int,
+        "output_type_id": schemas.Texts,
+        "value": pl.List(schemas.Float),
+    }
+    week = pl.col("horizon").replace_strict(target_dates, default=None, return_dtype=schemas.Day)
+    frame = pl.DataFrame(rows, columns, orient="row").with_columns(target_end_date=week)
+    return frame.explode("output_type_id", "value")

@@ -1,6 +1,7 @@
 """From the warehouse's as-of macros to the arrays that a model is shown."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
+from dataclasses import replace
 from datetime import date, timedelta
 from functools import cache, lru_cache
 
@@ -8,7 +9,8 @@ import numpy as np
 import polars as pl
 
 from fluhouse.assets.forecasting.request import MAX_HORIZON, Request
-from fluhouse.models import Calendar, Needs, Panel, Revisions, Snapshot
+from fluhouse.assets.forecasting.task import Task
+from fluhouse.models import Calendar, Panel, Revisions, Snapshot
 from fluhouse.warehouse.inputs import Inputs, Round
 
 _AHEAD = timedelta(weeks=MAX_HORIZON + 2)
@@ -20,46 +22,67 @@ class Snapshots:
         self._calendar = cache(inputs.calendar)
         self._populations = cache(inputs.populations)
         # The models of a round come one after another, and mostly ask for the same.
-        self._versions = lru_cache(maxsize=8)(inputs.versions)
-        self._panel = lru_cache(maxsize=8)(self._build_panel)
+        self._versions = lru_cache(maxsize=4)(inputs.versions)
+        self._panel = lru_cache(maxsize=4)(self._build_panel)
+        self._features: tuple[str, ...] = ()
 
-    def at(self, round_: Round, needs: Needs, locations: Sequence[str]) -> Snapshot | None:
+    def expect(self, tasks: Iterable[Task]) -> None:
+        """Their features are then fetched together, in one query for each round."""
+        self._features = tuple(sorted({name for task in tasks for name in task.needs.features}))
+
+    def at(self, task: Task, *, is_fitted: bool = False) -> Snapshot | None:
         """None if nothing of the target signal was known."""
-        is_final = self._request.basis == "final"
-        target = self._panel(round_.signal, round_, tuple(needs.features), is_final)
-        if target is None:
+        round_, needs = task.round, task.needs
+
+        def panel(signal: str) -> Panel | None:
+            is_target = signal == round_.signal
+            features = tuple(sorted({*self._features, *needs.features}))
+            is_final = is_target and self._request.basis == "final"
+            is_corrected = task.is_corrected and signal not in set(needs.for_fit) - {round_.signal}
+            found = self._panel(signal, round_, features, is_final, is_corrected)
+            return found and replace(found, features={n: found.features[n] for n in needs.features})
+
+        if (target := panel(round_.signal)) is None:
             return None
-        others = (
-            self._panel(signal, round_, tuple(needs.features), False)
-            for signal in needs.signals
-            if signal != round_.signal and signal in self._inputs.signals
-        )
+        wanted = (*needs.required, *needs.optional) if is_fitted else needs.signals
+        others = (panel(signal) for signal in wanted if signal != round_.signal)
         return Snapshot(
             reference_date=round_.reference_date,
             cutoff=round_.cutoff,
             horizons=tuple(self._request.horizons),
-            locations=tuple(locations),
+            locations=tuple(task.locations),
             target=target,
-            inputs={panel.signal: panel for panel in others if panel is not None},
+            inputs={other.signal: other for other in others if other is not None},
         )
 
     def _build_panel(
-        self, signal: str, round_: Round, features: tuple[str, ...], is_final: bool
+        self,
+        signal: str,
+        round_: Round,
+        features: tuple[str, ...],
+        is_final: bool,
+        is_corrected: bool,
     ) -> Panel | None:
-        rows = self._inputs.features(signal, features, round_.cutoff, is_final)
+        described = self._inputs.described(signal)
+        if described is None:
+            return None
+        rows = self._inputs.features(signal, features, round_.cutoff, is_final, is_corrected)
         if rows.is_empty():
             return None
-        described = self._inputs.signals[signal]
         first = min(rows.select(pl.min("date")).item(), round_.reference_date)
         calendar = self._span(described.calendar, first, round_.reference_date + _AHEAD)
         locations = tuple(rows["location"].unique().sort())
         cells = _positions(rows, locations, calendar)
 
-        def matrix(column: str) -> np.ndarray:
+        def matrix(column: pl.Series) -> np.ndarray:
             values = np.full((len(locations), len(calendar.dates)), np.nan)
-            values[cells] = rows[column].cast(pl.Float64).to_numpy()
+            values[cells] = column.to_numpy()
             return values
 
+        # The order of a parallel sum shows in its last digits, and must not reach a forecast.
+        rounded = rows.select(
+            pl.col(name).cast(pl.Float64).round(10).round_sig_figs(7) for name in features
+        )
         populations = self._populations(round_.season)
         versions = self._versions(signal, round_.cutoff, is_final)
         return Panel(
@@ -68,8 +91,8 @@ class Snapshots:
             locations=locations,
             populations=np.array([populations.get(name, np.nan) for name in locations], float),
             calendar=calendar,
-            values=matrix("value"),
-            features={name: matrix(name) for name in features},
+            values=matrix(rows["value"]),
+            features={column.name: matrix(column) for column in rounded},
             revisions=_revisions(versions, locations, calendar),
         )
 
@@ -79,7 +102,8 @@ class Snapshots:
         return Calendar(
             name,
             periods["date"].to_numpy(),
-            *(periods[column].cast(pl.Int64).to_numpy() for column in numbers),
+            **{column: periods[column].cast(pl.Int64).to_numpy() for column in numbers},
+            in_season=periods["in_season"].to_numpy(),
         )
 
 

@@ -11,3 +11,5 @@ seeds:
     description: >-
       One row for each stretch of a signal that says little about an ordinary season. The values
       stay in the warehouse, and models leave them out of training.
+  - name: rate_change_thresholds
+    description: One row for each horizon, with FluSight's limits of change per 100,000 people.

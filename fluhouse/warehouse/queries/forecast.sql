@@ -6,10 +6,12 @@ with shown as (
         predictions.output_type_id,
         printf(case when signals.kind = 'count' then '%.0f' else '%.2f' end, predictions.value)
             as shown
-    from predictions
+    from prediction_history as predictions
+    inner join prediction_locations as runs using (run_id, model_id, signal, location)
     inner join signals using (signal)
     where
         signal = $signal
+        and runs.is_newest
         and predictions.target = 'incidence'
         and predictions.output_type = 'quantile'
         and predictions.basis != 'external'

@@ -11,7 +11,7 @@ with by_location as (
     from prediction_locations as locations
     inner join prediction_runs as runs using (run_id)
     where
-        locations.is_shown
+        locations.is_newest
         and runs.signal = $signal
         and runs.mode = $mode
         and list_contains($model_ids, runs.model_id)

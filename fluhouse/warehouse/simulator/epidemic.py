@@ -13,7 +13,7 @@ Matrix = NDArray[np.float64]
 
 # Years without a pandemic, and before real admissions were reported, so nobody takes them for real.
 FIRST_WEEK, LAST_WEEK = date(2014, 8, 2), date(2019, 6, 29)
-LAST_SEASON = (date(2018, 11, 3), date(2019, 4, 27))
+LAST_SEASON = (date(2018, 12, 1), date(2019, 3, 2))
 NEAR_THE_PEAK = date(2019, 1, 30)
 
 _YEAR = 365.25 / 7

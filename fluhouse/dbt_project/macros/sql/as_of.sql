@@ -9,7 +9,21 @@
     and {{ day }} < coalesce({{ version }}.valid_to, date '9999-12-31'))
 {%- endmacro %}
 
-{# The `final_signal` argument of the feature macros. Unit tests override it too. #}
+{# A day on which the latest version of every value holds. #}
+{% macro latest_day() -%}
+    date '9999-12-30'
+{%- endmacro %}
+
+{# The other arguments of the feature macros. Unit tests override them too. #}
 {% macro final_signal() -%}
     cast(final_signal as varchar)
+{%- endmacro %}
+
+{% macro corrected() -%}
+    cast(corrected as boolean)
+{%- endmacro %}
+
+{# Filtering inside a macro is much faster than filtering its result. #}
+{% macro only_signal() -%}
+    cast(only_signal as varchar)
 {%- endmacro %}

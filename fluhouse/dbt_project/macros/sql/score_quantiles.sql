@@ -20,28 +20,46 @@
     bool_and(case level when {{ lower }} then q <= observed when {{ upper }} then q >= observed end)
 {%- endmacro %}
 
-{# Scores for `requests` (forecast_id, observed). A forecast that lacks a level gets no row. #}
-{% macro score_quantiles(requests) -%}
+{# The 23 quantiles of `bins` (forecast_id, truth_id, observed, x, p). Reports were rounded to 0.1,
+   so the bin that starts at x is taken as uniform over x +- 0.05. #}
+{% macro quantiles_of_bins(bins) -%}
     select
         forecast_id,
+        truth_id,
         observed,
+        level,
+        arg_min(x - 0.05 + 0.1 * (level - below) / p, x) as q
+    from (
+        select
+            forecast_id,
+            truth_id,
+            observed,
+            x,
+            p,
+            sum(p) over (partition by forecast_id, truth_id order by x) - p as below
+        from {{ bins }}
+        where p > 0
+    ) as cumulated
+    cross join (select cast(unnest(list_value{{ quantile_levels() }}) as double) as level) as levels
+    where level <= below + p
+    group by forecast_id, truth_id, observed, level
+{%- endmacro %}
+
+{# Scores for `quantiles` (forecast_id, truth_id, observed, level, q). One that lacks a level gets
+   no row. #}
+{% macro score_quantiles(quantiles) -%}
+    select
+        forecast_id,
+        truth_id,
         {{ interval_scores('q', 'observed', '') }},
         {{ interval_scores('log_q', 'log_observed', '_log') }},
         {{ covered(0.25, 0.75) }} as coverage_50,
         {{ covered(0.05, 0.95) }} as coverage_90,
         {{ covered(0.025, 0.975) }} as coverage_95
     from (
-        select
-            forecast_id,
-            requests.observed,
-            quantiles.level,
-            quantiles.value as q,
-            ln(1 + greatest(quantiles.value, 0)) as log_q,
-            ln(1 + greatest(requests.observed, 0)) as log_observed
-        from {{ requests }} as requests
-        inner join {{ ref('int_forecast_values') }} as quantiles using (forecast_id)
-        where quantiles.level in {{ quantile_levels() }}
+        select *, ln(1 + greatest(q, 0)) as log_q, ln(1 + greatest(observed, 0)) as log_observed
+        from {{ quantiles }}
     ) as compared
-    group by forecast_id, observed
+    group by forecast_id, truth_id
     having count(*) = 23
 {%- endmacro %}

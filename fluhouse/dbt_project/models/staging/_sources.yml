@@ -12,5 +12,6 @@ sources:
       - { name: runs, description: One row for each stored run. }
       - { name: run_locations, description: What became of each location in each run. }
       - { name: run_marks, description: Runs that were asked for again or exported. }
+      - { name: diagnostics, description: What models said about their runs. }
       - { name: forecasts, description: Every forecast value. }
       - { name: evaluation_settings, description: The evaluation sets in fluhouse.toml. }

@@ -16,13 +16,19 @@ models:
           name: forecasts_belong_to_a_round
           arguments: { condition: "reference_date is not null and basis is not null" }
   - name: int_evaluation_tasks
-    description: One row for each evaluation set and forecast in it whose truth is known.
+    description: One row for each evaluation set and forecast in it, with the day of its truth.
     data_tests:
       - grain: { arguments: { columns: [evaluation_set, forecast_id] } }
-  - name: int_scored
-    description: One row for each complete forecast and observed value that it was scored against.
+  - name: int_truths
+    description: One row for each forecast on show and day whose truth it is compared with.
     data_tests:
-      - grain: { arguments: { columns: [forecast_id, observed] } }
+      - grain: { arguments: { columns: [forecast_id, truth_day] } }
+  - name: int_evaluated
+    description: One row for each evaluation set and scored forecast. The marts on it test it.
+  - name: int_scored
+    description: One row for each forecast and truth that it was scored against.
+    data_tests:
+      - grain: { arguments: { columns: [forecast_id, truth_id] } }
       - always:
           name: wis_is_the_sum_of_its_parts
           arguments:

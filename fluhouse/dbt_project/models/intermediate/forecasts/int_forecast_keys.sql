@@ -6,6 +6,7 @@ select
     locations.signal,
     location,
     locations.reference_date,
+    locations.season,
     locations.cutoff,
     locations.basis,
     forecasts.target,

@@ -16,6 +16,10 @@ models:
     description: One row for each wILI issue and location, with the day it came out.
     data_tests:
       - grain: { arguments: { columns: [issue, location] } }
+  - name: int_revision_steps
+    description: One row for each value and lag, with how the next week's release changed it.
+    data_tests:
+      - grain: { arguments: { columns: [signal, location, date, lag] } }
   - name: int_input_digests
     description: One row for each signal and day on which something about it became known.
     data_tests:

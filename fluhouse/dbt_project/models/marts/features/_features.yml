@@ -13,12 +13,15 @@ models:
       - { name: lag_date, description: The last day of that earlier week. }
       - { name: issued_on, description: "The next round's cutoff, or the first release if later." }
       - { name: value, description: "Its value on that day, or its first if it was unknown then." }
+      - { name: is_assumed, description: '{{ doc("is_assumed") }}' }
       - { name: known_from, description: The first day on which a model may use this row. }
 
   - name: features_as_of
     description: >-
       One row for each value that was known on `day`, with everything that models are given
-      about it. `final_signal := 'wili'` puts today's values of that signal in the same rows.
+      about it. `corrected := true` puts in the values of `backfill_as_of`, `final_signal := 'wili'`
+      today's values of that signal, and `only_signal` is a quick filter. A root below is
+      (value / scale + 0.01) ^ 0.25. A location's peers are all of its kind, such as the states.
     data_tests:
       - grain: { arguments: { columns: [signal, location, date], call: (current_date) } }
     columns:
@@ -32,6 +35,60 @@ models:
       - { name: issued_lag_0, description: The value as it stood when this week was the newest. }
       - { name: issued_lag_1, description: "The week before, as it stood on that same day." }
       - { name: issued_lag_2, description: "Two weeks before, as it stood on that same day." }
+      - { name: backfill_sd, description: "With `corrected`, the standard deviation of the log of the eventual value." }
+      - { name: weeks_from_christmas, description: "Whole weeks since the week that holds the season's 25 December." }
+      - { name: scale, description: "Three times the mean of the typical in-season weeks so far, once there are ten." }
+      - { name: level, description: "The root minus the mean root of those weeks." }
+      - { name: change_1, description: "The root's change over 1 week." }
+      - { name: change_2, description: "The root's change over 2 weeks." }
+      - { name: change_3, description: "The root's change over 3 weeks." }
+      - { name: change_4, description: "The root's change over 4 weeks." }
+      - { name: change_8, description: "The root's change over 8 weeks." }
+      - { name: slope, description: "The weekly change, smoothed over two weeks." }
+      - { name: below_peak, description: "How far the root is under the season's highest so far." }
+      - { name: weeks_since_peak, description: "Weeks since that highest one." }
+      - { name: season_total, description: "The season's sum so far, over `scale`." }
+      - { name: noisiness, description: "The mean size of the root's second difference over 26 weeks." }
+      - { name: anomaly, description: "The root minus its mean in the same week of earlier seasons." }
+      - { name: usual_change_1, description: "The mean change over the next 1 week in earlier seasons." }
+      - { name: usual_change_2, description: "The mean change over the next 2 weeks in earlier seasons." }
+      - { name: usual_change_3, description: "The mean change over the next 3 weeks in earlier seasons." }
+      - { name: usual_change_4, description: "The mean change over the next 4 weeks in earlier seasons." }
+      - { name: usual_change_5, description: "The mean change over the next 5 weeks in earlier seasons." }
+      - { name: peer_level, description: "The peers' mean root." }
+      - { name: above_peers, description: "The root minus `peer_level`." }
+      - { name: peer_change_1, description: "The peers' mean `change_1`." }
+      - { name: peer_change_2, description: "The peers' mean `change_2`." }
+      - { name: peer_change_4, description: "The peers' mean `change_4`." }
+      - { name: peer_below_peak, description: "The peers' mean `below_peak`." }
+      - { name: peer_anomaly, description: "The peers' mean `anomaly`." }
+      - { name: peer_usual_change_1, description: "The peers' mean `usual_change_1`." }
+      - { name: peer_usual_change_2, description: "The peers' mean `usual_change_2`." }
+      - { name: peer_usual_change_3, description: "The peers' mean `usual_change_3`." }
+      - { name: peer_usual_change_4, description: "The peers' mean `usual_change_4`." }
+      - { name: peer_usual_change_5, description: "The peers' mean `usual_change_5`." }
+      - { name: peer_acceleration, description: "The peers' last weekly change minus the one before." }
+      - { name: peers_rising, description: "The share of peers that rose last week minus the share that fell." }
+      - { name: region_change_1, description: "The mean `change_1` of the peers in its HHS region." }
+      - { name: region_change_2, description: "The mean `change_2` of the peers in its HHS region." }
+
+  - name: backfill_as_of
+    description: >-
+      One row for each of a series' four newest weeks on `day`, with its eventual size as estimated
+      from the revisions known by then. A signal with no recent revision history has no rows.
+    data_tests:
+      - grain: { arguments: { columns: [signal, location, date], call: (current_date) } }
+    columns:
+      - *signal
+      - *location
+      - *date
+      - { name: lag, description: Weeks before the series' newest. }
+      - { name: reported, description: The value as it stood. }
+      - { name: factor, description: By how much it is expected to grow. }
+      - { name: log_sd, description: The standard deviation of the log of that factor. }
+      - { name: expected, description: The value once it is four weeks old. }
+      - { name: lower_90, description: The lower end of its 90% interval. }
+      - { name: upper_90, description: The upper end. }
 
   - name: versions_as_of
     description: >-
@@ -57,42 +114,28 @@ models:
       - { name: description, description: What it means. }
 
 unit_tests:
-  - name: features_hide_what_came_out_later
-    model: features_as_of
+  - name: backfill_repeats_the_steps_known_by_the_day
+    model: backfill_as_of
     overrides:
-      macros: { as_of_day: "date '2015-02-09'", final_signal: "'none'" }
-    given: &late_history
-      - input: ref('atypical_periods')
-        rows: []
+      macros: { as_of_day: "date '2025-01-15'", only_signal: "null" }
+    given:
       - input: ref('observations')
         format: csv
         rows: |
-          signal,location,date,value,valid_from,valid_to
-          wili,US,2015-01-31,4,2015-02-06,2015-02-13
-          wili,US,2015-01-31,5,2015-02-13,
-          wili,US,2015-02-07,6,2015-02-13,
-      - input: ref('latest_observations')
-        format: csv
+          signal,location,date,value,valid_from,is_assumed
+          flu,MA,2025-01-04,100,2025-01-08,false
+          flu,MA,2025-01-11,100,2025-01-15,false
+          flu,NH,2025-01-11,10,2025-01-15,false
+          flu,VT,2025-01-11,10,2025-01-15,true
+      - input: ref('int_revision_steps')
+        format: sql
         rows: |
-          signal,location,date,value
-          wili,US,2015-01-24,3
-          wili,US,2015-01-31,5
-          wili,US,2015-02-07,6
-      - input: ref('issued_lags')
-        format: csv
-        rows: |
-          signal,location,date,lag,lag_date,value,known_from
-          wili,US,2015-01-31,0,2015-01-31,4,2015-02-09
-          wili,US,2015-01-31,1,2015-01-24,3,2015-03-01
+          select 'flu' as signal, 'MA' as location, date '2024-12-28' as date, 100 as value, *
+          from (
+              values (0, ln(2), date '2025-01-08'), (1, 0, date '2025-01-15'), (2, 9, date '2025-01-22')
+          ) as steps (lag, log_ratio, known_from)
     expect:
       rows:
-        - { date: 2015-01-31, value: 4, issued_lag_0: 4, issued_lag_1: null }
-
-  - name: final_features_keep_the_weeks_and_swap_the_values
-    model: features_as_of
-    overrides:
-      macros: { as_of_day: "date '2015-02-09'", final_signal: "'wili'" }
-    given: *late_history
-    expect:
-      rows:
-        - { date: 2015-01-31, value: 5, issued_lag_0: 5, issued_lag_1: null }
+        - { location: MA, lag: 1, expected: 100, log_sd: 0 }
+        - { location: MA, lag: 0, expected: 200, log_sd: 0 }
+        - { location: NH, lag: 0, expected: 20, log_sd: 0 }

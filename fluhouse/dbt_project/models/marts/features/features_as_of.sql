@@ -1,9 +1,26 @@
-{{ config(materialized='table_macro', meta={'parameters': 'day, final_signal := null'}) }}
+{{ config(
+    materialized='table_macro',
+    meta={'parameters': 'day, final_signal := null, corrected := false, only_signal := null'}
+) }}
 
-with known as (
+with known as not materialized (
     select signal, location, date, value, is_assumed
     from {{ ref('observations') }} as observations
     where {{ held_on(as_of_day(), 'observations') }} and value is not null
+),
+
+with_ili_plus as (
+    select * from known
+    union all
+    select
+        'ili_plus' as signal,
+        location,
+        date,
+        ili.value * labs.value / 100 as value,
+        ili.is_assumed or labs.is_assumed as is_assumed
+    from known as ili
+    inner join known as labs using (location, date)
+    where ili.signal = 'wili' and labs.signal = 'lab_percent_positive'
 ),
 
 -- Empty unless a `final` backtest asks for today's values of its own signal.
@@ -13,10 +30,10 @@ finals as (
     where signal = {{ final_signal() }}
 ),
 
-weeks as (
-    select known.* replace (coalesce(finals.value, known.value) as value)
-    from known
-    left join finals using (signal, location, date)
+backfill as (
+    select signal, location, date, expected, log_sd
+    from {{ ref('backfill_as_of') }}({{ as_of_day() }}, only_signal := {{ only_signal() }})
+    where {{ corrected() }} and signal is distinct from {{ final_signal() }}
 ),
 
 issued as (
@@ -33,19 +50,35 @@ issued as (
             lags.signal = finals.signal
             and lags.location = finals.location
             and lags.lag_date = finals.date
-    where lags.known_from <= {{ as_of_day() }}
+    where
+        lags.known_from <= {{ as_of_day() }}
+        and lags.lag <= 2
+        and lags.signal = coalesce({{ only_signal() }}, lags.signal)
     group by lags.signal, lags.location, lags.date
+),
+
+weeks as (
+    select
+        reports.* replace (coalesce(finals.value, backfill.expected, reports.value) as value),
+        backfill.log_sd as backfill_sd,
+        {{ is_atypical('reports.signal', 'reports.date') }} as is_atypical,
+        issued.* exclude (signal, location, date),
+        cast(floor((date - make_date(calendars.season_start_year, 12, 25)) / 7) as integer)
+            as weeks_from_christmas,
+        calendars.period_number,
+        calendars.season,
+        calendars.in_season,
+        case when locations.hhs_region is null then locations.level else 'state' end as peer_group,
+        coalesce(locations.hhs_region, location) as region
+    from with_ili_plus as reports
+    inner join {{ ref('signals') }} using (signal)
+    inner join {{ ref('calendars') }} as calendars using (calendar, date)
+    inner join {{ ref('locations') }} as locations using (location)
+    left join finals using (signal, location, date)
+    left join backfill using (signal, location, date)
+    left join issued using (signal, location, date)
+    where reports.signal = coalesce({{ only_signal() }}, reports.signal)
 )
 
-select
-    weeks.*,
-    exists(
-        select 1
-        from {{ ref('atypical_periods') }} as periods
-        where
-            periods.signal = weeks.signal
-            and weeks.date between periods.first_date and periods.last_date
-    ) as is_atypical,
-    issued.* exclude (signal, location, date)
-from weeks
-left join issued using (signal, location, date)
+select * exclude (period_number, season, in_season, peer_group, region)
+from ({{ trend_features('weeks') }})

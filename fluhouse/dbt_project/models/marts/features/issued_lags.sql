@@ -7,7 +7,7 @@ with versions as (
 ),
 
 first_versions as (
-    select signal, location, date, period_number, value, valid_from
+    select signal, location, date, period_number, value, valid_from, is_assumed
     from versions
     qualify valid_from = min(valid_from) over (partition by signal, location, date)
 ),
@@ -24,7 +24,7 @@ issues as (
     from first_versions as weeks
     inner join {{ ref('rounds') }} as rounds
         on weeks.signal = rounds.signal and weeks.period_number + 1 = rounds.period_number
-    cross join range(3) as lags (lag)
+    cross join range(5) as lags (lag)
 ),
 
 -- An earlier week that was unknown on that day takes its first value, from the day that came out.
@@ -33,6 +33,7 @@ lagged as (
         issues.*,
         first_versions.date as lag_date,
         first_versions.value as first_value,
+        first_versions.is_assumed,
         greatest(issues.issued_on, first_versions.valid_from) as known_from
     from issues
     inner join first_versions using (signal, location, period_number)
@@ -46,6 +47,7 @@ select
     lagged.lag_date,
     lagged.issued_on,
     coalesce(versions.value, lagged.first_value) as value,
+    coalesce(versions.is_assumed, lagged.is_assumed) as is_assumed,
     lagged.known_from
 from lagged
 left join versions

@@ -48,9 +48,32 @@ models:
       - { name: coverage_50, description: Share of 50% intervals that held the truth. }
       - { name: coverage_90, description: Share of 90% intervals that held the truth. }
       - { name: coverage_95, description: Share of 95% intervals that held the truth. }
+      - &log_score { name: log_score, description: Mean log score of a pmf. Higher is better. }
+      - &multibin { name: multibin_log_score, description: Its mean multibin log score. }
+      - { name: crps, description: Mean CRPS of samples. }
       - { name: n_incomplete, description: Forecasts left unscored for missing levels. }
       - { name: has_assumed_inputs, description: Some run saw assumed values of another signal. }
       - { name: reference_model, description: The model that others are divided by. }
+
+  - name: target_leaderboard
+    description: >-
+      One row for each evaluation set, model, basis and target other than weekly incidence, on the
+      model's own tasks.
+    data_tests:
+      - grain: { arguments: { columns: [evaluation_set, target, model_id, basis] } }
+    columns:
+      - *evaluation_set
+      - *signal
+      - { name: target, description: "rate_change, peak_week, peak_height or onset_week." }
+      - *model_id
+      - { name: basis, description: '{{ doc("basis") }}' }
+      - { name: n_forecasts, description: Forecasts scored. }
+      - *log_score
+      - *multibin
+      - { name: rps, description: Mean ranked probability score of rate changes. }
+      - { name: wis, description: Mean WIS of peak heights. }
+      - { name: coverage_50, description: Share of their 50% intervals that held the truth. }
+      - { name: coverage_95, description: Share of their 95% intervals that held the truth. }
 
   - name: backfill_cost
     description: One row for each evaluation set and model that ran on both vintage and final data.

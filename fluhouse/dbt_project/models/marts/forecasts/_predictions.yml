@@ -20,7 +20,7 @@ models:
       - &horizon { name: horizon, description: Weeks after `reference_date`. }
       - &target_end_date { name: target_end_date, description: Last day of the week forecast. }
       - &output_type { name: output_type, description: "quantile, mean, pmf or sample." }
-      - &output_type_id { name: output_type_id, description: "The level, category or sample, as text." }
+      - &output_type_id { name: output_type_id, description: "As text: the level, the sample, the category, a week's last day or a bin's start." }
       - &value { name: value, description: "A value in the signal's unit, or a probability." }
       - &run_id { name: run_id, description: '{{ doc("run_id") }}' }
 
@@ -58,11 +58,13 @@ models:
       - *reference_date
       - *cutoff
       - *basis
+      - { name: season, description: The season of the reference date. }
       - { name: status, description: "forecast, skipped or failed." }
       - { name: reason, description: Why it was skipped or how it failed. }
       - { name: last_observed, description: The newest week that the model saw. }
       - { name: gap_weeks, description: How many weeks older that was than usual. }
       - { name: is_exported, description: It was written to a submission. }
+      - { name: is_newest, description: No other run of it was made or asked for since. }
       - *is_shown
 
   - name: prediction_runs
@@ -76,7 +78,7 @@ models:
       - *signal
       - *reference_date
       - *cutoff
-      - { name: mode, description: "What was asked for: vintage, final or external." }
+      - &mode { name: mode, description: "What was asked for: vintage, final or external." }
       - { name: parameters, description: "The model's settings and the horizons, as JSON." }
       - { name: seed, description: The random seed. }
       - { name: code_version, description: The release and a digest of model and feature code. }
@@ -91,3 +93,33 @@ models:
       - { name: failed_locations, description: Those on which the model failed. }
       - { name: max_gap_weeks, description: The longest gap among those forecast. }
       - { name: is_shown, description: Some of it is in `predictions`. }
+
+  - name: prediction_diagnostics
+    description: One row for each number that a model gave about one of its runs.
+    data_tests:
+      - grain: { arguments: { columns: [run_id, diagnostic, item] } }
+    columns:
+      - *run_id
+      - *model_id
+      - *signal
+      - *reference_date
+      - *mode
+      - *is_shown
+      - { name: diagnostic, description: "Such as `member_weight` or `interval_stretch`." }
+      - { name: item, description: "The member, interval or feature." }
+      - { name: value, description: The number. }
+
+  - name: feature_importances
+    description: One row for each run on show of a tree model, and each of its features.
+    data_tests:
+      - always:
+          name: importances_are_shares
+          arguments: { condition: importance between 0 and 1 }
+    columns:
+      - *run_id
+      - *model_id
+      - *signal
+      - *reference_date
+      - *mode
+      - { name: feature, description: "See `feature_catalog`, and docs/gbq.md for those it adds." }
+      - { name: importance, description: Its share of the gain of all splits. }

@@ -16,7 +16,8 @@ models:
       - { name: target, description: What was forecast; see `predictions`. }
       - &horizon { name: horizon, description: Weeks after `reference_date`. }
       - &target_end_date { name: target_end_date, description: Last day of the week forecast. }
-      - &observed { name: observed, description: The truth. }
+      - &observed { name: observed, description: "The true value. For `rate_change`, the change per 100,000." }
+      - { name: observed_category, description: "The true category or week. Tied weeks have commas between them." }
       - &has_missing_levels { name: has_missing_levels, description: "It lacks some of the 23 levels, so it has no WIS." }
       - &wis { name: wis, description: Weighted interval score over FluSight's 23 levels. Lower is better. }
       - &dispersion { name: dispersion, description: The part of WIS due to the intervals' width. }
@@ -33,8 +34,10 @@ models:
       - &coverage_50 { name: coverage_50, description: The central 50% interval holds the truth. }
       - &coverage_90 { name: coverage_90, description: The central 90% interval holds the truth. }
       - &coverage_95 { name: coverage_95, description: The central 95% interval holds the truth. }
-      - { name: log_score, description: "Log of the probability given to the truth, for a pmf." }
-      - { name: crps, description: "Continuous ranked probability score, for samples." }
+      - &log_score { name: log_score, description: "For a pmf, the log of the truth's probability, at least -10. Higher is better." }
+      - &multibin { name: multibin_log_score, description: "The same with five bins, or one week, on either side." }
+      - &crps { name: crps, description: "For samples, the continuous ranked probability score." }
+      - { name: rps, description: "For `rate_change`, the ranked probability score." }
 
   - name: scores_as_of
     description: Like `scores`, against the truth that was known on `day`.
@@ -77,5 +80,8 @@ models:
       - *coverage_50
       - *coverage_90
       - *coverage_95
+      - *log_score
+      - *multibin
+      - *crps
       - { name: reference_wis, description: The reference model's WIS on the same task. }
       - { name: reference_wis_log, description: The same on log(1 + x). }

@@ -12,6 +12,11 @@ unit_tests:
           flu,MA,2024-01-06,99,2024-03-01,
           flu,NH,2024-01-06,10,2024-01-10,
           flu,VT,2024-01-06,10,2024-01-10,
+      - { input: ref('signals'), rows: [] }
+      - { input: ref('calendars'), rows: [] }
+      - { input: ref('populations'), rows: [] }
+      - { input: ref('onset_baselines'), rows: [] }
+      - { input: ref('rate_change_thresholds'), rows: [] }
       - input: ref('int_forecast_keys')
         format: csv
         rows: |

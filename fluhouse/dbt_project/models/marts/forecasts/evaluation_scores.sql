@@ -1,13 +1,7 @@
 with scored as (
-    select
-        tasks.evaluation_set,
-        forecasts.* exclude (forecast_id, is_shown, n_levels, cutoff, target),
-        observed,
-        forecasts.n_levels < 23 as has_missing_levels,
-        scores.* exclude (forecast_id, observed)
-    from {{ ref('int_evaluation_tasks') }} as tasks
-    inner join {{ ref('int_forecast_keys') }} as forecasts using (forecast_id)
-    left join {{ ref('int_scored') }} as scores using (forecast_id, observed)
+    select * exclude (target, rps)
+    from {{ ref('int_evaluated') }}
+    where target = 'incidence' and (wis is not null or crps is not null or has_missing_levels)
 ),
 
 -- One yardstick for every basis: the reference's real-time forecast wherever it has one.

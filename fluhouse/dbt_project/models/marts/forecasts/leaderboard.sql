@@ -32,6 +32,9 @@ summarised as (
         avg(cast(coverage_50 as integer)) as coverage_50,
         avg(cast(coverage_90 as integer)) as coverage_90,
         avg(cast(coverage_95 as integer)) as coverage_95,
+        avg(log_score) as log_score,
+        avg(multibin_log_score) as multibin_log_score,
+        avg(crps) as crps,
         count(*) filter (where has_missing_levels) as n_incomplete,
         bool_or(has_assumed_inputs) as has_assumed_inputs
     from compared

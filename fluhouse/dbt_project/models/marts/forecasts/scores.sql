@@ -1,11 +1,6 @@
-with forecasts as (
-    {{ forecasts_with_truth(ref('latest_observations')) }}
+with latest as (
+    select * from {{ ref('int_truths') }}
+    where truth_day = {{ latest_day() }}
 )
 
-select
-    forecasts.* exclude (forecast_id),
-    scored.* exclude (forecast_id, observed),
-    cast(null as double) as log_score,
-    cast(null as double) as crps
-from forecasts
-left join {{ ref('int_scored') }} as scored using (forecast_id, observed)
+{{ score_rows('latest', ref('int_scored')) }}

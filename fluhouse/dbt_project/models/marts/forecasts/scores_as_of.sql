@@ -1,23 +1,17 @@
 {{ config(materialized='table_macro') }}
 
-with known as (
-    select signal, location, date, value
-    from {{ ref('observations') }} as observations
-    where {{ held_on(as_of_day(), 'observations') }} and value is not null
+with tasks as (
+    select *, {{ as_of_day() }} as truth_day
+    from {{ ref('int_forecast_keys') }}
+    where is_shown
 ),
 
-forecasts as (
-    {{ forecasts_with_truth('known') }}
+known as (
+    {{ truths('tasks') }}
 ),
 
 scored as (
-    {{ score_quantiles('forecasts') }}
+    {{ score_forecasts('known') }}
 )
 
-select
-    forecasts.* exclude (forecast_id),
-    scored.* exclude (forecast_id, observed),
-    cast(null as double) as log_score,
-    cast(null as double) as crps
-from forecasts
-left join scored using (forecast_id, observed)
+{{ score_rows('known', 'scored') }}

@@ -29,6 +29,7 @@ models:
       - { name: weeks_in_year, description: 52 or 53. }
       - *season_start_year
       - *season_week
+      - { name: in_season, description: "Weeks 40 to 20, or any week of dengue. Peaks lie in these." }
       - *season
       - &period_number { name: period_number, description: Counts the calendar's periods from 1. }
 

@@ -32,7 +32,8 @@ flu_periods as (
         epiweeks.week as week_of_year,
         max(epiweeks.week) over (partition by epiweeks.year) as weeks_in_year,
         epiweeks.season_start_year,
-        epiweeks.season_week
+        epiweeks.season_week,
+        epiweeks.in_season
     from periods
     inner join epiweeks
         on periods.middle + cast(6 - dayofweek(periods.middle) as integer) = epiweeks.week_end
@@ -47,7 +48,8 @@ dengue_periods as (
         week as week_of_year,
         52 as weeks_in_year,
         case when week >= 18 then year else year - 1 end as season_start_year,
-        (week + 34) % 52 + 1 as season_week
+        (week + 34) % 52 + 1 as season_week,
+        true as in_season
     from epiweeks
     where week <= 52
 ),

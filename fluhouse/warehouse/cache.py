@@ -1,4 +1,7 @@
-"""Fits that rounds share, as plain arrays in `work/`. A lost one is only computed again."""
+"""What rounds share, as plain arrays in `work/`: fits, and the forecasts of ensembles' members.
+
+A lost or damaged file is only computed again.
+"""
 
 import io
 import zipfile
@@ -13,9 +16,9 @@ from fluhouse.warehouse.files import write_atomically
 from fluhouse.warehouse.home import Home
 
 
-class Fits:
+class Cache:
     def __init__(self, home: Home) -> None:
-        self._folder = home.work / "fits"
+        self._folder = home.work / "cache"
 
     def __contains__(self, fingerprint: str) -> bool:
         try:
@@ -33,7 +36,9 @@ class Fits:
     def write(self, fingerprint: str, arrays: Mapping[str, NDArray[Any]]) -> None:
         content = io.BytesIO()
         # The prefix keeps an array called `file` from being taken for savez's own argument.
-        np.savez(content, allow_pickle=False, **{f"_{name}": a for name, a in arrays.items()})
+        np.savez_compressed(
+            content, allow_pickle=False, **{f"_{name}": a for name, a in arrays.items()}
+        )
         write_atomically(self._path(fingerprint), content.getvalue())
 
     def _path(self, fingerprint: str) -> Path:

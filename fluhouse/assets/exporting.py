@@ -1,0 +1,153 @@
+"""One round of one model as a hub submission: checked first, and written whole or not at all."""
+
+import inspect
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Any, Literal
+
+import polars as pl
+import yaml
+
+import fluhouse
+from fluhouse.assets.forecasting.catalog import Catalog
+from fluhouse.errors import FluhouseError
+from fluhouse.warehouse.files import write_atomically
+from fluhouse.warehouse.home import Home
+from fluhouse.warehouse.hub import config, metadata, submission, validation
+from fluhouse.warehouse.hub.targets import SIGNALS
+from fluhouse.warehouse.inputs import loaded_under
+from fluhouse.warehouse.published import connect, query, query_text
+from fluhouse.warehouse.settings import read_settings
+from fluhouse.warehouse.store import Store
+
+
+@dataclass(frozen=True)
+class Export:
+    signal: str
+    model_id: str
+    reference_date: date
+    folder: Path
+    hub: Path | None = None
+    # Needed only if the round was exported and has been forecast again since.
+    run: Literal["newest", "exported"] | None = None
+
+
+@dataclass(frozen=True)
+class Exported:
+    paths: list[Path]
+    rules: str
+    rows: pl.DataFrame
+    notes: list[str]
+    warnings: list[str]
+
+
+def export(home: Home, request: Export) -> Exported:
+    """Reads the published file, so publish before it. Publish after it too, for its marks."""
+    if request.signal not in SIGNALS.values():
+        raise FluhouseError(
+            f"The hub takes {' and '.join(SIGNALS.values())}, not {request.signal}. "
+            "`fluhouse sql --format csv` writes any other forecast."
+        )
+    hub, notes = _hub(home, request), list[str]()
+    rows = submission.hub_rows(_stored(home, request), request.signal, hub, notes)
+    described = _metadata(home, request)
+    if problems := [*validation.problems(rows, hub), *metadata.problems(described, hub)]:
+        reasons = "".join(f"\n- {problem}" for problem in problems)
+        raise FluhouseError(f"By {hub.name} this is invalid, so nothing was written:{reasons}")
+
+    stem = metadata.file_stem(described)
+    table = request.folder / "model-output" / stem / f"{request.reference_date}-{stem}.csv"
+    paths, warnings = [table], _warnings(home, rows, hub)
+    write_atomically(table, submission.as_csv(rows))
+    description = request.folder / "model-metadata" / f"{stem}.yml"
+    unfilled = metadata.unfilled(described, hub)
+    # A team's own finished file is never replaced by one with blanks.
+    if not (unfilled and description.exists()):
+        paths.append(description)
+        write_atomically(
+            description, yaml.safe_dump(described, sort_keys=False, allow_unicode=True)
+        )
+    if unfilled:
+        warnings.append(
+            f"The hub also needs {', '.join(unfilled)} in {description.name}. Give them under "
+            "[submission] in fluhouse.toml."
+        )
+    marks = rows.select("run_id", location="our_location", mark=pl.lit("exported")).unique()
+    Store(home).commit({"run_marks": [marks]})
+    return Exported(paths, hub.name, rows, list(dict.fromkeys(notes)), warnings)
+
+
+def _hub(home: Home, request: Export) -> config.Hub:
+    configured = read_settings(home).submission.hub
+    path = request.hub or (configured and home.path / Path(configured).expanduser())
+    if path or config.tasks_file(request.folder / "hub-config"):
+        return config.read_hub(path or request.folder, request.reference_date)
+    return config.flusight_rules()
+
+
+def _stored(home: Home, request: Export) -> pl.DataFrame:
+    key = {name: getattr(request, name) for name in ("signal", "model_id", "reference_date")}
+    with connect(home.path) as database:
+        shown, newest = (
+            database.sql(query_text("submission"), params={**key, "is_newest": is_newest}).pl()
+            for is_newest in (False, True)
+        )
+    if request.run is None and not shown.equals(newest):
+        raise FluhouseError(
+            "This round was exported, and has been forecast again since. Say which to write: "
+            "--run newest, or --run exported."
+        )
+    if (chosen := newest if request.run == "newest" else shown).is_empty():
+        raise FluhouseError(
+            f"{request.model_id} has no forecast of {request.signal} for {request.reference_date}. "
+            f"Run `fluhouse forecast --signal {request.signal} --models {request.model_id} "
+            f"--reference-date {request.reference_date}` first."
+        )
+    return chosen
+
+
+def _metadata(home: Home, request: Export) -> dict[str, Any]:
+    recipe = Catalog(home).recipe(request.model_id)
+    model, given = recipe.build(), read_settings(home).submission
+    summary = inspect.cleandoc(type(model).__doc__ or request.model_id).partition("\n")[0]
+    members = model.needs(request.signal).members
+    parts = [model, *(member.build() for member in recipe.members if member.model_id in members)]
+    loaded = {row["signal"] for row in query(home, "signals")}
+    needed = (signal for part in parts for signal in part.needs(request.signal).signals)
+    inputs = loaded & {source for signal in needed for source in loaded_under(signal)}
+    is_corrected = any(part.correct_backfill for part in parts)
+    return {
+        "team_abbr": "fluhouse",
+        "model_name": request.model_id,
+        "model_abbr": request.model_id.replace("-", "_")[:16],
+        "model_version": fluhouse.__version__,
+        "designated_model": False,
+        "data_inputs": ", ".join(dict.fromkeys([request.signal, *sorted(inputs)])),
+        "methods": summary[:200],
+        "methods_long": f"{summary} Made with fluhouse. Settings: {model.model_dump_json()}",
+        "ensemble_of_models": bool(recipe.members),
+        "ensemble_of_hub_models": False,
+        "backfill_adjustment": "Scaled by each location's recent revisions."
+        if is_corrected
+        else "None.",
+        **(given.model_extra or {}),
+        **given.models.get(request.model_id, {}),
+    }
+
+
+def _warnings(home: Home, rows: pl.DataFrame, hub: config.Hub) -> list[str]:
+    asked = {
+        code for target in set(rows["target"]) for code in hub.tasks[target].allowed("location")
+    }
+    places = {
+        "It has no forecast for the hub's locations": asked - set(rows["location"]),
+        "The newest week was late, or the round is not due yet, for": set(
+            rows.filter(pl.col("gap_weeks") > 0)["our_location"]
+        ),
+        "It rests on assumed release dates for": set(rows.filter(basis="assumed")["our_location"]),
+    }
+    warnings = [f"{cause} {', '.join(sorted(found))}." for cause, found in places.items() if found]
+    if query(home, "totals")[0]["is_simulated"]:
+        warnings.append("It was made from simulated data. Do not submit it.")
+    return warnings

@@ -1,0 +1,41 @@
+"""The forecasts of an ensemble's members, lined up with the ensemble's own snapshot."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from fluhouse.assets.forecasting.task import Task
+from fluhouse.models import Fit, Members, Snapshot
+from fluhouse.models.distributions import LEVELS
+
+
+def lined_up(task: Task, snapshot: Snapshot, forecasts: Mapping[str, Fit]) -> Members:
+    """`forecasts` holds what `run_as_member` gave, by fingerprint, for rounds that had any data."""
+    panel = snapshot.target
+    rows = {location: row for row, location in enumerate(panel.locations)}
+    days = np.array([past.round.reference_date for past in task.members[0]], "datetime64[D]")
+    shape = (len(task.members), len(days), len(rows), len(snapshot.horizons), len(LEVELS))
+    quantiles = np.full(shape, np.nan)
+    reasons: dict[str, dict[str, str]] = {"skipped": {}, "failed": {}}
+    notes = []
+    for member, tasks in enumerate(task.members):
+        for number, past in enumerate(tasks):
+            if given := forecasts.get(past.fingerprint):
+                is_kept = np.isin(given["locations"], panel.locations)
+                kept = [rows[location] for location in given["locations"][is_kept]]
+                quantiles[member, number, kept] = given["quantiles"][is_kept]
+        now, model_id = forecasts[tasks[-1].fingerprint], tasks[-1].recipe.model_id
+        notes += now["notes"].tolist()
+        for location, status, reason in zip(
+            now["locations"], now["statuses"], now["reasons"], strict=True
+        ):
+            if status in reasons:
+                reasons[status].setdefault(str(location), f"{model_id} {status} it: {reason}")
+    return Members(
+        ids=task.needs.members,
+        weeks=panel.calendar.dates.searchsorted(days),
+        quantiles=quantiles,
+        skips=reasons["skipped"],
+        failures=reasons["failed"],
+        notes=tuple(notes),
+    )

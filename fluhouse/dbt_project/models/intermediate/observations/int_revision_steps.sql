@@ -1,0 +1,23 @@
+-- History that arrived in bulk, or under an assumed date, was never seen while it was being revised.
+with seen_live as (
+    select *
+    from {{ ref('issued_lags') }} as lags
+    where
+        not is_assumed
+        and value > 0
+        and issued_on - date <= 21
+        and known_from = issued_on
+        and not {{ is_atypical('lags.signal', 'lags.lag_date') }}
+)
+
+select
+    signal,
+    location,
+    lag_date as date,
+    earlier.lag,
+    later.value,
+    ln(later.value / earlier.value) as log_ratio,
+    later.known_from
+from seen_live as earlier
+inner join seen_live as later using (signal, location, lag_date)
+where later.lag = earlier.lag + 1 and later.issued_on > earlier.issued_on

@@ -1,0 +1,32 @@
+"""How much wider or narrower each central interval should have been."""
+
+import numpy as np
+
+from fluhouse.models.arrays import Matrix, Vector
+from fluhouse.models.distributions import LEVELS
+
+_MEDIAN = len(LEVELS) // 2
+COVERAGES = 1 - 2 * LEVELS[:_MEDIAN]
+
+
+def stretches(quantiles: Matrix, truth: Vector, weight: Vector, prior: float) -> Vector:
+    """For each interval, the factor on its width with which it would have had its coverage.
+
+    `quantiles` is past forecasts x levels. `prior` is the weight of the belief that it is 1.
+    """
+    if not weight.sum() > 0:
+        return np.ones(_MEDIAN)
+    offsets = quantiles - quantiles[:, [_MEDIAN]]
+    error = (truth - quantiles[:, _MEDIAN])[:, None]
+    reach = np.where(error > 0, offsets[:, :_MEDIAN:-1], -offsets[:, :_MEDIAN])
+    needed = abs(error) / np.maximum(reach, 1e-9)
+    found = [
+        np.quantile(factors, coverage, weights=weight, method="inverted_cdf")
+        for factors, coverage in zip(needed.T, COVERAGES, strict=True)
+    ]
+    return np.clip(found, 0.5, 3) ** (weight.sum() / (weight.sum() + prior))
+
+
+def stretched(quantiles: Matrix, factors: Vector) -> Matrix:
+    median = quantiles[..., [_MEDIAN]]
+    return np.sort(median + (quantiles - median) * np.r_[factors, 1, factors[::-1]], axis=-1)

@@ -1,0 +1,63 @@
+"""From members x ... x 23 levels to one forecast. A member without one is NaN, and is left out."""
+
+import numpy as np
+from scipy.optimize import minimize
+from scipy.special import softmax
+
+from fluhouse.models.arrays import Matrix, Vector
+from fluhouse.models.distributions import LEVELS, Quantiles, even_levels
+
+# Draws a member's weight toward an equal share, against a loss that is 1 for equal shares.
+_PULL_TO_EQUAL = 0.002
+
+
+def mean(quantiles: Matrix, weights: Vector) -> Matrix:
+    return (np.nan_to_num(quantiles) * _shares(quantiles, weights)).sum(axis=0)
+
+
+def median(quantiles: Matrix) -> Matrix:
+    is_given = np.isfinite(quantiles).any(axis=0)
+    return np.where(is_given, np.nanmedian(np.where(is_given, quantiles, 0), axis=0), np.nan)
+
+
+def linear_pool(quantiles: Matrix, weights: Vector) -> Matrix:
+    """The quantiles of the mixture of the members' distributions."""
+    n_members, n_draws = len(quantiles), 200
+    flat = np.nan_to_num(quantiles).reshape(-1, len(LEVELS))
+    draws = Quantiles(LEVELS, flat).quantiles(even_levels(n_draws)).reshape(n_members, -1, n_draws)
+    mass = _shares(quantiles, weights).reshape(n_members, -1, 1).repeat(n_draws, axis=2) / n_draws
+    draws, mass = np.hstack(list(draws)), np.hstack(list(mass))
+    order = draws.argsort(axis=1)
+    cumulated = np.take_along_axis(mass, order, axis=1).cumsum(axis=1)
+    first = np.column_stack([(cumulated >= level - 1e-9).argmax(axis=1) for level in LEVELS])
+    pooled = np.take_along_axis(np.take_along_axis(draws, order, axis=1), first, axis=1)
+    return np.where(np.isnan(mass[:, :1]), np.nan, pooled).reshape(quantiles.shape[1:])
+
+
+def learned_weights(quantiles: Matrix, truth: Vector, importance: Vector) -> Vector:
+    """Those whose mean had the lowest WIS. `quantiles` is members x past forecasts x levels."""
+    is_whole = np.isfinite(quantiles).all(axis=(0, 2))
+    quantiles, truth, importance = quantiles[:, is_whole], truth[is_whole], importance[is_whole]
+
+    def wis(logits: Vector) -> tuple[float, Vector]:
+        shares = softmax(logits)
+        miss = np.tensordot(shares, quantiles, 1) - truth[:, None]
+        slope = ((miss >= 0) - LEVELS) * importance[:, None]
+        by_share = np.tensordot(quantiles, slope, 2)
+        return float((slope * miss).sum()), shares * (by_share - shares @ by_share)
+
+    equal = np.zeros(len(quantiles))
+    unit = wis(equal)[0] or 1.0
+
+    def loss(logits: Vector) -> tuple[float, Vector]:
+        value, gradient = wis(logits)
+        pull = _PULL_TO_EQUAL * logits
+        return value / unit + float(pull @ logits), gradient / unit + 2 * pull
+
+    return softmax(minimize(loss, equal, jac=True, method="L-BFGS-B").x)
+
+
+def _shares(quantiles: Matrix, weights: Vector) -> Matrix:
+    present = np.isfinite(quantiles[..., :1]) * weights.reshape(-1, *[1] * (quantiles.ndim - 1))
+    total = present.sum(axis=0)
+    return present / np.where(total > 0, total, np.nan)

@@ -1,0 +1,25 @@
+"""The scale of the trend features, on which the variance is about the same at every level."""
+
+import numpy as np
+
+from fluhouse.models.arrays import Matrix
+from fluhouse.models.snapshot import Panel, Snapshot
+
+_OFFSET = 0.01
+# By then a value is final, so it does not matter that its release day was assumed.
+_SETTLED = np.timedelta64(26 * 7, "D")
+
+
+def to_root(values: Matrix, scale: Matrix) -> Matrix:
+    return (np.maximum(values, 0) / scale + _OFFSET) ** 0.25
+
+
+def from_root(roots: Matrix, scale: Matrix) -> Matrix:
+    return (np.maximum(roots, 0) ** 4 - _OFFSET) * scale
+
+
+def trainable(panel: Panel, snapshot: Snapshot) -> Matrix:
+    """The values to learn from: typical weeks, and none that settled after it was shown."""
+    is_recent = panel.calendar.dates > np.datetime64(snapshot.cutoff) - _SETTLED
+    is_hindsight = is_recent & (panel.features["is_assumed"] == 1)
+    return np.where((panel.features["is_atypical"] == 1) | is_hindsight, np.nan, panel.values)

@@ -1,0 +1,59 @@
+"""FluSight's other targets, from draws. The warehouse works out what came true on its own."""
+
+import numpy as np
+
+from fluhouse.models.arrays import Matrix, Vector
+from fluhouse.models.snapshot import Series
+
+RATE_CHANGES = ("large_decrease", "decrease", "stable", "increase", "large_increase")
+# By horizon, the change per 100,000 below which it is stable, and from which it is large.
+THRESHOLDS = {0: (0.3, 1.7), 1: (0.5, 3.0), 2: (0.7, 4.0), 3: (1.0, 5.0)}
+_STABLE_ADMISSIONS = 10
+# No draw in a category does not make it impossible, and a log score would punish that most.
+_DOUBT = 0.005
+
+
+def rate_changes(draws: Matrix, series: Series) -> dict[int, Vector]:
+    """For each horizon that has one, the categories' probabilities. `draws` is horizons x draws."""
+    if series.signal != "flu_admissions" or not series.population > 0:
+        return {}
+    # If the week before the round is unknown, the newest before it stands in.
+    earlier = series.history[: series.reference_week]
+    known = earlier[np.isfinite(earlier)]
+    return {
+        horizon: _with_doubt(
+            np.bincount(
+                category(values - known[-1].round(), series.population, horizon), minlength=5
+            )
+        )
+        for horizon, values in zip(series.horizons, draws, strict=True)
+        if horizon in THRESHOLDS and len(known)
+    }
+
+
+def category(changes: Vector, population: float, horizon: int) -> np.ndarray:
+    """Positions in `RATE_CHANGES`."""
+    size = (1e5 * abs(changes) / population >= np.array(THRESHOLDS[horizon])[:, None]).sum(axis=0)
+    return (2 + np.sign(changes) * size * (abs(changes) >= _STABLE_ADMISSIONS)).astype(int)
+
+
+def whole_seasons(paths: Matrix, series: Series, rng: np.random.Generator) -> Matrix:
+    """Draws x the season's weeks: what was seen, with the revisions still to come, then `paths`."""
+    n_seen, weeks = len(series.history), series.season_weeks
+    seen = weeks[weeks < n_seen]
+    sd = series.features.get("backfill_sd", np.full(n_seen, np.nan))
+    # Older weeks are revised too, so they get the smallest of the estimates.
+    sd = np.nan_to_num(np.where(np.isnan(sd), np.fmin.reduce(sd), sd))[seen]
+    revised = series.history[seen] * np.exp(sd * rng.standard_normal((len(paths), len(seen))))
+    return np.hstack([revised, paths[:, weeks[weeks >= n_seen] - n_seen]])
+
+
+def peak_weeks(seasons: Matrix, series: Series) -> Vector:
+    """Each week's probability of being the peak. Tied weeks share it."""
+    rounded = seasons.round({"count": 0, "percent": 1}.get(series.kind, 9))
+    is_peak = rounded == np.nanmax(rounded, axis=1, keepdims=True)
+    return _with_doubt((is_peak / is_peak.sum(axis=1, keepdims=True)).sum(axis=0))
+
+
+def _with_doubt(counts: np.ndarray) -> Vector:
+    return (1 - _DOUBT) * counts / counts.sum() + _DOUBT / len(counts)

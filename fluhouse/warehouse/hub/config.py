@@ -1,0 +1,133 @@
+"""What a hub accepts: its `tasks.json` and metadata schema, or FluSight's rules without them."""
+
+import json
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+
+from fluhouse.errors import FluhouseError
+from fluhouse.warehouse.hub.targets import RATE_CHANGES, TARGETS
+from fluhouse.warehouse.reference import seed_rows
+
+_LEVELS = [0.01, 0.025, *(step / 20 for step in range(1, 20)), 0.975, 0.99]
+
+
+class Choices(BaseModel):
+    required: list[str | int | float] | None = None
+    optional: list[str | int | float] | None = None
+
+    @property
+    def needed(self) -> list[str]:
+        return [str(choice) for choice in self.required or ()]
+
+    @property
+    def allowed(self) -> list[str]:
+        return [*self.needed, *map(str, self.optional or ())]
+
+
+class Samples(BaseModel):
+    min_samples_per_task: int
+    max_samples_per_task: int
+    max_length: int | None = None
+
+
+class Values(BaseModel):
+    type: str = "double"
+    minimum: float | None = None
+    maximum: float | None = None
+
+
+class OutputType(BaseModel):
+    output_type_id: Choices = Choices()
+    output_type_id_params: Samples | None = None
+    is_required: bool = False
+    value: Values = Values()
+
+
+class ModelTask(BaseModel):
+    task_ids: dict[str, Choices]
+    output_type: dict[str, OutputType]
+
+    def allowed(self, column: str) -> list[str]:
+        return self.task_ids.get(column, Choices()).allowed
+
+
+class _Round(BaseModel):
+    model_tasks: list[ModelTask]
+
+
+class _Tasks(BaseModel):
+    rounds: list[_Round]
+
+
+@dataclass(frozen=True)
+class Hub:
+    """What one round of a hub takes."""
+
+    name: str
+    tasks: dict[str, ModelTask]
+    metadata_schema: dict[str, Any] | None = None
+
+
+def tasks_file(path: Path) -> Path | None:
+    """`path` may be a hub, its `hub-config` folder or the file itself."""
+    candidates = (path / "hub-config" / "tasks.json", path / "tasks.json", path)
+    return next((candidate for candidate in candidates if candidate.is_file()), None)
+
+
+def read_hub(path: Path, reference_date: date) -> Hub:
+    if (found := tasks_file(path)) is None:
+        raise FluhouseError(f"{path} has no tasks.json. Give --hub a checkout of the hub.")
+    try:
+        rounds = _Tasks.model_validate(_json(found)).rounds
+    except ValidationError as error:
+        first = error.errors()[0]
+        place = ".".join(map(str, first["loc"]))
+        raise FluhouseError(f"{found}, {place}: {first['msg']}. Use the hub's own file.") from None
+    every = [task for round_ in rounds for task in round_.model_tasks]
+    open_tasks = [task for task in every if str(reference_date) in task.allowed("reference_date")]
+    if not open_tasks:
+        last = max((day for task in every for day in task.allowed("reference_date")), default=None)
+        raise FluhouseError(
+            f"{found} has no round of {reference_date}; its last is {last}. Pull the hub's newest "
+            "version, or choose another round."
+        )
+    schema = found.with_name("model-metadata-schema.json")
+    tasks = {target: task for task in open_tasks for target in task.allowed("target")}
+    return Hub(str(found), tasks, _json(schema) if schema.exists() else None)
+
+
+def flusight_rules() -> Hub:
+    """The rules of 2025-26, which know neither the open rounds nor the weeks of a peak."""
+    places = seed_rows("us_locations")
+    locations = [
+        row["fips"] for row in places if row["level"] == "state" or row["location"] == "PR"
+    ]
+    quantiles = OutputType(output_type_id=Choices(required=list(_LEVELS)), is_required=True)
+    samples = Samples(min_samples_per_task=100, max_samples_per_task=100, max_length=15)
+    output_types = {
+        "incidence": {"quantile": quantiles, "sample": OutputType(output_type_id_params=samples)},
+        "rate_change": {"pmf": OutputType(output_type_id=Choices(required=list(RATE_CHANGES)))},
+        "peak_height": {"quantile": quantiles},
+        "peak_week": {"pmf": OutputType()},
+    }
+    anywhere = {"location": Choices(optional=["US", *locations])}
+    weekly = {**anywhere, "horizon": Choices(optional=[-1, 0, 1, 2, 3])}
+    tasks = {
+        name: ModelTask(
+            task_ids=anywhere if target.startswith("peak") else weekly,
+            output_type=output_types[target],
+        )
+        for name, (_, target) in TARGETS.items()
+    }
+    return Hub("FluSight's rules of 2025-26", tasks)
+
+
+def _json(path: Path) -> Any:
+    try:
+        return json.loads(path.read_bytes())
+    except ValueError as error:
+        raise FluhouseError(f"{path} is not JSON: {error}. Use the hub's own file.") from None

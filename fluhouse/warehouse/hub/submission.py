@@ -1,0 +1,76 @@
+"""From stored forecasts to the rows that a hub takes."""
+
+import polars as pl
+
+from fluhouse.warehouse.hub.config import Hub
+from fluhouse.warehouse.hub.targets import TARGETS
+
+TASK = ["reference_date", "target", "horizon", "target_end_date", "location"]
+COLUMNS = [*TASK, "output_type", "output_type_id", "value"]
+
+
+def hub_rows(stored: pl.DataFrame, signal: str, hub: Hub, notes: list[str]) -> pl.DataFrame:
+    """`stored` under the hub's names, without what it does not ask for. `notes` says what."""
+    names = {target: name for name, (of, target) in TARGETS.items() if of == signal}
+    rows = stored.filter(pl.col("output_type") != "mean").with_columns(
+        pl.col("target").replace(names),
+        pl.col("reference_date", "horizon", "target_end_date").cast(pl.String),
+    )
+    for target in rows["target"].unique(maintain_order=True):
+        is_other = pl.col("target") != target
+        if (task := hub.tasks.get(target)) is None:
+            notes.append(f"Left out {target}, which the hub does not take.")
+            rows = rows.filter(is_other)
+            continue
+        for column, shown, allowed in (
+            ("location", "our_location", task.allowed("location")),
+            ("horizon", "horizon", task.allowed("horizon")),
+            ("output_type", "output_type", list(task.output_type)),
+        ):
+            is_taken = is_other | pl.col(column).is_in(allowed).fill_null(True)
+            if left_out := sorted(rows.filter(~is_taken)[shown].unique()):
+                notes.append(
+                    f"Left out the {column} {', '.join(left_out)}, which the hub does not take."
+                )
+            rows = rows.filter(is_taken)
+        if target == names.get("peak_week") and "pmf" in task.output_type:
+            weeks = task.output_type["pmf"].output_type_id.allowed
+            rows = pl.concat(
+                [rows.filter(is_other), _peak_among(rows.filter(~is_other), weeks, notes)]
+            )
+    return rows
+
+
+def as_csv(rows: pl.DataFrame) -> str:
+    """Whole numbers have no decimal point, since the hub reads samples as integers."""
+    text = pl.col("value").cast(pl.String).str.strip_suffix(".0")
+    return rows.select(COLUMNS).with_columns(text).write_csv()
+
+
+def _peak_among(rows: pl.DataFrame, weeks: list[str], notes: list[str]) -> pl.DataFrame:
+    """A hub's season may be shorter than CDC's, so the peak is taken as lying in its weeks."""
+    if not weeks or rows.is_empty():
+        return rows
+    if not set(weeks) & set(rows["output_type_id"]):
+        notes.append("Left out the peak week: the hub's weeks are of another season.")
+        return rows.clear()
+    kept = (
+        rows.drop("output_type_id", "value")
+        .unique(maintain_order=True)
+        .join(pl.DataFrame({"output_type_id": weeks}), how="cross", maintain_order="left_right")
+        .join(
+            rows.select("location", "output_type_id", "value"),
+            ["location", "output_type_id"],
+            how="left",
+            maintain_order="left",
+        )
+        .with_columns(pl.col("value").fill_null(0))
+    )
+    total = pl.col("value").sum().over("location")
+    if (outside := 1 - kept.select(total.min()).item()) < 1e-9:
+        return kept.select(rows.columns)
+    notes.append(
+        f"The hub takes peak weeks from {min(weeks)} to {max(weeks)}, so their probabilities were "
+        f"rescaled. Up to {outside:.1%} lay outside them."
+    )
+    return kept.with_columns(pl.col("value") / total).select(rows.columns)

@@ -1,0 +1,96 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from pydantic import ValidationError
+from scipy.optimize import brentq
+from scipy.stats import norm
+
+from fluhouse.models import Members
+from fluhouse.models.distributions import LEVELS
+from fluhouse.models.ensemble import Ensemble, combining
+from fluhouse.models.registry import BUILT_IN, Recipe
+from fluhouse.models.running import run
+from tests.snapshots import snapshot
+
+N_ROUNDS = 201
+
+
+def normal(mean, sd):
+    return np.asarray(mean)[..., None] + sd * norm.ppf(LEVELS)
+
+
+def forecast(members, truth_sd=10, skips=None, failures=None, **settings):
+    """The ensemble of members that always give a normal (mean, sd), for values around 1000."""
+    history = np.random.default_rng(0).normal(1000, truth_sd, (8, N_ROUNDS - 1))
+    given = snapshot(history, horizons=(0,), scale=1000, noisiness=0.01)
+    quantiles = [normal(np.full((N_ROUNDS, 8, 1), mean), sd) for mean, sd in members]
+    ids = tuple("xyz"[: len(members)])
+    lined_up = Members(ids, np.arange(N_ROUNDS), np.array(quantiles), skips or {}, failures or {})
+    settings = {"members": ids, "season_targets": False, "calibrate": False, **settings}
+    settings.setdefault("method", "mean")
+    return run(Recipe("e", BUILT_IN["ensemble"], settings), replace(given, members=lined_up))
+
+
+def quantiles(result):
+    return result.locations["A"].outputs[0].values[0]
+
+
+def test_the_mean_and_the_median_go_level_by_level():
+    members = [(900, 1), (1000, 2), (1400, 9)]
+    np.testing.assert_allclose(quantiles(forecast(members)), normal(1100, 4))
+    np.testing.assert_allclose(quantiles(forecast(members, weights=(2, 1, 1))), normal(1050, 3.25))
+    np.testing.assert_allclose(quantiles(forecast(members, method="median")), normal(1000, 2))
+
+
+def test_the_linear_pool_is_the_mixture():
+    def excess(x, level):
+        return 0.75 * norm.cdf(x, 990, 10) + 0.25 * norm.cdf(x, 1020, 5) - level
+
+    found = quantiles(forecast([(990, 10), (1020, 5)], method="linear_pool", weights=(3, 1)))
+    np.testing.assert_allclose(found, [brentq(excess, 0, 2000, (t,)) for t in LEVELS], atol=1)
+
+
+def test_learned_weights_cancel_opposite_biases():
+    result = forecast([(970, 10), (1010, 10)], method="learned")
+    assert result.diagnostics["member_weight"]["y"] == pytest.approx(0.75, abs=0.05)
+
+
+@pytest.mark.parametrize("claimed_sd", [7, 10, 20])
+def test_calibration_finds_the_true_spread(claimed_sd):
+    found = quantiles(forecast([(1000, claimed_sd)], calibrate=True))
+    assert (found[20] - found[2]) / 2 == pytest.approx(10 * norm.ppf(0.95), rel=0.12)
+    assert found[11] == pytest.approx(1000)
+
+
+@pytest.mark.parametrize("combine", [combining.mean, combining.linear_pool])
+def test_a_member_without_a_forecast_is_left_out(combine):
+    members = np.array([[normal(5, 1), normal(np.nan, 1)], [normal(np.nan, 1)] * 2])
+    found = combine(members, np.ones(2))
+    np.testing.assert_allclose(found[0], normal(5, 1), atol=0.15)
+    assert np.isnan(found[1]).all()
+
+
+def test_a_members_failure_is_not_covered_up():
+    result = forecast([(1000, 10)], failures={"A": "x failed it: oh"})
+    assert "x failed it: oh" in result.locations["A"].reason
+    assert result.locations["B"].status == "forecast"
+
+
+def test_paths_follow_past_seasons_to_their_peak():
+    given = snapshot(np.zeros((1, 5 * 52 + 17)))
+    season_week = given.target.calendar.season_week
+    curve = 10 + 1000 * np.exp(-(((season_week - 30) / 5) ** 2))
+    given = snapshot([curve[: 5 * 52 + 17]] * 3, scale=700, noisiness=0.01)
+    known_well = normal(np.tile(curve[given.targets], (1, 1, 3, 1)), 1)
+    members = Members(("x",), np.array([given.reference_week]), known_well)
+    recipe = Recipe("e", BUILT_IN["ensemble"], {"members": ["x"], "calibrate": False})
+    *_, week, height = run(recipe, replace(given, members=members)).locations["A"].outputs
+    likeliest = np.datetime64(week.ids[week.values.argmax()])
+    assert abs(season_week[given.target.calendar.dates == likeliest] - 30) <= 2
+    assert height.values[0, 11] == pytest.approx(1010, rel=0.2)
+
+
+def test_weights_must_match_the_members():
+    with pytest.raises(ValidationError, match="one number for each"):
+        Ensemble(members=("a", "b"), method="mean", weights=(1,))

@@ -1,0 +1,69 @@
+from datetime import date
+
+import duckdb
+import polars as pl
+import pytest
+
+from fluhouse import FluhouseError
+from fluhouse.warehouse.hub import config, submission, validation
+from fluhouse.warehouse.published import connect, query_text
+from tests.hubs import ROUND, write_hub
+
+
+@pytest.fixture(scope="module")
+def hub(tmp_path_factory):
+    return config.read_hub(write_hub(tmp_path_factory.mktemp("hub")), date.fromisoformat(ROUND))
+
+
+@pytest.fixture(scope="module")
+def rows(simulated, hub):
+    key = {"signal": "flu_admissions", "model_id": "ensemble", "reference_date": ROUND}
+    with connect(simulated.path) as database:
+        stored = database.sql(query_text("submission"), params={**key, "is_newest": True}).pl()
+    return submission.hub_rows(stored, "flu_admissions", hub, [])
+
+
+def test_the_ensembles_round_is_valid(rows, hub):
+    assert validation.problems(rows, hub) == []
+    assert validation.problems(rows, config.flusight_rules()) == []
+
+
+@pytest.mark.parametrize(
+    ("statement", "reason"),
+    [
+        ("delete from t where output_type_id = '0.5'", "a level or category is missing"),
+        ("delete from t where output_type = 'quantile'", "the required quantile output is missing"),
+        ("delete from t where output_type_id = 'MA-007'", "the hub wants 100 samples"),
+        ("delete from t", "nothing that the hub takes"),
+        ("insert into t from t limit 1", "a row is repeated"),
+        ("update t set value = 0 where output_type_id = '0.99'", "the quantiles do not ascend"),
+        ("update t set value = -1 where output_type_id = '0.01'", "a value is negative"),
+        ("update t set value = null where output_type_id = '0.01'", "missing or infinite"),
+        ("update t set value = value + 0.5 where output_type = 'quantile'", "no whole number"),
+        ("update t set value = 3e6 where output_type_id = 'MA-007'", "30% of the population"),
+        ("update t set value = value / 2 where output_type = 'pmf'", "do not add up to 1"),
+        ("update t set location = '99' where location = '25'", "no such location"),
+        ("update t set horizon = '0' where horizon is null", "horizon must be empty"),
+        ("update t set target_end_date = '2019-01-12' where horizon = '0'", "match its horizon"),
+        ("update t set output_type_id = 'flat' where output_type_id = 'stable'", "no such level"),
+        (
+            "update t set output_type_id = 'x' where output_type_id = 'MA-007' and horizon = '1'",
+            "does not cover every horizon",
+        ),
+    ],
+)
+def test_each_fault_is_named(rows, hub, statement, reason):
+    database = duckdb.connect()
+    database.from_arrow(rows.to_arrow()).create("t")
+    database.execute(statement)
+    assert reason in " ".join(validation.problems(database.sql("from t").pl(), hub))
+
+
+def test_peak_weeks_are_those_of_the_hub(rows):
+    peaks = rows.filter(target="peak week inc flu hosp").group_by("location")
+    assert peaks.agg(pl.len(), pl.sum("value").round(9)).drop("location").rows() == [(4, 1)] * 3
+
+
+def test_a_round_that_the_hub_does_not_hold_is_refused(tmp_path):
+    with pytest.raises(FluhouseError, match="no round of 2019-01-12; its last is 2019-01-05"):
+        config.read_hub(write_hub(tmp_path), date(2019, 1, 12))
