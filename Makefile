@@ -15,14 +15,14 @@ lint: .venv/installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/sqlfluff lint fluhouse/dbt_project --processes 0
-	$(BIN)/sqlfluff lint fluhouse/warehouse/queries --templater placeholder
+	$(BIN)/sqlfluff lint fluhouse/warehouse/queries benchmarks --templater placeholder
 
 docs: .venv/installed
 	$(BIN)/python docs/data_dictionary.py
 
-# make benchmark DATA=path/to/real/data
+# make benchmark DATA=path/to/real/data [PARTS="load admissions scores"]
 benchmark: .venv/installed
-	$(BIN)/python -m benchmarks $(DATA)
+	$(BIN)/python -m benchmarks $(DATA) $(PARTS)
 
 # Moves every pin to the newest version that pyproject.toml allows.
 pins:

@@ -16,7 +16,7 @@ class Timer:
     home: Path
 
     def run(self, label: str, *arguments: object) -> str:
-        command = [sys.executable, "-m", "fluhouse", *map(str, arguments), "--home", str(self.home)]
+        command = [sys.executable, "-m", "fluhouse", "--home", str(self.home), *map(str, arguments)]
         started, peak = time.perf_counter(), 0
         with TemporaryFile("w+") as printed:
             process = subprocess.Popen(command, stdout=printed)
@@ -29,7 +29,7 @@ class Timer:
             if process.returncode:
                 sys.exit(f"{label} failed.")
             print(
-                f"{label:40} {time.perf_counter() - started:7.1f} s {peak / 1e9:5.2f} GB",
+                f"{label:60} {time.perf_counter() - started:7.1f} s {peak / 1e9:5.2f} GB",
                 flush=True,
             )
             printed.seek(0)

@@ -30,7 +30,7 @@ SEASONS = {
 @pytest.fixture(scope="module")
 def real(build_once, blank, real_data):
     def fill(home):
-        shutil.copy(ROOT / "benchmarks" / "evaluation_sets.toml", home.settings_file)
+        shutil.copy(ROOT / "benchmarks" / "fluhouse.toml", home.settings_file)
         files = {
             None: [
                 "ilinet/fluview_issues_national_hhs.csv.gz",

@@ -1,0 +1,12 @@
+select
+    evaluation_set,
+    leaderboard.model_id,
+    leaderboard.n_forecasts,
+    round(leaderboard.wis, 6) as wis,
+    round(leaderboard.relative_wis, 3) as relative_wis,
+    round(leaderboard.coverage_50, 3) as coverage_50,
+    round(leaderboard.coverage_95, 3) as coverage_95
+from leaderboard
+inner join evaluation_sets using (evaluation_set)
+where evaluation_sets.is_configured or evaluation_sets.signal = 'wili'
+order by evaluation_set, leaderboard.wis
