@@ -18,9 +18,12 @@ def blocks(language, page):
     return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
 
 
-@pytest.mark.parametrize("number", range(10))
-def test_each_useful_query_finds_rows(simulated, number):
-    assert sql(simulated, blocks("sql", ROOT / "docs" / "queries.md")[number])
+QUERIES = [query for page in PAGES for query in blocks("sql", page)]
+
+
+@pytest.mark.parametrize("query", QUERIES, ids=range(len(QUERIES)))
+def test_each_query_finds_rows(simulated, query):
+    assert sql(simulated, query)
 
 
 def test_the_data_dictionary_is_current(manifest):

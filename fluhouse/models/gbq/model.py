@@ -47,16 +47,7 @@ class Gbq(Model):
         return Needs(features=warehouse_names([*_ALWAYS, *self.features]), for_fit=histories)
 
     def fit(self, snapshot: Snapshot) -> Fit:
-        # One step more than the horizons need, for a week whose report is late.
-        steps = np.unique(np.array(snapshot.horizons)[:, None] + [1, 2])
-        panels = [snapshot.target, *snapshot.inputs.values()]
-        tables = [
-            training_rows(
-                panel, trainable(panel, snapshot), source * self.tell_sources_apart, steps
-            )
-            for source, panel in enumerate(panels)
-        ]
-        tables = [(rows, np.where(rows.step == steps[-1], 0.3, 1) * w) for rows, w in tables]
+        tables = self._tables(snapshot)
         if sum(len(weight) for _, weight in tables) < _MIN_ROWS:
             raise Skip("there is too little history to train on")
         rng = snapshot.rng(self.seed, type(self).__name__)
@@ -93,6 +84,17 @@ class Gbq(Model):
         gains = dict(zip((*self.features, *ADDED), snapshot.fit["gain"], strict=True))
         found = {s.location: _distribution(own, s) for s, own in zip(every, roots, strict=True)}
         return Forecast(found, notes, {"feature_importance": gains})
+
+    def _tables(self, snapshot: Snapshot) -> list[tuple[Rows, Vector]]:
+        """Each signal's rows and their weights."""
+        # One step more than the horizons need, for a week whose report is late.
+        steps = np.unique(np.array(snapshot.horizons)[:, None] + [1, 2])
+        tables = []
+        for number, panel in enumerate([snapshot.target, *snapshot.inputs.values()]):
+            source = number if self.tell_sources_apart else 0
+            rows, weight = training_rows(panel, trainable(panel, snapshot), source, steps)
+            tables.append((rows, np.where(rows.step == steps[-1], 0.3, 1) * weight))
+        return tables
 
     def _sample(
         self, tables: list[tuple[Rows, Vector]], rng: np.random.Generator
