@@ -1,6 +1,7 @@
 """Delphi's seasonal autoregression on the three newest weeks, as they were issued."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from pydantic import Field
 
 from fluhouse.models.arrays import Matrix, Vector
@@ -28,6 +29,10 @@ class Sar3(LocalModel):
         if np.isfinite(newest).sum() < len(_LAGS):
             raise Skip("one of its three newest weeks is missing")
         lags = np.column_stack([series.features[name] for name in _LAGS])
+        if self.correct_backfill:
+            # Trained on values as issued, it would correct the corrected ones again.
+            padded = np.r_[np.full(len(_LAGS) - 1, np.nan), series.history]
+            lags = sliding_window_view(padded, len(_LAGS))[:, ::-1].copy()
         lags[-1] = newest
         design = np.column_stack([np.ones(n_weeks), lags, _timing(series.calendar)[:n_weeks]])
         settled = typical(series)[: max(n_weeks - self.settle_weeks, 0)]

@@ -17,6 +17,8 @@ _MEMBERS = {"flu_admissions": ("gbq", "gbq-pooled"), "other": ("gbq", "gbq-seaso
 # These fall to nothing between seasons, as admissions do. ILI does not.
 _ANALOGS = {"flu_admissions": ("ili_plus", "flusurv_rate")}
 _N_PATHS = 1000
+# A straight line across more weeks than this could cut a wave off.
+_MAX_HOLE_WEEKS = 3
 _HALF_LIFE_WEEKS = 26
 # The belief that the intervals are right counts as much as this many rounds at a usual peak.
 _PRIOR_ROUNDS = 5.0
@@ -26,6 +28,7 @@ class Ensemble(Model):
     """Other models combined, with weights and intervals learned from its own past errors."""
 
     refit_weeks: int = Field(default=8, ge=1)
+    # For the truth that it learns from, and the weeks seen. Members have their own setting.
     correct_backfill: bool = True
     samples: int = Field(default=100, ge=0, le=1000)
     # Model ids. By default, those that suit the signal.
@@ -115,7 +118,9 @@ class Ensemble(Model):
                 notes.append(f"A member was left out where {members.skips[location]}.")
             series, rng = snapshot.series(location), snapshot.rng(self.seed, location)
             found[location] = Quantiles(LEVELS, own)
-            if self.season_targets:
+            if self.season_targets and np.diff(series.horizons, prepend=0).max() > _MAX_HOLE_WEEKS:
+                notes.append("Its horizons lie too far apart to forecast the peak.")
+            elif self.season_targets:
                 paths = library.extend(_every_week(own, series, rng), series, rng)
                 if paths is None:
                     notes.append("Too few past seasons are known to forecast every peak.")
@@ -130,11 +135,13 @@ def _past(snapshot: Snapshot, members: Members, scale: Vector) -> tuple[Matrix, 
     panel, weeks = snapshot.target, members.weeks[:, None] + np.array(snapshot.horizons)
     typical = np.where(panel.features["is_atypical"] == 1, np.nan, panel.values)
     truth = typical[:, weeks].transpose(1, 0, 2)
-    medians = combining.mean(members.quantiles, np.ones(len(members.ids)))[..., len(LEVELS) // 2]
+    averaged = combining.mean(members.quantiles, np.ones(len(members.ids)))
+    medians = averaged[..., len(LEVELS) // 2]
     # Quiet weeks matter little. The forecast says which are: going by the truth would bias.
     activity = np.sqrt((medians / scale[:, None]).clip(0, 1))
     recency = 0.5 ** ((snapshot.reference_week - weeks) / _HALF_LIFE_WEEKS)
-    weight = activity * recency[:, None] * np.isfinite(truth)
+    # A week that was reported before its round has no width, and was no forecast.
+    weight = activity * recency[:, None] * np.isfinite(truth) * (np.ptp(averaged, axis=-1) > 0)
     weight[-1] = 0
     n_forecasts = max(np.isfinite(medians[-1]).sum(), 1)
     return truth, np.nan_to_num(weight) / n_forecasts

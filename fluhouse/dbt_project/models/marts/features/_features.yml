@@ -74,15 +74,16 @@ models:
 
   - name: backfill_as_of
     description: >-
-      One row for each of a series' four newest weeks on `day`, with its eventual size as estimated
-      from the revisions known by then. A signal with no recent revision history has no rows.
+      One row for each location in a signal's four newest weeks on `day`,
+      with its eventual size as estimated
+      from the revisions known by then. A signal with no recent releases has no rows.
     data_tests:
       - grain: { arguments: { columns: [signal, location, date], call: (current_date) } }
     columns:
       - *signal
       - *location
       - *date
-      - { name: lag, description: Weeks before the series' newest. }
+      - { name: lag, description: Weeks before the signal's newest. }
       - { name: reported, description: The value as it stood. }
       - { name: factor, description: By how much it is expected to grow. }
       - { name: log_sd, description: The standard deviation of the log of that factor. }

@@ -47,12 +47,13 @@ newest as (
         location,
         date,
         value,
-        is_assumed,
-        (max(date) over (partition by signal, location) - date) // 7 as lag
+        (max(date) over (partition by signal) - date) // 7 as lag
     from {{ ref('observations') }} as observations
     where
         {{ held_on(as_of_day(), 'observations') }}
         and value is not null
+        and not is_assumed
+        and date > {{ as_of_day() }} - 8 * 7
         and signal = coalesce({{ only_signal() }}, signal)
     qualify lag <= 3
 ),
@@ -72,7 +73,6 @@ ahead as (
     inner join pooled on newest.signal = pooled.signal and newest.lag <= pooled.lag
     left join own
         on newest.signal = own.signal and newest.location = own.location and pooled.lag = own.lag
-    where not newest.is_assumed
 )
 
 -- Rounded, because the order of a parallel sum shows in the last digits.
