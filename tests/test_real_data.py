@@ -103,7 +103,7 @@ def test_a_round_is_valid_by_the_hubs_own_configuration(real, real_data):
     key = {"signal": "flu_admissions", "model_id": "baseline", "reference_date": date(2025, 1, 11)}
     hub = config.read_hub(real_data / "flusight", key["reference_date"])
     with connect(real.path) as database:
-        stored = database.sql(query_text("submission"), params={**key, "is_newest": True}).pl()
+        stored = database.sql(query_text("submission"), params=key).pl()
     rows = submission.hub_rows(stored, "flu_admissions", hub, [])
     assert len(rows) == 53 * 4 * (23 + 5)
     assert validation.problems(rows, hub) == []

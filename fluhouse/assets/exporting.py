@@ -21,6 +21,8 @@ from fluhouse.warehouse.published import connect, query, query_text
 from fluhouse.warehouse.settings import read_settings
 from fluhouse.warehouse.store import Store
 
+Fields = dict[str, Any]
+
 
 @dataclass(frozen=True)
 class Export:
@@ -51,24 +53,25 @@ def export(home: Home, request: Export) -> Exported:
         )
     hub, notes = _hub(home, request), list[str]()
     rows = submission.hub_rows(_stored(home, request), request.signal, hub, notes)
-    described = _metadata(home, request)
-    if problems := [*validation.problems(rows, hub), *metadata.problems(described, hub)]:
-        reasons = "".join(f"\n- {problem}" for problem in problems)
-        raise FluhouseError(f"By {hub.name} this is invalid, so nothing was written:{reasons}")
+    defaults, given = _metadata(home, request, rows)
+    _refuse(hub, [*validation.problems(rows, hub), *metadata.problems(defaults | given, hub)])
 
-    stem = metadata.file_stem(described)
+    stem = metadata.file_stem(defaults | given)
     table = request.folder / "model-output" / stem / f"{request.reference_date}-{stem}.csv"
-    paths, warnings = [table], _warnings(home, rows, hub)
-    write_atomically(table, submission.as_csv(rows))
     description = request.folder / "model-metadata" / f"{stem}.yml"
-    unfilled = metadata.unfilled(described, hub)
-    # A team's own finished file is never replaced by one with blanks.
-    if not (unfilled and description.exists()):
+    # The hub takes one file for all signals, and what a team wrote about itself beats our guesses.
+    others = submission.of_other_signals(table, request.signal, notes)
+    existing = metadata.read(description)
+    described = defaults | existing | given
+    _refuse(hub, metadata.problems(described, hub))
+
+    paths, warnings = [table], _warnings(home, rows, hub)
+    write_atomically(table, submission.as_csv(rows, others))
+    if not existing or existing | given != existing:
         paths.append(description)
-        write_atomically(
-            description, yaml.safe_dump(described, sort_keys=False, allow_unicode=True)
-        )
-    if unfilled:
+        text = yaml.safe_dump(described, sort_keys=False, allow_unicode=True)
+        write_atomically(description, text)
+    if unfilled := metadata.unfilled(described, hub):
         warnings.append(
             f"The hub also needs {', '.join(unfilled)} in {description.name}. Give them under "
             "[submission] in fluhouse.toml."
@@ -76,6 +79,12 @@ def export(home: Home, request: Export) -> Exported:
     marks = rows.select("run_id", location="our_location", mark=pl.lit("exported")).unique()
     Store(home).commit({"run_marks": [marks]})
     return Exported(paths, hub.name, rows, list(dict.fromkeys(notes)), warnings)
+
+
+def _refuse(hub: config.Hub, problems: list[str]) -> None:
+    if problems:
+        reasons = "".join(f"\n- {problem}" for problem in problems)
+        raise FluhouseError(f"By {hub.name} this is invalid, so nothing was written:{reasons}")
 
 
 def _hub(home: Home, request: Export) -> config.Hub:
@@ -89,16 +98,15 @@ def _hub(home: Home, request: Export) -> config.Hub:
 def _stored(home: Home, request: Export) -> pl.DataFrame:
     key = {name: getattr(request, name) for name in ("signal", "model_id", "reference_date")}
     with connect(home.path) as database:
-        shown, newest = (
-            database.sql(query_text("submission"), params={**key, "is_newest": is_newest}).pl()
-            for is_newest in (False, True)
-        )
-    if request.run is None and not shown.equals(newest):
+        rows = database.sql(query_text("submission"), params=key).pl()
+    if request.run is None and not rows["is_newest"].all():
         raise FluhouseError(
             "This round was exported, and has been forecast again since. Say which to write: "
             "--run newest, or --run exported."
         )
-    if (chosen := newest if request.run == "newest" else shown).is_empty():
+    if request.run == "exported" and not rows["is_exported"].any():
+        raise FluhouseError("This round has not been exported yet. Leave out --run.")
+    if (chosen := rows.filter(f"is_{request.run or 'newest'}")).is_empty():
         raise FluhouseError(
             f"{request.model_id} has no forecast of {request.signal} for {request.reference_date}. "
             f"Run `fluhouse forecast --signal {request.signal} --models {request.model_id} "
@@ -107,7 +115,9 @@ def _stored(home: Home, request: Export) -> pl.DataFrame:
     return chosen
 
 
-def _metadata(home: Home, request: Export) -> dict[str, Any]:
+def _metadata(home: Home, request: Export, rows: pl.DataFrame) -> tuple[Fields, Fields]:
+    """What we can say of the model, and what the settings say."""
+    settings = " and ".join(sorted(set(rows["parameters"])))
     recipe = Catalog(home).recipe(request.model_id)
     model, given = recipe.build(), read_settings(home).submission
     summary = inspect.cleandoc(type(model).__doc__ or request.model_id).partition("\n")[0]
@@ -117,31 +127,32 @@ def _metadata(home: Home, request: Export) -> dict[str, Any]:
     needed = (signal for part in parts for signal in part.needs(request.signal).signals)
     inputs = loaded & {source for signal in needed for source in loaded_under(signal)}
     is_corrected = any(part.correct_backfill for part in parts)
-    return {
+    defaults = {
         "team_abbr": "fluhouse",
         "model_name": request.model_id,
-        "model_abbr": request.model_id.replace("-", "_")[:16],
+        "model_abbr": request.model_id.replace("-", "_"),
         "model_version": fluhouse.__version__,
         "designated_model": False,
         "data_inputs": ", ".join(dict.fromkeys([request.signal, *sorted(inputs)])),
         "methods": summary[:200],
-        "methods_long": f"{summary} Made with fluhouse. Settings: {model.model_dump_json()}",
+        "methods_long": f"{summary} Made with fluhouse. Settings: {settings}",
         "ensemble_of_models": bool(recipe.members),
         "ensemble_of_hub_models": False,
         "backfill_adjustment": "Scaled by each location's recent revisions."
         if is_corrected
         else "None.",
-        **(given.model_extra or {}),
-        **given.models.get(request.model_id, {}),
     }
+    return defaults, (given.model_extra or {}) | given.models.get(request.model_id, {})
 
 
 def _warnings(home: Home, rows: pl.DataFrame, hub: config.Hub) -> list[str]:
-    asked = {
-        code for target in set(rows["target"]) for code in hub.tasks[target].allowed("location")
-    }
+    def absent(column: str) -> set[str]:
+        tasks = (hub.tasks[target] for target in set(rows["target"]))
+        return {asked for task in tasks for asked in task.allowed(column)} - set(rows[column])
+
     places = {
-        "It has no forecast for the hub's locations": asked - set(rows["location"]),
+        "It has no forecast for the hub's locations": absent("location"),
+        "It has no forecast for the hub's horizons": absent("horizon") - {"-1"},
         "The newest week was late, or the round is not due yet, for": set(
             rows.filter(pl.col("gap_weeks") > 0)["our_location"]
         ),

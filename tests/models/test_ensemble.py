@@ -94,3 +94,17 @@ def test_paths_follow_past_seasons_to_their_peak():
 def test_weights_must_match_the_members():
     with pytest.raises(ValidationError, match="one number for each"):
         Ensemble(members=("a", "b"), method="mean", weights=(1,))
+
+
+def test_weeks_that_were_reported_before_their_round_are_no_past_errors():
+    result = forecast([(1000, 0)], calibrate=True)
+    assert set(result.diagnostics["interval_stretch"].values()) == {1}
+
+
+def test_horizons_far_apart_give_no_peak():
+    given = snapshot(np.full(300, 50), horizons=(0, 4, 52), scale=100, noisiness=0.01)
+    members = Members(("x",), np.array([300]), normal(np.full((1, 1, 1, 3), 50), 1))
+    recipe = Recipe("e", BUILT_IN["ensemble"], {"members": ["x"], "calibrate": False})
+    result = run(recipe, replace(given, members=members))
+    assert {output.target for output in result.locations["A"].outputs} == {"incidence"}
+    assert result.notes == ["Its horizons lie too far apart to forecast the peak."]

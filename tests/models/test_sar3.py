@@ -27,3 +27,10 @@ def test_it_learns_that_the_newest_week_is_issued_too_low():
 def test_a_hole_among_the_newest_weeks_is_a_stated_skip():
     history = np.r_[np.arange(100.0), np.nan, 5]
     assert "three newest weeks" in outcome("sar3", snapshot(history)).reason
+
+
+def test_corrected_values_are_not_corrected_again():
+    settled = 100 + np.random.default_rng(0).normal(0, 1, 500).cumsum()
+    given = snapshot(settled, issued_lag_0=0.8 * settled)
+    median = quantiles("sar3", given, correct_backfill=True)[0, 11]
+    assert median == pytest.approx(settled[-1], abs=1)

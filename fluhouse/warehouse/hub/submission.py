@@ -1,7 +1,10 @@
 """From stored forecasts to the rows that a hub takes."""
 
+from pathlib import Path
+
 import polars as pl
 
+from fluhouse.errors import FluhouseError
 from fluhouse.warehouse.hub.config import Hub
 from fluhouse.warehouse.hub.targets import TARGETS
 
@@ -41,10 +44,24 @@ def hub_rows(stored: pl.DataFrame, signal: str, hub: Hub, notes: list[str]) -> p
     return rows
 
 
-def as_csv(rows: pl.DataFrame) -> str:
+def of_other_signals(path: Path, signal: str, notes: list[str]) -> pl.DataFrame:
+    """The rows of an earlier file that this signal's do not replace, as text."""
+    if not path.exists():
+        return pl.DataFrame(schema=dict.fromkeys(COLUMNS, pl.String))
+    try:
+        rows = pl.read_csv(path.read_bytes(), infer_schema=False).select(COLUMNS)
+    except pl.exceptions.PolarsError:
+        raise FluhouseError(f"{path} is there already, and is no submission. Move it.") from None
+    own = [name for name, (of, _) in TARGETS.items() if of == signal]
+    kept = rows.filter(~pl.col("target").is_in(own))
+    notes += [f"Kept {target} from the earlier file." for target in sorted(set(kept["target"]))]
+    return kept
+
+
+def as_csv(rows: pl.DataFrame, others: pl.DataFrame) -> str:
     """Whole numbers have no decimal point, since the hub reads samples as integers."""
     text = pl.col("value").cast(pl.String).str.strip_suffix(".0")
-    return rows.select(COLUMNS).with_columns(text).write_csv()
+    return pl.concat([rows.select(COLUMNS).with_columns(text), others]).write_csv()
 
 
 def _peak_among(rows: pl.DataFrame, weeks: list[str], notes: list[str]) -> pl.DataFrame:

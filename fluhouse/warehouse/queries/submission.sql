@@ -11,9 +11,13 @@ select
     run_id,
     populations.population,
     runs.gap_weeks,
-    runs.basis
+    runs.basis,
+    runs.is_newest,
+    runs.is_exported,
+    settings.parameters
 from prediction_history as forecasts
 inner join prediction_locations as runs using (run_id, location)
+inner join prediction_runs as settings using (run_id)
 inner join locations using (location)
 left join populations using (location, season)
 where
@@ -21,7 +25,7 @@ where
     and runs.model_id = $model_id
     and runs.reference_date = $reference_date
     and runs.basis in ('vintage', 'assumed')
-    and case when $is_newest then runs.is_newest else runs.is_shown end
+    and (runs.is_newest or runs.is_exported)
 order by
     forecasts.target,
     forecasts.output_type,

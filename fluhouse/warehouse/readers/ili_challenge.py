@@ -25,12 +25,13 @@ _TARGETS = {
 
 
 def read_submission(table: Table, options: Options) -> Parsed:
-    team, reference_date = _team_and_round(table.file)
+    named, reference_date = _team_and_round(table.file)
+    team = options.model or _filed_under(table.file, named)
     bins = table.where(table.keyword("type") != "point")
     names = bins.keyword("target")
     bins.refuse(~names.is_in(list(_TARGETS)), "'{}' is no target of the ILI challenge.", names)
     rows = bins.rows(
-        model_id=options.model or team,
+        model_id=team,
         signal="wili",
         reference_date=reference_date,
         location=bins.location("location"),
@@ -40,7 +41,10 @@ def read_submission(table: Table, options: Options) -> Parsed:
         value=bins.number("value", required=True),
     ).with_columns(target_end_date=pl.col("reference_date") + WEEK * pl.col("horizon"))
     rows = rows.join(_bin_ids(bins, rows["target"], reference_date), "line", maintain_order="left")
-    return as_forecasts(bins, rows).skipped(len(table) - len(bins), "point forecasts")
+    parsed = as_forecasts(bins, rows).skipped(len(table) - len(bins), "point forecasts")
+    if team != named:
+        parsed.notes.append(f"Files of {named} count as {team}'s. --model says otherwise.")
+    return parsed
 
 
 def _team_and_round(file: InputFile) -> tuple[str, date]:
@@ -54,10 +58,15 @@ def _team_and_round(file: InputFile) -> tuple[str, date]:
             f"{file.name} does not say which round it is for. Name it like "
             "EW01-team-2018-01-16.csv, with the last week of data and the day of submission."
         ) from None
-    # Teams spelt their name in several ways, and CDC filed them all in one folder.
+    return team, newest.enddate() + timedelta(weeks=1)
+
+
+def _filed_under(file: InputFile, team: str) -> str:
+    """Teams spelt their name in several ways, and CDC filed them all in one folder."""
     folder = PurePosixPath(file.name).parent.name
-    is_filed = SequenceMatcher(None, folder.casefold(), team.casefold()).ratio() > 0.6
-    return folder if is_filed else team, newest.enddate() + timedelta(weeks=1)
+    is_alike = SequenceMatcher(None, folder.casefold(), team.casefold()).ratio() > 0.6
+    # But a team's models 1 and 2 stay apart.
+    return folder if is_alike and not team[-1].isdigit() else team
 
 
 def _bin_ids(bins: Table, targets: pl.Series, reference_date: date) -> pl.DataFrame:
@@ -66,6 +75,13 @@ def _bin_ids(bins: Table, targets: pl.Series, reference_date: date) -> pl.DataFr
     is_none = (targets == "onset_week") & (bins.keyword("bin_start_incl") == "none")
     percentages, weeks = bins.where(~is_week), bins.where(is_week & ~is_none)
     starts = percentages.number("bin_start_incl", required=True).round(6)
+    if "bin_end_notincl" in bins:
+        ends = percentages.number("bin_end_notincl")
+        percentages.refuse(
+            ((ends - starts).round(3) != 0.1) & (starts < starts.max()),
+            "the bin from {} to {} is not 0.1 wide, as scoring needs. Leave this file out.",
+            *(starts, ends),
+        )
     this_week = Week.fromdate(reference_date)
     first_year = this_week.year - (this_week.week < 31)
     numbers = weeks.integer("bin_start_incl")

@@ -7,6 +7,7 @@ import pytest
 from fluhouse import FluhouseError
 from fluhouse.warehouse.hub import config, submission, validation
 from fluhouse.warehouse.published import connect, query_text
+from tests.helpers import write
 from tests.hubs import ROUND, write_hub
 
 
@@ -19,7 +20,7 @@ def hub(tmp_path_factory):
 def rows(simulated, hub):
     key = {"signal": "flu_admissions", "model_id": "ensemble", "reference_date": ROUND}
     with connect(simulated.path) as database:
-        stored = database.sql(query_text("submission"), params={**key, "is_newest": True}).pl()
+        stored = database.sql(query_text("submission"), params=key).pl()
     return submission.hub_rows(stored, "flu_admissions", hub, [])
 
 
@@ -67,3 +68,12 @@ def test_peak_weeks_are_those_of_the_hub(rows):
 def test_a_round_that_the_hub_does_not_hold_is_refused(tmp_path):
     with pytest.raises(FluhouseError, match="no round of 2019-01-12; its last is 2019-01-05"):
         config.read_hub(write_hub(tmp_path), date(2019, 1, 12))
+
+
+def test_writing_one_signal_keeps_the_others_rows(rows, tmp_path):
+    visits = f"{ROUND},wk inc flu prop ed visits,0,{ROUND},01,quantile,0.5,0.010"
+    replaced = f"{ROUND},wk inc flu hosp,0,{ROUND},01,quantile,0.5,7"
+    path = write(tmp_path / "a.csv", "\n".join([",".join(submission.COLUMNS), visits, replaced]))
+    others = submission.of_other_signals(path, "flu_admissions", [])
+    lines = submission.as_csv(rows, others).splitlines()
+    assert (len(lines), lines[-1]) == (len(rows) + 2, visits)

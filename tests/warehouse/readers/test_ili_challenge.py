@@ -35,3 +35,13 @@ def test_a_teams_folder_evens_out_its_spellings(folder, model_id):
 def test_a_name_without_a_round_is_refused(name):
     with pytest.raises(FluhouseError, match="does not say which round"):
         read(TEXT, name)
+
+
+def test_numbered_models_of_one_team_stay_apart():
+    assert set(read(TEXT, "CU/EW01-CU2-2018-01-16.csv").rows["model_id"]) == {"CU2"}
+
+
+def test_wider_bins_are_refused():
+    wide = TEXT + "    US National,2 wk ahead,Bin,percent,1,1.5,0"
+    with pytest.raises(FluhouseError, match=r"line 7: the bin from 1\.0 to 1\.5"):
+        read(wide, "EW01-team-2018-01-16.csv")

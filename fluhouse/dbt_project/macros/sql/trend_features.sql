@@ -1,3 +1,6 @@
+-- The linter misjudges the depth of loops within a macro.
+-- noqa: disable=LT02
+
 {# Fourth roots steady the variance, and the row's own `scale` makes series comparable. #}
 {% macro root(value) -%}
     sqrt(sqrt(abs({{ value }}) / scale + 0.01))

@@ -1,4 +1,4 @@
--- History that arrived in bulk, or under an assumed date, was never seen while it was being revised.
+-- History that arrived in bulk, or under an assumed date, was not seen while it was being revised.
 with seen_live as (
     select *
     from {{ ref('issued_lags') }} as lags

@@ -63,7 +63,7 @@ models:
       - { name: reason, description: Why it was skipped or how it failed. }
       - { name: last_observed, description: The newest week that the model saw. }
       - { name: gap_weeks, description: How many weeks older that was than usual. }
-      - { name: is_exported, description: It was written to a submission. }
+      - { name: is_exported, description: It is in the round's last exported submission. }
       - { name: is_newest, description: No other run of it was made or asked for since. }
       - *is_shown
 

@@ -6,33 +6,44 @@ with marks as (
         max(batch) filter (where mark = 'exported') as exported_in
     from {{ source('store', 'run_marks') }}
     group by run_id, location
+),
+
+ranked as (
+    select
+        run_id,
+        runs.model_id,
+        runs.signal,
+        location,
+        runs.reference_date,
+        coalesce(runs.cutoff, rounds.cutoff) as cutoff,
+        rounds.season,
+        runs.mode,
+        locations.basis,
+        locations.status,
+        locations.reason,
+        locations.last_observed,
+        locations.gap_weeks,
+        coalesce(
+            marks.exported_in
+            = max(marks.exported_in) over (partition by runs.model_id, signal, reference_date),
+            false
+        ) as is_exported,
+        row_number() over (
+            partition by runs.model_id, signal, reference_date, runs.mode, location
+            order by
+                greatest(marks.requested_in, runs.batch) desc,
+                runs.load_id desc,
+                runs.created_at desc
+        ) = 1 as is_newest
+    from {{ source('store', 'run_locations') }} as locations
+    inner join {{ source('store', 'runs') }} as runs using (run_id)
+    left join marks using (run_id, location)
+    left join {{ ref('rounds') }} as rounds using (signal, reference_date)
 )
 
+-- What was sent to a hub stays on show.
 select
-    run_id,
-    runs.model_id,
-    runs.signal,
-    location,
-    runs.reference_date,
-    coalesce(runs.cutoff, rounds.cutoff) as cutoff,
-    rounds.season,
-    locations.basis,
-    locations.status,
-    locations.reason,
-    locations.last_observed,
-    locations.gap_weeks,
-    marks.exported_in is not null as is_exported,
-    row_number() over (
-        alike order by
-            greatest(marks.requested_in, runs.batch) desc, runs.load_id desc, runs.created_at desc
-    ) = 1 as is_newest,
-    -- What was sent to a hub stays on show.
-    coalesce(
-        marks.exported_in = max(marks.exported_in) over alike,
-        is_newest and count(marks.exported_in) over alike = 0
-    ) as is_shown
-from {{ source('store', 'run_locations') }} as locations
-inner join {{ source('store', 'runs') }} as runs using (run_id)
-left join marks using (run_id, location)
-left join {{ ref('rounds') }} as rounds using (signal, reference_date)
-window alike as (partition by runs.model_id, runs.signal, runs.reference_date, runs.mode, location)
+    * exclude (mode),
+    case when bool_or(is_exported) over alike then is_exported else is_newest end as is_shown
+from ranked
+window alike as (partition by model_id, signal, reference_date, mode, location)
