@@ -75,7 +75,7 @@ def _bin_ids(bins: Table, targets: pl.Series, reference_date: date) -> pl.DataFr
     is_none = (targets == "onset_week") & (bins.keyword("bin_start_incl") == "none")
     percentages, weeks = bins.where(~is_week), bins.where(is_week & ~is_none)
     starts = percentages.number("bin_start_incl", required=True).round(6)
-    if "bin_end_notincl" in bins:
+    if "bin_end_notincl" in bins and len(percentages):
         ends = percentages.number("bin_end_notincl")
         percentages.refuse(
             ((ends - starts).round(3) != 0.1) & (starts < starts.max()),

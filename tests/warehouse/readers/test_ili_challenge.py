@@ -45,3 +45,8 @@ def test_wider_bins_are_refused():
     wide = TEXT + "    US National,2 wk ahead,Bin,percent,1,1.5,0"
     with pytest.raises(FluhouseError, match=r"line 7: the bin from 1\.0 to 1\.5"):
         read(wide, "EW01-team-2018-01-16.csv")
+
+
+def test_a_file_may_hold_only_the_seasons_weeks():
+    weeks = "\n".join(line for line in TEXT.splitlines() if "percent" not in line)
+    assert len(read(weeks, "EW01-team-2018-01-16.csv").rows) == 3
