@@ -15,7 +15,7 @@ lint: .venv/installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/sqlfluff lint fluhouse/dbt_project --processes 0
-	$(BIN)/sqlfluff lint fluhouse/warehouse/queries benchmarks --templater placeholder
+	$(BIN)/sqlfluff lint fluhouse/warehouse fluhouse/assets benchmarks --templater placeholder
 
 docs: .venv/installed
 	$(BIN)/python docs/data_dictionary.py

@@ -12,6 +12,7 @@ from hypothesis import settings
 from fluhouse.assets.forecasting.request import Request
 from fluhouse.assets.loads import LoadConfig
 from fluhouse.assets.pipeline import pipeline
+from fluhouse.assets.studying import StudyConfig
 from fluhouse.warehouse import dbt, simulator
 from fluhouse.warehouse.home import Home
 from tests import quick_models
@@ -80,8 +81,9 @@ def simulated(build_once, blank, simulated_files):
             steps.load(LoadConfig(paths=list(map(str, dated))))
             steps.load(LoadConfig(paths=list(map(str, downloads)), assume_lag_days=6))
             month = Request("flu_admissions", date(2018, 12, 15), date(2019, 1, 5))
-            steps.predict(["baseline", "sar3", "naive", "gbq", "ensemble"], month)
+            steps.predict(["baseline", "sar3", "naive", "gbq", "ensemble", "sikjalpha"], month)
             steps.predict(["sar3"], replace(month, basis="final"))
+            steps.study("sikjalpha", StudyConfig(settings=quick_models.SIKJALPHA_STUDY))
             steps.publish()
 
     return build_once("simulated", fill, blank)

@@ -5,8 +5,11 @@ from dataclasses import replace
 from fluhouse.models.registry import BUILT_IN, Recipe
 
 _SMALL_TREES = {"bags": 1, "trees": 20, "rows_per_bag": 3000}
+_FEW_PREDICTORS = {"mus": [0.01], "alphas": [0.9, 0.98]}
 SETTINGS = {
     **dict.fromkeys(["gbq", "gbq-pooled", "gbq-seasonal"], _SMALL_TREES),
+    "sikjalpha": _FEW_PREDICTORS,
+    **dict.fromkeys(["sikjalpha-forest", "sikjalpha-boost"], _FEW_PREDICTORS | {"trees": 10}),
     "ensemble": {"history_weeks": 3},
 }
 
@@ -20,3 +23,5 @@ TOML = "".join(
     f"[models.{name}]\n" + "".join(f"{key} = {value}\n" for key, value in settings.items())
     for name, settings in SETTINGS.items()
 )
+
+SIKJALPHA_STUDY = ["admission_seasons=[2018]", "ili_seasons=[2018]", "every_weeks=17"]

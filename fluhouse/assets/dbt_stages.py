@@ -8,6 +8,7 @@ from dagster_dbt import DagsterDbtTranslator, DagsterDbtTranslatorSettings, dbt_
 
 from fluhouse.assets import dbt_cli
 from fluhouse.assets.loads import LOADS
+from fluhouse.assets.studies.catalog import STUDIES
 from fluhouse.warehouse.build import Build
 from fluhouse.warehouse.dbt import Manifest
 from fluhouse.warehouse.home import Home
@@ -19,6 +20,7 @@ _FORECAST_SOURCES = {
     f"source.fluhouse.store.{table}"
     for table in ("runs", "run_locations", "run_marks", "diagnostics", "forecasts")
 }
+_STUDY_SOURCES = {f"source.fluhouse.store.study_{table}" for table in ("runs", "results")}
 
 
 class _Translator(DagsterDbtTranslator):
@@ -38,8 +40,11 @@ class _Translator(DagsterDbtTranslator):
 
     def get_asset_spec(self, manifest: Mapping[str, Any], unique_id: str, project: Any) -> Any:
         spec = super().get_asset_spec(manifest, unique_id, project)
-        if _FORECAST_SOURCES.intersection(manifest["parent_map"].get(unique_id, [])):
+        parents = manifest["parent_map"].get(unique_id, [])
+        if _FORECAST_SOURCES.intersection(parents):
             return spec.merge_attributes(deps=self._predictions)
+        if _STUDY_SOURCES.intersection(parents):
+            return spec.merge_attributes(deps=[study_key(name) for name in STUDIES])
         return spec
 
 
@@ -49,10 +54,14 @@ def asset_key(node: Mapping[str, Any]) -> dg.AssetKey:
     return dg.AssetKey([node["name"]] if schema == "main" else [schema, node["name"]])
 
 
+def study_key(name: str) -> dg.AssetKey:
+    return dg.AssetKey(["studies", name])
+
+
 def after_forecasts(manifest: Manifest) -> set[str]:
-    """The ids of the nodes that forecasts flow into."""
+    """The ids of the nodes that forecasts or studies flow into."""
     found: set[str] = set()
-    frontier = set(_FORECAST_SOURCES)
+    frontier = _FORECAST_SOURCES | _STUDY_SOURCES
     while frontier:
         frontier = {child for node in frontier for child in manifest["child_map"][node]} - found
         found |= frontier
@@ -64,7 +73,7 @@ def dbt_stages(
 ) -> list[dg.AssetsDefinition]:
     translator = _Translator(predictions)
     downstream = " ".join(
-        f"source:store.{s.rpartition('.')[2]}+" for s in sorted(_FORECAST_SOURCES)
+        f"source:store.{s.rpartition('.')[2]}+" for s in sorted(_FORECAST_SOURCES | _STUDY_SOURCES)
     )
     node_ids = {
         asset_key(node): node_id

@@ -1,6 +1,5 @@
 """One round of one model as a hub submission: checked first, and written whole or not at all."""
 
-import inspect
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -120,7 +119,7 @@ def _metadata(home: Home, request: Export, rows: pl.DataFrame) -> tuple[Fields, 
     settings = " and ".join(sorted(set(rows["parameters"])))
     recipe = Catalog(home).recipe(request.model_id)
     model, given = recipe.build(), read_settings(home).submission
-    summary = inspect.cleandoc(type(model).__doc__ or request.model_id).partition("\n")[0]
+    summary = model.summary or request.model_id
     members = model.needs(request.signal).members
     parts = [model, *(member.build() for member in recipe.members if member.model_id in members)]
     loaded = {row["signal"] for row in query(home, "signals")}

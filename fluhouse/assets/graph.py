@@ -12,6 +12,7 @@ from fluhouse.assets.forecasting.catalog import Catalog
 from fluhouse.assets.loads import loads_asset
 from fluhouse.assets.predictions import prediction_assets
 from fluhouse.assets.publishing import published_asset
+from fluhouse.assets.studying import study_assets
 from fluhouse.warehouse import dbt
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.inputs import Inputs
@@ -48,6 +49,7 @@ def definitions(
             loads_asset(home),
             *dbt_stages(home, manifest, [key for assets in predictions for key in assets.keys]),
             *predictions,
+            *study_assets(home, manifest),
             published_asset(home, manifest),
         ],
         # DuckDB takes one writer, and the rounds have their own workers.

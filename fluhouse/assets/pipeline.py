@@ -8,7 +8,7 @@ from typing import Any
 import dagster as dg
 
 from fluhouse.assets import graph
-from fluhouse.assets.dbt_stages import after_forecasts, asset_key
+from fluhouse.assets.dbt_stages import after_forecasts, asset_key, study_key
 from fluhouse.assets.forecasting.backtest import Tally
 from fluhouse.assets.forecasting.catalog import Catalog
 from fluhouse.assets.forecasting.request import Request, locations_by_round
@@ -16,6 +16,7 @@ from fluhouse.assets.instance import instance_folder
 from fluhouse.assets.loads import LOADS, LoadConfig
 from fluhouse.assets.predictions import PredictionConfig, op_name, prediction_key
 from fluhouse.assets.publishing import PUBLISHED
+from fluhouse.assets.studying import StudyConfig
 from fluhouse.warehouse import dbt
 from fluhouse.warehouse.build import Build, read_build
 from fluhouse.warehouse.home import Home
@@ -61,7 +62,7 @@ class Pipeline:
         config = PredictionConfig(
             locations=list(request.locations) if request.locations else None,
             horizons=list(request.horizons),
-            basis=request.basis,
+            basis=request.basis,  # type: ignore[arg-type]  # It refuses `rewound`.
             as_of=request.as_of.isoformat() if request.as_of else None,
         )
         keys = {model_id: prediction_key(request.signal, model_id) for model_id in model_ids}
@@ -76,6 +77,11 @@ class Pipeline:
         )
         tallies = {model_id: Tally(**recorded[key]) for model_id, key in keys.items()}
         return Predicted(request, rounds, sorted(set().union(*wanted.values())), tallies)
+
+    def study(self, name: str, config: StudyConfig) -> None:
+        self._build(Build(self._home, self._manifest).stale())
+        key = study_key(name)
+        self._materialize("study", [key], {key.to_python_identifier(): config})
 
     def publish(self) -> bool:
         """Build what is stale and publish it. False if the published file was up to date."""

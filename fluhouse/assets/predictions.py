@@ -16,7 +16,7 @@ from fluhouse.warehouse.build import Build
 from fluhouse.warehouse.dbt import Manifest
 from fluhouse.warehouse.home import Home
 
-_READS = ["features_as_of", "versions_as_of", "feature_catalog", "rounds", "populations", "loads"]
+READS = ["features_as_of", "versions_as_of", "feature_catalog", "rounds", "populations", "loads"]
 
 
 class PredictionConfig(dg.Config):
@@ -57,7 +57,7 @@ def prediction_assets(
     specs = [
         dg.AssetSpec(
             prediction_key(signal, model_id),
-            deps=[*_READS, dg.AssetKey(["internal", "int_input_digests"])],
+            deps=[*READS, dg.AssetKey(["internal", "int_input_digests"])],
             description=f"Forecasts of {signal} by {model_id}, from what was known on each cutoff.",
             group_name="predictions",
             kinds={"python"},

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import fluhouse
-from fluhouse.cli import demo, exporting, forecasting, loading, querying, status, ui
+from fluhouse.cli import demo, exporting, forecasting, loading, querying, status, studying, ui
 from fluhouse.errors import FluhouseError
 
 app = typer.Typer(
@@ -24,6 +24,7 @@ for command in (
     forecasting.backtest,
     forecasting.forecast,
     exporting.export,
+    studying.study,
     querying.sql,
     status.status,
     status.models,

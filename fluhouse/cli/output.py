@@ -62,6 +62,10 @@ def print_records(records: Sequence[dict[str, Any]]) -> None:
         print_table(list(records[0]), [list(record.values()) for record in records])
 
 
+def print_settings(settings: dict[str, Any]) -> None:
+    say(f"    {', '.join(f'{name} = {value!r}' for name, value in settings.items())}")
+
+
 def print_csv(names: Sequence[str], rows: Iterable[Row]) -> None:
     writer = csv.writer(sys.stdout, lineterminator="\n")
     writer.writerow(map(_inert, names))

@@ -1,7 +1,5 @@
 """`fluhouse status` and `fluhouse models`."""
 
-import inspect
-
 import typer
 
 from fluhouse.cli import output
@@ -34,7 +32,5 @@ def models(context: typer.Context, home: HomeOption = None) -> None:
     catalog = Catalog(home_of(context, home))
     for recipe in catalog.recipes(catalog.ids):
         model = recipe.build()
-        summary = inspect.cleandoc(type(model).__doc__ or "").partition("\n")[0]
-        settings = model.model_dump(mode="json")
-        output.say(f"{recipe.model_id}: {summary}")
-        output.say(f"    {', '.join(f'{name} = {value!r}' for name, value in settings.items())}")
+        output.say(f"{recipe.model_id}: {model.summary}")
+        output.print_settings(model.model_dump(mode="json"))

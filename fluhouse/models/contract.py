@@ -1,5 +1,6 @@
 """The one contract: settings in the constructor, a snapshot in, distributions out."""
 
+import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -35,6 +36,8 @@ class Needs:
     # Models whose forecasts it is shown, for this round and so many before it.
     members: tuple[str, ...] = ()
     member_weeks: int = 0
+    # Other forms of the target's own data. If their newest value is assumed, so is the basis.
+    starts_from: tuple[str, ...] = ()
 
     @property
     def signals(self) -> tuple[str, ...]:
@@ -68,9 +71,18 @@ class Model(BaseModel, ABC):
     samples: int = Field(default=0, ge=0, le=1000)
 
     @property
+    def summary(self) -> str:
+        return inspect.cleandoc(type(self).__doc__ or "").partition("\n")[0]
+
+    @property
     def member_ids(self) -> tuple[str, ...]:
         """Every model that `needs` may name as a member."""
         return ()
+
+    @property
+    def fit_identity(self) -> str | None:
+        """All that `fit` depends on besides the snapshot, for models that can share their fits."""
+        return None
 
     def needs(self, signal: str) -> Needs:
         return Needs()

@@ -1,6 +1,8 @@
 """The forms that one location's forecast can take. Each has one entry for each horizon."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from types import MappingProxyType
 from typing import Self
 
 import numpy as np
@@ -22,6 +24,10 @@ def even_levels(count: int) -> Vector:
 class Distribution(ABC):
     # Draws x every week after the newest known one, from a model that has whole paths.
     paths: Matrix | None = None
+    # The model's own point forecast, which is then stored as the mean.
+    point: Vector | None = None
+    # What it was made from, by name, for `prediction_components`.
+    components: Mapping[str, Vector] = MappingProxyType({})
 
     @abstractmethod
     def quantiles(self, levels: Vector) -> Matrix:

@@ -11,6 +11,8 @@ from fluhouse.models.snapshot import Series
 
 _LEVEL_IDS = tuple(f"{level:g}" for level in LEVELS)
 _DRAWS = 1000
+# An output type of our own, which is stored apart from the forecasts.
+COMPONENT = "component"
 
 
 @dataclass(frozen=True)
@@ -38,11 +40,15 @@ def outputs(
     horizons = series.horizons
     quantiles = _whole(quantiles_of(distribution, series), series)
     draws = _possible(distribution.draws(_DRAWS, series.steps, rng).T, series)
+    # From draws, because cutting a distribution off at zero moves its mean.
+    mean = draws.mean(axis=1) if distribution.point is None else distribution.point
     found = [
         Output("incidence", "quantile", horizons, _LEVEL_IDS, quantiles),
-        # From draws, because cutting a distribution off at zero moves its mean.
-        Output("incidence", "mean", horizons, (None,), draws.mean(axis=1, keepdims=True)),
+        Output("incidence", "mean", horizons, (None,), _possible(mean[:, None], series)),
     ]
+    if parts := distribution.components:
+        values = _finite(np.array(list(parts.values()), float).reshape(len(parts), len(horizons)))
+        found.append(Output("incidence", COMPONENT, horizons, tuple(parts), values.T))
     if n_samples:
         samples = _possible(distribution.draws(n_samples, series.steps, rng).T, series)
         # A hub reads equal ids as one joint future, and locations are drawn apart.

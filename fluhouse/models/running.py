@@ -2,6 +2,7 @@
 
 import time
 import traceback
+from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -9,6 +10,7 @@ from typing import Literal
 
 import numpy as np
 
+from fluhouse.models.arrays import Vector
 from fluhouse.models.contract import Fit, Forecast, Model, Skip
 from fluhouse.models.distributions import LEVELS, Distribution
 from fluhouse.models.outputs import Output, outputs, quantiles_of
@@ -56,23 +58,33 @@ def run(recipe: Recipe, snapshot: Snapshot, earlier_fit: Fit | None = None) -> R
 
 
 def run_as_member(recipe: Recipe, snapshot: Snapshot, earlier_fit: Fit | None = None) -> Fit:
-    """Unrounded quantiles for every location, as plain arrays that can be kept for later rounds."""
+    """Unrounded quantiles for every location, as plain arrays that ensembles and studies keep."""
+    components: dict[str, dict[str, Vector]] = defaultdict(dict)
 
     def unrounded(given: Distribution, series: Series) -> list[Output]:
+        for name, values in given.components.items():
+            components[name][series.location] = values
         return [Output("incidence", "quantile", series.horizons, (), quantiles_of(given, series))]
 
     everywhere = replace(snapshot, locations=snapshot.target.locations)
     result = _run(recipe.build(), everywhere, earlier_fit, unrounded)
-    outcomes, nothing = (
-        result.locations.values(),
-        np.full((len(snapshot.horizons), len(LEVELS)), np.nan),
-    )
+    outcomes = result.locations.values()
+    nothing = np.full((len(snapshot.horizons), len(LEVELS)), np.nan)
+    parts = [
+        [own.get(location, nothing[:, 0]) for location in result.locations]
+        for own in components.values()
+    ]
+    importance = result.diagnostics.get("feature_importance", {})
     return {
         "locations": np.array(list(result.locations)),
         "quantiles": np.array([o.outputs[0].values if o.outputs else nothing for o in outcomes]),
         "statuses": np.array([outcome.status for outcome in outcomes]),
         "reasons": np.array([outcome.reason or "" for outcome in outcomes]),
         "notes": np.array(result.notes, str),
+        "component_names": np.array(list(components), str),
+        "components": np.array(parts),
+        "features": np.array(list(importance), str),
+        "importance": np.array(list(importance.values())),
     }
 
 
@@ -101,14 +113,14 @@ def _screen(model: Model, snapshot: Snapshot, location: str) -> Outcome:
     panel = snapshot.target
     if location not in panel.locations:
         return Outcome("skipped", f"no {panel.signal} was known for it on the cutoff")
-    row = panel.locations.index(location)
-    newest = int(np.flatnonzero(np.isfinite(panel.values[row]))[-1])
+    newest = int(panel.newest[panel.locations.index(location)])
     last_observed = panel.calendar.dates[newest].item()
     gap = max(snapshot.reference_week - 1 - newest, 0)
-    versions = (panel.revisions.location == row) & (panel.revisions.week == newest)
+    other_forms = model.needs(panel.signal).starts_from
+    own_data = [panel, *(snapshot.inputs[name] for name in other_forms if name in snapshot.inputs)]
     seen = Outcome(
         "forecast",
-        basis="assumed" if panel.revisions.is_assumed[versions][-1] else "vintage",
+        basis="assumed" if any(p.is_newest_assumed(location) for p in own_data) else "vintage",
         last_observed=last_observed,
         gap_weeks=gap,
     )

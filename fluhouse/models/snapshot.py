@@ -1,7 +1,7 @@
 """What a model is shown: the warehouse as it stood on one cutoff, as read-only arrays."""
 
 import zlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
@@ -50,11 +50,26 @@ class Panel(ReadOnly):
     features: Mapping[str, Matrix]
     revisions: Revisions
 
-    @property
+    @cached_property
     def newest(self) -> Indices:
         """Each location's newest known week."""
         is_known = np.isfinite(self.values)
         return is_known.shape[1] - 1 - is_known[:, ::-1].argmax(axis=1)
+
+    def at(self, locations: Sequence[str], dates: Days) -> Matrix:
+        """The values as `locations` x the shape of `dates`, to line them up with another signal."""
+        weeks = self.calendar.dates.searchsorted(dates).clip(max=len(self.calendar.dates) - 1)
+        rows = dict(zip(self.locations, self.values, strict=True))
+        unknown = np.full(len(self.calendar.dates), np.nan)
+        found = np.array([rows.get(location, unknown)[weeks] for location in locations])
+        return np.where(self.calendar.dates[weeks] == dates, found, np.nan)
+
+    def is_newest_assumed(self, location: str) -> bool:
+        if location not in self.locations:
+            return False
+        row = self.locations.index(location)
+        versions = (self.revisions.location == row) & (self.revisions.week == self.newest[row])
+        return bool(self.revisions.is_assumed[versions][-1])
 
     @cached_property
     def bounds(self) -> tuple[float, float]:

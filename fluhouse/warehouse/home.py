@@ -47,6 +47,10 @@ class Home:
         return self.path / "fluhouse.toml"
 
     @property
+    def figures(self) -> Path:
+        return self.path / "figures"
+
+    @property
     def work(self) -> Path:
         return self.path / "work"
 

@@ -10,6 +10,9 @@ import polars as pl
 
 from fluhouse.warehouse.published import records
 
+# A day on which the latest version of every value holds.
+LATEST_DAY = date(9999, 12, 30)
+
 
 @dataclass(frozen=True)
 class Signal:

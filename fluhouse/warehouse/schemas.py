@@ -78,6 +78,31 @@ TABLES: Mapping[str, Mapping[str, pl.DataType]] = {
         "output_type_id": Text,
         "value": Float,
     },
+    "study_runs": {
+        "study_run_id": Text,
+        "study": Text,
+        "parameters": Text,
+        "experiments": Text,
+        "code_version": Text,
+        "notes": Texts,
+        "seconds": Float,
+        "created_at": Instant,
+    },
+    "study_results": {
+        "study_run_id": Text,
+        "experiment": Text,
+        "data_set": Text,
+        "is_simulated": pl.Boolean(),
+        "protocol": Text,
+        "model": Text,
+        "season": Text,
+        "location": Text,
+        "horizon": Int,
+        "date": Day,
+        "factors": Text,
+        "metric": Text,
+        "value": Float,
+    },
 }
 
 

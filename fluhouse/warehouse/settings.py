@@ -57,8 +57,9 @@ class Settings(Section):
     submission: Submission = Submission()
     evaluation_sets: dict[str, EvaluationSet] = {}
     signals: dict[str, SignalSettings] = {}
-    # Each model checks its own settings.
+    # Each model and each study checks its own settings.
     models: dict[str, dict[str, Any]] = {}
+    studies: dict[str, dict[str, Any]] = {}
 
 
 def read_settings(home: Home) -> Settings:

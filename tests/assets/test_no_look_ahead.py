@@ -98,7 +98,7 @@ def test_the_future_changes_no_as_of_relation(homes, manifest):
     macros = [
         node["name"]
         for node in manifest["nodes"].values()
-        if node["config"].get("materialized") == "table_macro"
+        if node["config"].get("materialized") == "table_macro" and node["schema"] == "main"
     ]
     assert "features_as_of" in macros
     for macro in macros:

@@ -3,6 +3,7 @@
 import hashlib
 import inspect
 import json
+from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 
@@ -22,17 +23,26 @@ class Fingerprints:
 
     def __init__(self, inputs: Inputs, request: Request, recipe: Recipe) -> None:
         model = recipe.build()
-        self.code_version = f"{fluhouse.__version__}+{_hash(_our_code(), _their_code(recipe))[:10]}"
+        self.code_version = f"{fluhouse.__version__}+{_hash(our_code(), _their_code(recipe))[:10]}"
         self.parameters = json.dumps(
             {**model.model_dump(mode="json"), "horizons": list(request.horizons)}, sort_keys=True
         )
-        self._recipe, self._request, self._inputs = recipe, request, inputs
+        self._identity: object = recipe.reference, self.parameters
+        shared = model.fit_identity
+        self._fit_identity = (shared, request.horizons) if shared else self._identity
+        self._request, self._inputs = request, inputs
         self._populations = cache(inputs.populations)
         needed = model.needs(request.signal).signals
         signals = [request.signal, *(part for name in needed for part in loaded_under(name))]
         self._digests = inputs.digests.filter(pl.col("signal").is_in(signals))
 
-    def at(self, round_: Round, *also: str) -> str:
+    def of_forecast(self, round_: Round, rests_on: Sequence[str]) -> str:
+        return self._at(round_, "forecast", self._identity, *rests_on)
+
+    def of_fit(self, round_: Round) -> str:
+        return self._at(round_, "fit", self._fit_identity)
+
+    def _at(self, round_: Round, *also: object) -> str:
         seen = self._seen(round_).group_by("signal").agg(pl.col("digest").bitwise_xor())
         described = self._inputs.signals
         data = [
@@ -42,8 +52,6 @@ class Fingerprints:
         ]
         return _hash(
             self.code_version,
-            self._recipe.reference,
-            self.parameters,
             self._request.basis,
             (round_.signal, round_.reference_date, round_.cutoff),
             self._populations(round_.season),
@@ -57,13 +65,15 @@ class Fingerprints:
 
     def _seen(self, round_: Round) -> pl.DataFrame:
         is_seen = pl.col("known_from") <= round_.cutoff
+        if self._request.basis == "rewound":
+            return self._digests
         if self._request.basis == "final":
             is_seen |= pl.col("signal") == round_.signal
         return self._digests.filter(is_seen)
 
 
 @cache
-def _our_code() -> str:
+def our_code() -> str:
     paths = [*sorted(Path(models.__file__).parent.rglob("*.py")), Path(snapshots.__file__)]
     return _hash(dbt.project_digest(), *(path.read_bytes() for path in paths))
 

@@ -66,12 +66,11 @@ class Tasks:
         assumed = {*self._fingerprints.assumed_inputs(round_)}.union(
             *(member._fingerprints.assumed_inputs(round_) for member in self._members)
         )
+        # Fixed by the calendar, so that a result does not depend on the other rounds asked for.
+        fitted = self._earlier(position // every * every, round_)
         return replace(
-            self._bare(round_, "forecast", *rests_on),
-            # Fixed by the calendar, so that a result does not depend on the other rounds asked for.
-            fitted_on=self._bare(self._earlier(position // every * every, round_), "fit")
-            if every > 1
-            else None,
+            self._bare(round_, self._fingerprints.of_forecast(round_, rests_on)),
+            fitted_on=self._bare(fitted, self._fingerprints.of_fit(fitted)) if every > 1 else None,
             members=members,
             provenance={
                 "parameters": self._fingerprints.parameters,
@@ -82,8 +81,7 @@ class Tasks:
             },
         )
 
-    def _bare(self, round_: Round, *also: str) -> Task:
-        fingerprint = self._fingerprints.at(round_, *also)
+    def _bare(self, round_: Round, fingerprint: str) -> Task:
         return Task(self._recipe, self._needs, self._model.correct_backfill, round_, fingerprint)
 
     def _earlier(self, position: int, later: Round) -> Round:

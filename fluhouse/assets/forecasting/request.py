@@ -12,6 +12,8 @@ from fluhouse.warehouse.inputs import Inputs, Round, Signal
 from fluhouse.warehouse.reference import location_code
 
 MAX_HORIZON = 52
+# `rewound` is the papers' protocol, for studies alone: today's values, each known at once.
+Basis = Literal["vintage", "final", "rewound"]
 
 
 @dataclass(frozen=True)
@@ -22,7 +24,7 @@ class Request:
     # None for every location that was known on a round's cutoff.
     locations: Sequence[str] | None = None
     horizons: Sequence[int] = (0, 1, 2, 3)
-    basis: Literal["vintage", "final"] = "vintage"
+    basis: Basis = "vintage"
     # A round whose cutoff comes later sees only this far.
     as_of: date | None = None
 

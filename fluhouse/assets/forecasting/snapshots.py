@@ -11,7 +11,7 @@ import polars as pl
 from fluhouse.assets.forecasting.request import MAX_HORIZON, Request
 from fluhouse.assets.forecasting.task import Task
 from fluhouse.models import Calendar, Panel, Revisions, Snapshot
-from fluhouse.warehouse.inputs import Inputs, Round
+from fluhouse.warehouse.inputs import LATEST_DAY, Inputs, Round
 
 _AHEAD = timedelta(weeks=MAX_HORIZON + 2)
 
@@ -24,6 +24,7 @@ class Snapshots:
         # The models of a round come one after another, and mostly ask for the same.
         self._versions = lru_cache(maxsize=4)(inputs.versions)
         self._panel = lru_cache(maxsize=4)(self._build_panel)
+        self._latest = cache(self._fetch_latest)
         self._features: tuple[str, ...] = ()
 
     def expect(self, tasks: Iterable[Task]) -> None:
@@ -66,7 +67,14 @@ class Snapshots:
         described = self._inputs.described(signal)
         if described is None:
             return None
-        rows = self._inputs.features(signal, features, round_.cutoff, is_final, is_corrected)
+        if self._request.basis == "rewound":
+            rows, versions = (
+                frame.filter(pl.col("date") < round_.reference_date)
+                for frame in self._latest(signal, features)
+            )
+        else:
+            rows = self._inputs.features(signal, features, round_.cutoff, is_final, is_corrected)
+            versions = self._versions(signal, round_.cutoff, is_final)
         if rows.is_empty():
             return None
         first = min(rows.select(pl.min("date")).item(), round_.reference_date)
@@ -84,7 +92,6 @@ class Snapshots:
             pl.col(name).cast(pl.Float64).round(10).round_sig_figs(7) for name in features
         )
         populations = self._populations(round_.season)
-        versions = self._versions(signal, round_.cutoff, is_final)
         return Panel(
             signal=signal,
             kind=described.kind,
@@ -95,6 +102,13 @@ class Snapshots:
             features={column.name: matrix(column) for column in rounded},
             revisions=_revisions(versions, locations, calendar),
         )
+
+    def _fetch_latest(self, signal: str, features: tuple[str, ...]) -> list[pl.DataFrame]:
+        """No feature sees a later week, so today's rows can be cut off anywhere."""
+        return [
+            self._inputs.features(signal, features, LATEST_DAY, is_final=True, is_corrected=False),
+            self._inputs.versions(signal, LATEST_DAY, is_final=True),
+        ]
 
     def _span(self, name: str, first: date, last: date) -> Calendar:
         periods = self._calendar(name).filter(pl.col("date").is_between(first, last))

@@ -7,11 +7,14 @@ from itertools import islice
 from typing import Any, Self, TypeVar
 
 from loky import BrokenProcessPool, ProcessPoolExecutor, cpu_count
+from rich.console import Console
+from rich.progress import MofNCompleteColumn, Progress
 
 from fluhouse.errors import FluhouseError
 
 Key = TypeVar("Key")
 Value = TypeVar("Value")
+Jobs = Iterable[tuple[Key, tuple[Any, ...]]]
 
 WORKERS_VARIABLE = "FLUHOUSE_WORKERS"
 _ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
@@ -31,9 +34,17 @@ class Workers:
     def __exit__(self, error_type: object, *_: object) -> None:
         self._pool.shutdown(kill_workers=error_type is not None)
 
-    def map(
-        self, function: Callable[..., Value], jobs: Iterable[tuple[Key, tuple[Any, ...]]]
+    def tracked(
+        self, title: str, count: int, function: Callable[..., Value], jobs: Jobs[Key]
     ) -> Iterator[tuple[Key, Value]]:
+        """`map`, with a progress bar on a terminal."""
+        console = Console(stderr=True)
+        columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+        is_shown = console.is_terminal and count > 0
+        with Progress(*columns, console=console, transient=True, disable=not is_shown) as bar:
+            yield from bar.track(self.map(function, jobs), count, description=title)
+
+    def map(self, function: Callable[..., Value], jobs: Jobs[Key]) -> Iterator[tuple[Key, Value]]:
         """Results as they come. `jobs` is drawn on slowly, so few snapshots are in memory."""
         waiting = iter(jobs)
         running: dict[Future[Value], Key] = {}

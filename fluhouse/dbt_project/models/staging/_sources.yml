@@ -14,4 +14,6 @@ sources:
       - { name: run_marks, description: Runs that were asked for again or exported. }
       - { name: diagnostics, description: What models said about their runs. }
       - { name: forecasts, description: Every forecast value. }
+      - { name: study_runs, description: One row for each finished study. }
+      - { name: study_results, description: Every number that a study measured. }
       - { name: evaluation_settings, description: The evaluation sets in fluhouse.toml. }

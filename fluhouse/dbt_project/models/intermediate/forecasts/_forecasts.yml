@@ -33,6 +33,8 @@ models:
           name: wis_is_the_sum_of_its_parts
           arguments:
             condition: abs(wis - dispersion - overprediction - underprediction) <= 1e-9 * (1 + wis)
+  - name: int_score_table
+    description: One row for each forecast in a table of quantiles. Studies are scored through it.
   - name: int_pairwise_skill
     description: One row for each evaluation set, model and basis.
     data_tests:

@@ -46,6 +46,44 @@ models:
       - *run_id
       - &is_shown { name: is_shown, description: It is in `predictions`. }
 
+  - name: prediction_components
+    description: One row for each weekly forecast on show, and each part that it was made from.
+    data_tests:
+      - always:
+          name: components_have_a_week
+          arguments: { condition: target_end_date is not null }
+    columns:
+      - *model_id
+      - *signal
+      - *location
+      - *reference_date
+      - *basis
+      - *horizon
+      - *target_end_date
+      - { name: component, description: The part's name; see the model's page. }
+      - { name: value, description: Its value. }
+      - *run_id
+
+  - name: sikjalpha_predictors
+    description: One row for each forecast on show of a SIkJalpha model, and each of its predictors.
+    data_tests:
+      - always:
+          name: predictors_are_not_negative
+          arguments: { condition: value >= 0 }
+    columns:
+      - *model_id
+      - *signal
+      - *location
+      - *reference_date
+      - *basis
+      - *horizon
+      - *target_end_date
+      - { name: value, description: "The predictor's projection, in the signal's unit." }
+      - *run_id
+      - { name: mu, description: The share of infections that lead to an admission. }
+      - { name: lag_days, description: How many of the newest days its fit left out. }
+      - { name: alpha, description: The weight of a day relative to the next. }
+
   - name: prediction_locations
     description: One row for each run and location that it was asked for.
     data_tests:
@@ -121,5 +159,5 @@ models:
       - *signal
       - *reference_date
       - *mode
-      - { name: feature, description: "See `feature_catalog`, and docs/gbq.md for those it adds." }
+      - { name: feature, description: "See `feature_catalog`, and the model's page for those it adds." }
       - { name: importance, description: Its share of the gain of all splits. }

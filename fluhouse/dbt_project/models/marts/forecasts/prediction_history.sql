@@ -17,3 +17,4 @@ select
     forecasts.is_shown
 from {{ ref('int_forecast_keys') }} as forecasts
 inner join {{ ref('int_forecast_values') }} as outputs using (forecast_id)
+where outputs.output_type != 'component'

@@ -1,0 +1,72 @@
+"""The order of work: fits, then the forecasts of ensembles' members, then what was asked for."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from datetime import date
+from functools import lru_cache
+from typing import Any
+
+from fluhouse.assets.forecasting.members import lined_up
+from fluhouse.assets.forecasting.snapshots import Snapshots
+from fluhouse.assets.forecasting.task import Task
+from fluhouse.assets.forecasting.workers import Workers
+from fluhouse.models import Fit, running
+from fluhouse.warehouse.cache import Cache
+
+# A task, and the last day of each of its horizons.
+Key = tuple[Task, dict[int, date]]
+
+
+class Stages:
+    def __init__(self, snapshots: Snapshots, cache: Cache, workers: Workers) -> None:
+        self._snapshots, self._cache, self._workers = snapshots, cache, workers
+        self._arrays: dict[str, Fit] = {}
+
+    def results(self, tasks: list[Task]) -> Iterable[tuple[Key, running.Result]]:
+        self.arrays((past for task in tasks for each in task.members for past in each), tasks)
+        return self._map("Forecasting", running.run, _by_round(tasks))
+
+    def arrays(self, tasks: Iterable[Task], also_fit: Iterable[Task] = ()) -> dict[str, Fit]:
+        """By fingerprint, what `run_as_member` gives for the rounds that had any data."""
+        missing = []
+        for task in _distinct(tasks):
+            if (found := self._cache.read(task.fingerprint)) is None:
+                missing.append(task)
+            else:
+                self._arrays[task.fingerprint] = found
+        fits = _distinct(task.fitted_on for task in (*missing, *also_fit) if task.fitted_on)
+        unfitted = [task for task in fits if task.fingerprint not in self._cache]
+        for (task, _), fit in self._map("Fitting", running.fit, unfitted):
+            if fit is not None:
+                self._cache.write(task.fingerprint, fit)
+        for (task, _), forecast in self._map("Running models", running.run_as_member, missing):
+            self._arrays[task.fingerprint] = forecast
+            if "failed" not in forecast["statuses"]:
+                self._cache.write(task.fingerprint, forecast)
+        return self._arrays
+
+    def _map(
+        self, title: str, function: Callable[..., Any], tasks: list[Task]
+    ) -> Iterable[tuple[Key, Any]]:
+        self._snapshots.expect(tasks)
+        return self._workers.tracked(title, len(tasks), function, self._jobs(tasks))
+
+    def _jobs(self, tasks: list[Task]) -> Iterator[tuple[Key, tuple[Any, ...]]]:
+        read = lru_cache(maxsize=8)(self._cache.read)
+        for task in tasks:
+            fit = read(task.fitted_on.fingerprint) if task.fitted_on else None
+            if snapshot := self._snapshots.at(task, is_fitted=fit is not None):
+                if task.members:
+                    snapshot = replace(snapshot, members=lined_up(task, snapshot, self._arrays))
+                dates = snapshot.target.calendar.dates[snapshot.targets].tolist()
+                key = task, dict(zip(snapshot.horizons, dates, strict=True))
+                yield key, (task.recipe, snapshot, *([] if fit is None else [fit]))
+
+
+def _distinct(tasks: Iterable[Task]) -> list[Task]:
+    return _by_round({task.fingerprint: task for task in tasks}.values())
+
+
+def _by_round(tasks: Iterable[Task]) -> list[Task]:
+    """So that the models of one round share its snapshot."""
+    return sorted(tasks, key=lambda task: task.round.reference_date)

@@ -1,0 +1,42 @@
+"""An asset for each paper's study."""
+
+import dagster as dg
+
+from fluhouse.assets.dbt_stages import study_key
+from fluhouse.assets.predictions import READS
+from fluhouse.assets.studies.catalog import STUDIES, configured
+from fluhouse.assets.studies.lab import conduct
+from fluhouse.errors import FluhouseError
+from fluhouse.warehouse.build import Build
+from fluhouse.warehouse.dbt import Manifest
+from fluhouse.warehouse.home import Home
+
+
+class StudyConfig(dg.Config):
+    """The arguments of `fluhouse study`."""
+
+    size: str = "default"
+    # Each as NAME=VALUE.
+    settings: list[str] = []  # noqa: RUF012
+
+
+def study_assets(home: Home, manifest: Manifest) -> list[dg.AssetsDefinition]:
+    def asset(name: str, description: str) -> dg.AssetsDefinition:
+        @dg.asset(
+            key=study_key(name),
+            # Scores too, to set the models beside the real teams.
+            deps=[*READS, "scores", dg.AssetKey(["internal", "int_score_table"])],
+            description=description,
+            group_name="studies",
+            kinds={"python"},
+        )
+        def study(config: StudyConfig) -> dg.MaterializeResult[None]:
+            chosen = configured(home, name, config.size, config.settings)
+            with home.writing():
+                if any(".study_" not in node for node in Build(home, manifest).stale()):
+                    raise FluhouseError("The warehouse is behind the store. Run `fluhouse build`.")
+                return dg.MaterializeResult(metadata={"results": conduct(home, name, chosen)})
+
+        return study
+
+    return [asset(name, description) for name, description in STUDIES.items()]
