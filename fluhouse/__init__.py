@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from fluhouse.models import (
         Distribution,
         Forecast,
+        LocalFitModel,
         LocalModel,
         Model,
         Needs,
@@ -31,6 +32,7 @@ __all__ = [
     "Distribution",
     "FluhouseError",
     "Forecast",
+    "LocalFitModel",
     "LocalModel",
     "Model",
     "Needs",

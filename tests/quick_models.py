@@ -1,5 +1,6 @@
 """Every registered model, with settings that make the slow ones quick."""
 
+import json
 from dataclasses import replace
 
 from fluhouse.models.registry import BUILT_IN, Recipe
@@ -10,6 +11,8 @@ SETTINGS = {
     **dict.fromkeys(["gbq", "gbq-pooled", "gbq-seasonal"], _SMALL_TREES),
     "sikjalpha": _FEW_PREDICTORS,
     **dict.fromkeys(["sikjalpha-forest", "sikjalpha-boost"], _FEW_PREDICTORS | {"trees": 10}),
+    "kcde": {"season_targets": False},
+    "sarima": {"orders": [2, 0, 0, 0], "paths": 200},
     "ensemble": {"history_weeks": 3},
 }
 
@@ -20,7 +23,8 @@ QUICK = {
 }
 
 TOML = "".join(
-    f"[models.{name}]\n" + "".join(f"{key} = {value}\n" for key, value in settings.items())
+    f"[models.{name}]\n"
+    + "".join(f"{key} = {json.dumps(value)}\n" for key, value in settings.items())
     for name, settings in SETTINGS.items()
 )
 

@@ -16,7 +16,15 @@ from fluhouse.warehouse.build import Build
 from fluhouse.warehouse.dbt import Manifest
 from fluhouse.warehouse.home import Home
 
-READS = ["features_as_of", "versions_as_of", "feature_catalog", "rounds", "populations", "loads"]
+READS = [
+    "features_as_of",
+    "versions_as_of",
+    "feature_catalog",
+    "rounds",
+    "populations",
+    "loads",
+    "onset_baselines",
+]
 
 
 class PredictionConfig(dg.Config):

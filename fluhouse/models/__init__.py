@@ -1,6 +1,6 @@
 """Arrays in, distributions out. Nothing here opens a file or a database."""
 
-from fluhouse.models.contract import Fit, Forecast, LocalModel, Model, Needs, Skip
+from fluhouse.models.contract import Fit, Forecast, LocalFitModel, LocalModel, Model, Needs, Skip
 from fluhouse.models.distributions import Distribution, Normal, Point, Quantiles, Trajectories
 from fluhouse.models.snapshot import Calendar, Members, Panel, Revisions, Series, Snapshot
 
@@ -9,6 +9,7 @@ __all__ = [
     "Distribution",
     "Fit",
     "Forecast",
+    "LocalFitModel",
     "LocalModel",
     "Members",
     "Model",

@@ -3,7 +3,7 @@
 import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -69,6 +69,8 @@ class Model(BaseModel, ABC):
     correct_backfill: bool = False
     # How many sample trajectories to store for each location.
     samples: int = Field(default=0, ge=0, le=1000)
+    # Of the bins of the peak's height. By default, one that suits the signal.
+    peak_bin_width: float | None = Field(default=None, ge=0.1, allow_inf_nan=False)
 
     @property
     def summary(self) -> str:
@@ -108,7 +110,35 @@ class LocalModel(Model):
         for location in snapshot.locations:
             rng = snapshot.rng(self.seed, location)
             try:
-                locations[location] = self.predict_location(snapshot.series(location), rng)
+                locations[location] = self.predict_location(self._series(snapshot, location), rng)
             except Exception as error:
                 locations[location] = error
         return Forecast(locations)
+
+    def _series(self, snapshot: Snapshot, location: str) -> Series:
+        return snapshot.series(location)
+
+
+class LocalFitModel(LocalModel):
+    """A local model with a slow fit. Only locations that are asked for are fitted, each apart."""
+
+    @abstractmethod
+    def fit_location(self, series: Series) -> Fit:
+        """Plain arrays, which `predict_location` finds in `series.fit`."""
+
+    def fit(self, snapshot: Snapshot) -> Fit:
+        return {
+            _prefix(location) + name: values
+            for location in snapshot.locations
+            for name, values in self.fit_location(snapshot.series(location)).items()
+        }
+
+    def _series(self, snapshot: Snapshot, location: str) -> Series:
+        series, prefix = snapshot.series(location), _prefix(location)
+        own = {k.removeprefix(prefix): v for k, v in snapshot.fit.items() if k.startswith(prefix)}
+        return replace(series, fit=own or self.fit_location(series))
+
+
+def _prefix(location: str) -> str:
+    """In hexadecimal, because a fit's names become names of files in an archive."""
+    return f"{location.encode().hex()} "

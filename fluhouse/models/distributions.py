@@ -89,8 +89,11 @@ class Trajectories(Distribution):
 
     def __init__(self, samples: ArrayLike) -> None:
         self.samples = np.asarray(samples, dtype=float)
+        self._marginals: Distribution | None = None
 
     def quantiles(self, levels: Vector) -> Matrix:
+        if self._marginals:
+            return self._marginals.quantiles(levels)
         return np.quantile(self.samples, levels, axis=0, method="hazen").T
 
     def draws(self, count: int, steps: Indices, rng: np.random.Generator) -> Matrix:
@@ -99,9 +102,14 @@ class Trajectories(Distribution):
         return self.samples[by_total[(even_levels(count) * len(by_total)).astype(int)]]
 
     @classmethod
-    def of_paths(cls, paths: ArrayLike, steps: Indices) -> Self:
-        """From draws x every week ahead. `series.path_length` weeks also give the season's peak."""
+    def of_paths(
+        cls, paths: ArrayLike, steps: Indices, marginals: Distribution | None = None
+    ) -> Self:
+        """From draws x every week ahead. `series.path_length` weeks also give the season's targets.
+
+        `marginals` gives the horizons' quantiles, where they are known without sampling noise.
+        """
         weekly = np.asarray(paths, dtype=float)
         trajectories = cls(weekly[:, steps - 1])
-        trajectories.paths = weekly
+        trajectories.paths, trajectories._marginals = weekly, marginals
         return trajectories

@@ -6,6 +6,7 @@ import numpy as np
 
 from fluhouse.models import targets
 from fluhouse.models.arrays import Matrix
+from fluhouse.models.contract import Model
 from fluhouse.models.distributions import LEVELS, Distribution
 from fluhouse.models.snapshot import Series
 
@@ -35,9 +36,9 @@ def quantiles_of(distribution: Distribution, series: Series) -> Matrix:
 
 
 def outputs(
-    distribution: Distribution, series: Series, n_samples: int, rng: np.random.Generator
+    distribution: Distribution, series: Series, model: Model, rng: np.random.Generator
 ) -> list[Output]:
-    horizons = series.horizons
+    horizons, n_samples = series.horizons, model.samples
     quantiles = _whole(quantiles_of(distribution, series), series)
     draws = _possible(distribution.draws(_DRAWS, series.steps, rng).T, series)
     # From draws, because cutting a distribution off at zero moves its mean.
@@ -58,10 +59,12 @@ def outputs(
     if changes := targets.rate_changes(_whole(draws, series), series):
         pmf = np.array(list(changes.values()))
         found.append(Output("rate_change", "pmf", tuple(changes), targets.RATE_CHANGES, pmf))
-    return found + _season_outputs(distribution.paths, series, rng)
+    return found + season_outputs(distribution.paths, series, model.peak_bin_width, rng)
 
 
-def _season_outputs(paths: Matrix | None, series: Series, rng: np.random.Generator) -> list[Output]:
+def season_outputs(
+    paths: Matrix | None, series: Series, bin_width: float | None, rng: np.random.Generator
+) -> list[Output]:
     if paths is None or paths.shape[1] < series.path_length or not len(series.season_weeks):
         return []
     seasons = targets.whole_seasons(_finite(paths).clip(*series.bounds), series, rng)
@@ -69,10 +72,17 @@ def _season_outputs(paths: Matrix | None, series: Series, rng: np.random.Generat
         return []
     weeks = tuple(map(str, series.calendar.dates[series.season_weeks]))
     heights = _whole(np.quantile(np.nanmax(seasons, axis=1), LEVELS), series)
-    return [
+    starts = targets.height_bins(series, bin_width)
+    binned = targets.peak_heights(seasons, series, starts)
+    found = [
         Output("peak_week", "pmf", (None,), weeks, targets.peak_weeks(seasons, series)[None]),
         Output("peak_height", "quantile", (None,), _LEVEL_IDS, heights[None]),
+        Output("peak_height", "pmf", (None,), tuple(f"{s:.10g}" for s in starts), binned[None]),
     ]
+    if np.isfinite(series.onset_baseline):
+        onsets = targets.onset_weeks(seasons, series)
+        found.append(Output("onset_week", "pmf", (None,), (*weeks, "none"), onsets[None]))
+    return found
 
 
 def _possible(values: Matrix, series: Series) -> Matrix:

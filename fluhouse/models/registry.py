@@ -19,6 +19,8 @@ BUILT_IN: Mapping[str, str] = {
     "sikjalpha": "fluhouse.models.sikjalpha:Sikjalpha",
     "sikjalpha-forest": "fluhouse.models.sikjalpha:SikjalphaForest",
     "sikjalpha-boost": "fluhouse.models.sikjalpha:SikjalphaBoost",
+    "kcde": "fluhouse.models.kcde:Kcde",
+    "sarima": "fluhouse.models.sarima:Sarima",
     "gbq": "fluhouse.models.gbq:Gbq",
     "gbq-pooled": "fluhouse.models.gbq:PooledGbq",
     "gbq-seasonal": "fluhouse.models.gbq:SeasonalGbq",

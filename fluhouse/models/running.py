@@ -11,7 +11,7 @@ from typing import Literal
 import numpy as np
 
 from fluhouse.models.arrays import Vector
-from fluhouse.models.contract import Fit, Forecast, Model, Skip
+from fluhouse.models.contract import Fit, Forecast, LocalFitModel, Model, Skip
 from fluhouse.models.distributions import LEVELS, Distribution
 from fluhouse.models.outputs import Output, outputs, quantiles_of
 from fluhouse.models.registry import Recipe
@@ -52,7 +52,7 @@ def run(recipe: Recipe, snapshot: Snapshot, earlier_fit: Fit | None = None) -> R
 
     def stored(given: Distribution, series: Series) -> list[Output]:
         rng = snapshot.rng(model.seed, f"outputs of {series.location}")
-        return outputs(given, series, model.samples, rng)
+        return outputs(given, series, model, rng)
 
     return _run(model, snapshot, earlier_fit, stored)
 
@@ -80,6 +80,7 @@ def run_as_member(recipe: Recipe, snapshot: Snapshot, earlier_fit: Fit | None = 
         "quantiles": np.array([o.outputs[0].values if o.outputs else nothing for o in outcomes]),
         "statuses": np.array([outcome.status for outcome in outcomes]),
         "reasons": np.array([outcome.reason or "" for outcome in outcomes]),
+        "bases": np.array([outcome.basis for outcome in outcomes]),
         "notes": np.array(result.notes, str),
         "component_names": np.array(list(components), str),
         "components": np.array(parts),
@@ -102,7 +103,9 @@ def _run(model: Model, snapshot: Snapshot, earlier_fit: Fit | None, derive: Deri
 
 def _fit(model: Model, snapshot: Snapshot) -> Fit:
     # A fit is shared by every request, so it must not depend on which locations were asked for.
-    fitted = model.fit(replace(snapshot, locations=snapshot.target.locations))
+    if not isinstance(model, LocalFitModel):
+        snapshot = replace(snapshot, locations=snapshot.target.locations)
+    fitted = model.fit(snapshot)
     arrays = {name: np.asarray(values) for name, values in fitted.items()}
     if any(values.dtype.hasobject for values in arrays.values()):
         raise TypeError("`fit` must return arrays of numbers or text, which can be stored")
@@ -134,8 +137,10 @@ def _predict(model: Model, snapshot: Snapshot, earlier_fit: Fit | None) -> Forec
     if not snapshot.locations:
         return Forecast({})
     try:
-        fitted = _fit(model, snapshot) if earlier_fit is None else earlier_fit
-        forecast = model.predict(replace(snapshot, fit=fitted))
+        if earlier_fit is None:
+            # A local model fits what it lacks one location at a time, so that each fails alone.
+            earlier_fit = {} if isinstance(model, LocalFitModel) else _fit(model, snapshot)
+        forecast = model.predict(replace(snapshot, fit=earlier_fit))
         if not isinstance(forecast, Forecast):
             raise TypeError(f"`predict` must return a Forecast, not {type(forecast).__name__}")
     except Exception as error:

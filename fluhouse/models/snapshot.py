@@ -92,6 +92,10 @@ class Series(ReadOnly):
     features: Mapping[str, Vector]
     horizons: tuple[int, ...]
     targets: Indices
+    # CDC's for the round's season, or NaN.
+    onset_baseline: float = np.nan
+    # What `LocalFitModel.fit_location` returned, on this cutoff or an earlier one.
+    fit: Mapping[str, NDArray[Any]] = field(default_factory=dict)
 
     @property
     def reference_week(self) -> int:
@@ -145,6 +149,8 @@ class Snapshot(ReadOnly):
     # What `Model.fit` returned, on this cutoff or an earlier one.
     fit: Mapping[str, NDArray[Any]] = field(default_factory=dict)
     members: Members | None = None
+    # By location, once the round's season has begun.
+    onset_baselines: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def reference_week(self) -> int:
@@ -171,6 +177,7 @@ class Snapshot(ReadOnly):
             features={name: values[row, :end] for name, values in panel.features.items()},
             horizons=self.horizons,
             targets=self.targets,
+            onset_baseline=self.onset_baselines.get(location, np.nan),
         )
 
     def rng(self, seed: int, stream: str = "") -> np.random.Generator:

@@ -1,4 +1,4 @@
-"""FluSight's other targets, from draws. The warehouse works out what came true on its own."""
+"""The other targets, from draws. The warehouse works out what came true on its own."""
 
 import numpy as np
 
@@ -9,6 +9,9 @@ RATE_CHANGES = ("large_decrease", "decrease", "stable", "increase", "large_incre
 # By horizon, the change per 100,000 below which it is stable, and from which it is large.
 THRESHOLDS = {0: (0.3, 1.7), 1: (0.5, 3.0), 2: (0.7, 4.0), 3: (1.0, 5.0)}
 _STABLE_ADMISSIONS = 10
+# The width of the peak's bins and the start of the last, as in the ILI and dengue competitions.
+_BINS = {"wili": (0.5, 13.0), "dengue_cases": (50.0, 500.0)}
+_MAX_BINS = 1000
 # No draw in a category does not make it impossible, and a log score would punish that most.
 _DOUBT = 0.005
 
@@ -50,9 +53,40 @@ def whole_seasons(paths: Matrix, series: Series, rng: np.random.Generator) -> Ma
 
 def peak_weeks(seasons: Matrix, series: Series) -> Vector:
     """Each week's probability of being the peak. Tied weeks share it."""
-    rounded = seasons.round({"count": 0, "percent": 1}.get(series.kind, 9))
+    rounded = _as_published(seasons, series)
     is_peak = rounded == np.nanmax(rounded, axis=1, keepdims=True)
     return _with_doubt((is_peak / is_peak.sum(axis=1, keepdims=True)).sum(axis=0))
+
+
+def height_bins(series: Series, width: float | None) -> Vector:
+    """The bins' starts. The last bin has no end. They follow from the seasons before this one."""
+    usual, last = _BINS.get(series.signal, (None, None))
+    if usual is None or last is None:
+        earlier = series.history[: series.season_weeks[0]]
+        last = 2 * max(np.fmax.reduce(earlier, initial=0), 10 if series.kind == "count" else 1)
+        round_numbers = np.outer(10.0 ** np.arange(-1, 12), [1, 2, 5]).ravel()
+        usual = round_numbers[round_numbers.searchsorted(last / 25)]
+    width = width or usual
+    return (width * np.arange(min(np.ceil(last / width - 1e-9), _MAX_BINS) + 1)).round(9)
+
+
+def peak_heights(seasons: Matrix, series: Series, starts: Vector) -> Vector:
+    """Each bin's probability of holding the peak, rounded to 0.1 as it is for scoring."""
+    heights = np.nanmax(_as_published(seasons, series), axis=1).round(1)
+    bins = (starts.searchsorted(heights, "right") - 1).clip(0)
+    return _with_doubt(np.bincount(bins, minlength=len(starts)))
+
+
+def onset_weeks(seasons: Matrix, series: Series) -> Vector:
+    """Each week's probability of opening the first three at or above the baseline, then none's."""
+    is_high = _as_published(seasons, series) >= series.onset_baseline
+    opens = is_high[:, :-2] & is_high[:, 1:-1] & is_high[:, 2:]
+    first = np.where(opens.any(axis=1), opens.argmax(axis=1), seasons.shape[1])
+    return _with_doubt(np.bincount(first, minlength=seasons.shape[1] + 1))
+
+
+def _as_published(seasons: Matrix, series: Series) -> Matrix:
+    return seasons.round({"count": 0, "percent": 1}.get(series.kind, 9))
 
 
 def _with_doubt(counts: np.ndarray) -> Vector:

@@ -113,6 +113,29 @@ class Inputs:
         )
         return dict(found.iter_rows())
 
+    def onset_baselines(self, round_: Round) -> dict[str, float]:
+        """CDC sets them as a season begins, so a round before then does not know them."""
+        known = self._onset_baselines.filter(
+            pl.col("season_began") <= round_.reference_date,
+            signal=round_.signal,
+            season=round_.season,
+        )
+        return dict(known["location", "baseline"].iter_rows())
+
+    @cached_property
+    def _onset_baselines(self) -> pl.DataFrame:
+        return self._frame(
+            """
+            select signal, location, season, baseline, min(date) as season_began
+            from onset_baselines
+            inner join signals using (signal)
+            inner join calendars using (calendar, season)
+            where in_season
+            group by all
+            order by all
+            """
+        )
+
     def features(
         self, signal: str, names: Sequence[str], day: date, is_final: bool, is_corrected: bool
     ) -> pl.DataFrame:

@@ -162,7 +162,7 @@ def test_flusurv_stands_in_for_seasons_that_a_location_lacks():
     assert "too little history" in outcome("sikjalpha-forest", admissions(counts), **SMALL).reason
     helped = with_input(admissions(counts), "flusurv_rate", flusurv)
     median = quantiles("sikjalpha-forest", helped, **SMALL)[:, 11]
-    assert median == pytest.approx([57, 73, 87, 96], rel=0.35)
+    assert median == pytest.approx([43, 57, 73, 87], rel=0.25)
 
 
 def test_a_later_round_computes_only_the_weeks_since_the_fit(monkeypatch):

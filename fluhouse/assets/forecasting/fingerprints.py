@@ -37,7 +37,8 @@ class Fingerprints:
         self._digests = inputs.digests.filter(pl.col("signal").is_in(signals))
 
     def of_forecast(self, round_: Round, rests_on: Sequence[str]) -> str:
-        return self._at(round_, "forecast", self._identity, *rests_on)
+        baselines = self._inputs.onset_baselines(round_)
+        return self._at(round_, "forecast", self._identity, baselines, *rests_on)
 
     def of_fit(self, round_: Round) -> str:
         return self._at(round_, "fit", self._fit_identity)

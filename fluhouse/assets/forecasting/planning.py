@@ -8,7 +8,7 @@ from fluhouse.assets.forecasting.fingerprints import Fingerprints
 from fluhouse.assets.forecasting.request import Request
 from fluhouse.assets.forecasting.task import Task
 from fluhouse.errors import FluhouseError
-from fluhouse.models import Needs
+from fluhouse.models import LocalFitModel, Needs
 from fluhouse.models.registry import Recipe
 from fluhouse.warehouse import run_log
 from fluhouse.warehouse.inputs import Inputs, Round
@@ -55,6 +55,7 @@ class Tasks:
         self._calendar = inputs.rounds(request.signal)
         members = {member.model_id: member for member in recipe.members}
         self._members = [Tasks(inputs, request, members[name]) for name in self._needs.members]
+        self._first_releases = cache(inputs.first_releases)
         self.at = cache(self._build)
 
     def _build(self, round_: Round) -> Task:
@@ -71,6 +72,7 @@ class Tasks:
         return replace(
             self._bare(round_, self._fingerprints.of_forecast(round_, rests_on)),
             fitted_on=self._bare(fitted, self._fingerprints.of_fit(fitted)) if every > 1 else None,
+            fitted_apart=self._known(round_) if isinstance(self._model, LocalFitModel) else (),
             members=members,
             provenance={
                 "parameters": self._fingerprints.parameters,
@@ -83,6 +85,10 @@ class Tasks:
 
     def _bare(self, round_: Round, fingerprint: str) -> Task:
         return Task(self._recipe, self._needs, self._model.correct_backfill, round_, fingerprint)
+
+    def _known(self, round_: Round) -> list[str]:
+        releases = self._first_releases(round_.signal)
+        return releases.filter(releases["known_from"] <= round_.cutoff)["location"].to_list()
 
     def _earlier(self, position: int, later: Round) -> Round:
         earlier = self._calendar[position]

@@ -54,6 +54,7 @@ class Snapshots:
             locations=tuple(task.locations),
             target=target,
             inputs={other.signal: other for other in others if other is not None},
+            onset_baselines=self._inputs.onset_baselines(round_),
         )
 
     def _build_panel(

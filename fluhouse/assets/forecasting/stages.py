@@ -1,5 +1,6 @@
 """The order of work: fits, then the forecasts of ensembles' members, then what was asked for."""
 
+from collections import ChainMap
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from datetime import date
@@ -34,7 +35,7 @@ class Stages:
                 missing.append(task)
             else:
                 self._arrays[task.fingerprint] = found
-        fits = _distinct(task.fitted_on for task in (*missing, *also_fit) if task.fitted_on)
+        fits = _distinct(fit for task in (*missing, *also_fit) for fit in task.fits)
         unfitted = [task for task in fits if task.fingerprint not in self._cache]
         for (task, _), fit in self._map("Fitting", running.fit, unfitted):
             if fit is not None:
@@ -52,9 +53,13 @@ class Stages:
         return self._workers.tracked(title, len(tasks), function, self._jobs(tasks))
 
     def _jobs(self, tasks: list[Task]) -> Iterator[tuple[Key, tuple[Any, ...]]]:
-        read = lru_cache(maxsize=8)(self._cache.read)
+        @lru_cache(maxsize=8)
+        def read(*fingerprints: str) -> Fit | None:
+            found = [fit for fit in map(self._cache.read, fingerprints) if fit is not None]
+            return dict(ChainMap(*found)) if found else None
+
         for task in tasks:
-            fit = read(task.fitted_on.fingerprint) if task.fitted_on else None
+            fit = read(*(part.fingerprint for part in task.fits))
             if snapshot := self._snapshots.at(task, is_fitted=fit is not None):
                 if task.members:
                     snapshot = replace(snapshot, members=lined_up(task, snapshot, self._arrays))

@@ -1,7 +1,8 @@
 """The unit of a backtest."""
 
+import hashlib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from fluhouse.models import Needs
 from fluhouse.models.registry import Recipe
@@ -20,7 +21,22 @@ class Task:
     locations: Sequence[str] = ()
     # The earlier round whose fit this one uses, for a model that is not fitted every week.
     fitted_on: "Task | None" = None
+    # For a model that fits each location apart: every location that was known.
+    fitted_apart: Sequence[str] = ()
     # For an ensemble: each member's tasks, from the oldest round that it learns from to this one.
     members: Sequence[Sequence["Task"]] = ()
     # What `prediction_runs` says of it besides.
     provenance: Mapping[str, object] = field(default_factory=dict)
+
+    @property
+    def fits(self) -> list["Task"]:
+        if (whole := self.fitted_on) is None or not self.fitted_apart:
+            return [whole] if whole else []
+        return [
+            replace(whole, locations=(name,), fingerprint=f"{whole.fingerprint}-{_digest(name)}")
+            for name in self.locations or self.fitted_apart
+        ]
+
+
+def _digest(location: str) -> str:
+    return hashlib.sha256(location.encode()).hexdigest()[:16]

@@ -15,6 +15,7 @@ from fluhouse.warehouse.settings import invalid_settings, read_settings, setting
 # Each is the package of that name, imported only when it is wanted.
 STUDIES: Mapping[str, str] = {
     "sikjalpha": "SIkJalpha and its tree ensembles, beside the authors' real submissions.",
+    "kcde": "Four kinds of KCDE and SARIMA on flu and dengue, and the bandwidth simulation.",
 }
 
 

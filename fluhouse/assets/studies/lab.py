@@ -6,7 +6,7 @@ import json
 import pickle
 import time
 import uuid
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import UTC, date, datetime
 from pathlib import Path
@@ -22,11 +22,12 @@ from fluhouse.assets.forecasting.planning import Tasks
 from fluhouse.assets.forecasting.request import Request
 from fluhouse.assets.forecasting.snapshots import Snapshots
 from fluhouse.assets.forecasting.stages import Stages
+from fluhouse.assets.forecasting.task import Task
 from fluhouse.assets.forecasting.workers import Workers
 from fluhouse.assets.studies.results import lengthened
 from fluhouse.assets.studies.study import Study
 from fluhouse.errors import FluhouseError
-from fluhouse.models import Fit
+from fluhouse.models import Fit, Snapshot
 from fluhouse.models.registry import Recipe
 from fluhouse.warehouse.build import read_build
 from fluhouse.warehouse.cache import Cache
@@ -50,7 +51,7 @@ class Lab:
         self.recorded: list[pl.DataFrame] = []
         self._database, self._workers = database, workers
         self._catalog, self._cache = Catalog(home), Cache(home)
-        self._is_simulated = self.sql("from loads")["is_simulated"].any()
+        self.is_simulated = self.sql("from loads")["is_simulated"].any()
 
     def sql(self, query: str | Path, /, **given: Any) -> pl.DataFrame:
         """A data frame among `given` is a table of that name, and the rest are parameters."""
@@ -68,9 +69,7 @@ class Lab:
         self, recipes: Sequence[Recipe], request: Request, reference_dates: Sequence[date]
     ) -> dict[tuple[str, date], Fit]:
         """By model and round, what `run_as_member` gives."""
-        rounds = {round_.reference_date: round_ for round_ in self.inputs.rounds(request.signal)}
-        planners = [Tasks(self.inputs, request, recipe) for recipe in recipes]
-        tasks = [planner.at(rounds[day]) for planner in planners for day in reference_dates]
+        tasks = [t for recipe in recipes for t in self._tasks(recipe, request, reference_dates)]
         found = Stages(Snapshots(self.inputs, request), self._cache, self._workers).arrays(tasks)
         given = {
             (task.recipe.model_id, task.round.reference_date): found[task.fingerprint]
@@ -82,10 +81,20 @@ class Lab:
                 self.notes.append(f"{model_id} failed on the round of {day}: {reason}")
         return given
 
+    def snapshots(
+        self, recipe: Recipe, request: Request, reference_dates: Sequence[date]
+    ) -> Iterator[Snapshot]:
+        """What the model is shown on those of the rounds that had any data."""
+        snapshots = Snapshots(self.inputs, request)
+        return filter(None, map(snapshots.at, self._tasks(recipe, request, reference_dates)))
+
     def map(
         self, title: str, function: Callable[..., Fit], jobs: Mapping[Key, tuple[Any, ...]]
     ) -> dict[Key, Fit]:
-        """`function` of each job's arguments, on the workers. Results are in the jobs' order."""
+        """`function` of each job's arguments, on the workers. Results are in the jobs' order.
+
+        A result is kept under the source of the function's module and of `fluhouse.models`.
+        """
         code = our_code(), inspect.getsource(inspect.getmodule(function) or function)
         names = {
             key: hashlib.sha256(pickle.dumps((code, function, arguments))).hexdigest()[:32]
@@ -112,10 +121,15 @@ class Lab:
         labelled = table.with_columns(
             data_set=pl.lit(data_set),
             protocol=pl.lit(protocol),
-            is_simulated=is_simulated or self._is_simulated,
+            is_simulated=is_simulated or self.is_simulated,
         )
         rows = lengthened(labelled, metrics).with_columns(experiment=pl.lit(experiment))
         self.recorded.append(rows)
+
+    def _tasks(self, recipe: Recipe, request: Request, days: Sequence[date]) -> list[Task]:
+        rounds = {round_.reference_date: round_ for round_ in self.inputs.rounds(request.signal)}
+        planner = Tasks(self.inputs, request, recipe)
+        return [planner.at(rounds[day]) for day in days]
 
 
 def conduct(home: Home, name: str, study: Study) -> int:

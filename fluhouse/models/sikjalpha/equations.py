@@ -33,9 +33,10 @@ class Rates:
 def smoothed(days: Matrix, width: int) -> Matrix:
     """A centred moving mean, twice. It shrinks at a row's ends, and so bridges short gaps."""
     window = np.ones(width)
-    for _ in range(2):
-        count = correlate1d(np.isfinite(days) * 1.0, window, mode="constant")
-        total = correlate1d(np.nan_to_num(days), window, mode="constant")
+    # An even window has no middle day, so the two passes lean opposite ways.
+    for origin in (0, width % 2 - 1):
+        count = correlate1d(np.isfinite(days) * 1.0, window, mode="constant", origin=origin)
+        total = correlate1d(np.nan_to_num(days), window, mode="constant", origin=origin)
         days = total / np.where(count > 0, count, np.nan)
     return days
 

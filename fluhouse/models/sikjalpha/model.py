@@ -33,9 +33,10 @@ class Sikjalpha(PredictorModel):
         ends = [end.clip(0, 1).repeat(self.rate_draws, 2) for end in (beta - reach, beta + reach)]
         drawn = snapshot.rng(self.seed, location).uniform(*ends)
         paths = unit * self.projected(fitted, drawn, series.path_length)[0]
-        # A rate at its bound of 0 can only be drawn higher, so the draws are moved back.
+        # A rate at 0 can only be drawn higher, so the draws are centred on the mean again.
+        # They are scaled down but shifted up, which keeps them positive and of a possible size.
         mean, median = predictors.mean(axis=0), np.median(paths, axis=0)
-        paths = np.where(median > 0, paths * mean / np.where(median > 0, median, 1), paths + mean)
+        paths = paths * np.minimum(mean / median.clip(1e-12), 1) + np.maximum(mean - median, 0)
 
         distribution = Trajectories.of_paths(paths, series.steps)
         distribution.point = mean[series.steps - 1]

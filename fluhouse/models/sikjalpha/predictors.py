@@ -95,7 +95,8 @@ class PredictorModel(Model):
     def curves(self, snapshot: Snapshot) -> Curves:
         panel = snapshot.target
         is_count = panel.kind == "count"
-        units = panel.populations / POPULATION if is_count else np.ones(len(panel.locations))
+        people = np.where(panel.populations > 0, panel.populations, np.nan)
+        units = people / POPULATION if is_count else np.ones(len(people))
         days = Curves.in_steps(panel.calendar, panel.values, units).days
         if DAILY in snapshot.inputs:
             dates = panel.calendar.dates[:, None] + np.arange(-6, 1)

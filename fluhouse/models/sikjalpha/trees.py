@@ -73,9 +73,10 @@ class TreeModel(PredictorModel):
         )
         steps = {name: snapshot.series(name).steps for name in snapshot.locations}
         # A late location needs trees for further steps, which change no other's.
+        usual = np.array(snapshot.horizons) + 1
         grown = {
             step: self._grow(past, now, step, snapshot.rng(self.seed, f"step {step}"))
-            for step in np.unique(np.concatenate(list(steps.values())))
+            for step in np.unique(np.concatenate([usual, *steps.values()]))
         }
 
         found: dict[str, Distribution | Exception] = {}
@@ -97,7 +98,7 @@ class TreeModel(PredictorModel):
         notes = []
         if panel.signal == ADMISSIONS and not fit["flusurv"]:
             notes.append("Trained without FluSurv-NET's seasons (docs/sikjalpha.md).")
-        gains = [answer[1] for answer in grown.values() if answer]
+        gains = [answer[1] for step in usual if (answer := grown[step])]
         importance = dict(zip(self._columns, np.mean(gains, axis=0), strict=True)) if gains else {}
         return Forecast(found, notes, {"feature_importance": importance})
 
@@ -121,12 +122,12 @@ class TreeModel(PredictorModel):
         self, past: Table, now: Table, step: int, rng: np.random.Generator
     ) -> tuple[Matrix, Vector] | None:
         """What `_learn` gives for every location, `step` weeks on. None if the rows are few."""
-        y = past.outcomes[:, step - 1]
-        is_usable = np.isfinite(y) & np.isfinite(past.predictors[:, 0, step - 1])
+        x, y = self._design(past, step), past.outcomes[:, step - 1]
+        is_usable = np.isfinite(y + x.sum(axis=1) + past.predictors[:, 0, step - 1])
         if is_usable.sum() < _MIN_ROWS:
             return None
-        x, new = self._design(past, step)[is_usable], np.nan_to_num(self._design(now, step))
-        return self._learn(x, y[is_usable], new, int(rng.integers(2**30)))
+        new = np.nan_to_num(self._design(now, step), posinf=0)
+        return self._learn(x[is_usable], y[is_usable], new, int(rng.integers(2**30)))
 
     def _design(self, table: Table, step: int) -> Matrix:
         parts = {"data_points": table.data_points, "predictors": table.predictors[..., step - 1]}

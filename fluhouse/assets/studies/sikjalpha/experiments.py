@@ -72,9 +72,17 @@ class SikjalphaStudy(Study):
         basis: Basis = "vintage" if protocol == "honest" else "rewound"
         found = lab.forecasts(recipes, Request(signal, days[0], days[-1], basis=basis), days)
         forecasts = pl.concat(_quantiles(found)).filter(pl.col("location").is_in(states))
-        scores = lab.sql(
-            _HERE / "scores.sql", forecasts=forecasts, signal=signal, levels=LEVELS.tolist()
-        )
+        if protocol == "honest" and (forecasts["basis"] == "assumed").any():
+            lab.notes.append(
+                f"Left out the forecasts of {signal} that started from settled values."
+            )
+            forecasts = forecasts.filter(basis="vintage")
+        given = {"forecasts": forecasts, "signal": signal, "levels": LEVELS.tolist()}
+        if (scores := lab.sql(_HERE / "scores.sql", **given)).is_empty():
+            lab.notes.append(f"Left out {signal}: none of its rounds could be forecast and scored.")
+            return
+        is_point = pl.col("model") == "sikjalpha-boost"
+        scores = scores.with_columns(pl.when(~is_point).then(pl.col("^coverage.*$")))
         is_predictor = pl.col("model").str.starts_with("mu=")
         models, predictors = scores.filter(~is_predictor), scores.filter(is_predictor)
 
@@ -95,15 +103,9 @@ class SikjalphaStudy(Study):
     def _rounds(
         self, lab: Lab, signal: str, years: Sequence[int] | None, protocol: Protocol
     ) -> list[date]:
-        rounds = lab.sql(_HERE / "rounds.sql", signal=signal)
+        rounds = lab.sql(_HERE / "rounds.sql", signal=signal, is_honest=protocol == "honest")
         if years is not None:
             rounds = rounds.filter(pl.col("season_start_year").is_in(years))
-        if protocol == "honest":
-            query = (
-                "select min(valid_from) from observations where signal = $signal and not is_assumed"
-            )
-            first_release = lab.sql(query, signal=signal).item()
-            rounds = rounds.filter(pl.col("reference_date") > pl.lit(first_release, pl.Date))
         is_kept = pl.int_range(pl.len()).over("season") % self.every_weeks == 0
         return rounds.filter(is_kept)["reference_date"].to_list()
 
@@ -131,6 +133,7 @@ def _quantiles(found: Forecasts) -> Iterator[pl.DataFrame]:
             {
                 "model": np.array(names)[model],
                 "location": arrays["locations"][location],
+                "basis": arrays["bases"][location],
                 "horizon": horizon.astype(np.int32),
                 "quantiles": values[model, location, horizon],
             }

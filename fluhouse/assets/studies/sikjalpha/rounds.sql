@@ -15,6 +15,13 @@ typical as (
     where not is_atypical
 ),
 
+began as (
+    select min(case when not $is_honest then date + 14 when not is_assumed then valid_from end)
+        as known_from
+    from observations
+    where signal = $signal and value is not null
+),
+
 candidates as (
     select
         reference_date,
@@ -29,7 +36,10 @@ candidates as (
     inner join typical using (reference_date)
     inner join calendars on calendars.calendar = 'mmwr' and rounds.reference_date = calendars.date
     left join submitted using (reference_date)
-    where rounds.signal = $signal and not rounds.is_cancelled
+    where
+        rounds.signal = $signal
+        and not rounds.is_cancelled
+        and rounds.cutoff >= (select began.known_from from began)
     window whole as (partition by rounds.season)
 )
 

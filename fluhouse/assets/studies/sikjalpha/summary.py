@@ -17,9 +17,9 @@ _MAE = ((pl.col("mae") * pl.col("n_forecasts")).sum() / pl.sum("n_forecasts")).a
 
 def tables(results: Results) -> Iterator[tuple[str, pl.DataFrame]]:
     for seasons in by_data_set(results["seasons"]):
-        name, columns = seasons["data_set"][0], ["mae", "wis", "relative_wis", "^coverage.*$"]
+        name, columns = seasons["data_set"][0], ["mae", "wis", "^(relative_wis|coverage.*)$"]
         shown = seasons.select("season", "model", *columns, pl.col("n_forecasts").cast(int))
-        yield f"Scores: {label(seasons)}", shown.sort("season", "relative_wis")
+        yield f"Scores: {label(seasons)}", shown.sort("season", "wis")
         if "predictors" not in results:
             continue
         forest = seasons.filter(model=_FOREST).select("season", forest="mae")

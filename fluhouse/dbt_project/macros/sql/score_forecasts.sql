@@ -16,9 +16,11 @@
         where output_type = 'pmf'
     ),
 
+    -- A forecast with quantiles of its own needs none from its bins.
     bins as (
-        select * from pmfs
-        where is_binned
+        select pmfs.* from pmfs
+        inner join {{ ref('int_forecasts') }} as forecasts using (forecast_id)
+        where pmfs.is_binned and forecasts.n_levels = 0
     ),
 
     quantiles as (
@@ -122,7 +124,7 @@
 {# The columns of `scores`, from `truths` and their `scored` rows. #}
 {% macro score_rows(truths, scored) -%}
     select
-        forecasts.* exclude (forecast_id, is_shown, n_levels, season),
+        forecasts.* exclude (forecast_id, is_shown, n_levels, n_bins, season),
         truths.observed,
         array_to_string(truths.outcomes, ',') as observed_category,
         forecasts.n_levels between 1 and 22 as has_missing_levels,

@@ -14,6 +14,7 @@ select
     forecasts.target_end_date,
     run_id,
     forecasts.n_levels,
+    forecasts.n_bins,
     locations.is_shown
 from {{ ref('int_forecasts') }} as forecasts
 inner join {{ ref('prediction_locations') }} as locations using (run_id, location)

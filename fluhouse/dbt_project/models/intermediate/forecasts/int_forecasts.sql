@@ -8,7 +8,8 @@ select
     target,
     horizon,
     target_end_date,
-    count(*) filter (where level in {{ quantile_levels() }}) as n_levels
+    count(*) filter (where level in {{ quantile_levels() }}) as n_levels,
+    count(*) filter (where output_type = 'pmf') as n_bins
 from {{ ref('stg_forecasts') }}
 {% if is_incremental() %}
     where batch > (select coalesce(max(built.batch), 0) from {{ this }} as built)

@@ -68,6 +68,7 @@ models:
       - *model_id
       - { name: basis, description: '{{ doc("basis") }}' }
       - { name: n_forecasts, description: Forecasts scored. }
+      - { name: n_bins, description: The most bins in a pmf. Log scores compare only between equal bins. }
       - *log_score
       - *multibin
       - { name: rps, description: Mean ranked probability score of rate changes. }

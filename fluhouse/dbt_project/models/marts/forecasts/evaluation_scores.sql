@@ -1,5 +1,5 @@
 with scored as (
-    select * exclude (target, rps)
+    select * exclude (target, rps, n_bins)
     from {{ ref('int_evaluated') }}
     where target = 'incidence' and (wis is not null or crps is not null or has_missing_levels)
 ),

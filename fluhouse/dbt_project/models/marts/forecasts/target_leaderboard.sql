@@ -5,6 +5,7 @@ select
     model_id,
     basis,
     count(*) as n_forecasts,
+    max(nullif(n_bins, 0)) as n_bins,
     avg(log_score) as log_score,
     avg(multibin_log_score) as multibin_log_score,
     avg(rps) as rps,

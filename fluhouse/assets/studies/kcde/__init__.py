@@ -1,0 +1,5 @@
+"""`fluhouse study kcde`."""
+
+from fluhouse.assets.studies.kcde.experiments import KcdeStudy
+
+STUDY = KcdeStudy

@@ -1,0 +1,91 @@
+"""The pairs of lags and target that a series holds for one horizon."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy.spatial.distance import cdist
+from scipy.special import ndtr, softmax
+
+from fluhouse.models.arrays import Days, Indices, Matrix, Vector
+from fluhouse.models.kcde.estimation import Problem
+from fluhouse.models.kcde.kernel import Bandwidth, Nodes, finest_bandwidth
+from fluhouse.models.mixture import Mixture
+
+_YEAR_DAYS = 365.2425
+_LEFT_OUT_WEEKS = 52
+_FINEST = 0.01
+
+
+@dataclass(frozen=True)
+class Pairs:
+    # The week from which each looks ahead, and that week's time of year.
+    weeks: Indices
+    angles: Vector
+    # Rows x (lags, then the target), all known.
+    values: Matrix
+    is_count: bool
+
+    @classmethod
+    def of(cls, history: Vector, dates: Days, lags: Indices, step: int, is_count: bool) -> Self:
+        weeks = np.arange(lags.max(), len(history) - step)
+        values = history[weeks[:, None] + np.append(-lags, step)]
+        is_whole = np.isfinite(values).all(axis=1)
+        return cls(weeks[is_whole], angle_of(dates[weeks[is_whole]]), values[is_whole], is_count)
+
+    @property
+    def centres(self) -> Matrix:
+        return np.log(self.values + 0.5 * self.is_count)
+
+    @property
+    def finest(self) -> float:
+        return finest_bandwidth(self.values[:, 0]) if self.is_count else _FINEST
+
+    @property
+    def is_far(self) -> np.ndarray:
+        """Rows x rows. Nearer ones are left out of a row's cross-validation."""
+        return abs(self.weeks[:, None] - self.weeks) > _LEFT_OUT_WEEKS
+
+    def cross_validation(self) -> Problem:
+        is_query = (is_far := self.is_far).any(axis=1)
+        queries, finest = self.values[is_query], self.finest
+        return Problem(
+            self.centres,
+            self._nodes(queries, finest),
+            self._nodes(queries[:, :-1], finest),
+            np.where(is_far[is_query], 0, -np.inf),
+            np.full(len(queries), 1 / len(queries)),
+            (self.angles[is_query], self.angles),
+        )
+
+    def mixture(self, lags: Vector, angle: float, bandwidth: Bandwidth) -> Mixture:
+        """Equations 7 and 8. A lag that is missing is integrated out of the kernel."""
+        known = np.flatnonzero(np.isfinite(lags))
+        # The kernel's narrowest direction, but not so fine that a cell takes hundreds of nodes.
+        finest = max(np.sqrt(np.linalg.eigvalsh(bandwidth.matrix)[0]), self.finest / 2)
+        query = self._nodes(lags[None, known], finest)
+        whitener = bandwidth.whitener(np.append(known, len(lags)))
+        means, sd = self.centres + bandwidth.shift, 1 / whitener[-1, -1]
+        # Nodes x centres x (the lags' residuals, then their pull on the target).
+        whitened = (query.points[:, None] - means[:, known]) @ whitener[:, :-1].T
+        distance = np.vecdot(whitened[..., :-1], whitened[..., :-1])
+        closeness = bandwidth.concentration * np.cos(angle - self.angles) - distance / 2
+        weights = softmax(closeness + query.log_weight[:, None])
+        return Mixture(weights.ravel(), (means[:, -1] - sd * whitened[..., -1]).ravel(), sd)
+
+    def pseudo_observations(self, bandwidth: Bandwidth) -> Vector:
+        """Where each target fell in its cross-validated forecast. A count is its cell's middle."""
+        whitener = bandwidth.whitener(np.arange(self.values.shape[1]))
+        queries, means = self.centres @ whitener.T, (self.centres + bandwidth.shift) @ whitener.T
+        closeness = bandwidth.concentration * np.cos(self.angles[:, None] - self.angles)
+        closeness -= cdist(queries[:, :-1], means[:, :-1], "sqeuclidean") / 2
+        weights = softmax(np.where(is_far := self.is_far, closeness, -1e30), axis=1)
+        levels = np.vecdot(weights, ndtr(queries[:, -1:] - means[:, -1]))
+        return np.where(is_far.any(axis=1), levels, np.nan)
+
+    def _nodes(self, values: Matrix, finest: float) -> Nodes:
+        return Nodes.of_counts(values, finest) if self.is_count else Nodes.of_values(values)
+
+
+def angle_of(dates: Days) -> Vector:
+    return 2 * np.pi * dates.astype(float) / _YEAR_DAYS
