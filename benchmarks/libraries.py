@@ -1,6 +1,6 @@
 """LightGBM against scikit-learn on one of `gbq`'s own training tables, on one thread.
 
-Needs `pip install scikit-learn`, and a home after the `load` part:
+Needs a home after the `load` part:
 `python -m benchmarks.libraries fluhouse-benchmark`.
 """
 
@@ -12,19 +12,11 @@ import numpy as np
 from sklearn.ensemble import HistGradientBoostingRegressor
 from threadpoolctl import threadpool_limits
 
-import fluhouse
-from fluhouse.assets.forecasting.planning import Tasks
-from fluhouse.assets.forecasting.request import Request, next_round
-from fluhouse.assets.forecasting.snapshots import Snapshots
+from benchmarks.snapshots import snapshot
 from fluhouse.models.gbq import Gbq, trees
-from fluhouse.models.registry import BUILT_IN, Recipe
-from fluhouse.warehouse.inputs import Inputs
 
-inputs, model = Inputs(fluhouse.connect(sys.argv[1])), Gbq()
-round_ = next_round(inputs, "flu_admissions", date(2025, 1, 1))
-request = Request(round_.signal, round_.reference_date, round_.reference_date)
-task = Tasks(inputs, request, Recipe("gbq", BUILT_IN["gbq"])).at(round_)
-tables = model._tables(Snapshots(inputs, request).at(task))
+model = Gbq()
+tables = model._tables(snapshot(sys.argv[1], "gbq", "flu_admissions", date(2025, 1, 1)))
 x, y = model._sample(tables, np.random.default_rng(0))
 is_held_out = np.arange(len(y)) % 5 == 0
 train, test = (x[~is_held_out], y[~is_held_out]), x[is_held_out]

@@ -30,10 +30,12 @@ def load(timer: Timer, data: Path) -> None:
         *sorted(data.glob("ilinet/fluview_issues*")),
         *sorted(data.glob("flusight/*forecasts")),
         *(data / name for name in ("admissions/releases.parquet", "rounds.csv", "ili_challenge")),
+        data / "ilinet" / "wILI_Baseline.csv",
     ]
     timer.run("load the vintages and forecasts", "load", *dated)
     undated = [data / "ilinet" / "downloads", data / "flusurv"]
     timer.run("load the downloads", "load", *undated, "--assume-lag", "6")
+    timer.run("load dengue", "load", data / "dengue", "--assume-lag", "0")
 
 
 def admissions(timer: Timer, data: Path) -> None:
@@ -56,6 +58,19 @@ def ablation(timer: Timer, data: Path) -> None:
         _backtest(timer, "flu_admissions", _ABLATIONS, *season)
 
 
+def sikjalpha(timer: Timer, data: Path) -> None:
+    print(timer.python("sikjalpha alone", "-m", "benchmarks.models", "sikjalpha", timer.home))
+    # The first round computes the predictors' history, and the second reuses it.
+    for day in ("2024-01-06", "2024-01-13"):
+        _backtest(timer, "flu_admissions", "sikjalpha-forest", day, day)
+
+
+def kcde(timer: Timer, data: Path) -> None:
+    print(timer.python("kcde alone", "-m", "benchmarks.models", "kcde", timer.home))
+    _backtest(timer, "dengue_cases", "kcde", "2009-05-06", "2009-05-06", "--horizons", "0-51")
+    _backtest(timer, "wili", "kcde,sarima", "2017-11-04", "2018-05-12", "--locations", _REGIONS)
+
+
 def scores(timer: Timer, data: Path) -> None:
     for query in sorted(_HERE.glob("*.sql")):
         print(timer.run(query.stem, "sql", "--", query.read_text(encoding="utf-8")))
@@ -66,4 +81,5 @@ def _backtest(timer: Timer, signal: str, models: str, first: str, last: str, *mo
     timer.run(f"{signal} {first} to {last}, {models}"[:60], "backtest", *flags)
 
 
-PARTS = {part.__name__: part for part in (demo, load, admissions, wili, ablation, scores)}
+_IN_ORDER = (demo, load, admissions, wili, ablation, sikjalpha, kcde, scores)
+PARTS = {part.__name__: part for part in _IN_ORDER}

@@ -16,7 +16,10 @@ class Timer:
     home: Path
 
     def run(self, label: str, *arguments: object) -> str:
-        command = [sys.executable, "-m", "fluhouse", "--home", str(self.home), *map(str, arguments)]
+        return self.python(label, "-m", "fluhouse", "--home", self.home, *arguments)
+
+    def python(self, label: str, *arguments: object) -> str:
+        command = [sys.executable, *map(str, arguments)]
         started, peak = time.perf_counter(), 0
         with TemporaryFile("w+") as printed:
             process = subprocess.Popen(command, stdout=printed)

@@ -12,7 +12,8 @@ from hypothesis import settings
 from fluhouse.assets.forecasting.request import Request
 from fluhouse.assets.loads import LoadConfig
 from fluhouse.assets.pipeline import pipeline
-from fluhouse.assets.studying import StudyConfig
+from fluhouse.assets.studies.kcde import KcdeStudy
+from fluhouse.assets.studies.lab import conduct
 from fluhouse.warehouse import dbt, simulator
 from fluhouse.warehouse.home import Home
 from tests import quick_models
@@ -83,7 +84,7 @@ def simulated(build_once, blank, simulated_files):
             month = Request("flu_admissions", date(2018, 12, 15), date(2019, 1, 5))
             steps.predict(["baseline", "sar3", "naive", "gbq", "ensemble", "sikjalpha"], month)
             steps.predict(["sar3"], replace(month, basis="final"))
-            steps.study("sikjalpha", StudyConfig(settings=quick_models.SIKJALPHA_STUDY))
+            conduct(home, "kcde", KcdeStudy(trials=1, cases=[(100, 2)]))
             steps.publish()
 
     return build_once("simulated", fill, blank)

@@ -27,5 +27,3 @@ TOML = "".join(
     + "".join(f"{key} = {json.dumps(value)}\n" for key, value in settings.items())
     for name, settings in SETTINGS.items()
 )
-
-SIKJALPHA_STUDY = ["admission_seasons=[2018]", "ili_seasons=[2018]", "every_weeks=17"]

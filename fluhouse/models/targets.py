@@ -62,7 +62,8 @@ def height_bins(series: Series, width: float | None) -> Vector:
     """The bins' starts. The last bin has no end. They follow from the seasons before this one."""
     usual, last = _BINS.get(series.signal, (None, None))
     if usual is None or last is None:
-        earlier = series.history[: series.season_weeks[0]]
+        years = series.calendar.season_start_year
+        earlier = series.history[: years.searchsorted(years[series.reference_week])]
         last = 2 * max(np.fmax.reduce(earlier, initial=0), 10 if series.kind == "count" else 1)
         round_numbers = np.outer(10.0 ** np.arange(-1, 12), [1, 2, 5]).ravel()
         usual = round_numbers[round_numbers.searchsorted(last / 25)]

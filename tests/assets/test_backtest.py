@@ -142,3 +142,20 @@ def test_any_model_can_turn_on_the_backfill_correction(own_copy):
     )[0]
     means = stored_forecasts(own_copy, "corrected").filter(output_type="mean")["value"]
     assert means.to_list() == pytest.approx([expected] * 4)
+
+
+def test_a_local_model_fits_only_the_locations_asked_for_and_reuses_each(own_copy):
+    def new_fits(day, locations):
+        before = set((own_copy.work / "cache").iterdir())
+        backtest(own_copy, [QUICK["kcde"]], Request("wili", day, day, locations))
+        return len(set((own_copy.work / "cache").iterdir()) - before)
+
+    assert new_fits(date(2019, 1, 12), ["TX"]) == 1
+    assert new_fits(date(2019, 1, 19), ["TX", "MA"]) == 1
+
+
+def test_the_forest_and_the_boosted_trees_share_the_predictors_history(own_copy):
+    before, day = set((own_copy.work / "cache").iterdir()), date(2019, 1, 12)
+    recipes = [QUICK["sikjalpha-forest"], QUICK["sikjalpha-boost"]]
+    backtest(own_copy, recipes, Request("flu_admissions", day, day))
+    assert len(set((own_copy.work / "cache").iterdir()) - before) == 1

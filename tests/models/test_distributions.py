@@ -5,13 +5,14 @@ from hypothesis import strategies as st
 from scipy.stats import norm
 
 from fluhouse import Normal, Quantiles, Trajectories
+from fluhouse.models.baselines import Naive
 from fluhouse.models.distributions import LEVELS
 from fluhouse.models.outputs import outputs as every_output
 from tests.snapshots import snapshot
 
 
 def outputs(distribution, series):
-    return every_output(distribution, series, 0, np.random.default_rng(0))
+    return every_output(distribution, series, Naive(), np.random.default_rng(0))
 
 
 def test_three_quantiles_of_a_normal_give_all_the_others():
@@ -46,7 +47,9 @@ def test_a_broken_forecast_is_never_stored(distribution, message):
 
 def test_samples_keep_each_horizons_distribution_and_move_together():
     series = snapshot([1, 2]).series("A")
-    stored = every_output(Normal([50] * 4, [1, 2, 3, 4]), series, 1000, np.random.default_rng(0))
+    stored = every_output(
+        Normal([50] * 4, [1, 2, 3, 4]), series, Naive(samples=1000), np.random.default_rng(0)
+    )
     samples = stored[2].values
     np.testing.assert_allclose(samples.std(axis=1), [1, 2, 3, 4], rtol=0.01)
     expected = (1.5 * np.array([2.5, 3.5, 4.5])) ** -0.5

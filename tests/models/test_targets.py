@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -6,15 +7,23 @@ from scipy.stats import norm
 
 from fluhouse import Normal, Trajectories
 from fluhouse.models import targets
+from fluhouse.models.baselines import Naive
 from fluhouse.models.outputs import outputs
 from fluhouse.warehouse.hub.targets import RATE_CHANGES
 from fluhouse.warehouse.reference import seed_rows
 from tests.snapshots import snapshot
 
 
-def stored(distribution, series):
-    found = outputs(distribution, series, 0, np.random.default_rng(0))
-    return {output.target: output for output in found if output.output_type != "mean"}
+def stored(distribution, series, output_type="pmf", **settings):
+    found = outputs(distribution, series, Naive(**settings), np.random.default_rng(0))
+    return {output.target: output for output in found if output.output_type == output_type}
+
+
+def chances(output):
+    """Those that any path supports."""
+    return {
+        name: round(p, 2) for name, p in zip(output.ids, *output.values, strict=True) if p > 0.01
+    }
 
 
 def test_models_and_the_warehouse_share_their_categories_and_thresholds():
@@ -46,16 +55,48 @@ def test_the_peak_joins_the_weeks_seen_to_each_path_and_ties_share_it():
     paths = np.ones((4, series.path_length))
     paths[:, 5] = [10, 50, 70, 80]
     found = stored(Trajectories.of_paths(paths, series.steps), series)
-    chances = dict(zip(found["peak_week"].ids, found["peak_week"].values[0], strict=True))
-    assert (min(chances), max(chances)) == ("2010-10-09", "2011-05-21")
-    assert chances["2010-12-25"] == pytest.approx(1.5 / 4, abs=0.005)
-    assert chances[str(date(2011, 2, 12))] == pytest.approx(2.5 / 4, abs=0.005)
-    assert min(chances.values()) > 0
-    assert found["peak_height"].values[0, [0, 11, -1]].tolist() == [50, 60, 80]
+    weeks = dict(zip(found["peak_week"].ids, found["peak_week"].values[0], strict=True))
+    assert (min(weeks), max(weeks)) == ("2010-10-09", "2011-05-21")
+    assert weeks["2010-12-25"] == pytest.approx(1.5 / 4, abs=0.005)
+    assert weeks[str(date(2011, 2, 12))] == pytest.approx(2.5 / 4, abs=0.005)
+    assert min(weeks.values()) > 0
+    heights = stored(Trajectories.of_paths(paths, series.steps), series, "quantile")
+    assert heights["peak_height"].values[0, [0, 11, -1]].tolist() == [50, 60, 80]
 
 
 def test_paths_that_stop_before_the_seasons_end_give_no_peak():
     series = snapshot(np.ones(22)).series("A")
-    assert set(stored(Trajectories.of_paths(np.ones((9, 4)), series.steps), series)) == {
-        "incidence"
-    }
+    assert not stored(Trajectories.of_paths(np.ones((9, 4)), series.steps), series)
+
+
+def test_peak_heights_are_binned_after_rounding_and_the_last_bin_has_no_end():
+    series = snapshot(np.ones(22), "percent", signal="wili").series("A")
+    paths = np.ones((4, series.path_length))
+    paths[:, 3] = [2.44, 2.46, 2.94, 40]
+    given = Trajectories.of_paths(paths, series.steps)
+    assert chances(stored(given, series)["peak_height"]) == {"2": 0.25, "2.5": 0.5, "13": 0.25}
+    fine = stored(given, series, peak_bin_width=0.1)["peak_height"]
+    assert (len(fine.ids), set(chances(fine))) == (131, {"2.4", "2.5", "2.9", "13"})
+
+
+def test_another_signals_bins_follow_its_earlier_seasons_and_not_this_one():
+    history = np.r_[np.full(52, 400), np.ones(9), np.full(13, 9000)]
+    bins = targets.height_bins(snapshot(history, "count").series("A"), None)
+    assert (bins[1], bins[-1]) == (50, 800)
+
+
+def test_onset_is_the_first_of_three_high_weeks_or_none():
+    series = snapshot(np.r_[np.ones(20), 2.0, 1.96], "percent").series("A")
+    paths = np.ones((4, series.path_length))
+    paths[0, 0], paths[1, 4:7], paths[2, [4, 5, 7, -2, -1]] = 2, 3, 3
+    given = Trajectories.of_paths(paths, series.steps)
+    assert "onset_week" not in stored(given, series)
+    found = stored(given, replace(series, onset_baseline=2.0))["onset_week"]
+    assert chances(found) == {"2010-12-25": 0.25, "2011-02-05": 0.25, "none": 0.5}
+
+
+def test_a_season_with_a_week_53_has_one_more_week_to_peak_in():
+    series = snapshot(np.ones(4 * 52 + 15)).series("A")
+    found = stored(Trajectories.of_paths(np.ones((2, series.path_length)), series.steps), series)
+    weeks = found["peak_week"].ids
+    assert (len(weeks), weeks[0], weeks[-1]) == (34, "2014-10-04", "2015-05-23")

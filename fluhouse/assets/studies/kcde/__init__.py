@@ -2,4 +2,6 @@
 
 from fluhouse.assets.studies.kcde.experiments import KcdeStudy
 
+__all__ = ["STUDY", "KcdeStudy"]
+
 STUDY = KcdeStudy

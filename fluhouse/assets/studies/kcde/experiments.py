@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import product
-from typing import Any, ClassVar
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
 import polars as pl
@@ -24,6 +24,9 @@ _VARIANTS: Mapping[str, Mapping[str, Any]] = {
     "periodic, full": {"periodic": True, "bandwidth": "full"},
 }
 _ROUNDS_A_JOB = 26
+
+Rows = Annotated[int, Field(ge=10)]
+Dimension = Annotated[int, Field(ge=2, le=4)]
 
 
 @dataclass(frozen=True)
@@ -49,7 +52,14 @@ class KcdeStudy(Study):
         "simulation": "Each trial's Kullback-Leibler divergence, by bandwidth, rows and dimension.",
     }
     sizes: ClassVar[Mapping[str, Mapping[str, Any]]] = {
-        "small": {"weeks_ahead": 6, "every_weeks": 4, "trials": 2, "variants": ["periodic, full"]},
+        "small": {
+            "weeks_ahead": 6,
+            "every_weeks": 4,
+            "trials": 2,
+            "cases": [(100, 2)],
+            "paths": 500,
+            "variants": ["periodic, full"],
+        },
         "paper": {"trials": 500},
     }
     tables, figures = staticmethod(summary.tables), staticmethod(summary.figures)
@@ -61,6 +71,8 @@ class KcdeStudy(Study):
     every_weeks: int = Field(default=1, ge=1)
     paths: int = Field(default=10_000, ge=100, le=100_000)
     trials: int = Field(default=20, ge=0)
+    # The simulation's numbers of rows and dimensions.
+    cases: tuple[tuple[Rows, Dimension], ...] = ((100, 2), (1000, 2), (100, 4), (1000, 4))
 
     def run(self, lab: Lab) -> None:
         for application in (
@@ -69,7 +81,7 @@ class KcdeStudy(Study):
             _Application("wili", "US", *self.flu_weeks, "honest"),
         ):
             self._apply(lab, application)
-        cases = product([self.seed], range(self.trials), (100, 1000), (2, 4))
+        cases = [(self.seed, trial, *case) for trial in range(self.trials) for case in self.cases]
         found = lab.map("Simulating", simulation.trial, {case: case for case in cases})
         rows = [
             {"trial": trial, "n_rows": n, "dimension": d, "model": name, "divergence": float(value)}
