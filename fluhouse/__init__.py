@@ -20,11 +20,14 @@ if TYPE_CHECKING:
         Panel,
         Point,
         Quantiles,
+        Searches,
+        SearchNeeds,
         Series,
         Skip,
         Snapshot,
         Trajectories,
     )
+    from fluhouse.models.gridge.estimator import GridgeRegressor
     from fluhouse.warehouse.published import connect
 
 __version__ = "0.1.0"
@@ -32,6 +35,7 @@ __all__ = [
     "Distribution",
     "FluhouseError",
     "Forecast",
+    "GridgeRegressor",
     "LocalFitModel",
     "LocalModel",
     "Model",
@@ -40,6 +44,8 @@ __all__ = [
     "Panel",
     "Point",
     "Quantiles",
+    "SearchNeeds",
+    "Searches",
     "Series",
     "Skip",
     "Snapshot",
@@ -47,7 +53,11 @@ __all__ = [
     "connect",
 ]
 
-_MODULES = {"FluhouseError": "errors", "connect": "warehouse.published"}
+_MODULES = {
+    "FluhouseError": "errors",
+    "GridgeRegressor": "models.gridge.estimator",
+    "connect": "warehouse.published",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -16,7 +16,6 @@ from packaging.version import Version
 from fluhouse.errors import FluhouseError
 from fluhouse.warehouse import dbt
 from fluhouse.warehouse.home import Home
-from fluhouse.warehouse.reference import DBT_PROJECT
 
 
 class _Resource(DbtCliResource):
@@ -34,7 +33,7 @@ def build(home: Home, context: dg.AssetExecutionContext) -> Iterator[Any]:
     """Build and test the selected models, and yield Dagster's events for them."""
     target = dbt.target_folder(home)
     shutil.rmtree(target / "run", ignore_errors=True)
-    resource = _Resource(project_dir=str(DBT_PROJECT), dbt_executable=dbt.executable())
+    resource = _Resource(project_dir=str(dbt.project_folder(home)), dbt_executable=dbt.executable())
     with _environment({**dbt.environment(home), "DBT_TARGET_PATH": str(target)}):
         invocation = resource.cli(
             ["build", "--exclude-resource-type", "unit_test", "--no-write-json"],

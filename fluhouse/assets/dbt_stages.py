@@ -9,9 +9,12 @@ from dagster_dbt import DagsterDbtTranslator, DagsterDbtTranslatorSettings, dbt_
 from fluhouse.assets import dbt_cli
 from fluhouse.assets.loads import LOADS
 from fluhouse.assets.studies.catalog import STUDIES
+from fluhouse.errors import FluhouseError
 from fluhouse.warehouse.build import Build
 from fluhouse.warehouse.dbt import Manifest
 from fluhouse.warehouse.home import Home
+from fluhouse.warehouse.user_features.project import SCHEMA
+from fluhouse.warehouse.user_features.trial import try_features
 
 SETTINGS = dg.AssetSpec(
     ["store", "settings"], description="The home's fluhouse.toml.", group_name="store"
@@ -50,8 +53,8 @@ class _Translator(DagsterDbtTranslator):
 
 def asset_key(node: Mapping[str, Any]) -> dg.AssetKey:
     """A mart goes by its name in SQL, and so does the rest, with its schema."""
-    schema = node["schema"]
-    return dg.AssetKey([node["name"]] if schema == "main" else [schema, node["name"]])
+    schema, name = node["schema"], node.get("alias") or node["name"]
+    return dg.AssetKey([name] if schema == "main" else [schema, name])
 
 
 def study_key(name: str) -> dg.AssetKey:
@@ -66,6 +69,19 @@ def after_forecasts(manifest: Manifest) -> set[str]:
         frontier = {child for node in frontier for child in manifest["child_map"][node]} - found
         found |= frontier
     return found
+
+
+def _built(home: Home, context: dg.AssetExecutionContext) -> Iterator[Any]:
+    has_features = any(key.path[0] == SCHEMA for key in context.selected_asset_keys)
+    try:
+        yield from dbt_cli.build(home, context)
+    except FluhouseError as error:
+        # The trial names the analyst's file and line, where dbt names its own copy.
+        if "user_feature_" in str(error):
+            try_features(home)
+        raise
+    if has_features:
+        try_features(home)
 
 
 def dbt_stages(
@@ -88,7 +104,7 @@ def dbt_stages(
             with home.writing():
                 build = Build(home, manifest)
                 build.begin(nodes)
-                yield from dbt_cli.build(home, context)
+                yield from _built(home, context)
                 build.finish(nodes)
 
         return build_stage

@@ -24,6 +24,7 @@ class LoadConfig(dg.Config):
     location: str | None = None
     model: str | None = None
     date_order: str | None = Field(default=None, pattern="^(dmy|mdy)$")
+    kind: str | None = Field(default=None, pattern="^(query|topic|article)$")
     is_simulated: bool = False
 
     def options(self) -> Options:

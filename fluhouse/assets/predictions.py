@@ -24,6 +24,8 @@ READS = [
     "populations",
     "loads",
     "onset_baselines",
+    "query_features_as_of",
+    "query_selection_as_of",
 ]
 
 

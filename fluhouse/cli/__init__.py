@@ -7,7 +7,17 @@ from typing import Annotated
 import typer
 
 import fluhouse
-from fluhouse.cli import demo, exporting, forecasting, loading, querying, status, studying, ui
+from fluhouse.cli import (
+    demo,
+    exporting,
+    fetching,
+    forecasting,
+    loading,
+    querying,
+    status,
+    studying,
+    ui,
+)
 from fluhouse.errors import FluhouseError
 
 app = typer.Typer(
@@ -32,6 +42,7 @@ for command in (
     ui.ui,
 ):
     app.command()(command)
+app.add_typer(fetching.app, name="fetch")
 
 
 @app.callback(invoke_without_command=True)

@@ -10,6 +10,7 @@ from fluhouse.cli import output
 from fluhouse.cli.options import HomeOption, home_of
 
 _BASELINES = ("baseline", "naive", "historical-average", "sar3")
+_REGIONS = ("US", *(f"HHS{number}" for number in range(1, 11)))
 _SMALL_MODELS = """\
 # Written by `fluhouse demo`, to be quick. Real forecasts use the defaults, which are larger.
 [models.gbq]
@@ -54,7 +55,7 @@ def demo(context: typer.Context, home: HomeOption = None) -> None:
                 )
             ]
         runs = [
-            steps.predict(_BASELINES, Request("wili", first, last)),
+            steps.predict([*_BASELINES, "ridge", "gridge"], Request("wili", first, last, _REGIONS)),
             steps.predict(["baseline", "sar3", "ensemble"], Request("flu_admissions", first, last)),
             steps.predict(["sar3"], Request("flu_admissions", first, last, basis="final")),
         ]
@@ -74,6 +75,7 @@ def demo(context: typer.Context, home: HomeOption = None) -> None:
     for command in (
         "status",
         "sql \"from revisions where location = 'US' order by date desc limit 10\"",
+        'sql "from wikipedia_distances"',
         f"forecast --signal flu_admissions --as-of {simulator.NEAR_THE_PEAK} --locations US,TX",
         "export --signal flu_admissions --reference-date 2019-02-02 --to simulated-submission",
         "ui",

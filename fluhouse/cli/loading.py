@@ -2,13 +2,17 @@
 
 from datetime import date
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
 from fluhouse.cli import output
 from fluhouse.cli.options import HomeOption, day_option, home_of
 from fluhouse.errors import FluhouseError
+from fluhouse.warehouse.home import Home
+
+if TYPE_CHECKING:
+    from fluhouse.assets.loads import LoadConfig
 
 
 def load(
@@ -33,17 +37,19 @@ def load(
     date_order: Annotated[
         Literal["dmy", "mdy"] | None, typer.Option(help="How to read dates like 01/02/2024.")
     ] = None,
+    kind: Annotated[
+        Literal["query", "topic", "article"] | None,
+        typer.Option(help="What the columns of a table of search volume are. Default: query."),
+    ] = None,
     home: HomeOption = None,
 ) -> None:
-    """Add surveillance data, rounds or other teams' forecasts. A load is all or nothing."""
+    """Add surveillance data, searches, rounds or teams' forecasts. A load is all or nothing."""
     if as_of and assume_lag is not None:
         raise FluhouseError("--as-of and --assume-lag both date a file. Give one of them.")
     if as_of and as_of > date.today():
         raise FluhouseError(f"--as-of {as_of} has not come yet. Give the day of the release.")
 
     from fluhouse.assets.loads import LoadConfig
-    from fluhouse.assets.pipeline import pipeline
-    from fluhouse.cli.summaries import print_loads
 
     config = LoadConfig(
         paths=[str(path) for path in paths],
@@ -53,14 +59,21 @@ def load(
         location=location,
         model=model,
         date_order=date_order,
+        kind=kind,
     )
-    located = home_of(context, home)
-    with pipeline(located) as steps:
+    load_and_publish(home_of(context, home), config)
+
+
+def load_and_publish(home: Home, config: "LoadConfig") -> None:
+    from fluhouse.assets.pipeline import pipeline
+    from fluhouse.cli.summaries import print_loads
+
+    with pipeline(home) as steps:
         with output.working("Reading"):
             result = steps.load(config)
         with output.working("Building the warehouse"):
             steps.publish()
-        print_loads(located, result)
+        print_loads(home, result)
 
 
 def build(context: typer.Context, home: HomeOption = None) -> None:

@@ -17,12 +17,12 @@ def status(context: typer.Context, home: HomeOption = None) -> None:
     (totals,) = query(located, "totals")
     kind = "simulated" if totals["is_simulated"] else "real"
     output.say(f"{located.path} holds {kind} data from {output.count(totals['n_loads'], 'file')}.")
-    for name in ("signals", "runs"):
+    for name in ("signals", "searches", "runs"):
         if rows := query(located, name):
             output.say()
             output.print_records(rows)
     if is_behind(located):
-        output.warn("The store or the settings are newer than this. Run `fluhouse build`.")
+        output.warn("The store, the settings or sql/ is newer than this. Run `fluhouse build`.")
 
 
 def models(context: typer.Context, home: HomeOption = None) -> None:

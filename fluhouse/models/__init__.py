@@ -2,6 +2,7 @@
 
 from fluhouse.models.contract import Fit, Forecast, LocalFitModel, LocalModel, Model, Needs, Skip
 from fluhouse.models.distributions import Distribution, Normal, Point, Quantiles, Trajectories
+from fluhouse.models.searches import Searches, SearchNeeds
 from fluhouse.models.snapshot import Calendar, Members, Panel, Revisions, Series, Snapshot
 
 __all__ = [
@@ -19,6 +20,8 @@ __all__ = [
     "Point",
     "Quantiles",
     "Revisions",
+    "SearchNeeds",
+    "Searches",
     "Series",
     "Skip",
     "Snapshot",

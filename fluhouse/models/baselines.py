@@ -27,6 +27,8 @@ class Baseline(LocalModel):
     window_weeks: int = Field(default=104, ge=1)
     min_weeks: int = Field(default=3, ge=1)
     n_walks: int = Field(default=5000, ge=100)
+    # The walks run on to the season's end, which gives its peak and onset. FluSight's do not.
+    season_targets: bool = False
 
     def needs(self, signal: str) -> Needs:
         return Needs(features=("is_atypical",))
@@ -35,9 +37,13 @@ class Baseline(LocalModel):
         changes = self._changes(series)
         # Evenly spaced quantiles rather than draws, so that the first step has no sampling noise.
         step = np.quantile(np.r_[changes, -changes], even_levels(self.n_walks))
-        walks = np.cumsum([rng.permutation(step) for _ in range(series.steps.max())], axis=0)
+        length = series.path_length if self.season_targets else series.steps.max()
+        walks = np.cumsum([rng.permutation(step) for _ in range(length)], axis=0)
         walks -= np.median(walks, axis=1, keepdims=True)
-        return Trajectories(series.history[-1] + walks[series.steps - 1].T)
+        paths = series.history[-1] + walks.T
+        if self.season_targets:
+            return Trajectories.of_paths(paths, series.steps)
+        return Trajectories(paths[:, series.steps - 1])
 
     def _changes(self, series: Series) -> Vector:
         changes = np.diff(typical(series))

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, Field
 
 from fluhouse.models.distributions import Distribution
+from fluhouse.models.searches import SearchNeeds
 from fluhouse.models.snapshot import Series, Snapshot
 
 Fit = Mapping[str, NDArray[Any]]
@@ -38,6 +39,7 @@ class Needs:
     member_weeks: int = 0
     # Other forms of the target's own data. If their newest value is assumed, so is the basis.
     starts_from: tuple[str, ...] = ()
+    searches: SearchNeeds | None = None
 
     @property
     def signals(self) -> tuple[str, ...]:

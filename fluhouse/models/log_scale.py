@@ -23,7 +23,7 @@ class LogScaleModel(LocalFitModel):
         """The log of the density, or of a count's probability, at each horizon's observed value."""
 
     def needs(self, signal: str) -> Needs:
-        return Needs(features=("is_atypical",))
+        return Needs(features=("is_atypical", "backfill_sd"))
 
     def loggable(self, series: Series) -> Vector:
         """The history, with counts whole, and other zeros at half the smallest positive value."""

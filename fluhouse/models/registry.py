@@ -21,6 +21,8 @@ BUILT_IN: Mapping[str, str] = {
     "sikjalpha-boost": "fluhouse.models.sikjalpha:SikjalphaBoost",
     "kcde": "fluhouse.models.kcde:Kcde",
     "sarima": "fluhouse.models.sarima:Sarima",
+    "ridge": "fluhouse.models.gridge.model:Ridge",
+    "gridge": "fluhouse.models.gridge.model:Gridge",
     "gbq": "fluhouse.models.gbq:Gbq",
     "gbq-pooled": "fluhouse.models.gbq:PooledGbq",
     "gbq-seasonal": "fluhouse.models.gbq:SeasonalGbq",

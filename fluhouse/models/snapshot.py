@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fluhouse.models.arrays import Days, Indices, Matrix, ReadOnly, Vector
+from fluhouse.models.searches import Searches
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,6 +152,7 @@ class Snapshot(ReadOnly):
     members: Members | None = None
     # By location, once the round's season has begun.
     onset_baselines: Mapping[str, float] = field(default_factory=dict)
+    searches: Searches | None = None
 
     @property
     def reference_week(self) -> int:

@@ -53,7 +53,7 @@ def whole_seasons(paths: Matrix, series: Series, rng: np.random.Generator) -> Ma
 
 def peak_weeks(seasons: Matrix, series: Series) -> Vector:
     """Each week's probability of being the peak. Tied weeks share it."""
-    rounded = _as_published(seasons, series)
+    rounded = as_published(seasons, series)
     is_peak = rounded == np.nanmax(rounded, axis=1, keepdims=True)
     return _with_doubt((is_peak / is_peak.sum(axis=1, keepdims=True)).sum(axis=0))
 
@@ -73,21 +73,26 @@ def height_bins(series: Series, width: float | None) -> Vector:
 
 def peak_heights(seasons: Matrix, series: Series, starts: Vector) -> Vector:
     """Each bin's probability of holding the peak, rounded to 0.1 as it is for scoring."""
-    heights = np.nanmax(_as_published(seasons, series), axis=1).round(1)
+    heights = half_up(np.nanmax(as_published(seasons, series), axis=1), 1)
     bins = (starts.searchsorted(heights, "right") - 1).clip(0)
     return _with_doubt(np.bincount(bins, minlength=len(starts)))
 
 
 def onset_weeks(seasons: Matrix, series: Series) -> Vector:
     """Each week's probability of opening the first three at or above the baseline, then none's."""
-    is_high = _as_published(seasons, series) >= series.onset_baseline
+    is_high = as_published(seasons, series) >= series.onset_baseline
     opens = is_high[:, :-2] & is_high[:, 1:-1] & is_high[:, 2:]
     first = np.where(opens.any(axis=1), opens.argmax(axis=1), seasons.shape[1])
     return _with_doubt(np.bincount(first, minlength=seasons.shape[1] + 1))
 
 
-def _as_published(seasons: Matrix, series: Series) -> Matrix:
-    return seasons.round({"count": 0, "percent": 1}.get(series.kind, 9))
+def as_published(seasons: Matrix, series: Series) -> Matrix:
+    return half_up(seasons, {"count": 0, "percent": 1}.get(series.kind, 9))
+
+
+def half_up(values: Matrix, digits: int) -> Matrix:
+    """As the warehouse rounds the truth. NumPy rounds a half to the even digit."""
+    return np.floor(values * 10**digits + 0.5) / 10**digits
 
 
 def _with_doubt(counts: np.ndarray) -> Vector:

@@ -1,7 +1,7 @@
 """The build database in `work/`, and which of its dbt models are out of date.
 
-Each model is stamped with a digest of its parents' stamps when it has been built and tested. It
-is stale while that differs from what today's sources would give.
+Each model is stamped with a digest of its text and its parents' stamps when it has been built and
+tested. It is stale while that differs from what today's sources would give.
 """
 
 import hashlib
@@ -15,6 +15,7 @@ from fluhouse.warehouse import dbt
 from fluhouse.warehouse.files import write_atomically
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.sources import Sources
+from fluhouse.warehouse.user_features.project import SCHEMA
 
 # Clients as old as DuckDB 1.2 can open what is written with this.
 PORTABLE: dict[str, str | bool | int | float | list[str]] = {
@@ -34,6 +35,12 @@ class Build:
             for node_id, node in manifest["nodes"].items()
             if node["resource_type"] in ("model", "seed")
         }
+        self._checksums = {
+            node: manifest["nodes"][node]["checksum"]["checksum"] for node in self._parents
+        }
+        self._own_features = [
+            node["alias"] for node in manifest["nodes"].values() if node["schema"] == SCHEMA
+        ]
         self._source_stamps = {
             f"source.fluhouse.store.{table}": digest
             for table, digest in self._sources.digests().items()
@@ -50,7 +57,7 @@ class Build:
 
     def digest(self) -> str:
         """Names the content of a build in which nothing is stale."""
-        return _hash([dbt.project_digest(), *self._source_stamps.values()])
+        return _hash([dbt.home_digest(self._home), *self._source_stamps.values()])
 
     def begin(self, nodes: Iterable[str]) -> None:
         """Point the sources at the store. `nodes` are stale until `finish`, whatever happens."""
@@ -63,15 +70,23 @@ class Build:
         self._save()
         with duckdb.connect(self._home.build_database, config=PORTABLE) as database:
             self._sources.register(database)
+            self._drop_removed_features(database)
 
     def finish(self, nodes: Iterable[str]) -> None:
         self._stamps = self._restamp(self._stamps, set(nodes).__contains__)
         self._save()
 
+    def _drop_removed_features(self, database: duckdb.DuckDBPyConnection) -> None:
+        built = "select function_name from duckdb_functions() where schema_name = ?"
+        for (name,) in database.execute(built, [SCHEMA]).fetchall():
+            if name not in self._own_features:
+                database.execute(f'drop macro table {SCHEMA}."{name}"')
+
     def _restamp(self, old: Mapping[str, str], is_built: Callable[[str], bool]) -> dict[str, str]:
         stamps = {**old, **self._source_stamps}
         for node in filter(is_built, TopologicalSorter(self._parents).static_order()):
-            stamps[node] = _hash(stamps.get(parent, "") for parent in self._parents[node])
+            parents = (stamps.get(parent, "") for parent in self._parents[node])
+            stamps[node] = _hash([self._checksums[node], *parents])
         return stamps
 
     def _usable_stamps(self) -> dict[str, str]:
@@ -81,7 +96,8 @@ class Build:
         state = json.loads(self._state_file.read_text())
         if state["project"] != dbt.project_digest() or set(state["stored"]) - set(self._stored):
             return {}
-        return dict(state["stamps"])
+        # Without those of features that were removed, which must be built anew if they come back.
+        return {node: stamp for node, stamp in state["stamps"].items() if node in self._parents}
 
     def _save(self) -> None:
         state = {"project": dbt.project_digest(), "stored": self._stored, "stamps": self._stamps}

@@ -8,6 +8,7 @@ import subprocess
 import sys
 import sysconfig
 import tempfile
+from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -17,6 +18,8 @@ from fluhouse.errors import FluhouseError
 from fluhouse.warehouse.files import write_atomically
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.reference import DBT_PROJECT
+from fluhouse.warehouse.user_features.files import read_features
+from fluhouse.warehouse.user_features.project import write_project
 
 Manifest = dict[str, Any]
 
@@ -38,10 +41,30 @@ def executable() -> str:
     return found
 
 
+def home_digest(home: Home) -> str:
+    """Of our project and the home's own features."""
+    own = [(feature.name, feature.sql) for feature in read_features(home)]
+    return project_digest() + (hashlib.sha256(repr(own).encode()).hexdigest()[:16] if own else "")
+
+
+def project_folder(home: Home) -> Path:
+    if not (features := read_features(home)):
+        return DBT_PROJECT
+    folder = target_folder(home) / f"project-{home_digest(home)}"
+    if not folder.exists():
+        folder.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=folder.parent) as drafts:
+            write_project(Path(drafts, "project"), features)
+            # The UI may have written the same one meanwhile.
+            with suppress(OSError):
+                Path(drafts, "project").rename(folder)
+    return folder
+
+
 def environment(home: Home) -> dict[str, str]:
     return {
         "FLUHOUSE_BUILD_DATABASE": str(home.build_database),
-        "DBT_PROJECT_DIR": str(DBT_PROJECT),
+        "DBT_PROJECT_DIR": str(project_folder(home)),
         "DBT_PROFILES_DIR": str(DBT_PROJECT),
         "DBT_TARGET": "build",
         "DBT_USE_COLORS": "false",
@@ -66,7 +89,7 @@ def run(home: Home, *arguments: str, target: Path) -> subprocess.CompletedProces
 
 def manifest(home: Home) -> Manifest:
     """The parsed project. Parsing takes seconds, so it happens once for each version of it."""
-    cached = target_folder(home) / f"manifest-{project_digest()}.json"
+    cached = target_folder(home) / f"manifest-{home_digest(home)}.json"
     if not cached.exists():
         cached.parent.mkdir(parents=True, exist_ok=True)
         # A folder of its own, because the UI may parse while a command builds.

@@ -47,6 +47,10 @@ class Home:
         return self.path / "fluhouse.toml"
 
     @property
+    def sql(self) -> Path:
+        return self.path / "sql"
+
+    @property
     def figures(self) -> Path:
         return self.path / "figures"
 

@@ -12,6 +12,9 @@ from fluhouse.warehouse.published import records
 
 # A day on which the latest version of every value holds.
 LATEST_DAY = date(9999, 12, 30)
+SEARCH_KEY = ("source", "kind", "query", "location")
+# What `digests` holds besides the signals.
+SEARCH_VOLUME, QUERY_PRIORS, DISTANCES = "search volume", "query priors", "Wikipedia distances"
 
 
 @dataclass(frozen=True)
@@ -73,6 +76,17 @@ class Inputs:
     @cached_property
     def feature_names(self) -> list[str]:
         return self._frame("select feature from feature_catalog")["feature"].to_list()
+
+    @cached_property
+    def user_features(self) -> dict[str, str]:
+        """The SQL of each feature from the home's `sql/` folder."""
+        found = self._frame(
+            """
+            select distinct function_name, macro_definition from duckdb_functions()
+            where schema_name = 'features'
+            """
+        )
+        return dict(found.iter_rows())
 
     def rounds(self, signal: str) -> list[Round]:
         found = records(
@@ -163,6 +177,35 @@ class Inputs:
             signal=signal,
             day=day,
             final_signal=signal if is_final else None,
+        )
+
+    def queries(
+        self, signal: str, day: date, n_queries: int | None = None, min_correlation: float = 0
+    ) -> pl.DataFrame:
+        """The search series that are selected for a signal, or with no number, all of them."""
+        return self._frame(
+            """
+            from query_selection_as_of(
+                $day, target := $signal, n_queries := $n, min_correlation := $least
+            )
+            where is_selected or $n is null
+            """,
+            day=day,
+            signal=signal,
+            n=n_queries,
+            least=min_correlation,
+        )
+
+    def volumes(self, day: date, period: str, queries: Sequence[str]) -> pl.DataFrame:
+        return self._frame(
+            """
+            select source, kind, query, location, date, smoothed, is_interpolated
+            from query_features_as_of($day, only_period := $period)
+            where list_contains(cast($queries as varchar[]), query)
+            """,
+            day=day,
+            period=period,
+            queries=list(queries),
         )
 
     def _frame(self, query: str, **parameters: object) -> pl.DataFrame:

@@ -82,13 +82,14 @@ class _Batch:
         file_format, parsed = found
         if parsed.rows.is_empty() and not parsed.n_skipped:
             raise FluhouseError(f"{file.name} has a header but no rows. Download it again.")
-        is_undated = parsed.table == "reports" and "released_on" not in parsed.rows.columns
+        has_releases = parsed.table in ("reports", "searches")
+        is_undated = has_releases and "released_on" not in parsed.rows.columns
         digest = _digest(file, parsed, options, is_undated)
         if digest in self._digests:
             self.result.already_loaded.append(file.name)
             return True
         as_of = None
-        if parsed.table == "reports" and len(parsed.rows):
+        if has_releases and len(parsed.rows):
             as_of = self._release_days.assign(file.name, parsed, options)
         self._store(parsed, digest)
         record = {
@@ -140,7 +141,7 @@ class _Batch:
 
 def _digest(file: InputFile, parsed: Parsed, options: Options, is_undated: bool) -> str:
     """Equal for two loads that mean the same: the content, and only the flags that had a say."""
-    named_by = ("signal", "location", "model_id", "season", "reference_date")
+    named_by = ("signal", "location", "model_id", "season", "reference_date", "kind")
     names = [sorted(parsed.rows[c].unique()) for c in named_by if c in parsed.rows.columns]
     dating = (str(options.as_of), options.assume_lag_days) if is_undated else None
     return hashlib.sha256(file.content + repr((names, dating)).encode()).hexdigest()

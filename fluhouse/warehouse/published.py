@@ -47,8 +47,9 @@ def query_text(name: str) -> str:
 
 
 def is_behind(home: Home) -> bool:
-    """Whether the store or the settings have changed since the file was published."""
-    sources = (path for path in (home.store / "batches", home.settings_file) if path.exists())
+    """Whether the store, the settings or the features have changed since the file was published."""
+    watched = (home.store / "batches", home.settings_file, home.sql, *home.sql.glob("*.sql"))
+    sources = (path for path in watched if path.exists())
     return any(path.stat().st_mtime > home.published.stat().st_mtime for path in sources)
 
 

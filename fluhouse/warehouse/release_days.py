@@ -21,7 +21,7 @@ class ReleaseDays:
 
     def assign(self, name: str, parsed: Parsed, options: Options) -> date | None:
         """Add the release day or the assumed lag to the rows. Gives the day, if one was used."""
-        as_of = None
+        as_of, is_report = None, parsed.table == "reports"
         if "released_on" in parsed.rows.columns:
             if options.as_of or options.assume_lag_days is not None:
                 parsed.notes.append("It has its own release dates, so the flag does not apply.")
@@ -31,17 +31,25 @@ class ReleaseDays:
             as_of = options.as_of or self._today
             self._drop_unfinished(name, parsed, as_of)
             if options.as_of is None:
-                self._refuse_if_old(name, parsed.rows)
+                if is_report:
+                    self._refuse_if_old(name, parsed.rows)
                 parsed.notes.append(
                     f"It has no release dates, so it counts as released on {as_of}, and backtests "
                     "before then cannot see it. --as-of or --assume-lag says otherwise."
                 )
             parsed.rows = parsed.rows.with_columns(released_on=as_of)
-        self._earlier_in_load.append(_ends(parsed.rows.lazy()))
+        if is_report:
+            self._earlier_in_load.append(_ends(parsed.rows.lazy()))
         return as_of
 
     def _drop_unfinished(self, name: str, parsed: Parsed, as_of: date) -> None:
         """Some files list the rest of the season with blanks. A value there is an error."""
+        if parsed.table == "searches":
+            is_running = (pl.col("date") - as_of).dt.total_days().is_between(1, 6) & (
+                pl.col("period") == "week"
+            )
+            n_rows, parsed.rows = len(parsed.rows), parsed.rows.filter(~is_running)
+            parsed.skipped(n_rows - len(parsed.rows), "a week that had not ended")
         is_later = pl.col("date") > as_of
         later = parsed.rows.filter(is_later)
         if len(too_early := later.drop_nulls("value")):

@@ -53,7 +53,16 @@ class Submission(BaseModel):
     models: dict[str, dict[str, Any]] = {}
 
 
+class Fetch(Section):
+    # An email address or a page, which Wikimedia asks of every program.
+    contact: str | None = Field(None, pattern=r"^[ -~]+$")
+    wikipedia_url: str = Field("https://en.wikipedia.org/w/api.php", pattern=r"^https?://\S+$")
+    # Instead of each service's own limit.
+    requests_per_minute: float | None = Field(None, gt=0)
+
+
 class Settings(Section):
+    fetch: Fetch = Fetch()
     submission: Submission = Submission()
     evaluation_sets: dict[str, EvaluationSet] = {}
     signals: dict[str, SignalSettings] = {}

@@ -3,7 +3,7 @@
 import hashlib
 import inspect
 import json
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
 from pathlib import Path
 
@@ -11,11 +11,18 @@ import polars as pl
 
 import fluhouse
 from fluhouse import models
-from fluhouse.assets.forecasting import snapshots
+from fluhouse.assets.forecasting import searches, snapshots
 from fluhouse.assets.forecasting.request import Request
 from fluhouse.models.registry import BUILT_IN, Recipe
 from fluhouse.warehouse import dbt
-from fluhouse.warehouse.inputs import Inputs, Round, loaded_under
+from fluhouse.warehouse.inputs import (
+    DISTANCES,
+    QUERY_PRIORS,
+    SEARCH_VOLUME,
+    Inputs,
+    Round,
+    loaded_under,
+)
 
 
 class Fingerprints:
@@ -32,9 +39,12 @@ class Fingerprints:
         self._fit_identity = (shared, request.horizons) if shared else self._identity
         self._request, self._inputs = request, inputs
         self._populations = cache(inputs.populations)
-        needed = model.needs(request.signal).signals
-        signals = [request.signal, *(part for name in needed for part in loaded_under(name))]
-        self._digests = inputs.digests.filter(pl.col("signal").is_in(signals))
+        needs = model.needs(request.signal)
+        self._own_sql = [
+            inputs.user_features[n] for n in needs.features if n in inputs.user_features
+        ]
+        read = [request.signal, *_read(needs, " ".join(self._own_sql), inputs)]
+        self._digests = inputs.digests.filter(pl.col("signal").is_in(read))
 
     def of_forecast(self, round_: Round, rests_on: Sequence[str]) -> str:
         baselines = self._inputs.onset_baselines(round_)
@@ -45,17 +55,14 @@ class Fingerprints:
 
     def _at(self, round_: Round, *also: object) -> str:
         seen = self._seen(round_).group_by("signal").agg(pl.col("digest").bitwise_xor())
-        described = self._inputs.signals
-        data = [
-            (name, digest, described[name].kind, described[name].cutoff_offset_days)
-            for name, digest in seen.sort("signal").iter_rows()
-            if name in described
-        ]
+        described = {n: (s.kind, s.cutoff_offset_days) for n, s in self._inputs.signals.items()}
+        data = [(name, digest, described.get(name)) for name, digest in seen.sort("signal").rows()]
         return _hash(
             self.code_version,
             self._request.basis,
             (round_.signal, round_.reference_date, round_.cutoff),
             self._populations(round_.season),
+            self._own_sql,
             data,
             also,
         )[:32]
@@ -73,9 +80,25 @@ class Fingerprints:
         return self._digests.filter(is_seen)
 
 
+def _read(needs: models.Needs, own_sql: str, inputs: Inputs) -> Iterator[str]:
+    """An analyst's feature counts as reading all that its relations hold."""
+    for name in needs.signals:
+        yield from loaded_under(name)
+    if needs.searches:
+        yield from (SEARCH_VOLUME, QUERY_PRIORS)
+    held = {
+        "observations_as_of": inputs.signals,
+        "versions_as_of": inputs.signals,
+        "query_features_as_of": [SEARCH_VOLUME],
+        "wikipedia_distances": [DISTANCES],
+    }
+    yield from (name for relation in held if relation in own_sql.lower() for name in held[relation])
+
+
 @cache
 def our_code() -> str:
-    paths = [*sorted(Path(models.__file__).parent.rglob("*.py")), Path(snapshots.__file__)]
+    shown_by = (Path(snapshots.__file__), Path(searches.__file__))
+    paths = [*sorted(Path(models.__file__).parent.rglob("*.py")), *shown_by]
     return _hash(dbt.project_digest(), *(path.read_bytes() for path in paths))
 
 

@@ -11,7 +11,7 @@ from fluhouse.errors import FluhouseError
 from fluhouse.models import LocalFitModel, Needs
 from fluhouse.models.registry import Recipe
 from fluhouse.warehouse import run_log
-from fluhouse.warehouse.inputs import Inputs, Round
+from fluhouse.warehouse.inputs import SEARCH_VOLUME, Inputs, Round
 from fluhouse.warehouse.store import Store
 
 
@@ -99,6 +99,15 @@ def _checked(needs: Needs, model_id: str, inputs: Inputs) -> Needs:
     for signal, way_to_load in needs.required.items():
         if inputs.described(signal) is None:
             raise FluhouseError(f"{model_id} needs {signal}, which is not loaded. {way_to_load}")
+    if (
+        needs.searches
+        and needs.searches.is_required
+        and SEARCH_VOLUME not in inputs.digests["signal"]
+    ):
+        raise FluhouseError(
+            f"{model_id} needs search volume, which is not loaded. Export some queries from Google "
+            "Trends, and run `fluhouse load FILE --assume-lag 0` (docs/searches.md)."
+        )
     for feature in needs.features:
         if feature not in inputs.feature_names:
             raise FluhouseError(

@@ -9,8 +9,9 @@ import numpy as np
 import polars as pl
 
 from fluhouse.assets.forecasting.request import MAX_HORIZON, Request
+from fluhouse.assets.forecasting.searches import as_searches
 from fluhouse.assets.forecasting.task import Task
-from fluhouse.models import Calendar, Panel, Revisions, Snapshot
+from fluhouse.models import Calendar, Panel, Revisions, Searches, SearchNeeds, Snapshot
 from fluhouse.warehouse.inputs import LATEST_DAY, Inputs, Round
 
 _AHEAD = timedelta(weeks=MAX_HORIZON + 2)
@@ -24,6 +25,8 @@ class Snapshots:
         # The models of a round come one after another, and mostly ask for the same.
         self._versions = lru_cache(maxsize=4)(inputs.versions)
         self._panel = lru_cache(maxsize=4)(self._build_panel)
+        self._queries = lru_cache(maxsize=4)(inputs.queries)
+        self._searches = lru_cache(maxsize=2)(self._fetch_searches)
         self._latest = cache(self._fetch_latest)
         self._features: tuple[str, ...] = ()
 
@@ -47,6 +50,7 @@ class Snapshots:
             return None
         wanted = (*needs.required, *needs.optional) if is_fitted else needs.signals
         others = (panel(signal) for signal in wanted if signal != round_.signal)
+        chosen_on = (task.fitted_on or task).round.cutoff
         return Snapshot(
             reference_date=round_.reference_date,
             cutoff=round_.cutoff,
@@ -55,7 +59,17 @@ class Snapshots:
             target=target,
             inputs={other.signal: other for other in others if other is not None},
             onset_baselines=self._inputs.onset_baselines(round_),
+            searches=self._searches(needs.searches, round_, chosen_on) if needs.searches else None,
         )
+
+    def _fetch_searches(
+        self, needs: SearchNeeds, round_: Round, chosen_on: date
+    ) -> Searches | None:
+        chosen = self._queries(round_.signal, chosen_on, needs.n_queries, needs.min_correlation)
+        if chosen.is_empty():
+            return None
+        volumes = self._inputs.volumes(round_.cutoff, needs.period, chosen["query"].to_list())
+        return as_searches(chosen, volumes, needs.period)
 
     def _build_panel(
         self,

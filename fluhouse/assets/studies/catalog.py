@@ -16,6 +16,7 @@ from fluhouse.warehouse.settings import invalid_settings, read_settings, setting
 STUDIES: Mapping[str, str] = {
     "sikjalpha": "SIkJalpha and its tree ensembles, beside the authors' real submissions.",
     "kcde": "Four kinds of KCDE and SARIMA on flu and dengue, and the bandwidth simulation.",
+    "gridge": "Five penalties on synthetic features and loaded searches, by noise and training.",
 }
 
 

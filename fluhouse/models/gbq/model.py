@@ -31,6 +31,8 @@ class Gbq(Model):
     correct_backfill: bool = True
     # Columns of `features_as_of`.
     features: tuple[str, ...] = _FEATURES
+    # More of them, such as those of the home's `sql/` folder.
+    extra_features: tuple[str, ...] = ()
     # Signals whose history is stacked under the target's as more rows.
     histories: tuple[str, ...] = ("ili_plus", "flusurv_rate", "wili")
     # Whether the trees are told which signal a row is from.
@@ -41,10 +43,14 @@ class Gbq(Model):
     trees: int = Field(default=100, ge=1)
     leaves: int = Field(default=64, ge=2)
 
+    @property
+    def _columns(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys((*self.features, *self.extra_features)))
+
     def needs(self, signal: str) -> Needs:
         # Flu's history says nothing about dengue.
         histories = () if signal == "dengue_cases" else self.histories
-        return Needs(features=warehouse_names([*_ALWAYS, *self.features]), for_fit=histories)
+        return Needs(features=warehouse_names([*_ALWAYS, *self._columns]), for_fit=histories)
 
     def fit(self, snapshot: Snapshot) -> Fit:
         tables = self._tables(snapshot)
@@ -81,7 +87,7 @@ class Gbq(Model):
                 notes[0] += (
                     f" It does better with the history of {', '.join(wanted)} (docs/gbq.md)."
                 )
-        gains = dict(zip((*self.features, *ADDED), snapshot.fit["gain"], strict=True))
+        gains = dict(zip((*self._columns, *ADDED), snapshot.fit["gain"], strict=True))
         found = {s.location: _distribution(own, s) for s, own in zip(every, roots, strict=True)}
         return Forecast(found, notes, {"feature_importance": gains})
 
@@ -110,13 +116,13 @@ class Gbq(Model):
             for (rows, _), chosen in zip(tables, np.split(is_drawn, ends), strict=True)
         ]
         return (
-            np.concatenate([rows.design(self.features) for rows in drawn]),
+            np.concatenate([rows.design(self._columns) for rows in drawn]),
             np.concatenate([rows.outcome() for rows in drawn]),
         )
 
     def _roots(self, rows: Rows, fit: Fit) -> Matrix:
         """Rows x fitted levels."""
-        x, levels = rows.design(self.features), range(len(_FITTED_LEVELS))
+        x, levels = rows.design(self._columns), range(len(_FITTED_LEVELS))
         bags = [[trees.predict(fit[f"trees {b} {n}"], x) for n in levels] for b in range(self.bags)]
         changes = np.sort(bags, axis=1).mean(axis=0).T * np.sqrt(rows.step)[:, None]
         median = changes[:, [len(_FITTED_LEVELS) // 2]]

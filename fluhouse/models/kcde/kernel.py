@@ -11,6 +11,9 @@ import numpy as np
 
 from fluhouse.models.arrays import Indices, Matrix, Vector
 
+# For one query. A rare zero among large counts would take millions.
+_MOST_NODES = 5000
+
 
 @dataclass(frozen=True)
 class Bandwidth:
@@ -64,7 +67,10 @@ class Nodes:
     def of_counts(cls, counts: Matrix, finest: float) -> Self:
         """A count n stands for [n, n + 1). The nodes resolve any bandwidth down to `finest`."""
         spans = cell_widths(counts) / finest
-        cells = cls.of_cells(counts, np.maximum(np.ceil(spans), 1 + (spans > 0.35)).astype(int))
+        orders = np.maximum(np.ceil(spans), 1 + (spans > 0.35))
+        cells = cls.of_cells(
+            counts, orders.clip(max=_MOST_NODES ** (1 / counts.shape[1])).astype(int)
+        )
         logs = cls.of_values(cells.points)
         return cls(logs.points, logs.log_weight + cells.log_weight, cells.owner)
 

@@ -81,8 +81,10 @@ class Kcde(LogScaleModel):
         return np.array([each.log_density(value) for each, value in mixtures])
 
     def _mixtures(self, series: Series, steps: Indices) -> list[Mixture]:
-        padded = np.r_[np.full(max(self.lags), np.nan), self.loggable(series)]
-        lags = padded[-1 - np.array(self.lags)]
+        # A missing lag is interpolated. Integrated out, it lays bare the target's widest bandwidth.
+        known = np.flatnonzero(np.isfinite(history := self.loggable(series)))
+        lags = np.interp(len(history) - 1 - np.array(self.lags), known, history[known])
+        lags = lags.round() if series.kind == "count" else lags
         angle = angle_of(series.calendar.dates)[len(series.history) - 1]
         found = []
         for step in steps:

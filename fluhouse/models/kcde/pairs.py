@@ -48,6 +48,10 @@ class Pairs:
 
     def cross_validation(self) -> Problem:
         is_query = (is_far := self.is_far).any(axis=1)
+        # Zeros all became one value, on which the best bandwidth would shrink to nothing.
+        is_floor = self.values[:, -1] == self.values[:, -1].min()
+        if not self.is_count and is_floor.sum() > 2 and (is_query & ~is_floor).any():
+            is_query &= ~is_floor
         queries, finest = self.values[is_query], self.finest
         return Problem(
             self.centres,
@@ -59,15 +63,14 @@ class Pairs:
         )
 
     def mixture(self, lags: Vector, angle: float, bandwidth: Bandwidth) -> Mixture:
-        """Equations 7 and 8. A lag that is missing is integrated out of the kernel."""
-        known = np.flatnonzero(np.isfinite(lags))
+        """Equations 7 and 8."""
         # The kernel's narrowest direction, but not so fine that a cell takes hundreds of nodes.
         finest = max(np.sqrt(np.linalg.eigvalsh(bandwidth.matrix)[0]), self.finest / 2)
-        query = self._nodes(lags[None, known], finest)
-        whitener = bandwidth.whitener(np.append(known, len(lags)))
+        query = self._nodes(lags[None], finest)
+        whitener = bandwidth.whitener(np.arange(len(lags) + 1))
         means, sd = self.centres + bandwidth.shift, 1 / whitener[-1, -1]
         # Nodes x centres x (the lags' residuals, then their pull on the target).
-        whitened = (query.points[:, None] - means[:, known]) @ whitener[:, :-1].T
+        whitened = (query.points[:, None] - means[:, :-1]) @ whitener[:, :-1].T
         distance = np.vecdot(whitened[..., :-1], whitened[..., :-1])
         closeness = bandwidth.concentration * np.cos(angle - self.angles) - distance / 2
         weights = softmax(closeness + query.log_weight[:, None])

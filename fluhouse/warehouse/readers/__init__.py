@@ -6,7 +6,9 @@ from fluhouse.warehouse.readers import (
     hub_forecasts,
     ili_challenge,
     other_series,
+    searches,
     tidy,
+    wikipedia,
 )
 from fluhouse.warehouse.readers.format import Format, Options, Parsed
 from fluhouse.warehouse.readers.parsing import parse
@@ -17,16 +19,20 @@ FORMATS: tuple[Format, ...] = (
     *hub_forecasts.FORMATS,
     *ili_challenge.FORMATS,
     *fluview.FORMATS,
+    *searches.FORMATS,
     *tidy.FORMATS,
     *admissions.FORMATS,
     *other_series.FORMATS,
+    *wikipedia.FORMATS,
     tidy.BARE_SERIES,
+    searches.WIDE_TABLE,
 )
 
 
 def read(file: InputFile, options: Options) -> tuple[Format, Parsed] | None:
     """None if the file is in no format that we know."""
-    found = parse(file, FORMATS, options.date_order)
+    formats = (*FORMATS, searches.ANY_DATED_TABLE) if options.kind else FORMATS
+    found = parse(file, formats, options.date_order)
     if found is None:
         return None
     file_format, table = found

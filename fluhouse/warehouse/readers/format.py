@@ -1,6 +1,6 @@
 """What a reader is given and what it gives back."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
@@ -20,6 +20,7 @@ class Options:
     location: str | None = None
     model: str | None = None
     date_order: DateOrder | None = None
+    kind: str | None = None
     # No flag: a hub checkout leaves out what its git history dates better.
     skipped_signals: tuple[str, ...] = ()
 
@@ -44,12 +45,12 @@ class Parsed:
 class Format:
     name: str
     # The columns that identify it, in lower case and with `_` between words, or a test of them.
-    columns: str | Callable[[Collection[str]], bool]
+    columns: str | Callable[[Sequence[str]], bool]
     read: Callable[[Table, Options], Parsed]
     # The text that opens a footer, where the publisher adds one.
     footer: str | None = None
 
-    def matches(self, columns: Collection[str]) -> bool:
+    def matches(self, columns: Sequence[str]) -> bool:
         if callable(self.columns):
             return self.columns(columns)
         return set(self.columns.split()) <= set(columns)

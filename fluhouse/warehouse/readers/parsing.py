@@ -27,8 +27,9 @@ def parse(
         return _from_frame(file, _read_parquet(file), formats, date_order)
     text = _decode(file.content)
     if text.lstrip().startswith("{"):
-        return _from_frame(file, _read_delphi_reply(text, file.name), formats, date_order)
+        return _from_frame(file, _read_reply(text, file.name), formats, date_order)
     lines = io.StringIO(text, newline="")
+    title = ""
     # Line by line, because a title may hold a quote that never closes.
     for number, line in enumerate(islice(lines, MAX_TITLE_LINES), start=1):
         for delimiter in ",;\t|":
@@ -37,7 +38,8 @@ def parse(
                 names = _column_names(headers, f"{file.name}, line {number}")
                 rows = _rows(lines, delimiter, len(names), number, found.footer, file.name)
                 frame = _collect(rows, names)
-                return found, Table(file, frame, "line", date_order)
+                return found, Table(file, frame, "line", date_order, tuple(headers), title)
+        title += line
     return None
 
 
@@ -65,7 +67,7 @@ def _normalise(header: str) -> str:
 
 
 def _match(headers: Sequence[str], formats: Sequence[Format]) -> Format | None:
-    names = {_normalise(header) for header in headers}
+    names = [_normalise(header) for header in headers]
     return next((candidate for candidate in formats if candidate.matches(names)), None)
 
 
@@ -114,10 +116,12 @@ def _read_parquet(file: InputFile) -> pl.DataFrame:
         raise FluhouseError(f"{file.name} is a damaged Parquet file. Download it again.") from None
 
 
-def _read_delphi_reply(text: str, name: str) -> pl.DataFrame:
-    """The rows of a saved Epidata reply. Any other JSON has no columns, so it matches nothing."""
+def _read_reply(text: str, name: str) -> pl.DataFrame:
+    """The rows of a saved reply of Delphi or Wikimedia. Any other JSON has no columns, so it matches nothing."""
     try:
         reply = json.loads(text)
+        if "items" in reply:
+            return pl.DataFrame(reply["items"], infer_schema_length=None)
         rows = pl.DataFrame(reply["epidata"], infer_schema_length=None)
     except (ValueError, KeyError, TypeError, pl.exceptions.PolarsError):
         return pl.DataFrame()
@@ -134,5 +138,6 @@ def _from_frame(
     found = _match(frame.columns, formats)
     if found is None:
         return None
-    frame.columns = _column_names(frame.columns, file.name)
-    return found, Table(file, frame.with_row_index(LINE, offset=1), "row", date_order)
+    headers = tuple(frame.columns)
+    frame.columns = _column_names(headers, file.name)
+    return found, Table(file, frame.with_row_index(LINE, offset=1), "row", date_order, headers)

@@ -24,6 +24,9 @@ class Table:
     cells: pl.DataFrame
     line_word: Literal["line", "row"]
     date_order: DateOrder | None
+    # The columns' names as the file spells them, and its lines above them.
+    headers: tuple[str, ...] = ()
+    title: str = ""
 
     def __len__(self) -> int:
         return len(self.cells)

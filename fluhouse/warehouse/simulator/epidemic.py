@@ -30,6 +30,7 @@ class Epidemic:
         self.populations = self.states["population"].cast(pl.Float64).to_numpy()
 
         people, flu = self.populations[:, None], self._waves()
+        self.flu = flu
         self.admissions = self._noisy(people * 1e-5 * (0.05 + 9 * flu), 0.08)
         # Well people stay at home over the holidays, so the share of ILI visits jumps.
         is_holiday = ((self.weeks.dt.ordinal_day() + 7) % 365 < 11).to_numpy()

@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 from epiweeks import Week
 
+from fluhouse.warehouse.simulator import searches
 from fluhouse.warehouse.simulator.epidemic import Epidemic
 from fluhouse.warehouse.simulator.reporting import releases
 
@@ -27,7 +28,21 @@ def write_files(folder: Path, epidemic: Epidemic) -> Files:
     _fluview_issues(epidemic).write_csv(issues)
     _hub_time_series(epidemic).write_csv(admissions)
     labs.write_text("SIMULATED CLINICAL LABS\n" + _clinical_labs(epidemic).write_csv())
-    return Files([issues, admissions], [labs])
+    others = {
+        folder / "simulated_searches.csv": searches.daily_volumes(epidemic),
+        folder / "simulated_similarity.csv": searches.similarities(),
+        folder / "simulated_links.csv": searches.links(),
+        folder / "simulated_categories.csv": searches.categories(),
+        folder / "simulated_baselines.csv": _onset_baselines(epidemic),
+    }
+    for path, rows in others.items():
+        rows.write_csv(path)
+    return Files([issues, admissions, *others], [labs])
+
+
+def _onset_baselines(epidemic: Epidemic) -> pl.DataFrame:
+    years = range(epidemic.weeks[0].year, epidemic.weeks[-1].year)
+    return pl.DataFrame({"region": ["National"], **{f"{year}/{year + 1}": [2.2] for year in years}})
 
 
 def _fluview_issues(epidemic: Epidemic) -> pl.DataFrame:

@@ -9,6 +9,7 @@ from fluhouse.models import Fit, Series, Skip
 from fluhouse.models.arrays import Days, Indices, Vector
 from fluhouse.models.log_scale import LogScaleModel
 from fluhouse.models.outputs import season_outputs
+from fluhouse.models.targets import as_published, half_up
 
 DRAWN_WEEKS_AHEAD = np.array([1, 6, 13, 26])
 
@@ -31,19 +32,15 @@ def evaluate(
         "intervals": np.full((len(rounds), len(DRAWN_WEEKS_AHEAD), 3), np.nan),
     }
     for row, given in enumerate(rounds):
-        series, rng = (
-            replace(given, fit=fitted),
-            np.random.default_rng([model.seed, len(given.history)]),
-        )
+        series = replace(given, fit=fitted)
+        rng = np.random.default_rng([model.seed, len(given.history)])
         values = np.full(len(series.calendar.dates), np.nan)
         _, ours, theirs = np.intersect1d(series.calendar.dates, dates, return_indices=True)
         values[ours] = truth[theirs]
+        # A rate of zero has no density on the log scale.
+        scored = np.flatnonzero(values[series.targets] > (-1 if series.kind == "count" else 0))
         try:
-            if len(
-                scored := np.flatnonzero(
-                    values[series.targets] > (-1 if series.kind == "count" else 0)
-                )
-            ):
+            if len(scored):
                 weekly = _with_horizons(series, scored)
                 found["weekly"][row, scored] = model.log_scores(weekly, values[weekly.targets])
             found["peaks"][row] = _peak_scores(model, series, values, rng)
@@ -65,7 +62,7 @@ def _peak_scores(
     model: LogScaleModel, series: Series, values: Vector, rng: np.random.Generator
 ) -> Vector:
     """Of the week and the binned height, once the season's first week is past."""
-    season = values[series.season_weeks]
+    season = as_published(values[series.season_weeks], series)
     if series.reference_week not in series.season_weeks[1:] or np.isnan(season).any():
         return np.full(2, np.nan)
     series = _with_horizons(series, np.array([0]))
@@ -74,6 +71,6 @@ def _peak_scores(
     if not (pmfs := {each.target: each for each in outputs if each.output_type == "pmf"}):
         return np.full(2, np.nan)
     starts = np.array(pmfs["peak_height"].ids, float)
-    true_bin = starts.searchsorted(season.max().round(1), "right") - 1
+    true_bin = starts.searchsorted(half_up(season.max(), 1), "right") - 1
     of_week = pmfs["peak_week"].values[0, season == season.max()].sum()
     return np.log([of_week, pmfs["peak_height"].values[0, true_bin]])

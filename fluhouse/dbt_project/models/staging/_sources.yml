@@ -8,6 +8,10 @@ sources:
       - { name: rounds, description: Deadlines from rounds files. }
       - { name: thresholds, description: CDC's onset baselines. }
       - { name: populations, description: Populations from hub locations files. }
+      - { name: searches, description: Every search volume of every loaded file. }
+      - { name: query_scores, description: Loaded similarities and deceptiveness. }
+      - { name: wikipedia_categories, description: The categories of articles and of categories. }
+      - { name: wikipedia_links, description: The links from each root article. }
       - { name: signal_settings, description: The signals described in fluhouse.toml. }
       - { name: runs, description: One row for each stored run. }
       - { name: run_locations, description: What became of each location in each run. }

@@ -1,6 +1,11 @@
 -- Everything that a forecast may read, with the day from which it may. A run's fingerprint folds
 -- the digests up to its cutoff, so a later release never makes an old run stale.
-with inputs as (
+with searches as (
+    select *, dense_rank() over (partition by series_id, valid_from order by scale_id) as download
+    from {{ ref('int_searches') }}
+),
+
+inputs as (
     select
         signal,
         valid_from as known_from,
@@ -17,6 +22,36 @@ with inputs as (
         concat_ws('|', reference_date, cutoff) as content
     from {{ ref('rounds') }}
     where is_loaded and not is_cancelled
+
+    -- No signal can have a space in its name.
+    union all
+
+    select
+        'search volume' as signal,
+        valid_from as known_from,
+        is_assumed,
+        concat_ws('|', series_id, download, date, valid_from, value) as content
+    from searches
+
+    -- What is known of a query has no date, so it counts as assumed from the query's first day.
+    union all
+
+    select
+        'query priors' as signal,
+        (select min(searches.valid_from) from searches where searches.query = priors.query) as known_from,
+        true as is_assumed,
+        cast(priors as varchar) as content
+    from {{ ref('int_query_priors') }} as priors
+    where coalesce(priors.similarity, priors.loaded_deceptiveness, priors.wikipedia_deceptiveness) is not null
+
+    union all
+
+    select
+        'Wikipedia distances' as signal,
+        date '1990-01-01' as known_from,
+        true as is_assumed,
+        concat_ws('|', root, article, distance) as content
+    from {{ ref('wikipedia_distances') }}
 )
 
 select

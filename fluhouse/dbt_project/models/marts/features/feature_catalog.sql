@@ -5,6 +5,7 @@
         {% do features.append({'feature': column.name, 'description': column.description}) %}
     {% endfor %}
 {% endfor %}
+{% if execute %}{% do features.extend(var('user_features', [])) %}{% endif %}
 
 -- depends_on: {{ ref('features_as_of') }}
 select

@@ -80,5 +80,16 @@ weeks as (
     where reports.signal = coalesce({{ only_signal() }}, reports.signal)
 )
 
-select * exclude (period_number, season, in_season, peer_group, region)
-from ({{ trend_features('weeks') }})
+select
+    trends.* exclude (period_number, season, in_season, peer_group, region),
+    {% for feature in var('user_features', []) if execute %}
+        own_{{ loop.index }}.value as "{{ feature.feature }}",
+    {% endfor %}
+from ({{ trend_features('weeks') }}) as trends
+{% for feature in var('user_features', []) if feature is mapping %}
+    left join {{ ref('user_feature_' ~ feature.feature) }}({{ as_of_day() }}) as own_{{ loop.index }}
+        on
+            trends.location = own_{{ loop.index }}.location
+            and trends.date = own_{{ loop.index }}.date
+            and trends.signal = coalesce(own_{{ loop.index }}.signal, trends.signal)
+{% endfor %}

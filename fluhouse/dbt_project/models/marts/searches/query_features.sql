@@ -1,0 +1,3 @@
+{{ config(materialized='view') }}
+
+select * from {{ ref('query_features_as_of') }}({{ latest_day() }})

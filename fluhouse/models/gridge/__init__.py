@@ -1,0 +1,1 @@
+"""Generalised ridge regression on search volume (Priedhorsky, Daughton et al. 2019)."""

@@ -1,0 +1,1 @@
+"""Public sources. Each writes files, which are then loaded like any others."""

@@ -1,0 +1,212 @@
+"""Search volume: Google Trends, Correlate, Flu Trends, tables of queries, and page views."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import timedelta
+
+import polars as pl
+
+from fluhouse.errors import FluhouseError
+from fluhouse.warehouse.readers.format import Format, Options, Parsed
+from fluhouse.warehouse.readers.reports import refuse_rows, without_repeats
+from fluhouse.warehouse.readers.table import Table
+from fluhouse.warehouse.readers.wikipedia import titles
+from fluhouse.warehouse.reference import location_code
+
+_KINDS = ["query", "topic", "article"]
+_PERIODS = ("week", "day", "month", "time")
+_WITH_PLACE = re.compile(r"(.+): \((.+)\)")
+_HHS_REGION = re.compile(r"(HHS Region \d+) \(.*\)")
+# Trends writes "<1" for a volume that is not 0 and would round to it.
+_SMALL = "0.5"
+
+
+def read_wide(table: Table, options: Options) -> Parsed:
+    """A column of dates, and one for each query or, in Flu Trends, for each place."""
+    (period, _), *columns = zip(table.cells.columns[1:], table.headers, strict=True)
+    if period in ("month", "time"):
+        raise FluhouseError(
+            f"{table.file.name} is by {table.headers[0]}. Export between 8 days and 5 years from "
+            "Google Trends, which then gives days or weeks."
+        )
+    title, source, notes = table.title.casefold(), "trends", []
+    if "google correlate" in title:
+        source, (_, uploaded), *columns = "correlate", *columns
+        notes.append(f"Left out `{uploaded.strip()}`, the series that the queries were chosen by.")
+    series = {column: _query_and_place(header) for column, header in columns if header.strip()}
+    if "flu trends" in title or (period == "date" and "united_states" in table):
+        places = {column: _HHS_REGION.sub(r"\1", header.strip()) for column, header in columns}
+        codes = {column: location_code(place) for column, place in places.items()}
+        source, series = (
+            "flu_trends",
+            {c: ("flu trends", code) for c, code in codes.items() if code},
+        )
+        notes.append(
+            f"Left out {len(codes) - len(series)} columns that name no US state or region."
+        )
+    if not series:
+        raise FluhouseError(f"{table.file.name} has no column of search volume. Add one.")
+
+    dates = table.day(period)
+    small = pl.col(pl.String).str.replace(r"^\s*<\s*1\s*$", _SMALL)
+    numbers = replace(table, cells=table.cells.with_columns(small))
+    rows = pl.concat(
+        table.rows(query=query, location=place or "", date=dates, value=numbers.number(column))
+        for column, (query, place) in series.items()
+    )
+    if period != "date":
+        rows = rows.with_columns(period=pl.lit(period))
+    parsed = _as_searches(table, rows, options, source, options.kind or "query")
+    parsed.notes += notes
+    return parsed
+
+
+def read_tidy(table: Table, options: Options) -> Parsed:
+    columns = {"query": table.keyword("query"), "date": table.day("date")}
+    if "location" in table:
+        columns["location"] = table.location("location", allow_new=True)
+    if "as_of" in table:
+        columns["released_on"] = table.day("as_of")
+    for name, allowed in (("kind", _KINDS), ("period", ["day", "week"])):
+        if name in table:
+            columns[name] = given = table.keyword(name)
+            message = f"`{name}` is '{{}}'. Write one of {', '.join(allowed)}."
+            table.refuse(~given.is_in(allowed), message, given)
+    rows = table.rows(**columns, value=table.number("value"))
+    return _as_searches(table, rows, options, "tidy", options.kind or "query")
+
+
+def read_page_views(table: Table, options: Options) -> Parsed:
+    is_reply = "timestamp" in table
+    if is_reply:
+        period = table.keyword("granularity")
+        table.refuse(period != "daily", "the views are {}. Ask for daily ones.", period)
+        days = pl.col("timestamp").cast(pl.String).str.head(8)
+        table = replace(table, cells=table.cells.with_columns(date=days))
+    rows = table.rows(
+        query=titles(table, "article").str.to_lowercase(),
+        date=table.day("date"),
+        value=table.count("views"),
+        period="day",
+    )
+    if is_reply and len(rows):
+        # The API leaves out days without views.
+        spans = rows.group_by("query", "period").agg(
+            date=pl.date_range(pl.min("date"), pl.max("date"))
+        )
+        rows = spans.explode("date").join(rows, ["query", "period", "date"], "left").fill_null(0)
+    return _as_searches(table, rows, options, "pageviews", "article")
+
+
+def read_scores(table: Table, options: Options) -> Parsed:
+    queries = table.keyword("query" if "query" in table else table.cells.columns[1])
+    rows = pl.concat(
+        table.rows(query=queries, measure=measure, value=table.number(measure))
+        for measure in ("similarity", "deceptiveness")
+        if measure in table
+    ).drop_nulls("value")
+    refuse_rows(
+        table,
+        rows.filter(~pl.col("value").is_between(0, 1), measure="deceptiveness"),
+        "a deceptiveness of {value}. It must lie between 0 and 1.",
+    )
+    return without_repeats(table, "query_scores", rows, ["query", "measure"])
+
+
+def _query_and_place(header: str) -> tuple[str, str | None]:
+    found = _WITH_PLACE.fullmatch(header := " ".join(header.split()))
+    if not found:
+        return header.casefold(), None
+    return found[1].casefold(), location_code(found[2]) or found[2]
+
+
+def _as_searches(
+    table: Table, rows: pl.DataFrame, options: Options, source: str, kind: str
+) -> Parsed:
+    if options.signal:
+        raise FluhouseError(
+            f"{table.file.name} reads as search volume, which is no signal. Drop --signal, or "
+            "give the file the columns date and value."
+        )
+    notes = []
+    defaults = {"source": source, "kind": kind, "location": ""}
+    rows = rows.with_columns(
+        pl.lit(v).alias(k) for k, v in defaults.items() if k not in rows.columns
+    )
+    if options.location and rows["location"].n_unique() > 1:
+        raise FluhouseError(f"{table.file.name} has several locations. Drop --location.")
+    if options.location:
+        rows = rows.with_columns(
+            location=pl.lit(location_code(options.location) or options.location)
+        )
+    elif (rows["location"] == "").any():
+        rows = rows.with_columns(pl.col("location").replace("", "US"))
+        notes.append("The file names no place, so it is the US. --location changes that.")
+    if source != "correlate":
+        refuse_rows(
+            table, rows.filter(pl.col("value") < 0), "a volume of {value}. Correct or empty it."
+        )
+    rows = _by_last_day(table, rows.drop_nulls("value"))
+    if "released_on" in rows.columns:
+        refuse_rows(
+            table,
+            rows.filter(pl.col("released_on") < pl.col("date")),
+            "the volume for {date} is released on {released_on}. Correct one of the dates.",
+        )
+    key = [name for name in rows.columns if name not in ("line", "value")]
+    parsed = without_repeats(table, "searches", rows, key)
+    parsed.notes += [f"It holds {rows['query'].n_unique():,} {kind} series.", *notes]
+    return parsed
+
+
+def _by_last_day(table: Table, rows: pl.DataFrame) -> pl.DataFrame:
+    """Google's weeks run from Sunday to Saturday, and files date them by either."""
+    weekday, series = pl.col("date").dt.weekday(), ["query", "location"]
+    if "period" not in rows.columns:
+        refuse_rows(
+            table,
+            rows.filter(pl.col("date").n_unique() == 1),
+            "one date may be a day or a week. Call its column Day or Week, or add `period`.",
+        )
+        is_weekly = (weekday.n_unique() == 1).over(series)
+        # A series of one row goes by the whole file.
+        is_weekly = (
+            pl.when(pl.len().over(series) > 1).then(is_weekly).otherwise(weekday.n_unique() == 1)
+        )
+        rows = rows.with_columns(
+            period=pl.when(is_weekly).then(pl.lit("week")).otherwise(pl.lit("day"))
+        )
+    is_week = pl.col("period") == "week"
+    refuse_rows(
+        table,
+        rows.filter(is_week, weekday < 6),
+        "the week of {date} is dated by neither its Sunday nor its Saturday. Give one of them.",
+    )
+    saturday = pl.when(is_week, weekday == 7).then(pl.col("date") + timedelta(days=6))
+    return rows.with_columns(date=saturday.otherwise("date"))
+
+
+def _is_wide(columns: Sequence[str]) -> bool:
+    """`date` and one more column is too little to go by, and a keyed table is something else."""
+    enough = 2 if columns and columns[0] in _PERIODS else 3 if columns[:1] == ["date"] else None
+    keys = {"location", "region", "state", "signal", "year", "value"}
+    return enough is not None and len(columns) >= enough and not keys & set(columns)
+
+
+def _is_scores(columns: Sequence[str]) -> bool:
+    has_queries = "query" in columns or columns[:1] == [""]
+    return has_queries and bool({"similarity", "deceptiveness"} & set(columns))
+
+
+FORMATS = (
+    Format("tidy searches", "query date value", read_tidy),
+    Format("Wikipedia page views", "article timestamp granularity views", read_page_views),
+    Format("Wikipedia page views", "article date views", read_page_views),
+    Format("query scores", _is_scores, read_scores),
+)
+WIDE_TABLE = Format("search volume", _is_wide, read_wide)
+# With `--kind`, the user has said that it is search volume.
+ANY_DATED_TABLE = Format(
+    "search volume", lambda names: len(names) > 1 and names[0] == "date", read_wide
+)
