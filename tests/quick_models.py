@@ -7,12 +7,14 @@ from fluhouse.models.registry import BUILT_IN, Recipe
 
 _SMALL_TREES = {"bags": 1, "trees": 20, "rows_per_bag": 3000}
 _FEW_PREDICTORS = {"mus": [0.01], "alphas": [0.9, 0.98]}
+_SMALL_NETWORKS = {"epochs": 6, "networks": 1, "draws": 10, "max_rows": 400}
 SETTINGS = {
     **dict.fromkeys(["gbq", "gbq-pooled", "gbq-seasonal"], _SMALL_TREES),
     "sikjalpha": _FEW_PREDICTORS,
     **dict.fromkeys(["sikjalpha-forest", "sikjalpha-boost"], _FEW_PREDICTORS | {"trees": 10}),
     "kcde": {"season_targets": False},
     "sarima": {"orders": [2, 0, 0, 0], "paths": 200},
+    **dict.fromkeys(["bnn-ff", "bnn-lstm"], _SMALL_NETWORKS),
     "ensemble": {"history_weeks": 3},
 }
 

@@ -26,6 +26,7 @@ READS = [
     "onset_baselines",
     "query_features_as_of",
     "query_selection_as_of",
+    "daily_ili_as_of",
 ]
 
 
@@ -67,7 +68,10 @@ def prediction_assets(
     specs = [
         dg.AssetSpec(
             prediction_key(signal, model_id),
-            deps=[*READS, dg.AssetKey(["internal", "int_input_digests"])],
+            deps=[
+                *READS,
+                *(["internal", name] for name in ("int_input_digests", "int_daily_as_of")),
+            ],
             description=f"Forecasts of {signal} by {model_id}, from what was known on each cutoff.",
             group_name="predictions",
             kinds={"python"},

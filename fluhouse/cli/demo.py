@@ -19,6 +19,10 @@ bags = 1
 rows_per_bag = 15000
 trees = 50
 
+[models.bnn-ff]
+epochs = 20
+max_rows = 2000
+
 [models.ensemble]
 members = ["gbq", "sar3"]
 refit_weeks = 26
@@ -55,7 +59,9 @@ def demo(context: typer.Context, home: HomeOption = None) -> None:
                 )
             ]
         runs = [
-            steps.predict([*_BASELINES, "ridge", "gridge"], Request("wili", first, last, _REGIONS)),
+            steps.predict(
+                [*_BASELINES, "ridge", "gridge", "bnn-ff"], Request("wili", first, last, _REGIONS)
+            ),
             steps.predict(["baseline", "sar3", "ensemble"], Request("flu_admissions", first, last)),
             steps.predict(["sar3"], Request("flu_admissions", first, last, basis="final")),
         ]

@@ -71,9 +71,6 @@ def similarity(
 def _load(home: Home, write: Callable[[Path], Sequence[Path]]) -> None:
     from fluhouse.assets.loads import LoadConfig
     from fluhouse.cli.loading import load_and_publish
-    from fluhouse.warehouse.loading import refuse_mixing
-    from fluhouse.warehouse.store import Store
 
-    refuse_mixing(Store(home), is_simulated=False)
     with TemporaryDirectory() as folder:
         load_and_publish(home, LoadConfig(paths=list(map(str, write(Path(folder))))))

@@ -40,6 +40,8 @@ class Needs:
     # Other forms of the target's own data. If their newest value is assumed, so is the basis.
     starts_from: tuple[str, ...] = ()
     searches: SearchNeeds | None = None
+    # The target's values made daily, as in `daily_ili_as_of`.
+    daily: bool = False
 
     @property
     def signals(self) -> tuple[str, ...]:
@@ -129,18 +131,24 @@ class LocalFitModel(LocalModel):
         """Plain arrays, which `predict_location` finds in `series.fit`."""
 
     def fit(self, snapshot: Snapshot) -> Fit:
-        return {
-            _prefix(location) + name: values
-            for location in snapshot.locations
-            for name, values in self.fit_location(snapshot.series(location)).items()
-        }
+        parts = (prefixed(n, self.fit_location(snapshot.series(n))) for n in snapshot.locations)
+        return {name: values for part in parts for name, values in part.items()}
 
     def _series(self, snapshot: Snapshot, location: str) -> Series:
-        series, prefix = snapshot.series(location), _prefix(location)
-        own = {k.removeprefix(prefix): v for k, v in snapshot.fit.items() if k.startswith(prefix)}
-        return replace(series, fit=own or self.fit_location(series))
+        series = snapshot.series(location)
+        return replace(series, fit=part_of(snapshot.fit, location) or self.fit_location(series))
 
 
-def _prefix(location: str) -> str:
+def prefixed(owner: str, fit: Fit) -> Fit:
+    """For a fit that is one part of a larger one. `part_of` finds it again."""
+    return {_prefix(owner) + name: values for name, values in fit.items()}
+
+
+def part_of(fit: Fit, owner: str) -> Fit:
+    prefix = _prefix(owner)
+    return {name.removeprefix(prefix): v for name, v in fit.items() if name.startswith(prefix)}
+
+
+def _prefix(owner: str) -> str:
     """In hexadecimal, because a fit's names become names of files in an archive."""
-    return f"{location.encode().hex()} "
+    return f"{owner.encode().hex()} "

@@ -153,6 +153,8 @@ class Snapshot(ReadOnly):
     # By location, once the round's season has begun.
     onset_baselines: Mapping[str, float] = field(default_factory=dict)
     searches: Searches | None = None
+    # The target's locations x days. Day 7w is the middle of week w.
+    daily: Matrix | None = None
 
     @property
     def reference_week(self) -> int:

@@ -167,6 +167,15 @@ class Inputs:
             corrected=is_corrected,
         )
 
+    def daily(self, signal: str, day: date, is_final: bool, is_corrected: bool) -> pl.DataFrame:
+        return self._frame(
+            "from internal.int_daily_as_of($day, $signal, $final_signal, $corrected)",
+            signal=signal,
+            day=day,
+            final_signal=signal if is_final else None,
+            corrected=is_corrected,
+        )
+
     def versions(self, signal: str, day: date, is_final: bool) -> pl.DataFrame:
         return self._frame(
             """

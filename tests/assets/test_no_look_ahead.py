@@ -12,6 +12,7 @@ from fluhouse.assets.forecasting.request import Request
 from fluhouse.assets.loads import LoadConfig
 from fluhouse.assets.pipeline import pipeline
 from fluhouse.models.registry import Recipe
+from fluhouse.warehouse.simulator.searches import similarities
 from fluhouse.warehouse.store import Store
 from tests.helpers import copy, frame, stored_forecasts, write
 from tests.quick_models import QUICK
@@ -48,11 +49,26 @@ def homes(build_once, blank, simulated):
     reports = Store(simulated).scan("reports").collect().rename({"released_on": "as_of"})
     dated, undated = reports.drop_nulls("as_of"), reports.filter(pl.col("as_of").is_null())
 
-    def filled_with(dated, undated):
+    searches = (
+        Store(simulated).scan("searches").select("query", "date", "value", as_of="released_on")
+    )
+    known = searches.filter(pl.col("as_of") <= CUTOFF).collect()
+    # The best query turns out to have been noise, and a new one appears.
+    restated = pl.concat(
+        [
+            known.filter(query="influenza").with_columns(pl.col("value").reverse()),
+            known.filter(query="fever").with_columns(query=pl.lit("chills")),
+        ]
+    ).with_columns(as_of=CUTOFF + timedelta(days=1))
+
+    def filled_with(dated, undated, volumes):
         def fill(home):
             rounds = f"signal,reference_date,cutoff\nwili,{ROUND},{CUTOFF}"
             paths = [home.path / "dated.csv", write(home.path / "rounds.csv", rounds)]
             dated.write_csv(paths[0])
+            for name, rows in {"volumes": volumes, "similarity": similarities()}.items():
+                paths.append(home.path / f"{name}.csv")
+                rows.write_csv(paths[-1])
             undated.drop("as_of").write_csv(home.path / "undated.csv")
             with pipeline(home) as steps:
                 steps.load(LoadConfig(paths=list(map(str, paths))))
@@ -64,8 +80,11 @@ def homes(build_once, blank, simulated):
     past = filled_with(
         dated.filter(pl.col("as_of") <= CUTOFF),
         undated.filter(pl.col("date") + timedelta(days=6) <= CUTOFF),
+        known,
     )
-    future = filled_with(pl.concat([dated, future_shocks(dated)]), undated)
+    future = filled_with(
+        pl.concat([dated, future_shocks(dated)]), undated, pl.concat([searches.collect(), restated])
+    )
     return build_once("past", past, blank), build_once("future", future, blank)
 
 

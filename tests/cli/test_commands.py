@@ -42,15 +42,15 @@ def test_a_load_says_what_it_did_and_a_second_one_that_it_did_nothing(own_copy, 
         tmp_path / "new.csv",
         """
         signal,location,date,value
-        wili,US,2019-06-29,9
-        wili,US,2019-07-06,8
-        wili,US,2019-07-06,8
+        wili,US,2019-07-06,9
+        wili,US,2019-07-13,8
+        wili,US,2019-07-13,8
         """,
     )
-    printed = run(own_copy, "load", path, "--as-of", "2019-07-12").out
+    printed = run(own_copy, "load", path, "--as-of", "2019-07-19").out
     assert "new.csv (tidy series): 2 rows, 1 added, 1 revised, 1 skipped" in printed
     before = own_copy.published.stat().st_mtime_ns
-    assert "changed nothing" in run(own_copy, "load", path, "--as-of", "2019-07-12").out
+    assert "changed nothing" in run(own_copy, "load", path, "--as-of", "2019-07-19").out
     assert own_copy.published.stat().st_mtime_ns == before
 
 

@@ -46,3 +46,9 @@ def test_one_season_is_too_few_for_an_average():
     assert (
         "fewer than 2 earlier seasons" in outcome("historical-average", snapshot(WALK[:60])).reason
     )
+
+
+def test_the_baseline_gives_season_targets_when_asked():
+    given = snapshot(np.arange(1.0, 71))
+    found = (outcome("baseline", given, season_targets=flag).outputs for flag in (False, True))
+    assert ["peak_week" in {each.target for each in own} for own in found] == [False, True]

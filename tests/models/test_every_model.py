@@ -86,7 +86,12 @@ def damaged(snapshot, damage):
         name: feature * (factor if name.startswith("issued") else 1 + 0 * factor)
         for name, feature in panel.features.items()
     }
-    return replace(snapshot, target=replace(panel, values=panel.values * factor, features=features))
+    by_day = np.broadcast_to(factor, weeks_back.shape).repeat(7)
+    return replace(
+        snapshot,
+        target=replace(panel, values=panel.values * factor, features=features),
+        daily=None if snapshot.daily is None else snapshot.daily * by_day,
+    )
 
 
 @pytest.mark.parametrize("damage", ["zeros", "holes", "short", "explosive"])

@@ -13,7 +13,7 @@ from fluhouse.assets.studies.kcde import simulation
 from fluhouse.models.kcde import Kcde, copula, estimation
 from fluhouse.models.kcde.kernel import Bandwidth, Nodes
 from fluhouse.models.kcde.pairs import Pairs
-from tests.snapshots import calendar, outcome, snapshot
+from tests.snapshots import calendar, outcome, quantiles, snapshot
 
 PARAMETERS = np.array([-1.2, -1.0, -1.3, -1.1, 0.7, 0.5, -0.1])
 BANDWIDTH = estimation.bandwidth_of(PARAMETERS)
@@ -62,7 +62,7 @@ def test_the_gradient_is_exact(is_count):
     )
 
 
-@pytest.mark.parametrize("lags", [[2.0, 3.0], [2.0, np.nan], [np.nan, np.nan]])
+@pytest.mark.parametrize("lags", [[2.0, 3.0], [40.0, 1.0]])
 def test_densities_and_probabilities_add_up_to_1(lags):
     continuous, discrete = (pairs(kind).mixture(np.array(lags), 1.0, BANDWIDTH) for kind in (0, 1))
     area, _ = integrate.quad(lambda y: np.exp(continuous.log_density(y)), 0, 500, points=[2, 20])
@@ -170,3 +170,22 @@ def test_a_bandwidth_without_a_periodic_kernel_ignores_the_time_of_year():
     flat, own = Bandwidth(BANDWIDTH.matrix, np.inf), pairs(False)
     summer, winter = (own.mixture(np.array([2.0, 3]), angle, flat) for angle in (0, np.pi))
     assert summer.weights == pytest.approx(winter.weights)
+
+
+def yearly_wave(noise):
+    logs = np.cos(2 * np.pi * np.arange(260) / 52.18)
+    return np.exp(logs + noise * np.random.default_rng(0).standard_normal(260))
+
+
+def test_a_missing_lag_hardly_moves_the_forecast():
+    whole = yearly_wave(0.1)
+    broken = np.r_[whole[:-2], np.nan, whole[-1]]
+    medians = [
+        quantiles("kcde", snapshot(each, horizons=(3, 25)), season_targets=False)[:, 11]
+        for each in (whole, broken)
+    ]
+    assert medians[1] == pytest.approx(medians[0], rel=0.2)
+
+
+def test_rare_zeros_among_large_counts_take_few_nodes():
+    assert len(Nodes.of_counts(np.zeros((1, 4)), 0.02).points) <= 5000

@@ -60,7 +60,21 @@ class Snapshots:
             inputs={other.signal: other for other in others if other is not None},
             onset_baselines=self._inputs.onset_baselines(round_),
             searches=self._searches(needs.searches, round_, chosen_on) if needs.searches else None,
+            daily=self._daily(target, round_, task.is_corrected) if needs.daily else None,
         )
+
+    def _daily(self, panel: Panel, round_: Round, is_corrected: bool) -> np.ndarray | None:
+        if panel.calendar.name == "dengue":
+            return None
+        basis, last = self._request.basis, 7 * panel.newest.max()
+        day = LATEST_DAY if basis == "rewound" else round_.cutoff
+        rows = self._inputs.daily(panel.signal, day, basis != "vintage", is_corrected)
+        days = (rows["day"].to_numpy() - panel.calendar.dates[0]).astype(int) + 3
+        is_shown = (days <= last) & rows["location"].is_in(panel.locations).to_numpy()
+        places = rows["location"].filter(is_shown).cast(pl.Enum(panel.locations)).to_physical()
+        values = np.full((len(panel.locations), 7 * len(panel.calendar.dates)), np.nan)
+        values[places.to_numpy(), days[is_shown]] = rows["value"].round(9).to_numpy()[is_shown]
+        return values
 
     def _fetch_searches(
         self, needs: SearchNeeds, round_: Round, chosen_on: date

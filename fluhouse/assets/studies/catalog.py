@@ -17,6 +17,7 @@ STUDIES: Mapping[str, str] = {
     "sikjalpha": "SIkJalpha and its tree ensembles, beside the authors' real submissions.",
     "kcde": "Four kinds of KCDE and SARIMA on flu and dengue, and the bandwidth simulation.",
     "gridge": "Five penalties on synthetic features and loaded searches, by noise and training.",
+    "bnn": "Networks with data and model uncertainty on daily ILI, beside three baselines.",
 }
 
 

@@ -13,7 +13,7 @@ Chart = alt.TopLevelMixin
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 _COLOURS = ["#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#000000", "#999999"]
-GREY = "#BBBBBB"
+BLUE, GREY = _COLOURS[0], "#BBBBBB"
 
 
 def chart(table: pl.DataFrame, width: int = 300, height: int = 200) -> alt.Chart:

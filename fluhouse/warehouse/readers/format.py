@@ -49,6 +49,8 @@ class Format:
     read: Callable[[Table, Options], Parsed]
     # The text that opens a footer, where the publisher adds one.
     footer: str | None = None
+    # The headers after the first are data, in which punctuation matters.
+    has_free_headers: bool = False
 
     def matches(self, columns: Sequence[str]) -> bool:
         if callable(self.columns):

@@ -35,7 +35,7 @@ def parse(
         for delimiter in ",;\t|":
             headers = _split(line, delimiter)
             if found := _match(headers, formats):
-                names = _column_names(headers, f"{file.name}, line {number}")
+                names = _column_names(found, headers, f"{file.name}, line {number}")
                 rows = _rows(lines, delimiter, len(names), number, found.footer, file.name)
                 frame = _collect(rows, names)
                 return found, Table(file, frame, "line", date_order, tuple(headers), title)
@@ -71,8 +71,11 @@ def _match(headers: Sequence[str], formats: Sequence[Format]) -> Format | None:
     return next((candidate for candidate in formats if candidate.matches(names)), None)
 
 
-def _column_names(headers: Sequence[str], place: str) -> list[str]:
-    names = [_normalise(header) or f"_{position}" for position, header in enumerate(headers)]
+def _column_names(found: Format, headers: Sequence[str], place: str) -> list[str]:
+    names = list(map(_normalise, headers))
+    if found.has_free_headers:
+        names[1:] = (" ".join(header.casefold().split()) for header in headers[1:])
+    names = [name or f"_{position}" for position, name in enumerate(names)]
     if repeated := sorted({name for name in names if names.count(name) > 1}):
         raise FluhouseError(f"{place}: two columns are called `{repeated[0]}`. Remove one.")
     return names
@@ -117,7 +120,7 @@ def _read_parquet(file: InputFile) -> pl.DataFrame:
 
 
 def _read_reply(text: str, name: str) -> pl.DataFrame:
-    """The rows of a saved reply of Delphi or Wikimedia. Any other JSON has no columns, so it matches nothing."""
+    """The rows of a saved reply of Delphi or Wikimedia. Other JSON has no columns to match."""
     try:
         reply = json.loads(text)
         if "items" in reply:
@@ -139,5 +142,5 @@ def _from_frame(
     if found is None:
         return None
     headers = tuple(frame.columns)
-    frame.columns = _column_names(headers, file.name)
+    frame.columns = _column_names(found, headers, file.name)
     return found, Table(file, frame.with_row_index(LINE, offset=1), "row", date_order, headers)

@@ -35,7 +35,7 @@ def read_wide(table: Table, options: Options) -> Parsed:
         source, (_, uploaded), *columns = "correlate", *columns
         notes.append(f"Left out `{uploaded.strip()}`, the series that the queries were chosen by.")
     series = {column: _query_and_place(header) for column, header in columns if header.strip()}
-    if "flu trends" in title or (period == "date" and "united_states" in table):
+    if "flu trends" in title or (period == "date" and "united states" in table):
         places = {column: _HHS_REGION.sub(r"\1", header.strip()) for column, header in columns}
         codes = {column: location_code(place) for column, place in places.items()}
         source, series = (
@@ -57,9 +57,11 @@ def read_wide(table: Table, options: Options) -> Parsed:
     )
     if period != "date":
         rows = rows.with_columns(period=pl.lit(period))
-    parsed = _as_searches(table, rows, options, source, options.kind or "query")
+    # Flu Trends is a regression, and its own archive has estimates below zero.
+    kept = rows.remove(pl.col("value") < 0) if source == "flu_trends" else rows
+    parsed = _as_searches(table, kept, options, source, options.kind or "query")
     parsed.notes += notes
-    return parsed
+    return parsed.skipped(len(rows) - len(kept), "a negative estimate")
 
 
 def read_tidy(table: Table, options: Options) -> Parsed:
@@ -205,8 +207,6 @@ FORMATS = (
     Format("Wikipedia page views", "article date views", read_page_views),
     Format("query scores", _is_scores, read_scores),
 )
-WIDE_TABLE = Format("search volume", _is_wide, read_wide)
+WIDE_TABLE = Format("search volume", _is_wide, read_wide, has_free_headers=True)
 # With `--kind`, the user has said that it is search volume.
-ANY_DATED_TABLE = Format(
-    "search volume", lambda names: len(names) > 1 and names[0] == "date", read_wide
-)
+ANY_DATED_TABLE = replace(WIDE_TABLE, columns=lambda names: len(names) > 1 and names[0] == "date")

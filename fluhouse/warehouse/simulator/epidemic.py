@@ -12,7 +12,7 @@ from fluhouse.warehouse.reference import seed_rows
 Matrix = NDArray[np.float64]
 
 # Years without a pandemic, and before real admissions were reported, so nobody takes them for real.
-FIRST_WEEK, LAST_WEEK = date(2014, 8, 2), date(2019, 6, 29)
+FIRST_WEEK, LAST_WEEK = date(2014, 7, 5), date(2019, 7, 6)
 LAST_SEASON = (date(2018, 12, 1), date(2019, 3, 2))
 NEAR_THE_PEAK = date(2019, 1, 30)
 
@@ -53,7 +53,7 @@ class Epidemic:
 
         activity = np.zeros((n_states, len(weeks)))
         for season in range(round(len(weeks) / _YEAR)):
-            for usual_peak, usual_height in ((25, 0.9), (32, 0.3)):
+            for usual_peak, usual_height in ((29, 0.9), (36, 0.3)):
                 since_peak = weeks - (season * _YEAR + usual_peak + by_state(2.5, 1.2, 0.8))
                 # Waves rise faster than they fall.
                 width = np.where(since_peak < 0, 3.5, 5.0) * np.exp(by_state(0.15, 0.05, 0.05))

@@ -46,7 +46,7 @@ class _Drawn:
 
 class GridgeStudy(Study):
     experiments: ClassVar[Mapping[str, str]] = {
-        "conditions": "Each condition's lambda, scores and improvement over ridge (Figures 7 and 8).",
+        "conditions": "Each condition's lambda, scores and gain over ridge (Figures 7 and 8).",
         "estimates": "The weekly estimates with three training seasons and no noise (Figure 6).",
         "deceptiveness": "The number of features by tenth of deceptiveness (Figure 4).",
     }
@@ -120,7 +120,7 @@ class GridgeStudy(Study):
             is_whole = np.isfinite(x).all(axis=0)
             if not searches or is_whole.sum() < 2:
                 lab.notes.append(
-                    f"Left out {name}: it does not cover the five seasons from {self.searches_from}."
+                    f"Left out {name}: it does not cover five seasons from {self.searches_from}."
                 )
                 continue
             priors = searches.deceptiveness(self.deceptiveness, np.nan)[is_whole]
@@ -142,7 +142,7 @@ def _period(lab: Lab, year: int, setting: str, n_weeks: int | None = None) -> _P
     seasons = starts.searchsorted(dates, "right") - 1
 
     def ili(day: date) -> Vector:
-        query = "select date, value from observations_as_of($day) where (signal, location) = ('wili', 'US')"
+        query = "from observations_as_of($day) where (signal, location) = ('wili', 'US')"
         weeks = pl.DataFrame({"date": dates})
         return weeks.join(lab.sql(query, day=day), "date", "left", maintain_order="left")[
             "value"

@@ -14,13 +14,11 @@
             this_week.value,
             next_week.value as next_value
         from {{ weeks }} as this_week
-        inner join {{ ref('signals') }} as signals on this_week.signal = signals.signal
         left join {{ weeks }} as next_week
             on
                 this_week.signal = next_week.signal
                 and this_week.location = next_week.location
                 and this_week.date + 7 = next_week.date
-        where signals.kind != 'count' and signals.calendar not in ('daily', 'dengue')
     ) as segments
     cross join range(7) as offsets (days_on)
     where days_on = 0 or next_value is not null

@@ -12,6 +12,8 @@ models:
     description: One row for each value and day on which it changed or two loads disagreed.
     data_tests:
       - grain: { arguments: { columns: [signal, location, date, valid_from] } }
+  - name: int_daily_as_of
+    description: Like `daily_ili_as_of`, from the weekly values that a model is shown, counts too.
   - name: int_wili_issues
     description: One row for each wILI issue and location, with the day it came out.
     data_tests:

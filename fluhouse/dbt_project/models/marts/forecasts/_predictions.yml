@@ -84,6 +84,24 @@ models:
       - { name: lag_days, description: How many of the newest days its fit left out. }
       - { name: alpha, description: The weight of a day relative to the next. }
 
+  - name: prediction_variances
+    description: One row for each forecast on show of a neural network, with its variance in two parts.
+    data_tests:
+      - always:
+          name: variances_are_not_negative
+          arguments: { condition: "least(data_variance, model_variance) >= 0" }
+    columns:
+      - *model_id
+      - *signal
+      - *location
+      - *reference_date
+      - *basis
+      - *horizon
+      - *target_end_date
+      - *run_id
+      - { name: data_variance, description: "From noise in the data, in the signal's unit squared." }
+      - { name: model_variance, description: From doubt about the network's weights. }
+
   - name: prediction_locations
     description: One row for each run and location that it was asked for.
     data_tests:

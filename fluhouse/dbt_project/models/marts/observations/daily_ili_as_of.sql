@@ -4,7 +4,12 @@
 with known as (
     select signal, location, date, value
     from {{ ref('observations') }} as observations
-    where {{ held_on(as_of_day(), 'observations') }} and value is not null
+    inner join {{ ref('signals') }} using (signal)
+    where
+        {{ held_on(as_of_day(), 'observations') }}
+        and value is not null
+        and kind != 'count'
+        and calendar not in ('daily', 'dengue')
 )
 
 {{ interpolate_daily('known') }}

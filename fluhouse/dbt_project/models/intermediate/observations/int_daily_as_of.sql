@@ -1,0 +1,15 @@
+{{ config(
+    materialized='table_macro', meta={'parameters': 'day, only_signal, final_signal, corrected'}
+) }}
+
+with shown as (
+    select signal, location, date, value
+    from {{ ref('features_as_of') }}(
+        {{ as_of_day() }},
+        final_signal := {{ final_signal() }},
+        corrected := {{ corrected() }},
+        only_signal := {{ only_signal() }}
+    )
+)
+
+{{ interpolate_daily('shown') }}

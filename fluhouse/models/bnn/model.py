@@ -1,0 +1,174 @@
+"""The networks in weekly rounds: one for all locations, and one for each that has queries."""
+
+from typing import ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from fluhouse.models.arrays import Indices, Matrix
+from fluhouse.models.bnn.design import Architecture, Design, Device, Moments, Uncertainty
+from fluhouse.models.bnn.windows import Windows
+from fluhouse.models.contract import Fit, Forecast, Model, Needs, Skip, part_of, prefixed
+from fluhouse.models.distributions import Distribution, Normal
+from fluhouse.models.searches import SearchNeeds
+from fluhouse.models.snapshot import Snapshot
+
+_MIN_ROWS = 100
+_MIN_QUERIES = 3
+# No location has an empty name.
+_POOLED = ""
+
+
+class _Bnn(Model):
+    architecture: ClassVar[Architecture]
+
+    refit_weeks: int = Field(default=26, ge=1)
+    max_gap_weeks: int = Field(default=2, ge=0, le=52)
+    uncertainty: Uncertainty = "combined"
+    conditioned: bool = False
+    # Each location's best so many. 0 is the paper's model without queries.
+    n_queries: int = Field(default=20, ge=0)
+    window_days: int = Field(default=28, ge=1, le=365)
+    # The queries' window ends this much later than the signal's, if they are known by then.
+    delay_days: int = Field(default=7, ge=0, le=28)
+    epochs: int = Field(default=40, ge=1)
+    max_rows: int = Field(default=6000, ge=_MIN_ROWS)
+    networks: int = Field(default=2, ge=1, le=100)
+    # The paper's K.
+    draws: int = Field(default=100, ge=2, le=10_000, multiple_of=2)
+    learning_rate: float = Field(default=1, gt=0, allow_inf_nan=False)
+    device: Device = "cpu"
+
+    @property
+    def design(self) -> Design:
+        settings = self.uncertainty, self.conditioned, self.epochs, self.learning_rate, self.device
+        return Design(self.architecture, *settings)
+
+    def needs(self, signal: str) -> Needs:
+        searches = SearchNeeds("day", self.n_queries) if self.n_queries else None
+        return Needs(features=("is_atypical", "is_assumed"), searches=searches, daily=True)
+
+    def fit(self, snapshot: Snapshot) -> Fit:
+        windows = self._windows(snapshot)
+        steps = np.unique(
+            np.array(snapshot.horizons)[:, None] + np.arange(self.max_gap_weeks + 1) + 1
+        )
+        places, weeks = np.nonzero(np.isfinite(windows.settled))
+        x, y = windows.signal(places, weeks), windows.targets(places, weeks, steps)
+        if (pooled := self._train(snapshot, _POOLED, x, y)) is None:
+            raise Skip(f"there are fewer than {_MIN_ROWS} weeks to train on")
+        fit = {"steps": steps, "until": np.array(snapshot.cutoff, "datetime64[D]")}
+        fit |= prefixed(_POOLED, pooled)
+        for place, location in enumerate(snapshot.target.locations):
+            is_own = places == place
+            fit |= prefixed(
+                location, self._fit_on_queries(windows, place, weeks[is_own], x[is_own], y[is_own])
+            )
+        return fit
+
+    def predict(self, snapshot: Snapshot) -> Forecast:
+        windows, notes = self._windows(snapshot), list[str]()
+        found: dict[str, Distribution | Exception] = {}
+        for location in snapshot.locations:
+            try:
+                found[location] = self._forecast(windows, location, notes)
+            except Skip as skip:
+                found[location] = skip
+        return Forecast(found, notes)
+
+    def _windows(self, snapshot: Snapshot) -> Windows:
+        if snapshot.daily is None:
+            raise Skip("its weeks are not all seven days long, so it has no daily form")
+        return Windows(snapshot, snapshot.daily, self.window_days)
+
+    def _train(self, snapshot: Snapshot, name: str, x: Matrix, y: Matrix) -> Fit | None:
+        from fluhouse.models.bnn.training import train
+
+        usable = np.flatnonzero(np.isfinite(x).all(axis=(1, 2)) & np.isfinite(y).any(axis=1))
+        if len(usable) < _MIN_ROWS or not np.isfinite(y[usable]).any(axis=0).all():
+            return None
+        rng = snapshot.rng(self.seed, name)
+        rows = rng.permutation(usable)[: self.max_rows]
+        weights = train(
+            self.design, x[rows], y[rows], rng.integers(2**62, size=self.networks).tolist()
+        )
+        return prefixed("weights", weights)
+
+    def _fit_on_queries(
+        self, windows: Windows, place: int, weeks: Indices, x: Matrix, y: Matrix
+    ) -> Fit:
+        """Empty unless the place has enough queries that are as recent as its reports."""
+        snapshot, searches = windows.snapshot, windows.snapshot.searches
+        location = snapshot.target.locations[place]
+        if searches is None or location not in searches.locations:
+            return {}
+        newest = searches.dates[-1 - np.isfinite(searches.values[:, ::-1]).argmax(axis=1)]
+        ahead = (newest - windows.middle_days[snapshot.reference_week - 1]).astype(int)
+        rows = np.flatnonzero((np.array(searches.locations) == location) & (ahead >= 0))
+        if len(rows) < _MIN_QUERIES:
+            return {}
+        lead = min(self.delay_days, int(ahead[rows].min()))
+        queries = windows.queries(
+            searches, rows, weeks, lead, np.array(snapshot.cutoff, "datetime64[D]")
+        )
+        own = self._train(snapshot, location, np.concatenate([x, queries], axis=2), y)
+        return (
+            {**own, "queries": np.array(searches.names)[rows], "lead": np.array(lead)}
+            if own
+            else {}
+        )
+
+    def _forecast(self, windows: Windows, location: str, notes: list[str]) -> Distribution:
+        from fluhouse.models.bnn.training import sample
+
+        snapshot, series = windows.snapshot, windows.snapshot.series(location)
+        place = snapshot.target.locations.index(location)
+        week = np.array([len(series.history) - 1])
+        x, fit = windows.signal(np.array([place]), week), part_of(snapshot.fit, _POOLED)
+        if not np.isfinite(x).all():
+            raise Skip(f"it has only zeros, or a gap in its last {self.window_days} days")
+        if not np.isin(series.steps, snapshot.fit["steps"]).all():
+            raise Skip("the round's weeks are reported already")
+        if own := part_of(snapshot.fit, location):
+            if (queries := _same_queries(windows, location, own, week)) is None:
+                notes.append(f"{location} was forecast without its queries, as some were missing.")
+            else:
+                x, fit = np.concatenate([x, queries], axis=2), own
+        drawn = sample(
+            self.design, part_of(fit, "weights"), x, self.draws, snapshot.rng(self.seed, location)
+        )
+        leads, unit = snapshot.fit["steps"].searchsorted(series.steps), windows.units[place]
+        means, variances = (each[..., leads].reshape(-1, len(leads)) for each in drawn)
+        if not self.design.has_model_part:
+            # The spread between networks would be model uncertainty, which was not asked for.
+            means = means.mean(axis=0, keepdims=True)
+        moments = Moments.of_samples(unit * means, unit**2 * variances)
+        forecast = Normal(moments.mean, moments.sd)
+        forecast.components = {
+            "data_variance": moments.data_variance,
+            "model_variance": moments.model_variance,
+        }
+        return forecast
+
+
+def _same_queries(windows: Windows, location: str, fit: Fit, week: Indices) -> Matrix | None:
+    if (searches := windows.snapshot.searches) is None:
+        return None
+    known = {
+        key: row for row, key in enumerate(zip(searches.names, searches.locations, strict=True))
+    }
+    rows = np.array([known.get((name, location), -1) for name in fit["queries"]])
+    queries = windows.queries(searches, rows, week, int(fit["lead"]), windows.snapshot.fit["until"])
+    return queries if (rows >= 0).all() and np.isfinite(queries).all() else None
+
+
+class FeedForward(_Bnn):
+    """A Bayesian feed-forward network on daily values and search queries."""
+
+    architecture: ClassVar[Architecture] = "ff"
+
+
+class Lstm(_Bnn):
+    """A Bayesian LSTM on daily values and search queries."""
+
+    architecture: ClassVar[Architecture] = "lstm"
