@@ -83,7 +83,8 @@ def simulated(build_once, blank, simulated_files):
             steps.load(LoadConfig(paths=list(map(str, downloads)), assume_lag_days=6))
             month = Request("flu_admissions", date(2018, 12, 15), date(2019, 1, 5))
             steps.predict(
-                ["baseline", "sar3", "naive", "gbq", "ensemble", "sikjalpha", "bnn-ff"], month
+                ["baseline", "sar3", "naive", "gbq", "ensemble", "sikjalpha", "bnn-ff", "fusion"],
+                month,
             )
             steps.predict(["sar3"], replace(month, basis="final"))
             conduct(home, "kcde", KcdeStudy(trials=1, cases=[(100, 2)]))

@@ -15,6 +15,7 @@ SETTINGS = {
     "kcde": {"season_targets": False},
     "sarima": {"orders": [2, 0, 0, 0], "paths": 200},
     **dict.fromkeys(["bnn-ff", "bnn-lstm"], _SMALL_NETWORKS),
+    "fusion": {"window_weeks": 10, "usual_sensors": ["lab"]},
     "ensemble": {"history_weeks": 3},
 }
 

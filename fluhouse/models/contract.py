@@ -37,11 +37,15 @@ class Needs:
     # Models whose forecasts it is shown, for this round and so many before it.
     members: tuple[str, ...] = ()
     member_weeks: int = 0
+    # More of them, each only if its required inputs are loaded.
+    members_if_loaded: tuple[str, ...] = ()
     # Other forms of the target's own data. If their newest value is assumed, so is the basis.
     starts_from: tuple[str, ...] = ()
     searches: SearchNeeds | None = None
     # The target's values made daily, as in `daily_ili_as_of`.
     daily: bool = False
+    # How US places are made up. The model is then asked for them all, with or without data.
+    geography: bool = False
 
     @property
     def signals(self) -> tuple[str, ...]:
@@ -84,6 +88,11 @@ class Model(BaseModel, ABC):
     def member_ids(self) -> tuple[str, ...]:
         """Every model that `needs` may name as a member."""
         return ()
+
+    @property
+    def parts(self) -> Mapping[str, "Model"]:
+        """Members that its own settings define, by the names that `needs` gives them."""
+        return {}
 
     @property
     def fit_identity(self) -> str | None:

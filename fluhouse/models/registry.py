@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from importlib import import_module
 from types import ModuleType
-from typing import Any
+from typing import Any, Self
 
 from fluhouse.models.contract import Model
 
@@ -26,6 +26,7 @@ BUILT_IN: Mapping[str, str] = {
     "bnn-ff": "fluhouse.models.bnn.model:FeedForward",
     "bnn-lstm": "fluhouse.models.bnn.model:Lstm",
     "gp": "fluhouse.models.gp:Gp",
+    "fusion": "fluhouse.models.fusion.model:Fusion",
     "gbq": "fluhouse.models.gbq:Gbq",
     "gbq-pooled": "fluhouse.models.gbq:PooledGbq",
     "gbq-seasonal": "fluhouse.models.gbq:SeasonalGbq",
@@ -43,6 +44,11 @@ class Recipe:
     settings: Mapping[str, Any] = field(default_factory=dict)
     source: str | None = None
     members: tuple["Recipe", ...] = ()
+
+    @classmethod
+    def of(cls, model_id: str, model: Model) -> Self:
+        reference = f"{type(model).__module__}:{type(model).__name__}"
+        return cls(model_id, reference, model.model_dump())
 
     def model_class(self) -> type[Model]:
         place, _, name = self.reference.rpartition(":")

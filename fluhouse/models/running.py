@@ -116,18 +116,20 @@ def _screen(model: Model, snapshot: Snapshot, location: str) -> Outcome:
     panel = snapshot.target
     if location not in panel.locations:
         return Outcome("skipped", f"no {panel.signal} was known for it on the cutoff")
-    newest = int(panel.newest[panel.locations.index(location)])
+    row, needs = panel.locations.index(location), model.needs(panel.signal)
+    if np.isnan(panel.values[row]).all():
+        return Outcome("forecast")
+    newest = int(panel.newest[row])
     last_observed = panel.calendar.dates[newest].item()
     gap = max(snapshot.reference_week - 1 - newest, 0)
-    other_forms = model.needs(panel.signal).starts_from
-    own_data = [panel, *(snapshot.inputs[name] for name in other_forms if name in snapshot.inputs)]
+    own_data = [panel, *(snapshot.inputs[n] for n in needs.starts_from if n in snapshot.inputs)]
     seen = Outcome(
         "forecast",
         basis="assumed" if any(p.is_newest_assumed(location) for p in own_data) else "vintage",
         last_observed=last_observed,
         gap_weeks=gap,
     )
-    if gap > model.max_gap_weeks:
+    if gap > model.max_gap_weeks and not needs.geography:
         reason = f"its data is over {model.max_gap_weeks} weeks behind"
         return replace(seen, status="skipped", reason=reason)
     return seen

@@ -1,7 +1,7 @@
 """Search volume as a model asks for it, and as it is shown."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
@@ -34,6 +34,8 @@ class Searches(ReadOnly):
     values: Matrix
     # Of each series, from a table, from Wikipedia and from similarity, in that order.
     priors: Mapping[str, Vector]
+    # `query_selection_as_of`'s: higher is better.
+    scores: Vector = field(default_factory=lambda: np.empty(0))
 
     def at(self, dates: Days) -> Matrix:
         """Series x `dates`. A date takes the last period that had ended by then."""

@@ -57,10 +57,11 @@ class Panel(ReadOnly):
         is_known = np.isfinite(self.values)
         return is_known.shape[1] - 1 - is_known[:, ::-1].argmax(axis=1)
 
-    def at(self, locations: Sequence[str], dates: Days) -> Matrix:
+    def at(self, locations: Sequence[str], dates: Days, feature: str | None = None) -> Matrix:
         """The values as `locations` x the shape of `dates`, to line them up with another signal."""
         weeks = self.calendar.dates.searchsorted(dates).clip(max=len(self.calendar.dates) - 1)
-        rows = dict(zip(self.locations, self.values, strict=True))
+        values = self.features[feature] if feature else self.values
+        rows = dict(zip(self.locations, values, strict=True))
         unknown = np.full(len(self.calendar.dates), np.nan)
         found = np.array([rows.get(location, unknown)[weeks] for location in locations])
         return np.where(self.calendar.dates[weeks] == dates, found, np.nan)
@@ -70,7 +71,7 @@ class Panel(ReadOnly):
             return False
         row = self.locations.index(location)
         versions = (self.revisions.location == row) & (self.revisions.week == self.newest[row])
-        return bool(self.revisions.is_assumed[versions][-1])
+        return bool(self.revisions.is_assumed[versions][-1:].any())
 
     @cached_property
     def bounds(self) -> tuple[float, float]:
@@ -135,6 +136,8 @@ class Members(ReadOnly):
     skips: Mapping[str, str] = field(default_factory=dict)
     failures: Mapping[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    # Members x rounds x locations: whether it started from a value with an assumed release day.
+    is_assumed: NDArray[np.bool_] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,6 +158,8 @@ class Snapshot(ReadOnly):
     searches: Searches | None = None
     # The target's locations x days. Day 7w is the middle of week w.
     daily: Matrix | None = None
+    # For each US place, the populations of the states, territories and parts of New York in it.
+    geography: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
 
     @property
     def reference_week(self) -> int:
@@ -169,7 +174,8 @@ class Snapshot(ReadOnly):
     def series(self, location: str) -> Series:
         panel = self.target
         row = panel.locations.index(location)
-        end = np.flatnonzero(np.isfinite(panel.values[row]))[-1] + 1
+        known = np.flatnonzero(np.isfinite(panel.values[row]))
+        end = known[-1] + 1 if len(known) else self.reference_week
         return Series(
             signal=panel.signal,
             location=location,

@@ -127,6 +127,25 @@ class Inputs:
         )
         return dict(found.iter_rows())
 
+    def geography(self, season: str) -> dict[str, dict[str, float]]:
+        found = self._frame(
+            """
+            select
+                unnest([
+                    location, 'US', hhs_region, census_division,
+                    if(level = 'state_part', 'NY', null)
+                ]) as place,
+                location,
+                cast(populations.population as double) as population
+            from locations inner join populations using (location)
+            where season = $season and hhs_region is not null and location != 'NY'
+            order by all
+            """,
+            season=season,
+        )
+        places = found.drop_nulls().partition_by("place", as_dict=True, include_key=False)
+        return {str(place): dict(parts.iter_rows()) for (place,), parts in places.items()}
+
     def onset_baselines(self, round_: Round) -> dict[str, float]:
         """CDC sets them as a season begins, so a round before then does not know them."""
         known = self._onset_baselines.filter(

@@ -10,7 +10,7 @@ from pathlib import Path
 import polars as pl
 
 from fluhouse.errors import FluhouseError
-from fluhouse.warehouse import readers
+from fluhouse.warehouse import readers, schemas
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.hub import checkout
 from fluhouse.warehouse.readers.format import Options, Parsed
@@ -82,7 +82,7 @@ class _Batch:
         file_format, parsed = found
         if parsed.rows.is_empty() and not parsed.n_skipped:
             raise FluhouseError(f"{file.name} has a header but no rows. Download it again.")
-        has_releases = parsed.table in ("reports", "searches")
+        has_releases = "released_on" in schemas.TABLES[parsed.table]
         is_undated = has_releases and "released_on" not in parsed.rows.columns
         digest = _digest(file, parsed, options, is_undated)
         if digest in self._digests:
@@ -144,4 +144,6 @@ def _digest(file: InputFile, parsed: Parsed, options: Options, is_undated: bool)
     named_by = ("signal", "location", "model_id", "season", "reference_date", "kind")
     names = [sorted(parsed.rows[c].unique()) for c in named_by if c in parsed.rows.columns]
     dating = (str(options.as_of), options.assume_lag_days) if is_undated else None
-    return hashlib.sha256(file.content + repr((names, dating)).encode()).hexdigest()
+    digest = hashlib.sha256(file.content)
+    digest.update(repr((names, dating)).encode())
+    return digest.hexdigest()

@@ -52,10 +52,11 @@ class ReleaseDays:
             parsed.skipped(n_rows - len(parsed.rows), "a week that had not ended")
         is_later = pl.col("date") > as_of
         later = parsed.rows.filter(is_later)
-        if len(too_early := later.drop_nulls("value")):
+        if len(too_early := later.drop_nulls("value") if "value" in later.columns else later):
             row = too_early.sort("line").row(0, named=True)
+            what = f"the value for {row['date']}" if "value" in row else "the record"
             raise FluhouseError(
-                f"{name}, line {row['line']}: the value for {row['date']} cannot have been "
+                f"{name}, line {row['line']}: {what} cannot have been "
                 f"released on {as_of}. Correct the line, or give a later --as-of."
             )
         parsed.rows = parsed.rows.filter(~is_later)

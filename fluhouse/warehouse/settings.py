@@ -61,7 +61,16 @@ class Fetch(Section):
     requests_per_minute: float | None = Field(None, gt=0)
 
 
+class Records(Section):
+    # A location's week with fewer is left out.
+    min_records: int = Field(20, ge=1, lt=2**31)
+    fever_celsius: float = Field(37.5, ge=35, le=42)
+    # A user counts again only after this many days.
+    window_days: int = Field(1, ge=1, le=28)
+
+
 class Settings(Section):
+    records: Records = Records()
     fetch: Fetch = Fetch()
     submission: Submission = Submission()
     evaluation_sets: dict[str, EvaluationSet] = {}

@@ -19,6 +19,7 @@ class Sources:
         self.files = Store(home).files()
         settings = read_settings(home)
         self._settings = {
+            "record_settings": pl.DataFrame([settings.records.model_dump()]),
             "signal_settings": _frame(
                 settings.signals,
                 signal=Text,

@@ -61,12 +61,18 @@ def homes(build_once, blank, simulated):
         ]
     ).with_columns(as_of=CUTOFF + timedelta(days=1))
 
-    def filled_with(dated, undated, volumes):
+    tests = Store(simulated).scan("lab_tests").rename({"released_on": "as_of"}).collect()
+    tested = tests.filter(pl.col("as_of") <= CUTOFF)
+    # A laboratory joins, and sends in its past.
+    late = tested.tail(5000).with_columns(facility_id=pl.lit("new"), as_of=CUTOFF + timedelta(1))
+
+    def filled_with(dated, undated, volumes, tests):
         def fill(home):
             rounds = f"signal,reference_date,cutoff\nwili,{ROUND},{CUTOFF}"
             paths = [home.path / "dated.csv", write(home.path / "rounds.csv", rounds)]
             dated.write_csv(paths[0])
-            for name, rows in {"volumes": volumes, "similarity": similarities()}.items():
+            others = {"volumes": volumes, "similarity": similarities(), "tests": tests}
+            for name, rows in others.items():
                 paths.append(home.path / f"{name}.csv")
                 rows.write_csv(paths[-1])
             undated.drop("as_of").write_csv(home.path / "undated.csv")
@@ -81,9 +87,13 @@ def homes(build_once, blank, simulated):
         dated.filter(pl.col("as_of") <= CUTOFF),
         undated.filter(pl.col("date") + timedelta(days=6) <= CUTOFF),
         known,
+        tested,
     )
     future = filled_with(
-        pl.concat([dated, future_shocks(dated)]), undated, pl.concat([searches.collect(), restated])
+        pl.concat([dated, future_shocks(dated)]),
+        undated,
+        pl.concat([searches.collect(), restated]),
+        pl.concat([tests, late]),
     )
     return build_once("past", past, blank), build_once("future", future, blank)
 

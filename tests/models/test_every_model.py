@@ -11,6 +11,7 @@ from fluhouse.assets.forecasting.members import lined_up
 from fluhouse.assets.forecasting.planning import Tasks
 from fluhouse.assets.forecasting.request import Request
 from fluhouse.assets.forecasting.snapshots import Snapshots
+from fluhouse.models.fusion.kernel import MIN_ERRORS
 from fluhouse.models.running import run, run_as_member
 from fluhouse.warehouse.inputs import Inputs
 from fluhouse.warehouse.published import connect
@@ -23,7 +24,7 @@ ROUND = date(2019, 1, 12)
 
 @pytest.fixture
 def take(simulated, recipe):
-    """This round's snapshot. An ensemble's members run on it after `change`, with no history."""
+    """This round's snapshot. Members run after `change`, on as few rounds as will do."""
 
     def snapshot(signal, horizons=(0, 1, 2, 3), change=lambda given: given):
         request = Request(signal, ROUND, ROUND, horizons=horizons)
@@ -33,9 +34,11 @@ def take(simulated, recipe):
             task = replace(Tasks(inputs, request, recipe).at(round_), locations=["MA", "TX", "US"])
             snapshots = Snapshots(inputs, request)
             given = change(snapshots.at(task))
+            count = MIN_ERRORS + 4 if task.needs.geography else 1
             forecasts = {
-                now.fingerprint: run_as_member(now.recipe, change(snapshots.at(now)))
-                for *_, now in task.members
+                past.fingerprint: run_as_member(past.recipe, change(snapshots.at(past)))
+                for rounds in task.members
+                for past in rounds[-count:]
             }
         return replace(given, members=lined_up(task, given, forecasts)) if forecasts else given
 

@@ -16,14 +16,16 @@ def lined_up(task: Task, snapshot: Snapshot, forecasts: Mapping[str, Fit]) -> Me
     days = np.array([past.round.reference_date for past in task.members[0]], "datetime64[D]")
     shape = (len(task.members), len(days), len(rows), len(snapshot.horizons), len(LEVELS))
     quantiles = np.full(shape, np.nan)
+    is_assumed = np.zeros(shape[:3], bool)
     reasons: dict[str, dict[str, str]] = {"skipped": {}, "failed": {}}
     notes = []
     for member, tasks in enumerate(task.members):
         for number, past in enumerate(tasks):
             if given := forecasts.get(past.fingerprint):
-                is_kept = np.isin(given["locations"], panel.locations)
-                kept = [rows[location] for location in given["locations"][is_kept]]
+                places = np.array([rows.get(name, -1) for name in given["locations"].tolist()])
+                kept = places[is_kept := places >= 0]
                 quantiles[member, number, kept] = given["quantiles"][is_kept]
+                is_assumed[member, number, kept] = given["bases"][is_kept] == "assumed"
         now, model_id = forecasts[tasks[-1].fingerprint], tasks[-1].recipe.model_id
         notes += now["notes"].tolist()
         for location, status, reason in zip(
@@ -32,10 +34,11 @@ def lined_up(task: Task, snapshot: Snapshot, forecasts: Mapping[str, Fit]) -> Me
             if status in reasons:
                 reasons[status].setdefault(str(location), f"{model_id} {status} it: {reason}")
     return Members(
-        ids=task.needs.members,
+        ids=tuple(tasks[-1].recipe.model_id for tasks in task.members),
         weeks=panel.calendar.dates.searchsorted(days),
         quantiles=quantiles,
         skips=reasons["skipped"],
         failures=reasons["failed"],
         notes=tuple(notes),
+        is_assumed=is_assumed,
     )

@@ -1,6 +1,7 @@
 """What a request leaves to compute, given what the store holds."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache
 
@@ -34,6 +35,10 @@ def plan(
     planned = Plan()
     for round_, locations in wanted.items():
         task = tasks.at(round_)
+        if task.needs.geography and not request.locations:
+            # The census divisions are seldom loaded, and can be worked out.
+            places = inputs.geography(round_.season)
+            locations = sorted({*locations, *(places if places.keys() & locations else ())})
         stored = finished.get((round_.reference_date, task.fingerprint), {})
         planned.revived += [
             (stored[name].run_id, name)
@@ -54,7 +59,11 @@ class Tasks:
         self._fingerprints = Fingerprints(inputs, request, recipe)
         self._calendar = inputs.rounds(request.signal)
         members = {member.model_id: member for member in recipe.members}
+        members |= {name: Recipe.of(name, part) for name, part in self._model.parts.items()}
         self._members = [Tasks(inputs, request, members[name]) for name in self._needs.members]
+        for name in self._needs.members_if_loaded:
+            with suppress(FluhouseError):
+                self._members.append(Tasks(inputs, request, members[name]))
         self._first_releases = cache(inputs.first_releases)
         self.at = cache(self._build)
 

@@ -63,7 +63,7 @@ def locations_by_round(inputs: Inputs, request: Request) -> dict[Round, list[str
     weekly_signal(inputs, request.signal)
     releases = inputs.first_releases(request.signal)
     asked = _asked_locations(request, releases["location"].to_list())
-    if asked:
+    if set(asked) & set(releases["location"]):
         releases = releases.filter(pl.col("location").is_in(asked))
     rounds = _rounds(inputs, request)
     known = {r: releases.filter(pl.col("known_from") <= r.cutoff)["location"] for r in rounds}
@@ -104,7 +104,8 @@ def _asked_locations(request: Request, loaded: list[str]) -> list[str]:
     asked = set()
     for name in request.locations or ():
         code = name if name in loaded else location_code(name) or by_spelling.get(name.casefold())
-        if code not in loaded:
+        # `fusion` can work out a census division from its states.
+        if code is None or not (code in loaded or code.startswith("CEN")):
             raise FluhouseError(
                 f"No {request.signal} is loaded for '{name}'. It has {', '.join(sorted(loaded))}."
             )

@@ -30,4 +30,5 @@ def as_searches(selection: pl.DataFrame, volumes: pl.DataFrame, period: str) -> 
         dates=dates,
         values=values,
         priors={name: series[c].cast(pl.Float64).to_numpy() for name, c in _PRIORS.items()},
+        scores=series["score"].to_numpy(),
     )

@@ -22,6 +22,7 @@ class Snapshots:
         self._inputs, self._request = inputs, request
         self._calendar = cache(inputs.calendar)
         self._populations = cache(inputs.populations)
+        self._geography = cache(inputs.geography)
         # The models of a round come one after another, and mostly ask for the same.
         self._versions = lru_cache(maxsize=4)(inputs.versions)
         self._panel = lru_cache(maxsize=4)(self._build_panel)
@@ -48,6 +49,9 @@ class Snapshots:
 
         if (target := panel(round_.signal)) is None:
             return None
+        geography = self._geography(round_.season) if needs.geography else {}
+        if geography.keys() & target.locations:
+            target = _with_empty_rows(target, sorted(geography.keys() - target.locations))
         wanted = (*needs.required, *needs.optional) if is_fitted else needs.signals
         others = (panel(signal) for signal in wanted if signal != round_.signal)
         chosen_on = (task.fitted_on or task).round.cutoff
@@ -58,6 +62,7 @@ class Snapshots:
             locations=tuple(task.locations),
             target=target,
             inputs={other.signal: other for other in others if other is not None},
+            geography=geography,
             onset_baselines=self._inputs.onset_baselines(round_),
             searches=self._searches(needs.searches, round_, chosen_on) if needs.searches else None,
             daily=self._daily(target, round_, task.is_corrected) if needs.daily else None,
@@ -148,6 +153,19 @@ class Snapshots:
             **{column: periods[column].cast(pl.Int64).to_numpy() for column in numbers},
             in_season=periods["in_season"].to_numpy(),
         )
+
+
+def _with_empty_rows(panel: Panel, locations: list[str]) -> Panel:
+    def padded(values: np.ndarray) -> np.ndarray:
+        return np.concatenate([values, np.full((len(locations), *values.shape[1:]), np.nan)])
+
+    return replace(
+        panel,
+        locations=(*panel.locations, *locations),
+        populations=padded(panel.populations),
+        values=padded(panel.values),
+        features={name: padded(values) for name, values in panel.features.items()},
+    )
 
 
 def _positions(

@@ -11,7 +11,7 @@ from fluhouse.assets.forecasting.members import lined_up
 from fluhouse.assets.forecasting.snapshots import Snapshots
 from fluhouse.assets.forecasting.task import Task
 from fluhouse.assets.forecasting.workers import Workers
-from fluhouse.models import Fit, running
+from fluhouse.models import Fit, Snapshot, running
 from fluhouse.warehouse.cache import Cache
 
 # A task, and the last day of each of its horizons.
@@ -24,7 +24,7 @@ class Stages:
         self._arrays: dict[str, Fit] = {}
 
     def results(self, tasks: list[Task]) -> Iterable[tuple[Key, running.Result]]:
-        self.arrays((past for task in tasks for each in task.members for past in each), tasks)
+        self.arrays((past for task in tasks for past in task.past_members), tasks)
         return self._map("Forecasting", running.run, _by_round(tasks))
 
     def arrays(self, tasks: Iterable[Task], also_fit: Iterable[Task] = ()) -> dict[str, Fit]:
@@ -46,6 +46,13 @@ class Stages:
                 self._cache.write(task.fingerprint, forecast)
         return self._arrays
 
+    def snapshot(self, task: Task, *, is_fitted: bool = False) -> Snapshot | None:
+        """With the members' forecasts that `arrays` has gathered."""
+        found = self._snapshots.at(task, is_fitted=is_fitted)
+        if found and task.members:
+            return replace(found, members=lined_up(task, found, self._arrays))
+        return found
+
     def _map(
         self, title: str, function: Callable[..., Any], tasks: list[Task]
     ) -> Iterable[tuple[Key, Any]]:
@@ -60,9 +67,7 @@ class Stages:
 
         for task in tasks:
             fit = read(*(part.fingerprint for part in task.fits))
-            if snapshot := self._snapshots.at(task, is_fitted=fit is not None):
-                if task.members:
-                    snapshot = replace(snapshot, members=lined_up(task, snapshot, self._arrays))
+            if snapshot := self.snapshot(task, is_fitted=fit is not None):
                 dates = snapshot.target.calendar.dates[snapshot.targets].tolist()
                 key = task, dict(zip(snapshot.horizons, dates, strict=True))
                 yield key, (task.recipe, snapshot, *([] if fit is None else [fit]))

@@ -29,6 +29,10 @@ class Task:
     provenance: Mapping[str, object] = field(default_factory=dict)
 
     @property
+    def past_members(self) -> list["Task"]:
+        return [past for rounds in self.members for past in rounds]
+
+    @property
     def fits(self) -> list["Task"]:
         if (whole := self.fitted_on) is None or not self.fitted_apart:
             return [whole] if whole else []

@@ -18,6 +18,7 @@ STUDIES: Mapping[str, str] = {
     "kcde": "Four kinds of KCDE and SARIMA on flu and dengue, and the bandwidth simulation.",
     "gridge": "Five penalties on synthetic features and loaded searches, by noise and training.",
     "bnn": "Networks with data and model uncertainty on daily ILI, beside three baselines.",
+    "fusion": "Sensors from lab tests, thermometers and searches, alone and fused.",
 }
 
 

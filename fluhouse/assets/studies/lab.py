@@ -86,7 +86,10 @@ class Lab:
     ) -> Iterator[Snapshot]:
         """What the model is shown on those of the rounds that had any data."""
         snapshots = Snapshots(self.inputs, request)
-        return filter(None, map(snapshots.at, self._tasks(recipe, request, reference_dates)))
+        tasks = self._tasks(recipe, request, reference_dates)
+        stages = Stages(snapshots, self._cache, self._workers)
+        stages.arrays(past for task in tasks for past in task.past_members)
+        return filter(None, map(stages.snapshot, tasks))
 
     def map(
         self, title: str, function: Callable[..., Fit], jobs: Mapping[Key, tuple[Any, ...]]

@@ -73,7 +73,7 @@ class LastLayer(nn.Module):
             return _affine(hidden, torch.addcmul(self.mean, sd, noise)), divergence
         # Networks x rows x (mean, deviation, prior mean) x weights.
         usual = torch.stack([self.mean, self.raw_sd, self.prior_mean], dim=1)[:, None]
-        shifts = (hidden @ self.slopes / DENSE_UNITS).unflatten(2, usual.shape[2:])
+        shifts = torch.unflatten(hidden @ self.slopes / DENSE_UNITS, 2, usual.shape[2:])
         mean, raw_sd, prior_mean = (usual + shifts).unbind(2)
         sd = softplus(raw_sd, _POSTERIOR_SHARPNESS)
         weights = mean + sd * noise[:, None]

@@ -36,7 +36,7 @@ def train(design: Design, x: Matrix, y: Matrix, seeds: Sequence[int]) -> Fit:
                 nll = ((targets[rows] - mean) / sd).square() / 2 + sd.log()
                 loss = (nll * counts[rows]).mean((1, 2)) + kl_weight * divergence
                 optimiser.zero_grad()
-                loss.sum().backward()
+                torch.autograd.backward(loss.sum())
                 optimiser.step()
                 losses[epoch] += loss.detach()
             if not losses[epoch].isfinite().all():

@@ -113,7 +113,7 @@ class Gridge(Model):
         return mean, sizes[-1] * np.sqrt(np.mean(((y - held_out) / sizes[:-1]) ** 2))
 
     def _training_rows(self, x: Matrix, settled: Vector, step: int) -> Indices:
-        has_inputs = np.isfinite(x[:, : x.shape[1] - self.target_lags]).any(axis=1)
+        has_inputs = np.isfinite(x[:, : x.shape[1] - self.target_lags]).sum(axis=1) > 0
         is_usable = np.isfinite(settled[step:]) & has_inputs[: len(settled[step:])]
         if is_usable.sum() < _MIN_WEEKS:
             raise Skip(f"it has fewer than {_MIN_WEEKS} weeks to train on")

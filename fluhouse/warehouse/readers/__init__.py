@@ -6,6 +6,7 @@ from fluhouse.warehouse.readers import (
     hub_forecasts,
     ili_challenge,
     other_series,
+    records,
     searches,
     tidy,
     wikipedia,
@@ -16,6 +17,7 @@ from fluhouse.warehouse.readers.unpacking import InputFile
 
 # The first match wins, so a format comes before any whose columns it contains.
 FORMATS: tuple[Format, ...] = (
+    *records.FORMATS,
     *hub_forecasts.FORMATS,
     *ili_challenge.FORMATS,
     *fluview.FORMATS,

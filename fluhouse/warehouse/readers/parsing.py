@@ -18,6 +18,7 @@ from fluhouse.warehouse.readers.unpacking import InputFile
 
 MAX_TITLE_LINES = 30
 CHUNK_ROWS = 100_000
+_UTF_8 = "utf-8-sig"
 
 
 def parse(
@@ -25,10 +26,13 @@ def parse(
 ) -> tuple[Format, Table] | None:
     if file.content.startswith(b"PAR1"):
         return _from_frame(file, _read_parquet(file), formats, date_order)
-    text = _decode(file.content)
-    if text.lstrip().startswith("{"):
-        return _from_frame(file, _read_reply(text, file.name), formats, date_order)
-    lines = io.StringIO(text, newline="")
+    # Other code pages differ from UTF-8 only outside ASCII. `Table.text` refuses a cell that this
+    # spoils, so a stray accent in a footer or an unused column does no harm.
+    encoding = _encoding(file.content)
+    if file.content[:1024].decode(encoding, "replace").lstrip().startswith("{"):
+        reply = _read_reply(file.content.decode(encoding, "replace"), file.name)
+        return _from_frame(file, reply, formats, date_order)
+    lines = io.TextIOWrapper(io.BytesIO(file.content), encoding, "replace", newline="")
     title = ""
     # Line by line, because a title may hold a quote that never closes.
     for number, line in enumerate(islice(lines, MAX_TITLE_LINES), start=1):
@@ -36,23 +40,55 @@ def parse(
             headers = _split(line, delimiter)
             if found := _match(headers, formats):
                 names = _column_names(found, headers, f"{file.name}, line {number}")
-                rows = _rows(lines, delimiter, len(names), number, found.footer, file.name)
-                frame = _collect(rows, names)
+                could_be_plain = encoding == _UTF_8 and not found.footer
+                frame = _plain(file.content, delimiter, names, number) if could_be_plain else None
+                if frame is None:
+                    rows = _rows(lines, delimiter, len(names), number, found.footer, file.name)
+                    frame = _collect(rows, names)
                 return found, Table(file, frame, "line", date_order, tuple(headers), title)
         title += line
     return None
 
 
-def _decode(content: bytes) -> str:
+def _encoding(content: bytes) -> str:
     if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return content.decode("utf-32", errors="replace")
+        return "utf-32"
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16", errors="replace")
+        return "utf-16"
     if b"\0" in content[:2]:
-        return content.decode("utf-16-be" if content[0] == 0 else "utf-16-le", errors="replace")
-    # Other code pages differ only outside ASCII. `Table.text` refuses a cell that this spoils,
-    # so a stray accent in a footer or an unused column does no harm.
-    return content.decode("utf-8-sig", errors="replace")
+        return "utf-16-be" if content[0] == 0 else "utf-16-le"
+    return _UTF_8
+
+
+def _plain(content: bytes, delimiter: str, names: list[str], offset: int) -> pl.DataFrame | None:
+    """The quick way, for a file with no quotes in which every line has all its fields."""
+    start = sum(map(len, islice(io.BytesIO(content), offset)))
+    n_lines = content.count(b"\n", start) + (not content.endswith(b"\n"))
+    if (
+        content.find(b'"', start) >= 0
+        or content.count(b"\r") != content.count(b"\r\n")
+        or content.count(delimiter.encode(), start) != n_lines * (len(names) - 1)
+    ):
+        return None
+    try:
+        cells = pl.read_csv(
+            content,
+            has_header=False,
+            separator=delimiter,
+            quote_char=None,
+            skip_lines=offset,
+            infer_schema=False,
+            encoding="utf8-lossy",
+        )
+    except pl.exceptions.PolarsError:
+        return None
+    if cells.shape != (n_lines, len(names)):
+        return None
+    is_filled = pl.any_horizontal(pl.all().str.contains(r"\S")).fill_null(False)
+    numbers = pl.int_range(offset + 1, offset + 1 + n_lines, eager=True).alias(LINE)
+    keep = cells.select(is_filled).to_series()
+    cells.columns = names
+    return cells.insert_column(0, numbers).filter(keep)
 
 
 def _split(line: str, delimiter: str) -> list[str]:

@@ -27,6 +27,8 @@ class Table:
     # The columns' names as the file spells them, and its lines above them.
     headers: tuple[str, ...] = ()
     title: str = ""
+    # Patients' records. An error names the line and quotes nothing from it.
+    is_private: bool = False
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -51,7 +53,8 @@ class Table:
         """Raise at the first bad row, with its `values` in the message's braces."""
         if len(found := is_bad.arg_true()):
             row = found[0]
-            raise self.error(self.cells[LINE][row], message.format(*(v[row] for v in values)))
+            quoted = ("..." if self.is_private else each[row] for each in values)
+            raise self.error(self.cells[LINE][row], message.format(*quoted))
 
     def text(self, column: str, *, required: bool = True) -> pl.Series:
         cells = self.cells[column]
@@ -143,7 +146,9 @@ class Table:
 
     def location(self, column: str, *, allow_new: bool = False) -> pl.Series:
         names = self.text(column)
-        codes = {name: location_code(name) or (name if allow_new else None) for name in set(names)}
+        codes = {
+            name: location_code(name) or (name if allow_new else None) for name in names.unique()
+        }
         located = names.replace_strict(codes, return_dtype=pl.String)
         self.refuse(
             located.is_null(),

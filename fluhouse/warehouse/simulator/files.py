@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 from epiweeks import Week
 
-from fluhouse.warehouse.simulator import searches
+from fluhouse.warehouse.simulator import records, searches
 from fluhouse.warehouse.simulator.epidemic import Epidemic
 from fluhouse.warehouse.simulator.reporting import releases
 
@@ -34,6 +34,8 @@ def write_files(folder: Path, epidemic: Epidemic) -> Files:
         folder / "simulated_links.csv": searches.links(),
         folder / "simulated_categories.csv": searches.categories(),
         folder / "simulated_baselines.csv": _onset_baselines(epidemic),
+        folder / "simulated_lab_tests.csv": records.lab_tests(epidemic),
+        folder / "simulated_thermometers.csv": records.thermometer_readings(epidemic),
     }
     for path, rows in others.items():
         rows.write_csv(path)

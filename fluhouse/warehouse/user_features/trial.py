@@ -50,8 +50,8 @@ def _try(feature: UserFeature, database: duckdb.DuckDBPyConnection) -> None:
             "or incomplete. Select `signal` too, or filter on one"
         )
     by_signal = whole.group_by(keys[:-2] or pl.lit(0))
-    dates = {own["date"].quantile(share, "lower") for _, own in by_signal for share in _CUTS}
-    for last in sorted(day if type(day) is date else day.date() for day in dates):
+    dates = {own["date"].sort()[int(at * (len(own) - 1))] for _, own in by_signal for at in _CUTS}
+    for last in sorted(dates):
         cut = _rows(feature, database, last)
         compared = whole.filter(pl.col("date") <= last).join(
             cut, keys, "full", coalesce=True, suffix=" cut"

@@ -58,9 +58,8 @@ class BnnStudy(Study):
         series = {("ili_rate", "England"): self.england_seasons, ("wili", "US"): self.us_seasons}
         for ((signal, location), years), protocol in product(series.items(), _PROTOCOLS):
             name = f"{signal} of {location}"
-            dates = np.arange(
-                self.train_from, date(max(years, default=1990) + 2, 1, 1), dtype="datetime64[D]"
-            )
+            end = np.datetime64(date(max(years, default=1990) + 2, 1, 1))
+            dates = np.arange(np.datetime64(self.train_from), end)
             source = Source(lab, signal, location, dates)
             seasons = {}
             for year in sorted(set(years)):

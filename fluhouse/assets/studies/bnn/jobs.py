@@ -29,7 +29,7 @@ def network(
     from fluhouse.models.bnn.training import sample, train
 
     season = season if has_queries else replace(season, queries=())
-    unit = np.nanmean(season.targets) / USUAL_LEVEL
+    unit = float(np.nanmean(season.targets)) / USUAL_LEVEL
     days = timing.horizon + np.flatnonzero(np.isfinite(season.targets[timing.horizon :]))
     x, tested = (
         season.inputs(each - timing.horizon, timing.delay, timing.window, unit)

@@ -110,12 +110,9 @@ class Source:
         ranked = ranked.join(self._volumes, SEARCH_KEY, "semi").sort(SEARCH_KEY)
         values = searches.at(self.dates)
         values = min_max(values, values[:, self.dates <= np.datetime64(day)])
-        is_whole = np.isfinite(values[:, season.tested[0] - 3 * 365 : season.tested[-1]]).all(
-            axis=1
-        )
-        best = [
-            row for row in np.argsort(-ranked["score"].to_numpy(), kind="stable") if is_whole[row]
-        ]
+        n_holes = np.isnan(values[:, season.tested[0] - 3 * 365 : season.tested[-1]]).sum(axis=1)
+        order = np.argsort(-ranked["score"].to_numpy(), kind="stable")
+        best = [row for row in order if not n_holes[row]]
         records = {row: Record.with_hindsight(values[row]) for row in best[:count]}
         if protocol == "paper":
             return tuple(records.values())

@@ -12,6 +12,9 @@ sources:
       - { name: query_scores, description: Loaded similarities and deceptiveness. }
       - { name: wikipedia_categories, description: The categories of articles and of categories. }
       - { name: wikipedia_links, description: The links from each root article. }
+      - { name: lab_tests, description: Patients' tests. No table is ever made of them. }
+      - { name: thermometer_readings, description: Users' readings. No table is ever made of them. }
+      - { name: record_settings, description: "One row, of how fluhouse.toml counts records." }
       - { name: signal_settings, description: The signals described in fluhouse.toml. }
       - { name: runs, description: One row for each stored run. }
       - { name: run_locations, description: What became of each location in each run. }

@@ -102,6 +102,26 @@ models:
       - { name: data_variance, description: "From noise in the data, in the signal's unit squared." }
       - { name: model_variance, description: From doubt about the network's weights. }
 
+  - name: sensor_readings
+    description: One row for each forecast on show of `fusion`, and each sensor at its location.
+    data_tests:
+      - always:
+          name: readings_are_finite
+          arguments: { condition: isfinite(reading) }
+    columns:
+      - *model_id
+      - *signal
+      - *location
+      - *reference_date
+      - *basis
+      - *horizon
+      - *target_end_date
+      - *run_id
+      - { name: sensor, description: The sensor's or the model's name. }
+      - { name: reading, description: "Its estimate, from what was known on the round's cutoff." }
+      - { name: observed, description: The latest value. }
+      - { name: error, description: "`reading` minus `observed`." }
+
   - name: prediction_locations
     description: One row for each run and location that it was asked for.
     data_tests:

@@ -61,6 +61,7 @@ models:
       - { name: fips, description: The two-digit FIPS code. }
       - { name: hhs_region, description: The HHS region that holds it. }
       - { name: census_division, description: The census division that holds it. }
+      - { name: time_zone, description: The zone that most of a state's people live in. }
       - { name: population, description: The Census Bureau's figure; see also `populations`. }
 
   - name: populations

@@ -1,0 +1,1 @@
+"""Sensor fusion (Gao 2017, after Farrow 2016)."""

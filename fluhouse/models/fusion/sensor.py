@@ -1,0 +1,102 @@
+"""From a measurement to an estimate of the signal (section 4.1)."""
+
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from fluhouse.models.arrays import Indices, Matrix, Vector
+from fluhouse.models.baselines import typical
+from fluhouse.models.contract import Forecast, Model, Needs, Skip
+from fluhouse.models.distributions import Distribution, Point
+from fluhouse.models.searches import SearchNeeds
+from fluhouse.models.snapshot import Snapshot
+
+_YEAR = 52.2
+_MIN_WEEKS = 10
+
+
+def weights(weeks_back: Indices) -> Vector:
+    """High for the same time of year, halved each year, and low for weeks still being revised."""
+    from_season = np.minimum(weeks_back % _YEAR, _YEAR - weeks_back % _YEAR)
+    seasonal = 0.05 + 0.95 * np.exp(-((from_season / 4) ** 2))
+    return seasonal * 2 ** (-weeks_back / _YEAR) * (1 - 2.0**-weeks_back)
+
+
+def reading(x: Matrix, y: Vector, step: int = 0) -> float:
+    """The estimate `step` weeks after the last row of `x`, whose weeks are those of `y`. Or NaN."""
+    later = y[step : len(x) - 1 + step]
+    weeks = np.flatnonzero(np.isfinite(later) & np.isfinite(x[: len(later)]).all(axis=1))
+    if len(weeks) < _MIN_WEEKS + x.shape[1] or not np.isfinite(x[-1]).all():
+        return np.nan
+    design, root = np.column_stack([np.ones(len(x)), x]), np.sqrt(weights(len(x) - 1 - weeks))
+    return float(
+        design[-1] @ np.linalg.lstsq(design[weeks] * root[:, None], later[weeks] * root)[0]
+    )
+
+
+class Sensor(Model):
+    """One source's estimate of the signal, wherever the source has a value."""
+
+    max_gap_weeks: int = Field(default=52, ge=0)
+    signals: tuple[str, ...] = ()
+    # Columns of `features_as_of` for those signals. By default their values.
+    features: tuple[str, ...] = ()
+    searches: Literal["flu_trends", "queries"] | None = None
+    n_queries: int = Field(default=5, ge=1)
+    method: Literal["regression", "as_is"] = "regression"
+    # How many weeks before the round's own its measurement is taken.
+    lag_weeks: int = Field(default=0, ge=0, le=52)
+    in_season_only: bool = True
+
+    @model_validator(mode="after")
+    def _has_a_source(self) -> Self:
+        if bool(self.signals) == bool(self.searches):
+            raise ValueError("Give either `signals` or `searches`")
+        if self.method == "as_is" and len(self.signals) * max(len(self.features), 1) != 1:
+            raise ValueError("A sensor that is taken as it is has one signal or feature")
+        return self
+
+    def needs(self, signal: str) -> Needs:
+        return Needs(
+            features=tuple(dict.fromkeys(("is_atypical", *self.features))),
+            required=dict.fromkeys(self.signals, "Load it, or correct the sensor's `signals`."),
+            searches=SearchNeeds(is_required=True) if self.searches else None,
+        )
+
+    def predict(self, snapshot: Snapshot) -> Forecast:
+        found: dict[str, Distribution | Exception] = {}
+        for location, x in self._measurements(snapshot).items():
+            series = snapshot.series(location)
+            is_used = series.calendar.in_season[: len(series.history)] | (not self.in_season_only)
+            y = np.where(is_used, typical(series), np.nan)
+            values = [
+                x[-1, 0] if self.method == "as_is" else reading(x, y, horizon + self.lag_weeks)
+                for horizon in snapshot.horizons
+            ]
+            found[location] = (
+                Point(values) if np.isfinite(values).all() else Skip("it has no reading")
+            )
+        return Forecast(found)
+
+    def _measurements(self, snapshot: Snapshot) -> dict[str, Matrix]:
+        """By location, weeks x covariates, up to the week that is measured."""
+        dates = snapshot.target.calendar.dates[
+            : max(snapshot.reference_week + 1 - self.lag_weeks, 1)
+        ]
+        if searches := snapshot.searches:
+            values, places = searches.at(dates), np.array(searches.locations)
+            is_estimate = np.char.startswith(searches.names, "flu_trends ")
+            is_live = (is_estimate == (self.searches == "flu_trends")) & np.isfinite(values[:, -1])
+            best = np.argsort(-searches.scores, kind="stable")
+            rows = {name: best[(is_live & (places == name))[best]] for name in snapshot.locations}
+            return {name: values[own[: self.n_queries]].T for name, own in rows.items() if len(own)}
+        panels = {**snapshot.inputs, snapshot.target.signal: snapshot.target}
+        if not (self.signals and panels.keys() >= set(self.signals)):
+            return {}
+        columns = [
+            panels[name].at(snapshot.locations, dates, feature)
+            for name in self.signals
+            for feature in self.features or (None,)
+        ]
+        return dict(zip(snapshot.locations, np.stack(columns, axis=2), strict=True))
