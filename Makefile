@@ -6,7 +6,7 @@ BIN := .venv/bin
 demo: .venv/installed
 	$(BIN)/fluhouse demo --home fluhouse-demo
 
-test: lint
+test: lint .venv/browser
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/installed
@@ -33,4 +33,11 @@ pins:
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
+	touch $@
+
+# The report and the UI are tested in Chromium: the system's, else Playwright's own.
+.venv/browser: .venv/installed
+	command -v chromium \
+	    || (apt-get update -qq && apt-get install -qq -y --no-install-recommends chromium) \
+	    || $(BIN)/playwright install chromium
 	touch $@

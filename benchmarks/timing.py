@@ -3,9 +3,11 @@
 import subprocess
 import sys
 import time
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import median
 from tempfile import TemporaryFile
 
 import psutil
@@ -17,6 +19,11 @@ class Timer:
 
     def run(self, label: str, *arguments: object) -> str:
         return self.python(label, "-m", "fluhouse", "--home", self.home, *arguments)
+
+    def module(self, name: str, *arguments: object) -> None:
+        """One of the benchmark's own, in a new process."""
+        label = " ".join([name, *(word for word in arguments if isinstance(word, str))])
+        print(self.python(label, "-m", f"benchmarks.{name}", *arguments), flush=True)
 
     def python(self, label: str, *arguments: object) -> str:
         command = [sys.executable, *map(str, arguments)]
@@ -37,3 +44,26 @@ class Timer:
             )
             printed.seek(0)
             return printed.read()
+
+
+@contextmanager
+def timed(label: str) -> Iterator[None]:
+    started = time.perf_counter()
+    yield
+    print(f"  {label:58} {time.perf_counter() - started:7.2f} s")
+
+
+def seconds(work: Callable[[], object], repeats: int = 1) -> float:
+    """The median, if it is repeated."""
+    found = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        work()
+        found.append(time.perf_counter() - started)
+    return median(found)
+
+
+def beside(label: str, ours: float, peer: str, theirs: float) -> None:
+    print(
+        f"  {label:46} {ours:8.3f} s | {peer:38} {theirs:8.3f} s | x{ours / theirs:.3g}", flush=True
+    )

@@ -1,14 +1,19 @@
 """The manual's examples run."""
 
 import re
+import shlex
 
 import pytest
+import typer
 
 from docs import data_dictionary
 from fluhouse.assets.forecasting.catalog import Catalog
+from fluhouse.cli import app
 from fluhouse.models.running import run
 from fluhouse.warehouse.home import Home
 from tests.helpers import ROOT, sql, write
+from tests.helpers import run as command
+from tests.quick_models import TOML
 from tests.snapshots import snapshot
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -43,6 +48,39 @@ def test_every_settings_example_is_valid_and_the_own_model_forecasts(tmp_path):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_to_a_page_and_a_heading(page):
     for path, anchor in re.findall(r"\]\(([\w./-]+)(?:#([\w-]+))?\)", page.read_text("utf-8")):
-        text = (page.parent / path).read_text("utf-8")
+        text = (page.parent / path).read_text("utf-8", errors="replace")
         headings = [re.sub(r"[^\w -]", "", h).lower() for h in re.findall(r"(?m)^#+ (.*)", text)]
         assert not anchor or anchor in [heading.replace(" ", "-") for heading in headings]
+
+
+def test_the_walks_from_a_file_to_the_leaderboard_and_the_hub(own_copy, tmp_path):
+    features, models = (ROOT / "docs" / f"{name}.md" for name in ("features", "models"))
+    write(own_copy.sql / "lab_change.sql", blocks("sql title=sql/lab_change.sql", features)[0])
+    write(own_copy.path / "drift.py", blocks("python", models)[0])
+    write(own_copy.settings_file, TOML + blocks("toml", features)[0] + blocks("toml", models)[0])
+    rounds = ["--signal", "flu_admissions", "--from", "2019-01-05", "--to", "2019-01-05"]
+    printed = command(own_copy, "backtest", *rounds, "--models", "gbq-labs,drift").out
+    assert re.search(r"\ngbq-labs +vintage", printed) and re.search(r"\ndrift +vintage", printed)
+    assert sql(own_copy, "from feature_catalog where feature = 'lab_change'")
+    assert sql(own_copy, "from feature_importances where feature = 'lab_change' and importance > 0")
+    asked = ["--signal", "flu_admissions", "--reference-date", "2019-01-05", "--model", "drift"]
+    assert "Valid by" in command(own_copy, "export", *asked, "--to", tmp_path / "out").out
+
+
+COMMANDS = [
+    line
+    for page in PAGES
+    for line in re.findall(r"(?m)^fluhouse (?:.*\\\n)*.*", page.read_text(encoding="utf-8"))
+    if "[" not in line and "..." not in line and line.split()[1] not in ("keeps", "is")
+]
+
+
+@pytest.mark.parametrize("line", COMMANDS)
+def test_each_command_takes_its_arguments(line):
+    found, words = (
+        typer.main.get_command(app),
+        shlex.split(line.replace("\\\n", ""), comments=True)[1:],
+    )
+    while hasattr(found, "commands"):
+        found = found.commands[words.pop(0)]
+    assert found.make_context("fluhouse", words).args == []

@@ -6,24 +6,16 @@ from typing import Any
 import dagster as dg
 from dagster_dbt import DagsterDbtTranslator, DagsterDbtTranslatorSettings, dbt_assets
 
-from fluhouse.assets import dbt_cli
+from fluhouse.assets import dbt_build
+from fluhouse.assets.keys import FORECAST_SOURCES, STUDY_SOURCES, asset_key, study_key
 from fluhouse.assets.loads import LOADS
 from fluhouse.assets.studies.catalog import STUDIES
-from fluhouse.errors import FluhouseError
-from fluhouse.warehouse.build import Build
 from fluhouse.warehouse.dbt import Manifest
 from fluhouse.warehouse.home import Home
-from fluhouse.warehouse.user_features.project import SCHEMA
-from fluhouse.warehouse.user_features.trial import try_features
 
 SETTINGS = dg.AssetSpec(
     ["store", "settings"], description="The home's fluhouse.toml.", group_name="store"
 )
-_FORECAST_SOURCES = {
-    f"source.fluhouse.store.{table}"
-    for table in ("runs", "run_locations", "run_marks", "diagnostics", "forecasts")
-}
-_STUDY_SOURCES = {f"source.fluhouse.store.study_{table}" for table in ("runs", "results")}
 
 
 class _Translator(DagsterDbtTranslator):
@@ -44,72 +36,37 @@ class _Translator(DagsterDbtTranslator):
     def get_asset_spec(self, manifest: Mapping[str, Any], unique_id: str, project: Any) -> Any:
         spec = super().get_asset_spec(manifest, unique_id, project)
         parents = manifest["parent_map"].get(unique_id, [])
-        if _FORECAST_SOURCES.intersection(parents):
+        if FORECAST_SOURCES.intersection(parents):
             return spec.merge_attributes(deps=self._predictions)
-        if _STUDY_SOURCES.intersection(parents):
+        if STUDY_SOURCES.intersection(parents):
             return spec.merge_attributes(deps=[study_key(name) for name in STUDIES])
         return spec
-
-
-def asset_key(node: Mapping[str, Any]) -> dg.AssetKey:
-    """A mart goes by its name in SQL, and so does the rest, with its schema."""
-    schema, name = node["schema"], node.get("alias") or node["name"]
-    return dg.AssetKey([name] if schema == "main" else [schema, name])
-
-
-def study_key(name: str) -> dg.AssetKey:
-    return dg.AssetKey(["studies", name])
-
-
-def after_forecasts(manifest: Manifest) -> set[str]:
-    """The ids of the nodes that forecasts or studies flow into."""
-    found: set[str] = set()
-    frontier = _FORECAST_SOURCES | _STUDY_SOURCES
-    while frontier:
-        frontier = {child for node in frontier for child in manifest["child_map"][node]} - found
-        found |= frontier
-    return found
-
-
-def _built(home: Home, context: dg.AssetExecutionContext) -> Iterator[Any]:
-    has_features = any(key.path[0] == SCHEMA for key in context.selected_asset_keys)
-    try:
-        yield from dbt_cli.build(home, context)
-    except FluhouseError as error:
-        # The trial names the analyst's file and line, where dbt names its own copy.
-        if "user_feature_" in str(error):
-            try_features(home)
-        raise
-    if has_features:
-        try_features(home)
 
 
 def dbt_stages(
     home: Home, manifest: Manifest, predictions: Sequence[dg.AssetKey]
 ) -> list[dg.AssetsDefinition]:
-    translator = _Translator(predictions)
-    downstream = " ".join(
-        f"source:store.{s.rpartition('.')[2]}+" for s in sorted(_FORECAST_SOURCES | _STUDY_SOURCES)
-    )
-    node_ids = {
-        asset_key(node): node_id
-        for node_id, node in manifest["nodes"].items()
-        if node["resource_type"] in ("model", "seed")
-    }
-
-    def stage(name: str, **selection: Any) -> dg.AssetsDefinition:
-        @dbt_assets(name=name, manifest=manifest, dagster_dbt_translator=translator, **selection)
-        def build_stage(context: dg.AssetExecutionContext) -> Iterator[Any]:
-            nodes = [node_ids[key] for key in context.selected_asset_keys]
-            with home.writing():
-                build = Build(home, manifest)
-                build.begin(nodes)
-                yield from _built(home, context)
-                build.finish(nodes)
-
-        return build_stage
-
+    """Two, so that the models can run between them."""
+    sources = sorted(FORECAST_SOURCES | STUDY_SOURCES)
+    downstream = " ".join(f"source:store.{source.rpartition('.')[2]}+" for source in sources)
     return [
-        stage("dbt_observations", exclude=downstream),
-        stage("dbt_scores", select=downstream),
+        dbt_stage(home, manifest, "dbt_observations", predictions, exclude=downstream),
+        dbt_stage(home, manifest, "dbt_scores", predictions, select=downstream),
     ]
+
+
+def dbt_stage(
+    home: Home,
+    manifest: Manifest,
+    name: str,
+    predictions: Sequence[dg.AssetKey] = (),
+    **selection: Any,
+) -> dg.AssetsDefinition:
+    translator = _Translator(predictions)
+
+    @dbt_assets(name=name, manifest=manifest, dagster_dbt_translator=translator, **selection)
+    def stage(context: dg.AssetExecutionContext) -> Iterator[Any]:
+        with home.writing():
+            yield from dbt_build.build(home, manifest, context)
+
+    return stage

@@ -17,6 +17,7 @@ from fluhouse.warehouse.hub import config, metadata, submission, validation
 from fluhouse.warehouse.hub.targets import SIGNALS
 from fluhouse.warehouse.inputs import loaded_under
 from fluhouse.warehouse.published import connect, query, query_text
+from fluhouse.warehouse.release_checks import faults
 from fluhouse.warehouse.settings import read_settings
 from fluhouse.warehouse.store import Store
 
@@ -32,13 +33,17 @@ class Export:
     hub: Path | None = None
     # Needed only if the round was exported and has been forecast again since.
     run: Literal["newest", "exported"] | None = None
+    # Despite a stale or partial release.
+    force: bool = False
 
 
 @dataclass(frozen=True)
 class Exported:
-    paths: list[Path]
+    paths: list[str]
     rules: str
-    rows: pl.DataFrame
+    n_rows: int
+    n_locations: int
+    # What the file holds, and what was left out of it.
     notes: list[str]
     warnings: list[str]
 
@@ -51,7 +56,13 @@ def export(home: Home, request: Export) -> Exported:
             "`fluhouse sql --format csv` writes any other forecast."
         )
     hub, notes = _hub(home, request), list[str]()
+    warnings = _passed_faults(home, request, hub)
     rows = submission.hub_rows(_stored(home, request), request.signal, hub, notes)
+    if len(rows) and (rows["gap_weeks"] > 0).all() and not request.force:
+        raise FluhouseError(
+            "This forecast was made before the round's newest week was known, so nothing was "
+            "written. Forecast the round again, or export it anyway with --force."
+        )
     defaults, given = _metadata(home, request, rows)
     _refuse(hub, [*validation.problems(rows, hub), *metadata.problems(defaults | given, hub)])
 
@@ -64,7 +75,8 @@ def export(home: Home, request: Export) -> Exported:
     described = defaults | existing | given
     _refuse(hub, metadata.problems(described, hub))
 
-    paths, warnings = [table], _warnings(home, rows, hub)
+    paths = [table]
+    warnings += _warnings(home, rows, hub)
     write_atomically(table, submission.as_csv(rows, others))
     if not existing or existing | given != existing:
         paths.append(description)
@@ -75,9 +87,26 @@ def export(home: Home, request: Export) -> Exported:
             f"The hub also needs {', '.join(unfilled)} in {description.name}. Give them under "
             "[submission] in fluhouse.toml."
         )
-    marks = rows.select("run_id", location="our_location", mark=pl.lit("exported")).unique()
-    Store(home).commit({"run_marks": [marks]})
-    return Exported(paths, hub.name, rows, list(dict.fromkeys(notes)), warnings)
+    if not rows["is_exported"].all():
+        marks = rows.select("run_id", location="our_location", mark=pl.lit("exported")).unique()
+        Store(home).commit({"run_marks": [marks]})
+    held = rows.select(pl.format("{}: {}", "target", "output_type")).unique(maintain_order=True)
+    notes = [*held.to_series(), *dict.fromkeys(notes)]
+    counts = len(rows), rows["location"].n_unique()
+    return Exported(list(map(str, paths)), hub.name, *counts, notes, warnings)
+
+
+def _passed_faults(home: Home, request: Export, hub: config.Hub) -> list[str]:
+    """The faults of the round's data that need not stop it, or that the user has overridden."""
+    rounds = query(home, "cutoff", signal=request.signal, reference_date=request.reference_date)
+    taken = {place for task in hub.tasks.values() for place in task.allowed("location")}
+    found = [f for row in rounds for f in faults(home, row["cutoff"], [request.signal], taken)]
+    if not request.force and (stops := [f.message for f in found if f.stops_export]):
+        raise FluhouseError(
+            f"The round of {request.reference_date} was not exported. {' '.join(stops)} Run it "
+            "again when the data is out, or export it as it is with --force."
+        )
+    return [fault.message for fault in found]
 
 
 def _refuse(hub: config.Hub, problems: list[str]) -> None:
@@ -91,6 +120,8 @@ def _hub(home: Home, request: Export) -> config.Hub:
     path = request.hub or (configured and home.path / Path(configured).expanduser())
     if path or config.tasks_file(request.folder / "hub-config"):
         return config.read_hub(path or request.folder, request.reference_date)
+    if config.tasks_file(home.fetched_hub):
+        return config.read_hub(home.fetched_hub, request.reference_date)
     return config.flusight_rules()
 
 
@@ -158,6 +189,8 @@ def _warnings(home: Home, rows: pl.DataFrame, hub: config.Hub) -> list[str]:
         "It rests on assumed release dates for": set(rows.filter(basis="assumed")["our_location"]),
     }
     warnings = [f"{cause} {', '.join(sorted(found))}." for cause, found in places.items() if found]
+    if not Path(hub.name).is_file():
+        warnings.append("No hub's tasks.json was checked. Give --hub a checkout of the hub.")
     if query(home, "totals")[0]["is_simulated"]:
         warnings.append("It was made from simulated data. Do not submit it.")
     return warnings

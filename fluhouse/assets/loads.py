@@ -1,12 +1,13 @@
 """The asset that adds files to the store."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
-from datetime import date
 from pathlib import Path
 
 import dagster as dg
 from pydantic import Field
 
+from fluhouse.assets.days import parse_day
 from fluhouse.warehouse import loading
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.readers.format import Options
@@ -25,15 +26,20 @@ class LoadConfig(dg.Config):
     model: str | None = None
     date_order: str | None = Field(default=None, pattern="^(dmy|mdy)$")
     kind: str | None = Field(default=None, pattern="^(query|topic|article)$")
+    encoding: str | None = None
+    decimal: str | None = Field(default=None, pattern="^(point|comma)$")
     is_simulated: bool = False
+    # The day on which a file without release dates counts as loaded.
+    today: str | None = None
 
     def options(self) -> Options:
-        flags = self.model_dump(exclude={"paths", "as_of", "is_simulated"})
-        return Options(as_of=date.fromisoformat(self.as_of) if self.as_of else None, **flags)
+        flags = self.model_dump(exclude={"paths", "is_simulated"})
+        days = {name: parse_day(flags[name]) for name in ("as_of", "today")}
+        return Options(**flags | days)
 
 
-def loads_asset(home: Home) -> dg.AssetsDefinition:
-    @dg.asset(key=LOADS, group_name="store", kinds={"parquet"})
+def loads_asset(home: Home, sources: Sequence[dg.AssetKey] = ()) -> dg.AssetsDefinition:
+    @dg.asset(key=LOADS, deps=sources, group_name="store", kinds={"parquet"})
     def loads(config: LoadConfig) -> dg.MaterializeResult[None]:
         """Every loaded file's rows, as immutable Parquet."""
         result = loading.LoadResult()

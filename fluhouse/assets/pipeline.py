@@ -1,22 +1,28 @@
-"""How the commands materialize the graph: in this process, and only what is out of date."""
+"""How commands and jobs materialize the graph: in this process, and only what is out of date."""
 
+import logging
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import dagster as dg
 
-from fluhouse.assets import graph
-from fluhouse.assets.dbt_stages import after_forecasts, asset_key, study_key
+from fluhouse.assets import checks, deliveries
+from fluhouse.assets.days import day_text
+from fluhouse.assets.exporting import Exported
+from fluhouse.assets.fetching import FetchConfig, fetch_asset
 from fluhouse.assets.forecasting.backtest import Tally
 from fluhouse.assets.forecasting.catalog import Catalog
-from fluhouse.assets.forecasting.request import Request, locations_by_round
-from fluhouse.assets.instance import instance_folder
-from fluhouse.assets.loads import LOADS, LoadConfig
-from fluhouse.assets.predictions import PredictionConfig, op_name, prediction_key
-from fluhouse.assets.publishing import PUBLISHED
-from fluhouse.assets.studying import StudyConfig
+from fluhouse.assets.forecasting.request import Request, locations_by_round, reference_dates
+from fluhouse.assets.instance import open_instance
+from fluhouse.assets.keys import after_forecasts, asset_key, prediction_key
+from fluhouse.assets.loads import LoadConfig, loads_asset
+from fluhouse.assets.predictions import PredictionConfig, prediction_assets
+from fluhouse.assets.publishing import published_asset
+from fluhouse.assets.studying import StudyConfig, study_asset
 from fluhouse.warehouse import dbt
 from fluhouse.warehouse.build import Build, read_build
 from fluhouse.warehouse.home import Home
@@ -24,8 +30,6 @@ from fluhouse.warehouse.inputs import Inputs, Round
 from fluhouse.warehouse.loading import LoadResult
 from fluhouse.warehouse.publish import is_published
 from fluhouse.warehouse.store import Store
-
-Metadata = dict[dg.AssetKey, dict[str, Any]]
 
 
 @dataclass(frozen=True)
@@ -37,89 +41,140 @@ class Predicted:
 
 
 class Pipeline:
+    """Each step defines only the assets that it needs, because the whole graph takes seconds."""
+
     def __init__(self, home: Home, instance: dg.DagsterInstance) -> None:
         self._home, self._instance = home, instance
-        self._manifest = dbt.manifest(home)
-        self._rounds: graph.ReferenceDates = {}
 
     def load(self, config: LoadConfig) -> LoadResult:
-        recorded = self._materialize("load", [LOADS], {LOADS.to_python_identifier(): config})
-        return LoadResult(**recorded[LOADS])
+        return LoadResult(**self._one("load", loads_asset(self._home), config))
+
+    def fetch(self, name: str, config: FetchConfig) -> LoadResult:
+        return LoadResult(**self._one("fetch", fetch_asset(self._home, name), config))
 
     @contextmanager
     def inputs(self) -> Iterator[Inputs]:
         """What models read, brought up to date with the store."""
         self._build(Build(self._home, self._manifest).stale() - after_forecasts(self._manifest))
         with read_build(self._home) as database:
-            self._rounds = graph.reference_dates(database)
             yield Inputs(database)
 
-    def predict(self, model_ids: Sequence[str], request: Request) -> Predicted:
-        Catalog(self._home).recipes(model_ids)
+    def predict(
+        self, model_ids: Sequence[str], request: Request, cluster: str | None = None
+    ) -> Predicted:
+        Catalog(self._home).recipes(model_ids := list(dict.fromkeys(model_ids)))
         with self.inputs() as inputs:
             wanted = locations_by_round(inputs, request)
+            dates = reference_dates(inputs, request.signal)
         rounds = list(wanted)
         config = PredictionConfig(
             locations=list(request.locations) if request.locations else None,
             horizons=list(request.horizons),
             basis=request.basis,  # type: ignore[arg-type]  # It refuses `rewound`.
-            as_of=request.as_of.isoformat() if request.as_of else None,
+            as_of=day_text(request.as_of),
+            cluster=cluster,
         )
-        keys = {model_id: prediction_key(request.signal, model_id) for model_id in model_ids}
-        recorded = self._materialize(
+        assets = prediction_assets(self._home, self._manifest, request.signal, model_ids, dates)
+        result = self._run(
             "backtest" if request.as_of is None else "forecast",
-            list(keys.values()),
-            {op_name(request.signal): config},
-            {
+            [assets],
+            config=config,
+            tags={
                 "dagster/asset_partition_range_start": rounds[0].reference_date.isoformat(),
                 "dagster/asset_partition_range_end": rounds[-1].reference_date.isoformat(),
             },
         )
-        tallies = {model_id: Tally(**recorded[key]) for model_id, key in keys.items()}
+        recorded = _metadata(result)
+        tallies = {m: Tally(**recorded[prediction_key(request.signal, m)]) for m in model_ids}
         return Predicted(request, rounds, sorted(set().union(*wanted.values())), tallies)
 
     def study(self, name: str, config: StudyConfig) -> None:
         self._build(Build(self._home, self._manifest).stale())
-        key = study_key(name)
-        self._materialize("study", [key], {key.to_python_identifier(): config})
+        # A study may read the store through the build, and the home may have moved.
+        Build(self._home, self._manifest).begin([])
+        self._one("study", study_asset(self._home, self._manifest, name), config)
 
     def publish(self) -> bool:
         """Build what is stale and publish it. False if the published file was up to date."""
         build = Build(self._home, self._manifest)
         if not build.stale() and is_published(self._home, build.digest()):
             return False
-        self._build(build.stale(), PUBLISHED)
+        self._build(build.stale(), published_asset(self._home, self._manifest))
         return True
 
-    def _build(self, nodes: set[str], *others: dg.AssetKey) -> None:
-        if keys := [*(asset_key(self._manifest["nodes"][node]) for node in nodes), *others]:
-            self._materialize("build", keys)
+    def check(self, config: checks.CheckConfig) -> list[str]:
+        """What the asset checks find wrong with the feeds."""
+        self.publish()
+        result = self._run("check", [checks.release_checks(self._home)], config=config)
+        return sorted(e.description for e in result.get_asset_check_evaluations() if e.description)
 
-    def _materialize(
+    def export(self, config: deliveries.ExportConfig) -> Exported:
+        self.publish()
+        done = Exported(**self._one("export", deliveries.submission_asset(self._home), config))
+        # An export marks its runs.
+        self.publish()
+        return done
+
+    def report(self, config: deliveries.ReportConfig) -> Path:
+        self.publish()
+        return Path(self._one("report", deliveries.report_asset(self._home), config)["path"])
+
+    @cached_property
+    def _manifest(self) -> dbt.Manifest:
+        return dbt.manifest(self._home)
+
+    @cached_property
+    def _dbt(self) -> dg.AssetsDefinition:
+        from fluhouse.assets.dbt_stages import dbt_stage
+
+        return dbt_stage(self._home, self._manifest, "dbt")
+
+    def _build(self, nodes: set[str], *others: dg.AssetsDefinition) -> None:
+        keys = [asset_key(self._manifest["nodes"][node]) for node in nodes]
+        if assets := [*([self._dbt] if nodes else ()), *others]:
+            self._run("build", assets, [*keys, *(other.key for other in others)])
+
+    def _one(self, name: str, asset: dg.AssetsDefinition, config: dg.Config) -> dict[str, Any]:
+        return _metadata(self._run(name, [asset], config=config))[asset.key]
+
+    def _run(
         self,
         name: str,
-        keys: Sequence[dg.AssetKey],
-        configs: Mapping[str, dg.Config] | None = None,
+        assets: Sequence[dg.AssetsDefinition],
+        keys: Sequence[dg.AssetKey] | None = None,
+        config: dg.Config | None = None,
         tags: Mapping[str, str] | None = None,
-    ) -> Metadata:
-        job = dg.define_asset_job(name, selection=keys)
-        whole = graph.definitions(self._home, self._manifest, self._rounds, is_quiet=True)
-        result = (
-            dg.Definitions.merge(whole, dg.Definitions(jobs=[job]))
-            .resolve_job_def(name)
+    ) -> dg.ExecuteInProcessResult:
+        """`config` is for the first of the assets."""
+        everything = dg.AssetSelection.all() | dg.AssetSelection.all_asset_checks()
+        job = dg.define_asset_job(f"run_{name}", selection=keys or everything)
+        ops = {assets[0].op.name: config} if config else {}
+        return (
+            dg.Definitions(assets=assets, jobs=[job], loggers={"quiet": _quiet})
+            .resolve_job_def(job.name)
             .execute_in_process(
-                dg.RunConfig(ops=dict(configs or {}), loggers={"quiet": {}}),
-                instance=self._instance,
-                tags=tags,
+                dg.RunConfig(ops=ops, loggers={"quiet": {}}), instance=self._instance, tags=tags
             )
         )
-        events = (event.materialization for event in result.get_asset_materialization_events())
-        return {e.asset_key: {k: v.value for k, v in e.metadata.items()} for e in events}
 
 
 @contextmanager
 def pipeline(home: Home) -> Iterator[Pipeline]:
     """Holds the home's lock throughout, so that a command's steps see one store."""
-    Store(home)  # A store of a newer format is refused before anything is written.
-    with home.writing(), dg.DagsterInstance.from_config(str(instance_folder(home))) as instance:
-        yield Pipeline(home, instance)
+    store = Store(home)  # A store of a newer format is refused before anything is written.
+    with home.writing():
+        store.verify()
+        with open_instance(home) as instance:
+            yield Pipeline(home, instance)
+
+
+def _metadata(result: dg.ExecuteInProcessResult) -> dict[dg.AssetKey, dict[str, Any]]:
+    events = (event.materialization for event in result.get_asset_materialization_events())
+    return {e.asset_key: {k: v.value for k, v in e.metadata.items()} for e in events}
+
+
+@dg.logger
+def _quiet(_: dg.InitLoggerContext) -> logging.Logger:
+    logger = logging.Logger("quiet")
+    logger.addHandler(logging.NullHandler())
+    return logger

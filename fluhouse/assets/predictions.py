@@ -7,10 +7,11 @@ from typing import Literal
 
 import dagster as dg
 
-from fluhouse.assets.dbt_stages import after_forecasts
+from fluhouse.assets.days import parse_day
 from fluhouse.assets.forecasting.backtest import backtest
 from fluhouse.assets.forecasting.catalog import Catalog
 from fluhouse.assets.forecasting.request import Request
+from fluhouse.assets.keys import after_forecasts, prediction_key
 from fluhouse.errors import FluhouseError
 from fluhouse.warehouse.build import Build
 from fluhouse.warehouse.dbt import Manifest
@@ -37,14 +38,8 @@ class PredictionConfig(dg.Config):
     horizons: list[int] = [0, 1, 2, 3]  # noqa: RUF012
     basis: Literal["vintage", "final"] = "vintage"
     as_of: str | None = None
-
-
-def prediction_key(signal: str, model_id: str) -> dg.AssetKey:
-    return dg.AssetKey(["predictions", signal, model_id])
-
-
-def op_name(signal: str) -> str:
-    return f"predict_{signal}"
+    # A Dask scheduler's address. By default the one in the settings, if any.
+    cluster: str | None = None
 
 
 def partitions(reference_dates: Sequence[date]) -> dg.PartitionsDefinition[str]:
@@ -81,7 +76,7 @@ def prediction_assets(
     ]
 
     @dg.multi_asset(
-        name=op_name(signal),
+        name=f"predict_{signal}",
         specs=specs,
         can_subset=True,
         partitions_def=partitions(reference_dates),
@@ -91,7 +86,7 @@ def prediction_assets(
         context: dg.AssetExecutionContext, config: PredictionConfig
     ) -> Iterator[dg.MaterializeResult[None]]:
         first, last = map(date.fromisoformat, context.partition_key_range)
-        as_of = date.fromisoformat(config.as_of) if config.as_of else None
+        as_of = parse_day(config.as_of)
         request = Request(
             signal, first, last, config.locations, config.horizons, config.basis, as_of
         )
@@ -102,7 +97,7 @@ def prediction_assets(
                     "The observations are behind the store. Materialize the upstream assets first, "
                     "or run `fluhouse build`."
                 )
-            tallies = backtest(home, recipes, request)
+            tallies = backtest(home, recipes, request, config.cluster)
         for model_id, tally in tallies.items():
             yield dg.MaterializeResult(
                 asset_key=prediction_key(signal, model_id), metadata=asdict(tally)

@@ -2,7 +2,7 @@
 
 import dagster as dg
 
-from fluhouse.assets.dbt_stages import asset_key
+from fluhouse.assets.keys import asset_key
 from fluhouse.errors import FluhouseError
 from fluhouse.warehouse.build import Build
 from fluhouse.warehouse.dbt import Manifest

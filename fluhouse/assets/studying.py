@@ -2,7 +2,7 @@
 
 import dagster as dg
 
-from fluhouse.assets.dbt_stages import study_key
+from fluhouse.assets.keys import study_key
 from fluhouse.assets.predictions import READS
 from fluhouse.assets.studies.catalog import STUDIES, configured
 from fluhouse.assets.studies.lab import conduct
@@ -18,25 +18,26 @@ class StudyConfig(dg.Config):
     size: str = "default"
     # Each as NAME=VALUE.
     settings: list[str] = []  # noqa: RUF012
+    cluster: str | None = None
 
 
-def study_assets(home: Home, manifest: Manifest) -> list[dg.AssetsDefinition]:
-    def asset(name: str, description: str) -> dg.AssetsDefinition:
-        @dg.asset(
-            key=study_key(name),
-            # Scores too, to set the models beside the real teams.
-            deps=[*READS, "scores", dg.AssetKey(["internal", "int_score_table"])],
-            description=description,
-            group_name="studies",
-            kinds={"python"},
+def study_asset(home: Home, manifest: Manifest, name: str) -> dg.AssetsDefinition:
+    @dg.asset(
+        key=study_key(name),
+        # Scores too, to set the models beside the real teams.
+        deps=[*READS, "scores", dg.AssetKey(["internal", "int_score_table"])],
+        description=STUDIES[name],
+        group_name="studies",
+        kinds={"python"},
+    )
+    def study(config: StudyConfig) -> dg.MaterializeResult[None]:
+        chosen = configured(home, name, config.size, config.settings)
+        with home.writing():
+            if any(".study_" not in node for node in Build(home, manifest).stale()):
+                raise FluhouseError("The warehouse is behind the store. Run `fluhouse build`.")
+            count = conduct(home, name, chosen, config.cluster)
+        return dg.MaterializeResult(
+            metadata={"results": count, "settings": chosen.model_dump(mode="json")}
         )
-        def study(config: StudyConfig) -> dg.MaterializeResult[None]:
-            chosen = configured(home, name, config.size, config.settings)
-            with home.writing():
-                if any(".study_" not in node for node in Build(home, manifest).stale()):
-                    raise FluhouseError("The warehouse is behind the store. Run `fluhouse build`.")
-                return dg.MaterializeResult(metadata={"results": conduct(home, name, chosen)})
 
-        return study
-
-    return [asset(name, description) for name, description in STUDIES.items()]
+    return study

@@ -9,6 +9,7 @@ import typer
 import fluhouse
 from fluhouse.cli import (
     demo,
+    disk,
     exporting,
     fetching,
     forecasting,
@@ -17,6 +18,7 @@ from fluhouse.cli import (
     status,
     studying,
     ui,
+    weekly,
 )
 from fluhouse.errors import FluhouseError
 
@@ -31,9 +33,12 @@ app = typer.Typer(
 for command in (
     demo.demo,
     loading.load,
+    loading.unload,
     forecasting.backtest,
     forecasting.forecast,
     exporting.export,
+    weekly.weekly,
+    weekly.report,
     studying.study,
     querying.sql,
     status.status,
@@ -68,8 +73,12 @@ def main() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app()
-    except FluhouseError as error:
-        sys.exit(f"Error: {error}")
-    except OSError as error:
+    except Exception as error:
+        if disk.is_full(error):
+            sys.exit(f"Error: {disk.FULL}")
+        if isinstance(error, FluhouseError):
+            sys.exit(f"Error: {error}")
+        if not isinstance(error, OSError):
+            raise
         place = f"{error.filename}: " if error.filename else ""
         sys.exit(f"Error: {place}{error.strerror or error}. Put that right and run it again.")

@@ -1,6 +1,7 @@
 """`fluhouse demo`."""
 
 import shlex
+from datetime import timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -23,6 +24,18 @@ trees = 50
 epochs = 20
 max_rows = 2000
 
+[models.sikjalpha-forest]
+refit_weeks = 52
+mus = [0.01]
+trees = 10
+
+[models.kcde]
+season_targets = false
+
+[models.fusion]
+usual_sensors = ["lab", "thermometer"]
+window_weeks = 12
+
 [models.ensemble]
 members = ["gbq", "sar3"]
 refit_weeks = 26
@@ -32,6 +45,7 @@ history_weeks = 4
 
 def demo(context: typer.Context, home: HomeOption = None) -> None:
     """Take simulated data with backfill through the whole pipeline, offline."""
+    from fluhouse.assets.deliveries import ReportConfig
     from fluhouse.assets.forecasting.request import Request
     from fluhouse.assets.loads import LoadConfig
     from fluhouse.assets.pipeline import pipeline
@@ -65,8 +79,13 @@ def demo(context: typer.Context, home: HomeOption = None) -> None:
             steps.predict(["baseline", "sar3", "ensemble"], Request("flu_admissions", first, last)),
             steps.predict(["sar3"], Request("flu_admissions", first, last, basis="final")),
         ]
-        with output.working("Scoring"):
-            steps.publish()
+        # The slower families, on the last two rounds alone.
+        recent = last - timedelta(weeks=1)
+        steps.predict(["sikjalpha-forest"], Request("flu_admissions", recent, last))
+        steps.predict(["kcde", "gp"], Request("wili", recent, last, ["US"]))
+        steps.predict(["fusion"], Request("wili", recent, last, _REGIONS))
+        with output.working("Scoring, and writing the report"):
+            report = steps.report(ReportConfig(as_of=simulator.NEAR_THE_PEAK.isoformat()))
         for loaded in loads:
             summaries.print_loads(located, loaded)
         for predicted in runs[:2]:
@@ -77,11 +96,12 @@ def demo(context: typer.Context, home: HomeOption = None) -> None:
     given = home or context.obj
     flag = f" --home {shlex.quote(given)}" if given else ""
     output.say()
-    output.say("All of this is simulated. Try next:")
+    output.say(f"All of this is simulated. Open {report}, or try:")
     for command in (
         "status",
         "sql \"from revisions where location = 'US' order by date desc limit 10\"",
         'sql "from wikipedia_distances"',
+        "study fusion --size small --set 'seasons=[2018]'",
         f"forecast --signal flu_admissions --as-of {simulator.NEAR_THE_PEAK} --locations US,TX",
         "export --signal flu_admissions --reference-date 2019-02-02 --to simulated-submission",
         "ui",

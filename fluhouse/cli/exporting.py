@@ -8,7 +8,7 @@ import typer
 
 from fluhouse.cli import output
 from fluhouse.cli.forecasting import DEFAULT_MODEL, Signal
-from fluhouse.cli.options import HomeOption, day_option, home_of
+from fluhouse.cli.options import ForceOption, HomeOption, day_option, home_of
 
 
 def export(
@@ -24,32 +24,25 @@ def export(
         Literal["newest", "exported"] | None,
         typer.Option(help="Which, if the round was exported and then forecast again."),
     ] = None,
+    force: ForceOption = False,
     home: HomeOption = None,
 ) -> None:
     """Check a round's forecast against the hub's rules, and write its file and model metadata."""
     located = home_of(context, home).require_data()
 
-    from fluhouse.assets import exporting
+    from fluhouse.assets.deliveries import ExportConfig
     from fluhouse.assets.pipeline import pipeline
+    from fluhouse.cli.summaries import print_export
 
-    with pipeline(located) as steps, output.working("Exporting"):
-        steps.publish()
-        done = exporting.export(
-            located, exporting.Export(signal, model, reference_date, to, hub, run)
-        )
-        steps.publish()
-    rows = done.rows
-    output.say(
-        f"Valid by {done.rules}: {output.count(len(rows), 'row')} for "
-        f"{output.count(rows['location'].n_unique(), 'location')}."
+    config = ExportConfig(
+        signal=signal,
+        model=model,
+        reference_date=reference_date.isoformat(),
+        to=str(to.absolute()),
+        hub=str(hub) if hub else None,
+        run=run,
+        force=force,
     )
-    for target, output_type in (
-        rows.select("target", "output_type").unique(maintain_order=True).rows()
-    ):
-        output.say(f"  {target}: {output_type}")
-    for line in (*done.notes, *(f"Wrote {path}" for path in done.paths)):
-        output.say(line)
-    if not Path(done.rules).is_file():
-        output.warn("No hub's tasks.json was checked. Give --hub a checkout of the hub.")
-    for warning in done.warnings:
-        output.warn(warning)
+    with pipeline(located) as steps, output.working("Exporting"):
+        done = steps.export(config)
+    print_export(done)

@@ -1,18 +1,73 @@
 """`fluhouse fetch`."""
 
-from collections.abc import Callable, Sequence
+from datetime import date
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
-from fluhouse.cli import output
-from fluhouse.cli.options import HomeOption, home_of, split
+from fluhouse.cli.loading import load_and_publish
+from fluhouse.cli.options import HomeOption, day_option, home_of, split
 from fluhouse.errors import FluhouseError
 from fluhouse.warehouse.home import Home
 
-app = typer.Typer(no_args_is_help=True, help="Load from a public source.")
+app = typer.Typer(
+    no_args_is_help=True, help="Load what is new from a public source. It can resume."
+)
+
+
+Since = Annotated[
+    date | None, day_option("--from", help="Ask again from this day. Default: only what is new.")
+]
+
+
+@app.command()
+def flusight(
+    context: typer.Context,
+    models: Annotated[
+        str | None, typer.Option(metavar="A,B", help="Whose forecasts, such as FluSight-baseline.")
+    ] = None,
+    since: Since = None,
+    home: HomeOption = None,
+) -> None:
+    """Admissions with all vintages, the hub's rules, and chosen teams' forecasts."""
+    _fetch(home_of(context, home), "flusight", [] if models is None else split(models), since)
+
+
+@app.command()
+def fluview(
+    context: typer.Context,
+    levels: Annotated[
+        str | None, typer.Option(metavar="A,B", help="Of nation, hhs, census_division and state.")
+    ] = None,
+    api: Annotated[
+        Literal["v5", "v3"], typer.Option(help="Delphi's v3 has older revisions, and no labs.")
+    ] = "v5",
+    since: Since = None,
+    home: HomeOption = None,
+) -> None:
+    """ILINet and the clinical labs with their revisions, from Delphi."""
+    _fetch(home_of(context, home), "fluview", [] if levels is None else split(levels), since, api)
+
+
+@app.command()
+def nhsn(context: typer.Context, home: HomeOption = None) -> None:
+    """CDC's newest table of admissions and of the share reporting, as today's release."""
+    _fetch(home_of(context, home), "nhsn", [])
+
+
+@app.command()
+def pageviews(
+    context: typer.Context,
+    articles: Annotated[
+        list[str] | None, typer.Argument(metavar="[ARTICLE]...", help="Default: Influenza.")
+    ] = None,
+    since: Since = None,
+    home: HomeOption = None,
+) -> None:
+    """Daily views of Wikipedia's articles."""
+    _fetch(home_of(context, home), "pageviews", articles or [], since)
 
 
 @app.command()
@@ -21,23 +76,8 @@ def wikipedia(
     article: Annotated[str, typer.Argument(help="Its title, such as Influenza.")],
     home: HomeOption = None,
 ) -> None:
-    """An article's links and their categories, for wikipedia_distances. It can resume."""
-    from fluhouse.warehouse.connectors import wikipedia
-    from fluhouse.warehouse.connectors.client import Client
-    from fluhouse.warehouse.settings import read_settings
-
-    located = home_of(context, home)
-    settings = read_settings(located).fetch
-    pace = settings.requests_per_minute or wikipedia.REQUESTS_PER_MINUTE[bool(settings.contact)]
-    if not settings.contact:
-        output.warn(
-            "Wikimedia slows programs that name no operator. Set `contact` under [fetch] in "
-            f"{located.settings_file}."
-        )
-    client = Client(located.work / "fetch" / "wikipedia", pace, settings.contact)
-    url = settings.wikipedia_url
-    _load(located, lambda folder: wikipedia.fetch(client, url, article, folder, output.say))
-    client.forget()
+    """An article's links and their categories, for wikipedia_distances."""
+    _fetch(home_of(context, home), "wikipedia", [article])
 
 
 @app.command()
@@ -52,6 +92,7 @@ def similarity(
     home: HomeOption = None,
 ) -> None:
     """Each loaded query's similarity to flu. It needs the extra `embeddings`."""
+    from fluhouse.assets.loads import LoadConfig
     from fluhouse.warehouse.connectors.similarity import encoder, similarities
     from fluhouse.warehouse.store import Store
 
@@ -60,17 +101,21 @@ def similarity(
     if queries.is_empty():
         raise FluhouseError("No search volume is loaded. Load some first (docs/searches.md).")
 
-    def write(folder: Path) -> list[Path]:
-        path = folder / "embedding_similarity.parquet"
-        similarities(encoder(model), queries["query"].to_list(), wanted).write_parquet(path)
-        return [path]
-
-    _load(located, write)
-
-
-def _load(home: Home, write: Callable[[Path], Sequence[Path]]) -> None:
-    from fluhouse.assets.loads import LoadConfig
-    from fluhouse.cli.loading import load_and_publish
-
+    rows = similarities(encoder(model), queries["query"].to_list(), wanted)
     with TemporaryDirectory() as folder:
-        load_and_publish(home, LoadConfig(paths=list(map(str, write(Path(folder))))))
+        rows.write_parquet(path := Path(folder, "embedding_similarity.parquet"))
+        load_and_publish(located, lambda steps: steps.load(LoadConfig(paths=[str(path)])))
+
+
+def _fetch(
+    home: Home,
+    source: str,
+    names: list[str],
+    since: date | None = None,
+    api: Literal["v5", "v3"] = "v5",
+) -> None:
+    from fluhouse.assets.days import day_text
+    from fluhouse.assets.fetching import FetchConfig
+
+    config = FetchConfig(names=names, since=day_text(since), api=api)
+    load_and_publish(home, lambda steps: steps.fetch(source, config))

@@ -6,8 +6,15 @@ from typing import Annotated, Literal
 import typer
 
 from fluhouse.cli import output
-from fluhouse.cli.options import HomeOption, day_option, home_of, horizons_from, split
-from fluhouse.errors import FluhouseError
+from fluhouse.cli.options import (
+    ClusterOption,
+    HomeOption,
+    day_option,
+    home_of,
+    horizons_from,
+    past_day,
+    split,
+)
 
 DEFAULT_MODEL = "ensemble"
 
@@ -31,6 +38,7 @@ def backtest(
         Literal["vintage", "final"],
         typer.Option(help="What was known then, or the same weeks with today's values."),
     ] = "vintage",
+    cluster: ClusterOption = None,
     home: HomeOption = None,
 ) -> None:
     """Forecast past rounds from what was known on each cutoff, and score them."""
@@ -43,7 +51,7 @@ def backtest(
     places = None if locations is None else split(locations)
     request = Request(signal, first, last, places, horizons_from(horizons), basis)
     with pipeline(located) as steps:
-        outcome = steps.predict(split(models), request)
+        outcome = steps.predict(split(models), request, cluster)
         with output.working("Scoring"):
             steps.publish()
         summaries.print_runs(located, outcome)
@@ -66,9 +74,7 @@ def forecast(
 ) -> None:
     """Forecast the open round from what is known today."""
     located = home_of(context, home).require_data()
-    day = as_of or date.today()
-    if day > date.today():
-        raise FluhouseError(f"--as-of {day} has not come yet. Leave it out to use today.")
+    day = past_day(as_of) or date.today()
 
     from fluhouse.assets.forecasting.request import Request, next_round
     from fluhouse.assets.pipeline import pipeline

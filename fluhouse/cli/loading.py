@@ -1,5 +1,6 @@
-"""`fluhouse load` and `fluhouse build`."""
+"""`fluhouse load`, `fluhouse unload` and `fluhouse build`."""
 
+from collections.abc import Callable
 from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
@@ -7,12 +8,13 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from fluhouse.cli import output
-from fluhouse.cli.options import HomeOption, day_option, home_of
+from fluhouse.cli.options import HomeOption, day_option, home_of, past_day
 from fluhouse.errors import FluhouseError
 from fluhouse.warehouse.home import Home
 
 if TYPE_CHECKING:
-    from fluhouse.assets.loads import LoadConfig
+    from fluhouse.assets.pipeline import Pipeline
+    from fluhouse.warehouse.loading import LoadResult
 
 
 def load(
@@ -37,6 +39,13 @@ def load(
     date_order: Annotated[
         Literal["dmy", "mdy"] | None, typer.Option(help="How to read dates like 01/02/2024.")
     ] = None,
+    decimal: Annotated[
+        Literal["point", "comma"] | None,
+        typer.Option(help="The decimal mark. The other one then marks thousands."),
+    ] = None,
+    encoding: Annotated[
+        str | None, typer.Option(metavar="NAME", help="If it is not Unicode, such as cp1252.")
+    ] = None,
     kind: Annotated[
         Literal["query", "topic", "article"] | None,
         typer.Option(help="What the columns of a table of search volume are. Default: query."),
@@ -46,34 +55,61 @@ def load(
     """Add surveillance data, searches, rounds or teams' forecasts. A load is all or nothing."""
     if as_of and assume_lag is not None:
         raise FluhouseError("--as-of and --assume-lag both date a file. Give one of them.")
-    if as_of and as_of > date.today():
-        raise FluhouseError(f"--as-of {as_of} has not come yet. Give the day of the release.")
 
+    from fluhouse.assets.days import day_text
     from fluhouse.assets.loads import LoadConfig
 
     config = LoadConfig(
         paths=[str(path) for path in paths],
-        as_of=as_of.isoformat() if as_of else None,
+        as_of=day_text(past_day(as_of)),
         assume_lag_days=assume_lag,
         signal=signal,
         location=location,
         model=model,
         date_order=date_order,
+        decimal=decimal,
+        encoding=encoding,
         kind=kind,
     )
-    load_and_publish(home_of(context, home), config)
+    load_and_publish(home_of(context, home), lambda steps: steps.load(config))
 
 
-def load_and_publish(home: Home, config: "LoadConfig") -> None:
+def load_and_publish(home: Home, step: Callable[["Pipeline"], "LoadResult"]) -> None:
     from fluhouse.assets.pipeline import pipeline
     from fluhouse.cli.summaries import print_loads
 
     with pipeline(home) as steps:
         with output.working("Reading"):
-            result = steps.load(config)
+            result = step(steps)
         with output.working("Building the warehouse"):
             steps.publish()
         print_loads(home, result)
+
+
+def unload(
+    context: typer.Context,
+    loads: Annotated[
+        list[str],
+        typer.Argument(metavar="LOAD...", help="A load's number, a range like 3-7, or its file."),
+    ],
+    undo: Annotated[bool, typer.Option("--undo", help="Bring them back.")] = False,
+    home: HomeOption = None,
+) -> None:
+    """Set a mistaken load aside. Nothing is deleted."""
+    located = home_of(context, home).require_data()
+
+    from fluhouse.assets.pipeline import pipeline
+    from fluhouse.warehouse.unloading import mark
+
+    with pipeline(located) as steps, output.working("Building the warehouse"):
+        changed = mark(located, loads, is_unloaded=not undo)
+        steps.publish()
+    for load_id, file_name in changed.items():
+        output.say(f"Load {load_id}, {file_name}, is {'back' if undo else 'set aside'}.")
+    if not changed:
+        output.say(f"Nothing changed: {'none was' if undo else 'all were'} set aside already.")
+    elif not undo:
+        output.say("Forecasts that saw it stay until you run them again. --undo brings it back.")
 
 
 def build(context: typer.Context, home: HomeOption = None) -> None:

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
+from fluhouse.errors import FluhouseError
 from fluhouse.warehouse.home import Home
 
 HomeOption = Annotated[
@@ -13,6 +14,20 @@ HomeOption = Annotated[
         "--home", metavar="DIR", help="The home folder. Default: FLUHOUSE_HOME or ./fluhouse-home."
     ),
 ]
+ClusterOption = Annotated[
+    str | None,
+    typer.Option(metavar="ADDRESS", help="A Dask scheduler, such as tcp://host:8786, or local."),
+]
+ForceOption = Annotated[
+    bool, typer.Option("--force", help="Export despite a stale or partial release.")
+]
+
+
+def past_day(day: date | None) -> date | None:
+    """For `--as-of`."""
+    if day and day > date.today():
+        raise FluhouseError(f"--as-of {day} has not come yet. Give an earlier day, or none.")
+    return day
 
 
 def home_of(context: typer.Context, given: str | None) -> Home:

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 import typer
 
 from fluhouse.cli import output
-from fluhouse.cli.options import HomeOption, home_of
+from fluhouse.cli.options import ClusterOption, HomeOption, home_of
 from fluhouse.warehouse.files import write_atomically
 from fluhouse.warehouse.home import Home
 
@@ -19,6 +19,7 @@ def study(
     settings: Annotated[
         list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="One of its settings.")
     ] = None,
+    cluster: ClusterOption = None,
     home: HomeOption = None,
 ) -> None:
     """Run one paper's experiment, store its results, and draw its figures."""
@@ -37,7 +38,7 @@ def study(
     from fluhouse.assets.studying import StudyConfig
 
     with pipeline(located) as steps:
-        steps.study(name, StudyConfig(size=size, settings=settings or []))
+        steps.study(name, StudyConfig(size=size, settings=settings or [], cluster=cluster))
         with output.working("Publishing"):
             steps.publish()
         _present(located, name)

@@ -13,6 +13,7 @@ from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.published import query
 
 if TYPE_CHECKING:
+    from fluhouse.assets.exporting import Exported
     from fluhouse.assets.pipeline import Predicted
     from fluhouse.warehouse.loading import LoadResult
 
@@ -35,6 +36,8 @@ def print_loads(home: Home, result: "LoadResult") -> None:
             )
     if result.already_loaded:
         say(f"Loaded already, and so changed nothing: {_some(result.already_loaded)}.")
+    elif not (result.load_ids or result.warnings):
+        say("There was nothing new.")
     for warning in result.warnings:
         warn(warning)
     if result.unrecognised:
@@ -117,6 +120,17 @@ def print_forecast(home: Home, predicted: "Predicted") -> None:
             ["location", *map(str, found[0]["weeks"])],
             [[row["location"], *row["intervals"]] for row in found],
         )
+
+
+def print_export(done: "Exported") -> None:
+    held = f"{count(done.n_rows, 'row')} for {count(done.n_locations, 'location')}"
+    say(f"Valid by {done.rules}: {held}.")
+    for note in done.notes:
+        say(f"  {note}")
+    for path in done.paths:
+        say(f"Wrote {path}")
+    for warning in done.warnings:
+        warn(warning)
 
 
 def _selection(predicted: "Predicted") -> dict[str, Any]:

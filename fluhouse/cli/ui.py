@@ -4,6 +4,7 @@ import os
 import socket
 import subprocess
 import sys
+import sysconfig
 from contextlib import suppress
 from typing import Annotated
 
@@ -31,14 +32,14 @@ def ui(
         raise FluhouseError(f"Port {port} is in use. Choose another with --port.") from None
 
     from fluhouse.assets.graph import published_definitions
-    from fluhouse.assets.instance import instance_folder
-    from fluhouse.warehouse import dbt
+    from fluhouse.assets.instance import instance_folder, open_instance
 
     # A mistake in the settings is told here, and not as a traceback in the browser.
     published_definitions(located)
+    open_instance(located).dispose()
     folder = instance_folder(located)
     # Dagster starts its daemon and web server by name.
-    search_path = os.pathsep.join([os.path.dirname(dbt.executable()), *os.get_exec_path()])  # noqa: PTH120
+    search_path = os.pathsep.join([sysconfig.get_path("scripts"), *os.get_exec_path()])
     variables = {HOME_VARIABLE: str(located.path), "DAGSTER_HOME": str(folder), "PATH": search_path}
     arguments = ["-m", "fluhouse.definitions", "--host", _LOOPBACK, "--port", str(port)]
     output.say(f"Serving {located.path} at http://{_LOOPBACK}:{port}. Ctrl+C stops it.")

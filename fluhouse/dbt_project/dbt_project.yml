@@ -9,11 +9,9 @@ flags:
 seeds:
   fluhouse:
     +schema: internal
-    +persist_docs: { relation: true, columns: true }
 
 models:
   fluhouse:
-    +persist_docs: { relation: true, columns: true }
     # Staging reads the store through paths of this home, so it is left out of the published file.
     staging:
       +schema: staging
@@ -22,4 +20,5 @@ models:
       +schema: internal
       +materialized: table
     marts:
+      +persist_docs: { relation: true, columns: true }
       +materialized: table

@@ -6,7 +6,7 @@ tested. It is stale while that differs from what today's sources would give.
 
 import hashlib
 import json
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from graphlib import TopologicalSorter
 
 import duckdb
@@ -38,6 +38,12 @@ class Build:
         self._checksums = {
             node: manifest["nodes"][node]["checksum"]["checksum"] for node in self._parents
         }
+        self._project = dbt.home_digest(home)
+        self._holds_no_rows = {
+            node
+            for node in self._parents
+            if manifest["nodes"][node]["config"]["materialized"] in ("view", "table_macro")
+        }
         self._own_features = [
             node["alias"] for node in manifest["nodes"].values() if node["schema"] == SCHEMA
         ]
@@ -48,7 +54,7 @@ class Build:
         self._stored = sorted(
             file.sha256 for files in self._sources.files.values() for file in files
         )
-        self._stamps = self._usable_stamps()
+        self._stamps, self._defined = self._usable_state()
 
     def stale(self) -> set[str]:
         """The ids of the models and seeds that need building."""
@@ -57,23 +63,33 @@ class Build:
 
     def digest(self) -> str:
         """Names the content of a build in which nothing is stale."""
-        return _hash([dbt.home_digest(self._home), *self._source_stamps.values()])
+        return _hash([self._project, *self._source_stamps.values()])
 
-    def begin(self, nodes: Iterable[str]) -> None:
-        """Point the sources at the store. `nodes` are stale until `finish`, whatever happens."""
+    def in_order(self) -> list[str]:
+        return [n for n in TopologicalSorter(self._parents).static_order() if n in self._parents]
+
+    def begin(self, nodes: Collection[str]) -> list[str]:
+        """Point the sources at the store. `nodes` are stale until `finish`, whatever happens.
+
+        Gives those that dbt must run: a view or a macro stays right when only the data changes.
+        """
         if not self._stamps:
             for path in self._home.work.glob(f"{self._home.build_database.name}*"):
                 if path.is_file():
                     path.unlink()
-        for node in nodes:
-            self._stamps.pop(node, None)
+            self._defined = {}
+        changed = [node for node in nodes if self._defined.get(node) != self._project]
+        self._stamps = {node: stamp for node, stamp in self._stamps.items() if node not in nodes}
+        self._defined = {node: text for node, text in self._defined.items() if node not in changed}
         self._save()
         with duckdb.connect(self._home.build_database, config=PORTABLE) as database:
             self._sources.register(database)
             self._drop_removed_features(database)
+        return changed
 
-    def finish(self, nodes: Iterable[str]) -> None:
-        self._stamps = self._restamp(self._stamps, set(nodes).__contains__)
+    def finish(self, nodes: Collection[str]) -> None:
+        self._stamps = self._restamp(self._stamps, nodes.__contains__)
+        self._defined |= dict.fromkeys(self._holds_no_rows.intersection(nodes), self._project)
         self._save()
 
     def _drop_removed_features(self, database: duckdb.DuckDBPyConnection) -> None:
@@ -84,24 +100,35 @@ class Build:
 
     def _restamp(self, old: Mapping[str, str], is_built: Callable[[str], bool]) -> dict[str, str]:
         stamps = {**old, **self._source_stamps}
-        for node in filter(is_built, TopologicalSorter(self._parents).static_order()):
+        for node in filter(is_built, self.in_order()):
             parents = (stamps.get(parent, "") for parent in self._parents[node])
             stamps[node] = _hash([self._checksums[node], *parents])
         return stamps
 
-    def _usable_stamps(self) -> dict[str, str]:
-        """None at all if the SQL has changed, or if the build holds rows that the store lacks."""
-        if not (self._state_file.exists() and self._home.build_database.exists()):
-            return {}
-        state = json.loads(self._state_file.read_text())
+    def _usable_state(self) -> tuple[dict[str, str], dict[str, str]]:
+        """Empty if the SQL has changed, or the build is damaged or has rows the store lacks."""
+        try:
+            state = json.loads(self._state_file.read_text())
+            read_build(self._home).close()
+        except (FileNotFoundError, ValueError):
+            return {}, {}
+        except duckdb.Error as error:
+            if "lock" in str(error).split():
+                raise
+            return {}, {}
         if state["project"] != dbt.project_digest() or set(state["stored"]) - set(self._stored):
-            return {}
+            return {}, {}
         # Without those of features that were removed, which must be built anew if they come back.
-        return {node: stamp for node, stamp in state["stamps"].items() if node in self._parents}
+        stamps, defined = (
+            {node: text for node, text in state[part].items() if node in self._parents}
+            for part in ("stamps", "defined")
+        )
+        return stamps, defined
 
     def _save(self) -> None:
-        state = {"project": dbt.project_digest(), "stored": self._stored, "stamps": self._stamps}
-        write_atomically(self._state_file, json.dumps(state))
+        state = {"project": dbt.project_digest(), "stored": self._stored}
+        parts = {"stamps": self._stamps, "defined": self._defined}
+        write_atomically(self._state_file, json.dumps(state | parts))
 
 
 def read_build(home: Home) -> duckdb.DuckDBPyConnection:

@@ -1,18 +1,15 @@
-"""Where dbt finds its project and keeps its output. The project itself is never written to."""
+"""Running dbt on a home. The project itself is never written to."""
 
 import hashlib
 import json
 import os
-import shutil
-import subprocess
-import sys
-import sysconfig
 import tempfile
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import chdir, contextmanager, suppress
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from fluhouse.errors import FluhouseError
 from fluhouse.warehouse.files import write_atomically
@@ -20,6 +17,9 @@ from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.reference import DBT_PROJECT
 from fluhouse.warehouse.user_features.files import read_features
 from fluhouse.warehouse.user_features.project import write_project
+
+if TYPE_CHECKING:
+    from dbt.artifacts.schemas.run import RunResult
 
 Manifest = dict[str, Any]
 
@@ -30,15 +30,6 @@ def project_digest() -> str:
     for path in sorted(DBT_PROJECT.rglob("*.*")):
         digest.update(path.relative_to(DBT_PROJECT).as_posix().encode() + path.read_bytes())
     return digest.hexdigest()[:16]
-
-
-def executable() -> str:
-    """The dbt that was installed with us, even where our environment is not on the PATH."""
-    folders = [sysconfig.get_path("scripts"), str(Path(sys.argv[0]).parent), *os.get_exec_path()]
-    found = shutil.which("dbt", path=os.pathsep.join(folders))
-    if found is None:
-        raise FluhouseError("The dbt command is missing. Reinstall fluhouse with pip.")
-    return found
 
 
 def home_digest(home: Home) -> str:
@@ -61,45 +52,94 @@ def project_folder(home: Home) -> Path:
     return folder
 
 
-def environment(home: Home) -> dict[str, str]:
-    return {
-        "FLUHOUSE_BUILD_DATABASE": str(home.build_database),
-        "DBT_PROJECT_DIR": str(project_folder(home)),
-        "DBT_PROFILES_DIR": str(DBT_PROJECT),
-        "DBT_TARGET": "build",
-        "DBT_USE_COLORS": "false",
-        "DBT_SEND_ANONYMOUS_USAGE_STATS": "false",
-    }
-
-
 def target_folder(home: Home) -> Path:
     return home.work / "dbt"
 
 
-def run(home: Home, *arguments: str, target: Path) -> subprocess.CompletedProcess[str]:
-    paths = {"DBT_TARGET_PATH": str(target), "DBT_LOG_PATH": str(target)}
-    return subprocess.run(
-        [executable(), *arguments],
-        env={**os.environ, **environment(home), **paths},
-        capture_output=True,
-        text=True,
-        check=False,
+def manifest(home: Home) -> Manifest:
+    """The parsed project. Parsing takes seconds, so it happens once for each version of it."""
+    with suppress(FileNotFoundError, ValueError):
+        return json.loads(_parsed(home, "json").read_bytes())
+    _parse(home)
+    return json.loads(_parsed(home, "json").read_bytes())
+
+
+def run(home: Home, *arguments: str) -> list["RunResult"]:
+    """In this process, which saves the seconds that dbt takes to start."""
+    from dbt.contracts.graph.manifest import Manifest as Parsed
+    from dbt.parser.manifest import extended_mashumuro_decoder as decoder
+
+    def read() -> Parsed:
+        parsed = Parsed.from_msgpack(_parsed(home, "msgpack").read_bytes(), decoder=decoder)
+        parsed.build_flat_graph()
+        return parsed
+
+    try:
+        parsed = read()
+    except (FileNotFoundError, ValueError, LookupError):
+        _parse(home)
+        parsed = read()
+    return list(_invoke(home, [*arguments, "--no-write-json"], target_folder(home), parsed))
+
+
+def _parsed(home: Home, extension: str) -> Path:
+    # Seeds are found by the project's whole path.
+    name = hashlib.sha256(f"{home_digest(home)}{project_folder(home)}".encode()).hexdigest()[:16]
+    return target_folder(home) / f"manifest-{name}.{extension}"
+
+
+def _parse(home: Home) -> None:
+    target_folder(home).mkdir(parents=True, exist_ok=True)
+    # A folder of its own, because the UI may parse while a command builds.
+    with tempfile.TemporaryDirectory(dir=target_folder(home)) as folder:
+        _invoke(home, ["parse"], Path(folder))
+        for name in ("partial_parse.msgpack", "manifest.json"):
+            write_atomically(_parsed(home, name.partition(".")[2]), Path(folder, name).read_bytes())
+
+
+def _invoke(home: Home, arguments: list[str], target: Path, parsed: Any = None) -> Any:
+    from dbt.adapters.duckdb.connections import DuckDBConnectionManager
+    from dbt.cli.main import dbtRunner
+
+    variables = {
+        "FLUHOUSE_BUILD_DATABASE": str(home.build_database),
+        "DBT_PROJECT_DIR": str(project_folder(home)),
+        "DBT_PROFILES_DIR": str(DBT_PROJECT),
+        "DBT_TARGET_PATH": str(target),
+        "DBT_LOG_PATH": str(target),
+        "DBT_LOG_LEVEL": "none",
+        "DBT_LOG_LEVEL_FILE": "info",
+        "DBT_USE_COLORS": "false",
+        "DBT_SEND_ANONYMOUS_USAGE_STATS": "false",
+    }
+    with _only_our(variables), chdir(target):
+        try:
+            ran = dbtRunner(parsed).invoke(arguments)
+        finally:
+            DuckDBConnectionManager.close_all_connections()
+    if isinstance(ran.exception, KeyboardInterrupt | OSError):
+        raise ran.exception
+    if ran.exception:
+        raise failure(home, str(ran.exception))
+    return ran.result
+
+
+def failure(home: Home, details: str) -> FluhouseError:
+    return FluhouseError(
+        f"The warehouse could not be built:\n\n{details.strip()}\n\nNothing in the store is lost, "
+        f"and the published file is as it was. If the cause is not plain, delete {home.work} and "
+        "run `fluhouse build`."
     )
 
 
-def manifest(home: Home) -> Manifest:
-    """The parsed project. Parsing takes seconds, so it happens once for each version of it."""
-    cached = target_folder(home) / f"manifest-{home_digest(home)}.json"
-    if not cached.exists():
-        cached.parent.mkdir(parents=True, exist_ok=True)
-        # A folder of its own, because the UI may parse while a command builds.
-        with tempfile.TemporaryDirectory(dir=cached.parent) as folder:
-            parsed = run(home, "parse", target=Path(folder))
-            if parsed.returncode:
-                raise FluhouseError(
-                    f"dbt cannot parse the project:\n{parsed.stdout}{parsed.stderr}"
-                )
-            Path(folder, "partial_parse.msgpack").replace(cached.with_name("partial_parse.msgpack"))
-            write_atomically(cached, Path(folder, "manifest.json").read_bytes())
-    loaded: Manifest = json.loads(cached.read_bytes())
-    return loaded
+@contextmanager
+def _only_our(variables: dict[str, str]) -> Iterator[None]:
+    """An analyst's own settings for dbt must not reach this project."""
+    theirs = {name: os.environ.pop(name) for name in list(os.environ) if name.startswith("DBT_")}
+    os.environ.update(variables)
+    try:
+        yield
+    finally:
+        for name in variables:
+            del os.environ[name]
+        os.environ.update(theirs)

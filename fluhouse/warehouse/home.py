@@ -59,6 +59,22 @@ class Home:
         return self.path / "work"
 
     @property
+    def inbox(self) -> Path:
+        return self.path / "inbox"
+
+    @property
+    def report(self) -> Path:
+        return self.path / "report.html"
+
+    @property
+    def fetched(self) -> Path:
+        return self.work / "fetch"
+
+    @property
+    def fetched_hub(self) -> Path:
+        return self.work / "hub-config"
+
+    @property
     def build_database(self) -> Path:
         return self.work / "build.duckdb"
 

@@ -2,9 +2,10 @@
 
 import hashlib
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
-from datetime import UTC, date, datetime
+from datetime import UTC, datetime
 from pathlib import Path
 
 import polars as pl
@@ -30,16 +31,29 @@ class LoadResult:
 def load(
     home: Home, paths: Sequence[Path], options: Options, *, is_simulated: bool = False
 ) -> LoadResult:
+    with _batch(home, is_simulated) as batch:
+        for path in paths:
+            batch.add_all(path, options)
+    return batch.result
+
+
+def load_files(home: Home, files: Iterable[tuple[InputFile, Options]]) -> LoadResult:
+    with _batch(home, is_simulated=False) as batch:
+        for file, options in files:
+            if not batch.add(file, options):
+                raise FluhouseError(f"{file.name} is in no format that fluhouse knows.")
+    return batch.result
+
+
+@contextmanager
+def _batch(home: Home, is_simulated: bool) -> Iterator["_Batch"]:
     with home.writing():
         store = Store(home)
         try:
-            batch = _Batch(store, options, is_simulated)
-            for path in paths:
-                batch.add_all(path)
+            yield (batch := _Batch(store, is_simulated))
         except FluhouseError as error:
             raise FluhouseError(f"{error} Nothing was loaded.") from None
         store.commit(batch.tables)
-        return batch.result
 
 
 def refuse_mixing(store: Store, *, is_simulated: bool) -> None:
@@ -52,29 +66,30 @@ def refuse_mixing(store: Store, *, is_simulated: bool) -> None:
 
 
 class _Batch:
-    def __init__(self, store: Store, options: Options, is_simulated: bool) -> None:
+    def __init__(self, store: Store, is_simulated: bool) -> None:
         refuse_mixing(store, is_simulated=is_simulated)
         earlier = store.scan("loads").collect()
         self.tables: dict[str, list[pl.DataFrame]] = defaultdict(list)
         self.result = LoadResult()
-        self._options, self._is_simulated = options, is_simulated
-        self._digests = set(earlier["digest"])
-        self._next_id = len(earlier) + 1
-        self._release_days = ReleaseDays(store, date.today())
+        self._store, self._is_simulated = store, is_simulated
+        self._digests = dict(earlier["digest", "load_id"].rows())
+        self._unloaded = store.unloaded()
+        self._next_id = max(earlier["load_id"], default=0) + 1
+        self._release_days = ReleaseDays(store)
         self._now = datetime.now(UTC).replace(tzinfo=None)
 
-    def add_all(self, path: Path) -> None:
+    def add_all(self, path: Path, flags: Options) -> None:
         if checkout.is_checkout(path):
-            files = checkout.contents(path, self._options, self.result.warnings)
+            files = checkout.contents(path, flags, self.result.warnings)
         else:
-            files = ((file, self._options) for file in unpack(path))
-        if not [file.name for file, options in files if self._add(file, options)]:
+            files = ((file, flags) for file in unpack(path))
+        if not [file.name for file, options in files if self.add(file, options)]:
             raise FluhouseError(
                 f"{path} holds nothing in a format that fluhouse knows. A file of your own needs "
                 "a header with signal, location, date and value; docs/loading.md lists the others."
             )
 
-    def _add(self, file: InputFile, options: Options) -> bool:
+    def add(self, file: InputFile, options: Options) -> bool:
         found = readers.read(file, options)
         if found is None:
             self.result.unrecognised.append(file.name)
@@ -85,13 +100,24 @@ class _Batch:
         has_releases = "released_on" in schemas.TABLES[parsed.table]
         is_undated = has_releases and "released_on" not in parsed.rows.columns
         digest = _digest(file, parsed, options, is_undated)
-        if digest in self._digests:
+        if (earlier := self._digests.get(digest)) in self._unloaded:
+            self.result.warnings.append(
+                f"{file.name} is load {earlier}, which was set aside and stays so. "
+                f"`fluhouse unload --undo {earlier}` brings it back."
+            )
+            return True
+        if earlier:
             self.result.already_loaded.append(file.name)
             return True
         as_of = None
         if has_releases and len(parsed.rows):
             as_of = self._release_days.assign(file.name, parsed, options)
-        self._store(parsed, digest)
+        if options.only_new:
+            parsed.rows = _unstored(parsed.rows, self._store)
+            if parsed.rows.is_empty():
+                self.result.already_loaded.append(file.name)
+                return True
+        self._keep(parsed, digest)
         record = {
             "load_id": self._next_id,
             "file_name": file.name,
@@ -107,11 +133,11 @@ class _Batch:
         }
         self.tables["loads"].append(pl.DataFrame([record]))
         self.result.load_ids.append(self._next_id)
-        self._digests.add(digest)
+        self._digests[digest] = self._next_id
         self._next_id += 1
         return True
 
-    def _store(self, parsed: Parsed, digest: str) -> None:
+    def _keep(self, parsed: Parsed, digest: str) -> None:
         if parsed.rows.is_empty():
             return
         rows = parsed.rows.with_columns(load_id=self._next_id)
@@ -137,6 +163,14 @@ class _Batch:
             ).unique(maintain_order=True)
         )
         return rows
+
+
+def _unstored(reports: pl.DataFrame, store: Store) -> pl.DataFrame:
+    """Without the rows that the store has for the same release day."""
+    key = [n for n in ("signal", "location", "date", "released_on", "issue") if n in reports]
+    stored = store.scan("reports").join(reports.lazy(), on=key, how="semi")
+    last = stored.group_by(key).agg(pl.col("value").sort_by("load_id").last()).collect()
+    return reports.join(last, on=[*key, "value"], how="anti", nulls_equal=True)
 
 
 def _digest(file: InputFile, parsed: Parsed, options: Options, is_undated: bool) -> str:

@@ -15,8 +15,8 @@ _SERIES = ["signal", "location"]
 class ReleaseDays:
     """Dates the files of one load in turn, remembering how far each series has come."""
 
-    def __init__(self, store: Store, today: date) -> None:
-        self._store, self._today = store, today
+    def __init__(self, store: Store) -> None:
+        self._store = store
         self._earlier_in_load: list[pl.DataFrame] = []
 
     def assign(self, name: str, parsed: Parsed, options: Options) -> date | None:
@@ -28,7 +28,7 @@ class ReleaseDays:
         elif options.assume_lag_days is not None:
             parsed.rows = parsed.rows.with_columns(assumed_lag_days=options.assume_lag_days)
         else:
-            as_of = options.as_of or self._today
+            as_of = options.as_of or options.today or date.today()
             self._drop_unfinished(name, parsed, as_of)
             if options.as_of is None:
                 if is_report:

@@ -21,6 +21,7 @@ TABLES: Mapping[str, Mapping[str, pl.DataType]] = {
         "n_skipped": pl.Int64(),
         "notes": Texts,
     },
+    "load_marks": {"load_id": Int, "is_unloaded": pl.Boolean()},
     "reports": {
         "load_id": Int,
         "signal": Text,

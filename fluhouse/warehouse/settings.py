@@ -1,4 +1,4 @@
-"""`fluhouse.toml`: the user's evaluation sets, signals, model variants and submission details."""
+"""`fluhouse.toml`: the user's settings, checked, with errors that name their line."""
 
 import re
 import tomllib
@@ -14,6 +14,7 @@ from fluhouse.warehouse.reference import location_code
 Location = Annotated[
     str, AfterValidator(lambda name: location_code(name) or name), Field(min_length=1)
 ]
+Url = Annotated[str, Field(pattern=r"^https?://\S+$"), AfterValidator(lambda url: url.rstrip("/"))]
 
 
 class Section(BaseModel):
@@ -56,7 +57,17 @@ class Submission(BaseModel):
 class Fetch(Section):
     # An email address or a page, which Wikimedia asks of every program.
     contact: str | None = Field(None, pattern=r"^[ -~]+$")
-    wikipedia_url: str = Field("https://en.wikipedia.org/w/api.php", pattern=r"^https?://\S+$")
+    teams: tuple[str, ...] = ()
+    articles: tuple[str, ...] = Field(("Influenza",), min_length=1)
+    flusight_url: Url = "https://raw.githubusercontent.com/cdcepi/FluSight-forecast-hub/main"
+    delphi_url: Url = "https://delphi.cmu.edu/epidata/v5"
+    delphi_v3_url: Url = "https://api.delphi.cmu.edu/epidata"
+    nhsn_url: Url = "https://data.cdc.gov/resource"
+    pageviews_url: Url = (
+        "https://wikimedia.org/api/rest_v1/metrics/pageviews/per-article/en.wikipedia"
+        "/all-access/user"
+    )
+    wikipedia_url: Url = "https://en.wikipedia.org/w/api.php"
     # Instead of each service's own limit.
     requests_per_minute: float | None = Field(None, gt=0)
 
@@ -69,7 +80,27 @@ class Records(Section):
     window_days: int = Field(1, ge=1, le=28)
 
 
+class Weekly(Section):
+    sources: tuple[Literal["flusight", "fluview", "nhsn", "pageviews"], ...] = (
+        "flusight",
+        "fluview",
+    )
+    signals: tuple[str, ...] = Field(("flu_admissions",), min_length=1)
+    # The first is exported.
+    models: tuple[str, ...] = Field(("ensemble", "baseline"), min_length=1)
+    # From the home.
+    export_to: str = "submissions"
+    # In US Eastern time.
+    cron: str = "0 15,19 * * 3"
+
+
+class Cluster(Section):
+    address: str | None = None
+
+
 class Settings(Section):
+    weekly: Weekly = Weekly()
+    cluster: Cluster = Cluster()
     records: Records = Records()
     fetch: Fetch = Fetch()
     submission: Submission = Submission()

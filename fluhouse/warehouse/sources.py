@@ -11,12 +11,13 @@ from fluhouse.warehouse import schemas
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.schemas import Day, Int, Text, Texts
 from fluhouse.warehouse.settings import Section, read_settings
-from fluhouse.warehouse.store import Store
+from fluhouse.warehouse.store import UNLOADABLE, Store
 
 
 class Sources:
     def __init__(self, home: Home) -> None:
-        self.files = Store(home).files()
+        store = Store(home)
+        self.files, self._unloaded = store.files(), sorted(store.unloaded())
         settings = read_settings(home)
         self._settings = {
             "record_settings": pl.DataFrame([settings.records.model_dump()]),
@@ -46,7 +47,8 @@ class Sources:
         """For each source, a text that changes whenever its rows do."""
         contents = {
             **{
-                table: "".join(file.sha256 for file in files) for table, files in self.files.items()
+                table: repr(([file.sha256 for file in files], self._left_out(table)))
+                for table, files in self.files.items()
             },
             **{table: frame.write_json() for table, frame in self._settings.items()},
         }
@@ -59,12 +61,19 @@ class Sources:
         for table, files in self.files.items():
             if files:
                 paths = [glob.escape(str(file.path)) for file in files]
-                database.read_parquet(paths, hive_partitioning=False).create_view(table)
+                rows = database.read_parquet(paths, hive_partitioning=False)
+                if ids := [duckdb.ConstantExpression(n) for n in self._left_out(table)]:
+                    load_id = duckdb.ColumnExpression("load_id")
+                    rows = rows.filter(load_id.isnull() | load_id.isnotin(*ids))
+                rows.create_view(table)
             else:
                 database.from_arrow(schemas.empty(table).to_arrow()).create(table)
         for table, frame in self._settings.items():
             database.from_arrow(frame.to_arrow()).create(table)
         database.execute("use main")
+
+    def _left_out(self, table: str) -> list[int]:
+        return self._unloaded if table in UNLOADABLE and self.files[table] else []
 
 
 def _frame(sections: Mapping[str, Section], /, **schema: pl.DataType) -> pl.DataFrame:

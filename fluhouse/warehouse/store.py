@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import polars as pl
+from pydantic import TypeAdapter
 
 from fluhouse.errors import FluhouseError
 from fluhouse.warehouse import schemas
@@ -19,6 +20,13 @@ from fluhouse.warehouse.files import flush, write_atomically
 from fluhouse.warehouse.home import Home
 
 FORMAT = 1
+# The tables from which a load that is set aside disappears. Its forecasts go with its runs.
+UNLOADABLE = {t for t, columns in schemas.TABLES.items() if "load_id" in columns} - {
+    "loads",
+    "load_marks",
+}
+_CHECKSUMS = "checksums.json"
+_BY_TABLE = TypeAdapter(dict[str, str])
 
 Tables = Mapping[str, Sequence[pl.DataFrame]]
 
@@ -34,7 +42,14 @@ class Store:
         self._home = home
         self._format_file = home.store / "FORMAT"
         self._batches = home.store / "batches"
-        found = self._format_file.read_text().strip() if self._format_file.exists() else str(FORMAT)
+        found = str(FORMAT)
+        if self._format_file.exists():
+            found = self._format_file.read_text(errors="replace").strip()
+        if not found.isdecimal():
+            raise FluhouseError(
+                f"{self._format_file} is damaged. Restore it from a backup. If this version of "
+                f"fluhouse wrote the store, the file holds just the number {FORMAT}."
+            )
         if found != str(FORMAT):
             raise FluhouseError(
                 f"{home.store} has store format {found}, and this fluhouse reads format {FORMAT}. "
@@ -45,13 +60,32 @@ class Store:
         """Each table's files, oldest first."""
         found: dict[str, list[StoredFile]] = {table: [] for table in schemas.TABLES}
         for batch in self._batch_folders():
-            for table, sha256 in json.loads((batch / "checksums.json").read_text()).items():
+            for table, sha256 in _checksums(batch).items():
                 found[table].append(StoredFile(batch / f"{table}.parquet", sha256))
         return found
 
     def scan(self, table: str) -> pl.LazyFrame:
         paths = [file.path for file in self.files()[table]]
-        return pl.scan_parquet(paths, glob=False) if paths else schemas.empty(table).lazy()
+        rows = pl.scan_parquet(paths, glob=False) if paths else schemas.empty(table).lazy()
+        if table in UNLOADABLE and (unloaded := self.unloaded()):
+            return rows.remove(pl.col("load_id").is_in(unloaded))
+        return rows
+
+    def unloaded(self) -> set[int]:
+        """The loads that are set aside."""
+        marks = self.scan("load_marks").sort("batch").unique("load_id", keep="last")
+        return set(marks.filter("is_unloaded").collect()["load_id"])
+
+    def verify(self) -> None:
+        """Name the first batch or file that is not as it was written."""
+        for number, batch in enumerate(self._batch_folders(), 1):
+            if int(batch.name) != number:
+                raise _damaged(self._batches / f"{number:06d}" / _CHECKSUMS, "is missing")
+        for file in (file for files in self.files().values() for file in files):
+            if not file.path.exists():
+                raise _damaged(file.path, "is missing")
+            if _sha256(file.path) != file.sha256:
+                raise _damaged(file.path, "is damaged")
 
     def commit(self, tables: Tables) -> None:
         """Append the rows as one batch."""
@@ -70,21 +104,50 @@ class Store:
             draft = self._batches / ".draft"
             shutil.rmtree(draft, ignore_errors=True)
             draft.mkdir()
-            checksums = {
-                table: _write(frame, number, draft / f"{table}.parquet")
-                for table, frame in frames.items()
-            }
-            write_atomically(draft / "checksums.json", json.dumps(checksums, indent=2))
-            draft.rename(self._batches / f"{number:06d}")
+            try:
+                checksums = {
+                    table: _write(frame, number, draft / f"{table}.parquet")
+                    for table, frame in frames.items()
+                }
+                write_atomically(draft / _CHECKSUMS, json.dumps(checksums, indent=2))
+                draft.rename(self._batches / f"{number:06d}")
+            finally:
+                shutil.rmtree(draft, ignore_errors=True)
             if os.name == "posix":
                 flush(self._batches)
 
     def _batch_folders(self) -> list[Path]:
-        return sorted(self._batches.glob("[0-9]*"), key=lambda folder: int(folder.name))
+        folders = (path for path in self._batches.glob("*") if path.name.isdecimal())
+        return sorted(folders, key=lambda folder: int(folder.name))
+
+
+def _checksums(batch: Path) -> dict[str, str]:
+    """An empty folder stands for a batch that the user has given up."""
+    if not any(batch.iterdir()):
+        return {}
+    try:
+        found = _BY_TABLE.validate_json((batch / _CHECKSUMS).read_bytes())
+    except (FileNotFoundError, ValueError):
+        raise _damaged(batch / _CHECKSUMS, "is missing or damaged") from None
+    if not found or found.keys() - schemas.TABLES.keys():
+        raise _damaged(batch / _CHECKSUMS, "is damaged")
+    return found
+
+
+def _damaged(path: Path, cause: str) -> FluhouseError:
+    return FluhouseError(
+        f"{path} {cause}. Nothing was changed. Restore it from a backup. Or else leave "
+        f"{path.parent} as an empty folder, and load or forecast again what it held."
+    )
+
+
+def _sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def _write(frame: pl.DataFrame, batch: int, path: Path) -> str:
     with path.open("wb") as file:
         frame.with_columns(batch=pl.lit(batch, schemas.Int)).write_parquet(file)
     flush(path)
-    return hashlib.sha256(path.read_bytes()).hexdigest()
+    return _sha256(path)

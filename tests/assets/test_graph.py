@@ -35,7 +35,7 @@ def test_each_dbt_model_is_an_asset_and_each_data_test_a_check(graph, manifest):
     kinds = [(node["resource_type"], node["name"]) for node in manifest["nodes"].values()]
     assets = {key.path[-1] for key in graph.get_all_asset_keys()}
     assert {name for kind, name in kinds if kind == "model"} <= assets
-    checks = {key.name for key in graph.asset_check_keys}
+    checks = {key.name for key in graph.asset_check_keys if key.asset_key.path != ["published"]}
     assert {name for kind, name in kinds if kind == "test"} == checks
 
 

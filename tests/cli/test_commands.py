@@ -20,14 +20,17 @@ class Picky(fluhouse.LocalModel):
 """
 
 
-def test_the_demo_ends_on_a_leaderboard_and_commands_that_work(home, monkeypatch):
+def test_the_demo_runs_every_family_and_ends_on_a_report(home, monkeypatch):
     whole = simulator.Epidemic
     monkeypatch.setattr(simulator, "Epidemic", lambda: whole(states=["OK", "TX"]))
     printed = run(home, "demo").out
     assert re.search(r"wili 2018/19, against baseline\n(.*\n)+sar3 +vintage", printed)
     assert "All of this is simulated" in printed
-    suggested = re.search(r"fluhouse (forecast .*) --home", printed)[1]
-    assert "median (95% interval)" in run(home, *suggested.split()).out
+    assert home.report.exists()
+    ran = dict(
+        sql(home, "select model_id, bool_and(n_locations > 0) from prediction_runs group by 1")
+    )
+    assert all(ran[name] for name in ("sikjalpha-forest", "kcde", "gridge", "bnn-ff", "fusion"))
     assert "holds simulated data" in run(home, "status").out
 
 
@@ -61,6 +64,7 @@ def test_a_forecast_sees_only_its_day_and_reports_a_failed_location(own_copy):
         own_copy, "forecast", "--signal", "wili", "--models", "picky", "--as-of", "2018-01-11"
     )
     assert "round of 2018-01-13, from what was known on 2018-01-11" in ran.out
+    assert "median (95% interval)" in ran.out
     assert "picky failed on MA: AssertionError: not there (picky.py, line 5)" in ran.err
     assert sql(
         own_copy,

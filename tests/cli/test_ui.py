@@ -1,36 +1,54 @@
-import json
 import socket
 import subprocess
 import sys
 import time
-import urllib.request
 
-from tests.helpers import attempt
+import pytest
+import requests
+
+from tests.browser import opened
+from tests.helpers import attempt, sql
+
+BACKFILL = """
+mutation {
+  launchPartitionBackfill(backfillParams: {
+    assetSelection: [{path: ["predictions", "wili", "naive"]}]
+    partitionNames: ["2018-01-06", "2018-01-13", "2018-01-20"]
+  }) { __typename }
+}
+"""
 
 
-def asset_keys(port):
-    query = json.dumps({"query": "{ assetNodes { assetKey { path } } }"}).encode()
-    request = urllib.request.Request(
-        f"http://127.0.0.1:{port}/graphql", query, {"Content-Type": "application/json"}
-    )
-    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-    for _ in range(240):
+def eventually(condition):
+    for _ in range(400):
         try:
-            nodes = json.load(direct.open(request, timeout=60))["data"]["assetNodes"]
-        except OSError:
-            time.sleep(0.5)
-        else:
-            return ["/".join(node["assetKey"]["path"]) for node in nodes]
-    return []
+            if found := condition():
+                return found
+        except requests.ConnectionError:
+            pass
+        time.sleep(0.5)
+    return pytest.fail("it never came to pass")
 
 
-def test_the_ui_serves_the_graph_and_a_taken_port_is_refused(own_copy):
+def test_the_ui_draws_and_a_backfill_from_it_is_published(own_copy):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = taken.getsockname()[1]
         assert "is in use" in attempt(own_copy, "ui", "--port", port).err
+    address = f"http://127.0.0.1:{port}"
     command = [sys.executable, "-m", "fluhouse", "ui", "--port", str(port), "--home", own_copy.path]
-    with subprocess.Popen(command) as ui:
+    with subprocess.Popen(command) as ui, requests.Session() as session:
+        session.trust_env = False
         try:
-            assert {"predictions/wili/sar3", "leaderboard", "published"} <= set(asset_keys(port))
+            launched = eventually(
+                lambda: session.post(f"{address}/graphql", json={"query": BACKFILL})
+            )
+            assert "LaunchBackfillSuccess" in launched.text
+            with opened(f"{address}/assets/observations") as page:
+                page.get_by_text("Row count").first.wait_for()
+                page.goto(f"{address}/automation")
+                page.get_by_text("weekly_schedule").first.wait_for()
+                assert page.errors == []
+            query = "select reference_date from prediction_runs where signal = 'wili'"
+            assert len(eventually(lambda: sql(own_copy, query))) == 3
         finally:
             ui.terminate()

@@ -14,9 +14,9 @@ def models(manifest):
 
 
 def test_the_unit_tests_pass(own_copy, manifest):
-    ran = dbt.run(own_copy, "test", "--select", "test_type:unit", target=own_copy.work / "dbt")
-    assert ran.returncode == 0, ran.stdout
-    assert f"PASS={len(manifest['unit_tests'])} " in ran.stdout
+    results = dbt.run(own_copy, "test", "--select", "test_type:unit")
+    assert [result.message for result in results if result.status != "pass"] == []
+    assert len(results) == len(manifest["unit_tests"])
 
 
 def test_every_model_states_its_grain_and_every_mart_is_tested(manifest):

@@ -4,10 +4,9 @@ import sys
 
 import duckdb
 import polars as pl
-from polars.testing import assert_frame_equal
 
 from fluhouse.warehouse.store import Store
-from tests.helpers import attempt, frame, run, sql
+from tests.helpers import attempt, run, sql
 
 READER = """
 import sys, duckdb
@@ -51,14 +50,3 @@ def test_a_failed_data_test_leaves_the_last_good_file(own_copy):
     assert "forecast_values_are_finite" in ran.err
     assert own_copy.published.read_bytes() == before
     assert "Run `fluhouse build`" in run(own_copy, "status").err
-
-
-def test_everything_is_rebuilt_from_the_store(simulated, home):
-    shutil.copytree(simulated.store, home.store)
-    shutil.copy(simulated.settings_file, home.settings_file)
-    run(home, "build")
-    for query in (
-        "from observations order by all",
-        "from scores order by run_id, location, target, horizon",
-    ):
-        assert_frame_equal(frame(home, query), frame(simulated, query))

@@ -23,7 +23,9 @@ class Tally:
     rounds_reused: int
 
 
-def backtest(home: Home, recipes: Sequence[Recipe], request: Request) -> dict[str, Tally]:
+def backtest(
+    home: Home, recipes: Sequence[Recipe], request: Request, cluster: str | None = None
+) -> dict[str, Tally]:
     """Store every forecast of the request that is not stored yet."""
     with home.writing(), read_build(home) as database, Recorder(Store(home)) as recorder:
         inputs = Inputs(database)
@@ -31,7 +33,7 @@ def backtest(home: Home, recipes: Sequence[Recipe], request: Request) -> dict[st
         plans = {r.model_id: plan(Store(home), inputs, request, r, wanted) for r in recipes}
         recorder.revive([forecast for p in plans.values() for forecast in p.revived])
         if tasks := [task for p in plans.values() for task in p.tasks]:
-            with Workers() as workers:
+            with Workers(home, cluster) as workers:
                 stages = Stages(Snapshots(inputs, request), Cache(home), workers)
                 for (task, dates), result in stages.results(tasks):
                     recorder.add(task, result, dates)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, timedelta
 from typing import Literal
 
 import polars as pl
@@ -56,6 +56,12 @@ def next_round(inputs: Inputs, signal: str, day: date) -> Round:
     """The first round whose deadline has not passed on `day`."""
     weekly_signal(inputs, signal)
     return next(r for r in inputs.rounds(signal) if r.cutoff >= day and not r.is_cancelled)
+
+
+def reference_dates(inputs: Inputs, signal: str) -> list[date]:
+    """From the signal's first week to the open round."""
+    first, last = inputs.signals[signal].first_date, date.today() + timedelta(weeks=2)
+    return [r.reference_date for r in inputs.rounds(signal) if first <= r.reference_date <= last]
 
 
 def locations_by_round(inputs: Inputs, request: Request) -> dict[Round, list[str]]:

@@ -1,5 +1,6 @@
 """The look that all figures share, and their files."""
 
+import json
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,8 +13,8 @@ from fluhouse.assets.studies.results import label
 Chart = alt.TopLevelMixin
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
-_COLOURS = ["#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#000000", "#999999"]
-BLUE, GREY = _COLOURS[0], "#BBBBBB"
+COLOURS = ["#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#000000", "#999999"]
+BLUE, GREY = COLOURS[0], "#BBBBBB"
 
 
 def chart(table: pl.DataFrame, width: int = 300, height: int = 200) -> alt.Chart:
@@ -21,7 +22,7 @@ def chart(table: pl.DataFrame, width: int = 300, height: int = 200) -> alt.Chart
 
 
 def colour(field: str, order: Sequence[Any] | None = None, title: str | None = None) -> alt.Color:
-    scale = alt.Scale(range=_COLOURS, domain=alt.Undefined if order is None else list(order))
+    scale = alt.Scale(range=COLOURS, domain=alt.Undefined if order is None else list(order))
     return alt.Color(f"{field}:N", scale=scale, title=title)
 
 
@@ -37,6 +38,12 @@ def titled(figure: Any, title: str, table: pl.DataFrame) -> Chart:
     return figure.properties(title=heading).configure_legend(labelLimit=0)
 
 
-def as_png(figure: Chart) -> bytes:
+def as_spec(figure: Chart) -> str:
+    """As JSON, with null for what is not finite."""
     with alt.data_transformers.disable_max_rows():
-        return vl_convert.vegalite_to_png(figure.to_dict(), scale=1.5)
+        text = json.dumps(figure.to_dict(validate=False))
+    return json.dumps(json.loads(text, parse_constant=lambda _: None))
+
+
+def as_png(figure: Chart) -> bytes:
+    return vl_convert.vegalite_to_png(as_spec(figure), scale=1.5)

@@ -135,11 +135,11 @@ class Lab:
         return [planner.at(rounds[day]) for day in days]
 
 
-def conduct(home: Home, name: str, study: Study) -> int:
+def conduct(home: Home, name: str, study: Study, cluster: str | None = None) -> int:
     """Run the study and store its results. Gives their number."""
     started = time.perf_counter()
     with home.writing():
-        with read_build(home) as database, Workers() as workers:
+        with read_build(home) as database, Workers(home, cluster) as workers:
             lab = Lab(home, database, workers)
             study.run(lab)
         if not (count := sum(map(len, lab.recorded))):

@@ -6,7 +6,6 @@ from scipy.linalg import cholesky, orth, solve_triangular
 from fluhouse.models.arrays import Matrix, Vector
 
 MIN_ERRORS = 5
-_LEAST_SHRINKAGE = 0.05
 # Of the largest, so that a sensor that has never erred cannot make the matrix singular.
 _LEAST_SD = 1e-6
 
@@ -29,11 +28,10 @@ def fuse(
     return np.where(is_determined, mean, np.nan), np.linalg.norm(spread, axis=1)
 
 
-def error_covariance(errors: Matrix, shrinkage: float | None = None) -> Matrix:
+def error_covariance(errors: Matrix, shrinkage: float) -> Matrix:
     """Positive definite, from sensors x weeks with NaN for no reading. Errors are not centred.
 
-    Each correlation comes from the weeks that its pair shares. By default they are shrunk by as
-    much as their sampling variance calls for (Schaefer and Strimmer 2005).
+    Each correlation comes from the weeks that its pair shares, and is shrunk toward zero.
     """
     is_known, e = np.isfinite(errors).astype(float), np.nan_to_num(errors)
     sd = np.sqrt((e**2).sum(axis=1) / is_known.sum(axis=1))
@@ -42,12 +40,8 @@ def error_covariance(errors: Matrix, shrinkage: float | None = None) -> Matrix:
     shared, squares = is_known @ is_known.T, z**2 @ is_known.T
     is_pair = (shared >= MIN_ERRORS) & (squares * squares.T > 1e-12) & ~np.eye(len(e), dtype=bool)
     pairs = np.where(is_pair, z @ z.T / np.sqrt(np.where(is_pair, squares * squares.T, 1)), 0)
-    if shrinkage is None:
-        doubt = np.sum((1 - pairs[is_pair] ** 2) ** 2 / (shared[is_pair] - 1))
-        shrinkage = float(doubt / (np.sum(pairs**2) or 1))
     # Pairs from different weeks need not fit together.
     values, vectors = np.linalg.eigh(pairs + np.eye(len(e)))
     factor = vectors * np.sqrt(values.clip(0))
     factor /= np.linalg.norm(factor, axis=1, keepdims=True)
-    share = np.clip(shrinkage, _LEAST_SHRINKAGE, 1)
-    return np.outer(sd, sd) * ((1 - share) * factor @ factor.T + share * np.eye(len(e)))
+    return np.outer(sd, sd) * ((1 - shrinkage) * factor @ factor.T + shrinkage * np.eye(len(e)))

@@ -52,7 +52,8 @@ class Fusion(Model):
     in_season_only: bool = False
     # Errors grow with the level to this power. The report has 0.
     error_power: float = Field(default=1, ge=0, le=1)
-    shrinkage: float | None = Field(default=None, ge=0, le=1)
+    # Of the errors' correlations. Some is needed, to keep their matrix positive definite.
+    shrinkage: float = Field(default=0.5, ge=0.01, le=1)
 
     @property
     def member_ids(self) -> tuple[str, ...]:

@@ -3,12 +3,14 @@
 import hashlib
 import shutil
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from http import HTTPStatus
 from pathlib import Path
 from urllib.parse import urlsplit
 
 import requests
-from requests.adapters import HTTPAdapter
+from urllib3.exceptions import InvalidHeader
 from urllib3.util import Retry
 
 import fluhouse
@@ -17,73 +19,141 @@ from fluhouse.warehouse.files import write_atomically
 
 _TRIES = 6
 _BACKOFF_SECONDS = 1.0
-_TIMEOUT_SECONDS = 60
-# Older replies would be mixed with a source that has moved on.
-_KEPT_SECONDS = 24 * 3600
+_TIMEOUT_SECONDS = 300
+_LONGEST_WAIT_SECONDS = 3600
+_PASSING_FAULTS = (429, 500, 502, 503, 504)
+
+# At most so many requests in so many seconds.
+Limit = tuple[int, float]
+# Raises ValueError or `Busy` for a reply that must not be used.
+Check = Callable[[bytes], object]
 
 
 class Busy(Exception):
     """Raised by a check for a reply that says to come back later."""
 
 
+class NotFound(FluhouseError):
+    """For callers to whom a 404 means that there is nothing."""
+
+
 class Client:
-    def __init__(self, folder: Path, requests_per_minute: float, contact: str | None) -> None:
-        self._folder, self._pause, self._last = folder, 60 / requests_per_minute, -float("inf")
-        self._retry = Retry(
-            _TRIES - 1,
-            backoff_factor=_BACKOFF_SECONDS,
-            status_forcelist=(429, 500, 502, 503, 504),
-            raise_on_status=False,
-        )
+    def __init__(
+        self, folder: Path, tell: Callable[[str], None], contact: str | None = None
+    ) -> None:
+        self.tell = tell
+        self.limits: Sequence[Limit] = ()
+        # Older replies would be mixed with a source that has moved on.
+        self.kept_seconds = 3600
+        self._replies, self._tags = folder / "replies", folder / "tags"
+        self._new_tags: dict[Path, str] = {}
+        self._sent: list[float] = []
+        self._key = ""
         self._session = requests.Session()
-        for scheme in ("http://", "https://"):
-            self._session.mount(scheme, HTTPAdapter(max_retries=self._retry))
         agent = f"fluhouse/{fluhouse.__version__}"
         self._session.headers["User-Agent"] = f"{agent} ({contact})" if contact else agent
 
-    def get(
-        self, url: str, parameters: Mapping[str, str], check: Callable[[bytes], object]
-    ) -> bytes:
-        """A reply that passed `check`, which raises ValueError or `Busy`."""
-        kept = self._folder / hashlib.sha256(repr((url, parameters)).encode()).hexdigest()
-        if kept.exists() and time.time() - kept.stat().st_mtime < _KEPT_SECONDS:
+    def authorise(self, header: str, key: str, prefix: str = "") -> None:
+        """In a header, since addresses end up in logs."""
+        self._key = key
+        self._session.headers[header] = prefix + key
+
+    def get(self, url: str, parameters: Mapping[str, str], check: Check) -> bytes:
+        kept = self._replies / _name(url, parameters)
+        if kept.exists() and time.time() - kept.stat().st_mtime < self.kept_seconds:
             return kept.read_bytes()
-        try:
-            content = self._checked(url, parameters, check)
-        except (requests.RequestException, ValueError) as error:
-            raise FluhouseError(
-                f"{urlsplit(url).hostname} {_cause(error)}. Nothing was loaded. Check the address "
-                "under [fetch] in fluhouse.toml, and run the command again to go on from here."
-            ) from None
+        content = self._reply(url, parameters, {}, check).content
         write_atomically(kept, content)
         return content
 
+    def get_if_changed(self, url: str, check: Check) -> bytes | None:
+        """None if it is as it was at the last `finish`."""
+        tag = self._tags / _name(url, {})
+        headers = {"If-None-Match": tag.read_text()} if tag.exists() else {}
+        reply = self._reply(url, {}, headers, check)
+        self._new_tags[tag] = reply.headers.get("ETag", "")
+        return None if reply.status_code == HTTPStatus.NOT_MODIFIED else reply.content
+
+    def finish(self) -> None:
+        """Once all is loaded."""
+        for path, tag in self._new_tags.items():
+            if tag:
+                write_atomically(path, tag)
+        self.forget()
+
     def forget(self) -> None:
-        """Once all is loaded, so that the next fetch asks anew."""
-        shutil.rmtree(self._folder, ignore_errors=True)
+        """So that the next fetch asks anew."""
+        shutil.rmtree(self._replies, ignore_errors=True)
 
-    def _checked(
-        self, url: str, parameters: Mapping[str, str], check: Callable[[bytes], object]
-    ) -> bytes:
-        for attempt in range(_TRIES):
-            time.sleep(max(self._last + self._pause - time.monotonic(), 0))
-            self._last = time.monotonic()
-            reply = self._session.get(url, params=parameters, timeout=_TIMEOUT_SECONDS)
-            reply.raise_for_status()
+    def _reply(
+        self, url: str, parameters: Mapping[str, str], headers: Mapping[str, str], check: Check
+    ) -> requests.Response:
+        for attempt in range(1, _TRIES + 1):
+            self._keep_pace()
+            asked_wait = None
             try:
-                check(reply.content)
+                # A redirect could carry the key to another host.
+                reply = self._session.get(
+                    url,
+                    params=parameters,
+                    headers=headers,
+                    timeout=_TIMEOUT_SECONDS,
+                    allow_redirects=not self._key,
+                )
+                asked_wait, cause = _retry_after(reply), _status(reply)
+                if reply.status_code == HTTPStatus.NOT_MODIFIED and headers:
+                    return reply
+                if reply.status_code == HTTPStatus.OK:
+                    check(reply.content)
+                    return reply
+                if reply.status_code not in _PASSING_FAULTS:
+                    kind = NotFound if reply.status_code == HTTPStatus.NOT_FOUND else FluhouseError
+                    raise kind(self._message(url, cause))
             except Busy:
-                asked = reply.headers.get("Retry-After", "")
-                time.sleep(int(asked) if asked.isdecimal() else _BACKOFF_SECONDS * 2**attempt)
-            else:
-                return reply.content
-        raise ValueError(f"it was busy {_TRIES} times")
+                cause = "is busy"
+            except requests.RequestException as error:
+                # Without the library's own text, which quotes the whole address.
+                cause = f"could not be reached, or broke off ({type(error).__name__})"
+            except ValueError as error:
+                cause = f"gave no usable reply: {str(error).rstrip('.')}"
+                break
+            wait = _BACKOFF_SECONDS * 2 ** (attempt - 1) if asked_wait is None else asked_wait
+            if wait > _LONGEST_WAIT_SECONDS:
+                cause += f", and asks for a pause of {wait / 3600:.1f} hours"
+                break
+            if attempt < _TRIES:
+                self.tell(f"{urlsplit(url).hostname} {cause}. Trying again in {wait:.0f} s")
+                time.sleep(wait)
+        raise FluhouseError(self._message(url, cause))
+
+    def _keep_pace(self) -> None:
+        due = (self._sent[-n] + span for n, span in self.limits if len(self._sent) >= n)
+        wait = max(max(due, default=0) - time.monotonic(), 0)
+        if wait > 10:
+            self.tell(f"Waiting {wait:.0f} s, to stay within the service's limit")
+        time.sleep(wait)
+        self._sent.append(time.monotonic())
+
+    def _message(self, url: str, cause: str) -> str:
+        address = urlsplit(url)
+        text = (
+            f"{address.hostname}{address.path} {cause}. Check the address "
+            "under [fetch] in fluhouse.toml and any key, and run it again to go on from here."
+        )
+        return text.replace(self._key, "(the key)") if self._key else text
 
 
-def _cause(error: Exception) -> str:
-    """Without the library's own text, which quotes the whole address."""
-    if isinstance(error, requests.HTTPError):
-        return f"answered {error.response.status_code} {error.response.reason}"
-    if isinstance(error, requests.RequestException):
-        return f"could not be reached, or broke off ({type(error).__name__})"
-    return f"gave no usable reply: {str(error).rstrip('.')}"
+def _name(url: str, parameters: Mapping[str, str]) -> str:
+    return hashlib.sha256(repr((url, parameters)).encode()).hexdigest()
+
+
+def _status(reply: requests.Response) -> str:
+    with suppress(ValueError):
+        return f"answered {reply.status_code} {HTTPStatus(reply.status_code).phrase}"
+    return f"answered {reply.status_code}"
+
+
+def _retry_after(reply: requests.Response) -> float | None:
+    with suppress(KeyError, InvalidHeader):
+        return Retry().parse_retry_after(reply.headers["Retry-After"])
+    return None

@@ -1,7 +1,6 @@
 """Walks MediaWiki's API: an article's links, then everyone's categories, level by level."""
 
-from collections.abc import Callable, Iterator, Sequence
-from pathlib import Path
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import polars as pl
@@ -9,9 +8,10 @@ from pydantic import BaseModel, Field, ValidationError
 
 from fluhouse.errors import FluhouseError
 from fluhouse.warehouse.connectors.client import Busy, Client
+from fluhouse.warehouse.connectors.source import Files, Source
+from fluhouse.warehouse.readers.format import Options
+from fluhouse.warehouse.readers.unpacking import InputFile
 
-# Wikimedia's limits, by whether the operator gives a contact.
-REQUESTS_PER_MINUTE = {True: 200, False: 10}
 _LEVELS = 7
 _TITLES_A_REQUEST = 50
 _CATEGORY_NAMESPACE = 14
@@ -63,27 +63,34 @@ class _Reply(BaseModel):
     more: dict[str, str] | None = Field(None, alias="continue")
 
 
-def fetch(
-    client: Client, url: str, article: str, folder: Path, tell: Callable[[str], None]
-) -> list[Path]:
-    """Write the two tidy files. A link to a redirect counts as a link to its target."""
+def fetch(source: Source) -> Files:
+    source.obey_wikimedia()
+    source.client.kept_seconds = 24 * 3600
+    for article in source.wanted.names or source.settings.articles:
+        for name, rows in walk(source.client, source.settings.wikipedia_url, article).items():
+            if len(rows):
+                yield InputFile(f"wikipedia/{name}.csv", rows.write_csv().encode()), Options()
+
+
+def walk(client: Client, url: str, article: str) -> dict[str, pl.DataFrame]:
+    """The two tidy tables. A link to a redirect counts as a link to its target."""
     if "|" in article or not article.strip():
         raise FluhouseError(f"'{article}' is no title. Give one article, such as Influenza.")
     root = _pages(client, url, [article], "links").get(article)
     if root is None or not root.links:
         raise FluhouseError(f"There is no article '{article}' with links. Check its title.")
     titles = sorted({root.name, *(link.name for link in root.links)})
-    tell(f"Level 1 of {_LEVELS}: {len(titles):,} articles")
+    client.tell(f"Level 1 of {_LEVELS}: {len(titles):,} articles")
     articles = {page.name: page for page in _pages(client, url, titles, "categories").values()}
     parents = {name: {c.name for c in page.categories} for name, page in articles.items()}
     for level in range(2, _LEVELS + 1):
         titles = sorted(set().union(*parents.values()) - parents.keys())
-        tell(f"Level {level} of {_LEVELS}: {len(titles):,} categories")
+        client.tell(f"Level {level} of {_LEVELS}: {len(titles):,} categories")
         found = _pages(client, url, titles, "categories")
         parents |= {
             t: {c.name for c in found[t].categories} if t in found else set() for t in titles
         }
-    tables = {
+    return {
         "links": pl.DataFrame({"article": root.name, "link": sorted(articles)}),
         "categories": pl.DataFrame(
             sorted((page, category) for page, own in parents.items() for category in own),
@@ -91,12 +98,6 @@ def fetch(
             orient="row",
         ),
     }
-    paths = {
-        folder / f"wikipedia_{name}.parquet": rows for name, rows in tables.items() if len(rows)
-    }
-    for path, rows in paths.items():
-        rows.write_parquet(path)
-    return list(paths)
 
 
 def _pages(client: Client, url: str, titles: Sequence[str], prop: str) -> dict[str, _Page]:
@@ -129,9 +130,7 @@ def _continued(client: Client, url: str, parameters: dict[str, str]) -> Iterator
         reply = _parsed(client.get(url, parameters | more, _parsed))
         if reply.more in asked:
             client.forget()
-            raise FluhouseError(
-                "Wikipedia's replies run in a circle. Nothing was loaded. Try later."
-            )
+            raise FluhouseError("Wikipedia's replies run in a circle. Try later.")
         asked.append(reply.more)
         yield reply.query or _Query()
 

@@ -5,43 +5,42 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date, datetime
 from pathlib import Path
-from zoneinfo import ZoneInfo
 
 from fluhouse.errors import FluhouseError
+from fluhouse.warehouse.clock import EASTERN
 from fluhouse.warehouse.readers.format import Options
 from fluhouse.warehouse.readers.unpacking import InputFile, unpack
 
 # Each in the current hub and in the older one.
 _FORECASTS = ("model-output", "data-forecasts")
-_NEWEST_DATA = (
+NEWEST_DATA = (
     "target-data/target-hospital-admissions.csv",
     "data-truth/truth-Incident Hospitalizations.csv",
 )
-_TIME_SERIES = "target-data/time-series.csv"
-_LOCATIONS = "auxiliary-data/locations.csv"
-_EASTERN = ZoneInfo("America/New_York")
+TIME_SERIES = "target-data/time-series.csv"
+LOCATIONS = "auxiliary-data/locations.csv"
 
 
 def is_checkout(path: Path) -> bool:
-    return any((path / name).is_file() for name in _NEWEST_DATA) or (
+    return any((path / name).is_file() for name in NEWEST_DATA) or (
         (path / "hub-config" / "tasks.json").is_file() and (path / _FORECASTS[0]).is_dir()
     )
 
 
 def contents(hub: Path, flags: Options, notes: list[str]) -> Iterator[tuple[InputFile, Options]]:
     """The files to load, each with its own options. `--model` here chooses teams."""
-    if replace(flags, model=None, date_order=None) != Options():
+    if replace(flags, model=None, date_order=None, today=None) != Options():
         raise FluhouseError(f"{hub} is a hub, which dates and names its own data. Drop the flags.")
     options = replace(flags, model=None)
     has_history = False
-    for name in _NEWEST_DATA:
+    for name in NEWEST_DATA:
         for day, commit in _releases(hub, name, notes).items():
             has_history = True
             content = _git(hub, "cat-file", "blob", f"{commit}:{name}")
             yield InputFile(f"{name} on {day}", content), replace(options, as_of=day)
     # The time series moves every early release to a Wednesday, though some came out later.
     others = replace(options, skipped_signals=("flu_admissions",) if has_history else ())
-    for path in (hub / _TIME_SERIES, hub / _LOCATIONS, *_teams(hub, flags.model)):
+    for path in (hub / TIME_SERIES, hub / LOCATIONS, *_teams(hub, flags.model)):
         if path.exists():
             yield from ((file, others) for file in unpack(path))
 
@@ -67,7 +66,7 @@ def _releases(hub: Path, name: str, notes: list[str]) -> dict[date, str]:
     arguments = ["--first-parent", "--reverse", "--diff-filter=AM", "--format=%H %ct", "--no-patch"]
     log = _git(hub, "log", "--no-show-signature", *arguments, "--", name).decode()
     commits = map(str.split, log.splitlines())
-    return {datetime.fromtimestamp(int(at), _EASTERN).date(): commit for commit, at in commits}
+    return {datetime.fromtimestamp(int(at), EASTERN).date(): commit for commit, at in commits}
 
 
 def _git(hub: Path, *arguments: str) -> bytes:

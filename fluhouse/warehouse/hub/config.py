@@ -100,6 +100,15 @@ def read_hub(path: Path, reference_date: date) -> Hub:
     return Hub(str(found), tasks, _json(schema) if schema.exists() else None)
 
 
+def reference_dates(tasks_json: bytes) -> list[date]:
+    try:
+        rounds = _Tasks.model_validate_json(tasks_json).rounds
+    except ValidationError:
+        raise ValueError("it is not a hub's tasks.json, or is cut short") from None
+    tasks = (task for round_ in rounds for task in round_.model_tasks)
+    return sorted({date.fromisoformat(d) for task in tasks for d in task.allowed("reference_date")})
+
+
 def flusight_rules() -> Hub:
     """The rules of 2025-26, which know neither the open rounds nor the weeks of a peak."""
     places = seed_rows("us_locations")

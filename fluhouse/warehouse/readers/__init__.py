@@ -2,6 +2,7 @@
 
 from fluhouse.warehouse.readers import (
     admissions,
+    delphi,
     fluview,
     hub_forecasts,
     ili_challenge,
@@ -21,6 +22,7 @@ FORMATS: tuple[Format, ...] = (
     *hub_forecasts.FORMATS,
     *ili_challenge.FORMATS,
     *fluview.FORMATS,
+    *delphi.FORMATS,
     *searches.FORMATS,
     *tidy.FORMATS,
     *admissions.FORMATS,
@@ -34,7 +36,7 @@ FORMATS: tuple[Format, ...] = (
 def read(file: InputFile, options: Options) -> tuple[Format, Parsed] | None:
     """None if the file is in no format that we know."""
     formats = (*FORMATS, searches.ANY_DATED_TABLE) if options.kind else FORMATS
-    found = parse(file, formats, options.date_order)
+    found = parse(file, formats, options)
     if found is None:
         return None
     file_format, table = found

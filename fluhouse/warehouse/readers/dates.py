@@ -3,19 +3,23 @@
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from typing import Literal
 
 DateOrder = Literal["dmy", "mdy"]
 
 _TIME = re.compile(r"[T ]\d{1,2}:\d{2}.*$")
 _YEAR_LAST = re.compile(r"(\d{1,2})[/.-](\d{1,2})[/.-](\d{4}|\d{2})")
+# A spreadsheet's count of days, which a cell shows once it has lost its format.
+_SERIAL, _SERIAL_ZERO = re.compile(r"[3-5][0-9]{4}([.,][0-9]+)?"), date(1899, 12, 30)
 _UNAMBIGUOUS = ("%Y %m %d", "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y")
 
 
 def parse_date(text: str, order: DateOrder | None) -> date | None:
     """None if `text` is no date, or if it needs an `order` and has none."""
     text = _TIME.sub("", text)
+    if _SERIAL.fullmatch(text):
+        return _SERIAL_ZERO + timedelta(days=int(text[:5]))
     patterns: tuple[str, ...] = _UNAMBIGUOUS
     if _YEAR_LAST.fullmatch(text):
         day_and_month = {"dmy": ["%d %m"], "mdy": ["%m %d"], None: []}[order]

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from typing import Literal
 
 import polars as pl
 
@@ -20,9 +21,14 @@ class Options:
     location: str | None = None
     model: str | None = None
     date_order: DateOrder | None = None
+    decimal: Literal["point", "comma"] | None = None
+    encoding: str | None = None
     kind: str | None = None
     # No flag: a hub checkout leaves out what its git history dates better.
     skipped_signals: tuple[str, ...] = ()
+    # No flags either: a feed repeats its past, and has a calendar of its own.
+    only_new: bool = False
+    today: date | None = None
 
 
 @dataclass

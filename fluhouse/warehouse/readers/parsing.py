@@ -5,14 +5,16 @@ import csv
 import io
 import json
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import islice
+from typing import Literal
 
 import polars as pl
 
 from fluhouse.errors import FluhouseError
-from fluhouse.warehouse.readers.dates import DateOrder
-from fluhouse.warehouse.readers.format import Format
+from fluhouse.warehouse.readers import limits
+from fluhouse.warehouse.readers.format import Format, Options
 from fluhouse.warehouse.readers.table import LINE, Table
 from fluhouse.warehouse.readers.unpacking import InputFile
 
@@ -22,21 +24,22 @@ _UTF_8 = "utf-8-sig"
 
 
 def parse(
-    file: InputFile, formats: Sequence[Format], date_order: DateOrder | None
+    file: InputFile, formats: Sequence[Format], options: Options
 ) -> tuple[Format, Table] | None:
     if file.content.startswith(b"PAR1"):
-        return _from_frame(file, _read_parquet(file), formats, date_order)
+        return _from_frame(file, _read_parquet(file), formats, options)
     # Other code pages differ from UTF-8 only outside ASCII. `Table.text` refuses a cell that this
     # spoils, so a stray accent in a footer or an unused column does no harm.
-    encoding = _encoding(file.content)
+    encoding = _UTF_8 if file.workbook else _encoding(file.content, options.encoding)
     if file.content[:1024].decode(encoding, "replace").lstrip().startswith("{"):
         reply = _read_reply(file.content.decode(encoding, "replace"), file.name)
-        return _from_frame(file, reply, formats, date_order)
+        return _from_frame(file, reply, formats, options)
     lines = io.TextIOWrapper(io.BytesIO(file.content), encoding, "replace", newline="")
     title = ""
     # Line by line, because a title may hold a quote that never closes.
     for number, line in enumerate(islice(lines, MAX_TITLE_LINES), start=1):
         for delimiter in ",;\t|":
+            limits.check_shape(f"{file.name}, line {number}", 1, line.count(delimiter))
             headers = _split(line, delimiter)
             if found := _match(headers, formats):
                 names = _column_names(found, headers, f"{file.name}, line {number}")
@@ -45,19 +48,38 @@ def parse(
                 if frame is None:
                     rows = _rows(lines, delimiter, len(names), number, found.footer, file.name)
                     frame = _collect(rows, names)
-                return found, Table(file, frame, "line", date_order, tuple(headers), title)
+                return found, _table(file, frame, bool(file.workbook), options, headers, title)
         title += line
     return None
 
 
-def _encoding(content: bytes) -> str:
+def _table(
+    file: InputFile,
+    cells: pl.DataFrame,
+    has_rows: bool,
+    options: Options,
+    headers: Sequence[str],
+    title: str = "",
+) -> Table:
+    word: Literal["line", "row"] = "row" if has_rows else "line"
+    return Table(file, cells, word, options.date_order, options.decimal, tuple(headers), title)
+
+
+def _encoding(content: bytes, given: str | None) -> str:
+    """A file's own mark counts for more than the flag, which may be meant for others."""
     if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return "utf-32"
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "utf-16"
     if b"\0" in content[:2]:
         return "utf-16-be" if content[0] == 0 else "utf-16-le"
-    return _UTF_8
+    if given is None or content.startswith(codecs.BOM_UTF8):
+        return _UTF_8
+    try:
+        b"a".decode(given, "replace")
+    except (LookupError, ValueError):
+        raise FluhouseError(f"There is no encoding '{given}'. Try cp1252 or mac-roman.") from None
+    return given
 
 
 def _plain(content: bytes, delimiter: str, names: list[str], offset: int) -> pl.DataFrame | None:
@@ -112,7 +134,7 @@ def _column_names(found: Format, headers: Sequence[str], place: str) -> list[str
     if found.has_free_headers:
         names[1:] = (" ".join(header.casefold().split()) for header in headers[1:])
     names = [name or f"_{position}" for position, name in enumerate(names)]
-    if repeated := sorted({name for name in names if names.count(name) > 1}):
+    if repeated := sorted(name for name, count in Counter(names).items() if count > 1):
         raise FluhouseError(f"{place}: two columns are called `{repeated[0]}`. Remove one.")
     return names
 
@@ -150,7 +172,11 @@ def _collect(rows: Iterator[tuple[int, list[str]]], names: list[str]) -> pl.Data
 
 def _read_parquet(file: InputFile) -> pl.DataFrame:
     try:
-        return pl.read_parquet(file.content)
+        rows = pl.scan_parquet(file.content)
+        limits.check_shape(
+            file.name, rows.select(pl.len()).collect().item(), len(rows.collect_schema())
+        )
+        return rows.collect()
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError):
         raise FluhouseError(f"{file.name} is a damaged Parquet file. Download it again.") from None
 
@@ -162,7 +188,7 @@ def _read_reply(text: str, name: str) -> pl.DataFrame:
         if "items" in reply:
             return pl.DataFrame(reply["items"], infer_schema_length=None)
         rows = pl.DataFrame(reply["epidata"], infer_schema_length=None)
-    except (ValueError, KeyError, TypeError, pl.exceptions.PolarsError):
+    except (ValueError, KeyError, TypeError, RecursionError, pl.exceptions.PolarsError):
         return pl.DataFrame()
     if reply.get("result") != 1:
         raise FluhouseError(
@@ -172,11 +198,11 @@ def _read_reply(text: str, name: str) -> pl.DataFrame:
 
 
 def _from_frame(
-    file: InputFile, frame: pl.DataFrame, formats: Sequence[Format], date_order: DateOrder | None
+    file: InputFile, frame: pl.DataFrame, formats: Sequence[Format], options: Options
 ) -> tuple[Format, Table] | None:
     found = _match(frame.columns, formats)
     if found is None:
         return None
     headers = tuple(frame.columns)
     frame.columns = _column_names(found, headers, file.name)
-    return found, Table(file, frame.with_row_index(LINE, offset=1), "row", date_order, headers)
+    return found, _table(file, frame.with_row_index(LINE, offset=1), True, options, headers)

@@ -85,7 +85,7 @@ def read_page_views(table: Table, options: Options) -> Parsed:
         period = table.keyword("granularity")
         table.refuse(period != "daily", "the views are {}. Ask for daily ones.", period)
         days = pl.col("timestamp").cast(pl.String).str.head(8)
-        table = replace(table, cells=table.cells.with_columns(date=days))
+        table = table.with_column("date", days)
     rows = table.rows(
         query=titles(table, "article").str.to_lowercase(),
         date=table.day("date"),

@@ -16,6 +16,12 @@ from fluhouse.warehouse.reference import location_code
 LINE = "__line__"
 FIRST_DAY, LAST_DAY = date(1990, 1, 3), date(2049, 12, 31)
 _MISSING = ["", "x", "na", "n/a", "#n/a", "nan", "null", "none"]
+_SAY_WHICH = "Say which is the decimal mark: --decimal point or comma."
+_SPACED = r"^[+-]?[1-9]\d{0,2}( \d{3})+([.,]\d*)?$"
+_FORMS = {
+    "point": r"^[+-]?(\d*|[1-9]\d{0,2}(,\d{3})+)(\.\d*)?([eE][+-]?\d+)?$",
+    "comma": r"^[+-]?(\d*|[1-9]\d{0,2}(\.\d{3})+)(,\d*)?([eE][+-]?\d+)?$",
+}
 
 
 @dataclass(frozen=True)
@@ -24,6 +30,7 @@ class Table:
     cells: pl.DataFrame
     line_word: Literal["line", "row"]
     date_order: DateOrder | None
+    decimal: Literal["point", "comma"] | None = None
     # The columns' names as the file spells them, and its lines above them.
     headers: tuple[str, ...] = ()
     title: str = ""
@@ -38,6 +45,9 @@ class Table:
 
     def where(self, keep: pl.Series) -> Self:
         return replace(self, cells=self.cells.filter(keep))
+
+    def with_column(self, name: str, values: pl.Series | pl.Expr) -> Self:
+        return replace(self, cells=self.cells.with_columns(**{name: values}))
 
     def rows(self, **columns: object) -> pl.DataFrame:
         """The given columns and constants, beside each row's line."""
@@ -63,7 +73,8 @@ class Table:
         texts = cells.cast(pl.String).str.strip_chars().replace("", None)
         self.refuse(
             texts.str.contains("\ufffd", literal=True),
-            f"`{column}` has text that is not UTF-8. Save the file as UTF-8.",
+            f"`{column}` has text that is not UTF-8. Save the file as UTF-8, or say what it is: "
+            "--encoding cp1252 suits Excel on Windows.",
         )
         return self._require(column, texts) if required else texts
 
@@ -77,11 +88,11 @@ class Table:
         return texts.replace(plain)
 
     def count(self, column: str) -> pl.Series:
-        if self.cells[column].dtype == pl.String:
+        if self.cells[column].dtype == pl.String and not (self.decimal or self.file.workbook):
             texts = self._present(column)
             self.refuse(
                 texts.str.contains(r"^[1-9]\d{0,2}\.\d{3}$"),
-                f"the point in `{column}` '{{}}' may mark thousands. Save counts like 1234.",
+                f"the point in `{column}` '{{}}' may mark thousands. {_SAY_WHICH}",
                 texts,
             )
         return self.number(column)
@@ -166,21 +177,25 @@ class Table:
         return values
 
     def _with_decimal_point(self, column: str, texts: pl.Series) -> pl.Series:
-        """Read commas as decimal marks only where they cannot be marks of thousands."""
-        has_comma = texts.str.contains(",", literal=True)
-        if not has_comma.any():
+        """A comma or a point is read one way only if the flag, or the column itself, proves it."""
+        if not (self.decimal or texts.str.contains(r"[^\d.-]|\..*\.").any()):
             return texts
-        could_be_thousands = texts.str.contains(r"^-?[1-9]\d{0,2}(,\d{3})+$")
-        is_proven = (has_comma & ~could_be_thousands).any()
-        if is_proven and not texts.str.contains(".", literal=True).any():
-            return texts.str.replace(",", ".", literal=True)
-        self.refuse(
-            has_comma,
-            f"the comma in `{column}` '{{}}' may mark thousands or decimals. Save the numbers "
-            "like 1234.5.",
-            texts,
-        )
-        return texts
+        spaced = texts.str.replace_all("\u2212", "-").str.replace_all(r"[\s'\u2019]", " ")
+        texts = spaced.str.replace_all(" ", "").zip_with(spaced.str.contains(_SPACED), spaced)
+        marked = texts.str.contains("[.,]")
+        misfits = {mark: marked & ~texts.str.contains(form) for mark, form in _FORMS.items()}
+        possible = [mark for mark in _FORMS if not misfits[mark].any()]
+        has_comma = texts.str.contains(",", literal=True)
+        if not self.decimal and len(possible) != 1:
+            cause = f"the comma in `{column}` '{{}}' may mark thousands or decimals. {_SAY_WHICH}"
+            self.refuse(has_comma, cause, texts)
+        mark = self.decimal or ("comma" if possible == ["comma"] else "point")
+        if self.decimal:
+            cause = f"`{column}` is '{{}}', which is no number with a decimal {mark}. Correct it."
+            self.refuse(misfits[mark], cause, texts)
+        if mark == "point":
+            return texts.str.replace_all(",", "", literal=True)
+        return texts.str.replace_all(".", "", literal=True).str.replace(",", ".", literal=True)
 
     def _parse_days(self, column: str, usual_order: DateOrder | None) -> pl.Series:
         texts = self._present(column)

@@ -1,4 +1,4 @@
-"""Paths in, file contents out: walks folders and opens `.zip` and `.gz` in memory."""
+"""Paths in, file contents out: walks folders and opens archives and workbooks in memory."""
 
 import gzip
 import io
@@ -10,19 +10,22 @@ from pathlib import Path, PurePosixPath
 from typing import IO
 
 from fluhouse.errors import FluhouseError
+from fluhouse.warehouse.readers import limits, workbooks
 
-MAX_BYTES = 2 * 1024**3
-MAX_NESTING = 3
+# Excel's format before 2007, which is also the wrapper of a workbook with a password.
+_OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 
 
 @dataclass(frozen=True)
 class InputFile:
     name: str
     content: bytes
+    # For a workbook's sheet, which we turned into text: the workbook's name.
+    workbook: str | None = None
 
     @property
     def stem(self) -> str:
-        return PurePosixPath(self.name.removesuffix(".gz")).stem
+        return PurePosixPath((self.workbook or self.name).removesuffix(".gz")).stem
 
 
 def unpack(path: Path) -> Iterator[InputFile]:
@@ -40,6 +43,7 @@ def unpack(path: Path) -> Iterator[InputFile]:
 
 def _open(path: Path, name: str) -> Iterator[InputFile]:
     try:
+        limits.check_size(name, path.stat().st_size)
         with path.open("rb") as stream:
             content = _read(stream, name)
     except OSError as error:
@@ -49,7 +53,7 @@ def _open(path: Path, name: str) -> Iterator[InputFile]:
 
 def expand(file: InputFile, depth: int = 0) -> Iterator[InputFile]:
     """The file itself, or what it holds if it is an archive."""
-    if depth > MAX_NESTING:
+    if depth > limits.MAX_NESTING:
         raise FluhouseError(f"{file.name} lies in too many archives. Unpack it first.")
     try:
         if file.content.startswith(b"\x1f\x8b"):
@@ -58,9 +62,11 @@ def expand(file: InputFile, depth: int = 0) -> Iterator[InputFile]:
             yield from expand(InputFile(file.name, content), depth + 1)
         elif file.content.startswith(b"PK\x03\x04"):
             yield from _members(file, depth)
+        elif file.content.startswith(_OLD_WORKBOOK) and file.name.lower().endswith(("xls", "xlsx")):
+            yield from _sheets(file)
         else:
             yield file
-    except (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, RuntimeError) as error:
+    except (zipfile.BadZipFile, OSError, zlib.error, EOFError, RuntimeError, ValueError) as error:
         raise FluhouseError(
             f"{file.name} cannot be unpacked: {error}. Download it again."
         ) from None
@@ -68,25 +74,36 @@ def expand(file: InputFile, depth: int = 0) -> Iterator[InputFile]:
 
 def _members(file: InputFile, depth: int) -> Iterator[InputFile]:
     with zipfile.ZipFile(io.BytesIO(file.content)) as archive:
+        size = sum(member.file_size for member in archive.infolist())
         if "xl/workbook.xml" in archive.namelist():
-            yield file
+            limits.check_size(file.name, size, limits.MAX_WORKBOOK_BYTES)
+            yield from _sheets(file)
             return
+        limits.check_size(file.name, size, limits.MAX_ARCHIVE_BYTES)
         for member in sorted(archive.infolist(), key=lambda member: member.filename):
             if not member.is_dir() and not _is_hidden(member.filename):
                 name = f"{file.name}/{member.filename}"
+                limits.check_size(name, member.file_size)
                 with archive.open(member) as stream:
                     content = _read(stream, name)
                 yield from expand(InputFile(name, content), depth + 1)
+
+
+def _sheets(file: InputFile) -> Iterator[InputFile]:
+    found = dict(workbooks.sheets(file.name, file.content))
+    for title, text in found.items():
+        yield InputFile(
+            f"{file.name}, sheet {title}" if len(found) > 1 else file.name, text, file.name
+        )
 
 
 def _read(stream: IO[bytes] | gzip.GzipFile, name: str) -> bytes:
     content = bytearray()
     while chunk := stream.read(1 << 24):
         content += chunk
-        if len(content) > MAX_BYTES:
-            raise FluhouseError(f"{name} is over {MAX_BYTES >> 30} GB unpacked. Split it.")
+        limits.check_size(name, len(content))
     return bytes(content)
 
 
 def _is_hidden(name: str) -> bool:
-    return any(part.startswith((".", "__MACOSX")) for part in PurePosixPath(name).parts)
+    return any(part.startswith((".", "~$", "__MACOSX")) for part in PurePosixPath(name).parts)

@@ -13,17 +13,17 @@ _CATEGORY = "Category:"
 _ADDRESS = re.compile(r"^https?://[^/]+/wiki/")
 
 
+def title(text: str, prefix: str = "") -> str:
+    """As Wikipedia shows it, from a title or an address. It gets `prefix` if it lacks it."""
+    text = " ".join(unquote(_ADDRESS.sub("", text)).replace("_", " ").split())
+    is_category = text.casefold().startswith(_CATEGORY.casefold())
+    name = text[len(_CATEGORY) :].lstrip() if is_category else text
+    return (_CATEGORY if is_category else prefix) + name[:1].upper() + name[1:]
+
+
 def titles(table: Table, column: str, prefix: str = "") -> pl.Series:
-    """As Wikipedia shows them, from titles or addresses. Each gets `prefix` if it lacks it."""
-
-    def title(text: str) -> str:
-        text = " ".join(unquote(_ADDRESS.sub("", text)).replace("_", " ").split())
-        is_category = text.casefold().startswith(_CATEGORY.casefold())
-        name = text[len(_CATEGORY) :].lstrip() if is_category else text
-        return (_CATEGORY if is_category else prefix) + name[:1].upper() + name[1:]
-
     texts = table.text(column)
-    return texts.replace({text: title(text) for text in texts.unique()})
+    return texts.replace({text: title(text, prefix) for text in texts.unique()})
 
 
 def read_categories(table: Table, options: Options) -> Parsed:
@@ -35,7 +35,7 @@ def read_links(table: Table, options: Options) -> Parsed:
     columns = {name: titles(table, name) for name in ("article", "link")}
     # SQL can strip accents, but cannot spell out a letter such as the Greek beta.
     plain = {
-        f"{name}_ascii": own.replace({title: anyascii(title) for title in own.unique()})
+        f"{name}_ascii": own.replace({text: anyascii(text) for text in own.unique()})
         for name, own in columns.items()
     }
     return Parsed("wikipedia_links", table.rows(**columns, **plain))

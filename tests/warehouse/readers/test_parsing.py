@@ -56,3 +56,24 @@ def test_what_is_ambiguous_or_damaged_is_refused(content, message):
 def test_the_flag_settles_the_order_of_a_date():
     text = CLEAN.replace("2024-01-13", "01/02/2024")
     assert rows(read(text, date_order="dmy"), "date") == [("2024-02-01",)]
+
+
+@pytest.mark.parametrize(
+    ("text", "decimal", "number"),
+    [
+        ("1,500", "point", 1500),
+        ("1,500", "comma", 1.5),
+        ("1.500", "comma", 1500),
+        ("1.500,25", None, 1500.25),
+        ("1,500.25", None, 1500.25),
+        ("1,500,000", None, 1.5e6),
+        ("1\u202f500,25", None, 1500.25),
+    ],
+)
+def test_marks_of_thousands_are_read_when_proven_or_flagged(text, decimal, number):
+    assert rows(read(CLEAN.replace("1.5", f'"{text}"'), decimal=decimal), "value") == [(number,)]
+
+
+def test_too_many_columns_are_refused():
+    with pytest.raises(FluhouseError, match="over 20,000 columns"):
+        read("Week" + ",query" * 30_000)

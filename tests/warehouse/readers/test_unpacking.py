@@ -4,7 +4,7 @@ import zipfile
 import pytest
 
 from fluhouse import FluhouseError
-from fluhouse.warehouse.readers import unpacking
+from fluhouse.warehouse.readers import limits, unpacking
 
 
 def test_folders_and_archives_are_opened_and_hidden_files_left(tmp_path):
@@ -28,7 +28,7 @@ def test_an_archive_that_was_cut_short_is_refused(tmp_path):
 
 
 def test_the_size_limit_counts_unpacked_bytes(tmp_path, monkeypatch):
-    monkeypatch.setattr(unpacking, "MAX_BYTES", 500)
+    monkeypatch.setattr(limits, "MAX_BYTES", 500)
     (tmp_path / "a.gz").write_bytes(gzip.compress(b"a" * 1000))
     with pytest.raises(FluhouseError, match="Split it"):
         list(unpacking.unpack(tmp_path / "a.gz"))

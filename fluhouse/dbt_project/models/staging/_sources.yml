@@ -9,6 +9,7 @@ sources:
       - { name: thresholds, description: CDC's onset baselines. }
       - { name: populations, description: Populations from hub locations files. }
       - { name: searches, description: Every search volume of every loaded file. }
+      - { name: load_marks, description: Each time that a load was set aside or brought back. }
       - { name: query_scores, description: Loaded similarities and deceptiveness. }
       - { name: wikipedia_categories, description: The categories of articles and of categories. }
       - { name: wikipedia_links, description: The links from each root article. }

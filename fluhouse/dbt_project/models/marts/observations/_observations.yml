@@ -103,3 +103,23 @@ models:
       - { name: n_added, description: Values whose first version comes from this file. }
       - { name: n_revised, description: Later versions that come from this file. }
       - { name: n_overriding, description: Values on which it overrules an earlier load for one day. }
+      - { name: is_unloaded, description: "`fluhouse unload` has set it aside." }
+
+  - name: release_checks_as_of
+    description: >-
+      One row for each fault in what was known of a weekly signal on `day`: a stale feed, a
+      location missing from the newest week, or an implausible jump or revision.
+    columns:
+      - *signal
+      - { name: fault, description: "stale, missing, jump or revision." }
+      - { name: location, description: Where. Null for a stale feed. }
+      - { name: date, description: "The week that is missing, or that has the odd value." }
+      - { name: value, description: The odd value. }
+      - { name: earlier_value, description: "The week before's, or the version before." }
+      - { name: newest_week, description: The signal's newest week. }
+    data_tests:
+      - always:
+          name: only_a_stale_feed_has_no_location
+          arguments:
+            condition: (fault = 'stale') = (location is null)
+            call: (current_date)

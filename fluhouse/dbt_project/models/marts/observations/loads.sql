@@ -13,13 +13,21 @@ effects as (
         count(*) filter (where overrides_a_load) as n_overriding
     from changes
     group by load_id
+),
+
+marks as (
+    select load_id, arg_max(is_unloaded, batch) as is_unloaded
+    from {{ source('store', 'load_marks') }}
+    group by load_id
 )
 
 select
     loads.* exclude (batch),
     coalesce(effects.n_added, 0) as n_added,
     coalesce(effects.n_revised, 0) as n_revised,
-    coalesce(effects.n_overriding, 0) as n_overriding
+    coalesce(effects.n_overriding, 0) as n_overriding,
+    coalesce(marks.is_unloaded, false) as is_unloaded
 from {{ source('store', 'loads') }} as loads
 left join effects using (load_id)
+left join marks using (load_id)
 order by load_id

@@ -1,0 +1,40 @@
+"""An asset for each public source."""
+
+import sys
+from dataclasses import asdict
+
+import dagster as dg
+
+from fluhouse.assets.days import parse_day
+from fluhouse.warehouse.connectors.fetching import CONNECTORS, fetch
+from fluhouse.warehouse.connectors.source import Api, Wanted
+from fluhouse.warehouse.home import Home
+
+
+class FetchConfig(dg.Config):
+    """The arguments of `fluhouse fetch`."""
+
+    # Teams, levels or articles.
+    names: list[str] = []  # noqa: RUF012
+    since: str | None = None
+    api: Api = "v5"
+
+
+def fetch_key(name: str) -> dg.AssetKey:
+    return dg.AssetKey(["sources", name])
+
+
+def fetch_asset(home: Home, name: str) -> dg.AssetsDefinition:
+    @dg.asset(key=fetch_key(name), description=CONNECTORS[name][1], group_name="sources")
+    def source(
+        context: dg.AssetExecutionContext, config: FetchConfig
+    ) -> dg.MaterializeResult[None]:
+        def tell(text: str) -> None:
+            context.log.info(text)
+            print(f"{name}: {text if text.isprintable() else ascii(text)}", file=sys.stderr)
+
+        wanted = Wanted(tuple(config.names), parse_day(config.since), config.api)
+        result = fetch(home, name, wanted, tell)
+        return dg.MaterializeResult(metadata=asdict(result))
+
+    return source

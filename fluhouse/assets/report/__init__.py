@@ -1,0 +1,55 @@
+"""`fluhouse report`: the published file as one page that needs no network."""
+
+import base64
+import gzip
+import json
+from datetime import date
+from pathlib import Path
+
+import vl_convert
+
+from fluhouse.assets.report.contents import contents
+from fluhouse.warehouse.home import Home
+
+_PAGE = Path(__file__).parent / "page"
+# Each may use those before it.
+_SCRIPTS = (
+    "page",
+    "charts",
+    "week",
+    "forecasts",
+    "scores",
+    "revisions",
+    "season",
+    "studies",
+    "main",
+)
+
+
+def render(
+    home: Home, day: date | None, signals: list[str] | None, models: list[str] | None
+) -> str:
+    """The data goes in as base64, so no name of a user's can end a script or begin a tag."""
+    parts = {
+        key: _packed(part) for key, part in contents(home, day or date.today(), signals, models)
+    }
+    pieces = {
+        "/* style */": _text("style.css"),
+        "/* parts */": json.dumps(parts),
+        "/* scripts */": "\n".join(_text(f"{name}.js") for name in _SCRIPTS),
+        "/* vega */": vl_convert.javascript_bundle().replace("</script", r"<\/script"),
+    }
+    page = _text("index.html")
+    for mark, piece in pieces.items():
+        page = page.replace(mark, piece, 1)
+    return page
+
+
+def _packed(part: object) -> str:
+    """Each apart, so that the page unpacks only what it shows."""
+    text = json.dumps(part, default=str, separators=(",", ":"), allow_nan=False)
+    return base64.b64encode(gzip.compress(text.encode(), 6, mtime=0)).decode()
+
+
+def _text(name: str) -> str:
+    return (_PAGE / name).read_text(encoding="utf-8")

@@ -1,0 +1,19 @@
+select
+    evaluation_set,
+    leaderboard.reference_model,
+    model_id,
+    basis,
+    n_forecasts,
+    wis,
+    relative_wis,
+    relative_wis_log,
+    mae,
+    coverage_50,
+    coverage_95,
+    has_assumed_inputs
+from leaderboard
+inner join evaluation_sets as sets using (evaluation_set, signal)
+where
+    signal = $signal and n_forecasts > 0
+    and coalesce(list_contains(cast($models as varchar[]), model_id), true)
+order by sets.last_date desc, evaluation_set asc, relative_wis asc, wis asc

@@ -1,0 +1,3 @@
+select * from target_leaderboard
+where signal = $signal and coalesce(list_contains(cast($models as varchar[]), model_id), true)
+order by all

@@ -1,0 +1,4 @@
+select location, date, valid_from, value
+from observations
+where signal = $signal
+order by location, date, valid_from

@@ -1,0 +1,97 @@
+"""The jobs, and what starts them: the weekly schedule, the inbox, and a finished backfill."""
+
+import time
+from collections.abc import Callable
+
+import dagster as dg
+
+from fluhouse.assets import weekly
+from fluhouse.assets.pipeline import pipeline
+from fluhouse.assets.weekly import Week, WeeklyConfig
+from fluhouse.errors import FluhouseError
+from fluhouse.warehouse import inbox
+from fluhouse.warehouse.clock import EASTERN
+from fluhouse.warehouse.home import Home
+from fluhouse.warehouse.settings import read_settings, setting_error
+
+# A file that changed more lately may still be on its way.
+_SETTLED_SECONDS = 20
+
+
+def weekly_job(home: Home) -> dg.JobDefinition:
+    @dg.op(description="The sources, and then the inbox.")
+    def fetch(config: WeeklyConfig) -> Week:
+        return weekly.begin(home, config)
+
+    def as_op(step: Callable[[Home, Week], None]) -> dg.OpDefinition:
+        @dg.op(name=step.__name__, description=step.__doc__)
+        def run(week: Week) -> Week:
+            step(home, week)
+            return week
+
+        return run
+
+    @dg.op(description="Fails the run if a submission was stopped.")
+    def conclude(context: dg.OpExecutionContext, week: Week) -> None:
+        for warning in (*week.warnings, *(w for done in week.exports for w in done.warnings)):
+            context.log.warning(warning)
+        try:
+            weekly.conclude(week)
+        except FluhouseError as error:
+            raise dg.Failure(str(error)) from None
+
+    @dg.job(name="weekly", resource_defs={"io_manager": dg.mem_io_manager})
+    def job() -> None:
+        """Fetch, build, check, forecast, rescore, export and report."""
+        week = fetch()
+        for step in weekly.STEPS:
+            week = as_op(step)(week)
+        conclude(week)
+
+    return job
+
+
+def automation(home: Home) -> dg.Definitions:
+    """Without a [weekly] section, the schedule and the inbox wait to be switched on."""
+    settings, job = read_settings(home), weekly_job(home)
+    status = "RUNNING" if "weekly" in settings.model_fields_set else "STOPPED"
+    try:
+        schedule = dg.ScheduleDefinition(
+            job=job,
+            cron_schedule=settings.weekly.cron,
+            execution_timezone=EASTERN.key,
+            default_status=dg.DefaultScheduleStatus[status],
+        )
+    except dg.DagsterInvalidDefinitionError:
+        raise setting_error(home, ["weekly", "cron"], 'Write it like "0 15 * * 3"') from None
+
+    @dg.sensor(name="inbox", job=job, default_status=dg.DefaultSensorStatus[status])
+    def watch_inbox() -> dg.RunRequest | dg.SkipReason:
+        """Runs the week on the files in the home's inbox folder, without fetching."""
+        changed = {path.name: inbox.changed_at(path) for path in inbox.waiting(home)}
+        if not changed or time.time() - max(changed.values()) < _SETTLED_SECONDS:
+            return dg.SkipReason(f"No finished file waits in {home.inbox}.")
+        config = dg.RunConfig(ops={"fetch": WeeklyConfig(fetch=False)})
+        return dg.RunRequest(run_key=repr(changed), run_config=config)
+
+    @dg.op
+    def build_and_publish() -> None:
+        with pipeline(home) as steps:
+            steps.publish()
+
+    @dg.job
+    def publish() -> None:
+        """Build what is stale and publish it, as `fluhouse build` does."""
+        build_and_publish()
+
+    @dg.run_status_sensor(
+        run_status=dg.DagsterRunStatus.SUCCESS,
+        request_job=publish,
+        default_status=dg.DefaultSensorStatus.RUNNING,
+    )
+    def publish_after_materializing(context: dg.RunStatusSensorContext) -> dg.RunRequest | None:
+        """Scores and publishes what was fetched, loaded or forecast from the UI."""
+        return dg.RunRequest() if context.dagster_run.job_name.startswith("__ASSET") else None
+
+    sensors = [watch_inbox, publish_after_materializing]
+    return dg.Definitions(jobs=[job, publish], schedules=[schedule], sensors=sensors)

@@ -1,0 +1,106 @@
+"""The FluSight hub: admissions with their vintages, its rules, and chosen teams' forecasts."""
+
+import json
+import re
+from contextlib import suppress
+from dataclasses import replace
+from datetime import date, timedelta
+
+import polars as pl
+
+from fluhouse.errors import FluhouseError
+from fluhouse.warehouse import readers
+from fluhouse.warehouse.clock import eastern_today
+from fluhouse.warehouse.connectors.client import NotFound
+from fluhouse.warehouse.connectors.source import ONLY_NEW, Files, Source, table_with
+from fluhouse.warehouse.files import write_atomically
+from fluhouse.warehouse.hub import checkout, config
+from fluhouse.warehouse.readers.format import Options
+from fluhouse.warehouse.readers.unpacking import InputFile
+from fluhouse.warehouse.store import Store
+
+_TEAM = re.compile(r"[\w+]+-[\w+]+", re.ASCII)
+
+
+def fetch(source: Source) -> Files:
+    teams = source.wanted.names or source.settings.teams
+    for team in teams:
+        if not _TEAM.fullmatch(team):
+            raise FluhouseError(f"'{team}' is no model of a hub. Write it like FluSight-baseline.")
+    source.obey()
+    # Its files change in place, so only the teams' many are worth keeping for a second try.
+    usual, source.client.kept_seconds = source.client.kept_seconds, 0
+    yield from _admissions(source)
+    yield _file(source, checkout.LOCATIONS, "location population"), Options()
+    rounds = _rules(source)
+    source.client.kept_seconds = usual
+    for team in teams:
+        yield from _forecasts(source, team, rounds)
+
+
+def _admissions(source: Source) -> Files:
+    source.client.tell(f"{checkout.TIME_SERIES}, which is large")
+    url, name = _url(source, checkout.TIME_SERIES), f"flusight/{checkout.TIME_SERIES}"
+    weeks = [Store(source.home).scan("reports").filter(signal="flu_admissions").select("date")]
+    if content := source.client.get_if_changed(url, table_with("as_of target observation")):
+        yield InputFile(name, content), ONLY_NEW
+        weeks.append(_admission_weeks(InputFile(name, content)))
+    # The hub may post the newest data some time before it adds them to the time series.
+    newest = _file(source, checkout.NEWEST_DATA[0], "date location value")
+    known, posted = (
+        rows.max().collect().item() for rows in (pl.concat(weeks), _admission_weeks(newest))
+    )
+    if posted and (known is None or posted > known):
+        yield newest, replace(ONLY_NEW, today=eastern_today())
+
+
+def _admission_weeks(file: InputFile) -> pl.LazyFrame:
+    if (found := readers.read(file, Options())) is None:
+        raise FluhouseError(f"{file.name} has changed its columns. Upgrade fluhouse.")
+    return found[1].rows.lazy().filter(signal="flu_admissions").select("date")
+
+
+def _rules(source: Source) -> list[date]:
+    """Keep the hub's configuration for `export`, and give the dates of its rounds."""
+    checks = {"tasks.json": config.reference_dates, "model-metadata-schema.json": json.loads}
+    found = {
+        name: source.client.get(_url(source, f"hub-config/{name}"), {}, check)
+        for name, check in checks.items()
+    }
+    for name, content in found.items():
+        write_atomically(source.home.fetched_hub / name, content)
+    return config.reference_dates(found["tasks.json"])
+
+
+def _forecasts(source: Source, team: str, rounds: list[date]) -> Files:
+    runs = Store(source.home).scan("runs").filter(mode="external", model_id=team)
+    # With the last one again, since a team may replace its file until the deadline.
+    first = source.wanted.since or runs.select(pl.max("reference_date")).collect().item()
+    last = eastern_today() + timedelta(days=6)
+    days, n_found = [day for day in rounds if (first or day) <= day <= last], 0
+    source.client.tell(f"{team}: {len(days)} rounds")
+    for day in days:
+        for extension in ("csv", "parquet"):
+            path = f"model-output/{team}/{day}-{team}.{extension}"
+            with suppress(NotFound):
+                content = source.client.get(_url(source, path), {}, _is_submission)
+                yield InputFile(f"flusight/{path}", content), Options()
+                n_found += 1
+                break
+    if days and not (n_found or first):
+        raise FluhouseError(f"The hub has no forecast by {team}. Check the name and its capitals.")
+
+
+def _is_submission(content: bytes) -> None:
+    if not content.startswith(b"PAR1"):
+        # Teams' own files need not end their last line.
+        table_with("reference_date target value")(content + b"\n")
+
+
+def _file(source: Source, path: str, columns: str) -> InputFile:
+    content = source.client.get(_url(source, path), {}, table_with(columns))
+    return InputFile(f"flusight/{path}", content)
+
+
+def _url(source: Source, path: str) -> str:
+    return f"{source.settings.flusight_url}/{path}"

@@ -1,0 +1,58 @@
+"""CDC's own table of admissions. It keeps no history, so what is fetched is released today."""
+
+from dataclasses import replace
+
+import polars as pl
+
+from fluhouse.errors import FluhouseError
+from fluhouse.warehouse.clock import eastern_today
+from fluhouse.warehouse.connectors.source import ONLY_NEW, Files, Source, key_from, table_with
+from fluhouse.warehouse.readers.unpacking import InputFile
+
+KEY_VARIABLE = "SOCRATA_APP_TOKEN"
+# Friday's, and Wednesday's preliminary one.
+_TABLES = ("ua7e-t2fy", "mpgq-jmmr")
+_COLUMNS = "weekendingdate jurisdiction totalconfflunewadm totalconfflunewadmperchosprep"
+_PAGE_ROWS = 20_000
+
+
+def fetch(source: Source) -> Files:
+    if key := key_from(KEY_VARIABLE):
+        source.client.authorise("X-App-Token", key)
+    source.obey()
+    tables = {name: _table(source, name) for name in _TABLES}
+    # If both reach the same week, Friday's is the later.
+    name = max(tables, key=lambda name: tables[name]["weekendingdate"].fill_null("").sort()[-1])
+    content = tables[name].sort(pl.all()).write_csv().encode()
+    yield InputFile(f"nhsn/{name}.csv", content), replace(ONLY_NEW, today=eastern_today())
+
+
+def _table(source: Source, name: str) -> pl.DataFrame:
+    pages: list[pl.DataFrame] = []
+    # Until an empty page, because a server may give fewer rows than were asked for.
+    while not pages or len(pages[-1]):
+        offset = sum(map(len, pages))
+        source.client.tell(f"{name}, from row {offset + 1:,}")
+        asked = {"$select": _COLUMNS.replace(" ", ","), "$order": ":id"}
+        content = source.client.get(
+            f"{source.settings.nhsn_url}/{name}.csv",
+            asked | {"$limit": str(_PAGE_ROWS), "$offset": str(offset)},
+            _page if offset else table_with(_COLUMNS),
+        )
+        try:
+            pages.append(_page(content))
+        except ValueError as error:
+            source.client.forget()
+            raise FluhouseError(f"nhsn/{name}.csv is unusable: {error}. Try later.") from None
+        if len(pages) > 1 and pages[-1].equals(pages[-2]):
+            source.client.forget()
+            raise FluhouseError("The server gives one page again and again. Check nhsn_url.")
+    return pl.concat(pages)
+
+
+def _page(content: bytes) -> pl.DataFrame:
+    table_with(_COLUMNS, may_be_empty=True)(content)
+    try:
+        return pl.read_csv(content, columns=_COLUMNS.split(), infer_schema=False)
+    except pl.exceptions.PolarsError:
+        raise ValueError("it is not well-formed CSV") from None

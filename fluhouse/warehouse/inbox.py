@@ -1,0 +1,37 @@
+"""The home's `inbox/`: files that wait to be loaded, and where they go afterwards."""
+
+from itertools import count
+from pathlib import Path
+
+from fluhouse.warehouse.home import Home
+
+LOADED, REFUSED = "loaded", "refused"
+_UNFINISHED = (".part", ".crdownload", ".tmp", ".download")
+
+
+def waiting(home: Home) -> list[Path]:
+    """Oldest first, since a later release must be loaded later."""
+    found = (
+        path
+        for path in home.inbox.glob("*")
+        if path.name not in (LOADED, REFUSED)
+        and not path.name.startswith((".", "~$"))
+        and path.suffix not in _UNFINISHED
+        and path.exists()
+    )
+    return sorted(found, key=lambda path: (changed_at(path), path.name))
+
+
+def changed_at(path: Path) -> float:
+    return max(each.lstat().st_mtime for each in (path, *path.rglob("*")))
+
+
+def put_away(path: Path, refusal: str | None = None) -> Path:
+    """Beside a refused file goes the reason. Nothing is overwritten."""
+    folder = path.parent / (REFUSED if refusal else LOADED)
+    folder.mkdir(exist_ok=True)
+    names = (folder / (f"{n}-{path.name}" if n > 1 else path.name) for n in count(1))
+    moved = path.rename(next(name for name in names if not name.exists()))
+    if refusal:
+        moved.with_name(f"{moved.name}.reason.txt").write_text(refusal + "\n", encoding="utf-8")
+    return moved

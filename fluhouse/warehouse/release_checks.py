@@ -1,0 +1,53 @@
+"""The faults that `release_checks_as_of` finds, in words."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import date
+from itertools import groupby
+from typing import Any
+
+from fluhouse.warehouse.home import Home
+from fluhouse.warehouse.published import query
+
+_LISTED = 6
+
+
+@dataclass(frozen=True)
+class Fault:
+    signal: str
+    # stale, missing, jump or revision.
+    kind: str
+    message: str
+
+    @property
+    def stops_export(self) -> bool:
+        return self.kind in ("stale", "missing")
+
+
+def faults(
+    home: Home, day: date, signals: Collection[str], locations: Collection[str] | None = None
+) -> list[Fault]:
+    """With `locations`, by our codes or the hub's, only those matter."""
+    given = {"signals": list(signals), "locations": None if locations is None else list(locations)}
+    rows = query(home, "faults", day=day, **given)
+    return [
+        Fault(signal, kind, _message(kind, list(own)))
+        for (signal, kind), own in groupby(rows, lambda row: (row["signal"], row["fault"]))
+    ]
+
+
+def _message(kind: str, rows: list[dict[str, Any]]) -> str:
+    signal, week = rows[0]["signal"], rows[0]["newest_week"]
+    if kind == "stale":
+        return f"{signal} is stale: its newest week ends on {week}, and {rows[0]['date']} is due."
+    places = [
+        row["location"]
+        if kind == "missing"
+        else f"{row['location']} {row['date']} ({row['earlier_value']:g} to {row['value']:g})"
+        for row in rows
+    ]
+    listed = ", ".join(places[:_LISTED])
+    listed += f" and {len(places) - _LISTED} more" if len(places) > _LISTED else ""
+    if kind == "missing":
+        return f"{signal} is partial: the week ending {week} lacks {listed}."
+    return f"{signal} has an implausible {kind} in {listed}."

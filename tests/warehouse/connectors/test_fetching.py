@@ -1,0 +1,185 @@
+from datetime import date, timedelta
+
+import polars as pl
+import pytest
+
+from fluhouse import FluhouseError
+from fluhouse.warehouse.clock import eastern_today
+from fluhouse.warehouse.store import Store
+from fluhouse.warehouse.unloading import mark
+from tests.hubs import ROUND, write_hub
+from tests.services import Reply
+
+WEEKS = [date(2018, 12, 15) + timedelta(weeks=n) for n in range(4)]
+FORECAST = (
+    "reference_date,target,horizon,target_end_date,location,output_type,output_type_id,value\n"
+    f"{ROUND},wk inc flu hosp,0,{ROUND},25,quantile,0.5,7"
+)
+
+
+def issued(n_releases, lag_days):
+    """Each release has every week so far, with its own number as the value."""
+    return [
+        (WEEKS[release] + timedelta(lag_days), week, release + 1.0)
+        for release in range(n_releases)
+        for week in WEEKS[: release + 1]
+    ]
+
+
+@pytest.fixture(autouse=True)
+def post(services, tmp_path):
+    def releases(count):
+        rows = pl.DataFrame(
+            issued(count, 4), ["as_of", "target_end_date", "observation"], orient="row"
+        )
+        rows = rows.with_columns(target=pl.lit("wk inc flu hosp"), location=pl.lit("25"))
+        services.post_admissions(rows, write_hub(tmp_path / "hub") / "hub-config")
+        places = {"nation": "us", "hhs": "4", "census_division": "4", "state": "ny_minus_nyc"}
+        services.archive = pl.DataFrame(
+            {"signal": signal, "report_time": f"{day}T00:00:00Z", "geo_type": level}
+            | {"geo_value": place, "age_group": "all", "fill_method": "source"}
+            | {"reference_time": week, "value": value}
+            for day, week, value in issued(count, 6)
+            for level, place in places.items()
+            for signal in ("ili" if level == "state" else "wili", "pct_positive")
+        )
+        services.issues = pl.DataFrame(
+            {"release_date": str(day), "region": "nat", "issue": 201849 + int(value)}
+            | {"epiweek": 201850 + WEEKS.index(week), "wili": value}
+            for day, week, value in issued(min(count, 3), 6)
+        )
+        for name, weeks in {"mpgq-jmmr": WEEKS[:count], "ua7e-t2fy": WEEKS[: count - 1]}.items():
+            services.nhsn_tables[name] = pl.DataFrame(
+                {"weekendingdate": f"{week}T00:00:00.000", "jurisdiction": place, "other": 1}
+                | {"totalconfflunewadm": 5.0, "totalconfflunewadmperchosprep": 90.0}
+                for week in weeks
+                for place in ("USA", "Region 1", "MA")
+            )
+        days = {WEEKS[0] + timedelta(n): 9 * (n % 2 == 0) for n in range(2 * count - 1)}
+        services.views = {"Influenza": days, "A/B_flu": days}
+
+    releases(2)
+    return releases
+
+
+def stored(home, table="reports"):
+    return Store(home).scan(table).collect()
+
+
+@pytest.mark.parametrize(
+    ("source", "more", "n_series"),
+    [("flusight", {}, 1), ("fluview", {}, 8), ("fluview", {"api": "v3"}, 1)],
+)
+def test_only_what_is_new_is_stored(home, fetch, post, source, more, n_series):
+    names = ["nation"] if more else []
+    fetch(source, *names, **more)
+    assert not fetch(source, *names, **more).load_ids
+    post(3)
+    fetch(source, *names, **more)
+    rows = stored(home)
+    expected = issued(3, 4 if source == "flusight" else 6) * n_series
+    assert sorted(rows["released_on", "date", "value"].rows()) == sorted(expected)
+    assert rows.n_unique(["signal", "location"]) == n_series
+
+
+def test_only_what_is_new_is_asked_for(services, home, fetch):
+    for _ in range(2):
+        fetch("fluview")
+    assert services.asked[-1][1]["report_time_query"] == ">=2018-12-28"
+    assert set(stored(home)["location"]) == {"US", "HHS4", "CEN4", "NY_MINUS_NYC"}
+    for _ in range(2):
+        fetch("flusight")
+    large = [headers for path, _, headers in services.asked if "time-series" in path]
+    assert ["If-None-Match" in headers for headers in large] == [False, True]
+
+
+def test_a_fetch_after_an_unload_gets_the_missing_releases_again(home, fetch, post):
+    mark(home, [str(fetch("flusight").load_ids[0])], is_unloaded=True)
+    post(3)
+    fetch("flusight")
+    assert len(stored(home)) == 6
+
+
+def test_data_that_the_time_series_lacks_counts_from_today(services, home, fetch, post):
+    lagging = services.hub_files["target-data/time-series.csv"]
+    post(3)
+    services.hub_files["target-data/time-series.csv"] = lagging
+    fetch("flusight")
+    assert stored(home).filter(date=WEEKS[2])["released_on"].to_list() == [eastern_today()]
+
+
+def test_teams_are_fetched_and_a_mistyped_one_is_named(services, home, fetch):
+    services.hub_files[f"model-output/A-team/{ROUND}-A-team.csv"] = FORECAST
+    for name, message in {"a-team": "no forecast by a-team", "../x": "no model of a hub"}.items():
+        with pytest.raises(FluhouseError, match=message):
+            fetch("flusight", name)
+    fetch("flusight", "A-team")
+    assert stored(home, "runs")["model_id"].to_list() == ["A-team"]
+
+
+def test_a_range_that_delphi_cuts_short_is_halved(services, home, fetch, post):
+    post(3)
+    services.most_rows = 3
+    fetch("fluview", "nation", api="v3")
+    assert len(stored(home)) == 6
+
+
+def test_nhsn_is_paged_and_the_table_that_reaches_further_is_taken(services, home, fetch):
+    services.most_rows = 4
+    fetch("nhsn")
+    rows = stored(home)
+    assert len(rows) == 2 * 2 * 3
+    assert set(rows["signal", "value", "released_on"].rows()) == {
+        ("flu_admissions", 5, eastern_today()),
+        ("share_reporting", 0.9, eastern_today()),
+    }
+    assert not fetch("nhsn").load_ids
+
+
+def test_page_views_go_on_from_the_last_day_and_fill_quiet_ones(services, home, fetch, post):
+    articles = ("influenza", "A/B flu", "No such page")
+    fetch("pageviews", *articles)
+    assert not fetch("pageviews", *articles).load_ids
+    post(3)
+    fetch("pageviews", *articles)
+    assert services.asked[-2][0].startswith("Influenza/daily/2018121700/")
+    days = stored(home, "searches").filter(query="a/b flu").unique("date").sort("date")
+    assert days["value"].to_list() == [9, 0, 9, 0, 9]
+
+
+BAD_REPLIES = {
+    "empty": lambda whole: "",
+    "cut short": lambda whole: whole[:-4],
+    "an error": lambda whole: '{"result": -1, "error": true, "message": "database error"}',
+    "a page": lambda whole: "<html>Sign in</html>\n",
+    "no rows": lambda whole: whole.partition("\n")[0] + "\n" if whole[0] != "{" else "{}",
+    "a bad value": lambda whole: whole.replace("2018", "1018"),
+}
+
+
+@pytest.mark.parametrize("damage", BAD_REPLIES.values(), ids=BAD_REPLIES)
+@pytest.mark.parametrize("service", ["flusight", "delphi", "delphi_v3", "nhsn", "pageviews"])
+def test_a_bad_reply_stores_nothing_and_the_next_fetch_works(
+    services, home, fetch, service, damage
+):
+    source = "fluview" if "delphi" in service else service
+    names, api = (["nation"], "v3") if service == "delphi_v3" else ([], "v5")
+    usual = getattr(services, service)
+    setattr(services, service, lambda *request: Reply(damage(usual(*request).body)))
+    with pytest.raises(FluhouseError, match="Nothing was loaded"):
+        fetch(source, *names, api=api)
+    assert not home.store.exists()
+    setattr(services, service, usual)
+    assert fetch(source, *names, api=api).load_ids
+
+
+def test_a_key_is_sent_in_a_header_and_kept_nowhere(services, home, fetch, monkeypatch, capsys):
+    monkeypatch.setenv("DELPHI_EPIDATA_KEY", "s3cret")
+    services.faults = {2: Reply('{"detail": "s3cret is not a key"}')}
+    with pytest.raises(FluhouseError, match=r"\(the key\) is not a key"):
+        fetch("fluview")
+    fetch("fluview")
+    assert {headers["token"] for *_, headers in services.asked} == {"s3cret"}
+    assert len(services.asked) == 9
+    files = [path.read_bytes() for path in home.path.rglob("*") if path.is_file()]
+    assert not any(b"s3cret" in text for text in [*files, capsys.readouterr().out.encode()])
