@@ -87,7 +87,8 @@ def simulated(build_once, blank, simulated_files):
                 month,
             )
             steps.predict(["sar3"], replace(month, basis="final"))
-            conduct(home, "kcde", KcdeStudy(trials=1, cases=[(100, 2)]))
+            no_data = date(2001, 1, 6), date(2001, 2, 3)
+            conduct(home, "kcde", KcdeStudy(trials=1, cases=[(100, 2)], flu_weeks=no_data))
             steps.publish()
 
     return build_once("simulated", fill, blank)

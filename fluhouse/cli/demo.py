@@ -11,7 +11,6 @@ from fluhouse.cli import output
 from fluhouse.cli.options import HomeOption, home_of
 
 _BASELINES = ("baseline", "naive", "historical-average", "sar3")
-_REGIONS = ("US", *(f"HHS{number}" for number in range(1, 11)))
 _SMALL_MODELS = """\
 # Written by `fluhouse demo`, to be quick. Real forecasts use the defaults, which are larger.
 [models.gbq]
@@ -56,13 +55,14 @@ def demo(context: typer.Context, home: HomeOption = None) -> None:
 
     located = home_of(context, home)
     refuse_mixing(Store(located), is_simulated=True)
-    first, last = simulator.LAST_SEASON
+    epidemic, (first, last) = simulator.Epidemic(), simulator.LAST_SEASON
+    regions = ["US", *epidemic.states["hhs_region"].unique().sort()]
     output.say(f"Simulating influenza in {located.path}. None of these numbers is real.")
     with pipeline(located) as steps, TemporaryDirectory(dir=located.work) as folder:
         if not located.settings_file.exists():
             located.settings_file.write_text(_SMALL_MODELS, encoding="utf-8")
         with output.working("Simulating and loading"):
-            files = simulator.write_files(Path(folder), simulator.Epidemic())
+            files = simulator.write_files(Path(folder), epidemic)
             loads = [
                 steps.load(
                     LoadConfig(paths=list(map(str, paths)), assume_lag_days=lag, is_simulated=True)
@@ -74,7 +74,7 @@ def demo(context: typer.Context, home: HomeOption = None) -> None:
             ]
         runs = [
             steps.predict(
-                [*_BASELINES, "ridge", "gridge", "bnn-ff"], Request("wili", first, last, _REGIONS)
+                [*_BASELINES, "ridge", "gridge", "bnn-ff"], Request("wili", first, last, regions)
             ),
             steps.predict(["baseline", "sar3", "ensemble"], Request("flu_admissions", first, last)),
             steps.predict(["sar3"], Request("flu_admissions", first, last, basis="final")),
@@ -83,7 +83,7 @@ def demo(context: typer.Context, home: HomeOption = None) -> None:
         recent = last - timedelta(weeks=1)
         steps.predict(["sikjalpha-forest"], Request("flu_admissions", recent, last))
         steps.predict(["kcde", "gp"], Request("wili", recent, last, ["US"]))
-        steps.predict(["fusion"], Request("wili", recent, last, _REGIONS))
+        steps.predict(["fusion"], Request("wili", recent, last, regions))
         with output.working("Scoring, and writing the report"):
             report = steps.report(ReportConfig(as_of=simulator.NEAR_THE_PEAK.isoformat()))
         for loaded in loads:

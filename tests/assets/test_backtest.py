@@ -109,7 +109,7 @@ def test_going_back_to_earlier_settings_shows_the_earlier_run_again(own_copy):
         (
             QUICK["naive"],
             {"first_date": date(2001, 1, 1), "last_date": date(2001, 2, 1)},
-            "No flu_admissions was known on 2001-01-24: its first release is of 2014-08-06",
+            "No flu_admissions was known on 2001-01-24: its first release is of 2014-07-09",
         ),
     ],
 )

@@ -41,7 +41,7 @@ def test_each_dbt_model_is_an_asset_and_each_data_test_a_check(graph, manifest):
 
 def test_predictions_are_partitioned_by_reference_date_and_backfill_in_one_run(graph):
     asset = graph.get(dg.AssetKey(["predictions", "flu_admissions", "baseline"]))
-    assert asset.partitions_def.get_partition_keys()[:2] == ["2014-08-02", "2014-08-09"]
+    assert asset.partitions_def.get_partition_keys()[:2] == ["2014-07-05", "2014-07-12"]
     assert asset.backfill_policy == dg.BackfillPolicy.single_run()
 
 

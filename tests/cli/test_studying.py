@@ -6,7 +6,8 @@ from tests.helpers import attempt, run, sql, write
 
 def test_a_study_prints_draws_and_supersedes_its_last_run(own_copy):
     kept = {path: path.stat().st_mtime_ns for path in (own_copy.work / "cache").iterdir()}
-    printed = run(own_copy, "study", "kcde", "--size", "small", "--set", "trials=2").out
+    settings = ["--set", "trials=2", "--set", "flu_weeks=[2001-01-06, 2001-02-03]"]
+    printed = run(own_copy, "study", "kcde", "--size", "small", *settings).out
     assert "Kullback-Leibler divergence, simulated" in printed
     assert [path.name for path in (own_copy.figures / "kcde").iterdir()] == ["simulation.png"]
     query = "select count(distinct factors ->> 'trial'), count(distinct study_run_id) from {}"

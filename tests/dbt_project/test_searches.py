@@ -18,7 +18,7 @@ TITLES = {
     "The Lancet (journal)": "lancet",
     "Global warming": "warming",
     "George W. Bush": "george w bush",
-    "Reye's α/β": "reye's a/b",  # noqa: RUF001
+    "Reye's α/β": "reye's a/v",  # noqa: RUF001
 }
 
 

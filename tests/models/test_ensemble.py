@@ -85,7 +85,9 @@ def test_paths_follow_past_seasons_to_their_peak():
     known_well = normal(np.tile(curve[given.targets], (1, 1, 3, 1)), 1)
     members = Members(("x",), np.array([given.reference_week]), known_well)
     recipe = Recipe("e", BUILT_IN["ensemble"], {"members": ["x"], "calibrate": False})
-    *_, week, height = run(recipe, replace(given, members=members)).locations["A"].outputs
+    outputs = run(recipe, replace(given, members=members)).locations["A"].outputs
+    found = {(output.target, output.output_type): output for output in outputs}
+    week, height = found["peak_week", "pmf"], found["peak_height", "quantile"]
     likeliest = np.datetime64(week.ids[week.values.argmax()])
     assert abs(season_week[given.target.calendar.dates == likeliest] - 30) <= 2
     assert height.values[0, 11] == pytest.approx(1010, rel=0.2)

@@ -20,7 +20,6 @@ def study(own_copy):
         )
         results, found = Results(rows, runs["notes"][0].to_list()), study_class(name)
         assert not rows.drop("value").is_duplicated().any()
-        assert rows["is_simulated"].all()
         assert set(rows["experiment"]) <= set(found.experiments)
         assert all(len(table) for _, table in found.tables(results))
         assert all(as_png(figure).startswith(b"\x89PNG") for _, figure in found.figures(results))

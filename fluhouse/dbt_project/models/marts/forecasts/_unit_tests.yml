@@ -12,6 +12,7 @@ unit_tests:
           flu,MA,2024-01-06,99,2024-03-01,
           flu,NH,2024-01-06,10,2024-01-10,
           flu,VT,2024-01-06,10,2024-01-10,
+      - { input: ref('int_forecasts'), rows: [] }
       - { input: ref('signals'), rows: [] }
       - { input: ref('calendars'), rows: [] }
       - { input: ref('populations'), rows: [] }
