@@ -9,5 +9,5 @@ select
 from observations
 inner join signals using (signal)
 where value is not null and signals.calendar != 'daily'
-group by all
+group by signal, signals.description, signals.unit, signals.kind
 order by signal != 'flu_admissions', has_forecasts desc, signal asc
