@@ -22,6 +22,7 @@ VIEWS = {
 def test_every_view_draws_offline_with_the_warehouses_numbers(own_copy, tmp_path):
     with duckdb.connect(own_copy.published) as database:
         database.execute("update locations set name = ? where location = 'TX'", [HOSTILE])
+        database.execute("update loads set is_simulated = true")
     path = write(tmp_path / "report.html", render(own_copy, date(2019, 1, 2), None, None))
     with opened(path.as_uri()) as page:
         drawn(page)

@@ -13,8 +13,8 @@ function modelLines(rows, models, x, y, guide) {
 
 function byLocation(rows, models) {
   const ratio = amount("relative_wis", "Relative WIS", {
-    scale: { type: "log", domain: [0.5, 1, 2], range: [BLUE, "#f4f4f4", RED], clamp: true, interpolate: "lab" },
-    legend: { values: [0.5, 0.7, 1, 1.4, 2], format: ".1f", gradientLength: 220 },
+    scale: { type: "log", domain: [1 / 3, 1, 3], range: [BLUE, "#f4f4f4", RED], clamp: true, interpolate: "lab" },
+    legend: { values: [1 / 3, 0.5, 1, 2, 3], format: ".2~f", gradientLength: 220 },
   });
   return chart(rows.filter((row) => row.relative_wis > 0), {
     height: { step: 20 },
@@ -36,7 +36,7 @@ function backfillCost(rows) {
       height: { step: 26 },
       mark: { type: "bar", color: BLUE },
       encoding: {
-        x: amount("cost", "Extra WIS", { axis: { format: "+.0%", tickCount: 5 } }),
+        x: amount("cost", "Extra WIS", { axis: { format: "+.2~%", tickCount: 5 } }),
         y: { field: "model_id", type: "nominal", title: null, sort: "-x" },
         tooltip: tips({ wis_vintage: "WIS as known then", wis_final: "WIS on today's values" }),
       },
