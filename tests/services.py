@@ -117,5 +117,7 @@ def serving():
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
         services.url = f"http://127.0.0.1:{server.server_port}"
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-        yield services
-        server.shutdown()
+        try:
+            yield services
+        finally:
+            server.shutdown()

@@ -24,7 +24,8 @@ class ExportConfig(dg.Config):
     # From the home.
     to: str = "submissions"
     hub: str | None = None
-    run: Literal["newest", "exported"] | None = None
+    # `only` refuses a round that was exported and then forecast again.
+    run: Literal["only", "newest", "exported"] = "only"
     force: bool = False
 
 

@@ -32,7 +32,7 @@ class Export:
     folder: Path
     hub: Path | None = None
     # Needed only if the round was exported and has been forecast again since.
-    run: Literal["newest", "exported"] | None = None
+    run: Literal["only", "newest", "exported"] = "only"
     # Despite a stale or partial release.
     force: bool = False
 
@@ -129,14 +129,16 @@ def _stored(home: Home, request: Export) -> pl.DataFrame:
     key = {name: getattr(request, name) for name in ("signal", "model_id", "reference_date")}
     with connect(home.path) as database:
         rows = database.sql(query_text("submission"), params=key).pl()
-    if request.run is None and not rows["is_newest"].all():
+    if request.run == "only" and not rows["is_newest"].all():
         raise FluhouseError(
             "This round was exported, and has been forecast again since. Say which to write: "
             "--run newest, or --run exported."
         )
     if request.run == "exported" and not rows["is_exported"].any():
         raise FluhouseError("This round has not been exported yet. Leave out --run.")
-    if (chosen := rows.filter(f"is_{request.run or 'newest'}")).is_empty():
+    if (
+        chosen := rows.filter("is_exported" if request.run == "exported" else "is_newest")
+    ).is_empty():
         raise FluhouseError(
             f"{request.model_id} has no forecast of {request.signal} for {request.reference_date}. "
             f"Run `fluhouse forecast --signal {request.signal} --models {request.model_id} "

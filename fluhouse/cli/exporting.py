@@ -40,7 +40,7 @@ def export(
         reference_date=reference_date.isoformat(),
         to=str(to.absolute()),
         hub=str(hub) if hub else None,
-        run=run,
+        run=run or "only",
         force=force,
     )
     with pipeline(located) as steps, output.working("Exporting"):

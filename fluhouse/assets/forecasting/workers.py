@@ -8,7 +8,7 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from itertools import islice
 from typing import Any, Protocol, Self, TypeVar
 
-from loky import BrokenProcessPool, ProcessPoolExecutor, cpu_count
+from loky import BrokenProcessPool, cpu_count, get_reusable_executor
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
@@ -24,7 +24,11 @@ Jobs = Iterable[tuple[Key, tuple[Any, ...]]]
 WORKERS_VARIABLE = "FLUHOUSE_WORKERS"
 # How often a cluster is asked whether its workers have come or gone.
 _LOOK_SECONDS = 10
-_ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+_ENVIRONMENT = {
+    **dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1"),
+    # Loky would take the import of torch for a leak, and restart the worker.
+    "LOKY_MAX_MEMORY_LEAK_SIZE": "4e9",
+}
 
 
 class Pool(Protocol):
@@ -48,8 +52,13 @@ class _Processes:
         if not (asked.isdecimal() and int(asked)):
             raise FluhouseError(f"{WORKERS_VARIABLE} is '{asked}'. Set it to 1 or more.")
         self._count = int(asked)
-        self._pool = ProcessPoolExecutor(
-            self._count, env=_ONE_THREAD, initializer=_end_with, initargs=(os.getpid(),)
+        # Workers take seconds to start, so a command's steps share them.
+        self._pool = get_reusable_executor(
+            self._count,
+            timeout=None,
+            env=_ENVIRONMENT,
+            initializer=_end_with,
+            initargs=(os.getpid(),),
         )
 
     def size(self) -> int:
@@ -68,7 +77,8 @@ class _Processes:
             raise FluhouseError(self._DIED) from None
 
     def close(self, *, at_once: bool) -> None:
-        self._pool.shutdown(kill_workers=at_once)
+        if at_once:
+            self._pool.shutdown(kill_workers=True)
 
 
 def _end_with(parent: int) -> None:
