@@ -6,8 +6,8 @@ from contextlib import closing
 from pathlib import Path
 
 import dagster as dg
-from sqlalchemy import Engine, event
 
+from fluhouse.assets.event_log import OpenEventLog
 from fluhouse.warehouse.files import write_atomically
 from fluhouse.warehouse.home import Home
 
@@ -35,17 +35,16 @@ def open_instance(home: Home) -> dg.DagsterInstance:
     if not (ready.exists() and all(map(_is_readable, ready.parent.glob("history/**/[ri]*.db")))):
         for name in ("history", "schedules"):
             shutil.rmtree(ready.parent / name, ignore_errors=True)
-    if not event.contains(Engine, "connect", _without_flushing):
-        event.listen(Engine, "connect", _without_flushing)
-    instance = dg.DagsterInstance.from_config(str(instance_folder(home)))
+    events = {
+        "module": OpenEventLog.__module__,
+        "class": OpenEventLog.__name__,
+        "config": {"base_dir": str(ready.parent / "history" / "runs")},
+    }
+    instance = dg.DagsterInstance.local_temp(
+        str(instance_folder(home)), overrides={"event_log_storage": events}
+    )
     ready.touch()
     return instance
-
-
-def _without_flushing(connection: object, _: object) -> None:
-    """Dagster waits for the disk after each of a run's hundreds of events. Its log can be lost."""
-    if isinstance(connection, sqlite3.Connection):
-        connection.execute("pragma synchronous = off")
 
 
 def _is_readable(path: Path) -> bool:
