@@ -38,13 +38,15 @@ class Result:
     seconds: float
 
 
-def fit(recipe: Recipe, snapshot: Snapshot) -> Fit | None:
-    """None if the model cannot be fitted yet. Rounds then fit for themselves, and say why not."""
+def fit(recipe: Recipe, snapshot: Snapshot) -> Fit | str | None:
+    """None if it cannot be fitted yet, or the error's text. Rounds then fit for themselves."""
     model = recipe.build()
     try:
         return _fit(model, snapshot)
-    except Exception:
+    except Skip:
         return None
+    except Exception as error:
+        return _describe(error)
 
 
 def run(recipe: Recipe, snapshot: Snapshot, earlier_fit: Fit | None = None) -> Result:

@@ -1,5 +1,7 @@
 """Weekly measurements from single records, on literal rows."""
 
+import re
+
 import pytest
 
 from fluhouse.assets.loads import LoadConfig
@@ -18,6 +20,14 @@ LAB = """
     2024-01-12,MA,SECRET-3,0,1,2024-01-20
     2024-01-10,NH,SECRET-4,1,0,2024-01-11
 """
+# A week later: a lab that closes at weekends, and corrects a result.
+WEEKDAYS = """
+    date,location,facility_id,record_id,flu_a,flu_b,as_of
+    2024-01-15,TX,SECRET-5,a,0,0,2024-01-21
+    2024-01-17,TX,SECRET-5,b,0,0,2024-01-21
+    2024-01-19,TX,SECRET-5,c,0,0,2024-01-21
+    2024-01-19,TX,SECRET-5,c,1,0,2024-01-23
+"""
 THERMOMETERS = """
     time,location,device_id,age,temperature
     2024-01-07T04:00Z,MA,SECRET-0,,39
@@ -35,8 +45,10 @@ THERMOMETERS = """
 def records(build_once, blank):
     def fill(home):
         write(home.settings_file, "[records]\nmin_records = 3")
-        # The second lab file repeats the first, as overlapping extracts do.
-        texts = {"lab": LAB, "again": LAB.rstrip(), "thermometers": THERMOMETERS}
+        # Two files repeat the first, as overlapping extracts do: one without its release dates.
+        undated = re.sub(r",[^,\n]*$", "", LAB.rstrip(), flags=re.MULTILINE)
+        texts = {"lab": LAB, "again": LAB.rstrip(), "undated": undated}
+        texts |= {"weekdays": WEEKDAYS, "thermometers": THERMOMETERS}
         paths = [str(write(home.path / f"{name}.csv", text)) for name, text in texts.items()]
         with pipeline(home) as steps:
             steps.load(LoadConfig(paths=paths, assume_lag_days=1))
@@ -45,12 +57,12 @@ def records(build_once, blank):
     return build_once("records", fill, blank)
 
 
-def measured(home, day, location, prefix):
+def measured(home, day, location, prefix, week="2024-01-13"):
     query = """
         select signal[len($3) + 1:], value from observations_as_of($1::date)
-        where location = $2 and date = '2024-01-13' and starts_with(signal, $3)
+        where location = $2 and date = $4::date and starts_with(signal, $3)
     """
-    return dict(sql(home, query, day, location, prefix))
+    return dict(sql(home, query, day, location, prefix, week))
 
 
 def test_lab_counts_grow_as_results_come_out(records):
@@ -62,6 +74,12 @@ def test_lab_counts_grow_as_results_come_out(records):
     }
     later = measured(records, "2024-01-20", "MA", "lab_")
     assert (later["tests"], later["facilities"]) == (5, 3)
+
+
+def test_a_week_of_weekdays_is_whole_and_a_correction_adds_no_test(records):
+    for day, positives in {"2024-01-21": 0, "2024-01-23": 1}.items():
+        found = measured(records, day, "TX", "lab_", "2024-01-20")
+        assert (found["tests"], found["positives"]) == (3, positives)
 
 
 def test_a_state_with_too_few_records_counts_only_in_its_regions(records):

@@ -41,6 +41,11 @@ SERIES = "over (partition by signal, location order by date)"
             f"{KEYS}, value / max(value) over (partition by signal) as mine {KNOWN}",
             "reads the future",
         ),
+        (
+            "select location, date, z_score as mine "
+            "from query_features_as_of(day, only_period := 'week') where query = 'fever'",
+            "reads the future",
+        ),
         (f"select location, date, value as mine {KNOWN}", "one row for each location, date"),
         (f"{KEYS}, value as other {KNOWN}", "a number called `mine`"),
         (f"{KEYS},\nvaleu as mine {KNOWN}", "line 2: .*valeu"),

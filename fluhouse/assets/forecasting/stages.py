@@ -22,10 +22,13 @@ class Stages:
     def __init__(self, snapshots: Snapshots, cache: Cache, workers: Workers) -> None:
         self._snapshots, self._cache, self._workers = snapshots, cache, workers
         self._arrays: dict[str, Fit] = {}
+        self._failed_fits: dict[str, str] = {}
 
     def results(self, tasks: list[Task]) -> Iterable[tuple[Key, running.Result]]:
         self.arrays((past for task in tasks for past in task.past_members), tasks)
-        return self._map("Forecasting", running.run, _by_round(tasks))
+        for key, result in self._map("Forecasting", running.run, _by_round(tasks)):
+            failures = (self._failed_fits.get(fit.fingerprint) for fit in key[0].fits)
+            yield key, replace(result, notes=[*filter(None, failures), *result.notes])
 
     def arrays(self, tasks: Iterable[Task], also_fit: Iterable[Task] = ()) -> dict[str, Fit]:
         """By fingerprint, what `run_as_member` gives for the rounds that had any data."""
@@ -38,7 +41,11 @@ class Stages:
         fits = _distinct(fit for task in (*missing, *also_fit) for fit in task.fits)
         unfitted = [task for task in fits if task.fingerprint not in self._cache]
         for (task, _), fit in self._map("Fitting", running.fit, unfitted):
-            if fit is not None:
+            if isinstance(fit, str):
+                self._failed_fits[task.fingerprint] = (
+                    f"The fit on {task.round.cutoff} failed, so it was fitted anew. {fit}"
+                )
+            elif fit is not None:
                 self._cache.write(task.fingerprint, fit)
         for (task, _), forecast in self._map("Running models", running.run_as_member, missing):
             self._arrays[task.fingerprint] = forecast

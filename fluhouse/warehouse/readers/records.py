@@ -1,5 +1,6 @@
 """Single lab tests and thermometer readings. Only the columns that are counted are kept."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from zoneinfo import available_timezones
 
@@ -10,6 +11,8 @@ from fluhouse.warehouse.readers.format import Format, Options, Parsed
 from fluhouse.warehouse.readers.table import FIRST_DAY, LAST_DAY, Table
 from fluhouse.warehouse.reference import seed_rows
 
+_LAB_TESTS = "date location facility_id flu_a flu_b"
+_THERMOMETERS = "time location device_id temperature"
 _RESULTS = {
     **dict.fromkeys(["1", "1.0", "true", "yes", "positive", "pos", "detected"], True),
     **dict.fromkeys(["0", "0.0", "false", "no", "negative", "neg", "not detected"], False),
@@ -27,8 +30,9 @@ def read_lab_tests(table: Table, options: Options) -> Parsed:
         record = pl.lit(table.text("record_id"))
     else:
         # Files that overlap then agree on which test is which.
-        same = pl.struct("facility_id", "location", "date", *results)
-        record = pl.col("line").cum_count().over(same).cast(pl.String)
+        typed = pl.col("flu_a", "flu_b").fill_null(False).cast(pl.Int8)
+        same = pl.struct("facility_id", "location", "date", typed)
+        record = pl.concat_str(typed, pl.col("line").cum_count().over(same))
     rows = rows.with_columns(record_id=record)
     valid = rows.filter(pl.any_horizontal(pl.col(results).is_not_null()))
     return Parsed("lab_tests", valid).skipped(len(rows) - len(valid), "a test with no result")
@@ -108,7 +112,23 @@ def _check_zones(table: Table, rows: pl.DataFrame) -> None:
     table.refuse(has_none, "its location spans time zones. Give a state, or a `time_zone`.")
 
 
+def _refuse(table: Table, options: Options) -> Parsed:
+    """Before another reader takes them for a table of series, and publishes every cell."""
+    needed = _THERMOMETERS if "device_id" in table else _LAB_TESTS
+    missing = [name for name in needed.split() if name not in table]
+    raise FluhouseError(
+        f"{table.file.name} seems to hold single records, and its header lacks "
+        f"{', '.join(missing)}. Records need the columns {needed.replace(' ', ', ')}."
+    )
+
+
+def _has_records(columns: Sequence[str]) -> bool:
+    marks = {"facility_id", "flu_a"}, {"facility_id", "flu_b"}, {"device_id"}, {"record_id"}
+    return any(mark <= set(columns) for mark in marks) and "value" not in columns
+
+
 FORMATS = (
-    Format("lab tests", "date location facility_id flu_a flu_b", read_lab_tests),
-    Format("thermometer readings", "time location device_id temperature", read_thermometers),
+    Format("lab tests", _LAB_TESTS, read_lab_tests),
+    Format("thermometer readings", _THERMOMETERS, read_thermometers),
+    Format("incomplete records", _has_records, _refuse),
 )

@@ -15,7 +15,11 @@ SCHEMA = "features"
 _MODEL = """\
 {{{{ config(materialized='table_macro', schema='{schema}', alias='{name}') }}}}
 {dependencies}
-select cast(signal as varchar) as signal, location, date, cast("{name}" as double) as value
+select
+    cast(signal as varchar) as signal,
+    location,
+    date,
+    if(isfinite(cast("{name}" as double)), cast("{name}" as double), null) as value
 from (
     from (
 {sql}

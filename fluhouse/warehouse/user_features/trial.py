@@ -73,9 +73,13 @@ def _rows(feature: UserFeature, database: duckdb.DuckDBPyConnection, last: date)
     """The feature as of today, from inputs that end on `last`."""
     cut = re.sub(rf"(?i)\b(?:main\.)?({'|'.join(AS_OF)})\b", r"cut_\1", feature.sql)
     for macro in set(AS_OF) & set(feature.reads):
-        more = ", only_period := null" * (macro == "query_features_as_of")
+        is_searches = macro == "query_features_as_of"
+        more = ", only_period := null" * is_searches
+        # These two are scaled over the whole series, so a cut changes them all.
+        changed = "replace (null::double as min_max, null::double as z_score)"
         database.execute(
             f"create or replace temp macro cut_{macro}(day{more}) as table "
+            f"select * {changed * (is_searches and last < date.max)} "
             f"from {macro}(day{more.replace('null', 'only_period')}) where date <= date '{last}'"
         )
     # On the query's first line, so that an error's line is the file's.

@@ -50,3 +50,8 @@ def test_an_error_names_the_line_and_quotes_nothing(content, message):
     with pytest.raises(FluhouseError, match=f"line 2: .*{message}") as raised:
         read(content)
     assert "SECRET" not in str(raised.value)
+
+
+def test_records_that_lack_a_column_are_not_taken_for_search_volume():
+    with pytest.raises(FluhouseError, match="its header lacks location"):
+        read("date,mrn,facility_id,flu_a,flu_b\n2024-01-06,884213,7,0,1\n2024-01-07,12,7,0,0")

@@ -26,7 +26,7 @@ class Timing:
 def network(
     season: Season, timing: Timing, design: Design, has_queries: bool, seeds: Sequence[int]
 ) -> Fit:
-    from fluhouse.models.bnn.training import sample, train
+    from fluhouse.models.bnn.training import BATCH, sample, train
 
     season = season if has_queries else replace(season, queries=())
     unit = float(np.nanmean(season.targets)) / USUAL_LEVEL
@@ -36,6 +36,8 @@ def network(
         for each in (days, season.tested)
     )
     is_whole = np.isfinite(x).all(axis=(1, 2))
+    if is_whole.sum() < BATCH:
+        return {"reason": np.array("too little of its history was known in time to train on")}
     try:
         weights = train(design, x[is_whole], season.targets[days[is_whole], None] / unit, seeds)
     except Diverged as error:

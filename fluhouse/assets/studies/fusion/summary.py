@@ -33,7 +33,7 @@ def tables(results: Results) -> Iterator[tuple[str, pl.DataFrame]]:
             by_season = means.sort("season").pivot("season", index="model").sort("model")
             yield f"{title}, mean regional {_RATIO}: {label(table)}", by_season
     if "training" in results and len(table := results["training"].filter(_IS_REGION)):
-        pairs = (variants.IN_SEASON, variants.ALL_WEEKS), (variants.SLIDING, variants.WHOLE)
+        pairs = (variants.IN_SEASON, variants.ALL_WEEKS), (variants.SLIDING, variants.USUAL)
         for number, (tried, usual) in enumerate(pairs, 1):
             title = f"Table {number}, % more RMSE with {tried} than {usual}: {label(table)}"
             yield title, _increase(table, tried, usual)

@@ -18,7 +18,7 @@ LEVELS: Mapping[str, tuple[str, ...] | None] = {
     "with national and state": None,
 }
 IN_SEASON, ALL_WEEKS = "in-season weeks", "all weeks"
-SLIDING, WHOLE = "two years", "whole history"
+SLIDING, USUAL = "two years", "the usual window"
 
 
 def nowcasts(
@@ -49,7 +49,7 @@ def nowcasts(
         IN_SEASON: {"in_season_only": True},
         ALL_WEEKS: {"in_season_only": False},
         SLIDING: {"window_weeks": 104},
-        WHOLE: {},
+        USUAL: {},
     }
     for name, change in changes.items():
         variant = model.model_copy(update=change)

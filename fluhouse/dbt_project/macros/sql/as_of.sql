@@ -27,3 +27,12 @@
 {% macro only_signal() -%}
     cast(only_signal as varchar)
 {%- endmacro %}
+
+{# The day on which an undated value counts as released. Once its series has real releases, settled
+   values may fill old holes, but they must not stand in for a report that came late. #}
+{% macro assumed_release(date, lag_days, first_recorded_on) -%}
+    {{ date }} + case
+        when {{ first_recorded_on }} <= {{ date }} + {{ lag_days }} then greatest(26 * 7, {{ lag_days }})
+        else {{ lag_days }}
+    end
+{%- endmacro %}

@@ -19,13 +19,15 @@
         group by date
     ),
 
-    -- Half a week would read as a quiet one, so a week waits until the records span it.
+    -- Half a week would read as a quiet one, so a week waits until the records span it. Monday to
+    -- Friday will do once the week is over, since some labs close at weekends.
     whole_weeks as (
         select
             week_start,
             week_end,
-            min(valid_from) filter (where date <= week_start) as begun_on,
-            min(valid_from) filter (where date >= week_end) as ended_on
+            min(valid_from) filter (where date <= week_start + 1) as begun_on,
+            min(greatest(valid_from, week_end + cast(date < week_end as integer)))
+                filter (where date >= week_end - 1) as ended_on
         from {{ ref('epiweeks') }}
         cross join firsts
         group by week_start, week_end

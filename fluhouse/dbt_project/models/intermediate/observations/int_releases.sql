@@ -14,16 +14,11 @@ first_recorded as (
     group by signal, location, date
 ),
 
--- Once a series has real releases, settled values may fill its old holes, but they must not
--- stand in for a report that came late.
 assumed as (
     select
         reports.*,
-        reports.date + case
-            when series.first_recorded_on <= reports.date + reports.assumed_lag_days
-                then greatest(26 * 7, reports.assumed_lag_days)
-            else reports.assumed_lag_days
-        end as valid_from,
+        {{ assumed_release('reports.date', 'reports.assumed_lag_days', 'series.first_recorded_on') }}
+            as valid_from,
         max(reports.date) over (partition by reports.load_id, signal) as file_ends_on
     from reports
     inner join {{ ref('int_series') }} as series using (signal, location)

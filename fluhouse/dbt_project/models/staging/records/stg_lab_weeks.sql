@@ -1,17 +1,39 @@
--- A test that is in several files counts once, from its first release.
-with tests as (
+with recorded as (
+    select location, min(released_on) as first_recorded_on
+    from {{ source('store', 'lab_tests') }}
+    group by location
+),
+
+releases as (
+    select
+        *,
+        hash(location, date, facility_id, record_id) as test,
+        coalesce(released_on, {{ assumed_release('date', 'assumed_lag_days', 'first_recorded_on') }})
+            as valid_from,
+        cast(coalesce(flu_a, false) as integer) as is_a,
+        cast(coalesce(flu_b, false) as integer) as is_b,
+        cast(coalesce(flu_a or flu_b or flu, false) as integer) as is_positive
+    from {{ source('store', 'lab_tests') }}
+    inner join recorded using (location)
+),
+
+-- A test that is in several files counts once. A corrected result counts as its difference.
+changes as (
     select
         location,
         date,
+        valid_from,
         facility_id,
-        flu_a,
-        flu_b,
-        flu,
-        min(coalesce(released_on, date + assumed_lag_days)) as valid_from,
-        min(released_on) is distinct from valid_from as is_assumed,
-        min(load_id) as load_id
-    from {{ source('store', 'lab_tests') }}
-    group by location, date, facility_id, flu_a, flu_b, flu, record_id
+        released_on is null as is_assumed,
+        load_id,
+        cast(row_number() over by_release = 1 as integer) as n_tests,
+        is_a - lag(is_a, 1, 0) over by_release as n_a,
+        is_b - lag(is_b, 1, 0) over by_release as n_b,
+        is_positive - lag(is_positive, 1, 0) over by_release as n_positive
+    from releases
+    window by_release as (
+        partition by test order by valid_from, released_on nulls last, load_id, is_a, is_b, is_positive
+    )
 ),
 
 by_facility as (
@@ -22,11 +44,12 @@ by_facility as (
         facility_id,
         bool_and(is_assumed) as is_assumed,
         max(load_id) as load_id,
-        count(*) as lab_tests,
-        count(*) filter (where flu_a) as lab_flu_a,
-        count(*) filter (where flu_b) as lab_flu_b,
-        count(*) filter (where flu_a or flu_b or flu) as lab_positives
-    from tests
+        sum(n_tests) as lab_tests,
+        sum(n_a) as lab_flu_a,
+        sum(n_b) as lab_flu_b,
+        sum(n_positive) as lab_positives
+    from changes
+    where n_tests != 0 or n_a != 0 or n_b != 0 or n_positive != 0
     group by location, date, valid_from, facility_id
 ),
 

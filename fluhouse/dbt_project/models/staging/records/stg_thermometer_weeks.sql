@@ -5,6 +5,13 @@ with settings as (
     from {{ source('store', 'record_settings') }}
 ),
 
+places as (
+    select location, any_value(us_locations.time_zone) as time_zone, min(released_on) as first_recorded_on
+    from {{ source('store', 'thermometer_readings') }}
+    inner join {{ ref('us_locations') }} as us_locations using (location)
+    group by location
+),
+
 -- A missing field is a value of its own, so a device's unnamed users count as one.
 readings as (
     select
@@ -13,11 +20,13 @@ readings as (
         cast(timezone(coalesce(stored.time_zone, places.time_zone), timezone('UTC', time)) as date)
             as local_date,
         celsius > (select settings.threshold from settings) as is_fever,
-        min(coalesce(released_on, local_date + assumed_lag_days)) as valid_from,
+        min(coalesce(
+            released_on, {{ assumed_release('local_date', 'assumed_lag_days', 'first_recorded_on') }}
+        )) as valid_from,
         min(released_on) is distinct from valid_from as is_assumed,
         min(load_id) as load_id
     from {{ source('store', 'thermometer_readings') }} as stored
-    inner join {{ ref('us_locations') }} as places using (location)
+    inner join places using (location)
     group by location, person, time, local_date, is_fever
 ),
 
