@@ -104,7 +104,8 @@ def _passed_faults(home: Home, request: Export, hub: config.Hub) -> list[str]:
     if not request.force and (stops := [f.message for f in found if f.stops_export]):
         raise FluhouseError(
             f"The round of {request.reference_date} was not exported. {' '.join(stops)} Run it "
-            "again when the data is out, or export it as it is with --force."
+            "again when the data is out, or export it as it is with --force. If the hub has moved "
+            "the deadline, load a rounds file with the new cutoff (docs/weekly.md)."
         )
     return [fault.message for fault in found]
 

@@ -29,13 +29,10 @@ class LoadConfig(dg.Config):
     encoding: str | None = None
     decimal: str | None = Field(default=None, pattern="^(point|comma)$")
     is_simulated: bool = False
-    # The day on which a file without release dates counts as loaded.
-    today: str | None = None
 
     def options(self) -> Options:
         flags = self.model_dump(exclude={"paths", "is_simulated"})
-        days = {name: parse_day(flags[name]) for name in ("as_of", "today")}
-        return Options(**flags | days)
+        return Options(**flags | {"as_of": parse_day(self.as_of)})
 
 
 def loads_asset(home: Home, sources: Sequence[dg.AssetKey] = ()) -> dg.AssetsDefinition:

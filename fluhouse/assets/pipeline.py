@@ -3,7 +3,6 @@
 import logging
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -16,6 +15,7 @@ from fluhouse.assets.exporting import Exported
 from fluhouse.assets.fetching import FetchConfig, fetch_asset
 from fluhouse.assets.forecasting.backtest import Tally
 from fluhouse.assets.forecasting.catalog import Catalog
+from fluhouse.assets.forecasting.predicted import Predicted
 from fluhouse.assets.forecasting.request import Request, locations_by_round, reference_dates
 from fluhouse.assets.instance import open_instance
 from fluhouse.assets.keys import after_forecasts, asset_key, prediction_key
@@ -26,18 +26,10 @@ from fluhouse.assets.studying import StudyConfig, study_asset
 from fluhouse.warehouse import dbt
 from fluhouse.warehouse.build import Build, read_build
 from fluhouse.warehouse.home import Home
-from fluhouse.warehouse.inputs import Inputs, Round
+from fluhouse.warehouse.inputs import Inputs
 from fluhouse.warehouse.loading import LoadResult
 from fluhouse.warehouse.publish import is_published
 from fluhouse.warehouse.store import Store
-
-
-@dataclass(frozen=True)
-class Predicted:
-    request: Request
-    rounds: list[Round]
-    locations: list[str]
-    tallies: dict[str, Tally]
 
 
 class Pipeline:

@@ -1,6 +1,5 @@
 """The jobs, and what starts them: the weekly schedule, the inbox, and a finished backfill."""
 
-import time
 from collections.abc import Callable
 
 import dagster as dg
@@ -14,27 +13,22 @@ from fluhouse.warehouse.clock import EASTERN
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.settings import read_settings, setting_error
 
-# A file that changed more lately may still be on its way.
-_SETTLED_SECONDS = 20
-
 
 def weekly_job(home: Home) -> dg.JobDefinition:
     @dg.op(description="The sources, and then the inbox.")
-    def fetch(config: WeeklyConfig) -> Week:
-        return weekly.begin(home, config)
+    def fetch(context: dg.OpExecutionContext, config: WeeklyConfig) -> Week:
+        return _logged(context, weekly.begin(home, config))
 
     def as_op(step: Callable[[Home, Week], None]) -> dg.OpDefinition:
         @dg.op(name=step.__name__, description=step.__doc__)
-        def run(week: Week) -> Week:
+        def run(context: dg.OpExecutionContext, week: Week) -> Week:
             step(home, week)
-            return week
+            return _logged(context, week)
 
         return run
 
     @dg.op(description="Fails the run if a submission was stopped.")
-    def conclude(context: dg.OpExecutionContext, week: Week) -> None:
-        for warning in (*week.warnings, *(w for done in week.exports for w in done.warnings)):
-            context.log.warning(warning)
+    def conclude(week: Week) -> None:
         try:
             weekly.conclude(week)
         except FluhouseError as error:
@@ -49,6 +43,12 @@ def weekly_job(home: Home) -> dg.JobDefinition:
         conclude(week)
 
     return job
+
+
+def _logged(context: dg.OpExecutionContext, week: Week) -> Week:
+    for warning in week.untold():
+        context.log.warning(warning)
+    return week
 
 
 def automation(home: Home) -> dg.Definitions:
@@ -68,9 +68,10 @@ def automation(home: Home) -> dg.Definitions:
     @dg.sensor(name="inbox", job=job, default_status=dg.DefaultSensorStatus[status])
     def watch_inbox() -> dg.RunRequest | dg.SkipReason:
         """Runs the week on the files in the home's inbox folder, without fetching."""
-        changed = {path.name: inbox.changed_at(path) for path in inbox.waiting(home)}
-        if not changed or time.time() - max(changed.values()) < _SETTLED_SECONDS:
+        paths = inbox.waiting(home)
+        if not paths or any(map(inbox.seconds_to_settle, paths)):
             return dg.SkipReason(f"No finished file waits in {home.inbox}.")
+        changed = {path.name: inbox.changed_at(path) for path in paths}
         config = dg.RunConfig(ops={"fetch": WeeklyConfig(fetch=False)})
         return dg.RunRequest(run_key=repr(changed), run_config=config)
 

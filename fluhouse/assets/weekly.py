@@ -1,5 +1,6 @@
 """The week's work, step by step. Each step redoes only what is out of date."""
 
+import time
 from dataclasses import dataclass, field
 from datetime import date
 
@@ -11,15 +12,18 @@ from fluhouse.assets.deliveries import ExportConfig, ReportConfig
 from fluhouse.assets.exporting import Exported
 from fluhouse.assets.fetching import FetchConfig
 from fluhouse.assets.forecasting.catalog import Catalog
+from fluhouse.assets.forecasting.predicted import Predicted
 from fluhouse.assets.forecasting.request import Request, next_round
 from fluhouse.assets.loads import LoadConfig
-from fluhouse.assets.pipeline import Predicted, pipeline
+from fluhouse.assets.pipeline import Pipeline, pipeline
 from fluhouse.errors import FluhouseError
 from fluhouse.warehouse import inbox
 from fluhouse.warehouse.clock import eastern_today
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.hub.targets import SIGNALS
 from fluhouse.warehouse.loading import LoadResult
+from fluhouse.warehouse.published import query
+from fluhouse.warehouse.release_checks import faults
 from fluhouse.warehouse.settings import read_settings
 
 
@@ -29,6 +33,7 @@ class WeeklyConfig(dg.Config):
     as_of: str | None = None
     fetch: bool = True
     force: bool = False
+    cluster: str | None = None
 
 
 @dataclass
@@ -36,17 +41,25 @@ class Week:
     """What has been done so far. A fault is noted and the work goes on, up to the report."""
 
     day: date
-    force: bool
+    config: WeeklyConfig
     loads: list[LoadResult] = field(default_factory=list)
     forecasts: list[Predicted] = field(default_factory=list)
     exports: list[Exported] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     stops: list[str] = field(default_factory=list)
+    _told: set[str] = field(default_factory=set)
+
+    def untold(self) -> list[str]:
+        """The warnings since the last call, so that a later step's failure hides none."""
+        results = (warning for done in (*self.loads, *self.exports) for warning in done.warnings)
+        found = [w for w in dict.fromkeys([*self.warnings, *results]) if w not in self._told]
+        self._told.update(found)
+        return found
 
 
 def begin(home: Home, config: WeeklyConfig) -> Week:
     """A source that is down does not end the week: the checks decide whether that matters."""
-    week = Week(parse_day(config.as_of) or eastern_today(), config.force)
+    week = Week(parse_day(config.as_of) or eastern_today(), config)
     settings = read_settings(home).weekly
     Catalog(home).recipes(settings.models)
     with pipeline(home) as steps:
@@ -55,17 +68,25 @@ def begin(home: Home, config: WeeklyConfig) -> Week:
                 week.loads.append(steps.fetch(source, FetchConfig()))
             except FluhouseError as error:
                 week.warnings.append(f"Fetching {source} failed: {error}")
-        for path in inbox.waiting(home):
-            try:
-                arrived = LoadConfig(paths=[str(path)], today=day_text(eastern_today()))
-                week.loads.append(steps.load(arrived))
-            except FluhouseError as error:
-                week.warnings.append(f"{error} It is now {inbox.put_away(path, str(error))}.")
-            else:
-                inbox.put_away(path)
+        _load_inbox(home, steps, week)
     if not home.store.exists():
         raise FluhouseError(" ".join(["There is no data to work on.", *week.warnings]))
     return week
+
+
+def _load_inbox(home: Home, steps: Pipeline, week: Week) -> None:
+    home.inbox.mkdir(exist_ok=True)
+    time.sleep(max(map(inbox.seconds_to_settle, inbox.waiting(home)), default=0))
+    for path in inbox.waiting(home):
+        if inbox.seconds_to_settle(path):
+            week.warnings.append(f"{path} is still changing, so it waits for the next run.")
+            continue
+        try:
+            week.loads.append(steps.load(LoadConfig(paths=[str(path)])))
+        except FluhouseError as error:
+            week.warnings.append(f"{error} It is now {inbox.put_away(path, str(error))}.")
+        else:
+            inbox.put_away(path)
 
 
 def build_and_check(home: Home, week: Week) -> None:
@@ -82,10 +103,11 @@ def forecast(home: Home, week: Week) -> None:
                 with steps.inputs() as inputs:
                     day = next_round(inputs, signal, week.day).reference_date
                 request = Request(signal, day, day, as_of=week.day)
-                week.forecasts.append(steps.predict(settings.models, request))
+                week.forecasts.append(steps.predict(settings.models, request, week.config.cluster))
             except FluhouseError as error:
                 week.stops.append(str(error))
         steps.publish()
+    week.stops += filter(None, (predicted.failure(home) for predicted in week.forecasts))
 
 
 def export(home: Home, week: Week) -> None:
@@ -93,18 +115,34 @@ def export(home: Home, week: Week) -> None:
     requests = (p.request for p in week.forecasts if p.request.signal in SIGNALS.values())
     with pipeline(home) as steps:
         for request in requests:
+            if not week.config.force and (cutoff := _awaited(home, request, week.day)):
+                week.warnings.append(
+                    f"The round of {request.first_date} was not exported yet: its newest week of "
+                    f"{request.signal} is due by {cutoff}. Run this again then."
+                )
+                continue
             config = ExportConfig(
                 signal=request.signal,
                 model=settings.models[0],
                 reference_date=request.first_date.isoformat(),
                 to=settings.export_to,
                 run="newest",
-                force=week.force,
+                force=week.config.force,
             )
             try:
                 week.exports.append(steps.export(config))
             except FluhouseError as error:
                 week.stops.append(str(error))
+
+
+def _awaited(home: Home, request: Request, day: date) -> date | None:
+    """The round's cutoff, if the feed is up to date and yet lacks the round's newest week."""
+    (round_,) = query(home, "cutoff", signal=request.signal, reference_date=request.first_date)
+    now, then = (
+        any(fault.kind == "stale" for fault in faults(home, each, [request.signal]))
+        for each in (day, round_["cutoff"])
+    )
+    return round_["cutoff"] if then and not now else None
 
 
 def report(home: Home, week: Week) -> None:

@@ -15,6 +15,7 @@ from fluhouse.cli.options import (
     past_day,
     split,
 )
+from fluhouse.warehouse.clock import eastern_today
 
 DEFAULT_MODEL = "ensemble"
 
@@ -70,11 +71,12 @@ def forecast(
     ] = None,
     locations: Locations = None,
     horizons: Horizons = "0-3",
+    cluster: ClusterOption = None,
     home: HomeOption = None,
 ) -> None:
     """Forecast the open round from what is known today."""
     located = home_of(context, home).require_data()
-    day = past_day(as_of) or date.today()
+    day = past_day(as_of) or eastern_today()
 
     from fluhouse.assets.forecasting.request import Request, next_round
     from fluhouse.assets.pipeline import pipeline
@@ -88,7 +90,7 @@ def forecast(
         request = Request(
             signal, reference_date, reference_date, places, horizons_from(horizons), as_of=day
         )
-        outcome = steps.predict(split(models), request)
+        outcome = steps.predict(split(models), request, cluster)
         with output.working("Publishing"):
             steps.publish()
         summaries.print_runs(located, outcome)

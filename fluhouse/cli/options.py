@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from fluhouse.errors import FluhouseError
+from fluhouse.warehouse.clock import eastern_today
 from fluhouse.warehouse.home import Home
 
 HomeOption = Annotated[
@@ -25,7 +26,7 @@ ForceOption = Annotated[
 
 def past_day(day: date | None) -> date | None:
     """For `--as-of`."""
-    if day and day > date.today():
+    if day and day > max(date.today(), eastern_today()):
         raise FluhouseError(f"--as-of {day} has not come yet. Give an earlier day, or none.")
     return day
 

@@ -14,6 +14,13 @@ if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
 _TABLE_ROWS = 1000
+# Without the third, the attached file could still be attached again, or copied over.
+_CONFINE = """
+    set enable_progress_bar = false;
+    set enable_external_access = false;
+    set disabled_filesystems = 'LocalFileSystem';
+    set lock_configuration = true
+"""
 
 
 def sql(
@@ -31,7 +38,7 @@ def sql(
 
     text = sys.stdin.read() if query == "-" else query
     with connect(home_of(context, home).path) as database:
-        database.execute("set enable_progress_bar = false; set enable_external_access = false")
+        database.execute(_CONFINE)
         try:
             statements = database.extract_statements(text)
             reading = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN)

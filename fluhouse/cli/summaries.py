@@ -14,7 +14,7 @@ from fluhouse.warehouse.published import query
 
 if TYPE_CHECKING:
     from fluhouse.assets.exporting import Exported
-    from fluhouse.assets.pipeline import Predicted
+    from fluhouse.assets.forecasting.predicted import Predicted
     from fluhouse.warehouse.loading import LoadResult
 
 _LISTED = 4
@@ -47,7 +47,7 @@ def print_loads(home: Home, result: "LoadResult") -> None:
 def print_runs(home: Home, predicted: "Predicted") -> None:
     """Raises if nothing was forecast, or if a model failed everywhere."""
     request, rounds = predicted.request, predicted.rounds
-    outcomes = query(home, "outcomes", **_selection(predicted))
+    outcomes = predicted.rows(home, "outcomes")
     first, last = rounds[0].reference_date, rounds[-1].reference_date
     if len(rounds) == 1:
         say(f"{request.signal}, round of {first}, from what was known on {rounds[0].cutoff}:")
@@ -63,15 +63,8 @@ def print_runs(home: Home, predicted: "Predicted") -> None:
             say(f"    {note}")
         for outcome in own:
             _print_outcome(outcome, len(rounds))
-    statuses = {m: {o["status"] for o in outcomes if o["model_id"] == m} for m in predicted.tallies}
-    if broken := [m for m, found in statuses.items() if found - {"skipped"} == {"failed"}]:
-        raise FluhouseError(f"{', '.join(broken)} failed everywhere. Other results are stored.")
-    if not any("forecast" in found for found in statuses.values()):
-        newest = max((o["last_observed"] for o in outcomes if o["last_observed"]), default=None)
-        raise FluhouseError(
-            f"Nothing could be forecast. The newest week known then ends on {newest}: load more "
-            "data, or choose another day."
-        )
+    if failure := predicted.failure(home):
+        raise FluhouseError(failure)
 
 
 def _print_outcome(outcome: dict[str, Any], n_rounds: int) -> None:
@@ -111,7 +104,7 @@ def print_leaderboard(home: Home, signal: str, first: date, last: date) -> None:
 
 
 def print_forecast(home: Home, predicted: "Predicted") -> None:
-    rows = query(home, "forecast", **_selection(predicted))
+    rows = predicted.rows(home, "forecast")
     for model_id, entries in groupby(rows, itemgetter("model_id")):
         found = list(entries)
         say()
@@ -131,16 +124,6 @@ def print_export(done: "Exported") -> None:
         say(f"Wrote {path}")
     for warning in done.warnings:
         warn(warning)
-
-
-def _selection(predicted: "Predicted") -> dict[str, Any]:
-    return {
-        "signal": predicted.request.signal,
-        "model_ids": list(predicted.tallies),
-        "mode": predicted.request.basis,
-        "reference_dates": [round_.reference_date for round_ in predicted.rounds],
-        "locations": predicted.locations,
-    }
 
 
 def _without(record: dict[str, Any], key: str) -> dict[str, Any]:

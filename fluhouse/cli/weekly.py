@@ -1,5 +1,7 @@
 """`fluhouse weekly` and `fluhouse report`."""
 
+from contextlib import suppress
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import Annotated
@@ -7,7 +9,15 @@ from typing import Annotated
 import typer
 
 from fluhouse.cli import output
-from fluhouse.cli.options import ForceOption, HomeOption, day_option, home_of, past_day, split
+from fluhouse.cli.options import (
+    ClusterOption,
+    ForceOption,
+    HomeOption,
+    day_option,
+    home_of,
+    past_day,
+    split,
+)
 from fluhouse.errors import FluhouseError
 
 AsOf = Annotated[date | None, day_option(help="Use what was known on this day. Default: today.")]
@@ -18,6 +28,7 @@ def weekly(
     as_of: AsOf = None,
     fetch: Annotated[bool, typer.Option(help="Whether to ask the sources for news.")] = True,
     force: ForceOption = False,
+    cluster: ClusterOption = None,
     home: HomeOption = None,
 ) -> None:
     """The week's work: fetch, build, check, forecast, rescore, export and report."""
@@ -27,22 +38,21 @@ def weekly(
     from fluhouse.assets.days import day_text
     from fluhouse.cli import summaries
 
-    week = weekly.begin(located, weekly.WeeklyConfig(as_of=day_text(day), fetch=fetch, force=force))
+    config = weekly.WeeklyConfig(as_of=day_text(day), fetch=fetch, force=force, cluster=cluster)
+    week = weekly.begin(located, config)
     for step in weekly.STEPS:
+        for warning in week.untold():
+            output.warn(warning)
         with output.working(step.__name__.replace("_", " ").capitalize()):
             step(located, week)
     for loaded in week.loads:
-        summaries.print_loads(located, loaded)
+        summaries.print_loads(located, replace(loaded, warnings=[]))
     for predicted in week.forecasts:
-        try:
+        # Its error is among the week's stops.
+        with suppress(FluhouseError):
             summaries.print_runs(located, predicted)
-        except FluhouseError as error:
-            week.stops.append(str(error))
     for done in week.exports:
-        summaries.print_export(done)
-    told = " ".join([*week.stops, *(warning for done in week.exports for warning in done.warnings)])
-    for warning in (warning for warning in week.warnings if warning not in told):
-        output.warn(warning)
+        summaries.print_export(replace(done, warnings=[]))
     output.say(f"Wrote {located.report}")
     weekly.conclude(week)
 

@@ -1,5 +1,6 @@
 """The home's `inbox/`: files that wait to be loaded, and where they go afterwards."""
 
+import time
 from itertools import count
 from pathlib import Path
 
@@ -7,6 +8,8 @@ from fluhouse.warehouse.home import Home
 
 LOADED, REFUSED = "loaded", "refused"
 _UNFINISHED = (".part", ".crdownload", ".tmp", ".download")
+# A file that changed more lately may still be on its way.
+_SETTLED_SECONDS = 20
 
 
 def waiting(home: Home) -> list[Path]:
@@ -24,6 +27,11 @@ def waiting(home: Home) -> list[Path]:
 
 def changed_at(path: Path) -> float:
     return max(each.lstat().st_mtime for each in (path, *path.rglob("*")))
+
+
+def seconds_to_settle(path: Path) -> float:
+    # A file from a machine whose clock is far ahead has settled too.
+    return max(_SETTLED_SECONDS - abs(time.time() - changed_at(path)), 0)
 
 
 def put_away(path: Path, refusal: str | None = None) -> Path:

@@ -106,7 +106,8 @@ class _Batch:
                 f"`fluhouse unload --undo {earlier}` brings it back."
             )
             return True
-        if earlier:
+        # A feed's dated file may hold rows that were set aside with an earlier load.
+        if earlier and (is_undated or not options.only_new or parsed.table != "reports"):
             self.result.already_loaded.append(file.name)
             return True
         as_of = None
@@ -179,5 +180,6 @@ def _digest(file: InputFile, parsed: Parsed, options: Options, is_undated: bool)
     names = [sorted(parsed.rows[c].unique()) for c in named_by if c in parsed.rows.columns]
     dating = (str(options.as_of), options.assume_lag_days) if is_undated else None
     digest = hashlib.sha256(file.content)
-    digest.update(repr((names, dating)).encode())
+    reading = options.date_order, options.decimal, options.encoding
+    digest.update(repr((names, dating, reading)).encode())
     return digest.hexdigest()

@@ -30,7 +30,9 @@ def faults(
     """With `locations`, by our codes or the hub's, only those matter."""
     given = {"signals": list(signals), "locations": None if locations is None else list(locations)}
     rows = query(home, "faults", day=day, **given)
-    return [
+    loaded = {row["signal"] for row in query(home, "signals")}
+    absent = [Fault(s, "stale", f"{s} has no data at all.") for s in signals if s not in loaded]
+    return absent + [
         Fault(signal, kind, _message(kind, list(own)))
         for (signal, kind), own in groupby(rows, lambda row: (row["signal"], row["fault"]))
     ]

@@ -6,6 +6,7 @@ from functools import cached_property
 import polars as pl
 
 from fluhouse.errors import FluhouseError
+from fluhouse.warehouse.clock import eastern_today
 from fluhouse.warehouse.readers.format import Options, Parsed
 from fluhouse.warehouse.store import Store
 
@@ -28,7 +29,7 @@ class ReleaseDays:
         elif options.assume_lag_days is not None:
             parsed.rows = parsed.rows.with_columns(assumed_lag_days=options.assume_lag_days)
         else:
-            as_of = options.as_of or options.today or date.today()
+            as_of = options.as_of or eastern_today()
             self._drop_unfinished(name, parsed, as_of)
             if options.as_of is None:
                 if is_report:

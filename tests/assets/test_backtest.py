@@ -10,6 +10,7 @@ from fluhouse import FluhouseError
 from fluhouse.assets.forecasting.backtest import Tally, backtest
 from fluhouse.assets.forecasting.request import Request
 from fluhouse.models.registry import Recipe
+from fluhouse.warehouse.store import Store
 from tests.helpers import copy, run, sql, stored_forecasts, write
 from tests.quick_models import QUICK
 
@@ -33,6 +34,11 @@ class FittedOn(fluhouse.Model):
 class Greedy(FittedOn):
     def needs(self, signal):
         return fluhouse.Needs(required={"tweets": "Load them with --signal tweets."})
+
+class Diverging(FittedOn):
+    def fit(self, snapshot):
+        assert snapshot.cutoff.year == 2019, "it diverged"
+        return super().fit(snapshot)
 
 class Crashing(FittedOn):
     def predict(self, snapshot):
@@ -61,6 +67,12 @@ def test_a_reused_fit_does_not_depend_on_the_rounds_asked_for(own_copy, simulate
     cutoff = pl.col("reference_date").cast(pl.Int64) + date(1970, 1, 1).toordinal() - 3
     ages = whole.filter(target="incidence", output_type="mean").select(cutoff - pl.col("value"))
     assert set(ages.to_series()) == {0, 7, 14, 21}
+
+
+def test_a_failed_fit_is_reported_by_the_round_that_fits_anew(own_copy):
+    backtest(own_copy, [mine("Diverging")], replace(MONTH, first_date=MONTH.last_date))
+    (notes,) = Store(own_copy).scan("runs").filter(model_id="mine").collect()["notes"]
+    assert "failed, so it was fitted anew. AssertionError: it diverged" in notes[0]
 
 
 def test_a_late_release_is_recorded_and_the_same_targets_are_covered(simulated):

@@ -8,8 +8,10 @@ import polars as pl
 import pytest
 
 from fluhouse import FluhouseError
+from fluhouse.assets import weekly
 from fluhouse.assets.forecasting.backtest import backtest
 from fluhouse.assets.forecasting.catalog import Catalog
+from fluhouse.assets.forecasting.predicted import Predicted
 from fluhouse.assets.forecasting.request import Request
 from fluhouse.assets.instance import open_instance
 from fluhouse.assets.scheduling import automation, weekly_job
@@ -21,6 +23,10 @@ from tests.services import serving
 SETTINGS = "[weekly]\nsources = ['flusight']\nmodels = ['baseline']\n"
 
 
+def arrived(home, name, text):
+    os.utime(write(home.inbox / name, text), (0, 0))
+
+
 def test_a_stale_week_stops_and_a_fresh_one_gives_the_backtests_forecast(
     home, simulated_files, tmp_path
 ):
@@ -29,7 +35,7 @@ def test_a_stale_week_stops_and_a_fresh_one_gives_the_backtests_forecast(
     submission = (
         home.path / f"submissions/model-output/fluhouse-baseline/{ROUND}-fluhouse-baseline.csv"
     )
-    write(home.inbox / "notes.csv", "not,data")
+    arrived(home, "notes.csv", "not,data")
     with serving() as services:
         write(home.settings_file, SETTINGS + services.settings)
         services.post_admissions(releases.filter(pl.col("as_of") < "2019-01-01"), config)
@@ -41,10 +47,7 @@ def test_a_stale_week_stops_and_a_fresh_one_gives_the_backtests_forecast(
         assert "nothing in a format" in (home.inbox / "refused/notes.csv.reason.txt").read_text()
 
         services.post_admissions(releases.filter(pl.col("as_of") < "2019-01-03"), config)
-        write(
-            home.inbox / "more.csv",
-            "signal,location,date,value,as_of\nx,MA,2018-12-29,1,2019-01-01",
-        )
+        arrived(home, "more.csv", "signal,location,date,value,as_of\nx,MA,2018-12-29,1,2019-01-01")
         with open_instance(home) as instance:
             asked = {"ops": {"fetch": {"config": {"as_of": "2019-01-02"}}}}
             assert weekly_job(home).execute_in_process(asked, instance=instance).success
@@ -59,6 +62,14 @@ def test_a_stale_week_stops_and_a_fresh_one_gives_the_backtests_forecast(
     day = date.fromisoformat(ROUND)
     tally = backtest(home, Catalog(home).recipes(["baseline"]), Request("flu_admissions", day, day))
     assert tally["baseline"].rounds_reused == 1
+
+
+def test_between_deadlines_the_export_waits_and_nothing_stops(own_copy):
+    day, week = date(2019, 1, 12), weekly.Week(date(2019, 1, 3), weekly.WeeklyConfig())
+    week.forecasts.append(Predicted(Request("flu_admissions", day, day), [], [], {}))
+    weekly.export(own_copy, week)
+    assert (week.stops, week.exports) == ([], [])
+    assert "is due by 2019-01-09" in week.untold()[0]
 
 
 def test_the_schedule_keeps_eastern_time_and_waits_for_a_weekly_section(tmp_path):
@@ -79,7 +90,7 @@ def test_the_schedule_keeps_eastern_time_and_waits_for_a_weekly_section(tmp_path
 def test_the_inbox_starts_the_job_once_its_files_have_settled(tmp_path):
     home = Home(tmp_path)
     sensor = automation(home).sensors[0]
-    os.utime(write(home.inbox / "a.csv.part", "half"), (0, 0))
+    arrived(home, "a.csv.part", "half")
     assert isinstance(sensor(), dg.SkipReason)
     path = write(home.inbox / "a.csv", "whole")
     assert isinstance(sensor(), dg.SkipReason)

@@ -41,3 +41,16 @@ def test_a_mistyped_home_is_not_created(tmp_path):
     ran = attempt(Home(tmp_path / "typo"), "sql", "select 1")
     assert "Run `fluhouse load` or `fluhouse demo` first" in ran.err
     assert not (tmp_path / "typo").exists()
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "use memory; detach fluhouse; attach '{}' as w; delete from w.observations; select 1",
+        "explain analyze copy (select 1) to '{}' (format csv, use_tmp_file false)",
+    ],
+)
+def test_the_file_cannot_be_reached_by_its_path(own_copy, query):
+    before = own_copy.published.read_bytes()
+    assert attempt(own_copy, "sql", query.format(own_copy.published)).code == 1
+    assert own_copy.published.read_bytes() == before

@@ -3,6 +3,7 @@ from datetime import date
 import pytest
 
 from fluhouse import FluhouseError
+from fluhouse.warehouse.clock import eastern_today
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.loading import load
 from fluhouse.warehouse.readers.format import Options
@@ -46,7 +47,7 @@ def test_a_file_loaded_again_under_another_name_changes_nothing(home, week, tmp_
 def test_an_undated_file_is_released_today_or_on_the_given_day(home, week):
     load(home, [week("2024-01-06")], Options(as_of=date(2024, 1, 12)))
     load(home, [week("2024-01-13")], Options())
-    assert reports(home, "released_on") == [(date(2024, 1, 12),), (date.today(),)]
+    assert reports(home, "released_on") == [(date(2024, 1, 12),), (eastern_today(),)]
 
 
 def test_an_old_undated_file_needs_a_flag(home, week):
@@ -83,3 +84,10 @@ def test_a_store_of_a_newer_format_is_refused(home, week):
     write(home.store / "FORMAT", "99")
     with pytest.raises(FluhouseError, match="store format 99"):
         load(home, [week("2024-01-06")], Options())
+
+
+def test_a_file_can_be_loaded_again_with_the_flag_that_it_needed(home, tmp_path):
+    path = write(tmp_path / "a.csv", 'signal,location,date,value\nx,US,2024-01-06,"1,500"')
+    for mark in ("comma", "point"):
+        load(home, [path], Options(decimal=mark))
+    assert reports(home, "value") == [(1.5,), (1500,)]

@@ -8,6 +8,7 @@ from typing import Literal
 import polars as pl
 
 from fluhouse.errors import FluhouseError
+from fluhouse.warehouse.clock import eastern_today
 from fluhouse.warehouse.inputs import Inputs, Round, Signal
 from fluhouse.warehouse.reference import location_code
 
@@ -60,7 +61,7 @@ def next_round(inputs: Inputs, signal: str, day: date) -> Round:
 
 def reference_dates(inputs: Inputs, signal: str) -> list[date]:
     """From the signal's first week to the open round."""
-    first, last = inputs.signals[signal].first_date, date.today() + timedelta(weeks=2)
+    first, last = inputs.signals[signal].first_date, eastern_today() + timedelta(weeks=2)
     return [r.reference_date for r in inputs.rounds(signal) if first <= r.reference_date <= last]
 
 
@@ -80,7 +81,7 @@ def locations_by_round(inputs: Inputs, request: Request) -> dict[Round, list[str
 
 
 def _rounds(inputs: Inputs, request: Request) -> list[Round]:
-    first, last, today = request.first_date, request.last_date, date.today()
+    first, last, today = request.first_date, request.last_date, eastern_today()
     every = inputs.rounds(request.signal)
     within = [r for r in every if first <= r.reference_date <= last]
     if not within:

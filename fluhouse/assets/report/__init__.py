@@ -9,6 +9,7 @@ from pathlib import Path
 import vl_convert
 
 from fluhouse.assets.report.contents import contents
+from fluhouse.warehouse.clock import eastern_today
 from fluhouse.warehouse.home import Home
 
 _PAGE = Path(__file__).parent / "page"
@@ -31,7 +32,7 @@ def render(
 ) -> str:
     """The data goes in as base64, so no name of a user's can end a script or begin a tag."""
     parts = {
-        key: _packed(part) for key, part in contents(home, day or date.today(), signals, models)
+        key: _packed(part) for key, part in contents(home, day or eastern_today(), signals, models)
     }
     pieces = {
         "/* style */": _text("style.css"),

@@ -74,6 +74,9 @@ class Client:
         self._new_tags[tag] = reply.headers.get("ETag", "")
         return None if reply.status_code == HTTPStatus.NOT_MODIFIED else reply.content
 
+    def forget_tag(self, url: str) -> None:
+        (self._tags / _name(url, {})).unlink(missing_ok=True)
+
     def finish(self) -> None:
         """Once all is loaded."""
         for path, tag in self._new_tags.items():

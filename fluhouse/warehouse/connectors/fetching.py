@@ -23,10 +23,11 @@ CONNECTORS: Mapping[str, tuple[Connector, str]] = {
 def fetch(home: Home, name: str, wanted: Wanted, tell: Callable[[str], None]) -> loading.LoadResult:
     settings = read_settings(home).fetch
     client = Client(home.fetched / name, tell, settings.contact)
+    source = Source(home, client, settings, wanted)
     loading.refuse_mixing(Store(home), is_simulated=False)
     with home.writing():
         try:
-            files = list(CONNECTORS[name][0](Source(home, client, settings, wanted)))
+            files = list(CONNECTORS[name][0](source))
         except FluhouseError as error:
             raise FluhouseError(f"{error} Nothing was loaded.") from None
         try:
@@ -36,4 +37,5 @@ def fetch(home: Home, name: str, wanted: Wanted, tell: Callable[[str], None]) ->
             client.forget()
             raise FluhouseError(f"{name} sent what cannot be used. {error}") from None
         client.finish()
+    result.warnings += source.warnings
     return result

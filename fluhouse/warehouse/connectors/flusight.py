@@ -3,7 +3,6 @@
 import json
 import re
 from contextlib import suppress
-from dataclasses import replace
 from datetime import date, timedelta
 
 import polars as pl
@@ -23,7 +22,7 @@ _TEAM = re.compile(r"[\w+]+-[\w+]+", re.ASCII)
 
 
 def fetch(source: Source) -> Files:
-    teams = source.wanted.names or source.settings.teams
+    teams = source.wanted.names or source.settings.teams or _fetched_teams(source)
     for team in teams:
         if not _TEAM.fullmatch(team):
             raise FluhouseError(f"'{team}' is no model of a hub. Write it like FluSight-baseline.")
@@ -38,26 +37,41 @@ def fetch(source: Source) -> Files:
         yield from _forecasts(source, team, rounds)
 
 
+def _fetched_teams(source: Source) -> list[str]:
+    store = Store(source.home)
+    loads = store.scan("loads").filter(pl.col("file_name").str.starts_with("flusight/"))
+    runs = store.scan("runs").join(loads, on="load_id", how="semi")
+    return sorted(runs.select("model_id").unique().collect()["model_id"])
+
+
 def _admissions(source: Source) -> Files:
     source.client.tell(f"{checkout.TIME_SERIES}, which is large")
     url, name = _url(source, checkout.TIME_SERIES), f"flusight/{checkout.TIME_SERIES}"
-    weeks = [Store(source.home).scan("reports").filter(signal="flu_admissions").select("date")]
-    if content := source.client.get_if_changed(url, table_with("as_of target observation")):
+    check = table_with("as_of target observation")
+    if source.wanted.since or source.stored("reports", name).head(1).collect().is_empty():
+        source.client.forget_tag(url)
+    known = [_values(Store(source.home).scan("reports"))]
+    if content := source.client.get_if_changed(url, check):
         yield InputFile(name, content), ONLY_NEW
-        weeks.append(_admission_weeks(InputFile(name, content)))
-    # The hub may post the newest data some time before it adds them to the time series.
+        known.append(_values_in(InputFile(name, content)))
+    # The hub may post, or correct, the newest week some time before the time series has it.
     newest = _file(source, checkout.NEWEST_DATA[0], "date location value")
-    known, posted = (
-        rows.max().collect().item() for rows in (pl.concat(weeks), _admission_weeks(newest))
-    )
-    if posted and (known is None or posted > known):
-        yield newest, replace(ONLY_NEW, today=eastern_today())
+    posted = _values_in(newest).filter(pl.col("date") == pl.max("date")).collect()
+    recent = pl.concat(known).filter(pl.col("date") >= posted["date"].max()).collect()
+    is_outdated = recent["date"].is_in(posted["date"].implode()).not_().any()
+    if len(posted.join(recent, on=posted.columns, how="anti")) and not is_outdated:
+        yield newest, ONLY_NEW
 
 
-def _admission_weeks(file: InputFile) -> pl.LazyFrame:
+def _values_in(file: InputFile) -> pl.LazyFrame:
     if (found := readers.read(file, Options())) is None:
         raise FluhouseError(f"{file.name} has changed its columns. Upgrade fluhouse.")
-    return found[1].rows.lazy().filter(signal="flu_admissions").select("date")
+    return _values(found[1].rows.lazy())
+
+
+def _values(reports: pl.LazyFrame) -> pl.LazyFrame:
+    admissions = reports.filter(signal="flu_admissions")
+    return admissions.select("location", "date", pl.col("value").cast(pl.Float64)).drop_nulls()
 
 
 def _rules(source: Source) -> list[date]:
@@ -75,8 +89,8 @@ def _rules(source: Source) -> list[date]:
 def _forecasts(source: Source, team: str, rounds: list[date]) -> Files:
     runs = Store(source.home).scan("runs").filter(mode="external", model_id=team)
     # With the last one again, since a team may replace its file until the deadline.
-    first = source.wanted.since or runs.select(pl.max("reference_date")).collect().item()
-    last = eastern_today() + timedelta(days=6)
+    newest = runs.select(pl.max("reference_date")).collect().item()
+    first, last = source.wanted.since or newest, eastern_today() + timedelta(days=6)
     days, n_found = [day for day in rounds if (first or day) <= day <= last], 0
     source.client.tell(f"{team}: {len(days)} rounds")
     for day in days:
@@ -84,11 +98,21 @@ def _forecasts(source: Source, team: str, rounds: list[date]) -> Files:
             path = f"model-output/{team}/{day}-{team}.{extension}"
             with suppress(NotFound):
                 content = source.client.get(_url(source, path), {}, _is_submission)
-                yield InputFile(f"flusight/{path}", content), Options()
+                yield from _if_readable(source, InputFile(f"flusight/{path}", content))
                 n_found += 1
                 break
-    if days and not (n_found or first):
+    if days and not (n_found or newest):
         raise FluhouseError(f"The hub has no forecast by {team}. Check the name and its capitals.")
+
+
+def _if_readable(source: Source, file: InputFile) -> Files:
+    """Another team's mistake must not hold up this week's admissions."""
+    try:
+        readers.read(file, Options())
+    except FluhouseError as error:
+        source.warnings.append(f"Left out {error}")
+    else:
+        yield file, Options()
 
 
 def _is_submission(content: bytes) -> None:

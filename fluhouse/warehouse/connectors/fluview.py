@@ -22,6 +22,7 @@ _LEVELS = {
     "census_division": ["census_division"],
     "state": ["state", "territory", "state_part"],
 }
+_ARCHIVE = "signal report_time geo_value reference_time value"
 _V3_CODES = {"US": "nat", "NYC": "jfk", "NY_MINUS_NYC": "ny_minus_jfk"}
 _V3_FILE = "delphi/fluview.json"
 _FIRST_WEEK = date(1997, 10, 4)
@@ -49,6 +50,7 @@ def fetch(source: Source) -> Files:
 
 
 def _archives(source: Source, levels: tuple[str, ...]) -> Files:
+    url = f"{source.settings.delphi_url}/archive/"
     for level in levels:
         ili = "ili" if level == "state" else "wili"
         for name, signal in {
@@ -60,12 +62,14 @@ def _archives(source: Source, levels: tuple[str, ...]) -> Files:
             # With the last release again, so that a reply without rows is always a fault.
             since = source.wanted.since or newest.collect().item()
             asked = {"source": name, "signal": signal, "geo_type": level}
+            asked |= {"report_time_query": f">={since}"} if since else {}
             source.client.tell(f"{signal} by {level}, {f'from {since}' if since else 'all of it'}")
-            content = source.client.get(
-                f"{source.settings.delphi_url}/archive/",
-                asked | ({"report_time_query": f">={since}"} if since else {}),
-                table_with("signal report_time geo_value reference_time value"),
-            )
+            content = source.client.get(url, asked, table_with(_ARCHIVE))
+            if signal == "ili":
+                # A state without patients reports an ILI of 0.
+                check = table_with(_ARCHIVE, may_be_empty=True)
+                patients = source.client.get(url, asked | {"signal": "num_patients"}, check)
+                content += patients.partition(b"\n")[2]
             yield InputFile(file_name, content), ONLY_NEW
 
 

@@ -1,11 +1,8 @@
 """CDC's own table of admissions. It keeps no history, so what is fetched is released today."""
 
-from dataclasses import replace
-
 import polars as pl
 
 from fluhouse.errors import FluhouseError
-from fluhouse.warehouse.clock import eastern_today
 from fluhouse.warehouse.connectors.source import ONLY_NEW, Files, Source, key_from, table_with
 from fluhouse.warehouse.readers.unpacking import InputFile
 
@@ -24,7 +21,7 @@ def fetch(source: Source) -> Files:
     # If both reach the same week, Friday's is the later.
     name = max(tables, key=lambda name: tables[name]["weekendingdate"].fill_null("").sort()[-1])
     content = tables[name].sort(pl.all()).write_csv().encode()
-    yield InputFile(f"nhsn/{name}.csv", content), replace(ONLY_NEW, today=eastern_today())
+    yield InputFile(f"nhsn/{name}.csv", content), ONLY_NEW
 
 
 def _table(source: Source, name: str) -> pl.DataFrame:

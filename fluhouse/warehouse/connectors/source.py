@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from typing import Literal
 
@@ -40,6 +40,7 @@ class Source:
     client: Client
     settings: Fetch
     wanted: Wanted
+    warnings: list[str] = field(default_factory=list)
 
     def obey(self, *limits: Limit) -> None:
         own = self.settings.requests_per_minute

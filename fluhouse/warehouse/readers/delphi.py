@@ -31,6 +31,7 @@ def read_archive(table: Table, options: Options) -> Parsed:
             f"{table.file.name} has none of Delphi's signals that fluhouse reads: "
             f"{', '.join(_SIGNALS)}. Save any other as signal, location, date, value and as_of."
         )
+    has_no_patients = _has_no_patients(table, names)
     known, names = table.where(is_kept), names.filter(is_kept)
     numbers = known.keyword("geo_value").str.replace("^(hhs|cen)", "")
     places = known.with_column("geo_value", levels.filter(is_kept).replace(_PREFIXES) + numbers)
@@ -42,12 +43,22 @@ def read_archive(table: Table, options: Options) -> Parsed:
         location=places.location("geo_value"),
         date=known.day("reference_time"),
         released_on=known.day("report_time"),
-        value=known.number("value") * factors,
+        value=(known.number("value") * factors).set(has_no_patients.filter(is_kept), None),
         time=known.text("report_time"),
     )
     last = pl.col("time").max().over("signal", "location", "date", "released_on")
     parsed = as_reports(known, rows.filter(pl.col("time") == last).drop("time"), options)
     return parsed.skipped(len(table) - len(known), "other signals, ages or imputations")
+
+
+def _has_no_patients(table: Table, names: pl.Series) -> pl.Series:
+    """The rows of ILI that the same release has 0 for as `num_patients`."""
+    key = ["geo_type", "geo_value", "reference_time", "report_time", "age_group", "fill_method"]
+    rows = pl.DataFrame({name: table.text(name, required=False) for name in key if name in table})
+    is_zero = table.text("value", required=False).cast(pl.Float64, strict=False) == 0
+    marked = rows.with_columns(is_empty=is_zero & (names == "num_patients"))
+    is_empty = marked.select(pl.col("is_empty").any().over(rows.columns)).to_series()
+    return is_empty & names.is_in(["ili", "wili"])
 
 
 FORMATS = (

@@ -26,9 +26,8 @@ class Options:
     kind: str | None = None
     # No flag: a hub checkout leaves out what its git history dates better.
     skipped_signals: tuple[str, ...] = ()
-    # No flags either: a feed repeats its past, and has a calendar of its own.
+    # No flag either: a feed repeats its past.
     only_new: bool = False
-    today: date | None = None
 
 
 @dataclass

@@ -108,13 +108,34 @@ def test_data_that_the_time_series_lacks_counts_from_today(services, home, fetch
     assert stored(home).filter(date=WEEKS[2])["released_on"].to_list() == [eastern_today()]
 
 
-def test_teams_are_fetched_and_a_mistyped_one_is_named(services, home, fetch):
+def test_teams_are_fetched_and_a_mistyped_one_is_named(services, home, fetch, post):
     services.hub_files[f"model-output/A-team/{ROUND}-A-team.csv"] = FORECAST
     for name, message in {"a-team": "no forecast by a-team", "../x": "no model of a hub"}.items():
         with pytest.raises(FluhouseError, match=message):
             fetch("flusight", name)
     fetch("flusight", "A-team")
     assert stored(home, "runs")["model_id"].to_list() == ["A-team"]
+    # The team is remembered, and its mistake holds nothing else up.
+    services.hub_files[f"model-output/A-team/{ROUND}-A-team.csv"] = FORECAST[:-1] + "seven"
+    post(3)
+    assert "A-team.csv, line 2" in fetch("flusight").warnings[0]
+    assert len(stored(home)) == 6
+
+
+def test_a_corrected_newest_week_is_fetched(services, home, fetch):
+    fetch("flusight")
+    path = "target-data/target-hospital-admissions.csv"
+    services.hub_files[path] = services.hub_files[path].replace("2.0", "9.0")
+    fetch("flusight")
+    assert set(stored(home).filter(released_on=eastern_today())["value"]) == {9}
+
+
+def test_a_state_without_patients_has_no_ili(services, home, fetch):
+    first = services.archive.filter(signal="ili").head(1)
+    patients = first.with_columns(signal=pl.lit("num_patients"), value=0.0)
+    services.archive = pl.concat([services.archive, patients])
+    fetch("fluview", "state")
+    assert stored(home).filter(signal="wili").sort("released_on")["value"].to_list() == [None, 2, 2]
 
 
 def test_a_range_that_delphi_cuts_short_is_halved(services, home, fetch, post):
@@ -180,6 +201,6 @@ def test_a_key_is_sent_in_a_header_and_kept_nowhere(services, home, fetch, monke
         fetch("fluview")
     fetch("fluview")
     assert {headers["token"] for *_, headers in services.asked} == {"s3cret"}
-    assert len(services.asked) == 9
+    assert len(services.asked) == 10
     files = [path.read_bytes() for path in home.path.rglob("*") if path.is_file()]
     assert not any(b"s3cret" in text for text in [*files, capsys.readouterr().out.encode()])
