@@ -13,8 +13,9 @@ FULL = (
 
 
 def is_full(error: BaseException | None) -> bool:
-    while error:
-        if _WORDS.search(str(error)):
-            return True
+    # Dagster raises an error again from its own wrapper, so the chain can be a circle.
+    chain: list[BaseException] = []
+    while error and error not in chain:
+        chain.append(error)
         error = error.__cause__ or error.__context__
-    return False
+    return any(_WORDS.search(str(each)) for each in chain)

@@ -14,7 +14,12 @@ with ordered as (
             (valid_from, issue, file_ends_on)
             is not distinct from lag((valid_from, issue, file_ends_on)) over by_release
             and value is distinct from lag(value) over by_release
-        ) as overrides_a_load
+        ) as overrides_a_load,
+        coalesce(
+            valid_from > lag(valid_from) over by_release
+            and (value, is_assumed) is not distinct from lag((value, is_assumed)) over by_release,
+            false
+        ) as repeats_the_last_day
     from {{ ref('int_releases') }}
     window by_release as (
         partition by signal, location, date
@@ -24,11 +29,12 @@ with ordered as (
 
 compared as (
     select
-        * exclude (wins_the_day),
+        * exclude (wins_the_day, repeats_the_last_day),
         (value is distinct from lag(value) over by_day) as is_changed,
         coalesce(lag(is_assumed) over by_day and not is_assumed, false) as ends_assumption
     from ordered
-    where wins_the_day
+    -- Plain repeats are dropped here, which spares a second sort of millions of rows.
+    where wins_the_day and not repeats_the_last_day
     window by_day as (partition by signal, location, date order by valid_from)
 )
 
