@@ -29,7 +29,7 @@ def is_checkout(path: Path) -> bool:
 
 def contents(hub: Path, flags: Options, notes: list[str]) -> Iterator[tuple[InputFile, Options]]:
     """The files to load, each with its own options. `--model` here chooses teams."""
-    if replace(flags, model=None, date_order=None, today=None) != Options():
+    if replace(flags, model=None, date_order=None) != Options():
         raise FluhouseError(f"{hub} is a hub, which dates and names its own data. Drop the flags.")
     options = replace(flags, model=None)
     has_history = False

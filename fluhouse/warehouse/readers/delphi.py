@@ -33,7 +33,7 @@ def read_archive(table: Table, options: Options) -> Parsed:
         )
     has_no_patients = _has_no_patients(table, names)
     known, names = table.where(is_kept), names.filter(is_kept)
-    numbers = known.keyword("geo_value").str.replace("^(hhs|cen)", "")
+    numbers = known.keyword("geo_value").str.replace_all(r"^(hhs|cen)|\.0$", "")
     places = known.with_column("geo_value", levels.filter(is_kept).replace(_PREFIXES) + numbers)
     factors = names.replace_strict(
         {n: f for n, (_, f) in _SIGNALS.items()}, return_dtype=pl.Float64

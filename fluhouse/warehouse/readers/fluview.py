@@ -9,6 +9,7 @@ from fluhouse.warehouse.readers.format import Format, Options, Parsed
 from fluhouse.warehouse.readers.reports import as_reports, without_repeats
 from fluhouse.warehouse.readers.table import Table
 
+_PLACES = ("region", "location")
 _SEASON = re.compile(r"(\d{4})_(\d{2}|\d{4})")
 
 
@@ -45,7 +46,7 @@ def read_labs(table: Table, options: Options) -> Parsed:
 
 
 def read_baselines(table: Table, options: Options) -> Parsed:
-    locations = table.location(table.cells.columns[1])
+    locations = table.location(next((n for n in _PLACES if n in table), table.cells.columns[1]))
     seasons = [
         table.rows(
             signal=options.signal or "wili",
@@ -62,7 +63,7 @@ def read_baselines(table: Table, options: Options) -> Parsed:
 
 def _is_baselines(columns: Collection[str]) -> bool:
     others = [name for name in columns if not _SEASON.fullmatch(name)]
-    return len(columns) > 1 and others in ([""], ["region"], ["location"])
+    return len(columns) > len(others) > 0 and (set(others) == {""} or bool({*_PLACES} & {*others}))
 
 
 def _total(table: Table, column: str) -> pl.Series:

@@ -19,15 +19,16 @@ _RESULTS = {
 }
 # A living person's, in Celsius. In Fahrenheit it is 86 to 113, so the two cannot be confused.
 _POSSIBLE = (30, 45)
-_TIME_FORMATS = [f"%Y-%m-%d %H:%M{end}" for end in (":%S%.f", "", ":%S%.f%#z", "%#z")]
+_CLOCKS = ("%H:%M:%S%.f", "%H:%M", "%H:%M:%S%.f%#z", "%H:%M%#z", "%I:%M %p", "%I:%M:%S %p")
+_TIME_FORMATS = [f"%Y-%m-%d {clock}" for clock in _CLOCKS]
 
 
 def read_lab_tests(table: Table, options: Options) -> Parsed:
     table = _private(table, options)
     results = {name: _result(table, name) for name in ("flu_a", "flu_b", "flu") if name in table}
-    rows = _rows(table, table.day("date"), facility_id=table.text("facility_id"), **results)
+    rows = _rows(table, table.day("date"), facility_id=_identifier(table, "facility_id"), **results)
     if "record_id" in table:
-        record = pl.lit(table.text("record_id"))
+        record = pl.lit(_identifier(table, "record_id"))
     else:
         # Files that overlap then agree on which test is which.
         typed = pl.col("flu_a", "flu_b").fill_null(False).cast(pl.Int8)
@@ -46,9 +47,9 @@ def read_thermometers(table: Table, options: Options) -> Parsed:
         table,
         times.dt.date(),
         time=times,
-        device_id=table.text("device_id"),
+        device_id=_identifier(table, "device_id"),
         degrees=table.number("temperature"),
-        **{name: table.text(name, required=False) for name in optional},
+        **{name: _identifier(table, name, required=False) for name in optional},
     )
     _check_zones(table, rows)
     celsius = pl.when(degrees > _POSSIBLE[1]).then((degrees - 32) / 1.8).otherwise(degrees)
@@ -86,17 +87,40 @@ def _utc(table: Table, column: str) -> pl.Series:
     if isinstance((cells := table.cells[column]).dtype, pl.Datetime):
         times = cells.dt.convert_time_zone("UTC").dt.replace_time_zone(None).dt.cast_time_unit("us")
     else:
-        texts = table.text(column).str.replace(r"(?i)(z| ?utc)$", "").str.replace("(?i)t", " ")
-        times = pl.Series(dtype=pl.Datetime("us")).extend_constant(None, len(texts))
-        for layout in _TIME_FORMATS:
-            if times.has_nulls():
-                parsed = texts.str.to_datetime(layout, time_unit="us", strict=False, cache=False)
-                times = times.fill_null(parsed.dt.replace_time_zone(None))
+        texts = table.text(column).str.replace(r"(?i)(z| ?utc)$", "")
+        times = _iso_times(texts := texts.str.replace(r"(\d)[Tt](\d)", "$1 $2"))
+        if times.has_nulls():
+            times = times.fill_null(_respelled_times(table, column, texts))
     table.refuse(
         ~times.dt.date().is_between(FIRST_DAY, LAST_DAY).fill_null(False),
         f"`{column}` is no time from 1990 to 2049. Write it in UTC, like 2024-01-06T18:30:00Z.",
     )
     return times
+
+
+def _iso_times(texts: pl.Series) -> pl.Series:
+    times = pl.Series(dtype=pl.Datetime("us")).extend_constant(None, len(texts))
+    for layout in _TIME_FORMATS:
+        if times.has_nulls():
+            parsed = texts.str.to_datetime(layout, time_unit="us", strict=False, cache=False)
+            times = times.fill_null(parsed.dt.replace_time_zone(None))
+    return times
+
+
+def _respelled_times(table: Table, column: str, texts: pl.Series) -> pl.Series:
+    """As spreadsheets write them: a day in any spelling and a clock, or days with a fraction."""
+    clock = r" \d{1,2}:\d\d.*$"
+    days = table.with_column(column, texts.str.replace(clock, "")).day(column)
+    fraction = ("0." + texts.str.extract(r"^\d{5}[.,](\d+)$")).cast(pl.Float64)
+    seconds = (86_400 * fraction).round().cast(pl.Int64)
+    counted = pl.select(pl.lit(days).cast(pl.Datetime("us")) + pl.duration(seconds=pl.lit(seconds)))
+    clocked = _iso_times(days.cast(pl.String) + texts.str.extract(clock, 0))
+    return clocked.fill_null(counted.to_series())
+
+
+def _identifier(table: Table, column: str, *, required: bool = True) -> pl.Series:
+    """A spreadsheet may write 12 as 12.0."""
+    return table.text(column, required=required).str.replace(r"^(\d+)\.0$", "$1")
 
 
 def _check_zones(table: Table, rows: pl.DataFrame) -> None:

@@ -41,7 +41,8 @@ def test_times_are_kept_in_utc(time):
         (LAB + "SECRET,MA,f,1,0", "no date"),
         (LAB + "2024-01-02,SECRET,f,1,0", "no US location"),
         (LAB + "2024-01-02,MA,f,SECRET,0", "no result"),
-        (THERMOMETER + "SECRET,MA,d,37", "no time"),
+        (THERMOMETER + "SECRET,MA,d,37", "no date"),
+        (THERMOMETER + "2024-01-02,MA,SECRET,37", "no time"),
         (THERMOMETER + "2024-01-02 03:04,MA,d,SECRET", "no number"),
         (THERMOMETER + "2024-01-02 03:04,HHS4,SECRET,37", "spans time zones"),
     ],
@@ -55,3 +56,11 @@ def test_an_error_names_the_line_and_quotes_nothing(content, message):
 def test_records_that_lack_a_column_are_not_taken_for_search_volume():
     with pytest.raises(FluhouseError, match="its header lacks location"):
         read("date,mrn,facility_id,flu_a,flu_b\n2024-01-06,884213,7,0,1\n2024-01-07,12,7,0,0")
+
+
+@pytest.mark.parametrize(
+    "time", ["1/13/2024 6:00 PM", "13.01.2024 18:00", "13 Jan 2024 18:00:00", "45304.75"]
+)
+def test_times_and_ids_are_read_as_spreadsheets_write_them(time):
+    found = read(f"{THERMOMETER}{time},MA,7.0,38")
+    assert rows(found, "time", "device_id") == [(datetime(2024, 1, 13, 18), "7")]
