@@ -51,7 +51,8 @@ class Week:
 
     def untold(self) -> list[str]:
         """The warnings since the last call, so that a later step's failure hides none."""
-        results = (warning for done in (*self.loads, *self.exports) for warning in done.warnings)
+        done: list[LoadResult | Exported] = [*self.loads, *self.exports]
+        results = (warning for each in done for warning in each.warnings)
         found = [w for w in dict.fromkeys([*self.warnings, *results]) if w not in self._told]
         self._told.update(found)
         return found
@@ -112,10 +113,11 @@ def forecast(home: Home, week: Week) -> None:
 
 def export(home: Home, week: Week) -> None:
     settings = read_settings(home).weekly
-    requests = (p.request for p in week.forecasts if p.request.signal in SIGNALS.values())
     with pipeline(home) as steps:
-        for request in requests:
-            if not week.config.force and (cutoff := _awaited(home, request, week.day)):
+        for predicted in week.forecasts:
+            if (request := predicted.request).signal not in SIGNALS.values():
+                continue
+            if not week.config.force and (cutoff := _awaited(home, predicted, week.day)):
                 week.warnings.append(
                     f"The round of {request.first_date} was not exported yet: its newest week of "
                     f"{request.signal} is due by {cutoff}. Run this again then."
@@ -135,22 +137,22 @@ def export(home: Home, week: Week) -> None:
                 week.stops.append(str(error))
 
 
-def _awaited(home: Home, request: Request, day: date) -> date | None:
+def _awaited(home: Home, predicted: Predicted, day: date) -> date | None:
     """The round's cutoff, if the feed is up to date and yet lacks the round's newest week."""
-    (round_,) = query(home, "cutoff", signal=request.signal, reference_date=request.first_date)
-    now, then = (
-        any(fault.kind == "stale" for fault in faults(home, each, [request.signal]))
-        for each in (day, round_["cutoff"])
-    )
-    return round_["cutoff"] if then and not now else None
+    signal, reference_date = predicted.request.signal, predicted.request.first_date
+    (round_,) = query(home, "cutoff", signal=signal, reference_date=reference_date)
+    made = [row for row in predicted.rows(home, "outcomes") if row["status"] == "forecast"]
+    is_early = day < round_["cutoff"] and all(row["is_late"] for row in made)
+    is_stale = any(fault.kind == "stale" for fault in faults(home, day, [signal]))
+    return round_["cutoff"] if is_early and not is_stale else None
 
 
-def report(home: Home, week: Week) -> None:
+def write_report(home: Home, week: Week) -> None:
     with pipeline(home) as steps:
         steps.report(ReportConfig(as_of=day_text(week.day)))
 
 
-STEPS = (build_and_check, forecast, export, report)
+STEPS = (build_and_check, forecast, export, write_report)
 
 
 def conclude(week: Week) -> None:

@@ -54,14 +54,14 @@ def test_every_view_draws_offline_with_the_warehouses_numbers(own_copy, tmp_path
                 latest.value
             from observations_as_of('2018-12-26') as known
             inner join latest_observations as latest using (signal, location, date)
-            where (signal, location, date) = ('flu_admissions', 'TX', date '2018-12-22')
+            where (signal, location, date) = ('flu_admissions', 'TX', date '2018-12-15')
             """,
         )
         assert page.inner_text("tbody tr").split()[:2] == ["2018-12-29", f"{median:,.0f}"]
         assert then != now
         for series, value in {"Known on 2018-12-26": then, "Known now": now}.items():
             point = f"[aria-label*='admissions: {value:.0f};'][aria-label*='{series}']"
-            assert page.locator(f"{point}[aria-label*='2018-12-22']").count()
+            assert page.locator(f"{point}[aria-label*='2018-12-15']").count()
         assert (page.errors, page.outside) == ([], [])
 
 

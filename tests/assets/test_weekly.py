@@ -11,9 +11,9 @@ from fluhouse import FluhouseError
 from fluhouse.assets import weekly
 from fluhouse.assets.forecasting.backtest import backtest
 from fluhouse.assets.forecasting.catalog import Catalog
-from fluhouse.assets.forecasting.predicted import Predicted
 from fluhouse.assets.forecasting.request import Request
 from fluhouse.assets.instance import open_instance
+from fluhouse.assets.pipeline import pipeline
 from fluhouse.assets.scheduling import automation, weekly_job
 from fluhouse.warehouse.home import Home
 from tests.helpers import attempt, sql, write
@@ -65,11 +65,13 @@ def test_a_stale_week_stops_and_a_fresh_one_gives_the_backtests_forecast(
 
 
 def test_between_deadlines_the_export_waits_and_nothing_stops(own_copy):
-    day, week = date(2019, 1, 12), weekly.Week(date(2019, 1, 3), weekly.WeeklyConfig())
-    week.forecasts.append(Predicted(Request("flu_admissions", day, day), [], [], {}))
+    # The home's forecast of this round started from the week that was newest on the Thursday.
+    day, week = date(2018, 12, 29), weekly.Week(date(2018, 12, 20), weekly.WeeklyConfig())
+    with pipeline(own_copy) as steps:
+        week.forecasts.append(steps.predict(["naive"], Request("flu_admissions", day, day)))
     weekly.export(own_copy, week)
     assert (week.stops, week.exports) == ([], [])
-    assert "is due by 2019-01-09" in week.untold()[0]
+    assert "is due by 2018-12-26" in week.untold()[0]
 
 
 def test_the_schedule_keeps_eastern_time_and_waits_for_a_weekly_section(tmp_path):

@@ -34,11 +34,13 @@ def render(
     parts = {
         key: _packed(part) for key, part in contents(home, day or eastern_today(), signals, models)
     }
+    # Its stub asks for an argument that is optional.
+    vega = vl_convert.javascript_bundle()  # type: ignore[call-arg]
     pieces = {
         "/* style */": _text("style.css"),
         "/* parts */": json.dumps(parts),
         "/* scripts */": "\n".join(_text(f"{name}.js") for name in _SCRIPTS),
-        "/* vega */": vl_convert.javascript_bundle().replace("</script", r"<\/script"),
+        "/* vega */": vega.replace("</script", r"<\/script"),
     }
     page = _text("index.html")
     for mark, piece in pieces.items():

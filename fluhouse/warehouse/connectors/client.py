@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from http import HTTPStatus
+from importlib.metadata import version
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -13,7 +14,6 @@ import requests
 from urllib3.exceptions import InvalidHeader
 from urllib3.util import Retry
 
-import fluhouse
 from fluhouse.errors import FluhouseError
 from fluhouse.warehouse.files import write_atomically
 
@@ -50,7 +50,7 @@ class Client:
         self._sent: list[float] = []
         self._key = ""
         self._session = requests.Session()
-        agent = f"fluhouse/{fluhouse.__version__}"
+        agent = f"fluhouse/{version('fluhouse')}"
         self._session.headers["User-Agent"] = f"{agent} ({contact})" if contact else agent
 
     def authorise(self, header: str, key: str, prefix: str = "") -> None:

@@ -10,7 +10,7 @@ import polars as pl
 from fluhouse.errors import FluhouseError
 from fluhouse.warehouse import readers
 from fluhouse.warehouse.clock import eastern_today
-from fluhouse.warehouse.connectors.client import NotFound
+from fluhouse.warehouse.connectors.client import Check, NotFound
 from fluhouse.warehouse.connectors.source import ONLY_NEW, Files, Source, table_with
 from fluhouse.warehouse.files import write_atomically
 from fluhouse.warehouse.hub import checkout, config
@@ -76,7 +76,10 @@ def _values(reports: pl.LazyFrame) -> pl.LazyFrame:
 
 def _rules(source: Source) -> list[date]:
     """Keep the hub's configuration for `export`, and give the dates of its rounds."""
-    checks = {"tasks.json": config.reference_dates, "model-metadata-schema.json": json.loads}
+    checks: dict[str, Check] = {
+        "tasks.json": config.reference_dates,
+        "model-metadata-schema.json": json.loads,
+    }
     found = {
         name: source.client.get(_url(source, f"hub-config/{name}"), {}, check)
         for name, check in checks.items()

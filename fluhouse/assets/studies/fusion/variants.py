@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from fluhouse.models.arrays import Matrix, Vector
+from fluhouse.models.arrays import Vector
 from fluhouse.models.fusion.model import Evidence, Fusion
 from fluhouse.models.fusion.sensor import reading
 
@@ -27,7 +27,7 @@ def nowcasts(
     """By experiment and name. The first of `sensors` is the model that the others are added to."""
     readings, fused = evidence.readings, model.estimate(evidence)
 
-    def fusing(is_kept: Matrix) -> Nowcast:
+    def fusing(is_kept: np.ndarray) -> Nowcast:
         return model.estimate(evidence._replace(readings=np.where(is_kept, readings, np.nan)))
 
     yield "sensors", FUSION, fused
