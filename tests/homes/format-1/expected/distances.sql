@@ -1,0 +1,1 @@
+select root, article, distance from wikipedia_distances order by all

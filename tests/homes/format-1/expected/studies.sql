@@ -1,0 +1,1 @@
+select study, experiment, model, metric, round(value, 6) as value from study_results order by all
