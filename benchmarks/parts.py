@@ -101,6 +101,7 @@ def fusion(timer: Timer, data: Path) -> None:
 def speed(timer: Timer, data: Path) -> None:
     """On a copy, since it loads an old release as a new one."""
     timer.module("queries", timer.home)
+    timer.module("tasks", timer.home, "2025-01-08", "sar3", "gbq")
     with TemporaryDirectory() as folder:
         own = Timer(Path(shutil.copytree(timer.home, Path(folder, "home"))))
         path = data / "admissions" / "target-hospital-admissions_2025-01-11.csv"
@@ -116,6 +117,7 @@ def scale(timer: Timer, data: Path) -> None:
             simulated.counties(folder / "counties.csv", count)
             own.run(f"load {count} simulated counties", "load", folder)
             _backtest(own, "flu_admissions", "baseline,sar3", "2019-01-05", "2019-01-12")
+            own.module("tasks", own.home, "2019-01-09", "sar3", "gbq")
 
 
 def report(timer: Timer, data: Path) -> None:

@@ -56,3 +56,7 @@ def _codes_by_spelling() -> Mapping[str, str]:
         for spelling in filter(None, [*spellings, *_OTHER_SPELLINGS.get(code, ())]):
             codes[_squeeze(spelling)] = code
     return codes
+
+
+def season_name(first_year: int) -> str:
+    return f"{first_year}/{(first_year + 1) % 100:02d}"

@@ -11,6 +11,7 @@ from fluhouse.warehouse.hub.targets import SIGNALS
 from fluhouse.warehouse.readers.format import Format, Options, Parsed
 from fluhouse.warehouse.readers.reports import as_reports, without_repeats
 from fluhouse.warehouse.readers.table import Table
+from fluhouse.warehouse.reference import season_name
 
 SATURDAY_TO_WEDNESDAY = pl.duration(days=4)
 
@@ -97,7 +98,7 @@ def read_locations(table: Table, options: Options) -> Parsed:
             raise FluhouseError(f"{table.file.name} names no season. Give a day in it: --as-of.")
     else:
         year = _season_start_year(date.today())
-    season = f"{year}/{(year + 1) % 100:02d}"
+    season = season_name(year)
     populations = table.integer("population", required=False)
     table.refuse(populations <= 0, "a population of {}. Correct or empty it.", populations)
     rows = table.rows(location=table.location("location"), season=season, population=populations)

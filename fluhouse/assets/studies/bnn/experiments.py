@@ -16,6 +16,7 @@ from fluhouse.assets.studies.lab import Lab, Protocol
 from fluhouse.assets.studies.study import Study
 from fluhouse.models import Fit
 from fluhouse.models.bnn.design import Architecture, Design, Device, Uncertainty
+from fluhouse.warehouse.reference import season_name
 
 _LETTERS: Mapping[Uncertainty, str] = {"none": "v", "data": "d", "model": "m", "combined": "c"}
 _PROTOCOLS: tuple[Protocol, ...] = ("paper", "honest")
@@ -131,7 +132,7 @@ class BnnStudy(Study):
             )
             keys = {"model": model, "horizon": horizon}
             seeds = None if model in summary.BASELINES else np.arange(len(mean))
-            own = {"season": f"{year}/{(year + 1) % 100:02d}", "seed": seeds, "n_days": len(days)}
+            own = {"season": season_name(year), "seed": seeds, "n_days": len(days)}
             scored.append(pl.DataFrame(keys | own | scores.scores(season.truth[days], mean, sd)))
             if sd.any():
                 for seed, curve in enumerate(scores.calibration(season.truth[days], mean, sd)):

@@ -84,5 +84,5 @@ def _ratios(table: pl.DataFrame, order: list[str] | None) -> alt.LayerChart:
         color=charts.colour("model"),
         shape=alt.Shape("model:N", title=None),
     )
-    level = charts.chart(ratios.head(1)).mark_rule(color=charts.GREY).encode(y=alt.datum(1))
+    level = alt.Chart(ratios.head(1)).mark_rule(color=charts.GREY).encode(y=alt.datum(1))
     return alt.LayerChart(layer=[points.mark_point(filled=True, size=60), level])

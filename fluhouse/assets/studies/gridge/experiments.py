@@ -18,6 +18,7 @@ from fluhouse.assets.studies.study import Study
 from fluhouse.models.arrays import Days, Indices, Matrix, Vector
 from fluhouse.models.searches import DEFAULT_DECEPTIVENESS, Prior
 from fluhouse.warehouse.inputs import LATEST_DAY
+from fluhouse.warehouse.reference import season_name
 
 _PROTOCOLS: tuple[Protocol, ...] = ("paper", "honest")
 _FACTORS = ("training_seasons", "noise", "model")
@@ -175,7 +176,7 @@ def _record(
             **scores,
             best_lambda=lambdas,
             repeat=drawn.repeat,
-            season=pl.lit(f"{year}/{(year + 1) % 100:02d}"),
+            season=pl.lit(season_name(year)),
         ).with_columns(
             r2_improvement=pl.col("r2") / of_ridge("r2"),
             rmse_improvement=of_ridge("rmse") / pl.col("rmse"),

@@ -16,6 +16,7 @@ from fluhouse.assets.studies.lab import Lab, Protocol
 from fluhouse.assets.studies.study import Study
 from fluhouse.models import Fit, Series
 from fluhouse.models.registry import Recipe
+from fluhouse.warehouse.reference import season_name
 
 _VARIANTS: Mapping[str, Mapping[str, Any]] = {
     "null": {"periodic": False, "bandwidth": "diagonal"},
@@ -199,7 +200,7 @@ def _rows(
         elif name == "peaks":
             year = calendar.season_start_year[week]
             columns = {
-                "season": f"{year}/{(year + 1) % 100:02d}",
+                "season": season_name(year),
                 "date": calendar.dates[week].item(),
                 "target": ["peak_week", "peak_height"],
                 "log_score": values,
