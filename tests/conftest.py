@@ -27,7 +27,7 @@ settings.load_profile("seeded")
 def no_home_of_the_developer():
     with pytest.MonkeyPatch.context() as patch:
         patch.delenv("FLUHOUSE_HOME", raising=False)
-        patch.setenv("FLUHOUSE_WORKERS", "2")
+        patch.setenv("FLUHOUSE_WORKERS", "1")
         yield
 
 
@@ -51,8 +51,14 @@ def build_once(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def blank(build_once):
-    """A home with nothing in it but the parsed dbt project."""
-    return build_once("blank", dbt.manifest)
+    """A home with no data, whose views and macros are built already."""
+
+    def fill(home):
+        with pipeline(home) as steps:
+            steps.publish()
+        home.published.unlink()
+
+    return build_once("blank", fill)
 
 
 @pytest.fixture(scope="session")

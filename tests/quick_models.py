@@ -12,7 +12,7 @@ SETTINGS = {
     **dict.fromkeys(["gbq", "gbq-pooled", "gbq-seasonal"], _SMALL_TREES),
     "sikjalpha": _FEW_PREDICTORS,
     **dict.fromkeys(["sikjalpha-forest", "sikjalpha-boost"], _FEW_PREDICTORS | {"trees": 10}),
-    "kcde": {"season_targets": False},
+    "kcde": {"season_targets": False, "lags": [0]},
     "sarima": {"orders": [2, 0, 0, 0], "paths": 200},
     **dict.fromkeys(["bnn-ff", "bnn-lstm"], _SMALL_NETWORKS),
     "fusion": {"window_weeks": 10, "usual_sensors": ["lab"]},

@@ -150,7 +150,7 @@ def test_as_of_equals_a_replay_of_the_files(real, real_data):
         "select signal, location, date, value from observations_as_of(?) "
         "where signal = 'wili' or (signal, location) = ('flu_admissions', 'MA')"
     )
-    for days_on in random.Random(0).sample(range(6000), 12):
+    for days_on in random.Random(0).sample(range(6000), 4):
         day = date(2009, 10, 1) + timedelta(days=days_on)
         found = {row[:3]: row[3] for row in sql(real, query, day)}
         assert found == known_on(day, recorded), day

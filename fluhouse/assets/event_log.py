@@ -20,6 +20,10 @@ class OpenEventLog(SqliteEventLogStorage):
     def _engines(self) -> dict[str, Engine]:
         return {}
 
+    @cached_property
+    def _tables(self) -> set[str]:
+        return set()
+
     @contextmanager
     def _connect(self, shard: str) -> Iterator[Connection]:
         if shard not in self._engines:
@@ -30,6 +34,11 @@ class OpenEventLog(SqliteEventLogStorage):
             self._engines[shard] = engine
         with self._db_lock, self._engines[shard].begin() as connection:
             yield connection
+
+    def has_table(self, table_name: str) -> bool:
+        if table_name not in self._tables and super().has_table(table_name):
+            self._tables.add(table_name)
+        return table_name in self._tables
 
     def dispose(self) -> None:
         for engine in self._engines.values():

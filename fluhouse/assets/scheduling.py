@@ -88,6 +88,7 @@ def automation(home: Home) -> dg.Definitions:
     @dg.run_status_sensor(
         run_status=dg.DagsterRunStatus.SUCCESS,
         request_job=publish,
+        minimum_interval_seconds=5,
         default_status=dg.DefaultSensorStatus.RUNNING,
     )
     def publish_after_materializing(context: dg.RunStatusSensorContext) -> dg.RunRequest | None:

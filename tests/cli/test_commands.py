@@ -1,6 +1,7 @@
 import re
 import subprocess
 import sys
+from datetime import date
 
 import pytest
 
@@ -23,6 +24,7 @@ class Picky(fluhouse.LocalModel):
 def test_the_demo_runs_every_family_and_ends_on_a_report(home, monkeypatch):
     whole = simulator.Epidemic
     monkeypatch.setattr(simulator, "Epidemic", lambda: whole(states=["OK", "TX"]))
+    monkeypatch.setattr(simulator, "LAST_SEASON", (date(2019, 1, 26), date(2019, 2, 2)))
     printed = run(home, "demo").out
     assert re.search(r"wili 2018/19, against baseline\n(.*\n)+sar3 +vintage", printed)
     assert "All of this is simulated" in printed

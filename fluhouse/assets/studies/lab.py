@@ -14,6 +14,7 @@ from typing import Any, Literal, TypeVar
 
 import duckdb
 import polars as pl
+from threadpoolctl import threadpool_limits
 
 import fluhouse
 from fluhouse.assets.forecasting.catalog import Catalog
@@ -139,7 +140,8 @@ def conduct(home: Home, name: str, study: Study, cluster: str | None = None) -> 
     """Run the study and store its results. Gives their number."""
     started = time.perf_counter()
     with home.writing():
-        with read_build(home) as database, Workers(home, cluster) as workers:
+        # As in the workers: small matrices are quicker on one thread, and come out the same.
+        with read_build(home) as database, Workers(home, cluster) as workers, threadpool_limits(1):
             lab = Lab(home, database, workers)
             study.run(lab)
         if not (count := sum(map(len, lab.recorded))):

@@ -105,6 +105,8 @@ class Kcde(LogScaleModel):
     def _estimate(self, pairs: Pairs) -> Bandwidth:
         if not _is_enough(pairs):
             raise Skip("it has too little history to leave a year out on each side")
+        if np.ptp(pairs.centres) == 0:
+            raise Skip("its history has one value throughout, which gives no bandwidth")
         return estimation.estimate(
             pairs.cross_validation(),
             is_periodic=self.periodic,
