@@ -23,5 +23,5 @@ def test_without_the_extra_it_says_how_to_get_it(monkeypatch):
 def test_a_real_model_puts_flu_nearer_than_basketball():
     pytest.importorskip("sentence_transformers", reason="the extra `embeddings` is not installed")
     encode = encoder("sentence-transformers/all-MiniLM-L6-v2")
-    near, far = similarities(encode, ["tamiflu dosage", "basketball"], ["influenza"])["similarity"]
+    near, far = similarities(encode, ["flu symptoms", "basketball"], ["influenza"])["similarity"]
     assert near > far

@@ -16,8 +16,9 @@ typical as (
 ),
 
 began as (
-    select min(case when not $is_honest then date + 14 when not is_assumed then valid_from end)
-        as known_from
+    select
+        min(case when not $is_honest then date + 14 when not is_assumed then valid_from end)
+            as known_from
     from observations
     where signal = $signal and value is not null
 ),

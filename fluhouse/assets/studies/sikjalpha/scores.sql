@@ -4,7 +4,8 @@ with tasks as (
     from forecasts
 ),
 
-quantiles as (
+-- `int_score_table` reads it by name.
+quantiles as (  -- noqa: ST03
     select
         tasks.forecast_id,
         0 as truth_id,

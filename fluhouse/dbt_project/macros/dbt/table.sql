@@ -1,3 +1,4 @@
+-- noqa: disable=LT02
 {# One statement for each table. dbt-duckdb's own takes a dozen, to rename it into place and look
    for indexes and keys, which adds seconds to every build. Nobody reads the build meanwhile. #}
 {% materialization table, adapter='duckdb' %}

@@ -38,11 +38,14 @@ inputs as (
 
     select
         'query priors' as signal,
-        (select min(searches.valid_from) from searches where searches.query = priors.query) as known_from,
+        (
+            select min(searches.valid_from) from searches
+            where searches.query = priors.query
+        ) as known_from,
         true as is_assumed,
         cast(priors as varchar) as content
     from {{ ref('int_query_priors') }} as priors
-    where coalesce(priors.similarity, priors.loaded_deceptiveness, priors.wikipedia_deceptiveness) is not null
+    where coalesce(similarity, loaded_deceptiveness, wikipedia_deceptiveness) is not null
 
     union all
 

@@ -17,7 +17,7 @@ first_recorded as (
 assumed as (
     select
         reports.*,
-        {{ assumed_release('reports.date', 'reports.assumed_lag_days', 'series.first_recorded_on') }}
+        {{ assumed_release('reports.date', 'assumed_lag_days', 'series.first_recorded_on') }}
             as valid_from,
         max(reports.date) over (partition by reports.load_id, signal) as file_ends_on
     from reports

@@ -5,17 +5,17 @@ with dated as (
         md5_number_lower(concat_ws('|', source, kind, location, period, query)) as series_id,
         case when source in ('trends', 'correlate') then load_id else 0 end as scale_id,
         min(released_on) over (partition by series_id) as first_recorded_on,
-        coalesce(released_on, {{ assumed_release('date', 'assumed_lag_days', 'first_recorded_on') }})
-            as valid_from,
+        coalesce(
+            released_on, {{ assumed_release('date', 'assumed_lag_days', 'first_recorded_on') }}
+        ) as valid_from,
         released_on is null as is_assumed
     from {{ source('store', 'searches') }}
 ),
 
 counted as (
     select * from dated
-    qualify
-        not is_assumed
-        or coalesce(valid_from < min(released_on) over (partition by series_id, scale_id, date), true)
+    window same_value as (partition by series_id, scale_id, date)
+    qualify not is_assumed or coalesce(valid_from < min(released_on) over same_value, true)
 )
 
 select

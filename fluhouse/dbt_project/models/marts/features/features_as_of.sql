@@ -81,10 +81,10 @@ weeks as (
 )
 
 select
-    trends.* exclude (period_number, season, in_season, peer_group, region),
-    {% for feature in var('user_features', []) if execute %}
-        own_{{ loop.index }}.value as "{{ feature.feature }}",
-    {% endfor %}
+    trends.* exclude (period_number, season, in_season, peer_group, region),  -- noqa: CV03
+{% for feature in var('user_features', []) if execute %}
+    own_{{ loop.index }}.value as "{{ feature.feature }}",
+{% endfor %}
 from ({{ trend_features('weeks') }}) as trends
 {% for feature in var('user_features', []) if feature is mapping %}
     left join {{ ref('user_feature_' ~ feature.feature) }}({{ as_of_day() }}) as own_{{ loop.index }}

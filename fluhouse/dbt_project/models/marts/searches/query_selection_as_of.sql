@@ -29,8 +29,8 @@ correlated as (
 ranked as (
     select
         *,
-        case when similarity is not null
-            then coalesce(
+        case
+            when similarity is not null then coalesce(
                 (rank() over alike + count(similarity) over alike - 2)
                 / nullif(2 * (count(similarity) over (partition by source, kind, location) - 1), 0),
                 0.5
@@ -48,6 +48,8 @@ select
     coalesce(correlation >= min_correlation, false)
     and row_number() over (
         partition by location
-        order by correlation >= min_correlation desc nulls last, score desc, source, kind, query
+        order by
+            correlation >= min_correlation desc nulls last,
+            score desc, source asc, kind asc, query asc
     ) <= n_queries as is_selected
 from ranked

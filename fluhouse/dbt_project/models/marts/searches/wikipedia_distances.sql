@@ -35,7 +35,7 @@ seen_by_roots as materialized (
 
 -- An article stops once no further round could beat its best meeting.
 climbs as (
-    select root, article, article as page, 0 as level, case when root = article then 1 else 8 end as best
+    select root, article, article as page, 0 as level, if(root = article, 1, 8) as best
     from pairs
     union
     select
@@ -55,7 +55,7 @@ climbs as (
 select
     root,
     article,
-    {{ title_as_query('any_value(pairs.title)') }} as query,
+    {{ title_as_query('any_value(pairs.title)') }} as query,  -- noqa: PRS
     min(climbs.best) as distance,
     least(0.05 + 0.9 * (distance - 1) / 6, 0.95) as deceptiveness
 from climbs

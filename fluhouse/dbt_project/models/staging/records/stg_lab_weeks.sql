@@ -8,8 +8,9 @@ releases as (
     select
         *,
         hash(location, date, facility_id, record_id) as test,
-        coalesce(released_on, {{ assumed_release('date', 'assumed_lag_days', 'first_recorded_on') }})
-            as valid_from,
+        coalesce(
+            released_on, {{ assumed_release('date', 'assumed_lag_days', 'first_recorded_on') }}
+        ) as valid_from,
         cast(coalesce(flu_a, false) as integer) as is_a,
         cast(coalesce(flu_b, false) as integer) as is_b,
         cast(coalesce(flu_a or flu_b or flu, false) as integer) as is_positive
@@ -32,7 +33,8 @@ changes as (
         is_positive - lag(is_positive, 1, 0) over by_release as n_positive
     from releases
     window by_release as (
-        partition by test order by valid_from, released_on nulls last, load_id, is_a, is_b, is_positive
+        partition by test
+        order by valid_from, released_on nulls last, load_id, is_a, is_b, is_positive
     )
 ),
 

@@ -15,4 +15,4 @@ select
     if(is_assumed, null, valid_from) as released_on,
     if(is_assumed, cast(valid_from - date as integer), null) as assumed_lag_days
 from weeks
-unpivot (value for signal in (cast(columns('^(lab|thermometer)_') as double)))
+unpivot (value for signal in (cast(columns('^(lab|thermometer)_') as double)))  -- noqa: PRS

@@ -6,7 +6,10 @@ with settings as (
 ),
 
 places as (
-    select location, any_value(us_locations.time_zone) as time_zone, min(released_on) as first_recorded_on
+    select
+        location,
+        any_value(us_locations.time_zone) as time_zone,
+        min(released_on) as first_recorded_on
     from {{ source('store', 'thermometer_readings') }}
     inner join {{ ref('us_locations') }} as us_locations using (location)
     group by location
@@ -21,9 +24,10 @@ readings as (
             as local_date,
         celsius > (select settings.threshold from settings) as is_fever,
         min(coalesce(
-            released_on, {{ assumed_release('local_date', 'assumed_lag_days', 'first_recorded_on') }}
+            released_on,
+            {{ assumed_release('local_date', 'assumed_lag_days', 'first_recorded_on') }}
         )) as valid_from,
-        min(released_on) is distinct from valid_from as is_assumed,
+        (min(released_on) is distinct from valid_from) as is_assumed,
         min(load_id) as load_id
     from {{ source('store', 'thermometer_readings') }} as stored
     inner join places using (location)
@@ -40,7 +44,7 @@ readings as (
             min(counted_on) over (
                 partition by location, person
                 order by local_date - date '1990-01-01'
-                range between (select settings.span - 1 from settings) preceding and current row
+                range between (select settings.span - 1 from settings) preceding and current row  -- noqa: PRS
                 exclude current row
             ) as repeat_from
         from readings
