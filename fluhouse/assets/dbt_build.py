@@ -21,10 +21,7 @@ def build(home: Home, manifest: dbt.Manifest, context: dg.AssetExecutionContext)
     keys = {node: asset_key(nodes[node]) for node in state.in_order()}
     keys = {node: key for node, key in keys.items() if key in context.selected_asset_keys}
     names = [nodes[node]["name"] for node in state.begin(keys)]
-    # A macro reads tables that are tested, so its own slow tests run only when it is defined.
-    macros = (node for node in keys if nodes[node]["config"]["materialized"] == "table_macro")
-    settled = {keys[node] for node in macros if nodes[node]["name"] not in names}
-    checks = {k.name: k for k in context.selected_asset_check_keys if k.asset_key not in settled}
+    checks = {key.name: key for key in context.selected_asset_check_keys}
     selection = ["--indirect-selection", "empty", "--select", *names, *checks]
     results = dbt.run(home, "build", *selection) if names or checks else []
     failed = [result for result in results if result.status in ("error", "fail")]

@@ -122,9 +122,18 @@ class Pipeline:
         return dbt_stage(self._home, self._manifest, "dbt")
 
     def _build(self, nodes: set[str], *others: dg.AssetsDefinition) -> None:
-        keys = [asset_key(self._manifest["nodes"][node]) for node in nodes]
-        if assets := [*([self._dbt] if nodes else ()), *others]:
-            self._run("build", assets, [*keys, *(other.key for other in others)])
+        if not (assets := [*([self._dbt] if nodes else ()), *others]):
+            return
+        build, described = Build(self._home, self._manifest), self._manifest["nodes"]
+        keys = {node: asset_key(described[node]) for node in nodes}
+        # A macro reads tables that are tested, so its own slow tests run only when it is defined.
+        settled = [
+            key
+            for node, key in keys.items()
+            if build.is_defined(node) and described[node]["config"]["materialized"] == "table_macro"
+        ]
+        wanted = dg.AssetSelection.assets(*keys.values(), *(other.key for other in others))
+        self._run("build", assets, wanted - dg.AssetSelection.checks_for_assets(*settled))
 
     def _one(self, name: str, asset: dg.AssetsDefinition, config: dg.Config) -> dict[str, Any]:
         return _metadata(self._run(name, [asset], config=config))[asset.key]
@@ -133,13 +142,13 @@ class Pipeline:
         self,
         name: str,
         assets: Sequence[dg.AssetsDefinition],
-        keys: Sequence[dg.AssetKey] | None = None,
+        selection: dg.AssetSelection | None = None,
         config: dg.Config | None = None,
         tags: Mapping[str, str] | None = None,
     ) -> dg.ExecuteInProcessResult:
         """`config` is for the first of the assets."""
         everything = dg.AssetSelection.all() | dg.AssetSelection.all_asset_checks()
-        job = dg.define_asset_job(f"run_{name}", selection=keys or everything)
+        job = dg.define_asset_job(f"run_{name}", selection=selection or everything)
         ops = {assets[0].op.name: config} if config else {}
         return (
             dg.Definitions(assets=assets, jobs=[job], loggers={"quiet": _quiet})

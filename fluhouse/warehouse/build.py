@@ -65,6 +65,10 @@ class Build:
         """Names the content of a build in which nothing is stale."""
         return _hash([self._project, *self._source_stamps.values()])
 
+    def is_defined(self, node: str) -> bool:
+        """Whether it is a view or a macro that is in place, and so needs no building."""
+        return self._defined.get(node) == self._project
+
     def in_order(self) -> list[str]:
         return [n for n in TopologicalSorter(self._parents).static_order() if n in self._parents]
 
@@ -78,7 +82,7 @@ class Build:
                 if path.is_file():
                     path.unlink()
             self._defined = {}
-        changed = [node for node in nodes if self._defined.get(node) != self._project]
+        changed = [node for node in nodes if not self.is_defined(node)]
         self._stamps = {node: stamp for node, stamp in self._stamps.items() if node not in nodes}
         self._defined = {node: text for node, text in self._defined.items() if node not in changed}
         self._save()

@@ -52,8 +52,9 @@ def test_a_load_says_what_it_did_and_a_second_one_that_it_did_nothing(own_copy, 
         wili,US,2019-07-13,8
         """,
     )
-    printed = run(own_copy, "load", path, "--as-of", "2019-07-19").out
-    assert "new.csv (tidy series): 2 rows, 1 added, 1 revised, 1 skipped" in printed
+    ran = run(own_copy, "load", path, "--as-of", "2019-07-19")
+    assert "new.csv (tidy series): 2 rows, 1 added, 1 revised, 1 skipped" in ran.out
+    assert ran.err == ""
     before = own_copy.published.stat().st_mtime_ns
     assert "changed nothing" in run(own_copy, "load", path, "--as-of", "2019-07-19").out
     assert own_copy.published.stat().st_mtime_ns == before
