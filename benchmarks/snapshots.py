@@ -5,10 +5,11 @@ from datetime import date
 from pathlib import Path
 
 import fluhouse
+from fluhouse.assets.forecasting.catalog import Catalog
 from fluhouse.assets.forecasting.planning import Tasks
 from fluhouse.assets.forecasting.request import Request, locations_by_round, next_round
 from fluhouse.assets.forecasting.snapshots import Snapshots
-from fluhouse.models.registry import BUILT_IN, Recipe
+from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.inputs import Inputs
 
 
@@ -16,6 +17,6 @@ def snapshot(home: Path | str, model_id: str, signal: str, day: date) -> fluhous
     inputs = Inputs(fluhouse.connect(home))
     round_ = next_round(inputs, signal, day)
     request = Request(signal, round_.reference_date, round_.reference_date)
-    task = Tasks(inputs, request, Recipe(model_id, BUILT_IN[model_id])).at(round_)
+    task = Tasks(inputs, request, Catalog(Home.locate(home)).recipe(model_id)).at(round_)
     locations = locations_by_round(inputs, request)[round_]
     return Snapshots(inputs, request).at(replace(task, locations=locations))
