@@ -51,7 +51,7 @@ def release_checks(home: Home) -> dg.AssetsDefinition:
                 severity=dg.AssetCheckSeverity.ERROR
                 if any(fault.stops_export for fault in own)
                 else dg.AssetCheckSeverity.WARN,
-                description=" ".join(fault.message for fault in own) or None,
+                description="\n".join(fault.message for fault in own) or None,
                 metadata={"as_of": day.isoformat()},
             )
 

@@ -98,7 +98,8 @@ class Pipeline:
         """What the asset checks find wrong with the feeds."""
         self.publish()
         result = self._run("check", [checks.release_checks(self._home)], config=config)
-        return sorted(e.description for e in result.get_asset_check_evaluations() if e.description)
+        found = (each.description or "" for each in result.get_asset_check_evaluations())
+        return sorted(message for text in found for message in text.splitlines())
 
     def export(self, config: deliveries.ExportConfig) -> Exported:
         self.publish()
