@@ -14,6 +14,7 @@ from fluhouse.assets.loads import LoadConfig
 from fluhouse.assets.pipeline import pipeline
 from fluhouse.assets.studies.kcde import KcdeStudy
 from fluhouse.assets.studies.lab import conduct
+from fluhouse.collector import collect_seldom
 from fluhouse.warehouse import dbt, simulator
 from fluhouse.warehouse.home import Home
 from tests import quick_models
@@ -21,6 +22,12 @@ from tests.helpers import ROOT, copy, write
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
+collect_seldom()
+
+
+def pytest_collection_modifyitems(items):
+    """One process builds the real home while another builds the simulated one."""
+    items.sort(key=lambda item: "real_data" not in item.fixturenames)
 
 
 @pytest.fixture(scope="session", autouse=True)

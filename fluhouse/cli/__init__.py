@@ -1,7 +1,5 @@
 """The command line. Each command imports what it needs when it runs, so `--help` is quick."""
 
-import atexit
-import gc
 import io
 import sys
 from typing import Annotated
@@ -22,6 +20,7 @@ from fluhouse.cli import (
     ui,
     weekly,
 )
+from fluhouse.collector import collect_seldom
 from fluhouse.errors import FluhouseError
 
 app = typer.Typer(
@@ -70,9 +69,7 @@ def _options(
 
 
 def main() -> None:
-    # Dagster and dbt keep a million objects, which the collector would search again and again.
-    gc.set_threshold(100_000)
-    atexit.register(gc.freeze)
+    collect_seldom()
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A name that the terminal's encoding lacks must not end the command.
         sys.stdout.reconfigure(errors="backslashreplace")
