@@ -63,6 +63,12 @@ def ablation(timer: Timer, data: Path) -> None:
         _backtest(timer, "flu_admissions", _ABLATIONS, *season)
 
 
+def members(timer: Timer, data: Path) -> None:
+    for season in _SEASONS:
+        _backtest(timer, "flu_admissions", "with-forest", *season)
+    _backtest(timer, "wili", "with-papers", "2015-08-08", "2018-07-28", "--locations", _REGIONS)
+
+
 def sikjalpha(timer: Timer, data: Path) -> None:
     timer.module("models", "sikjalpha", timer.home)
     # The first round computes the predictors' history, and the second reuses it.
@@ -155,7 +161,7 @@ def _backtest(timer: Timer, signal: str, models: str, first: str, last: str, *mo
 
 
 _IN_ORDER = (
-    *(demo, load, admissions, wili, ablation, sikjalpha, kcde, gridge, bnn, fusion, scores),
-    *(speed, scale, report, replay, faults),
+    *(demo, load, admissions, wili, ablation, members, sikjalpha, kcde, gridge, bnn, fusion),
+    *(scores, speed, scale, report, replay, faults),
 )
 PARTS = {part.__name__: part for part in _IN_ORDER}

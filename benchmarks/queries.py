@@ -73,7 +73,7 @@ beside(
     "a pandas loop over them",
     seconds(partial(lags_by_loop, wili)),
 )
-(count,) = database.sql("select count(*) from predictions").fetchone()
+((count,),) = database.sql("select count(*) from predictions").fetchall()
 beside(
     f"scoring {count:,} forecast values anew",
     query("select sum(wis), sum(log_score), sum(crps) from scores_as_of(current_date)"),
