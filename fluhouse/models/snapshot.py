@@ -67,11 +67,14 @@ class Panel(ReadOnly):
         return np.where(self.calendar.dates[weeks] == dates, found, np.nan)
 
     def is_newest_assumed(self, location: str) -> bool:
-        if location not in self.locations:
-            return False
-        row = self.locations.index(location)
-        versions = (self.revisions.location == row) & (self.revisions.week == self.newest[row])
-        return bool(self.revisions.is_assumed[versions][-1:].any())
+        return self._is_newest_assumed.get(location, False)
+
+    @cached_property
+    def _is_newest_assumed(self) -> Mapping[str, bool]:
+        rows, flags = self.revisions.location, self.revisions.is_assumed
+        versions = np.flatnonzero(self.revisions.week == self.newest[rows])
+        # A later version takes an earlier one's place.
+        return {self.locations[rows[version]]: bool(flags[version]) for version in versions}
 
     @cached_property
     def bounds(self) -> tuple[float, float]:
