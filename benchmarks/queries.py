@@ -75,8 +75,8 @@ beside(
 )
 ((count,),) = database.sql("select count(*) from predictions").fetchall()
 beside(
-    f"scoring {count:,} forecast values anew",
-    query("select sum(wis), sum(log_score), sum(crps) from scores_as_of(current_date)"),
+    f"every score of {count:,} forecast values",
+    query("select bit_xor(hash(*columns(*))) from scores_as_of(current_date)"),
     "a scan of their every column",
     query("select bit_xor(hash(*columns(*))) from predictions"),
 )

@@ -13,15 +13,15 @@
     avg((1 - sign(level - 0.5)) * greatest({{ q }} - {{ y }}, 0)) as overprediction{{ suffix }},
     avg((1 + sign(level - 0.5)) * greatest({{ y }} - {{ q }}, 0)) as underprediction{{ suffix }},
     max({{ q }} - {{ y }}) filter (where level = 0.5) as error{{ suffix }},
-    max(abs({{ q }} - {{ y }})) filter (where level = 0.5) as ae_median{{ suffix }}
+    abs(error{{ suffix }}) as ae_median{{ suffix }}
 {%- endmacro %}
 
 {% macro covered(lower, upper) -%}
     bool_and(case level when {{ lower }} then q <= observed when {{ upper }} then q >= observed end)
 {%- endmacro %}
 
-{# The 23 quantiles of `bins` (forecast_id, truth_id, observed, x, p). Reports were rounded to 0.1,
-   so the bin that starts at x is taken as uniform over x +- 0.05. #}
+{# The 23 quantiles of `bins` (forecast_id, truth_id, observed, x, value). Reports were rounded to
+   0.1, so the bin that starts at x is taken as uniform over x +- 0.05. #}
 {% macro quantiles_of_bins(bins) -%}
     select
         forecast_id,
@@ -35,13 +35,17 @@
             truth_id,
             observed,
             x,
-            p,
-            sum(p) over (partition by forecast_id, truth_id order by x) - p as below
+            value / total as p,
+            sum(value) over rising / total - p as below
         from {{ bins }}
-        where p > 0
+        inner join (select forecast_id, truth_id, sum(value) as total from {{ bins }} group by all)
+            using (forecast_id, truth_id)
+        where value > 0
+        window rising as (partition by forecast_id, truth_id order by x rows unbounded preceding)
     ) as cumulated
     cross join (select cast(unnest(list_value{{ quantile_levels() }}) as double) as level) as levels
-    where level <= below + p
+    -- Rounding must not leave a level between two bins.
+    where level between below - 1e-9 and below + p
     group by forecast_id, truth_id, observed, level
 {%- endmacro %}
 

@@ -43,7 +43,7 @@
         where target != 'onset_week' or onset_week is not null
     )
 
-    select *, md5_number_lower(concat_ws('|', observed, cast(outcomes as varchar))) as truth_id
+    select *, hash(observed, outcomes) as truth_id
     from found
 {%- endmacro %}
 
