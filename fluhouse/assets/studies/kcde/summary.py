@@ -96,7 +96,7 @@ def _intervals(table: pl.DataFrame) -> alt.FacetChart:
 
 def _horizons(table: pl.DataFrame) -> alt.Chart:
     y = alt.Y("log_score:Q", title="Mean log score", scale=alt.Scale(zero=False))
-    x = alt.X("horizon:Q", title="Weeks ahead")
+    x = alt.X("horizon:Q", title="Weeks ahead").axis(tickMinStep=1)
     return charts.chart(table, 480, 260).mark_line().encode(x=x, y=y, color=_colour(table))
 
 
