@@ -87,6 +87,7 @@ def rows(parsed, *columns):
 def stored_forecasts(home, model_id):
     """A model's rows straight from the store, in a fixed order and without the ids of runs."""
     store = Store(home)
-    runs = store.scan("runs").filter(model_id=model_id).select("run_id", "signal", "reference_date")
+    keys = "run_id", "signal", "reference_date", "mode"
+    runs = store.scan("runs").filter(model_id=model_id).select(keys)
     found = store.scan("forecasts").join(runs, on="run_id").drop("run_id", "batch")
     return found.sort(pl.exclude("value")).collect()
