@@ -32,9 +32,9 @@ def hub_rows(stored: pl.DataFrame, signal: str, hub: Hub, notes: list[str]) -> p
         ):
             is_taken = is_other | pl.col(column).is_in(allowed).fill_null(True)
             if left_out := sorted(rows.filter(~is_taken)[shown].unique()):
-                notes.append(
-                    f"Left out the {column} {', '.join(left_out)}, which the hub does not take."
-                )
+                # The hub may take the same output type for another target.
+                what = ", ".join(left_out) + (f" of {target}" if column == "output_type" else "")
+                notes.append(f"Left out the {column} {what}, which the hub does not take.")
             rows = rows.filter(is_taken)
         if target == names.get("peak_week") and "pmf" in task.output_type:
             weeks = task.output_type["pmf"].output_type_id.allowed
