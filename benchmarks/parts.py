@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from benchmarks import hub as simulated_hub
 from benchmarks import simulated
 from benchmarks.timing import Timer
 
@@ -126,6 +127,19 @@ def scale(timer: Timer, data: Path) -> None:
             own.module("tasks", own.home, "2019-01-09", "sar3", "gbq")
 
 
+def hub(timer: Timer, data: Path) -> None:
+    with TemporaryDirectory() as home, TemporaryDirectory() as folder:
+        own, checkout = Timer(Path(home)), Path(folder, "simulated-hub")
+        simulated_hub.write_hub(checkout)
+        sizes = [path.stat().st_size for path in checkout.glob("model-output/*/*")]
+        own.run(
+            f"load a hub of {len(sizes):,} files in {sum(sizes) / 1e9:.2f} GB", "load", checkout
+        )
+        simulated_hub.add_round(checkout, simulated_hub.N_ROUNDS)
+        own.run("the same with one more round", "load", checkout)
+        own.run("the same again, with nothing new", "load", checkout)
+
+
 def report(timer: Timer, data: Path) -> None:
     timer.run("write the report", "report")
     timer.module("drawing", timer.home / "report.html")
@@ -162,6 +176,6 @@ def _backtest(timer: Timer, signal: str, models: str, first: str, last: str, *mo
 
 _IN_ORDER = (
     *(demo, load, admissions, wili, ablation, members, sikjalpha, kcde, gridge, bnn, fusion),
-    *(scores, speed, scale, report, replay, faults),
+    *(scores, speed, scale, hub, report, replay, faults),
 )
 PARTS = {part.__name__: part for part in _IN_ORDER}

@@ -30,18 +30,24 @@ def _output(ids, is_required=False):
 def write_hub(folder):
     levels = [round(level, 3) for level in LEVELS]
     limits = {"min_samples_per_task": 100, "max_samples_per_task": 100, "max_length": 15}
+    limits["compound_taskid_set"] = ["reference_date", "location", "target"]
     samples = {
         "output_type_id_params": {"type": "character", **limits},
         "value": {"type": "integer"},
     }
+    shares = samples | {"value": {"type": "double", "maximum": 1}}
     tasks = [
         _task("wk inc flu hosp", True, quantile=_output(levels, True), sample=samples),
+        _task("wk inc flu prop ed visits", True, quantile=_output(levels), sample=shares),
         _task("wk flu hosp rate change", True, pmf=_output(RATE_CHANGES)),
         _task("peak inc flu hosp", False, quantile=_output(levels)),
         _task("peak week inc flu hosp", False, pmf=_output(WEEKS)),
     ]
+    due = {"relative_to": "reference_date", "start": -6, "end": -3}
     files = {
-        "tasks": {"rounds": [{"round_id": "reference_date", "model_tasks": tasks}]},
+        "tasks": {
+            "rounds": [{"round_id": "reference_date", "model_tasks": tasks, "submissions_due": due}]
+        },
         "admin": {"file_format": ["csv"]},
         "model-metadata-schema": {
             "properties": {"license": {"enum": ["CC-BY-4.0"]}},

@@ -14,9 +14,10 @@ from fluhouse.assets.loads import LoadConfig
 from fluhouse.assets.pipeline import pipeline
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.hub import config, submission, validation
+from fluhouse.warehouse.known_values import KnownValues
 from fluhouse.warehouse.loading import load
 from fluhouse.warehouse.published import connect, query_text
-from fluhouse.warehouse.readers.format import Options
+from fluhouse.warehouse.readers.format import Options, Parsed
 from fluhouse.warehouse.store import Store
 from tests.helpers import ROOT, frame, sql
 from tests.slow_as_of import known_on
@@ -106,7 +107,7 @@ def test_a_round_is_valid_by_the_hubs_own_configuration(real, real_data):
         stored = database.sql(query_text("submission"), params=key).pl()
     rows = submission.hub_rows(stored, "flu_admissions", hub, [])
     assert len(rows) == 53 * 4 * (23 + 5)
-    assert validation.problems(rows, hub) == []
+    assert validation.problems(rows.select(submission.COLUMNS).write_csv(), hub, {}) == []
 
 
 def test_known_revisions_and_a_late_release(real):
@@ -174,6 +175,11 @@ def test_other_calendars_step_through_their_own_weeks(real):
         ("ilinet/epicast_sensor.csv", "reports"),
         ("ilinet/wILI_Baseline.csv", "thresholds"),
         ("flusurv", "reports"),
+        ("hubs/nssp_areas.parquet", "reports"),
+        ("hubs/nhsn_2024-11-22.csv", "reports"),
+        ("hubs/flu_ed_releases.parquet", "reports"),
+        ("hubs/rsv", "reports"),
+        ("search", "searches"),
         ("admissions/daily_final.csv", "reports"),
         ("admissions/nhsn_hrd_excerpt.csv", "reports"),
         ("admissions/time-series_excerpt.csv", "reports"),
@@ -189,3 +195,19 @@ def test_every_public_sample_loads(real_data, tmp_path, path, table):
     result = load(Home(tmp_path), [real_data / path], Options(assume_lag_days=6))
     assert not result.unrecognised
     assert len(Store(Home(tmp_path)).scan(table).collect()) > 0
+
+
+def test_no_real_release_of_admissions_is_taken_for_a_restatement(real_data, tmp_path):
+    """Each is compared with those before it, as if it had been loaded in its own week."""
+    releases = pl.read_parquet(real_data / "admissions" / "releases.parquet").select(
+        "location",
+        line=1,
+        signal=pl.lit("flu_admissions"),
+        date="target_end_date",
+        value="observation",
+        released_on="as_of",
+    )
+    known, options = KnownValues(Store(Home(tmp_path))), Options(is_from_others=True)
+    by_day = releases.sort("released_on").partition_by("released_on")
+    assert len(by_day) > 570
+    assert all(known.admit("a release", Parsed("reports", rows), options) for rows in by_day)

@@ -8,6 +8,8 @@ from fluhouse.assets.days import parse_day
 from fluhouse.assets.publishing import PUBLISHED
 from fluhouse.warehouse.clock import eastern_today
 from fluhouse.warehouse.home import Home
+from fluhouse.warehouse.hub.targets import SIGNALS
+from fluhouse.warehouse.published import query
 from fluhouse.warehouse.release_checks import faults
 from fluhouse.warehouse.settings import read_settings
 
@@ -26,9 +28,18 @@ class CheckConfig(dg.Config):
     as_of: str | None = None
 
 
+def weekly_signals(home: Home) -> list[str]:
+    """Those in the settings, or else the hub's admissions, and its visits if they are loaded."""
+    if chosen := read_settings(home).weekly.signals:
+        return list(chosen)
+    main, *others = SIGNALS.values()
+    loaded = {row["signal"] for row in query(home, "signals")}
+    return [main, *(signal for signal in others if signal in loaded)]
+
+
 def watched_signals(home: Home) -> list[str]:
-    weekly = read_settings(home).weekly
-    return list(dict.fromkeys([*weekly.signals, *(["wili"] * ("fluview" in weekly.sources))]))
+    has_fluview = "fluview" in read_settings(home).weekly.sources
+    return list(dict.fromkeys([*weekly_signals(home), *(["wili"] * has_fluview)]))
 
 
 def release_checks(home: Home) -> dg.AssetsDefinition:

@@ -1,6 +1,6 @@
 """One round of one model as a hub submission: checked first, and written whole or not at all."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 from typing import Any, Literal
@@ -11,6 +11,7 @@ import yaml
 import fluhouse
 from fluhouse.assets.forecasting.catalog import Catalog
 from fluhouse.errors import FluhouseError
+from fluhouse.warehouse.clock import eastern_today
 from fluhouse.warehouse.files import write_atomically
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.hub import config, metadata, submission, validation
@@ -46,6 +47,18 @@ class Exported:
     # What the file holds, and what was left out of it.
     notes: list[str]
     warnings: list[str]
+    # The targets of other signals that the file had already.
+    kept: list[str]
+
+    def after(self, earlier: "Exported") -> "Exported":
+        """This export and an earlier one into the same file, told as one."""
+        return replace(
+            self,
+            paths=list(dict.fromkeys(earlier.paths + self.paths)),
+            notes=list(dict.fromkeys(earlier.notes + self.notes)),
+            warnings=list(dict.fromkeys(earlier.warnings + self.warnings)),
+            kept=[name for name in self.kept if name in earlier.kept],
+        )
 
 
 def export(home: Home, request: Export) -> Exported:
@@ -64,36 +77,43 @@ def export(home: Home, request: Export) -> Exported:
             "written. Forecast the round again, or export it anyway with --force."
         )
     defaults, given = _metadata(home, request, rows)
-    _refuse(hub, [*validation.problems(rows, hub), *metadata.problems(defaults | given, hub)])
-
+    _refuse(hub, metadata.problems_of_name(defaults | given))
     stem = metadata.file_stem(defaults | given)
     table = request.folder / "model-output" / stem / f"{request.reference_date}-{stem}.csv"
-    description = request.folder / "model-metadata" / f"{stem}.yml"
+    description = metadata.path_of(request.folder, stem)
     # The hub takes one file for all signals, and what a team wrote about itself beats our guesses.
-    others = submission.of_other_signals(table, request.signal, notes)
+    others = submission.of_other_signals(table, request.signal)
     existing = metadata.read(description)
-    described = defaults | existing | given
-    _refuse(hub, metadata.problems(described, hub))
+    described = metadata.taken_by(hub, defaults) | existing | given
+    text = submission.as_csv(rows, others)
+    places = query(home, "hub_populations", reference_date=request.reference_date)
+    problems = validation.problems(text, hub, {row["code"]: row["population"] for row in places})
+    if problems and len(others):
+        problems.append(f"{table} keeps its other targets. Export those again, or move the file.")
+    problems += validation.problems_of_place(table, hub)
+    _refuse(hub, problems + metadata.problems(described, hub, description))
 
     paths = [table]
-    warnings += _warnings(home, rows, hub)
-    write_atomically(table, submission.as_csv(rows, others))
+    warnings += [*_warnings(home, rows, hub), *validation.warnings(text, hub, eastern_today())]
+    write_atomically(table, text)
     if not existing or existing | given != existing:
         paths.append(description)
-        text = yaml.safe_dump(described, sort_keys=False, allow_unicode=True)
-        write_atomically(description, text)
+        write_atomically(
+            description, yaml.safe_dump(described, sort_keys=False, allow_unicode=True)
+        )
     if unfilled := metadata.unfilled(described, hub):
         warnings.append(
-            f"The hub also needs {', '.join(unfilled)} in {description.name}. Give them under "
-            "[submission] in fluhouse.toml."
+            f"The hub will refuse {description.name} until it has {', '.join(unfilled)}. Give them "
+            "under [submission] in fluhouse.toml."
         )
     if not rows["is_exported"].all():
         marks = rows.select("run_id", location="our_location", mark=pl.lit("exported")).unique()
         Store(home).commit({"run_marks": [marks]})
     held = rows.select(pl.format("{}: {}", "target", "output_type")).unique(maintain_order=True)
     notes = [*held.to_series(), *dict.fromkeys(notes)]
-    counts = len(rows), rows["location"].n_unique()
-    return Exported(list(map(str, paths)), hub.name, *counts, notes, warnings)
+    counts = len(rows) + len(others), len({*rows["location"], *others["location"]})
+    kept = sorted(set(others["target"]))
+    return Exported(list(map(str, paths)), hub.name, *counts, notes, warnings, kept)
 
 
 def _passed_faults(home: Home, request: Export, hub: config.Hub) -> list[str]:
@@ -123,7 +143,7 @@ def _hub(home: Home, request: Export) -> config.Hub:
         return config.read_hub(path or request.folder, request.reference_date)
     if config.tasks_file(home.fetched_hub):
         return config.read_hub(home.fetched_hub, request.reference_date)
-    return config.flusight_rules()
+    return config.flusight_rules(request.reference_date)
 
 
 def _stored(home: Home, request: Export) -> pl.DataFrame:

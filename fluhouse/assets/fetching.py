@@ -18,6 +18,7 @@ class FetchConfig(dg.Config):
     names: list[str] = []  # noqa: RUF012
     since: str | None = None
     api: Api = "v5"
+    force: bool = False
 
 
 def fetch_key(name: str) -> dg.AssetKey:
@@ -33,7 +34,7 @@ def fetch_asset(home: Home, name: str) -> dg.AssetsDefinition:
             context.log.info(text)
             print(f"{name}: {text if text.isprintable() else ascii(text)}", file=sys.stderr)
 
-        wanted = Wanted(tuple(config.names), parse_day(config.since), config.api)
+        wanted = Wanted(tuple(config.names), parse_day(config.since), config.api, config.force)
         result = fetch(home, name, wanted, tell)
         return dg.MaterializeResult(metadata=asdict(result))
 

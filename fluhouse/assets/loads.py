@@ -10,7 +10,9 @@ from pydantic import Field
 from fluhouse.assets.days import parse_day
 from fluhouse.warehouse import loading
 from fluhouse.warehouse.home import Home
+from fluhouse.warehouse.loader import LoadResult
 from fluhouse.warehouse.readers.format import Options
+from fluhouse.warehouse.readers.places import PLACES_RULE
 
 LOADS = dg.AssetKey(["store", "loads"])
 
@@ -23,11 +25,13 @@ class LoadConfig(dg.Config):
     assume_lag_days: int | None = None
     signal: str | None = None
     location: str | None = None
+    places: str | None = Field(default=None, pattern=PLACES_RULE)
     model: str | None = None
     date_order: str | None = Field(default=None, pattern="^(dmy|mdy)$")
     kind: str | None = Field(default=None, pattern="^(query|topic|article)$")
     encoding: str | None = None
     decimal: str | None = Field(default=None, pattern="^(point|comma)$")
+    force: bool = False
     is_simulated: bool = False
 
     def options(self) -> Options:
@@ -39,7 +43,7 @@ def loads_asset(home: Home, sources: Sequence[dg.AssetKey] = ()) -> dg.AssetsDef
     @dg.asset(key=LOADS, deps=sources, group_name="store", kinds={"parquet"})
     def loads(config: LoadConfig) -> dg.MaterializeResult[None]:
         """Every loaded file's rows, as immutable Parquet."""
-        result = loading.LoadResult()
+        result = LoadResult()
         if paths := [Path(path) for path in config.paths]:
             result = loading.load(home, paths, config.options(), is_simulated=config.is_simulated)
         return dg.MaterializeResult(metadata=asdict(result))

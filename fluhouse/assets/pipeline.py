@@ -27,7 +27,7 @@ from fluhouse.warehouse import dbt
 from fluhouse.warehouse.build import Build, read_build
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.inputs import Inputs
-from fluhouse.warehouse.loading import LoadResult
+from fluhouse.warehouse.loader import LoadResult
 from fluhouse.warehouse.publish import is_published
 from fluhouse.warehouse.store import Store
 

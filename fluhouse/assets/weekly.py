@@ -6,7 +6,7 @@ from datetime import date
 
 import dagster as dg
 
-from fluhouse.assets.checks import CheckConfig
+from fluhouse.assets.checks import CheckConfig, weekly_signals
 from fluhouse.assets.days import day_text, parse_day
 from fluhouse.assets.deliveries import ExportConfig, ReportConfig
 from fluhouse.assets.exporting import Exported
@@ -21,7 +21,7 @@ from fluhouse.warehouse import inbox
 from fluhouse.warehouse.clock import eastern_today
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.hub.targets import SIGNALS
-from fluhouse.warehouse.loading import LoadResult
+from fluhouse.warehouse.loader import LoadResult
 from fluhouse.warehouse.published import query
 from fluhouse.warehouse.release_checks import faults
 from fluhouse.warehouse.settings import read_settings
@@ -99,16 +99,26 @@ def build_and_check(home: Home, week: Week) -> None:
 def forecast(home: Home, week: Week) -> None:
     settings = read_settings(home).weekly
     with pipeline(home) as steps:
-        for signal in settings.signals:
+        for signal in weekly_signals(home):
             try:
                 with steps.inputs() as inputs:
                     day = next_round(inputs, signal, week.day).reference_date
                 request = Request(signal, day, day, as_of=week.day)
                 week.forecasts.append(steps.predict(settings.models, request, week.config.cluster))
             except FluhouseError as error:
-                week.stops.append(str(error))
+                _stop(home, week, signal, str(error))
         steps.publish()
-    week.stops += filter(None, (predicted.failure(home) for predicted in week.forecasts))
+    for predicted in week.forecasts:
+        if failure := predicted.failure(home):
+            _stop(home, week, predicted.request.signal, failure)
+
+
+def _stop(home: Home, week: Week, signal: str, reason: str) -> None:
+    """The hub's visits are optional, so unless the settings ask for them they only warn."""
+    if read_settings(home).weekly.signals or signal == weekly_signals(home)[0]:
+        week.stops.append(reason)
+    else:
+        week.warnings.append(f"The submission goes without {signal}. {reason}")
 
 
 def export(home: Home, week: Week) -> None:
@@ -132,9 +142,12 @@ def export(home: Home, week: Week) -> None:
                 force=week.config.force,
             )
             try:
-                week.exports.append(steps.export(config))
+                done = steps.export(config)
             except FluhouseError as error:
-                week.stops.append(str(error))
+                _stop(home, week, request.signal, str(error))
+            else:
+                is_same_file = week.exports and week.exports[-1].paths[0] == done.paths[0]
+                week.exports.append(done.after(week.exports.pop()) if is_same_file else done)
 
 
 def _awaited(home: Home, predicted: Predicted, day: date) -> date | None:

@@ -7,6 +7,7 @@ from tempfile import TemporaryDirectory
 
 import typer
 
+from fluhouse import progress
 from fluhouse.cli import output
 from fluhouse.cli.options import HomeOption, home_of
 
@@ -50,7 +51,7 @@ def demo(context: typer.Context, home: HomeOption = None) -> None:
     from fluhouse.assets.pipeline import pipeline
     from fluhouse.cli import summaries
     from fluhouse.warehouse import simulator
-    from fluhouse.warehouse.loading import refuse_mixing
+    from fluhouse.warehouse.loader import refuse_mixing
     from fluhouse.warehouse.store import Store
 
     located = home_of(context, home)
@@ -61,7 +62,7 @@ def demo(context: typer.Context, home: HomeOption = None) -> None:
     with pipeline(located) as steps, TemporaryDirectory(dir=located.work) as folder:
         if not located.settings_file.exists():
             located.settings_file.write_text(_SMALL_MODELS, encoding="utf-8")
-        with output.working("Simulating and loading"):
+        with progress.working("Simulating and loading"):
             files = simulator.write_files(Path(folder), epidemic)
             loads = [
                 steps.load(
@@ -84,7 +85,7 @@ def demo(context: typer.Context, home: HomeOption = None) -> None:
         steps.predict(["sikjalpha-forest"], Request("flu_admissions", recent, last))
         steps.predict(["kcde", "gp"], Request("wili", recent, last, ["US"]))
         steps.predict(["fusion"], Request("wili", recent, last, regions))
-        with output.working("Scoring, and writing the report"):
+        with progress.working("Scoring, and writing the report"):
             report = steps.report(ReportConfig(as_of=simulator.NEAR_THE_PEAK.isoformat()))
         for loaded in loads:
             summaries.print_loads(located, loaded)

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from fluhouse.cli import output
+from fluhouse import progress
 from fluhouse.cli.forecasting import DEFAULT_MODEL, Signal
 from fluhouse.cli.options import ForceOption, HomeOption, day_option, home_of
 
@@ -43,6 +43,6 @@ def export(
         run=run or "only",
         force=force,
     )
-    with pipeline(located) as steps, output.working("Exporting"):
+    with pipeline(located) as steps, progress.working("Exporting"):
         done = steps.export(config)
     print_export(done)

@@ -8,7 +8,7 @@ from typing import Annotated, Literal
 import typer
 
 from fluhouse.cli.loading import load_and_publish
-from fluhouse.cli.options import HomeOption, day_option, home_of, split
+from fluhouse.cli.options import HomeOption, RestateOption, day_option, home_of, split
 from fluhouse.errors import FluhouseError
 from fluhouse.warehouse.home import Home
 
@@ -29,10 +29,12 @@ def flusight(
         str | None, typer.Option(metavar="A,B", help="Whose forecasts, such as FluSight-baseline.")
     ] = None,
     since: Since = None,
+    force: RestateOption = False,
     home: HomeOption = None,
 ) -> None:
-    """Admissions with all vintages, the hub's rules, and chosen teams' forecasts."""
-    _fetch(home_of(context, home), "flusight", [] if models is None else split(models), since)
+    """Admissions and visits with all vintages, the hub's rules, and chosen teams' forecasts."""
+    teams = [] if models is None else split(models)
+    _fetch(home_of(context, home), "flusight", teams, since, force=force)
 
 
 @app.command()
@@ -45,16 +47,18 @@ def fluview(
         Literal["v5", "v3"], typer.Option(help="Delphi's v3 has older revisions, and no labs.")
     ] = "v5",
     since: Since = None,
+    force: RestateOption = False,
     home: HomeOption = None,
 ) -> None:
     """ILINet and the clinical labs with their revisions, from Delphi."""
-    _fetch(home_of(context, home), "fluview", [] if levels is None else split(levels), since, api)
+    names = [] if levels is None else split(levels)
+    _fetch(home_of(context, home), "fluview", names, since, api, force=force)
 
 
 @app.command()
-def nhsn(context: typer.Context, home: HomeOption = None) -> None:
+def nhsn(context: typer.Context, force: RestateOption = False, home: HomeOption = None) -> None:
     """CDC's newest table of admissions and of the share reporting, as today's release."""
-    _fetch(home_of(context, home), "nhsn", [])
+    _fetch(home_of(context, home), "nhsn", [], force=force)
 
 
 @app.command()
@@ -113,9 +117,11 @@ def _fetch(
     names: list[str],
     since: date | None = None,
     api: Literal["v5", "v3"] = "v5",
+    *,
+    force: bool = False,
 ) -> None:
     from fluhouse.assets.days import day_text
     from fluhouse.assets.fetching import FetchConfig
 
-    config = FetchConfig(names=names, since=day_text(since), api=api)
+    config = FetchConfig(names=names, since=day_text(since), api=api, force=force)
     load_and_publish(home, lambda steps: steps.fetch(source, config))

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from fluhouse.cli import output
+from fluhouse import progress
 from fluhouse.cli.options import (
     ClusterOption,
     HomeOption,
@@ -53,7 +53,7 @@ def backtest(
     request = Request(signal, first, last, places, horizons_from(horizons), basis)
     with pipeline(located) as steps:
         outcome = steps.predict(split(models), request, cluster)
-        with output.working("Scoring"):
+        with progress.working("Scoring"):
             steps.publish()
         summaries.print_runs(located, outcome)
         summaries.print_leaderboard(located, signal, first, last)
@@ -91,7 +91,7 @@ def forecast(
             signal, reference_date, reference_date, places, horizons_from(horizons), as_of=day
         )
         outcome = steps.predict(split(models), request, cluster)
-        with output.working("Publishing"):
+        with progress.working("Publishing"):
             steps.publish()
         summaries.print_runs(located, outcome)
         summaries.print_forecast(located, outcome)

@@ -1,5 +1,6 @@
 """`fluhouse load`, `fluhouse unload` and `fluhouse build`."""
 
+import re
 from collections.abc import Callable
 from datetime import date
 from pathlib import Path
@@ -7,20 +8,21 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from fluhouse import progress
 from fluhouse.cli import output
-from fluhouse.cli.options import HomeOption, day_option, home_of, past_day
+from fluhouse.cli.options import HomeOption, RestateOption, day_option, home_of, past_day
 from fluhouse.errors import FluhouseError
 from fluhouse.warehouse.home import Home
 
 if TYPE_CHECKING:
     from fluhouse.assets.pipeline import Pipeline
-    from fluhouse.warehouse.loading import LoadResult
+    from fluhouse.warehouse.loader import LoadResult
 
 
 def load(
     context: typer.Context,
     paths: Annotated[
-        list[Path], typer.Argument(metavar="PATH...", help="Files, folders, archives.")
+        list[Path], typer.Argument(metavar="PATH...", help="Files, folders, archives, hubs.")
     ],
     as_of: Annotated[
         date | None, day_option(help="The release day of a file that has none. Default: today.")
@@ -33,6 +35,10 @@ def load(
     ] = None,
     signal: Annotated[str | None, typer.Option(metavar="NAME", help="The file's signal.")] = None,
     location: Annotated[str | None, typer.Option(metavar="CODE", help="Its location.")] = None,
+    places: Annotated[
+        str | None,
+        typer.Option(metavar="KIND", help="What its codes of places are: us, country, province..."),
+    ] = None,
     model: Annotated[
         str | None, typer.Option(metavar="ID", help="Whose forecasts. For a hub: which to load.")
     ] = None,
@@ -50,14 +56,19 @@ def load(
         Literal["query", "topic", "article"] | None,
         typer.Option(help="What the columns of a table of search volume are. Default: query."),
     ] = None,
+    force: RestateOption = False,
     home: HomeOption = None,
 ) -> None:
-    """Add surveillance data, searches, rounds or teams' forecasts. A load is all or nothing."""
+    """Add surveillance data, searches, rounds, teams' forecasts, or a whole hub."""
     if as_of and assume_lag is not None:
         raise FluhouseError("--as-of and --assume-lag both date a file. Give one of them.")
 
     from fluhouse.assets.days import day_text
     from fluhouse.assets.loads import LoadConfig
+    from fluhouse.warehouse.readers.places import PLACES_RULE
+
+    if places is not None and not re.fullmatch(PLACES_RULE, places := places.lower()):
+        raise FluhouseError("--places takes one word: us, or a kind such as country or province.")
 
     config = LoadConfig(
         paths=[str(path) for path in paths],
@@ -65,6 +76,8 @@ def load(
         assume_lag_days=assume_lag,
         signal=signal,
         location=location,
+        places=places,
+        force=force,
         model=model,
         date_order=date_order,
         decimal=decimal,
@@ -79,9 +92,9 @@ def load_and_publish(home: Home, step: Callable[["Pipeline"], "LoadResult"]) -> 
     from fluhouse.cli.summaries import print_loads
 
     with pipeline(home) as steps:
-        with output.working("Reading"):
+        with progress.working("Reading"):
             result = step(steps)
-        with output.working("Building the warehouse"):
+        with progress.working("Building the warehouse"):
             steps.publish()
         print_loads(home, result)
 
@@ -101,7 +114,7 @@ def unload(
     from fluhouse.assets.pipeline import pipeline
     from fluhouse.warehouse.unloading import mark
 
-    with pipeline(located) as steps, output.working("Building the warehouse"):
+    with pipeline(located) as steps, progress.working("Building the warehouse"):
         changed = mark(located, loads, is_unloaded=not undo)
         steps.publish()
     for load_id, file_name in changed.items():
@@ -118,6 +131,6 @@ def build(context: typer.Context, home: HomeOption = None) -> None:
 
     from fluhouse.assets.pipeline import pipeline
 
-    with pipeline(located) as steps, output.working("Building the warehouse"):
+    with pipeline(located) as steps, progress.working("Building the warehouse"):
         is_new = steps.publish()
     output.say(f"Published {located.published}." if is_new else "The warehouse is up to date.")

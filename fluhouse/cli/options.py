@@ -22,6 +22,9 @@ ClusterOption = Annotated[
 ForceOption = Annotated[
     bool, typer.Option("--force", help="Export despite a stale or partial release.")
 ]
+RestateOption = Annotated[
+    bool, typer.Option("--force", help="Load a release even if it restates much of the history.")
+]
 
 
 def past_day(day: date | None) -> date | None:

@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 import typer
 
+from fluhouse import progress
 from fluhouse.cli import output
 from fluhouse.cli.options import ClusterOption, HomeOption, home_of
 from fluhouse.warehouse.files import write_atomically
@@ -39,7 +40,7 @@ def study(
 
     with pipeline(located) as steps:
         steps.study(name, StudyConfig(size=size, settings=settings or [], cluster=cluster))
-        with output.working("Publishing"):
+        with progress.working("Publishing"):
             steps.publish()
         _present(located, name)
 

@@ -15,7 +15,7 @@ from fluhouse.warehouse.published import query
 if TYPE_CHECKING:
     from fluhouse.assets.exporting import Exported
     from fluhouse.assets.forecasting.predicted import Predicted
-    from fluhouse.warehouse.loading import LoadResult
+    from fluhouse.warehouse.loader import LoadResult
 
 _LISTED = 4
 
@@ -38,10 +38,23 @@ def print_loads(home: Home, result: "LoadResult") -> None:
         say(f"Loaded already, and so changed nothing: {_some(result.already_loaded)}.")
     elif not (result.load_ids or result.warnings):
         say("There was nothing new.")
+    if result.n_unchanged:
+        say(f"Not read again, as unchanged: {count(result.n_unchanged, 'file')} of the hub.")
     for warning in result.warnings:
         warn(warning)
     if result.unrecognised:
-        warn(f"Left out, as in no known format: {_some(result.unrecognised)}.")
+        nearest = f" {result.nearest_format}" if result.nearest_format else ""
+        warn(f"Left out, as in no known format: {_some(result.unrecognised)}.{nearest}")
+    _print_unscored(query(home, "unscored_loads", load_ids=result.load_ids))
+
+
+def _print_unscored(rows: list[dict[str, Any]]) -> None:
+    for row in rows:
+        warn(
+            f"Kept out of scores: {count(row['n_forecasts'], 'forecast')} by "
+            f"{_some(row['model_ids'])}. In the first, {row['reason']}. "
+            "`fluhouse sql 'from unscored_forecasts'` lists them."
+        )
 
 
 def print_runs(home: Home, predicted: "Predicted") -> None:
@@ -120,6 +133,8 @@ def print_export(done: "Exported") -> None:
     say(f"Valid by {done.rules}: {held}.")
     for note in done.notes:
         say(f"  {note}")
+    for target in done.kept:
+        say(f"  Kept {target} from the earlier file.")
     for path in done.paths:
         say(f"Wrote {path}")
     for warning in done.warnings:

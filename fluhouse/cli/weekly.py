@@ -8,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from fluhouse import progress
 from fluhouse.cli import output
 from fluhouse.cli.options import (
     ClusterOption,
@@ -43,7 +44,7 @@ def weekly(
     for step in weekly.STEPS:
         for warning in week.untold():
             output.warn(warning)
-        with output.working(step.__name__.replace("_", " ").capitalize()):
+        with progress.working(step.__name__.replace("_", " ").capitalize()):
             step(located, week)
     for loaded in week.loads:
         summaries.print_loads(located, replace(loaded, warnings=[]))
@@ -82,6 +83,6 @@ def report(
         signals=None if signals is None else split(signals),
         models=None if models is None else split(models),
     )
-    with pipeline(located) as steps, output.working("Writing the report"):
+    with pipeline(located) as steps, progress.working("Writing the report"):
         path = steps.report(config)
     output.say(f"Wrote {path} ({path.stat().st_size / 1e6:.1f} MB)")

@@ -50,6 +50,9 @@ class Panel(ReadOnly):
     values: Matrix
     features: Mapping[str, Matrix]
     revisions: Revisions
+    # The signal's own bounds, where it has them.
+    minimum: float | None = None
+    maximum: float | None = None
 
     @cached_property
     def newest(self) -> Indices:
@@ -80,7 +83,11 @@ class Panel(ReadOnly):
     def bounds(self) -> tuple[float, float]:
         """What a value can be. A user's own rate is taken as signed once it has been negative."""
         lower = -np.inf if (self.values < 0).any() else 0.0
-        return lower, 100.0 if self.kind == "percent" else np.inf
+        upper = 100.0 if self.kind == "percent" else np.inf
+        return (
+            lower if self.minimum is None else self.minimum,
+            upper if self.maximum is None else self.maximum,
+        )
 
 
 @dataclass(frozen=True, eq=False)

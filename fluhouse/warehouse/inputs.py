@@ -23,6 +23,8 @@ class Signal:
     kind: str
     calendar: str
     cutoff_offset_days: int
+    minimum: float | None
+    maximum: float | None
     first_date: date
     last_date: date
 
@@ -45,7 +47,7 @@ def loaded_signals(database: duckdb.DuckDBPyConnection) -> dict[str, Signal]:
     found = records(
         database,
         """
-        select signal, kind, calendar, cutoff_offset_days,
+        select signal, kind, calendar, cutoff_offset_days, minimum, maximum,
             min(date) as first_date, max(date) as last_date
         from signals inner join observations using (signal)
         where value is not null

@@ -1,26 +1,33 @@
 """The dbt seeds, for code that needs them before there is a warehouse."""
 
 import csv
+import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import date
 from functools import cache
 from pathlib import Path
 
 DBT_PROJECT = Path(__file__).parents[1] / "dbt_project"
 
 _OTHER_SPELLINGS = {
-    "US": ("nat", "National", "USA", "US National"),
+    "US": ("nat", "National", "USA", "US National", "United States of America"),
     "NYC": ("jfk",),
     "NY_MINUS_NYC": ("ny_minus_jfk",),
     "MP": ("Commonwealth of the Northern Mariana Islands",),
-    "VI": ("US Virgin Islands", "U.S. Virgin Islands"),
+    "VI": ("US Virgin Islands",),
 }
 
 
 @dataclass(frozen=True)
 class KnownSignal:
+    """What is known of a signal before its values are read. Its calendar may not be."""
+
     kind: str
-    calendar: str
+    calendar: str | None
+    minimum: float = -math.inf
+    maximum: float = math.inf
 
 
 def seed_rows(name: str) -> list[dict[str, str]]:
@@ -31,18 +38,24 @@ def seed_rows(name: str) -> list[dict[str, str]]:
 @cache
 def known_signals() -> Mapping[str, KnownSignal]:
     return {
-        row["signal"]: KnownSignal(row["kind"], row["calendar"])
+        row["signal"]: KnownSignal(row["kind"], row["calendar"], 0, float(row["maximum"] or "inf"))
         for row in seed_rows("known_signals")
     }
 
 
 def location_code(name: str) -> str | None:
     """Our code for a postal code, FIPS code, full name or Delphi code, if it is one."""
-    return _codes_by_spelling().get(_squeeze(name))
+    return _codes_by_spelling().get(squeezed(name))
 
 
-def _squeeze(name: str) -> str:
-    return "".join(name.casefold().split())
+@cache
+def location_names() -> Mapping[str, str]:
+    return {row["location"]: row["name"] for row in seed_rows("us_locations")}
+
+
+def squeezed(name: str) -> str:
+    """A name without its case, its spaces, and the points that R turns spaces into."""
+    return re.sub(r"\s|(?<!\d)\.", "", name.casefold())
 
 
 @cache
@@ -54,9 +67,17 @@ def _codes_by_spelling() -> Mapping[str, str]:
         if row["level"] == "hhs_region":
             spellings.append(code.replace("HHS", "Region"))
         for spelling in filter(None, [*spellings, *_OTHER_SPELLINGS.get(code, ())]):
-            codes[_squeeze(spelling)] = code
+            codes[squeezed(spelling)] = code
     return codes
 
 
 def season_name(first_year: int) -> str:
     return f"{first_year}/{(first_year + 1) % 100:02d}"
+
+
+def season_start_year(day: date) -> int:
+    """The year in which the day's season began, in MMWR week 31."""
+    from epiweeks import Week
+
+    week = Week.fromdate(day)
+    return int(week.year if week.week >= 31 else week.year - 1)

@@ -32,6 +32,21 @@ TABLES: Mapping[str, Mapping[str, pl.DataType]] = {
         "issue": Int,
         "assumed_lag_days": Int,
     },
+    "left_out": {
+        "load_id": Int,
+        "line": pl.Int64(),
+        "n_rows": pl.Int64(),
+        "item": Text,
+        "fault": Text,
+        "reason": Text,
+    },
+    "release_days": {
+        "load_id": Int,
+        "signal": Text,
+        "released_on": Day,
+        "newest_week": Day,
+        "is_nominal": pl.Boolean(),
+    },
     "rounds": {"load_id": Int, "signal": Text, "reference_date": Day, "cutoff": Day},
     "thresholds": {
         "load_id": Int,
@@ -155,6 +170,8 @@ TABLES: Mapping[str, Mapping[str, pl.DataType]] = {
 
 def conform(table: str, frame: pl.DataFrame) -> pl.DataFrame:
     """`frame` with exactly the table's columns and types. Absent columns are null."""
+    if frame.schema == TABLES[table]:
+        return frame
     return frame.select(
         (pl.col(name) if name in frame.columns else pl.lit(None)).cast(dtype).alias(name)
         for name, dtype in TABLES[table].items()

@@ -1,5 +1,6 @@
 """`fluhouse.toml`: the user's settings, checked, with errors that name their line."""
 
+import math
 import re
 import tomllib
 from datetime import date
@@ -9,7 +10,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationErr
 
 from fluhouse.errors import FluhouseError
 from fluhouse.warehouse.home import Home
-from fluhouse.warehouse.reference import location_code
+from fluhouse.warehouse.reference import KnownSignal, known_signals, location_code
 
 Location = Annotated[
     str, AfterValidator(lambda name: location_code(name) or name), Field(min_length=1)
@@ -43,6 +44,14 @@ class SignalSettings(Section):
     unit: str | None = None
     kind: Literal["count", "percent", "rate"] | None = None
     cutoff_offset_days: int | None = Field(None, ge=-6, le=6)
+    minimum: float | None = Field(None, allow_inf_nan=False)
+    maximum: float | None = Field(None, allow_inf_nan=False)
+
+    @model_validator(mode="after")
+    def _has_room(self) -> Self:
+        if self.minimum is not None and self.maximum is not None and self.minimum >= self.maximum:
+            raise ValueError("`minimum` is not under `maximum`")
+        return self
 
 
 class Submission(BaseModel):
@@ -85,7 +94,8 @@ class Weekly(Section):
         "flusight",
         "fluview",
     )
-    signals: tuple[str, ...] = Field(("flu_admissions",), min_length=1)
+    # By default flu_admissions, and flu_ed_share too once it is loaded.
+    signals: tuple[str, ...] | None = Field(None, min_length=1)
     # The first is exported.
     models: tuple[str, ...] = Field(("ensemble", "baseline"), min_length=1)
     # From the home.
@@ -122,6 +132,23 @@ def read_settings(home: Home) -> Settings:
         ) from None
     except ValidationError as error:
         raise invalid_settings(home, error) from None
+
+
+def described_signals(home: Home) -> dict[str, KnownSignal]:
+    """Our signals and the user's, with the bounds that the `signals` table gives them too."""
+    signals = dict(known_signals())
+    for name, given in read_settings(home).signals.items():
+        known = signals.get(name, KnownSignal("rate", None))
+        kind = given.kind or known.kind
+        minimum = known.minimum if kind == "rate" else 0
+        maximum = min(known.maximum, 100 if kind == "percent" else math.inf)
+        signals[name] = KnownSignal(
+            kind,
+            known.calendar,
+            minimum if given.minimum is None else given.minimum,
+            maximum if given.maximum is None else given.maximum,
+        )
+    return signals
 
 
 def invalid_settings(home: Home, error: ValidationError, *section: str) -> FluhouseError:

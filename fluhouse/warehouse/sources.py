@@ -9,7 +9,7 @@ import polars as pl
 
 from fluhouse.warehouse import schemas
 from fluhouse.warehouse.home import Home
-from fluhouse.warehouse.schemas import Day, Int, Text, Texts
+from fluhouse.warehouse.schemas import Day, Float, Int, Text, Texts
 from fluhouse.warehouse.settings import Section, read_settings
 from fluhouse.warehouse.store import UNLOADABLE, Store
 
@@ -28,6 +28,8 @@ class Sources:
                 unit=Text,
                 kind=Text,
                 cutoff_offset_days=Int,
+                minimum=Float,
+                maximum=Float,
             ),
             "evaluation_settings": _frame(
                 settings.evaluation_sets,

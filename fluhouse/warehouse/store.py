@@ -19,7 +19,8 @@ from fluhouse.warehouse import schemas
 from fluhouse.warehouse.files import flush, write_atomically
 from fluhouse.warehouse.home import Home
 
-FORMAT = 1
+# Format 2 adds tables to format 1, whose batches are therefore read as they are.
+FORMAT = 2
 # The tables from which a load that is set aside disappears. Its forecasts go with its runs.
 UNLOADABLE = {t for t, columns in schemas.TABLES.items() if "load_id" in columns} - {
     "loads",
@@ -50,9 +51,9 @@ class Store:
                 f"{self._format_file} is damaged. Restore it from a backup. If this version of "
                 f"fluhouse wrote the store, the file holds just the number {FORMAT}."
             )
-        if found != str(FORMAT):
+        if not 1 <= int(found) <= FORMAT:
             raise FluhouseError(
-                f"{home.store} has store format {found}, and this fluhouse reads format {FORMAT}. "
+                f"{home.store} has store format {found}, and this fluhouse reads up to {FORMAT}. "
                 "Nothing was changed. Upgrade fluhouse to open it."
             )
 
@@ -98,8 +99,7 @@ class Store:
             return
         with self._home.writing():
             self._batches.mkdir(parents=True, exist_ok=True)
-            if not self._format_file.exists():
-                write_atomically(self._format_file, f"{FORMAT}\n")
+            self._migrate()
             number = 1 + max((int(folder.name) for folder in self._batch_folders()), default=0)
             draft = self._batches / ".draft"
             shutil.rmtree(draft, ignore_errors=True)
@@ -115,6 +115,11 @@ class Store:
                 shutil.rmtree(draft, ignore_errors=True)
             if os.name == "posix":
                 flush(self._batches)
+
+    def _migrate(self) -> None:
+        """Raise the format's number first, so that an older fluhouse refuses the new tables."""
+        if not self._format_file.exists() or self._format_file.read_text().strip() != str(FORMAT):
+            write_atomically(self._format_file, f"{FORMAT}\n")
 
     def _batch_folders(self) -> list[Path]:
         folders = (path for path in self._batches.glob("*") if path.name.isdecimal())

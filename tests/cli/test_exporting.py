@@ -13,11 +13,13 @@ EXPORT = ["export", "--signal", "flu_admissions", "--reference-date", ROUND]
 def test_an_export_opens_in_hubdata_loads_back_and_stays_on_show(own_copy, tmp_path):
     hub = write_hub(tmp_path / "hub")
     write(own_copy.settings_file, TOML + "[submission]\nteam_abbr = 'Us'\nlicense = 'CC-BY-4.0'")
-    write(hub / "model-metadata" / "Us-ensemble.yml", "designated_model: true")
+    write(hub / "model-metadata" / "Us-ensemble.yaml", "designated_model: true")
     ran = run(own_copy, *EXPORT, "--to", hub)
     assert "Left out the location NH" in ran.out
     assert "no forecast for the hub's locations 50" in ran.err
-    described = yaml.safe_load((hub / "model-metadata" / "Us-ensemble.yml").read_text())
+    described = yaml.safe_load((hub / "model-metadata" / "Us-ensemble.yaml").read_text())
+    assert not (hub / "model-metadata" / "Us-ensemble.yml").exists()
+    assert "The round of 2019-01-05 is not open today" in ran.err
     assert described["ensemble_of_models"]
     assert described["designated_model"]
     assert described["data_inputs"] == "flu_admissions, lab_percent_positive, wili"
@@ -44,6 +46,7 @@ def test_an_export_opens_in_hubdata_loads_back_and_stays_on_show(own_copy, tmp_p
     [
         ("[submission]\nlicense = 'mine'", [], "license: 'mine' is not one of"),
         ("[submission]\nteam_abbr = '../up'", [], "team_abbr: '../up' must be 1 to 16"),
+        ("[submission]\nmodel_abbr = 'a+b'", [], "model_abbr: 'a+b' must be"),
         ("", ["--model", "historical-average"], "has no forecast of flu_admissions"),
         ("", ["--run", "exported"], "has not been exported yet"),
         ("", ["--signal", "wili"], "The hub takes flu_admissions"),

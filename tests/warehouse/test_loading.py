@@ -1,4 +1,4 @@
-from datetime import date
+from datetime import date, timedelta
 
 import pytest
 
@@ -91,3 +91,46 @@ def test_a_file_can_be_loaded_again_with_the_flag_that_it_needed(home, tmp_path)
     for mark in ("comma", "point"):
         load(home, [path], Options(decimal=mark))
     assert reports(home, "value") == [(1.5,), (1500,)]
+
+
+def history(tmp_path, factor, n_weeks=12, released="2024-06-05"):
+    days = (date(2024, 1, 6) + timedelta(weeks=n) for n in range(n_weeks))
+    lines = "".join(
+        f"flu_admissions,MA,{day},{factor and 200 * factor},{released}\n" for day in days
+    )
+    return write(tmp_path / f"{factor}-{n_weeks}.csv", f"signal,location,date,value,as_of\n{lines}")
+
+
+@pytest.mark.parametrize(("factor", "becomes"), [(10, "2000"), (0.01, "2"), ("", "missing")])
+def test_a_load_that_restates_history_stops_and_shows_what_would_change(
+    home, tmp_path, factor, becomes
+):
+    load(home, [history(tmp_path, 1)], Options())
+    restated = history(tmp_path, factor, released="2024-06-12")
+    shown = f"12 of the 12 stored .* MA 2024-03-23 from 200 to {becomes};.* --force"
+    with pytest.raises(FluhouseError, match=shown):
+        load(home, [restated], Options())
+    assert len(reports(home, "value")) == 12
+    assert load(home, [restated], Options(force=True)).load_ids == [2]
+
+
+@pytest.mark.parametrize(("factor", "n_weeks"), [(2, 12), (10, 3)])
+def test_a_small_restatement_or_a_few_large_corrections_pass(home, tmp_path, factor, n_weeks):
+    load(home, [history(tmp_path, 1)], Options())
+    assert load(home, [history(tmp_path, factor, n_weeks, "2024-06-12")], Options()).load_ids
+
+
+def test_the_settings_bound_a_signal_of_ones_own(home, tmp_path):
+    write(home.settings_file, "[signals.x]\nkind = 'count'\nmaximum = 50")
+    for value, cause in ((-1, "negative"), (51, "over 50")):
+        path = write(tmp_path / "x.csv", f"signal,location,date,value\nx,US,2024-01-06,{value}")
+        with pytest.raises(FluhouseError, match=f"line 2: x cannot be .*{cause}"):
+            load(home, [path], Options())
+
+
+def test_a_file_that_fits_no_format_is_told_the_nearest(home, tmp_path):
+    path = write(
+        tmp_path / "a.csv", "REGION TYPE,REGION,YEAR,WEEK,% WEIGHTED ILI\nStates,OH,2024,1,1"
+    )
+    with pytest.raises(FluhouseError, match=r"nearest is FluView ILINet, .* lacks unweighted_ili"):
+        load(home, [path], Options())

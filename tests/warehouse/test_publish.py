@@ -38,7 +38,11 @@ def test_every_relation_works_in_a_renamed_copy_without_the_home(own_copy, manif
                 call = "('2019-02-01')" if node["config"]["materialized"] == "table_macro" else ""
                 counts[node["name"]] = len(database.sql(f"from {node['name']}{call}").pl())
     # The simulated releases have no fault.
-    assert [name for name, count in counts.items() if not count] == ["release_checks_as_of"]
+    assert {name for name, count in counts.items() if not count} == {
+        "left_out",
+        "release_checks_as_of",
+        "unscored_forecasts",
+    }
 
 
 def test_a_failed_data_test_leaves_the_last_good_file(own_copy):

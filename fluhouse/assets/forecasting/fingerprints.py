@@ -55,7 +55,10 @@ class Fingerprints:
 
     def _at(self, round_: Round, *also: object) -> str:
         seen = self._seen(round_).group_by("signal").agg(pl.col("digest").bitwise_xor())
-        described = {n: (s.kind, s.cutoff_offset_days) for n, s in self._inputs.signals.items()}
+        described = {
+            name: (signal.kind, signal.cutoff_offset_days, signal.minimum, signal.maximum)
+            for name, signal in self._inputs.signals.items()
+        }
         data = [(name, digest, described.get(name)) for name, digest in seen.sort("signal").rows()]
         return _hash(
             self.code_version,

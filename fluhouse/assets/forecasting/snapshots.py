@@ -135,6 +135,8 @@ class Snapshots:
             values=matrix(rows["value"]),
             features={column.name: matrix(column) for column in rounded},
             revisions=_revisions(versions, locations, calendar),
+            minimum=described.minimum,
+            maximum=described.maximum,
         )
 
     def _fetch_latest(self, signal: str, features: tuple[str, ...]) -> list[pl.DataFrame]:

@@ -9,9 +9,8 @@ from itertools import islice
 from typing import Any, Protocol, Self, TypeVar
 
 from loky import BrokenProcessPool, cpu_count, get_reusable_executor
-from rich.console import Console
-from rich.progress import MofNCompleteColumn, Progress
 
+from fluhouse import progress
 from fluhouse.assets.forecasting.cluster import connect
 from fluhouse.errors import FluhouseError
 from fluhouse.warehouse.home import Home
@@ -109,11 +108,7 @@ class Workers:
         self, title: str, count: int, function: Callable[..., Value], jobs: Jobs[Key]
     ) -> Iterator[tuple[Key, Value]]:
         """`map`, with a progress bar on a terminal."""
-        console = Console(stderr=True)
-        columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-        is_shown = console.is_terminal and count > 0
-        with Progress(*columns, console=console, transient=True, disable=not is_shown) as bar:
-            yield from bar.track(self.map(function, jobs), count, description=title)
+        return progress.tracked(self.map(function, jobs), count, title)
 
     def map(self, function: Callable[..., Value], jobs: Jobs[Key]) -> Iterator[tuple[Key, Value]]:
         """Results as they come. `jobs` is drawn on slowly, so few snapshots are in memory."""

@@ -6,7 +6,11 @@ seeds:
     config:
       column_types: { fips: varchar, population: bigint }
   - name: known_signals
-    description: One row for each signal of a public format, with its unit, calendar and deadline.
+    description: >-
+      One row for each signal of a public format, with its unit, calendar, deadline and largest
+      value. `grace_days` is how long after a deadline the files that its challenge took are dated.
+    config:
+      column_types: { maximum: double }
   - name: atypical_periods
     description: >-
       One row for each stretch of a signal that says little about an ordinary season. The values

@@ -1,14 +1,17 @@
 """HTTP for every connector: paced, retried, and resumed from the replies that it has kept."""
 
 import hashlib
+import json
+import re
 import shutil
+import textwrap
 import time
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from http import HTTPStatus
 from importlib.metadata import version
 from pathlib import Path
-from urllib.parse import urlsplit
+from urllib.parse import quote, urlsplit
 
 import requests
 from urllib3.exceptions import InvalidHeader
@@ -17,11 +20,14 @@ from urllib3.util import Retry
 from fluhouse.errors import FluhouseError
 from fluhouse.warehouse.files import write_atomically
 
-_TRIES = 6
+# Once a request has used all its tries, the service is likely down, and the next ones get few.
+_TRIES, _TRIES_WHEN_DOWN = 6, 2
 _BACKOFF_SECONDS = 1.0
 _TIMEOUT_SECONDS = 300
 _LONGEST_WAIT_SECONDS = 3600
-_PASSING_FAULTS = (429, 500, 502, 503, 504)
+_LONGEST_REASON = 300
+# Socrata answers 202 while it is still working on a query.
+_PASSING_FAULTS = (202, 408, 429, 500, 502, 503, 504)
 
 # At most so many requests in so many seconds.
 Limit = tuple[int, float]
@@ -48,7 +54,7 @@ class Client:
         self._replies, self._tags = folder / "replies", folder / "tags"
         self._new_tags: dict[Path, str] = {}
         self._sent: list[float] = []
-        self._key = ""
+        self._key, self._tries = "", _TRIES
         self._session = requests.Session()
         agent = f"fluhouse/{version('fluhouse')}"
         self._session.headers["User-Agent"] = f"{agent} ({contact})" if contact else agent
@@ -75,7 +81,8 @@ class Client:
         return None if reply.status_code == HTTPStatus.NOT_MODIFIED else reply.content
 
     def forget_tag(self, url: str) -> None:
-        (self._tags / _name(url, {})).unlink(missing_ok=True)
+        (tag := self._tags / _name(url, {})).unlink(missing_ok=True)
+        self._new_tags.pop(tag, None)
 
     def finish(self) -> None:
         """Once all is loaded."""
@@ -91,7 +98,8 @@ class Client:
     def _reply(
         self, url: str, parameters: Mapping[str, str], headers: Mapping[str, str], check: Check
     ) -> requests.Response:
-        for attempt in range(1, _TRIES + 1):
+        tries, self._tries = self._tries, _TRIES
+        for attempt in range(1, tries + 1):
             self._keep_pace()
             asked_wait = None
             try:
@@ -103,12 +111,13 @@ class Client:
                     timeout=_TIMEOUT_SECONDS,
                     allow_redirects=not self._key,
                 )
-                asked_wait, cause = _retry_after(reply), _status(reply)
+                asked_wait = _retry_after(reply)
                 if reply.status_code == HTTPStatus.NOT_MODIFIED and headers:
                     return reply
                 if reply.status_code == HTTPStatus.OK:
-                    check(reply.content)
+                    self._check(reply.content, check)
                     return reply
+                cause = _status(reply) + _reason(self._without_key(reply.text[:100_000]))
                 if reply.status_code not in _PASSING_FAULTS:
                     kind = NotFound if reply.status_code == HTTPStatus.NOT_FOUND else FluhouseError
                     raise kind(self._message(url, cause))
@@ -124,10 +133,18 @@ class Client:
             if wait > _LONGEST_WAIT_SECONDS:
                 cause += f", and asks for a pause of {wait / 3600:.1f} hours"
                 break
-            if attempt < _TRIES:
-                self.tell(f"{urlsplit(url).hostname} {cause}. Trying again in {wait:.0f} s")
+            if attempt < tries:
+                told = f"{urlsplit(url).hostname} {cause}. Trying again in {wait:.0f} s"
+                self.tell(self._without_key(told))
                 time.sleep(wait)
+        else:
+            self._tries = _TRIES_WHEN_DOWN
         raise FluhouseError(self._message(url, cause))
+
+    def _check(self, content: bytes, check: Check) -> None:
+        """A message may quote the start of a reply, which could cut a key in two."""
+        has_key = bool(self._key) and self._key.encode() in content
+        check(content.replace(self._key.encode(), b"(the key)") if has_key else content)
 
     def _keep_pace(self) -> None:
         due = (self._sent[-n] + span for n, span in self.limits if len(self._sent) >= n)
@@ -143,7 +160,14 @@ class Client:
             f"{address.hostname}{address.path} {cause}. Check the address "
             "under [fetch] in fluhouse.toml and any key, and run it again to go on from here."
         )
-        return text.replace(self._key, "(the key)") if self._key else text
+        return self._without_key(text)
+
+    def _without_key(self, text: str) -> str:
+        if not self._key:
+            return text
+        for spelling in (self._key, quote(self._key, safe=""), json.dumps(self._key)[1:-1]):
+            text = text.replace(spelling, "(the key)")
+        return text
 
 
 def _name(url: str, parameters: Mapping[str, str]) -> str:
@@ -154,6 +178,16 @@ def _status(reply: requests.Response) -> str:
     with suppress(ValueError):
         return f"answered {reply.status_code} {HTTPStatus(reply.status_code).phrase}"
     return f"answered {reply.status_code}"
+
+
+def _reason(body: str) -> str:
+    """What a service says of its refusal, in JSON, HTML or plain text."""
+    with suppress(ValueError, RecursionError):
+        if isinstance(said := json.loads(body), dict):
+            found = (said.get(name) for name in ("message", "detail", "error", "title"))
+            body = str(next((text for text in found if text and text is not True), ""))
+    text = " ".join(re.sub(r"(?is)<(script|style)\b.*?</\1>|<[^<>]*>", " ", body).split())
+    return f", and says '{textwrap.shorten(text, _LONGEST_REASON)}'" if text else ""
 
 
 def _retry_after(reply: requests.Response) -> float | None:

@@ -1,18 +1,20 @@
-"""`fluhouse fetch`: a connector's files go into the store as one load, or not at all."""
+"""`fluhouse fetch`: what is sound of a connector's files goes into the store."""
 
 from collections.abc import Callable, Mapping
 
 from fluhouse.errors import FluhouseError
-from fluhouse.warehouse import loading
 from fluhouse.warehouse.connectors import flusight, fluview, nhsn, pageviews, wikipedia
 from fluhouse.warehouse.connectors.client import Client
 from fluhouse.warehouse.connectors.source import Connector, Source, Wanted
 from fluhouse.warehouse.home import Home
+from fluhouse.warehouse.loader import Loader, LoadResult
 from fluhouse.warehouse.settings import read_settings
-from fluhouse.warehouse.store import Store
 
 CONNECTORS: Mapping[str, tuple[Connector, str]] = {
-    "flusight": (flusight.fetch, "Admissions with all vintages, and chosen teams' forecasts."),
+    "flusight": (
+        flusight.fetch,
+        "Admissions and visits with all vintages, and chosen teams' forecasts.",
+    ),
     "fluview": (fluview.fetch, "ILINet and the clinical labs with their revisions, from Delphi."),
     "nhsn": (nhsn.fetch, "CDC's newest table of admissions and of the share reporting."),
     "pageviews": (pageviews.fetch, "Daily views of Wikipedia's articles."),
@@ -20,22 +22,19 @@ CONNECTORS: Mapping[str, tuple[Connector, str]] = {
 }
 
 
-def fetch(home: Home, name: str, wanted: Wanted, tell: Callable[[str], None]) -> loading.LoadResult:
+def fetch(home: Home, name: str, wanted: Wanted, tell: Callable[[str], None]) -> LoadResult:
     settings = read_settings(home).fetch
     client = Client(home.fetched / name, tell, settings.contact)
-    source = Source(home, client, settings, wanted)
-    loading.refuse_mixing(Store(home), is_simulated=False)
     with home.writing():
+        source = Source(home, client, settings, wanted, Loader(home))
         try:
-            files = list(CONNECTORS[name][0](source))
+            CONNECTORS[name][0](source)
+            if source.taken and not any(taken.is_usable for taken in source.taken):
+                # The source may correct itself, and a kept reply would hide that.
+                client.forget()
+                raise FluhouseError(source.taken[0].fault or f"{name} sent nothing of use.")
         except FluhouseError as error:
             raise FluhouseError(f"{error} Nothing was loaded.") from None
-        try:
-            result = loading.load_files(home, files)
-        except FluhouseError as error:
-            # The source may correct itself, and a kept reply would hide that.
-            client.forget()
-            raise FluhouseError(f"{name} sent what cannot be used. {error}") from None
+        source.loader.commit()
         client.finish()
-    result.warnings += source.warnings
-    return result
+    return source.loader.finish()

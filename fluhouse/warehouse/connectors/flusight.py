@@ -1,4 +1,4 @@
-"""The FluSight hub: admissions with their vintages, its rules, and chosen teams' forecasts."""
+"""The FluSight hub: admissions and visits with their vintages, its rules, and teams' forecasts."""
 
 import json
 import re
@@ -6,22 +6,26 @@ from contextlib import suppress
 from datetime import date, timedelta
 
 import polars as pl
+import yaml
 
 from fluhouse.errors import FluhouseError
-from fluhouse.warehouse import readers
 from fluhouse.warehouse.clock import eastern_today
 from fluhouse.warehouse.connectors.client import Check, NotFound
-from fluhouse.warehouse.connectors.source import ONLY_NEW, Files, Source, table_with
+from fluhouse.warehouse.connectors.source import Source, table_with
 from fluhouse.warehouse.files import write_atomically
-from fluhouse.warehouse.hub import checkout, config
+from fluhouse.warehouse.hub import config, layout
+from fluhouse.warehouse.loader import UNUSABLE, Taken
 from fluhouse.warehouse.readers.format import Options
 from fluhouse.warehouse.readers.unpacking import InputFile
 from fluhouse.warehouse.store import Store
 
 _TEAM = re.compile(r"[\w+]+-[\w+]+", re.ASCII)
+_NEWEST_COLUMNS = "date|target_end_date location value|observation"
+# After so many files in a row that cannot be had, a team's later rounds wait for the next fetch.
+_FAILURES_IN_A_ROW = 3
 
 
-def fetch(source: Source) -> Files:
+def fetch(source: Source) -> None:
     teams = source.wanted.names or source.settings.teams or _fetched_teams(source)
     for team in teams:
         if not _TEAM.fullmatch(team):
@@ -29,104 +33,122 @@ def fetch(source: Source) -> Files:
     source.obey()
     # Its files change in place, so only the teams' many are worth keeping for a second try.
     usual, source.client.kept_seconds = source.client.kept_seconds, 0
-    yield from _admissions(source)
-    yield _file(source, checkout.LOCATIONS, "location population"), Options()
+    _target_data(source)
+    with source.fetching(_name(layout.LOCATIONS)):
+        source.add(_file(source, layout.LOCATIONS, "location population"), "populations", Options())
     rounds = _rules(source)
     source.client.kept_seconds = usual
     for team in teams:
-        yield from _forecasts(source, team, rounds)
+        _forecasts(source, team, rounds)
 
 
 def _fetched_teams(source: Source) -> list[str]:
-    store = Store(source.home)
-    loads = store.scan("loads").filter(pl.col("file_name").str.starts_with("flusight/"))
-    runs = store.scan("runs").join(loads, on="load_id", how="semi")
-    return sorted(runs.select("model_id").unique().collect()["model_id"])
+    names = Store(source.home).scan("loads").collect()["file_name"]
+    return sorted(names.str.extract(r"^flusight/model-output/([^/]+)/").drop_nulls().unique())
 
 
-def _admissions(source: Source) -> Files:
-    source.client.tell(f"{checkout.TIME_SERIES}, which is large")
-    url, name = _url(source, checkout.TIME_SERIES), f"flusight/{checkout.TIME_SERIES}"
-    check = table_with("as_of target observation")
-    if source.wanted.since or source.stored("reports", name).head(1).collect().is_empty():
+def _target_data(source: Source) -> None:
+    """The hub may post, or correct, a week in one file some time before the other has it."""
+    _time_series(source)
+    with source.fetching(_name(layout.ADMISSIONS)):
+        source.add(_file(source, layout.ADMISSIONS, _NEWEST_COLUMNS), "reports")
+    if not any(taken.is_usable for taken in source.taken):
+        faults = " ".join(taken.fault for taken in source.taken)
+        raise FluhouseError(f"Neither of the hub's files of admissions can be used. {faults}")
+    with source.fetching(_name(layout.VISITS)), suppress(NotFound):
+        source.add(_file(source, layout.VISITS, _NEWEST_COLUMNS), "reports")
+
+
+def _time_series(source: Source) -> None:
+    path = layout.TIME_SERIES[0]
+    url, name, wanted = _url(source, path), _name(path), source.wanted
+    source.client.tell(f"{path}, which is large")
+    if wanted.since or wanted.force or source.stored("reports", name).head(1).collect().is_empty():
         source.client.forget_tag(url)
-    known = [_values(Store(source.home).scan("reports"))]
-    if content := source.client.get_if_changed(url, check):
-        yield InputFile(name, content), ONLY_NEW
-        known.append(_values_in(InputFile(name, content)))
-    # The hub may post, or correct, the newest week some time before the time series has it.
-    newest = _file(source, checkout.NEWEST_DATA[0], "date location value")
-    posted = _values_in(newest).filter(pl.col("date") == pl.max("date")).collect()
-    recent = pl.concat(known).filter(pl.col("date") >= posted["date"].max()).collect()
-    is_outdated = recent["date"].is_in(posted["date"].implode()).not_().any()
-    if len(posted.join(recent, on=posted.columns, how="anti")) and not is_outdated:
-        yield newest, ONLY_NEW
-
-
-def _values_in(file: InputFile) -> pl.LazyFrame:
-    if (found := readers.read(file, Options())) is None:
-        raise FluhouseError(f"{file.name} has changed its columns. Upgrade fluhouse.")
-    return _values(found[1].rows.lazy())
-
-
-def _values(reports: pl.LazyFrame) -> pl.LazyFrame:
-    admissions = reports.filter(signal="flu_admissions")
-    return admissions.select("location", "date", pl.col("value").cast(pl.Float64)).drop_nulls()
+    with source.fetching(name):
+        check = table_with("as_of target observation")
+        if (content := source.client.get_if_changed(url, check)) is None:
+            source.taken.append(Taken(is_usable=True))
+        elif not (
+            (taken := source.add(InputFile(name, content), "reports")).is_usable
+            and taken.is_settled
+        ):
+            source.client.forget_tag(url)
 
 
 def _rules(source: Source) -> list[date]:
-    """Keep the hub's configuration for `export`, and give the dates of its rounds."""
+    """Keep the hub's configuration for `export`, and give the dates of its rounds.
+
+    What cannot be had now stays as the last fetch left it.
+    """
     checks: dict[str, Check] = {
         "tasks.json": config.reference_dates,
         "model-metadata-schema.json": json.loads,
+        "admin.json": json.loads,
+        "validations.yml": _is_yaml,
     }
-    found = {
-        name: source.client.get(_url(source, f"hub-config/{name}"), {}, check)
-        for name, check in checks.items()
-    }
-    for name, content in found.items():
-        write_atomically(source.home.fetched_hub / name, content)
-    return config.reference_dates(found["tasks.json"])
+    for name, check in checks.items():
+        path = f"hub-config/{name}"
+        may_be_absent = (NotFound,) if name in ("admin.json", "validations.yml") else ()
+        with source.fetching(_name(path)), suppress(*may_be_absent):
+            write_atomically(
+                source.home.fetched_hub / name, source.client.get(_url(source, path), {}, check)
+            )
+    tasks = source.home.fetched_hub / "tasks.json"
+    return config.reference_dates(tasks.read_bytes()) if tasks.exists() else []
 
 
-def _forecasts(source: Source, team: str, rounds: list[date]) -> Files:
-    runs = Store(source.home).scan("runs").filter(mode="external", model_id=team)
+def _forecasts(source: Source, team: str, rounds: list[date]) -> None:
+    store = Store(source.home)
+    runs = store.scan("runs").filter(mode="external", model_id=team)
     # With the last one again, since a team may replace its file until the deadline.
     newest = runs.select(pl.max("reference_date")).collect().item()
     first, last = source.wanted.since or newest, eastern_today() + timedelta(days=6)
-    days, n_found = [day for day in rounds if (first or day) <= day <= last], 0
+    loads = store.scan("loads").sort("load_id").unique("file_name", keep="last").collect()
+    unusable = " ".join(loads.filter(format=UNUSABLE)["file_name"])
+    days = [d for d in rounds if (first or d) <= d <= last or f"/{d}-{team}." in unusable]
     source.client.tell(f"{team}: {len(days)} rounds")
+    n_asked, n_failures = len(source.taken), 0
     for day in days:
-        for extension in ("csv", "parquet"):
-            path = f"model-output/{team}/{day}-{team}.{extension}"
-            with suppress(NotFound):
-                content = source.client.get(_url(source, path), {}, _is_submission)
-                yield from _if_readable(source, InputFile(f"flusight/{path}", content))
-                n_found += 1
-                break
-    if days and not (n_found or newest):
-        raise FluhouseError(f"The hub has no forecast by {team}. Check the name and its capitals.")
+        n_failures = 0 if _submission(source, team, day) else n_failures + 1
+        if n_failures == _FAILURES_IN_A_ROW:
+            return
+    if days and not newest and len(source.taken) == n_asked:
+        cause = f"The hub has no forecast by {team}. Check the name and its capitals."
+        if source.wanted.names:
+            raise FluhouseError(cause)
+        source.loader.result.warnings.append(cause)
 
 
-def _if_readable(source: Source, file: InputFile) -> Files:
-    """Another team's mistake must not hold up this week's admissions."""
+def _submission(source: Source, team: str, day: date) -> bool:
+    """False if the hub did not answer."""
+    for extension in ("csv", "parquet"):
+        path = f"model-output/{team}/{day}-{team}.{extension}"
+        try:
+            content = source.client.get(_url(source, path), {}, len)
+        except NotFound:
+            continue
+        except FluhouseError as error:
+            source.taken.append(source.loader.leave_out(_name(path), str(error)))
+            return False
+        source.add(InputFile(_name(path), content), "forecasts", Options(model=team))
+        break
+    return True
+
+
+def _is_yaml(content: bytes) -> None:
     try:
-        readers.read(file, Options())
-    except FluhouseError as error:
-        source.warnings.append(f"Left out {error}")
-    else:
-        yield file, Options()
-
-
-def _is_submission(content: bytes) -> None:
-    if not content.startswith(b"PAR1"):
-        # Teams' own files need not end their last line.
-        table_with("reference_date target value")(content + b"\n")
+        yaml.compose(content)
+    except yaml.YAMLError:
+        raise ValueError("it is not YAML, or is cut short") from None
 
 
 def _file(source: Source, path: str, columns: str) -> InputFile:
-    content = source.client.get(_url(source, path), {}, table_with(columns))
-    return InputFile(f"flusight/{path}", content)
+    return InputFile(_name(path), source.client.get(_url(source, path), {}, table_with(columns)))
+
+
+def _name(path: str) -> str:
+    return f"flusight/{path}"
 
 
 def _url(source: Source, path: str) -> str:

@@ -10,7 +10,7 @@ from pydantic import BaseModel, ValidationError
 
 from fluhouse.errors import FluhouseError
 from fluhouse.warehouse.clock import eastern_today
-from fluhouse.warehouse.connectors.source import ONLY_NEW, Files, Source, key_from, table_with
+from fluhouse.warehouse.connectors.source import Source, key_from, table_with
 from fluhouse.warehouse.readers.unpacking import InputFile
 from fluhouse.warehouse.reference import location_code, seed_rows
 
@@ -35,7 +35,7 @@ class _Reply(BaseModel):
     epidata: list[dict[str, Any]] | None = None
 
 
-def fetch(source: Source) -> Files:
+def fetch(source: Source) -> None:
     levels = source.wanted.names or tuple(_LEVELS)
     for unknown in set(levels) - _LEVELS.keys():
         raise FluhouseError(f"There is no level '{unknown}'. The levels are {', '.join(_LEVELS)}.")
@@ -46,34 +46,38 @@ def fetch(source: Source) -> Files:
     else:
         source.client.tell(f"Delphi slows those without a key. Set {KEY_VARIABLE} to yours.")
         source.obey((60, 3601), *([(5, 61)] if is_v5 else []))
-    return _archives(source, levels) if is_v5 else _issues(source, levels)
+    (_archives if is_v5 else _issues)(source, levels)
 
 
-def _archives(source: Source, levels: tuple[str, ...]) -> Files:
-    url = f"{source.settings.delphi_url}/archive/"
+def _archives(source: Source, levels: tuple[str, ...]) -> None:
     for level in levels:
         ili = "ili" if level == "state" else "wili"
         for name, signal in {
             "fluview_ilinet": ili,
             "fluview_resp_lab_clinical": "pct_positive",
         }.items():
-            file_name = f"delphi/{name}-{level}.csv"
-            newest = source.stored("reports", file_name).select(pl.max("released_on"))
-            # With the last release again, so that a reply without rows is always a fault.
-            since = source.wanted.since or newest.collect().item()
-            asked = {"source": name, "signal": signal, "geo_type": level}
-            asked |= {"report_time_query": f">={since}"} if since else {}
-            source.client.tell(f"{signal} by {level}, {f'from {since}' if since else 'all of it'}")
-            content = source.client.get(url, asked, table_with(_ARCHIVE))
-            if signal == "ili":
-                # A state without patients reports an ILI of 0.
-                check = table_with(_ARCHIVE, may_be_empty=True)
-                patients = source.client.get(url, asked | {"signal": "num_patients"}, check)
-                content += patients.partition(b"\n")[2]
-            yield InputFile(file_name, content), ONLY_NEW
+            with source.fetching(file_name := f"delphi/{name}-{level}.csv"):
+                _archive(source, file_name, {"source": name, "signal": signal, "geo_type": level})
 
 
-def _issues(source: Source, levels: tuple[str, ...]) -> Files:
+def _archive(source: Source, file_name: str, asked: dict[str, str]) -> None:
+    url = f"{source.settings.delphi_url}/archive/"
+    newest = source.stored("reports", file_name).select(pl.max("released_on"))
+    # With the last release again, so that a reply without rows is always a fault.
+    since = source.wanted.since or newest.collect().item()
+    asked |= {"report_time_query": f">={since}"} if since else {}
+    span = f"from {since}" if since else "all of it"
+    source.client.tell(f"{asked['signal']} by {asked['geo_type']}, {span}")
+    content = source.client.get(url, asked, table_with(_ARCHIVE))
+    if asked["signal"] == "ili":
+        # A state without patients reports an ILI of 0.
+        check = table_with(_ARCHIVE, may_be_empty=True)
+        patients = source.client.get(url, asked | {"signal": "num_patients"}, check)
+        content += patients.partition(b"\n")[2]
+    source.add(InputFile(file_name, content), "reports")
+
+
+def _issues(source: Source, levels: tuple[str, ...]) -> None:
     ours = [level for name in levels for level in _LEVELS[name]]
     # The whole of New York is worked out from its two parts.
     places = [r["location"] for r in seed_rows("us_locations") if r["level"] in ours]
@@ -84,11 +88,14 @@ def _issues(source: Source, levels: tuple[str, ...]) -> Files:
     for number, region in enumerate(regions, 1):
         source.client.tell(f"{region} ({number} of {len(regions)})")
         first = source.wanted.since or newest.get(location_code(region), _FIRST_WEEK)
-        rows += _issued(source, region, first, eastern_today())
-    if not rows:
+        with source.fetching(f"{_V3_FILE}, {region}"):
+            rows += _issued(source, region, first, eastern_today())
+    if rows:
+        reply = json.dumps({"result": 1, "epidata": rows})
+        source.add(InputFile(_V3_FILE, reply.encode()), "reports")
+    elif not source.taken:
         source.client.forget()
         raise FluhouseError("Delphi has no issue for any of these regions. Try an earlier --from.")
-    yield InputFile(_V3_FILE, json.dumps({"result": 1, "epidata": rows}).encode()), ONLY_NEW
 
 
 def _issued(source: Source, region: str, first: date, last: date) -> list[dict[str, Any]]:
@@ -99,7 +106,6 @@ def _issued(source: Source, region: str, first: date, last: date) -> list[dict[s
     if reply.result != _CUT_SHORT:
         return reply.epidata or []
     if low == high:
-        source.client.forget()
         raise FluhouseError(f"Delphi cuts short even issue {low} of {region}. Try again later.")
     middle = Week.fromdate(first + (last - first) // 2).enddate()
     middle -= timedelta(weeks=middle >= last)

@@ -3,7 +3,8 @@
 import polars as pl
 
 from fluhouse.errors import FluhouseError
-from fluhouse.warehouse.connectors.source import ONLY_NEW, Files, Source, key_from, table_with
+from fluhouse.warehouse.clock import eastern_today
+from fluhouse.warehouse.connectors.source import Source, key_from, table_with
 from fluhouse.warehouse.readers.unpacking import InputFile
 
 KEY_VARIABLE = "SOCRATA_APP_TOKEN"
@@ -13,15 +14,25 @@ _COLUMNS = "weekendingdate jurisdiction totalconfflunewadm totalconfflunewadmper
 _PAGE_ROWS = 20_000
 
 
-def fetch(source: Source) -> Files:
+def fetch(source: Source) -> None:
     if key := key_from(KEY_VARIABLE):
         source.client.authorise("X-App-Token", key)
     source.obey()
-    tables = {name: _table(source, name) for name in _TABLES}
-    # If both reach the same week, Friday's is the later.
-    name = max(tables, key=lambda name: tables[name]["weekendingdate"].fill_null("").sort()[-1])
-    content = tables[name].sort(pl.all()).write_csv().encode()
-    yield InputFile(f"nhsn/{name}.csv", content), ONLY_NEW
+    tables = {}
+    for name in _TABLES:
+        with source.fetching(f"nhsn/{name}.csv"):
+            tables[name] = _table(source, name)
+    # The one that reaches further, or else the other. If both reach one week, Friday's is later.
+    for name in sorted(tables, key=lambda name: _newest_week(tables[name]), reverse=True):
+        content = tables[name].sort(pl.all()).write_csv().encode()
+        if source.add(InputFile(f"nhsn/{name}.csv", content), "reports").is_usable:
+            return
+
+
+def _newest_week(table: pl.DataFrame) -> str:
+    """A week that is listed without any admissions, or that has not ended, does not count."""
+    weeks = table.filter(pl.col("totalconfflunewadm") != "")["weekendingdate"].str.head(10)
+    return max(weeks.filter(weeks <= eastern_today().isoformat()), default="")
 
 
 def _table(source: Source, name: str) -> pl.DataFrame:
@@ -40,7 +51,7 @@ def _table(source: Source, name: str) -> pl.DataFrame:
             pages.append(_page(content))
         except ValueError as error:
             source.client.forget()
-            raise FluhouseError(f"nhsn/{name}.csv is unusable: {error}. Try later.") from None
+            raise FluhouseError(f"{error}. Try later.") from None
         if len(pages) > 1 and pages[-1].equals(pages[-2]):
             source.client.forget()
             raise FluhouseError("The server gives one page again and again. Check nhsn_url.")

@@ -3,7 +3,8 @@
 import os
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Literal
 
@@ -12,12 +13,12 @@ import polars as pl
 from fluhouse.errors import FluhouseError
 from fluhouse.warehouse.connectors.client import Check, Client, Limit
 from fluhouse.warehouse.home import Home
+from fluhouse.warehouse.loader import Loader, Taken
 from fluhouse.warehouse.readers.format import Options
 from fluhouse.warehouse.readers.unpacking import InputFile
 from fluhouse.warehouse.settings import Fetch
 from fluhouse.warehouse.store import Store
 
-Files = Iterator[tuple[InputFile, Options]]
 Api = Literal["v5", "v3"]
 
 ONLY_NEW = Options(only_new=True)
@@ -32,6 +33,8 @@ class Wanted:
     # By default each goes on from what the store holds.
     since: date | None = None
     api: Api = "v5"
+    # Despite a release that restates history.
+    force: bool = False
 
 
 @dataclass(frozen=True)
@@ -40,7 +43,23 @@ class Source:
     client: Client
     settings: Fetch
     wanted: Wanted
-    warnings: list[str] = field(default_factory=list)
+    loader: Loader
+    # What became of each file.
+    taken: list[Taken] = field(default_factory=list)
+
+    def add(self, file: InputFile, table: str, options: Options = ONLY_NEW) -> Taken:
+        """Load what is sound of a file that should have rows for `table`."""
+        options = replace(options, force=self.wanted.force)
+        self.taken.append(self.loader.add_sound_part(file, options, table))
+        return self.taken[-1]
+
+    @contextmanager
+    def fetching(self, name: str) -> Iterator[None]:
+        """If the block cannot get the file, that is recorded and the fetch goes on."""
+        try:
+            yield
+        except FluhouseError as error:
+            self.taken.append(self.loader.leave_out(name, str(error)))
 
     def obey(self, *limits: Limit) -> None:
         own = self.settings.requests_per_minute
@@ -61,7 +80,7 @@ class Source:
         return store.scan(table).join(loads, on="load_id", how="semi")
 
 
-Connector = Callable[[Source], Files]
+Connector = Callable[[Source], None]
 
 
 def key_from(variable: str) -> str:
@@ -72,13 +91,14 @@ def key_from(variable: str) -> str:
 
 
 def table_with(columns: str, *, may_be_empty: bool = False) -> Check:
-    """For CSV from a service that ends every line."""
+    """For CSV from a service that ends every line. A column may have several names: `a|b`."""
 
     def check(content: bytes) -> None:
         header, _, rows = content.partition(b"\n")
         if not content.strip():
             raise ValueError("it is empty")
-        if not set(columns.split()) <= set(re.findall(r"\w+", header.decode(errors="replace"))):
+        found = set(re.findall(r"\w+", header.decode(errors="replace")))
+        if not all(found.intersection(column.split("|")) for column in columns.split()):
             start = " ".join(content[:300].decode(errors="replace").split())
             raise ValueError(f"it is not the table that was asked for, and begins {start}")
         if not content.endswith(b"\n"):

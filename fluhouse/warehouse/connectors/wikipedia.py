@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field, ValidationError
 
 from fluhouse.errors import FluhouseError
 from fluhouse.warehouse.connectors.client import Busy, Client
-from fluhouse.warehouse.connectors.source import Files, Source
+from fluhouse.warehouse.connectors.source import Source
 from fluhouse.warehouse.readers.format import Options
 from fluhouse.warehouse.readers.unpacking import InputFile
 
@@ -63,13 +63,15 @@ class _Reply(BaseModel):
     more: dict[str, str] | None = Field(None, alias="continue")
 
 
-def fetch(source: Source) -> Files:
+def fetch(source: Source) -> None:
+    """A graph with a hole gives wrong distances, so an article's walk is whole or not at all."""
     source.obey_wikimedia()
     source.client.kept_seconds = 24 * 3600
     for article in source.wanted.names or source.settings.articles:
         for name, rows in walk(source.client, source.settings.wikipedia_url, article).items():
             if len(rows):
-                yield InputFile(f"wikipedia/{name}.csv", rows.write_csv().encode()), Options()
+                file = InputFile(f"wikipedia/{name}.csv", rows.write_csv().encode())
+                source.add(file, f"wikipedia_{name}", Options())
 
 
 def walk(client: Client, url: str, article: str) -> dict[str, pl.DataFrame]:

@@ -6,10 +6,11 @@ import polars as pl
 
 from fluhouse.errors import FluhouseError
 from fluhouse.warehouse.hub.config import Hub
-from fluhouse.warehouse.hub.targets import TARGETS
+from fluhouse.warehouse.hub.targets import SIGNALS, TARGETS
 
 TASK = ["reference_date", "target", "horizon", "target_end_date", "location"]
 COLUMNS = [*TASK, "output_type", "output_type_id", "value"]
+_IDS_A_SIGNAL = 1_000_000
 
 
 def hub_rows(stored: pl.DataFrame, signal: str, hub: Hub, notes: list[str]) -> pl.DataFrame:
@@ -36,6 +37,14 @@ def hub_rows(stored: pl.DataFrame, signal: str, hub: Hub, notes: list[str]) -> p
                 what = ", ".join(left_out) + (f" of {target}" if column == "output_type" else "")
                 notes.append(f"Left out the {column} {what}, which the hub does not take.")
             rows = rows.filter(is_taken)
+        if "sample" in task.output_type and (
+            samples := task.output_type["sample"].output_type_id_params
+        ):
+            is_sample = ~is_other & (pl.col("output_type") == "sample")
+            ids = _sample_ids(signal, samples.type)
+            rows = rows.with_columns(
+                output_type_id=pl.when(is_sample).then(ids).otherwise("output_type_id")
+            )
         if target == names.get("peak_week") and "pmf" in task.output_type:
             weeks = task.output_type["pmf"].output_type_id.allowed
             rows = pl.concat(
@@ -44,7 +53,15 @@ def hub_rows(stored: pl.DataFrame, signal: str, hub: Hub, notes: list[str]) -> p
     return rows
 
 
-def of_other_signals(path: Path, signal: str, notes: list[str]) -> pl.DataFrame:
+def _sample_ids(signal: str, id_type: str) -> pl.Expr:
+    """Equal ids mean one joint future, and signals are drawn apart, so no two may share one."""
+    position, given = list(SIGNALS.values()).index(signal), pl.col("output_type_id")
+    if id_type == "integer":
+        return (given.rank("dense").over("output_type") + position * _IDS_A_SIGNAL).cast(pl.String)
+    return given if position == 0 else pl.format("{}-{}", given, pl.lit(position + 1))
+
+
+def of_other_signals(path: Path, signal: str) -> pl.DataFrame:
     """The rows of an earlier file that this signal's do not replace, as text."""
     if not path.exists():
         return pl.DataFrame(schema=dict.fromkeys(COLUMNS, pl.String))
@@ -53,9 +70,7 @@ def of_other_signals(path: Path, signal: str, notes: list[str]) -> pl.DataFrame:
     except pl.exceptions.PolarsError:
         raise FluhouseError(f"{path} is there already, and is no submission. Move it.") from None
     own = [name for name, (of, _) in TARGETS.items() if of == signal]
-    kept = rows.filter(~pl.col("target").is_in(own))
-    notes += [f"Kept {target} from the earlier file." for target in sorted(set(kept["target"]))]
-    return kept
+    return rows.filter(~pl.col("target").is_in(own))
 
 
 def as_csv(rows: pl.DataFrame, others: pl.DataFrame) -> str:

@@ -16,3 +16,10 @@ OUTPUT_TYPES = {
     "rate_change": ("pmf",),
 }
 RATE_CHANGES = ("large_decrease", "decrease", "stable", "increase", "large_increase")
+
+# The signal behind each target of the US hubs' target data.
+OBSERVED = {
+    name.replace("flu", disease): signal.replace("flu", disease)
+    for disease in ("flu", "covid", "rsv")
+    for name, signal in SIGNALS.items()
+}

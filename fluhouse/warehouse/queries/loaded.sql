@@ -2,7 +2,7 @@
 with files as (
     select *, case when count(*) over (partition by format) <= 12 then load_id end as alone
     from loads
-    where list_contains($load_ids, load_id)
+    where load_id in (select unnest(cast($load_ids as integer[]))) and n_rows + n_skipped > 0
 )
 
 select

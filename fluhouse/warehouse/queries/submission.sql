@@ -9,7 +9,6 @@ select
     forecasts.value,
     location as our_location,
     run_id,
-    populations.population,
     runs.gap_weeks,
     runs.basis,
     runs.is_newest,
@@ -19,7 +18,6 @@ from prediction_history as forecasts
 inner join prediction_locations as runs using (run_id, location)
 inner join prediction_runs as settings using (run_id)
 inner join locations using (location)
-left join populations using (location, season)
 where
     runs.signal = $signal
     and runs.model_id = $model_id

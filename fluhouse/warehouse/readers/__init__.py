@@ -1,19 +1,25 @@
-"""Knows a file by its columns, and turns it into rows for the store."""
+"""Knows a file by its columns, its name and its values, and turns it into rows for the store."""
+
+from dataclasses import replace
 
 from fluhouse.warehouse.readers import (
     admissions,
+    cdc_tables,
     delphi,
     fluview,
+    headers,
     hub_forecasts,
     ili_challenge,
     other_series,
     records,
     searches,
     tidy,
+    wide,
     wikipedia,
 )
 from fluhouse.warehouse.readers.format import Format, Options, Parsed
-from fluhouse.warehouse.readers.parsing import parse
+from fluhouse.warehouse.readers.parsing import parse, possible_headers
+from fluhouse.warehouse.readers.sound_part import sound_part
 from fluhouse.warehouse.readers.unpacking import InputFile
 
 # The first match wins, so a format comes before any whose columns it contains.
@@ -26,18 +32,33 @@ FORMATS: tuple[Format, ...] = (
     *searches.FORMATS,
     *tidy.FORMATS,
     *admissions.FORMATS,
+    *cdc_tables.FORMATS,
     *other_series.FORMATS,
     *wikipedia.FORMATS,
     tidy.BARE_SERIES,
-    searches.WIDE_TABLE,
+    wide.WIDE_TABLE,
 )
 
 
 def read(file: InputFile, options: Options) -> tuple[Format, Parsed] | None:
     """None if the file is in no format that we know."""
-    formats = (*FORMATS, searches.ANY_DATED_TABLE) if options.kind else FORMATS
-    found = parse(file, formats, options)
+    found = parse(file, FORMATS, options)
+    if found is None and wide.is_expected(file, options):
+        found = parse(file, [wide.ANY_DATED_TABLE], options)
     if found is None:
         return None
-    file_format, table = found
-    return file_format, file_format.read(table, options)
+    file_format, table = found.format, found.table
+    parsed = sound_part(
+        table, options, lambda rows: file_format.read(rows, options), file_format.forecast_key
+    )
+    parsed.notes += table.notes.values()
+    parsed.left_out += found.left_out
+    if file_format.has_free_headers and parsed.table == "reports":
+        file_format = replace(file_format, name="wide series")
+    return file_format, parsed
+
+
+def nearest_format(file: InputFile, options: Options) -> str | None:
+    """For a file that `read` does not know: which format it nearly has, and what it lacks."""
+    formats = [each for each in FORMATS if each is not tidy.BARE_SERIES]
+    return headers.nearest(possible_headers(file, options), [*tidy.FORMATS, *formats])

@@ -1,57 +1,86 @@
-"""US hospital admissions: the FluSight hubs' truth and locations files, and NHSN's own."""
+"""The hubs' target data and locations files, and daily admissions."""
 
 import re
-from datetime import date
 
 import polars as pl
-from epiweeks import Week
 
 from fluhouse.errors import FluhouseError
-from fluhouse.warehouse.hub.targets import SIGNALS
+from fluhouse.warehouse.clock import eastern_today
+from fluhouse.warehouse.hub.targets import OBSERVED, SIGNALS
+from fluhouse.warehouse.readers import subjects
 from fluhouse.warehouse.readers.format import Format, Options, Parsed
 from fluhouse.warehouse.readers.reports import as_reports, without_repeats
 from fluhouse.warehouse.readers.table import Table
-from fluhouse.warehouse.reference import season_name
+from fluhouse.warehouse.reference import season_name, season_start_year
 
-SATURDAY_TO_WEDNESDAY = pl.duration(days=4)
+_SATURDAY_TO_WEDNESDAY = 4
+_FLU = list(SIGNALS.values())
+# FluSight alone gives its files these names, which leave the disease unsaid.
+_FLUSIGHT_NAMES = re.compile(
+    r"(?i)target.hospital.admissions|target.ed.visits.prop|truth.incident.hospitalizations"
+)
 
 
 def read_time_series(table: Table, options: Options) -> Parsed:
-    wanted = [name for name, signal in SIGNALS.items() if signal not in options.skipped_signals]
-    known = table.where(table.keyword("target").is_in(wanted))
+    targets = table.keyword("target")
+    is_known = targets.is_in(list(OBSERVED))
+    if options.signal and not is_known.any():
+        known, signals = table, targets
+    else:
+        known, signals = table.where(is_known), targets.filter(is_known).replace(OBSERVED)
+    others = ", ".join(targets.filter(~is_known).unique().sort().head(3))
+    if len(table) and not len(known):
+        raise subjects.undecided(table, f"has no target that we know, but {others}", "NAME")
     rows = known.rows(
-        signal=known.keyword("target").replace(SIGNALS),
-        location=known.location("location"),
+        signal=signals,
+        location=known.location("location", allow_new=not is_known.any()),
         date=known.day("target_end_date"),
-        released_on=known.day("as_of"),
-        value=known.count("observation"),
+        value=known.count("observation") if is_known.any() else known.number("observation"),
     )
+    if "as_of" in table:
+        parsed = _dated_by_the_hub(known, rows, options)
+    else:
+        parsed = as_reports(known, rows, options)
+    return parsed.skipped(len(table) - len(known), f"targets that we do not know, such as {others}")
+
+
+def _dated_by_the_hub(table: Table, rows: pl.DataFrame, options: Options) -> Parsed:
+    """FluSight's `as_of` is not the day of the release, and the rows say where that is so."""
+    rows = rows.with_columns(released_on=table.day("as_of"))
+    released_on = pl.col("released_on")
+    lag = (released_on - pl.col("date").max().over("released_on")).dt.total_days()
     # The hub's early `as_of` is the Saturday that ends the newest week. No real release is that
     # quick, and believing it would show every model four days of the future.
-    released_on = pl.col("released_on")
-    is_early = released_on == pl.col("date").max().over("released_on")
+    is_early = (lag == 0) & pl.col("signal").is_in(list(OBSERVED.values()))
+    # Its later one is the Wednesday after, whenever the release really came.
+    is_by_rule = is_early | ((lag == _SATURDAY_TO_WEDNESDAY) & pl.col("signal").is_in(_FLU))
+    is_nominal = is_by_rule if options.is_from_others else is_early | is_by_rule.all()
+    shift = pl.duration(days=_SATURDAY_TO_WEDNESDAY) * is_early.cast(pl.Int32)
     n_early = rows.filter(is_early)["released_on"].n_unique()
-    corrected = pl.when(is_early).then(released_on + SATURDAY_TO_WEDNESDAY).otherwise(released_on)
-    parsed = as_reports(known, rows.with_columns(released_on=corrected), options)
+    rows = rows.with_columns(released_on=released_on + shift, is_nominal=is_nominal)
+    parsed = as_reports(table, rows.drop("is_nominal"), options)
+    parsed.rows = parsed.rows.join(rows.select("line", "is_nominal"), "line", maintain_order="left")
     if n_early:
         parsed.notes.append(
             f"{n_early} releases are dated on the Saturday that ends their newest week. "
             "They count as released on the Wednesday after."
         )
-    better_dated = "".join(f", and {signal}, read from git" for signal in options.skipped_signals)
-    return parsed.skipped(len(table) - len(known), f"other diseases' targets{better_dated}")
+    return parsed
 
 
-def read_truth(table: Table, options: Options) -> Parsed:
+def read_newest(table: Table, options: Options) -> Parsed:
+    signal = options.signal or _signal_of_newest(table, options)
     dates = table.day("date")
     rows = table.rows(
-        signal="flu_admissions",
-        location=table.location("location"),
+        signal=signal,
+        location=table.location("location", allow_new=signal not in options.signals),
         date=dates,
-        value=table.count("value"),
+        value=table.measurement("value", signal),
     )
+    if "as_of" in table:
+        return _dated_by_the_hub(table, rows, options)
     parsed = as_reports(table, rows, options)
-    if options.as_of and options.as_of == dates.max():
+    if options.as_of and options.as_of == dates.max() and not options.is_from_history:
         parsed.notes.append(
             f"Warning: --as-of {options.as_of} is the last day of the newest week. The hub names "
             "its archive after that Saturday, but the data came out on the Wednesday after."
@@ -59,67 +88,84 @@ def read_truth(table: Table, options: Options) -> Parsed:
     return parsed
 
 
-def read_nhsn(table: Table, options: Options) -> Parsed:
-    keys = table.rows(location=table.location("jurisdiction"), date=table.day("weekendingdate"))
-    if "as_of" in table:
-        keys = keys.with_columns(released_on=table.day("as_of"))
-    signals = {"flu_admissions": table.count("totalconfflunewadm")}
-    notes = []
-    if "totalconfflunewadmperchosprep" in table:
-        share = table.number("totalconfflunewadmperchosprep")
-        # NHSN gives 0 to 100 and some archives a fraction, under one name. Either may overshoot.
-        is_percent = (share > 2).any()
-        signals["share_reporting"] = share / 100 if is_percent else share
-        notes.append(f"The share reporting is {'0 to 100' if is_percent else 'a fraction'} here.")
-    rows = pl.concat(
-        keys.with_columns(signal=pl.lit(name), value=values) for name, values in signals.items()
-    )
-    parsed = as_reports(table, rows, options)
-    parsed.notes += notes
-    return parsed
+def _signal_of_newest(table: Table, options: Options) -> str:
+    """The hubs give admissions and visits, of three diseases, the same four columns."""
+    diseases, measures = subjects.diseases(table, options), subjects.measures(table)
+    if not diseases and (_FLUSIGHT_NAMES.search(table.file.stem) or "weekly_rate" in table):
+        diseases = {"flu"}
+    values = table.present("value").str.replace(",", ".").cast(pl.Float64, strict=False)
+    positive = values.filter(values > 0)
+    if 2 * (positive < 1).sum() > len(positive):
+        possible = {"ed_share"}
+    else:
+        possible = {"admissions"} if len(positive) else {"admissions", "ed_share"}
+    if not measures and "weekly_rate" in table:
+        measures = {"admissions"}
+    if "other" not in measures:
+        measures = measures & possible or measures
+    example = f"{min(diseases or {'flu'})}_{min(possible)}"
+    if len(diseases) != 1:
+        raise subjects.undecided(table, "may hold flu, COVID-19 or RSV", example)
+    if len(measures) != 1 or measures == {"other"}:
+        raise subjects.undecided(table, "may hold admissions, visits or something else", example)
+    if not measures <= possible:
+        named = "admissions" if "admissions" in measures else "a fraction of visits"
+        cause = f"is named like {named}, which its values cannot be"
+        raise subjects.undecided(table, cause, "NAME")
+    return f"{diseases.pop()}_{measures.pop()}"
 
 
 def read_daily(table: Table, options: Options) -> Parsed:
+    diseases = subjects.diseases(table, options) or {"flu"}
+    dates = table.day("date", usual_order="mdy")
+    if not options.signal and len(diseases) > 1:
+        raise subjects.undecided(table, "names several diseases", "flu_admissions_daily")
+    if not options.signal and dates.n_unique() > 1 and dates.dt.weekday().n_unique() == 1:
+        raise subjects.undecided(table, "is weekly, in the layout of daily admissions", "NAME")
     rows = table.rows(
-        signal="flu_admissions_daily",
+        signal=f"{min(diseases)}_admissions_daily",
         location=table.location("state"),
-        date=table.day("date", usual_order="mdy"),
+        date=dates,
         value=table.count("admissions"),
     )
-    return as_reports(table, rows, options)
+    parsed = as_reports(table, rows, options)
+    if not (options.signal or subjects.diseases(table, options)):
+        parsed.notes.append("The file names no disease, so it is flu. --signal changes that.")
+    return parsed
 
 
 def read_locations(table: Table, options: Options) -> Parsed:
     if options.as_of:
-        year = _season_start_year(options.as_of)
+        year = season_start_year(options.as_of)
     elif named := re.search(r"(20\d\d)[-_]?(?:20)?(\d\d)$", table.file.stem):
         year = int(named[1])
         if int(named[2]) != (year + 1) % 100:
             raise FluhouseError(f"{table.file.name} names no season. Give a day in it: --as-of.")
     else:
-        year = _season_start_year(date.today())
+        year = season_start_year(eastern_today())
     season = season_name(year)
     populations = table.integer("population", required=False)
     table.refuse(populations <= 0, "a population of {}. Correct or empty it.", populations)
     rows = table.rows(location=table.location("location"), season=season, population=populations)
-    parsed = without_repeats(table, "populations", rows.drop_nulls(), ["location"])
+    parsed = without_repeats(table, "populations", rows.drop_nulls(), ["location"], "population")
     parsed.notes.append(f"These are the populations of {season}. --as-of picks another season.")
     return parsed.skipped(populations.null_count(), "no population")
 
 
-def _season_start_year(day: date) -> int:
-    week = Week.fromdate(day)
-    return int(week.year if week.week >= 31 else week.year - 1)
-
-
+_DATE = "target_end_date date target_date truth_date week_end"
 FORMATS = (
     Format(
         "FluSight time series",
-        "as_of target target_end_date location observation",
+        "target target_end_date location observation",
         read_time_series,
+        aliases={"target_end_date": _DATE, "observation": "value"},
     ),
-    Format("FluSight truth", "date location location_name value", read_truth),
+    Format(
+        "FluSight truth",
+        "date location location_name value",
+        read_newest,
+        aliases={"date": _DATE, "value": "observation", "location_name": "state"},
+    ),
     Format("FluSight locations", "location location_name population", read_locations),
-    Format("NHSN admissions", "weekendingdate jurisdiction totalconfflunewadm", read_nhsn),
     Format("daily admissions", "state date admissions", read_daily),
 )

@@ -1,11 +1,16 @@
-"""Delphi's V5 archive, as its API sends it."""
+"""Delphi's tables of versions: the V5 archive, covidcast, and epiprocess's `epi_archive`."""
+
+import re
+from functools import partial
 
 import polars as pl
 
 from fluhouse.errors import FluhouseError
 from fluhouse.warehouse.readers.format import Format, Options, Parsed
 from fluhouse.warehouse.readers.reports import as_reports
+from fluhouse.warehouse.readers.sound_part import each_signal
 from fluhouse.warehouse.readers.table import Table
+from fluhouse.warehouse.readers.weeks import are_numbered, ending_saturday, week_ends
 
 # With the factor that gives our unit.
 _SIGNALS = {
@@ -13,8 +18,21 @@ _SIGNALS = {
     "ili": ("wili", 1.0),
     "pct_positive": ("lab_percent_positive", 1.0),
     "pct_ed_visits_influenza": ("flu_ed_share", 0.01),
+    "pct_ed_visits_covid": ("covid_ed_share", 0.01),
+    "pct_ed_visits_rsv": ("rsv_ed_share", 0.01),
+    "confirmed_admissions_flu_ew": ("flu_admissions", 1.0),
+    "confirmed_admissions_covid_ew": ("covid_admissions", 1.0),
+    "confirmed_admissions_rsv_ew": ("rsv_admissions", 1.0),
+    "confirmed_admissions_influenza_1d": ("flu_admissions_daily", 1.0),
+    "confirmed_admissions_covid_1d": ("covid_admissions_daily", 1.0),
 }
+# Other sources could use these names for something else.
+_ONLY_IN_THE_ARCHIVE = ("wili", "ili", "pct_positive")
 _PREFIXES = {"hhs": "hhs", "census_division": "cen", "nation": "", "state": ""}
+_NO_MEASUREMENTS = re.compile(
+    r"_.*|geo_(value|type)|time_(value|type)|version|lag|stderr|sample_size|direction|missing_.*"
+    r"|(data_)?source|signal"
+)
 
 
 def read_archive(table: Table, options: Options) -> Parsed:
@@ -33,22 +51,26 @@ def read_archive(table: Table, options: Options) -> Parsed:
         )
     has_no_patients = _has_no_patients(table, names)
     known, names = table.where(is_kept), names.filter(is_kept)
-    numbers = known.keyword("geo_value").str.replace_all(r"^(hhs|cen)|\.0$", "")
-    places = known.with_column("geo_value", levels.filter(is_kept).replace(_PREFIXES) + numbers)
-    factors = names.replace_strict(
-        {n: f for n, (_, f) in _SIGNALS.items()}, return_dtype=pl.Float64
-    )
     rows = known.rows(
         signal=names.replace({name: ours for name, (ours, _) in _SIGNALS.items()}),
-        location=places.location("geo_value"),
+        location=_locations(known),
         date=known.day("reference_time"),
         released_on=known.day("report_time"),
-        value=(known.number("value") * factors).set(has_no_patients.filter(is_kept), None),
+        value=(known.number("value") * _factors(names)).set(has_no_patients.filter(is_kept), None),
         time=known.text("report_time"),
     )
+    if "fill_method" in table:
+        is_filled_in = known.present("fill_method").str.contains("(?i)^nyc_plus").fill_null(False)
+        rows = _preferring_the_source(rows, is_filled_in)
     last = pl.col("time").max().over("signal", "location", "date", "released_on")
     parsed = as_reports(known, rows.filter(pl.col("time") == last).drop("time"), options)
     return parsed.skipped(len(table) - len(known), "other signals, ages or imputations")
+
+
+def _preferring_the_source(rows: pl.DataFrame, is_filled_in: pl.Series) -> pl.DataFrame:
+    """CDC's own figure for New York beats the one that Delphi adds up from its parts."""
+    computed = pl.lit(is_filled_in)
+    return rows.filter(~computed | computed.all().over("signal", "location", "date", "released_on"))
 
 
 def _has_no_patients(table: Table, names: pl.Series) -> pl.Series:
@@ -61,10 +83,111 @@ def _has_no_patients(table: Table, names: pl.Series) -> pl.Series:
     return is_empty & names.is_in(["ili", "wili"])
 
 
+def read_covidcast(table: Table, options: Options) -> Parsed:
+    """A signal that is none of ours keeps Delphi's name, after that of its source."""
+    names = table.keyword("signal")
+    is_ours = names.is_in([name for name in _SIGNALS if name not in _ONLY_IN_THE_ARCHIVE])
+    own = table.keyword("source") + "_" + names if "source" in table else names
+    ours = names.replace({name: ours for name, (ours, _) in _SIGNALS.items()})
+    signals = ours.zip_with(is_ours, own.str.replace_all(r"\W+", "_"))
+    values = (table.number("value") * _factors(names)).round(10)
+    return _versions(table, options, signals, values)
+
+
+def read_epi_archive(table: Table, options: Options) -> Parsed:
+    """Each column of numbers is a signal. One that is called `value` takes the file's name."""
+    columns = [name for name in table.cells.columns if not _NO_MEASUREMENTS.fullmatch(name)]
+    columns = [name for name in columns if "\n" not in name]
+    if options.signal in columns:
+        columns = [options.signal]
+    if not columns or (options.signal and len(columns) > 1):
+        raise FluhouseError(
+            f"{table.file.name} has {len(columns)} columns of values. Each is a signal, and "
+            "--signal picks one of them or renames the only one."
+        )
+    return each_signal(table, options, (partial(_archived, name, options) for name in columns))
+
+
+def _archived(column: str, options: Options, table: Table) -> Parsed:
+    name, factor, notes = column, 1.0, []
+    if column == "value" and not options.signal:
+        name = re.sub(r"[^a-z0-9]+", "_", table.file.stem.casefold()).strip("_")[:55]
+        name = name if name[:1].isalpha() and name not in options.signals else f"archive_{name}"
+        notes.append(f"The file names no signal, so it is {name}. --signal changes that.")
+    elif column not in _ONLY_IN_THE_ARCHIVE:
+        name, factor = _SIGNALS.get(column, (column, 1.0))
+    signals = pl.repeat(options.signal or name, len(table), dtype=pl.String, eager=True)
+    values = (table.number(column) * factor).round(10) if factor != 1 else table.number(column)
+    return _versions(table, options, signals, values).noting(*notes)
+
+
+def _versions(table: Table, options: Options, signals: pl.Series, values: pl.Series) -> Parsed:
+    """Delphi numbers a week or dates it by its Sunday, and does the same with a weekly issue."""
+    is_weekly = _is_weekly(table, options, signals)
+    rows = table.rows(signal=signals, location=_locations(table), value=values)
+    if is_weekly and are_numbered(table, "time_value"):
+        rows = rows.with_columns(date=week_ends(table, "time_value"))
+    else:
+        days = table.day("time_value")
+        rows = rows.with_columns(date=ending_saturday(days) if is_weekly else days)
+    if "version" not in table:
+        return as_reports(table, rows, options)
+    if are_numbered(table, "version"):
+        released_on, is_by_week = week_ends(table, "version"), True
+    else:
+        released_on = table.day("version")
+        is_by_week = is_weekly and bool((released_on.dt.weekday() == 7).all())
+    if is_by_week:
+        released_on = ending_saturday(released_on)
+    parsed = as_reports(table, rows.with_columns(released_on=released_on), options)
+    if is_by_week:
+        parsed.notes.append("Its issues are weeks, so each counts as released on its last day.")
+    return parsed
+
+
+def _is_weekly(table: Table, options: Options, signals: pl.Series) -> bool:
+    if "time_type" in table:
+        is_week = table.keyword("time_type") == "week"
+        table.refuse(is_week != is_week.first(), "days and weeks are mixed. Split the file.")
+        return bool(is_week.any())
+    if are_numbered(table, "time_value"):
+        return True
+    days = table.day("time_value")
+    names = [options.signal] if options.signal else signals.unique().to_list()
+    is_by_saturday = all(
+        n in options.signals and options.signals[n].calendar == "mmwr" for n in names
+    )
+    return (days.dt.weekday() == 7).all() and (is_by_saturday or days.n_unique() > 1)
+
+
+def _factors(names: pl.Series) -> pl.Series:
+    factors = {name: factor for name, (_, factor) in _SIGNALS.items()}
+    return names.replace_strict(factors, default=1.0, return_dtype=pl.Float64)
+
+
+def _locations(table: Table) -> pl.Series:
+    """A level that we have no codes for gets its own, such as `county:25017`."""
+    codes = table.keyword("geo_value").str.replace(r"\.0$", "")
+    if "geo_type" not in table:
+        is_numbered = codes.str.contains(r"^\d\d?$") & (table.options.places is None)
+        message = "'{}' may be a state or an HHS region. Add a `geo_type` column, or --places us."
+        table.refuse(is_numbered, message, codes)
+        return table.with_column("geo_value", codes).location("geo_value", allow_new=True)
+    levels = table.keyword("geo_type")
+    is_ours = levels.is_in(list(_PREFIXES))
+    ours = (levels.replace(_PREFIXES) + codes.str.replace(r"^(hhs|cen)", "")).set(~is_ours, "US")
+    padded = codes.str.zfill(5).zip_with(levels == "county", codes)
+    located = table.with_column("geo_value", ours).location("geo_value")
+    return located.zip_with(is_ours, levels + ":" + padded)
+
+
+_ALIASES = {"version": "issue as_of", "source": "data_source"}
 FORMATS = (
     Format(
         "Delphi archive",
         "signal report_time geo_type geo_value reference_time value",
         read_archive,
     ),
+    Format("Delphi covidcast", "geo_value signal time_value value", read_covidcast, _ALIASES),
+    Format("epi_archive", "geo_value time_value", read_epi_archive, _ALIASES),
 )

@@ -6,22 +6,21 @@ from collections.abc import Collection
 import polars as pl
 
 from fluhouse.warehouse.readers.format import Format, Options, Parsed
-from fluhouse.warehouse.readers.reports import as_reports, without_repeats
+from fluhouse.warehouse.readers.reports import as_reports, within_bounds, without_repeats
 from fluhouse.warehouse.readers.table import Table
+from fluhouse.warehouse.readers.weeks import epiweeks_of, week_ends, year_and_week_ends
 
 _PLACES = ("region", "location")
 _SEASON = re.compile(r"(\d{4})_(\d{2}|\d{4})")
 
 
 def read_issues(table: Table, options: Options) -> Parsed:
-    issues = table.integer("issue")
-    table.week_end(issues)
     rows = table.rows(
         signal="wili",
         location=table.location("region"),
-        date=table.week_end(table.integer("epiweek")),
+        date=week_ends(table, "epiweek"),
         released_on=table.day("release_date"),
-        issue=issues,
+        issue=epiweeks_of(week_ends(table, "issue")),
         value=table.number("wili"),
         total=_total(table, "num_patients"),
     )
@@ -57,7 +56,7 @@ def read_baselines(table: Table, options: Options) -> Parsed:
         for column in table.cells.columns
         if (found := _SEASON.fullmatch(column))
     ]
-    rows = pl.concat(seasons).drop_nulls("value")
+    rows = within_bounds(table, pl.concat(seasons).drop_nulls("value"))
     return without_repeats(table, "thresholds", rows, ["location", "season"])
 
 
@@ -68,9 +67,7 @@ def _is_baselines(columns: Collection[str]) -> bool:
 
 def _total(table: Table, column: str) -> pl.Series:
     return (
-        table.number(column)
-        if column in table
-        else pl.Series([None] * len(table), dtype=pl.Float64)
+        table.count(column) if column in table else pl.Series([None] * len(table), dtype=pl.Float64)
     )
 
 
@@ -87,7 +84,7 @@ def _download(table: Table, signal: str, value: pl.Series, total: pl.Series) -> 
     regions = regional.location("region").replace("NY", "NY_MINUS_NYC")
     locations = pl.concat([national.rows(location="US"), regional.rows(location=regions)])
     rows = table.rows(
-        signal=signal, date=table.mmwr_week_end("year", "week"), value=value, total=total
+        signal=signal, date=year_and_week_ends(table, "year", "week"), value=value, total=total
     )
     return rows.join(locations, on="line", maintain_order="left")
 
@@ -100,11 +97,13 @@ def _percentages(table: Table, rows: pl.DataFrame, options: Options) -> Parsed:
 
 
 def _whole_new_york(rows: pl.DataFrame) -> pl.DataFrame:
+    """The state from its two parts, wherever the file has no figure of its own for it."""
     release = [name for name in ("signal", "date", "released_on", "issue") if name in rows.columns]
     value, total = pl.col("value"), pl.col("total")
     return (
         rows.filter(pl.col("location").is_in(["NYC", "NY_MINUS_NYC"]))
-        .unique([*release, "location"], keep="first", maintain_order=True)
+        .join(rows.filter(location="NY"), release, "anti", maintain_order="left")
+        .unique([*release, "location"], keep="last", maintain_order=True)
         .filter(pl.len().over(release) == 2)
         .group_by(release, maintain_order=True)
         .agg(
@@ -118,7 +117,11 @@ def _whole_new_york(rows: pl.DataFrame) -> pl.DataFrame:
 FORMATS = (
     Format("Delphi fluview issues", "release_date region issue epiweek wili", read_issues),
     Format(
-        "FluView ILINet", "region_type region year week weighted_ili unweighted_ili", read_ilinet
+        "FluView ILINet",
+        "region_type region year week weighted_ili unweighted_ili",
+        read_ilinet,
+        # As R's janitor spells out the percent sign.
+        aliases={name: f"percent_{name}" for name in ("weighted_ili", "unweighted_ili")},
     ),
     Format("FluView labs", "region_type region year week total_specimens", read_labs),
     Format("CDC onset baselines", _is_baselines, read_baselines),

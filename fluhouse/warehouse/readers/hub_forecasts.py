@@ -1,66 +1,95 @@
 """Other teams' forecasts, in the hubverse layout and in the older FluSight hub's."""
 
 import re
+from datetime import date
 
 import polars as pl
 
 from fluhouse.errors import FluhouseError
 from fluhouse.warehouse.hub.targets import OUTPUT_TYPES, RATE_CHANGES, TARGETS
-from fluhouse.warehouse.readers.forecasts import WEEK, as_forecasts
+from fluhouse.warehouse.readers.dates import parse_date
+from fluhouse.warehouse.readers.forecasts import WEEK, as_forecasts, without_blanks
 from fluhouse.warehouse.readers.format import Format, Options, Parsed
 from fluhouse.warehouse.readers.table import Table
+from fluhouse.warehouse.readers.unpacking import InputFile
+
+_HUBVERSE_KEY = "model_id reference_date target location horizon output_type"
+_LEGACY_KEY = "model_id forecast_date target location type"
+# With room for stray spaces, and for Parquet's kind of compression.
+_NAME = re.compile(r"\s*(\d{4}-\d\d-\d\d)\s*[-_]\s*(.+?)(\.(gz|gzip|snappy|zstd|brotli|lz4))?\s*")
+_KNOWN_OUTPUTS = [
+    f"{kind} of {name}" for name, (_, target) in TARGETS.items() for kind in OUTPUT_TYPES[target]
+]
 
 
 def read_hubverse(table: Table, options: Options) -> Parsed:
-    names, output_types = table.keyword("target"), table.keyword("output_type")
-    parts = [
-        _rows(table.where((names == name) & (output_types == kind)), options, signal, target, kind)
-        for name, (signal, target) in TARGETS.items()
-        for kind in OUTPUT_TYPES[target]
-    ]
-    rows = pl.concat(parts, how="diagonal").sort("line")
-    others = table.where(~table.rows()["line"].is_in(rows["line"].implode()))
-    found = (others.keyword("output_type") + " of " + others.keyword("target")).unique().sort()
-    return as_forecasts(table, rows).skipped(len(others), ", ".join(found.head(3)))
-
-
-def _rows(table: Table, options: Options, signal: str, target: str, kind: str) -> pl.DataFrame:
-    columns = {
-        "model_id": _model_ids(table, options),
-        "reference_date": table.day("reference_date"),
-        "location": table.location("location"),
-        "value": table.number("value", required=True),
-    }
-    if target in ("incidence", "rate_change"):
-        columns["horizon"] = table.integer("horizon")
-        columns["target_end_date"] = table.day("target_end_date")
-    if kind != "mean":
-        columns["output_type_id"] = _output_type_ids(table, target, kind)
-    return table.rows(signal=signal, target=target, output_type=kind, **columns)
-
-
-def _output_type_ids(table: Table, target: str, kind: str) -> pl.Series:
-    if kind == "quantile":
-        return _levels(table, "output_type_id")
-    if kind == "sample":
-        return table.text("output_type_id")
-    if target == "peak_week":
-        days = table.day("output_type_id")
-        table.refuse(days.dt.weekday() != 6, "the peak week {} is no Saturday. Correct it.", days)
-        return days.cast(pl.String)
-    categories = table.keyword("output_type_id")
-    table.refuse(
-        ~categories.is_in(RATE_CHANGES),
-        f"'{{}}' is no rate change. Use one of {', '.join(RATE_CHANGES)}.",
-        categories,
+    outputs = table.keyword("output_type") + " of " + table.keyword("target")
+    is_known = outputs.is_in(_KNOWN_OUTPUTS)
+    known, blanks = without_blanks(table.where(is_known), _HUBVERSE_KEY)
+    names, kinds = known.keyword("target"), known.keyword("output_type")
+    targets = names.replace({name: target for name, (_, target) in TARGETS.items()})
+    rows = known.rows(
+        model_id=_model_ids(known, options),
+        signal=names.replace({name: signal for name, (signal, _) in TARGETS.items()}),
+        reference_date=known.day("reference_date"),
+        location=known.location("location"),
+        target=targets,
+        output_type=kinds,
+        value=known.number("value", required=True),
     )
-    return categories
+    weekly = known.where(targets.is_in(["incidence", "rate_change"]))
+    rows = rows.join(_weeks(weekly), "line", "left", maintain_order="left")
+    rows = rows.join(_output_type_ids(known, targets, kinds), "line", "left", maintain_order="left")
+    parsed = as_forecasts(known, rows.with_columns(made_on=_made_on(known)))
+    parsed.left_out += blanks
+    others = outputs.filter(~is_known)
+    return parsed.skipped(len(others), ", ".join(others.unique().sort().head(3)))
+
+
+def _weeks(weekly: Table) -> pl.DataFrame:
+    rows = weekly.rows(horizon=weekly.integer("horizon"))
+    if "target_end_date" in weekly:
+        return rows.with_columns(target_end_date=weekly.day("target_end_date"))
+    weekly.refuse(rows["horizon"].abs() > 1000, "there is no horizon {}.", rows["horizon"])
+    start = pl.lit(weekly.day("reference_date"))
+    return rows.with_columns(target_end_date=start + WEEK * pl.col("horizon"))
+
+
+def _output_type_ids(table: Table, targets: pl.Series, kinds: pl.Series) -> pl.DataFrame:
+    column = "output_type_id"
+    parts = [pl.DataFrame(schema={"line": pl.Int64, column: pl.String})]
+    if len(quantiles := table.where(kinds == "quantile")):
+        parts.append(quantiles.rows(output_type_id=_levels(quantiles, column)))
+    if len(samples := table.where(kinds == "sample")):
+        parts.append(samples.rows(output_type_id=samples.text(column)))
+    if len(peaks := table.where(targets == "peak_week")):
+        days = peaks.day(column)
+        peaks.refuse(days.dt.weekday() != 6, "the peak week {} is no Saturday. Correct it.", days)
+        parts.append(peaks.rows(output_type_id=days.cast(pl.String)))
+    if len(changes := table.where(targets == "rate_change")):
+        categories = changes.keyword(column)
+        changes.refuse(
+            ~categories.is_in(RATE_CHANGES),
+            f"'{{}}' is no rate change. Use one of {', '.join(RATE_CHANGES)}.",
+            categories,
+        )
+        parts.append(changes.rows(output_type_id=categories))
+    return pl.concat(parts)
+
+
+def _made_on(table: Table) -> pl.Expr:
+    """A hubverse file is named after its round. Any other day in its name is when it was made."""
+    if "forecast_date" in table:
+        made_on = pl.lit(table.day("forecast_date", required=False))
+    else:
+        made_on = pl.lit(_day_in_name(table), pl.Date)
+    return pl.when(made_on != pl.col("reference_date")).then(made_on)
 
 
 def read_legacy(table: Table, options: Options) -> Parsed:
     pattern = r"^(\d{1,2}) wk ahead inc flu hosp$"
-    is_known = table.keyword("target").str.contains(pattern)
-    kept = table.where(is_known & (table.keyword("type") == "quantile"))
+    is_known = table.keyword("target").str.contains(pattern) & (table.keyword("type") == "quantile")
+    kept, blanks = without_blanks(table.where(is_known), _LEGACY_KEY)
     rows = kept.rows(
         model_id=_model_ids(kept, options),
         signal="flu_admissions",
@@ -71,24 +100,38 @@ def read_legacy(table: Table, options: Options) -> Parsed:
         output_type="quantile",
         output_type_id=_levels(kept, "quantile"),
         value=kept.number("value", required=True),
-    ).with_columns(reference_date=pl.col("target_end_date") - WEEK * pl.col("horizon"))
-    return as_forecasts(kept, rows).skipped(len(table) - len(kept), "not weekly quantiles")
+        made_on=kept.day("forecast_date"),
+    ).with_columns(
+        reference_date=pl.col("target_end_date") - WEEK * pl.col("horizon"),
+        made_on=pl.max_horizontal("made_on", pl.lit(_day_in_name(table), pl.Date)),
+    )
+    parsed = as_forecasts(kept, rows)
+    parsed.left_out += blanks
+    return parsed.skipped(int((~is_known).sum()), "not weekly quantiles")
+
+
+def _day_in_name(table: Table) -> date | None:
+    named = _NAME.fullmatch(table.file.stem)
+    return parse_date(named[1], None) if named else None
 
 
 def _model_ids(table: Table, options: Options) -> pl.Series:
-    if options.model:
-        names = pl.repeat(options.model, len(table), dtype=pl.String, eager=True)
-    elif "model_id" in table:
+    if not options.model and "model_id" in table:
         names = table.text("model_id")
-    elif named := re.fullmatch(r"\d{4}-\d\d-\d\d-(.+)", table.file.stem):
-        names = pl.repeat(named[1], len(table), dtype=pl.String, eager=True)
+    elif name := options.model or model_in_name(table.file):
+        names = pl.repeat(name, len(table), dtype=pl.String, eager=True)
     else:
         raise FluhouseError(
             f"{table.file.name} does not say whose forecast it is. Name it like "
             "2024-01-06-team-model.csv, add a `model_id` column, or give --model."
         )
     # The older hub spells its own models differently.
-    return names.str.replace(r"(?i)^flusight-", "FluSight-")
+    return names.replace({n: re.sub(r"(?i)^flusight-", "FluSight-", n) for n in names.unique()})
+
+
+def model_in_name(file: InputFile) -> str | None:
+    named = _NAME.fullmatch(file.stem)
+    return named[2] if named else None
 
 
 def _levels(table: Table, column: str) -> pl.Series:
@@ -101,12 +144,18 @@ def _levels(table: Table, column: str) -> pl.Series:
 FORMATS = (
     Format(
         "hub forecasts",
-        "reference_date target horizon target_end_date location output_type output_type_id value",
+        "reference_date target horizon location output_type output_type_id value",
         read_hubverse,
+        aliases={
+            "reference_date": "origin_date",
+            "target_end_date": "target_date date",
+        },
+        forecast_key=_HUBVERSE_KEY,
     ),
     Format(
         "older hub forecasts",
         "forecast_date target target_end_date location type quantile value",
         read_legacy,
+        forecast_key=_LEGACY_KEY,
     ),
 )

@@ -9,12 +9,15 @@ import polars as pl
 from epiweeks import Week
 
 from fluhouse.errors import FluhouseError
-from fluhouse.warehouse.readers.forecasts import WEEK, as_forecasts
+from fluhouse.warehouse.readers.forecasts import WEEK, as_forecasts, without_blanks
 from fluhouse.warehouse.readers.format import Format, Options, Parsed
 from fluhouse.warehouse.readers.table import Table
 from fluhouse.warehouse.readers.unpacking import InputFile
+from fluhouse.warehouse.readers.weeks import saturdays_of
+from fluhouse.warehouse.reference import season_start_year
 
 _NAME = re.compile(r"(?i)EW(\d\d?)[-_](.+)[-_](\d{4}-\d\d-\d\d)")
+_KEY = "location target"
 _HORIZONS = {f"{horizon + 1} wk ahead": horizon for horizon in range(4)}
 _TARGETS = {
     **dict.fromkeys(_HORIZONS, "incidence"),
@@ -25,9 +28,10 @@ _TARGETS = {
 
 
 def read_submission(table: Table, options: Options) -> Parsed:
-    named, reference_date = _team_and_round(table.file)
+    named, reference_date, submitted = _team_and_round(table.file)
     team = options.model or _filed_under(table.file, named)
-    bins = table.where(table.keyword("type") != "point")
+    is_point = table.keyword("type") == "point"
+    bins, blanks = without_blanks(table.where(~is_point), _KEY)
     names = bins.keyword("target")
     bins.refuse(~names.is_in(list(_TARGETS)), "'{}' is no target of the ILI challenge.", names)
     rows = bins.rows(
@@ -39,15 +43,18 @@ def read_submission(table: Table, options: Options) -> Parsed:
         horizon=names.replace_strict(_HORIZONS, default=None, return_dtype=pl.Int32),
         output_type="pmf",
         value=bins.number("value", required=True),
+        made_on=submitted,
     ).with_columns(target_end_date=pl.col("reference_date") + WEEK * pl.col("horizon"))
     rows = rows.join(_bin_ids(bins, rows["target"], reference_date), "line", maintain_order="left")
-    parsed = as_forecasts(bins, rows).skipped(len(table) - len(bins), "point forecasts")
+    parsed = as_forecasts(bins, rows).skipped(int(is_point.sum()), "point forecasts")
+    parsed.left_out += blanks
     if team != named:
         parsed.notes.append(f"Files of {named} count as {team}'s. --model says otherwise.")
     return parsed
 
 
-def _team_and_round(file: InputFile) -> tuple[str, date]:
+def _team_and_round(file: InputFile) -> tuple[str, date, date]:
+    """The team, the round's reference date, and the day of the submission."""
     try:
         week, team, day = next(_NAME.finditer(file.stem)).groups()
         submitted = date.fromisoformat(day)
@@ -58,7 +65,7 @@ def _team_and_round(file: InputFile) -> tuple[str, date]:
             f"{file.name} does not say which round it is for. Name it like "
             "EW01-team-2018-01-16.csv, with the last week of data and the day of submission."
         ) from None
-    return team, newest.enddate() + timedelta(weeks=1)
+    return team, newest.enddate() + timedelta(weeks=1), submitted
 
 
 def _filed_under(file: InputFile, team: str) -> str:
@@ -82,10 +89,9 @@ def _bin_ids(bins: Table, targets: pl.Series, reference_date: date) -> pl.DataFr
             "the bin from {} to {} is not 0.1 wide, as scoring needs. Leave this file out.",
             *(starts, ends),
         )
-    this_week = Week.fromdate(reference_date)
-    first_year = this_week.year - (this_week.week < 31)
+    first_year = season_start_year(reference_date)
     numbers = weeks.integer("bin_start_incl")
-    saturdays = weeks.week_end((first_year + (numbers < 31).cast(pl.Int64)) * 100 + numbers)
+    saturdays = saturdays_of(weeks, (first_year + (numbers < 31).cast(pl.Int64)) * 100 + numbers)
     return pl.concat(
         [
             percentages.rows(output_type_id=starts.cast(pl.String)),
@@ -95,4 +101,11 @@ def _bin_ids(bins: Table, targets: pl.Series, reference_date: date) -> pl.DataFr
     )
 
 
-FORMATS = (Format("ILI challenge", "location target type bin_start_incl value", read_submission),)
+FORMATS = (
+    Format(
+        "ILI challenge",
+        "location target type bin_start_incl value",
+        read_submission,
+        forecast_key=_KEY,
+    ),
+)

@@ -1,29 +1,10 @@
-"""FluSurv-NET's hospitalisation rates, England's ILI rates and the dengue project's cases."""
+"""England's ILI rates and the dengue project's cases."""
 
 import polars as pl
 
 from fluhouse.warehouse.readers.format import Format, Options, Parsed
 from fluhouse.warehouse.readers.reports import as_reports
 from fluhouse.warehouse.readers.table import Table
-
-
-def read_flusurv(table: Table, options: Options) -> Parsed:
-    is_network = table.keyword("catchment") == "entire network"
-    # EIP and IHSP are halves of the network, and each has an "Entire Network" of its own.
-    keep = ~is_network | (table.keyword("network") == "flusurv-net")
-    for column in table.cells.columns:
-        if column.endswith("_category"):
-            keep &= table.keyword(column) == "overall"
-    overall = table.where(keep)
-    rows = overall.rows(
-        signal="flusurv_rate",
-        location=overall.location("catchment", allow_new=True).set(is_network.filter(keep), "US"),
-        date=overall.mmwr_week_end("mmwr_year", "mmwr_week"),
-        value=overall.number("weekly_rate"),
-    )
-    return as_reports(overall, rows, options).skipped(
-        len(table) - len(overall), "strata by age, sex, race or sub-network"
-    )
 
 
 def read_england(table: Table, options: Options) -> Parsed:
@@ -38,9 +19,11 @@ def read_england(table: Table, options: Options) -> Parsed:
 
 
 def read_dengue(table: Table, options: Options) -> Parsed:
+    # The project's two cities have the same columns.
+    is_iquitos = "iquitos" in f"{table.file.name} {table.title}".casefold()
     rows = table.rows(
         signal="dengue_cases",
-        location="San Juan",
+        location="Iquitos" if is_iquitos else "San Juan",
         date=table.day("week_start_date"),
         value=table.count("total_cases"),
     )
@@ -50,18 +33,12 @@ def read_dengue(table: Table, options: Options) -> Parsed:
     parsed = as_reports(
         table, rows.with_columns(date=end.otherwise(start + pl.duration(days=6))), options
     )
-    if not options.location:
+    if not (options.location or is_iquitos):
         parsed.notes.append("The file names no place, so it is San Juan. --location changes that.")
     return parsed
 
 
 FORMATS = (
-    Format(
-        "FluSurv-NET",
-        "catchment network mmwr_year mmwr_week age_category weekly_rate",
-        read_flusurv,
-        footer="disclaimer",
-    ),
     Format("England ILI rates", "rateper100000 isoweekenddate region diseasename", read_england),
     Format("dengue cases", "season_week week_start_date total_cases", read_dengue),
 )

@@ -1,10 +1,15 @@
 """The checks that every file of observations passes, whatever its format."""
 
+import math
+
 import polars as pl
 
+from fluhouse.warehouse.readers import faults, places
 from fluhouse.warehouse.readers.format import Options, Parsed
+from fluhouse.warehouse.readers.numbers import without_noise
 from fluhouse.warehouse.readers.table import Table
-from fluhouse.warehouse.reference import known_signals, location_code
+from fluhouse.warehouse.readers.weeks import refuse_months
+from fluhouse.warehouse.reference import known_signals
 
 SIGNAL_NAME = r"^[a-z][a-z0-9_]{0,62}$"
 SIGNAL_NAME_RULE = "Use letters, digits and `_`, starting with a letter."
@@ -24,50 +29,53 @@ _ENDS_A_PERIOD = {
 def as_reports(table: Table, rows: pl.DataFrame, options: Options) -> Parsed:
     """Check `rows`: signal, location, date, value and, if it has them, released_on and issue."""
     rows = _renamed(table, rows, options)
-    refuse_rows(
-        table,
+    table.refuse_rows(
         rows.filter(~pl.col("signal").str.contains(SIGNAL_NAME)),
         "'{signal}' cannot name a signal. " + SIGNAL_NAME_RULE,
     )
-    refuse_rows(
-        table,
+    table.refuse_rows(
         rows.filter(signal="ili_plus"),
         "ili_plus is worked out from wili and lab_percent_positive. Give yours another name.",
     )
+    for (_,), own in rows.group_by("signal"):
+        refuse_months(table, own["date"], "Give a value for each week, or for each day.")
     check_calendar(table, rows)
-    _check_range(table, rows)
+    rows = within_bounds(table, rows)
     if "released_on" in rows.columns:
-        refuse_rows(
-            table,
+        table.refuse_rows(
             rows.filter(pl.col("released_on") < pl.col("date")),
             "the value for {date} is released on {released_on}, before its period ended. "
             "Correct one of the dates.",
         )
     key = [name for name in rows.columns if name not in ("line", "value")]
-    return without_repeats(table, "reports", rows, key)
+    parsed = without_repeats(table, "reports", rows, key)
+    return _without_blank_releases(parsed) if options.is_from_others else parsed
 
 
-def without_repeats(table: Table, into: str, rows: pl.DataFrame, key: list[str]) -> Parsed:
-    """Drop rows that repeat another, and refuse rows that contradict one."""
+def without_repeats(
+    table: Table, into: str, rows: pl.DataFrame, key: list[str], value: str = "value"
+) -> Parsed:
+    """Drop rows that repeat another, and refuse rows that contradict one.
+
+    In a hub's or a service's file the later row wins, so there the earlier one has the fault.
+    """
     if not rows.select(pl.struct(key).hash().is_duplicated().any()).item():
         return Parsed(into, rows)
-    distinct = rows.unique(pl.exclude("line"), keep="first", maintain_order=True)
-    refuse_rows(
-        table,
-        distinct.with_columns(first=pl.col("line").min().over(key)).filter(
-            pl.col("line") != pl.col("first")
-        ),
-        f"contradicts {table.line_word} {{first}}, which has the same "
-        f"{', '.join(key).replace('_', ' ')}. Remove one of them.",
+    word, same = table.line_word, ", ".join(key).replace("_", " ")
+    if table.options.is_from_others:
+        last = rows.with_columns(other=pl.last("line").over(key), wins=pl.last(value).over(key))
+        outcome = "" if into == "forecasts" else f", whose {value} {{wins}} counts"
+        table.refuse_rows(
+            last.filter(pl.col(value).ne_missing(pl.col("wins"))),
+            f"its {value} {{{value}}} contradicts the later {word} {{other}}{outcome}",
+        )
+    distinct = rows.unique([*key, value], keep="first", maintain_order=True)
+    first = distinct.with_columns(first=pl.col("line").min().over(key))
+    table.refuse_rows(
+        first.filter(~pl.struct(key).is_first_distinct()),
+        f"contradicts {word} {{first}}, which has the same {same}. Remove one of them.",
     )
     return Parsed(into, distinct).skipped(len(rows) - len(distinct), "repeats of an earlier row")
-
-
-def refuse_rows(table: Table, bad: pl.DataFrame, message: str) -> None:
-    """Raise at the first of the `bad` rows, with its columns in the message's braces."""
-    if len(bad):
-        row = bad.sort("line").row(0, named=True)
-        raise table.error(row["line"], message.format(**row))
 
 
 def check_calendar(table: Table, rows: pl.DataFrame) -> None:
@@ -75,39 +83,72 @@ def check_calendar(table: Table, rows: pl.DataFrame) -> None:
         known = known_signals().get(signal)
         if known and known.calendar in _ENDS_A_PERIOD:
             ends_a_period, expected = _ENDS_A_PERIOD[known.calendar]
-            refuse_rows(
-                table,
+            table.refuse_rows(
                 rows.filter(pl.col("signal") == signal, ~ends_a_period),
                 f"{{date}} does not end a week of {signal}. Give the last day: {expected}.",
             )
 
 
-def _check_range(table: Table, rows: pl.DataFrame) -> None:
-    known = known_signals()
-    percentages = [name for name, signal in known.items() if signal.kind == "percent"]
-    value, signal = pl.col("value"), pl.col("signal")
-    refuse_rows(
-        table,
-        rows.filter(
-            (signal.is_in(list(known)) & (value < 0)) | (signal.is_in(percentages) & (value > 100))
-        ),
-        "{signal} cannot be {value}. Correct it, or leave it empty if it is missing.",
-    )
+def within_bounds(table: Table, rows: pl.DataFrame, where: pl.Expr | None = None) -> pl.DataFrame:
+    """Refuse a `value` that its `signal` cannot have. One that is off by rounding is moved in."""
+    value = pl.col("value")
+    for name in rows["signal"].unique(maintain_order=True):
+        if (signal := table.options.signals.get(name)) is None:
+            continue
+        is_own = (pl.col("signal") == name) & (pl.lit(True) if where is None else where)
+        is_outside = is_own & ~value.is_between(signal.minimum, signal.maximum)
+        if not rows.select(is_outside.any()).item():
+            continue
+        mended = without_noise(value, signal.minimum, signal.maximum)
+        rows = rows.with_columns(value=pl.when(is_own).then(mended).otherwise(value))
+        under = "negative" if signal.minimum == 0 else f"under {signal.minimum:g}"
+        advice = "Correct it, or leave it empty if it is missing."
+        for is_beyond, cause, way_out in (
+            (value < signal.minimum, under, advice),
+            (
+                value > signal.maximum,
+                f"over {signal.maximum:g}",
+                "It is a fraction: divide percentages by 100."
+                if signal.maximum <= 2 and math.isclose(signal.minimum, 0)
+                else advice,
+            ),
+        ):
+            table.refuse_rows(
+                rows.filter(is_own, is_beyond),
+                f"{name} cannot be {{value}}, which is {cause}. {way_out}",
+            )
+    return rows
+
+
+def _without_blank_releases(parsed: Parsed) -> Parsed:
+    """A release of nothing but blanks is a feed's failure, and would withdraw all its history."""
+    release = [name for name in ("signal", "released_on") if name in parsed.rows.columns]
+    # Delphi sends only what changed, which may be a few withdrawals.
+    is_blank = (pl.col("value").count() == 0) & (pl.col("date").n_unique() > 1)
+    blank = parsed.rows.filter(is_blank.over(release))
+    for (signal, *day), rows in blank.group_by(release, maintain_order=True):
+        item = " on ".join(map(str, [signal, *day]))
+        record = faults.left_out(
+            "every value is missing", line=rows["line"][0], n_rows=len(rows), item=item
+        )
+        parsed.left_out.append(record)
+    if len(blank):
+        parsed.rows = parsed.rows.remove(is_blank.over(release))
+    return parsed
 
 
 def _renamed(table: Table, rows: pl.DataFrame, options: Options) -> pl.DataFrame:
     """`--signal` and `--location` name what a file leaves unnamed, or rename its only one."""
-    location = options.location and (location_code(options.location) or options.location)
+    location = options.location and places.code_of(options.location, options.places)
     for column, name in (("signal", options.signal), ("location", location)):
         if name and column in rows.columns:
-            refuse_rows(
-                table,
+            table.refuse_rows(
                 rows.filter(pl.col(column) != pl.col(column).first()),
                 f"a second {column}, {{{column}}}. Drop --{column}: it is for files with one.",
             )
         if name:
             rows = rows.with_columns(pl.lit(name).alias(column))
         elif column not in rows.columns:
-            refuse_rows(table, rows, f"there is no `{column}` column. Add one, or --{column}.")
+            table.refuse_rows(rows, f"there is no `{column}` column. Add one, or --{column}.")
             rows = rows.with_columns(pl.lit(None, pl.String).alias(column))
     return rows

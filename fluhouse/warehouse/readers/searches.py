@@ -1,67 +1,24 @@
-"""Search volume: Google Trends, Correlate, Flu Trends, tables of queries, and page views."""
+"""Search volume in tidy files, page views, scores of queries, and the checks on all volumes."""
 
-import re
+import math
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import timedelta
 
 import polars as pl
 
 from fluhouse.errors import FluhouseError
+from fluhouse.warehouse.readers import places
 from fluhouse.warehouse.readers.format import Format, Options, Parsed
-from fluhouse.warehouse.readers.reports import refuse_rows, without_repeats
+from fluhouse.warehouse.readers.numbers import without_noise
+from fluhouse.warehouse.readers.reports import without_repeats
 from fluhouse.warehouse.readers.table import Table
+from fluhouse.warehouse.readers.weeks import refuse_months
 from fluhouse.warehouse.readers.wikipedia import titles
-from fluhouse.warehouse.reference import location_code
 
 _KINDS = ["query", "topic", "article"]
-_PERIODS = ("week", "day", "month", "time")
-_WITH_PLACE = re.compile(r"(.+): \((.+)\)")
-_HHS_REGION = re.compile(r"(HHS Region \d+) \(.*\)")
-# Trends writes "<1" for a volume that is not 0 and would round to it.
-_SMALL = "0.5"
-
-
-def read_wide(table: Table, options: Options) -> Parsed:
-    """A column of dates, and one for each query or, in Flu Trends, for each place."""
-    (period, _), *columns = zip(table.cells.columns[1:], table.headers, strict=True)
-    if period in ("month", "time"):
-        raise FluhouseError(
-            f"{table.file.name} is by {table.headers[0]}. Export between 8 days and 5 years from "
-            "Google Trends, which then gives days or weeks."
-        )
-    title, source, notes = table.title.casefold(), "trends", []
-    if "google correlate" in title:
-        source, (_, uploaded), *columns = "correlate", *columns
-        notes.append(f"Left out `{uploaded.strip()}`, the series that the queries were chosen by.")
-    series = {column: _query_and_place(header) for column, header in columns if header.strip()}
-    if "flu trends" in title or (period == "date" and "united states" in table):
-        places = {column: _HHS_REGION.sub(r"\1", header.strip()) for column, header in columns}
-        codes = {column: location_code(place) for column, place in places.items()}
-        source, series = (
-            "flu_trends",
-            {c: ("flu trends", code) for c, code in codes.items() if code},
-        )
-        notes.append(
-            f"Left out {len(codes) - len(series)} columns that name no US state or region."
-        )
-    if not series:
-        raise FluhouseError(f"{table.file.name} has no column of search volume. Add one.")
-
-    dates = table.day(period)
-    small = pl.col(pl.String).str.replace(r"^\s*<\s*1\s*$", _SMALL)
-    numbers = replace(table, cells=table.cells.with_columns(small))
-    rows = pl.concat(
-        table.rows(query=query, location=place or "", date=dates, value=numbers.number(column))
-        for column, (query, place) in series.items()
-    )
-    if period != "date":
-        rows = rows.with_columns(period=pl.lit(period))
-    # Flu Trends is a regression, and its own archive has estimates below zero.
-    kept = rows.remove(pl.col("value") < 0) if source == "flu_trends" else rows
-    parsed = _as_searches(table, kept, options, source, options.kind or "query")
-    parsed.notes += notes
-    return parsed.skipped(len(rows) - len(kept), "a negative estimate")
+EXPORT_DAYS_OR_WEEKS = (
+    "Export between 8 days and 5 years from Google Trends, which then gives days or weeks."
+)
 
 
 def read_tidy(table: Table, options: Options) -> Parsed:
@@ -76,7 +33,7 @@ def read_tidy(table: Table, options: Options) -> Parsed:
             message = f"`{name}` is '{{}}'. Write one of {', '.join(allowed)}."
             table.refuse(~given.is_in(allowed), message, given)
     rows = table.rows(**columns, value=table.number("value"))
-    return _as_searches(table, rows, options, "tidy", options.kind or "query")
+    return as_searches(table, rows, options, "tidy", options.kind or "query")
 
 
 def read_page_views(table: Table, options: Options) -> Parsed:
@@ -98,7 +55,7 @@ def read_page_views(table: Table, options: Options) -> Parsed:
             date=pl.date_range(pl.min("date"), pl.max("date"))
         )
         rows = spans.explode("date").join(rows, ["query", "period", "date"], "left").fill_null(0)
-    return _as_searches(table, rows, options, "pageviews", "article")
+    return as_searches(table, rows, options, "pageviews", "article")
 
 
 def read_scores(table: Table, options: Options) -> Parsed:
@@ -108,22 +65,17 @@ def read_scores(table: Table, options: Options) -> Parsed:
         for measure in ("similarity", "deceptiveness")
         if measure in table
     ).drop_nulls("value")
-    refuse_rows(
-        table,
-        rows.filter(~pl.col("value").is_between(0, 1), measure="deceptiveness"),
+    is_share = pl.col("measure") == "deceptiveness"
+    value = pl.when(is_share).then(without_noise(pl.col("value"), 0, 1)).otherwise("value")
+    rows = rows.with_columns(value=value)
+    table.refuse_rows(
+        rows.filter(is_share, ~pl.col("value").is_between(0, 1)),
         "a deceptiveness of {value}. It must lie between 0 and 1.",
     )
     return without_repeats(table, "query_scores", rows, ["query", "measure"])
 
 
-def _query_and_place(header: str) -> tuple[str, str | None]:
-    found = _WITH_PLACE.fullmatch(header := " ".join(header.split()))
-    if not found:
-        return header.casefold(), None
-    return found[1].casefold(), location_code(found[2]) or found[2]
-
-
-def _as_searches(
+def as_searches(
     table: Table, rows: pl.DataFrame, options: Options, source: str, kind: str
 ) -> Parsed:
     if options.signal:
@@ -139,20 +91,19 @@ def _as_searches(
     if options.location and rows["location"].n_unique() > 1:
         raise FluhouseError(f"{table.file.name} has several locations. Drop --location.")
     if options.location:
-        rows = rows.with_columns(
-            location=pl.lit(location_code(options.location) or options.location)
-        )
+        rows = rows.with_columns(location=pl.lit(places.code_of(options.location, options.places)))
     elif (rows["location"] == "").any():
         rows = rows.with_columns(pl.col("location").replace("", "US"))
         notes.append("The file names no place, so it is the US. --location changes that.")
     if source != "correlate":
-        refuse_rows(
-            table, rows.filter(pl.col("value") < 0), "a volume of {value}. Correct or empty it."
+        rows = rows.with_columns(value=without_noise(pl.col("value"), 0, math.inf))
+        table.refuse_rows(
+            rows.filter(pl.col("value") < 0), "a volume of {value}. Correct or empty it."
         )
+    refuse_months(table, rows["date"], EXPORT_DAYS_OR_WEEKS)
     rows = _by_last_day(table, rows.drop_nulls("value"))
     if "released_on" in rows.columns:
-        refuse_rows(
-            table,
+        table.refuse_rows(
             rows.filter(pl.col("released_on") < pl.col("date")),
             "the volume for {date} is released on {released_on}. Correct one of the dates.",
         )
@@ -166,8 +117,7 @@ def _by_last_day(table: Table, rows: pl.DataFrame) -> pl.DataFrame:
     """Google's weeks run from Sunday to Saturday, and files date them by either."""
     weekday, series = pl.col("date").dt.weekday(), ["query", "location"]
     if "period" not in rows.columns:
-        refuse_rows(
-            table,
+        table.refuse_rows(
             rows.filter(pl.col("date").n_unique() == 1),
             "one date may be a day or a week. Call its column Day or Week, or add `period`.",
         )
@@ -180,20 +130,12 @@ def _by_last_day(table: Table, rows: pl.DataFrame) -> pl.DataFrame:
             period=pl.when(is_weekly).then(pl.lit("week")).otherwise(pl.lit("day"))
         )
     is_week = pl.col("period") == "week"
-    refuse_rows(
-        table,
+    table.refuse_rows(
         rows.filter(is_week, weekday < 6),
         "the week of {date} is dated by neither its Sunday nor its Saturday. Give one of them.",
     )
     saturday = pl.when(is_week, weekday == 7).then(pl.col("date") + timedelta(days=6))
     return rows.with_columns(date=saturday.otherwise("date"))
-
-
-def _is_wide(columns: Sequence[str]) -> bool:
-    """`date` and one more column is too little to go by, and a keyed table is something else."""
-    enough = 2 if columns and columns[0] in _PERIODS else 3 if columns[:1] == ["date"] else None
-    keys = {"location", "region", "state", "signal", "year", "value"}
-    return enough is not None and len(columns) >= enough and not keys & set(columns)
 
 
 def _is_scores(columns: Sequence[str]) -> bool:
@@ -207,6 +149,3 @@ FORMATS = (
     Format("Wikipedia page views", "article date views", read_page_views),
     Format("query scores", _is_scores, read_scores),
 )
-WIDE_TABLE = Format("search volume", _is_wide, read_wide, has_free_headers=True)
-# With `--kind`, the user has said that it is search volume.
-ANY_DATED_TABLE = replace(WIDE_TABLE, columns=lambda names: len(names) > 1 and names[0] == "date")

@@ -1,27 +1,22 @@
 """A file's cells, read column by column as typed values. A bad cell is refused by its line."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Literal, Self
 from unicodedata import normalize
 
 import polars as pl
-from epiweeks import Week
 
 from fluhouse.errors import FluhouseError
-from fluhouse.warehouse.readers.dates import DateOrder, evident_order, needs_order, parse_date
+from fluhouse.warehouse.readers import dates, numbers, places
+from fluhouse.warehouse.readers.faults import RowFault
+from fluhouse.warehouse.readers.options import Options
 from fluhouse.warehouse.readers.unpacking import InputFile
-from fluhouse.warehouse.reference import location_code
+from fluhouse.warehouse.reference import location_code, location_names
 
 LINE = "__line__"
 FIRST_DAY, LAST_DAY = date(1990, 1, 3), date(2049, 12, 31)
 _MISSING = ["", "x", "na", "n/a", "#n/a", "nan", "null", "none"]
-_SAY_WHICH = "Say which is the decimal mark: --decimal point or comma."
-_SPACED = r"^[+-]?[1-9]\d{0,2}( \d{3})+([.,]\d*)?$"
-_FORMS = {
-    "point": r"^[+-]?(\d*|[1-9]\d{0,2}(,\d{3})+)(\.\d*)?([eE][+-]?\d+)?$",
-    "comma": r"^[+-]?(\d*|[1-9]\d{0,2}(\.\d{3})+)(,\d*)?([eE][+-]?\d+)?$",
-}
 
 
 @dataclass(frozen=True)
@@ -29,25 +24,31 @@ class Table:
     file: InputFile
     cells: pl.DataFrame
     line_word: Literal["line", "row"]
-    date_order: DateOrder | None
-    decimal: Literal["point", "comma"] | None = None
+    options: Options
     # The columns' names as the file spells them, and its lines above them.
     headers: tuple[str, ...] = ()
     title: str = ""
     # Patients' records. An error names the line and quotes nothing from it.
     is_private: bool = False
+    # What was repaired while reading. All parts of one table share them.
+    notes: dict[str, str] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.cells)
 
     def __contains__(self, column: str) -> bool:
-        return column in self.cells.columns
+        return column in self.cells
 
     def where(self, keep: pl.Series) -> Self:
         return replace(self, cells=self.cells.filter(keep))
 
     def with_column(self, name: str, values: pl.Series | pl.Expr) -> Self:
-        return replace(self, cells=self.cells.with_columns(**{name: values}))
+        cells = self.cells.drop(self.twins(name)[1:])
+        return replace(self, cells=cells.with_columns(**{name: values}))
+
+    def twins(self, column: str) -> list[str]:
+        """The columns that the file calls by this name."""
+        return [name for name in self.cells.columns if name.partition("\n")[0] == column]
 
     def rows(self, **columns: object) -> pl.DataFrame:
         """The given columns and constants, beside each row's line."""
@@ -56,27 +57,44 @@ class Table:
             for name, values in columns.items()
         )
 
-    def error(self, line: int, message: str) -> FluhouseError:
-        return FluhouseError(f"{self.file.name}, {self.line_word} {line}: {message}")
-
     def refuse(self, is_bad: pl.Series, message: str, *values: pl.Series) -> None:
-        """Raise at the first bad row, with its `values` in the message's braces."""
+        """Raise for the bad rows, with their `values` in the message's braces."""
         if len(found := is_bad.arg_true()):
-            row = found[0]
-            quoted = ("..." if self.is_private else each[row] for each in values)
-            raise self.error(self.cells[LINE][row], message.format(*quoted))
+
+            def fill(template: str, nth: int) -> str:
+                return template.format(
+                    *("..." if self.is_private else v[found[nth]] for v in values)
+                )
+
+            lines = self.cells[LINE].gather(found).cast(pl.Int64)
+            raise RowFault(f"{self.file.name}, {self.line_word}", message, lines, fill)
+
+    def refuse_rows(self, bad: pl.DataFrame, message: str) -> None:
+        """Raise for the `bad` rows, with their columns in the message's braces."""
+        if len(bad):
+            bad = bad.sort("line", maintain_order=True)
+
+            def fill(template: str, nth: int) -> str:
+                return template.format(**bad.row(nth, named=True))
+
+            raise RowFault(f"{self.file.name}, {self.line_word}", message, bad["line"], fill)
 
     def text(self, column: str, *, required: bool = True) -> pl.Series:
-        cells = self.cells[column]
+        cells = self._cells(column)
         if cells.dtype.is_nested() or cells.dtype == pl.Binary:
             raise FluhouseError(f"{self.file.name}: `{column}` must hold one value in a row.")
         texts = cells.cast(pl.String).str.strip_chars().replace("", None)
         self.refuse(
             texts.str.contains("\ufffd", literal=True),
-            f"`{column}` has text that is not UTF-8. Save the file as UTF-8, or say what it is: "
-            "--encoding cp1252 suits Excel on Windows.",
+            f"{_quoted(column)} has text that is not UTF-8. Save the file as UTF-8, or say what it "
+            "is: --encoding cp1252 suits Excel on Windows.",
         )
         return self._require(column, texts) if required else texts
+
+    def present(self, column: str) -> pl.Series:
+        """Text, or null where a cell is empty or says something like NA."""
+        texts = self.text(column, required=False)
+        return texts.set(texts.str.to_lowercase().is_in(_MISSING).fill_null(False), None)
 
     def keyword(self, column: str) -> pl.Series:
         """Text whose letter case, letter forms and spacing mean nothing."""
@@ -85,127 +103,160 @@ class Table:
             text: " ".join(normalize("NFKC", text).casefold().split()).rstrip(".")
             for text in texts.unique()
         }
-        return texts.replace(plain)
+        return texts.replace(plain) if any(old != new for old, new in plain.items()) else texts
 
     def count(self, column: str) -> pl.Series:
-        if self.cells[column].dtype == pl.String and not (self.decimal or self.file.workbook):
-            texts = self._present(column)
+        if self._cells(column).dtype == pl.String and not (
+            self.options.decimal or self.file.workbook
+        ):
+            texts = self.present(column)
             self.refuse(
                 texts.str.contains(r"^[1-9]\d{0,2}\.\d{3}$"),
-                f"the point in `{column}` '{{}}' may mark thousands. {_SAY_WHICH}",
+                f"the point in {_quoted(column)} '{{}}' may mark thousands. "
+                + numbers.SAY_WHICH_MARK,
                 texts,
             )
-        return self.number(column)
+        return self._number(column, is_count=True)
 
     def number(self, column: str, *, required: bool = False) -> pl.Series:
-        cells = self.cells[column]
-        if cells.dtype.is_numeric():
-            numbers = cells.cast(pl.Float64).fill_nan(None)
-        else:
-            texts = self._present(column)
-            numbers = self._with_decimal_point(column, texts).cast(pl.Float64, strict=False)
-            self.refuse(
-                texts.is_not_null() & numbers.is_null(),
-                f"`{column}` is '{{}}', which is no number. Write it like 1234.5, or leave it "
-                "empty if it is missing.",
-                texts,
-            )
-        self.refuse(~numbers.is_finite(), f"`{column}` is {{}}. Correct or empty it.", numbers)
-        return self._require(column, numbers) if required else numbers
+        values = self._number(column, is_count=False)
+        return self._require(column, values) if required else values
+
+    def percentage(self, column: str) -> pl.Series:
+        """A number, which a website's export may follow with a percent sign."""
+        texts = self.text(column, required=False).str.replace(r"\s*%$", "")
+        return self.with_column(column, texts).number(column)
+
+    def measurement(self, column: str, signal: str | None) -> pl.Series:
+        """A count if the signal is one, and else any number."""
+        return self.count(column) if self.options.is_count(signal) else self.number(column)
 
     def integer(self, column: str, *, required: bool = True) -> pl.Series:
-        numbers = self.number(column, required=required)
+        values = self._number(column, is_count=True)
         self.refuse(
-            (numbers != numbers.round()) | (numbers.abs() >= 2**31),
-            f"`{column}` is {{}}. It must be a whole number under 2 billion.",
-            numbers,
+            (values != values.round()) | (values.abs() >= 2**31),
+            f"{_quoted(column)} is {{}}. It must be a whole number under 2 billion.",
+            values,
         )
-        return numbers.cast(pl.Int32)
+        return (self._require(column, values) if required else values).cast(pl.Int32)
 
     def day(
-        self, column: str, *, required: bool = True, usual_order: DateOrder | None = None
+        self, column: str, *, required: bool = True, usual_order: dates.DateOrder | None = None
     ) -> pl.Series:
-        cells = self.cells[column]
+        cells = self._cells(column)
         if cells.dtype in (pl.Date, pl.Datetime):
             days = cells.cast(pl.Date)
         else:
             days = self._parse_days(column, usual_order)
         self.refuse(
             ~days.is_between(FIRST_DAY, LAST_DAY),
-            f"`{column}` is {{}}. Dates must lie between {FIRST_DAY} and {LAST_DAY}.",
+            f"{_quoted(column)} is {{}}. Dates must lie between {FIRST_DAY} and {LAST_DAY}.",
             days,
         )
         return self._require(column, days) if required else days
 
-    def week_end(self, epiweeks: pl.Series) -> pl.Series:
-        """The Saturday of each MMWR week, given as YYYYWW."""
-        saturdays = {}
-        for epiweek in epiweeks.unique(maintain_order=True):
-            year, week = divmod(epiweek, 100)
-            if not FIRST_DAY.year <= year <= LAST_DAY.year:
-                self.refuse(epiweeks == epiweek, f"{year} is not a year from 1990 to 2049.")
-            try:
-                saturdays[epiweek] = Week(year, week).enddate()
-            except ValueError:
-                self.refuse(epiweeks == epiweek, f"{year} has no week {week}. Correct the line.")
-        return epiweeks.replace_strict(saturdays, return_dtype=pl.Date).cast(pl.Date)
+    def location(
+        self, column: str, *, allow_new: bool = False, are_iso_weeks: bool = False
+    ) -> pl.Series:
+        """Our codes. With `allow_new`, a name that is no US place is a location of its own."""
+        kind = self.options.places
+        names = self.text(column) if kind not in (None, "us") else self._us_places(column)
+        distinct = names.unique().to_list()
+        if allow_new and kind is None:
+            doubtful, cause = places.doubtful(distinct, are_iso_weeks=are_iso_weeks)
+            message = f"'{{}}' may not be the US place, since {cause}. {places.SAY_WHICH_PLACES}"
+            self.refuse(names.is_in(doubtful), message, names)
+        if not allow_new and kind in (None, "us"):
+            self.refuse(
+                names.is_in([name for name in distinct if not location_code(name)]),
+                "'{}' is no US location. Use a postal code, a FIPS code or a full name.",
+                names,
+            )
+        return names.replace({name: places.code_of(name, kind) for name in distinct})
 
-    def mmwr_week_end(self, year_column: str, week_column: str) -> pl.Series:
-        years, weeks = self.integer(year_column), self.integer(week_column)
-        self.refuse(~weeks.is_between(1, 53), "There is no week {}. Correct the line.", weeks)
-        return self.week_end(years.cast(pl.Int64) * 100 + weeks)
+    def _us_places(self, column: str) -> pl.Series:
+        """The codes, checked against the file's names for them and filled in from those."""
+        if column != "location" or "location_name" not in self:
+            return self.text(column)
+        # An accent in a name does not spoil its code.
+        named = self._cells("location_name").cast(pl.String).str.strip_chars()
+        pairs = pl.DataFrame({"code": self.present(column), "name": named})
+        filled, wrong = {}, []
+        for code, name in pairs.unique().drop_nulls("name").rows():
+            if code is None and location_code(name):
+                filled[name] = name
+                self.notes[name] = f"{name} has no code here, so it goes by its name."
+            elif code and name.casefold() not in _MISSING and self.options.places is None:
+                ours = location_code(code)
+                if ours and name != code and not places.can_be_named(ours, name):
+                    wrong.append((code, name, location_names()[ours]))
+        if wrong:
+            usual = pl.DataFrame(wrong, ["code", "name", "usual"], orient="row")
+            found = pairs.join(usual, ["code", "name"], "left", maintain_order="left")
+            message = f"'{{}}' is the code of {{}}, and not of {{}}. {places.SAY_WHICH_PLACES}"
+            self.refuse(found["usual"].is_not_null(), message, *found["code", "usual", "name"])
+        by_name = named.replace_strict(filled, default=None, return_dtype=pl.String)
+        codes = pairs["code"].fill_null(by_name).fill_null(self.text(column, required=False))
+        return self._require(column, codes)
 
-    def location(self, column: str, *, allow_new: bool = False) -> pl.Series:
-        names = self.text(column)
-        codes = {
-            name: location_code(name) or (name if allow_new else None) for name in names.unique()
-        }
-        located = names.replace_strict(codes, return_dtype=pl.String)
-        self.refuse(
-            located.is_null(),
-            "'{}' is no US location. Use a postal code, a FIPS code or a full name.",
-            names,
-        )
-        return located
-
-    def _present(self, column: str) -> pl.Series:
-        texts = self.text(column, required=False)
-        return texts.set(texts.str.to_lowercase().is_in(_MISSING).fill_null(False), None)
+    def _cells(self, column: str) -> pl.Series:
+        """Two columns of one name matter only if they are read, and differ."""
+        cells = self.cells[column]
+        if f"{column}\n2" in self.cells:
+            for other in self.twins(column)[1:]:
+                if not cells.equals(self.cells[other]):
+                    raise FluhouseError(
+                        f"{self.file.name}: two columns are called `{column}`, and they differ. "
+                        "Remove one."
+                    )
+        return cells
 
     def _require(self, column: str, values: pl.Series) -> pl.Series:
-        self.refuse(values.is_null(), f"`{column}` is empty. Fill it in or remove the line.")
+        if values.has_nulls():
+            message = f"{_quoted(column)} is empty. Fill it in or remove the line."
+            self.refuse(values.is_null(), message)
         return values
 
-    def _with_decimal_point(self, column: str, texts: pl.Series) -> pl.Series:
-        """A comma or a point is read one way only if the flag, or the column itself, proves it."""
-        if not (self.decimal or texts.str.contains(r"[^\d.-]|\..*\.").any()):
-            return texts
-        spaced = texts.str.replace_all("\u2212", "-").str.replace_all(r"[\s'\u2019]", " ")
-        texts = spaced.str.replace_all(" ", "").zip_with(spaced.str.contains(_SPACED), spaced)
-        marked = texts.str.contains("[.,]")
-        misfits = {mark: marked & ~texts.str.contains(form) for mark, form in _FORMS.items()}
-        possible = [mark for mark in _FORMS if not misfits[mark].any()]
-        has_comma = texts.str.contains(",", literal=True)
-        if not self.decimal and len(possible) != 1:
-            cause = f"the comma in `{column}` '{{}}' may mark thousands or decimals. {_SAY_WHICH}"
-            self.refuse(has_comma, cause, texts)
-        mark = self.decimal or ("comma" if possible == ["comma"] else "point")
-        if self.decimal:
-            cause = f"`{column}` is '{{}}', which is no number with a decimal {mark}. Correct it."
-            self.refuse(misfits[mark], cause, texts)
-        if mark == "point":
-            return texts.str.replace_all(",", "", literal=True)
-        return texts.str.replace_all(".", "", literal=True).str.replace(",", ".", literal=True)
+    def _number(self, column: str, *, is_count: bool) -> pl.Series:
+        cells, name, mark = self._cells(column), _quoted(column), self.options.decimal
+        is_typed = cells.dtype.is_numeric() or cells.dtype == pl.String
+        values = cells.cast(pl.Float64, strict=False) if is_typed else None
+        is_plain = values is not None and values.null_count() == cells.null_count()
+        if values is None or not (cells.dtype.is_numeric() or (is_plain and not mark)):
+            texts = self.present(column)
+            found = numbers.respelled(texts, mark, is_count=is_count)
+            cause = f"the comma in {name} '{{}}' may mark thousands or decimals. "
+            self.refuse(found.is_doubtful, cause + numbers.SAY_WHICH_MARK, texts)
+            cause = f"{name} is '{{}}', which is no number"
+            self.refuse(found.is_misfit, f"{cause} with a decimal {mark}. Correct it.", texts)
+            values = found.texts.cast(pl.Float64, strict=False)
+            self.refuse(
+                texts.is_not_null() & values.is_null(),
+                f"{cause}. Write it like 1234.5, or leave it empty if it is missing.",
+                texts,
+            )
+        values = values.fill_nan(None)
+        self.refuse(~values.is_finite(), f"{name} is {{}}. Correct or empty it.", values)
+        return values
 
-    def _parse_days(self, column: str, usual_order: DateOrder | None) -> pl.Series:
-        texts = self._present(column)
+    def _parse_days(self, column: str, usual_order: dates.DateOrder | None) -> pl.Series:
+        texts = self.present(column)
         distinct = texts.drop_nulls().unique(maintain_order=True).to_list()
-        order = self.date_order or evident_order(distinct) or usual_order
-        parsed = {text: parse_date(text, order) for text in distinct}
-        for text in (text for text, day in parsed.items() if day is None):
-            if order is None and needs_order(text):
-                cause = "may have the day or the month first. Say which: --date-order dmy or mdy."
-            else:
-                cause = "is no date. Write it like 2024-01-06."
-            self.refuse(texts == text, f"`{column}` '{{}}' {cause}", texts)
+        order = self.options.date_order or dates.evident_order(distinct) or usual_order
+        parsed = {text: dates.parse_date(text, order) for text in distinct}
+        if failed := [text for text, day in parsed.items() if day is None]:
+            start = f"{_quoted(column)} '{{}}'"
+            self.refuse(
+                texts.is_in([text for text in failed if order is None and dates.needs_order(text)]),
+                f"{start} may have the day or the month first. Say which: --date-order dmy or mdy.",
+                texts,
+            )
+            self.refuse(
+                texts.is_in(failed), f"{start} is no date. Write it like 2024-01-06.", texts
+            )
         return texts.replace_strict(parsed, default=None, return_dtype=pl.Date).cast(pl.Date)
+
+
+def _quoted(column: str) -> str:
+    """For a message with braces of its own."""
+    return "`" + column.partition("\n")[0].replace("{", "{{").replace("}", "}}") + "`"

@@ -4,7 +4,7 @@ import gzip
 import io
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import IO
@@ -28,27 +28,28 @@ class InputFile:
         return PurePosixPath((self.workbook or self.name).removesuffix(".gz")).stem
 
 
-def unpack(path: Path) -> Iterator[InputFile]:
-    """Each file is named from `path`'s last part on."""
+def unpack(path: Path, skipping: Sequence[Path] = ()) -> Iterator[InputFile]:
+    """Each file is named from `path`'s last part on. Folders in `skipping` are passed over."""
     if not path.exists():
         raise FluhouseError(f"{path} does not exist. Check the path.")
     if not path.is_dir():
-        yield from _open(path, path.name)
+        yield from expand(read_file(path, path.name))
         return
     for member in sorted(path.rglob("*")):
         relative = member.relative_to(path).as_posix()
-        if member.is_file() and not _is_hidden(relative):
-            yield from _open(member, f"{path.resolve().name}/{relative}")
+        if member.is_file() and not (is_hidden(relative) or {*skipping} & {*member.parents}):
+            yield from expand(read_file(member, f"{path.resolve().name}/{relative}"))
 
 
-def _open(path: Path, name: str) -> Iterator[InputFile]:
+def read_file(path: Path, name: str) -> InputFile:
+    """As it lies on the disk, still packed if it is an archive."""
     try:
         limits.check_size(name, path.stat().st_size)
         with path.open("rb") as stream:
             content = _read(stream, name)
     except OSError as error:
         raise FluhouseError(f"{path} cannot be read: {error.strerror}.") from None
-    yield from expand(InputFile(name, content))
+    return InputFile(name, content)
 
 
 def expand(file: InputFile, depth: int = 0) -> Iterator[InputFile]:
@@ -81,7 +82,7 @@ def _members(file: InputFile, depth: int) -> Iterator[InputFile]:
             return
         limits.check_size(file.name, size, limits.MAX_ARCHIVE_BYTES)
         for member in sorted(archive.infolist(), key=lambda member: member.filename):
-            if not member.is_dir() and not _is_hidden(member.filename):
+            if not member.is_dir() and not is_hidden(member.filename):
                 name = f"{file.name}/{member.filename}"
                 limits.check_size(name, member.file_size)
                 with archive.open(member) as stream:
@@ -105,5 +106,5 @@ def _read(stream: IO[bytes] | gzip.GzipFile, name: str) -> bytes:
     return bytes(content)
 
 
-def _is_hidden(name: str) -> bool:
+def is_hidden(name: str) -> bool:
     return any(part.startswith((".", "~$", "__MACOSX")) for part in PurePosixPath(name).parts)

@@ -180,7 +180,7 @@ BAD_REPLIES = {
 
 @pytest.mark.parametrize("damage", BAD_REPLIES.values(), ids=BAD_REPLIES)
 @pytest.mark.parametrize("service", ["flusight", "delphi", "delphi_v3", "nhsn", "pageviews"])
-def test_a_bad_reply_stores_nothing_and_the_next_fetch_works(
+def test_a_service_that_sends_nothing_sound_stores_nothing_and_the_next_fetch_works(
     services, home, fetch, service, damage
 ):
     source = "fluview" if "delphi" in service else service
@@ -196,11 +196,78 @@ def test_a_bad_reply_stores_nothing_and_the_next_fetch_works(
 
 def test_a_key_is_sent_in_a_header_and_kept_nowhere(services, home, fetch, monkeypatch, capsys):
     monkeypatch.setenv("DELPHI_EPIDATA_KEY", "s3cret")
-    services.faults = {2: Reply('{"detail": "s3cret is not a key"}')}
-    with pytest.raises(FluhouseError, match=r"\(the key\) is not a key"):
-        fetch("fluview")
-    fetch("fluview")
+    refusal = '{"detail": "s3cret is not a key"}'
+    services.faults = {2: Reply(refusal), 3: Reply(refusal, 401), 4: Reply(refusal, 503)}
+    warnings = fetch("fluview").warnings
+    assert ["(the key) is not a key" in warning for warning in warnings] == [True, True, False]
     assert {headers["token"] for *_, headers in services.asked} == {"s3cret"}
-    assert len(services.asked) == 10
     files = [path.read_bytes() for path in home.path.rglob("*") if path.is_file()]
     assert not any(b"s3cret" in text for text in [*files, capsys.readouterr().out.encode()])
+
+
+SERIES, NEWEST = "target-data/time-series.csv", "target-data/target-hospital-admissions.csv"
+
+
+@pytest.mark.parametrize("damage", [*BAD_REPLIES.values(), None], ids=[*BAD_REPLIES, "gone"])
+@pytest.mark.parametrize(
+    "path", [SERIES, NEWEST, "auxiliary-data/locations.csv", "hub-config/tasks.json"]
+)
+def test_no_one_file_of_the_hub_holds_up_the_newest_week(services, home, fetch, post, path, damage):
+    fetch("flusight")
+    post(3)
+    whole = services.hub_files[path]
+    text = whole if isinstance(whole, str) else whole.decode()
+    services.hub_files[path] = damage and damage(text)
+    result = fetch("flusight")
+    assert stored(home).filter(date=WEEKS[2])["value"].to_list() == [3]
+    assert any(path in warning for warning in result.warnings) or services.hub_files[path] in (
+        text,
+        "{}",
+    )
+    services.hub_files[path] = whole
+    assert fetch("flusight").warnings == []
+    assert WEEKS[2] + timedelta(4) in stored(home)["released_on"]
+
+
+def test_a_rerun_of_the_hubs_script_is_told_once(services, home, fetch, post):
+    told = []
+    for count in (2, 3):
+        post(count)
+        header, first, rest = services.hub_files[SERIES].split("\n", 2)
+        services.hub_files[SERIES] = "\n".join([header, first.replace("1.0", "8.0"), first, rest])
+        told.append(fetch("flusight").warnings)
+    assert ("line 2: its value 8.0 contradicts the later line 3" in told[0][0], told[1]) == (
+        True,
+        [],
+    )
+    assert 8.0 not in stored(home)["value"]
+
+
+def test_a_newest_file_that_was_wrong_for_a_while_is_corrected(services, home, fetch):
+    right = services.hub_files[NEWEST]
+    for text in (right, right.replace("2.0", "9.0"), right):
+        services.hub_files[NEWEST] = text
+        fetch("flusight")
+    assert stored(home).filter(date=WEEKS[1])["value"].to_list() == [2, 9, 2]
+
+
+def test_a_teams_file_that_was_down_is_asked_for_again(services, home, fetch):
+    services.hub_files[path := f"model-output/A-team/{ROUND}-A-team.csv"] = FORECAST
+    usual = services.flusight
+    services.flusight = lambda at, *rest: Reply(status=500) if at == path else usual(at, *rest)
+    assert "answered 500" in fetch("flusight", "A-team").warnings[0]
+    services.flusight = usual
+    fetch("flusight")
+    assert stored(home, "runs")["model_id"].to_list() == ["A-team"]
+
+
+def test_one_of_delphis_tables_that_is_down_costs_only_itself(services, home, fetch):
+    services.archive = services.archive.remove(signal="pct_positive", geo_type="hhs")
+    assert "fluview_resp_lab_clinical-hhs.csv" in fetch("fluview").warnings[0]
+    assert stored(home).n_unique(["signal", "location"]) == 7
+
+
+def test_nhsn_is_waited_for_and_its_tables_stand_in_for_each_other(services, home, fetch):
+    services.faults = {1: Reply(status=202), 4: Reply('{"error": true, "message": "Gone"}', 403)}
+    assert "answered 403 Forbidden, and says 'Gone'" in fetch("nhsn").warnings[0]
+    assert set(stored(home)["date"]) == {WEEKS[0]}

@@ -82,3 +82,14 @@ def test_onset_baselines_have_a_season_in_each_column():
         ("HHS1", "2016/17", 1.4),
         ("US", "2017/18", 2.3),
     ]
+
+
+def test_weeks_may_be_dates_and_the_files_own_new_york_beats_ours():
+    header = "release_date,region,issue,epiweek,wili,num_patients\n"
+    lines = (
+        f"2021-01-08,{p},2020-12-27,2020-12-27,{v},100\n"
+        for p, v in {"jfk": 1, "ny_minus_jfk": 2, "ny": 9}.items()
+    )
+    parsed = read(header + "".join(lines))
+    assert rows(parsed, "location", "date", "issue", "value")[-1] == ("NY", "2021-01-02", 202053, 9)
+    assert len(parsed.rows) == 3

@@ -72,3 +72,26 @@ def test_every_output_type_of_the_hub_is_read():
 def test_a_pmf_must_be_whole_and_known(rest, message):
     with pytest.raises(FluhouseError, match=f"line 2: .*{message}"):
         read(f"{HEADER}2024-01-06,wk flu hosp rate change,0,2024-01-06,US,pmf,{rest}", NAME)
+
+
+def test_rounding_noise_is_no_fault_and_a_signals_bounds_are():
+    assert rows(read(f"{HEADER}{TASK},0.01,-3e-15", NAME), "value") == [(0,)]
+    with pytest.raises(
+        FluhouseError, match=r"line 2: flu_ed_share cannot be 4\.1, which is over 1"
+    ):
+        read(f"{HEADER}{TASK.replace('hosp', 'prop ed visits')},0.5,4.1", NAME)
+
+
+def test_origin_date_stands_for_the_reference_date():
+    text = "origin_date,target,horizon,location,output_type,output_type_id,value\n"
+    parsed = read(text + "2024-01-06,wk inc flu hosp,1,25,quantile,0.5,7", NAME)
+    assert rows(parsed, "reference_date", "target_end_date") == [("2024-01-06", "2024-01-13")]
+
+
+def test_a_forecast_that_is_all_missing_is_passed_over_and_one_with_a_hole_refused():
+    other = TASK.replace(",25,", ",48,")
+    parsed = read(f"{HEADER}{TASK},0.1,NA\n{TASK},0.5,NA\n{other},0.5,7", NAME)
+    assert rows(parsed, "location") == [("TX",)]
+    assert parsed.left_out[0]["line", "n_rows"].rows() == [(2, 2)]
+    with pytest.raises(FluhouseError, match="line 2: `value` is empty"):
+        read(f"{HEADER}{TASK},0.1,NA\n{TASK},0.5,7", NAME)

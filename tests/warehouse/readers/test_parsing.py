@@ -43,7 +43,7 @@ def test_a_file_reads_the_same_however_it_was_saved(content):
         (CLEAN.replace("2024-01-13", "01/02/2024").encode(), "--date-order"),
         (CLEAN.replace("1.5", '"1,500"').encode(), "thousands or decimals"),
         (CLEAN.encode("cp1252"), "Save the file as UTF-8"),
-        (CLEAN.replace("value", "value,Value").encode(), "two columns"),
+        (CLEAN.replace("value", "value,Value").replace("1.5", "1,2").encode(), "two columns"),
         (as_parquet(CLEAN)[:-20], "damaged Parquet"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
@@ -77,3 +77,22 @@ def test_marks_of_thousands_are_read_when_proven_or_flagged(text, decimal, numbe
 def test_too_many_columns_are_refused():
     with pytest.raises(FluhouseError, match="over 20,000 columns"):
         read("Week" + ",query" * 30_000)
+
+
+def test_two_columns_of_one_name_do_no_harm_if_they_agree_or_are_not_read():
+    text = "signal,note,location,date,value,note,value\nx,a,US,2024-01-13,2,b,2"
+    assert rows(read(text), "value") == [(2,)]
+
+
+@pytest.mark.parametrize(
+    "text",
+    ['"x","US","2024-01-13","2"', 'x, "US",2024-01-13,2', '"x",US,2024-01-13,"2"\n"","","",""'],
+)
+def test_quotes_are_no_part_of_a_cell(text):
+    parsed = read(f"signal,location,date,value\n{text}")
+    assert rows(parsed, "signal", "location", "value") == [("x", "US", 2)]
+
+
+def test_a_quoted_delimiter_does_not_make_up_for_a_short_line():
+    with pytest.raises(FluhouseError, match="line 2: 3 of 4 fields"):
+        read('signal,location,date,value\nx,"a,b",2024-01-13')

@@ -80,6 +80,10 @@ def test_titles_are_spelled_one_way():
         ("Week,flu\n2018-04-25,7", "line 2: the week of 2018-04-25"),
         ("Week,flu\n2018-04-22,7\n2018-04-29,-1", "line 3: a volume of -1"),
         ("Week,flu,Flu\n2018-04-22,7,8", "two columns are called `flu`"),
+        ("Monat,Grippe: (Bayern)\n2018-04,7\n2018-05,8", "is monthly"),
+        ("date,flu,cough\n2018-03-31,7,1\n2018-04-30,8,1", "is monthly"),
+        ("query,date,value\nflu,2018-04-01,7\nflu,2018-05-01,8", "is monthly"),
+        ("Time,flu\n2018-04-22T10,7\n2018-04-22T11,8", "by the hour"),
         ("query,date,value\nflu,2018-04-22,1", "line 2: one date may be a day or a week"),
         ("query,deceptiveness\nflu,1.5", "line 2: a deceptiveness of 1.5"),
     ],
@@ -87,3 +91,26 @@ def test_titles_are_spelled_one_way():
 def test_a_mistake_is_named(text, message):
     with pytest.raises(FluhouseError, match=message):
         read(text)
+
+
+@pytest.mark.parametrize(
+    ("header", "query", "place"),
+    [
+        ("Semaine,grippe\u00a0: (États-Unis)", "grippe", "US"),
+        ("週,インフルエンザ: (日本)", "インフルエンザ", "日本"),
+        ("Неделя,грипп: (Ohio)", "грипп", "OH"),
+        ("Time,flu", "flu", "US"),
+        ("Week,flu.shot...New.York.", "flu shot", "NY"),
+    ],
+)
+@pytest.mark.parametrize(("second", "period"), [("29", "week"), ("23", "day")])
+def test_trends_in_any_language_go_by_their_dates(header, query, place, second, period):
+    if header.startswith(("Sem", "Week")) and period == "day":
+        header = "Day," + header.partition(",")[2]
+    parsed = read(f"{header}\n2018-04-22,7\n2018-04-{second},8")
+    assert set(rows(parsed, "query", "location", "period")) == {(query, place, period)}
+
+
+def test_a_partial_week_of_pytrends_is_left_out():
+    parsed = read("date,flu,isPartial\n2018-04-22,7,False\n2018-04-29,2,True")
+    assert rows(parsed, "period", "date", "value") == [("week", "2018-04-28", 7)]

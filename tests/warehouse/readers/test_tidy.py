@@ -51,3 +51,42 @@ def test_an_empty_cutoff_is_kept_and_a_far_one_refused():
     assert rows(read(header + "wili,2018-01-06,"), "cutoff") == [(None,)]
     with pytest.raises(FluhouseError, match="over four weeks"):
         read(header + "wili,2018-01-06,2019-01-08")
+
+
+@pytest.mark.parametrize(
+    ("places", "day"),
+    [(["CA", "GB"], 6), (["24", "59"], 6), (["Georgia", "France"], 6), (["DE", "MT"], 7)],
+)
+def test_codes_that_may_be_foreign_are_refused_until_a_flag_settles_it(places, day):
+    text = HEADER + "".join(f"x,{place},2024-01-0{day},1,2024-01-09\n" for place in places)
+    with pytest.raises(FluhouseError, match=r"line 2: .* --places us"):
+        read(text)
+    assert read(text, places="area").rows["location"].to_list() == [f"area:{p}" for p in places]
+    assert read(text, places="us").rows["location"][0] in ("CA", "MD", "GA", "DE")
+
+
+def test_states_may_stand_beside_places_of_another_shape():
+    text = HEADER + "".join(f"x,{p},2024-01-06,1,2024-01-09\n" for p in ("DE", "Boston", "25017"))
+    assert read(text).rows["location"].to_list() == ["DE", "Boston", "25017"]
+
+
+def test_months_are_not_taken_for_days():
+    with pytest.raises(FluhouseError, match="is monthly"):
+        read(HEADER + "".join(f"x,US,2024-0{month}-15,1,2024-09-09\n" for month in (1, 2, 3)))
+
+
+def test_weeks_may_be_numbered():
+    assert rows(read("signal,location,epiweek,value\nx,US,202401,1"), "date") == [("2024-01-06",)]
+
+
+@pytest.mark.parametrize(
+    ("signal", "value", "cause"),
+    [
+        ("rsv_ed_share", 1.5, "over 1"),
+        ("wili", 101, "over 100"),
+        ("flu_admissions", -1, "negative"),
+    ],
+)
+def test_a_value_beyond_its_signals_bounds_is_refused_under_any_name(signal, value, cause):
+    with pytest.raises(FluhouseError, match=f"line 2: {signal} cannot be .*, which is {cause}"):
+        read(f"{HEADER}x,US,2024-01-06,{value},2024-01-09", signal=signal)

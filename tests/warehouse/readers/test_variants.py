@@ -43,7 +43,14 @@ SAMPLES = {
     "rounds": "signal,reference_date,cutoff|wili,2024-01-13,2024-01-16",
     "FluSight time series": "as_of,target,target_end_date,location,observation"
     "|2024-01-17,wk inc flu hosp,2024-01-13,06,45",
-    "FluSight truth": "date,location,location_name,value|2024-01-13,06,California,45",
+    "FluSight truth": "date,location,location_name,value,weekly_rate"
+    "|2024-01-13,06,California,45,0.1",
+    "Delphi covidcast": "geo_value,signal,time_value,issue,value,geo_type"
+    "|ca,smoothed_cli,2024-01-13,2024-01-15,4.5,state",
+    "epi_archive": "geo_value,time_value,version,cli|ca,2024-01-13,2024-01-15,4.5",
+    "NSSP visits": "week_end,geography,county,percent_visits_influenza|2024-01-13,Ohio,All,4.5",
+    "RESP-NET": "Surveillance Network,Site,Weekly Rate,Week Ending Date"
+    "|RSV-NET,Overall,4.5,2024-01-13",
     "FluSight locations": "location,location_name,population|06,California,39000000",
     "NHSN admissions": "weekendingdate,jurisdiction,totalconfflunewadm|2024-01-13,CA,45",
     "daily admissions": "state,date,admissions|CA,2024-01-13,45",
@@ -87,6 +94,10 @@ def as_workbook(rows):
     return content.getvalue()
 
 
+def as_in_r(header):
+    return ("" if header[0].isalpha() else "X") + re.sub(r"[^\w.]", ".", header)
+
+
 def serial(day):
     return str((date.fromisoformat(day) - date(1899, 12, 30)).days)
 
@@ -103,6 +114,10 @@ SAVED = {
         changed(rows, DECIMAL, lambda n: n.replace(".", ",")), ";"
     ),
     "upper case": lambda rows: as_text([[cell.upper() for cell in rows[0]], *rows[1:]]),
+    "R's headers and row names": lambda rows: as_text(
+        [["", *map(as_in_r, rows[0])], *([str(n), *row] for n, row in enumerate(rows[1:], 1))],
+        quoting=csv.QUOTE_ALL,
+    ),
     "spaces": lambda rows: as_text(changed(rows, ".*", " {}\u00a0".format)),
     "titles and empty rows": lambda rows: as_text(
         [["A title"], [], rows[0], [""] * 3, *rows[1:], []]

@@ -5,6 +5,8 @@ sources:
     tables:
       - { name: loads, description: One row for each loaded file. }
       - { name: reports, description: Every value of every loaded file. }
+      - { name: left_out, description: The faults in hubs' and services' files. }
+      - { name: release_days, description: "Releases whose day is nominal, or is a commit's." }
       - { name: rounds, description: Deadlines from rounds files. }
       - { name: thresholds, description: CDC's onset baselines. }
       - { name: populations, description: Populations from hub locations files. }

@@ -9,5 +9,9 @@ select
     output_type,
     output_type_id,
     case when output_type = 'quantile' then cast(output_type_id as double) end as level,
+    case
+        when target in ('peak_week', 'onset_week') and value > 0
+            then try_cast(output_type_id as date)
+    end as week,
     value
 from {{ source('store', 'forecasts') }}

@@ -15,6 +15,16 @@ models:
       - always:
           name: forecasts_belong_to_a_round
           arguments: { condition: "reference_date is not null and basis is not null" }
+  - name: int_runs
+    description: One row for each run, with its round's deadline and whether it missed it.
+    data_tests:
+      - grain: { arguments: { columns: [run_id] } }
+  - name: int_unscored
+    description: One row for each forecast that must not be scored, with the reason.
+    data_tests:
+      - grain: { arguments: { columns: [forecast_id] } }
+  - name: int_scorable
+    description: One row for each other forecast on show. `int_truths` tests it.
   - name: int_evaluation_tasks
     description: One row for each evaluation set and forecast in it, with the day of its truth.
     data_tests:
@@ -25,6 +35,10 @@ models:
       - grain: { arguments: { columns: [forecast_id, truth_day] } }
   - name: int_evaluated
     description: One row for each evaluation set and scored forecast. The marts on it test it.
+  - name: int_reference_scores
+    description: One row for each evaluation set and weekly task that its reference model forecast.
+    data_tests:
+      - grain: { arguments: { columns: [evaluation_set, location, reference_date, horizon] } }
   - name: int_scored
     description: One row for each forecast and truth that it was scored against.
     data_tests:

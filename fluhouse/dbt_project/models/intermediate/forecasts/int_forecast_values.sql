@@ -3,5 +3,5 @@
 select batch, forecast_id, output_type, output_type_id, level, value
 from {{ ref('stg_forecasts') }}
 {% if is_incremental() %}
-    where batch > (select coalesce(max(built.batch), 0) from {{ this }} as built)
+    where batch > {{ last_built_batch() }}
 {% endif %}

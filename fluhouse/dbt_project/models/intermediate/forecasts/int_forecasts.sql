@@ -9,9 +9,11 @@ select
     horizon,
     target_end_date,
     count(*) filter (where level in {{ quantile_levels() }}) as n_levels,
-    count(*) filter (where output_type = 'pmf') as n_bins
+    count(*) filter (where output_type = 'pmf') as n_bins,
+    min(week) as first_week,
+    max(week) as last_week
 from {{ ref('stg_forecasts') }}
 {% if is_incremental() %}
-    where batch > (select coalesce(max(built.batch), 0) from {{ this }} as built)
+    where batch > {{ last_built_batch() }}
 {% endif %}
 group by all

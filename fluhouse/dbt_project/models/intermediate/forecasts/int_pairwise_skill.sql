@@ -6,6 +6,25 @@ with scores as (
     where wis is not null
 ),
 
+-- Tasks with the same entrants are added up first, which spares most of the pairs.
+fields as (
+    select
+        evaluation_set,
+        location,
+        reference_date,
+        horizon,
+        sum(hash(model_id, basis)) as entrants
+    from scores
+    group by evaluation_set, location, reference_date, horizon
+),
+
+totals as (
+    select evaluation_set, entrants, model_id, basis, sum(wis) as wis, sum(wis_log) as wis_log
+    from scores
+    inner join fields using (evaluation_set, location, reference_date, horizon)
+    group by evaluation_set, entrants, model_id, basis
+),
+
 ratios as (
     select
         evaluation_set,
@@ -13,8 +32,8 @@ ratios as (
         own.basis,
         nullif(sum(own.wis), 0) / nullif(sum(rival.wis), 0) as ratio,
         nullif(sum(own.wis_log), 0) / nullif(sum(rival.wis_log), 0) as ratio_log
-    from scores as own
-    inner join scores as rival using (evaluation_set, location, reference_date, horizon)
+    from totals as own
+    inner join totals as rival using (evaluation_set, entrants)
     where rival.basis != 'final'
     group by evaluation_set, own.model_id, own.basis, rival.model_id
 ),

@@ -1,7 +1,6 @@
 with wanted as (
     select forecast_id, {{ latest_day() }} as truth_day
-    from {{ ref('int_forecast_keys') }}
-    where is_shown
+    from {{ ref('int_scorable') }}
     union
     select forecast_id, truth_day
     from {{ ref('int_evaluation_tasks') }}

@@ -85,3 +85,20 @@ models:
       - *crps
       - { name: reference_wis, description: The reference model's WIS on the same task. }
       - { name: reference_wis_log, description: The same on log(1 + x). }
+
+  - name: unscored_forecasts
+    description: One row for each forecast that is kept out of every score, with the reason.
+    data_tests:
+      - grain:
+          arguments: { columns: [run_id, location, target, horizon], nullable: [horizon] }
+    columns:
+      - *model_id
+      - *signal
+      - *location
+      - *reference_date
+      - *basis
+      - { name: target, description: What was forecast; see `predictions`. }
+      - *horizon
+      - *run_id
+      - { name: cause, description: "`late`, or `outside its season`." }
+      - { name: reason, description: "The cause in words, with its dates." }

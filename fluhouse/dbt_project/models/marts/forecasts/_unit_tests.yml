@@ -13,6 +13,7 @@ unit_tests:
           flu,NH,2024-01-06,10,2024-01-10,
           flu,VT,2024-01-06,10,2024-01-10,
       - { input: ref('int_forecasts'), rows: [] }
+      - { input: ref('int_unscored'), rows: [] }
       - { input: ref('signals'), rows: [] }
       - { input: ref('calendars'), rows: [] }
       - { input: ref('populations'), rows: [] }

@@ -15,8 +15,8 @@ ranked as (
         runs.signal,
         location,
         runs.reference_date,
-        coalesce(runs.cutoff, rounds.cutoff) as cutoff,
-        rounds.season,
+        runs.cutoff,
+        runs.season,
         runs.mode,
         locations.basis,
         locations.status,
@@ -31,14 +31,15 @@ ranked as (
         row_number() over (
             partition by runs.model_id, signal, reference_date, runs.mode, location
             order by
+                runs.is_replaced asc,
+                runs.is_late and runs.mode = 'external' asc,
                 greatest(marks.requested_in, runs.batch) desc,
                 runs.load_id desc,
                 runs.created_at desc
-        ) = 1 as is_newest
+        ) = 1 and not runs.is_replaced as is_newest
     from {{ source('store', 'run_locations') }} as locations
-    inner join {{ source('store', 'runs') }} as runs using (run_id)
+    inner join {{ ref('int_runs') }} as runs using (run_id)
     left join marks using (run_id, location)
-    left join {{ ref('rounds') }} as rounds using (signal, reference_date)
 )
 
 -- What was sent to a hub stays on show.

@@ -1,3 +1,5 @@
+{{ config(materialized='view') }}
+
 with latest as (
     select * from {{ ref('int_truths') }}
     where truth_day = {{ latest_day() }}

@@ -98,12 +98,28 @@ models:
       - { name: assume_lag_days, description: The `--assume-lag` that applied to it. }
       - { name: is_simulated, description: It was made by `fluhouse demo`. }
       - { name: n_rows, description: Rows stored. }
-      - { name: n_skipped, description: Rows left out; `notes` says why. }
+      - { name: n_skipped, description: "Rows that were not needed; `notes` says why. For faults see `left_out`." }
       - { name: notes, description: What the reader had to say. }
       - { name: n_added, description: Values whose first version comes from this file. }
       - { name: n_revised, description: Later versions that come from this file. }
       - { name: n_overriding, description: Values on which it overrules an earlier load for one day. }
       - { name: is_unloaded, description: "`fluhouse unload` has set it aside." }
+
+  - name: left_out
+    description: One row for each row, forecast or whole file that a load left out for a fault.
+    data_tests:
+      - always:
+          name: what_is_left_out_has_a_reason
+          arguments: { condition: "coalesce(reason, '') != ''" }
+    columns:
+      - { name: load_id, description: The load; see `loads`. }
+      - { name: file_name, description: The file. }
+      - { name: line, description: "The line or row with the fault. Null if it is the whole file's." }
+      - { name: n_rows, description: How many rows it cost. Null for a whole file. }
+      - { name: item, description: "The forecast or the release that it cost, in the file's words." }
+      - { name: fault, description: "The kind of fault: the reason without its values." }
+      - { name: reason, description: What is wrong. }
+      - { name: loaded_at, description: "When it was found, in UTC." }
 
   - name: release_checks_as_of
     description: >-

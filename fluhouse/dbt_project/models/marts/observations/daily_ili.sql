@@ -1,3 +1,10 @@
 {{ config(materialized='view') }}
 
-{{ interpolate_daily(ref('latest_observations')) }}
+with latest as (
+    select signal, location, date, value
+    from {{ ref('latest_observations') }}
+    inner join {{ ref('signals') }} using (signal)
+    where kind != 'count' and calendar not in ('daily', 'dengue')
+)
+
+{{ interpolate_daily('latest') }}

@@ -48,6 +48,8 @@ models:
       - { name: calendar, description: See `calendars`. }
       - { name: cutoff_offset_days, description: A round's usual cutoff minus its reference date. }
       - { name: is_loaded, description: The home has values of it. }
+      - { name: minimum, description: The least that a value or a forecast can be. Null if unbounded. }
+      - { name: maximum, description: The most. Null if unbounded. }
 
   - name: locations
     description: One row for each place that is built in or loaded.

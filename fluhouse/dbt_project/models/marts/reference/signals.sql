@@ -24,7 +24,15 @@ select
     coalesce(settings.kind, known.kind, 'rate') as kind,
     coalesce(known.calendar, inferred.calendar) as calendar,
     coalesce(settings.cutoff_offset_days, known.cutoff_offset_days, 0) as cutoff_offset_days,
-    inferred.calendar is not null as is_loaded
+    inferred.calendar is not null as is_loaded,
+    coalesce(
+        settings.minimum,
+        case when known.signal is not null or settings.kind != 'rate' then 0 end
+    ) as minimum,
+    coalesce(
+        settings.maximum,
+        least(known.maximum, case when settings.kind = 'percent' then 100 end)
+    ) as maximum
 from {{ ref('known_signals') }} as known
 full join inferred using (signal)
 left join {{ source('store', 'signal_settings') }} as settings using (signal)

@@ -1,0 +1,26 @@
+with runs as (
+    select
+        runs.* exclude (cutoff),
+        -- The store's cutoff of another team's run is the day it was made, if its file says so.
+        runs.cutoff as made_on,
+        if(runs.mode = 'external', rounds.cutoff, runs.cutoff) as cutoff,
+        rounds.season,
+        rounds.cutoff as deadline,
+        if(runs.mode = 'external', coalesce(known.grace_days, 0), 0) as grace_days,
+        nullif(regexp_extract(loads.file_name, '(model-output|data-forecasts)/.+'), '') as hub_path
+    from {{ source('store', 'runs') }} as runs
+    left join {{ source('store', 'loads') }} as loads using (load_id)
+    left join {{ ref('rounds') }} as rounds using (signal, reference_date)
+    left join {{ ref('known_signals') }} as known using (signal)
+)
+
+select
+    * exclude (grace_days, hub_path),
+    coalesce(made_on > deadline + cast(grace_days as integer), false) as is_late,
+    -- A team's corrected file takes the place of all of the old one.
+    coalesce(
+        hub_path is not null
+        and load_id < max(load_id) over (partition by hub_path, model_id, reference_date),
+        false
+    ) as is_replaced
+from runs

@@ -1,0 +1,51 @@
+"""The versions of a file in a hub's git history, with the day on which each came out."""
+
+import subprocess
+from dataclasses import dataclass
+from datetime import date, datetime
+from pathlib import Path
+
+from fluhouse.errors import FluhouseError
+from fluhouse.warehouse.clock import EASTERN
+
+
+@dataclass(frozen=True)
+class History:
+    # For each day in US Eastern time, the commits that brought the file to this branch, in order.
+    commits: dict[date, list[str]]
+    # In a shallow clone the first commit stands for all before it, so its day may be too late.
+    is_whole: bool
+
+
+def history(hub: Path, name: str) -> History:
+    if not (hub / ".git").exists():
+        return History({}, is_whole=False)
+    arguments = [
+        "--first-parent",
+        "--reverse",
+        "--diff-filter=AMR",
+        "--format=%H %ct",
+        "--no-patch",
+    ]
+    log = _git(hub, "log", "--no-show-signature", *arguments, "--", name).decode()
+    commits: dict[date, list[str]] = {}
+    for commit, at in map(str.split, log.splitlines()):
+        commits.setdefault(datetime.fromtimestamp(int(at), EASTERN).date(), []).append(commit)
+    return History(commits, b"true" not in _git(hub, "rev-parse", "--is-shallow-repository"))
+
+
+def content(hub: Path, commit: str, name: str) -> bytes:
+    return _git(hub, "cat-file", "blob", f"{commit}:{name}")
+
+
+def _git(hub: Path, *arguments: str) -> bytes:
+    try:
+        ran = subprocess.run(["git", "-C", hub, *arguments], capture_output=True, check=True)
+    except FileNotFoundError:
+        raise FluhouseError(
+            "its history cannot be read without git, which is not installed"
+        ) from None
+    except subprocess.CalledProcessError as error:
+        cause = " ".join(error.stderr.decode(errors="replace").split())
+        raise FluhouseError(f"git cannot read its history: {cause}") from None
+    return ran.stdout

@@ -1,0 +1,80 @@
+"""What a file's codes and names of places mean, and when they might mean something else."""
+
+import re
+from collections.abc import Collection, Mapping
+from difflib import SequenceMatcher
+from functools import cache
+
+from fluhouse.warehouse.reference import location_code, location_names, squeezed
+
+SAY_WHICH_PLACES = "Say which: --places us, or their kind, such as --places country."
+PLACES_RULE = r"^[a-z][a-z_]{1,30}$"
+
+# Other lists of places have codes of these shapes too.
+_SHAPES = (r"[a-z]{2}", r"\d\d?", r"region\d+")
+# The states whose codes are those of European countries, where weeks end on Sunday.
+_ALSO_EUROPEAN = {"al", "az", "de", "md", "me", "mt", "va"}
+_LANGUAGES = (
+    "ar bg ca cs da de el en es fa fi fr he hi hr hu id it ja ko nl no pl pt ro ru sk sv th tr uk "
+    "vi zh zh_Hant"
+)
+
+
+def code_of(name: str, places: str | None = None) -> str:
+    """Our code for a place. With a kind of `places` other than `us`, it is like `country:DE`."""
+    if places in (None, "us") or name.startswith(f"{places}:"):
+        return location_code(name) or name
+    return f"{places}:{name.upper() if len(name) <= 3 else name}"
+
+
+def doubtful(names: Collection[str], *, are_iso_weeks: bool = False) -> tuple[list[str], str]:
+    """The names that read as US places but may not be, and what casts the doubt."""
+    ours = [name for name in names if location_code(name)]
+    others = [name for name in names if not location_code(name)]
+    for shape in _SHAPES:
+        alike = [n for n in ours if re.fullmatch(shape, squeezed(n)) and location_code(n) != "US"]
+        foreign = [name for name in others if re.fullmatch(shape, squeezed(name))]
+        if alike and foreign:
+            return alike, "the file also has codes that are no US place"
+    if others and (georgia := [name for name in ours if squeezed(name) == "georgia"]):
+        has_states = any(location_code(name) not in ("GA", "US") for name in ours)
+        if not has_states and any(map(is_country, others)):
+            return georgia, "the file also has countries"
+    if are_iso_weeks and ours and {squeezed(name) for name in ours} <= _ALSO_EUROPEAN:
+        return ours, "it is a country's code too, and the weeks end on Sunday, as Europe's do"
+    return [], ""
+
+
+def can_be_named(code: str, name: str) -> bool:
+    """Whether `name` can mean the US place `code`, though it may be shortened or misspelt."""
+    if (named := location_code(name)) is not None:
+        # FluView's "New York" leaves out the city.
+        return named == code or (named, code) == ("NY", "NY_MINUS_NYC")
+    given, usual = squeezed(name), squeezed(location_names()[code])
+    if code == "DC" and given.startswith("washington"):
+        return True
+    return usual.startswith(given) or usual in given or _is_close(given, usual)
+
+
+def is_country(name: str) -> bool:
+    return squeezed(name) in _countries("en")
+
+
+def in_any_language(name: str) -> str:
+    """Our code for a place that Google names, in whatever language it names the United States."""
+    if code := location_code(name):
+        return code
+    is_us = any(_countries(each).get(squeezed(name)) == "US" for each in _LANGUAGES.split())
+    return "US" if is_us else name
+
+
+@cache
+def _countries(language: str) -> Mapping[str, str]:
+    from babel import Locale
+
+    territories = Locale.parse(language).territories
+    return {squeezed(name): code for code, name in territories.items() if code.isalpha()}
+
+
+def _is_close(given: str, usual: str) -> bool:
+    return SequenceMatcher(None, given, usual).ratio() > 0.85

@@ -1,0 +1,195 @@
+"""A column of dates and one for each series: search queries, or the places of one signal."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import polars as pl
+
+from fluhouse.errors import FluhouseError
+from fluhouse.warehouse.readers import headers, places, weeks
+from fluhouse.warehouse.readers.format import Format, Options, Parsed
+from fluhouse.warehouse.readers.reports import as_reports
+from fluhouse.warehouse.readers.searches import EXPORT_DAYS_OR_WEEKS, as_searches
+from fluhouse.warehouse.readers.table import LINE, Table
+from fluhouse.warehouse.readers.unpacking import InputFile
+from fluhouse.warehouse.reference import location_code
+
+# Other languages' words are not needed: Google's headers with a place mark its exports.
+_PERIODS = {
+    **dict.fromkeys(["week", "semana", "semaine", "woche", "settimana"], "week"),
+    **dict.fromkeys(["day", "dia", "día", "jour", "tag", "giorno"], "day"),
+    **dict.fromkeys(["month", "time"], None),
+}
+_DATES = {
+    *("date", "target_end_date", "epiweek", "weekendingdate"),
+    *("week_end", "week_ending", "week_ending_date", "week_end_date"),
+}
+_KEYS = {
+    *("location", "location_name", "region", "state", "county", "country", "jurisdiction"),
+    *("geography", "geo_value", "signal", "target", "year", "value", "observation"),
+}
+_MEASURE = re.compile(
+    r"(.*[\W_])?(cases|deaths|admissions|hospitali[sz]ations|visits|rate|count|total|percent|pct"
+    r"|share|population|specimens|patients|positives?|w?ili)([\W_].*)?"
+)
+_SEARCH_WORDS = re.compile(r"(?i)trends|search|quer(y|ies)|google|correlate|multitimeline|topic")
+_HHS_REGION = re.compile(r"(HHS Region \d+) \(.*\)")
+# As R rewrites `flu shot: (Ohio)`.
+_WITH_PLACE_IN_R = re.compile(r"(\S+?)\.\.\.(\S+)\.")
+# Trends writes "<1" for a volume that is not 0 and would round to it.
+_SMALL = "0.5"
+_OVER_100 = r"^\s*(\d{4}|[2-9]\d\d|1[1-9]\d|10[1-9]|[1-9]\d?(,\d{3})+\s*$)"
+
+
+def read_wide(table: Table, options: Options) -> Parsed:
+    named = zip(table.cells.columns[1:], map(headers.restored, table.headers), strict=True)
+    (period, _), *others = ((column, header) for column, header in named if header)
+    series = {c: header for c, header in others if "\n" not in c and c != "ispartial"}
+    about = f"{table.file.stem} {table.title}"
+    if "google correlate" in table.title.casefold() and series:
+        left_out = series.pop(next(iter(series)))
+        note = f"Left out `{left_out}`, the series that the queries were chosen by."
+        return _read_queries(table, options, period, series, "correlate").noting(note)
+    if re.search(r"(?i)flu.?trends", table.title) or (
+        "united states" in table and re.search(r"(?i)flu.?trends|(?<![a-z])gft", about)
+    ):
+        return _read_flu_trends(table, options, period, series)
+    is_googles = "ispartial" in table or any(map(_query_and_place, series.values()))
+    if options.signal and not (is_googles or options.kind):
+        return _read_places(table, options, period, series)
+    if not (is_googles or options.kind):
+        _refuse_if_not_queries(table, series, is_named=bool(_SEARCH_WORDS.search(about)))
+    return _read_queries(table, options, period, series, "trends")
+
+
+def _refuse_if_not_queries(table: Table, series: dict[str, str], *, is_named: bool) -> None:
+    names = list(series.values())
+    n_places = sum(bool(location_code(name)) or places.is_country(name) for name in names)
+    texts = pl.concat(table.cells[column].cast(pl.String) for column in series) if series else None
+    is_on_googles_scale = texts is None or not texts.str.contains(_OVER_100).any()
+    if 2 * n_places >= len(names) > 0:
+        cause = "has a column for each place, and does not say what it measures"
+    elif is_named or (is_on_googles_scale and not any(map(_MEASURE.fullmatch, series))):
+        return
+    else:
+        cause = "may hold search volume, or something else"
+    raise FluhouseError(
+        f"{table.file.name} {cause}. If its columns are the places of one signal, name that with "
+        "--signal. If they are search queries, give --kind query."
+    )
+
+
+def _read_places(table: Table, options: Options, period: str, series: dict[str, str]) -> Parsed:
+    measures = [header for header in series.values() if _MEASURE.fullmatch(header.casefold())]
+    if options.location and len(series) == 1:
+        series, measures = dict.fromkeys(series, options.location), []
+    elif not (series := {c: header for c, header in series.items() if header not in measures}):
+        raise FluhouseError(
+            f"{table.file.name} has no column for a place. Save it with the columns signal, "
+            "location, date and value, or with one column of values and --location."
+        )
+    if period == "epiweek" or (period == "week" and weeks.are_numbered(table, period)):
+        dates = weeks.week_ends(table, period)
+    else:
+        dates = _dates(table, period, "Give a value for each week, or for each day.")
+    # The header is the line to blame for a place.
+    names = pl.DataFrame({"place": list(series.values())}).with_columns(
+        pl.lit(table.title.count("\n") + 1).alias(LINE)
+    )
+    are_iso_weeks = options.signal not in options.signals and (dates.dt.weekday() == 7).all()
+    codes = replace(table, cells=names).location(
+        "place", allow_new=True, are_iso_weeks=are_iso_weeks
+    )
+    rows = pl.concat(
+        table.rows(location=code, date=dates, value=table.measurement(column, options.signal))
+        for column, code in zip(series, codes, strict=True)
+    )
+    parsed = as_reports(table, rows, options)
+    if measures:
+        parsed.notes.append(f"Columns that name no place were not read: {', '.join(measures)}.")
+    return parsed
+
+
+def _read_flu_trends(table: Table, options: Options, period: str, series: dict[str, str]) -> Parsed:
+    codes = {c: location_code(_HHS_REGION.sub(r"\1", header)) for c, header in series.items()}
+    located = {column: ("flu trends", code) for column, code in codes.items() if code}
+    rows = _volumes(table, period, located)
+    # Flu Trends is a regression, and its own archive has estimates below zero.
+    kept = rows.remove(pl.col("value") < 0)
+    parsed = as_searches(table, kept, options, "flu_trends", options.kind or "query")
+    note = f"Left out {len(codes) - len(located)} columns that name no US state or region."
+    return parsed.noting(note).skipped(len(rows) - len(kept), "a negative estimate")
+
+
+def _read_queries(
+    table: Table, options: Options, period: str, series: dict[str, str], source: str
+) -> Parsed:
+    whole = table
+    if "ispartial" in table:
+        whole = table.where(~table.keyword("ispartial").is_in(["true", "1", "1.0", "yes"]))
+    queries = {c: _query_and_place(h) or (h.casefold(), "") for c, h in series.items()}
+    rows = _volumes(whole, period, queries, all_dates=table)
+    parsed = as_searches(table, rows, options, source, options.kind or "query")
+    return parsed.skipped(len(table) - len(whole), "a period that had not ended")
+
+
+def _volumes(
+    table: Table, period: str, series: dict[str, tuple[str, str]], all_dates: Table | None = None
+) -> pl.DataFrame:
+    """The dates tell days from weeks. The header counts only where there is just one."""
+    if not series:
+        raise FluhouseError(f"{table.file.name} has no column of search volume. Add one.")
+    every = _dates(table if all_dates is None else all_dates, period, EXPORT_DAYS_OR_WEEKS)
+    small = pl.col(pl.String).str.replace(r"^\s*<\s*1\s*$", _SMALL)
+    numbers, dates = replace(table, cells=table.cells.with_columns(small)), table.day(period)
+    rows = pl.concat(
+        table.rows(query=query, location=place, date=dates, value=numbers.number(column))
+        for column, (query, place) in series.items()
+    )
+    if every.n_unique() > 1:
+        is_weekly = every.dt.weekday().n_unique() == 1 or _PERIODS.get(period) == "week"
+        return rows.with_columns(period=pl.lit("week" if is_weekly else "day"))
+    return rows.with_columns(period=pl.lit(named)) if (named := _PERIODS.get(period)) else rows
+
+
+def _dates(table: Table, period: str, way_out: str) -> pl.Series:
+    texts = table.text(period)
+    if period == "month" or (len(texts) and texts.str.contains(r"^\d{4}-\d\d$").all()):
+        raise weeks.monthly(table, way_out)
+    if texts.str.extract(r"[T ](\d\d?(:\d\d)?)(:|$)").drop_nulls().n_unique() > 1:
+        raise FluhouseError(f"{table.file.name} is by the hour or the minute. {way_out}")
+    weeks.refuse_months(table, dates := table.day(period), way_out)
+    return dates
+
+
+def _query_and_place(header: str) -> tuple[str, str] | None:
+    if found := headers.WITH_PLACE.fullmatch(header):
+        return found[1].casefold(), places.in_any_language(found[2])
+    if found := _WITH_PLACE_IN_R.fullmatch(header):
+        query, place = (part.replace(".", " ") for part in found.groups())
+        return query.casefold(), places.in_any_language(place)
+    return None
+
+
+def is_expected(file: InputFile, options: Options) -> bool:
+    """Whether a flag or the file's name says enough for a table of just two columns."""
+    return bool(options.kind or options.signal or _SEARCH_WORDS.search(file.stem))
+
+
+def _is_wide(columns: Sequence[str]) -> bool:
+    """`date` and one more column is too little to go by, and a keyed table is something else."""
+    first, *others = [name for name in columns if name] or [""]
+    if others and all(headers.WITH_PLACE.fullmatch(name) for name in others):
+        return True
+    enough = 1 if first in _PERIODS else 2 if first in _DATES else None
+    return enough is not None and len(others) >= enough and not _KEYS & set(others)
+
+
+def _is_dated(columns: Sequence[str]) -> bool:
+    first, *others = [name for name in columns if name] or [""]
+    return bool(others) and first in _DATES and not {"location", "signal"} & set(others)
+
+
+WIDE_TABLE = Format("search volume", _is_wide, read_wide, has_free_headers=True)
+ANY_DATED_TABLE = replace(WIDE_TABLE, columns=_is_dated)
