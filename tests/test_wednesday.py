@@ -54,6 +54,7 @@ def post_an_untidy_hub(services, releases, config):
         reference_time="target_end_date",
         value=1 + 5 * pl.col("observation") / size,
     )
+    return len(rerun)
 
 
 def test_the_three_commands_end_in_one_valid_submission_and_a_report(
@@ -64,14 +65,16 @@ def test_the_three_commands_end_in_one_valid_submission_and_a_report(
     hub = write_hub(tmp_path / "hub")
     with serving() as services:
         write(home.settings_file, f"{TOML}\n{services.settings}")
-        post_an_untidy_hub(services, releases, hub / "hub-config")
+        n_contradicted = post_an_untidy_hub(services, releases, hub / "hub-config")
         services.faults = {1: Reply(status=429, headers={"Retry-After": 0})}
         run(home, "fetch", "fluview")
         fetched = run(home, "fetch", "flusight", "--models", TEAM)
         week = run(home, "weekly", "--as-of", WEDNESDAY)
     assert "only nominal" in fetched.out
     assert len([line for line in fetched.err.splitlines() if line.startswith("Warning")]) <= 6
-    assert sql(home, "select count(*) from left_out where fault like '%contradicts%'")[0][0] > 200
+    assert sql(home, "select count(*) from left_out where fault like '%contradicts%'") == [
+        (n_contradicted,)
+    ]
     assert sql(home, "select location, value from predictions where model_id = ?", TEAM) == [
         ("MA", 0)
     ]
