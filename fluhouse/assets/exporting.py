@@ -70,7 +70,8 @@ def export(home: Home, request: Export) -> Exported:
         )
     hub, notes = _hub(home, request), list[str]()
     warnings = _passed_faults(home, request, hub)
-    rows = submission.hub_rows(_stored(home, request), request.signal, hub, notes)
+    stored = _without_mixed_samples(_stored(home, request), notes)
+    rows = submission.hub_rows(stored, request.signal, hub, notes)
     if len(rows) and (rows["gap_weeks"] > 0).all() and not request.force:
         raise FluhouseError(
             "This forecast was made before the round's newest week was known, so nothing was "
@@ -150,7 +151,7 @@ def _stored(home: Home, request: Export) -> pl.DataFrame:
     key = {name: getattr(request, name) for name in ("signal", "model_id", "reference_date")}
     with connect(home.path) as database:
         rows = database.sql(query_text("submission"), params=key).pl()
-    if request.run == "only" and not rows["is_newest"].all():
+    if request.run == "only" and not rows["is_current"].all():
         raise FluhouseError(
             "This round was exported, and has been forecast again since. Say which to write: "
             "--run newest, or --run exported."
@@ -158,7 +159,7 @@ def _stored(home: Home, request: Export) -> pl.DataFrame:
     if request.run == "exported" and not rows["is_exported"].any():
         raise FluhouseError("This round has not been exported yet. Leave out --run.")
     if (
-        chosen := rows.filter("is_exported" if request.run == "exported" else "is_newest")
+        chosen := rows.filter("is_exported" if request.run == "exported" else "is_current")
     ).is_empty():
         raise FluhouseError(
             f"{request.model_id} has no forecast of {request.signal} for {request.reference_date}. "
@@ -166,6 +167,34 @@ def _stored(home: Home, request: Export) -> pl.DataFrame:
             f"--reference-date {request.reference_date}` first."
         )
     return chosen
+
+
+def _without_mixed_samples(rows: pl.DataFrame, notes: list[str]) -> pl.DataFrame:
+    """A sample is one path through all horizons, which two runs cannot share."""
+    is_mixed = pl.col("run_id").n_unique().over("our_location", "target") > 1
+    if places := sorted(set(rows.filter(is_mixed)["our_location"])):
+        notes.append(
+            f"The horizons of {', '.join(places)} come from several runs, so any samples of theirs "
+            "are left out. Forecast the round again to have one run."
+        )
+    return rows.remove(is_mixed & (pl.col("output_type") == "sample"))
+
+
+def undo_export(home: Home, signal: str, model_id: str, reference_date: date) -> None:
+    """Take back a round's last export, so that its runs no longer stay on show."""
+    store = Store(home)
+    runs = store.scan("runs").filter(
+        signal=signal, model_id=model_id, reference_date=reference_date
+    )
+    marks = store.scan("run_marks").filter(mark="exported").join(runs, "run_id", "semi")
+    undone = store.scan("undone_exports").select(batch="export_batch")
+    last = marks.join(undone, "batch", "anti").select(export_batch=pl.max("batch")).collect()
+    if last.item() is None:
+        raise FluhouseError(
+            f"{model_id}'s {signal} for {reference_date} has no export to undo. `fluhouse sql "
+            "'from prediction_locations where is_exported'` lists the exports."
+        )
+    store.commit({"undone_exports": [last]})
 
 
 def _metadata(home: Home, request: Export, rows: pl.DataFrame) -> tuple[Fields, Fields]:
@@ -208,6 +237,9 @@ def _warnings(home: Home, rows: pl.DataFrame, hub: config.Hub) -> list[str]:
         "It has no forecast for the hub's horizons": absent("horizon") - {"-1"},
         "The newest week was late, or the round is not due yet, for": set(
             rows.filter(pl.col("gap_weeks") > 0)["our_location"]
+        ),
+        "It is a what-if, as of a day before the cutoff, for": set(
+            rows.filter("is_what_if")["our_location"]
         ),
         "It rests on assumed release dates for": set(rows.filter(basis="assumed")["our_location"]),
     }

@@ -9,7 +9,10 @@ from fluhouse.warehouse.dbt import Manifest
 
 FORECAST_SOURCES = {
     f"source.fluhouse.store.{table}"
-    for table in ("runs", "run_locations", "run_marks", "diagnostics", "forecasts")
+    for table in (
+        *("runs", "run_locations", "run_marks", "run_twins", "undone_exports"),
+        *("diagnostics", "forecasts"),
+    )
 }
 STUDY_SOURCES = {f"source.fluhouse.store.study_{table}" for table in ("runs", "results")}
 

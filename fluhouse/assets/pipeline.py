@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from datetime import date
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,7 @@ import dagster as dg
 
 from fluhouse.assets import checks, deliveries
 from fluhouse.assets.days import day_text
-from fluhouse.assets.exporting import Exported
+from fluhouse.assets.exporting import Exported, undo_export
 from fluhouse.assets.fetching import FetchConfig, fetch_asset
 from fluhouse.assets.forecasting.backtest import Tally
 from fluhouse.assets.forecasting.catalog import Catalog
@@ -64,6 +65,7 @@ class Pipeline:
             horizons=list(request.horizons),
             basis=request.basis,  # type: ignore[arg-type]  # It refuses `rewound`.
             as_of=day_text(request.as_of),
+            recompute=request.recompute,
             cluster=cluster,
         )
         assets = prediction_assets(self._home, self._manifest, request.signal, model_ids, dates)
@@ -107,6 +109,10 @@ class Pipeline:
         # An export marks its runs.
         self.publish()
         return done
+
+    def undo_export(self, signal: str, model_id: str, reference_date: date) -> None:
+        undo_export(self._home, signal, model_id, reference_date)
+        self.publish()
 
     def report(self, config: deliveries.ReportConfig) -> Path:
         self.publish()

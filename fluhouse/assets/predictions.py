@@ -38,6 +38,7 @@ class PredictionConfig(dg.Config):
     horizons: list[int] = [0, 1, 2, 3]  # noqa: RUF012
     basis: Literal["vintage", "final"] = "vintage"
     as_of: str | None = None
+    recompute: bool = False
     # A Dask scheduler's address. By default the one in the settings, if any.
     cluster: str | None = None
 
@@ -88,7 +89,14 @@ def prediction_assets(
         first, last = map(date.fromisoformat, context.partition_key_range)
         as_of = parse_day(config.as_of)
         request = Request(
-            signal, first, last, config.locations, config.horizons, config.basis, as_of
+            signal,
+            first,
+            last,
+            config.locations,
+            config.horizons,
+            config.basis,
+            as_of,
+            config.recompute,
         )
         recipes = Catalog(home).recipes(sorted(k.path[-1] for k in context.selected_asset_keys))
         with home.writing():

@@ -25,6 +25,10 @@ Locations = Annotated[
     str | None, typer.Option(metavar="US,HHS4", help="Default: all that were known at the time.")
 ]
 Horizons = Annotated[str, typer.Option(metavar="0-3", help="Weeks after the reference date.")]
+Recompute = Annotated[
+    bool,
+    typer.Option("--recompute", help="Reuse no stored forecast or fit, though it seems current."),
+]
 
 
 def backtest(
@@ -39,6 +43,7 @@ def backtest(
         Literal["vintage", "final"],
         typer.Option(help="What was known then, or the same weeks with today's values."),
     ] = "vintage",
+    recompute: Recompute = False,
     cluster: ClusterOption = None,
     home: HomeOption = None,
 ) -> None:
@@ -50,13 +55,16 @@ def backtest(
     from fluhouse.cli import summaries
 
     places = None if locations is None else split(locations)
-    request = Request(signal, first, last, places, horizons_from(horizons), basis)
+    request = Request(
+        signal, first, last, places, horizons_from(horizons), basis, recompute=recompute
+    )
     with pipeline(located) as steps:
         outcome = steps.predict(split(models), request, cluster)
         with progress.working("Scoring"):
             steps.publish()
         summaries.print_runs(located, outcome)
         summaries.print_leaderboard(located, signal, first, last)
+        summaries.print_unscored(outcome.rows(located, "unscored_runs"))
 
 
 def forecast(
@@ -71,6 +79,7 @@ def forecast(
     ] = None,
     locations: Locations = None,
     horizons: Horizons = "0-3",
+    recompute: Recompute = False,
     cluster: ClusterOption = None,
     home: HomeOption = None,
 ) -> None:
@@ -88,10 +97,17 @@ def forecast(
             with steps.inputs() as inputs:
                 reference_date = next_round(inputs, signal, day).reference_date
         request = Request(
-            signal, reference_date, reference_date, places, horizons_from(horizons), as_of=day
+            signal,
+            reference_date,
+            reference_date,
+            places,
+            horizons_from(horizons),
+            as_of=day,
+            recompute=recompute,
         )
         outcome = steps.predict(split(models), request, cluster)
         with progress.working("Publishing"):
             steps.publish()
         summaries.print_runs(located, outcome)
         summaries.print_forecast(located, outcome)
+        summaries.print_what_if(located, outcome)

@@ -45,10 +45,10 @@ def print_loads(home: Home, result: "LoadResult") -> None:
     if result.unrecognised:
         nearest = f" {result.nearest_format}" if result.nearest_format else ""
         warn(f"Left out, as in no known format: {_some(result.unrecognised)}.{nearest}")
-    _print_unscored(query(home, "unscored_loads", load_ids=result.load_ids))
+    print_unscored(query(home, "unscored_loads", load_ids=result.load_ids))
 
 
-def _print_unscored(rows: list[dict[str, Any]]) -> None:
+def print_unscored(rows: list[dict[str, Any]]) -> None:
     for row in rows:
         warn(
             f"Kept out of scores: {count(row['n_forecasts'], 'forecast')} by "
@@ -98,10 +98,10 @@ def _print_outcome(outcome: dict[str, Any], n_rounds: int) -> None:
 
 def print_leaderboard(home: Home, signal: str, first: date, last: date) -> None:
     rows = query(home, "leaderboard", signal=signal, first=first, last=last)
-    for title, entries in groupby(rows, itemgetter("title")):
+    for (title, is_ranked), entries in groupby(rows, itemgetter("title", "is_ranked")):
         say()
-        say(title)
-        output.print_records([_without(entry, "title") for entry in entries])
+        say(title if is_ranked else f"{title}: not ranked, with too few of the tasks")
+        output.print_records([_without(entry, "title", "is_ranked") for entry in entries])
     if not rows:
         say("Nothing can be scored yet: none of the weeks forecast has been reported.")
     if any(row["basis"].endswith("*") for row in rows):
@@ -114,6 +114,20 @@ def print_leaderboard(home: Home, signal: str, first: date, last: date) -> None:
         say()
         say("What backfill costs: WIS on what was known, and on today's values")
         output.print_records(costs)
+    for row in query(home, "backfill_unpaired", signal=signal, first=first, last=last):
+        say(
+            f"{count(row['n_forecasts'], 'final forecast')} by {row['model_id']} cannot show what "
+            f"backfill costs: {row['reason']}."
+        )
+
+
+def print_what_if(home: Home, predicted: "Predicted") -> None:
+    if any(outcome["is_what_if"] for outcome in predicted.rows(home, "outcomes")):
+        say()
+        say(
+            "This is a what-if, as of a day before the round's cutoff. It is not scored, and in "
+            "`predictions` it gives way to a forecast made at the cutoff."
+        )
 
 
 def print_forecast(home: Home, predicted: "Predicted") -> None:
@@ -141,8 +155,8 @@ def print_export(done: "Exported") -> None:
         warn(warning)
 
 
-def _without(record: dict[str, Any], key: str) -> dict[str, Any]:
-    return {name: value for name, value in record.items() if name != key}
+def _without(record: dict[str, Any], *keys: str) -> dict[str, Any]:
+    return {name: value for name, value in record.items() if name not in keys}
 
 
 def _some(names: Sequence[str]) -> str:

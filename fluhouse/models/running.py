@@ -13,6 +13,7 @@ import numpy as np
 from fluhouse.models.arrays import Vector
 from fluhouse.models.contract import Fit, Forecast, LocalFitModel, Model, Skip
 from fluhouse.models.distributions import LEVELS, Distribution
+from fluhouse.models.dropped import DIAGNOSTICS as DROPPED
 from fluhouse.models.outputs import Output, outputs, quantiles_of
 from fluhouse.models.registry import Recipe
 from fluhouse.models.snapshot import Series, Snapshot
@@ -86,6 +87,7 @@ def run_as_member(recipe: Recipe, snapshot: Snapshot, earlier_fit: Fit | None = 
         "notes": np.array(result.notes, str),
         "component_names": np.array(list(components), str),
         "components": np.array(parts),
+        **{name: np.array(sorted(result.diagnostics.get(name, ())), str) for name in DROPPED},
         "features": np.array(list(importance), str),
         "importance": np.array(list(importance.values())),
     }
@@ -100,7 +102,8 @@ def _run(model: Model, snapshot: Snapshot, earlier_fit: Fit | None, derive: Deri
         given = forecast.locations.get(location, Skip("the model gave no forecast for it"))
         screened[location] = _settle(screened[location], given, snapshot.series(location), derive)
     seconds = time.perf_counter() - started
-    return Result(screened, list(forecast.notes), forecast.diagnostics, seconds)
+    diagnostics = {**(snapshot.members.dropped if snapshot.members else {}), **forecast.diagnostics}
+    return Result(screened, list(forecast.notes), diagnostics, seconds)
 
 
 def _fit(model: Model, snapshot: Snapshot) -> Fit:

@@ -148,6 +148,8 @@ class Members(ReadOnly):
     notes: tuple[str, ...] = ()
     # Members x rounds x locations: whether it started from a value with an assumed release day.
     is_assumed: NDArray[np.bool_] | None = None
+    # For this round, the members' diagnostics of the inputs that they dropped.
+    dropped: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)

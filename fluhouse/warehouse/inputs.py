@@ -76,6 +76,27 @@ class Inputs:
         return self._frame("from internal.int_input_digests")
 
     @cached_property
+    def descriptions(self) -> dict[str, str]:
+        """For each signal, all that is said of it apart from its values, as text."""
+        found = self._frame(
+            """
+            select signal, cast((
+                description, unit, kind, calendar, cutoff_offset_days, minimum, maximum,
+                (
+                    select list((first_date, last_date) order by first_date, last_date)
+                    from internal.atypical_periods as periods where periods.signal = signals.signal
+                )
+            ) as varchar)
+            from signals
+            """
+        )
+        return dict(found.iter_rows())
+
+    def digest_of(self, table: str) -> str:
+        query = "select cast(sum(hash(each)) as varchar) from query_table($table) as each"
+        return self._frame(query, table=table).item()
+
+    @cached_property
     def feature_names(self) -> list[str]:
         return self._frame("select feature from feature_catalog")["feature"].to_list()
 

@@ -54,7 +54,7 @@ class KnownValues:
         """
         if parsed.table != "reports" or parsed.rows.is_empty():
             return True
-        restated = [] if options.force else list(self._restatements(parsed.rows))
+        restated = [] if options.force else list(self._restatements(parsed.rows, options))
         for signal, day, line, cause in restated:
             way_out = (
                 "If the file measures something else, or in another unit, leave it out or name "
@@ -75,10 +75,14 @@ class KnownValues:
             self._learn(parsed.rows)
         return not restated
 
-    def _restatements(self, reports: pl.DataFrame) -> Iterator[tuple[str, date | None, int, str]]:
+    def _restatements(
+        self, reports: pl.DataFrame, options: Options
+    ) -> Iterator[tuple[str, date | None, int, str]]:
         """The signal, release day, first line and description of each."""
         for (signal,), rows in reports.group_by("signal", maintain_order=True):
-            known = self._of(signal).drop_nulls("value").select(*_CELL, stored="value")
+            known = self._of(signal).drop_nulls("value").select(*_CELL, "first", stored="value")
+            if options.is_from_others and "released_on" in rows.columns:
+                known = pl.concat([known, _usual(rows.join(known, _CELL, "anti"))])
             known = known.join(rows, "location", "semi")
             if "released_on" not in rows.columns:
                 # A blank without a release day withdraws nothing.
@@ -91,12 +95,14 @@ class KnownValues:
     def _of(self, signal: str) -> pl.DataFrame:
         if signal not in self._latest:
             stored = self._store.scan("reports").filter(signal=signal)
-            self._latest[signal] = _latest(stored.select(*_CELL, "value", "released_on"))
+            self._latest[signal] = _latest(
+                stored.select(*_CELL, "value", "released_on", first="value")
+            )
         return self._latest[signal]
 
     def _learn(self, reports: pl.DataFrame) -> None:
         for (signal,), rows in reports.group_by("signal"):
-            added = rows.select(*_CELL, "value", released_on=_release(rows))
+            added = rows.select(*_CELL, "value", released_on=_release(rows), first="value")
             self._latest[signal] = _latest(pl.concat([self._of(signal), added]).lazy())
 
 
@@ -104,10 +110,15 @@ def _with_moves(pairs: pl.DataFrame) -> pl.DataFrame:
     """Whether each `value` is far from the `stored` one, and whether it is large enough to be."""
     new, old = pl.col("value").fill_null(0).abs(), pl.col("stored").abs()
     cushion = pl.when((old == old.round()).all()).then(_CUSHION).otherwise(0.01 * old.mean())
-    larger, smaller = pl.max_horizontal(new, old), pl.min_horizontal(new, old)
+
+    def is_far(other: pl.Expr) -> pl.Expr:
+        larger, smaller = pl.max_horizontal(new, other), pl.min_horizontal(new, other)
+        return larger + cushion > _FACTOR * (smaller + cushion)
+
     return pairs.with_columns(
-        can_move=larger + cushion > _FACTOR * cushion,
-        moves=larger + cushion > _FACTOR * (smaller + cushion),
+        can_move=pl.max_horizontal(new, old) + cushion > _FACTOR * cushion,
+        # A return to the first value corrects a bad release.
+        moves=is_far(old) & is_far(pl.col("first").abs()),
         rises=new > old,
     )
 
@@ -129,7 +140,14 @@ def _latest(reports: pl.LazyFrame) -> pl.DataFrame:
     """`reports` are in the order of loading. An assumed version has no day, so it comes first."""
     counted = reports.filter(pl.any_horizontal(pl.col("released_on", "value").is_not_null()))
     in_order = counted.sort("released_on", maintain_order=True)
-    return in_order.unique(_CELL, keep="last").collect()
+    kept = pl.last("value", "released_on"), pl.col("first").first(ignore_nulls=True)
+    return in_order.group_by(_CELL).agg(kept).collect()
+
+
+def _usual(versions: pl.DataFrame) -> pl.DataFrame:
+    """For values that are not stored yet, what most of a file's own releases say."""
+    medians = versions.group_by(_CELL).agg(first=pl.median("value"), n=pl.col("value").count())
+    return medians.filter(pl.col("n") >= 3).select(*_CELL, "first", stored="first")
 
 
 def _described(signal: str, release: pl.DataFrame) -> tuple[int, str]:

@@ -50,6 +50,8 @@ class Taken:
     is_settled: bool = True
     # Why it is not usable.
     fault: str = ""
+    # Those of which it has sound values.
+    signals: frozenset[str] = frozenset()
 
 
 class Loader:
@@ -169,6 +171,7 @@ class Loader:
     ) -> Taken:
         is_usable, is_undated = len(parsed.rows) > 0, _is_undated(parsed)
         is_feed = options.only_new and parsed.table == "reports" and is_usable
+        signals = _signals(parsed)
         if is_feed and is_undated:
             parsed.rows = self._known.if_news(parsed.rows)
         as_of = self._release_days.assign(name, parsed, options)
@@ -179,11 +182,11 @@ class Loader:
         records = self._left_out.new_among(name, parsed.left_out, is_feed=is_feed and is_settled)
         if is_feed and parsed.rows.is_empty() and records.is_empty():
             self.result.already_loaded.append(name)
-            return Taken(True)
+            return Taken(True, signals=signals)
         if not is_settled:
             # So that `--force` does not find it loaded already.
             digest = hashlib.sha256(f"{digest} in part".encode()).hexdigest()
-            is_usable = len(parsed.rows) > 0
+            is_usable, signals = len(parsed.rows) > 0, _signals(parsed)
         rows = {"left_out": records, "release_days": self._release_days.recorded(parsed, datings)}
         if parsed.table == "forecasts" and len(parsed.rows):
             prefix = f"{digest[:12]}-{self._next_id}" if self.has(digest) else digest[:12]
@@ -193,7 +196,7 @@ class Loader:
         lag_days = options.assume_lag_days if is_undated else None
         self._record(name, format_name, digest, parsed, rows, as_of, lag_days)
         fault = f"{name}: {records['reason'][0]}." if len(records) else ""
-        return Taken(is_usable, digest, is_settled, fault)
+        return Taken(is_usable, digest, is_settled, fault, signals)
 
     def _record(
         self,
@@ -257,6 +260,11 @@ def refuse_mixing(store: Store, *, is_simulated: bool) -> None:
             f"This home holds {held} data, and real and simulated data must not mix. "
             "Choose another folder with --home."
         )
+
+
+def _signals(parsed: Parsed) -> frozenset[str]:
+    is_report = parsed.table == "reports" and len(parsed.rows) > 0
+    return frozenset(parsed.rows.drop_nulls("value")["signal"].unique() if is_report else ())
 
 
 def _is_undated(parsed: Parsed) -> bool:

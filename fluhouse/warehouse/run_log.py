@@ -30,6 +30,8 @@ def finished(
         .join(marks, on=["run_id", "location"], how="left")
         .with_columns(is_newest=touched == touched.max().over("reference_date", "location"))
         .filter(pl.col("status") != "failed")
+        # Of a run and its recomputation, the later counts.
+        .sort("batch")
         .select("reference_date", "input_fingerprint", "location", "run_id", "is_newest")
         .collect()
     )

@@ -129,6 +129,8 @@ TABLES: Mapping[str, Mapping[str, pl.DataType]] = {
         "gap_weeks": Int,
     },
     "run_marks": {"run_id": Text, "location": Text, "mark": Text},
+    "undone_exports": {"export_batch": Int},
+    "run_twins": {"run_id": Text, "vintage_fingerprint": Text},
     "diagnostics": {"run_id": Text, "diagnostic": Text, "item": Text, "value": Float},
     "forecasts": {
         "run_id": Text,

@@ -42,6 +42,8 @@ class Store:
     def __init__(self, home: Home) -> None:
         self._home = home
         self._format_file = home.store / "FORMAT"
+        # The number of the newest batch, without which its loss would go unseen.
+        self._head_file = home.store / "HEAD"
         self._batches = home.store / "batches"
         found = str(FORMAT)
         if self._format_file.exists():
@@ -78,15 +80,15 @@ class Store:
         return set(marks.filter("is_unloaded").collect()["load_id"])
 
     def verify(self) -> None:
-        """Name the first batch or file that is not as it was written."""
-        for number, batch in enumerate(self._batch_folders(), 1):
-            if int(batch.name) != number:
-                raise _damaged(self._batches / f"{number:06d}" / _CHECKSUMS, "is missing")
+        """Name the first batch or file that is not as it was written. Call it under the lock."""
+        n_batches = self._count_batches()
         for file in (file for files in self.files().values() for file in files):
             if not file.path.exists():
                 raise _damaged(file.path, "is missing")
             if _sha256(file.path) != file.sha256:
                 raise _damaged(file.path, "is damaged")
+        if n_batches > self._head():
+            write_atomically(self._head_file, f"{n_batches}\n")
 
     def commit(self, tables: Tables) -> None:
         """Append the rows as one batch."""
@@ -100,7 +102,7 @@ class Store:
         with self._home.writing():
             self._batches.mkdir(parents=True, exist_ok=True)
             self._migrate()
-            number = 1 + max((int(folder.name) for folder in self._batch_folders()), default=0)
+            number = 1 + self._count_batches()
             draft = self._batches / ".draft"
             shutil.rmtree(draft, ignore_errors=True)
             draft.mkdir()
@@ -115,6 +117,35 @@ class Store:
                 shutil.rmtree(draft, ignore_errors=True)
             if os.name == "posix":
                 flush(self._batches)
+            write_atomically(self._head_file, f"{number}\n")
+
+    def _count_batches(self) -> int:
+        """Refuses a store that has lost one."""
+        numbers = {int(folder.name) for folder in self._batch_folders()}
+        newest = max(numbers, default=0)
+        if (
+            lost := next(
+                (n for n in range(1, max(newest, self._head()) + 1) if n not in numbers), None
+            )
+        ) is None:
+            return newest
+        error = _damaged(self._batches / f"{lost:06d}" / _CHECKSUMS, "is missing")
+        if lost > newest:
+            error = FluhouseError(
+                f"{error} If you meant to go back to an older store, delete {self._head_file}."
+            )
+        raise error
+
+    def _head(self) -> int:
+        """0 for a store from before there was one."""
+        try:
+            return int(self._head_file.read_bytes())
+        except FileNotFoundError:
+            return 0
+        except ValueError:
+            raise FluhouseError(
+                f"{self._head_file} is damaged. Restore it, or delete it."
+            ) from None
 
     def _migrate(self) -> None:
         """Raise the format's number first, so that an older fluhouse refuses the new tables."""

@@ -33,8 +33,9 @@ def backtest(
         plans = {r.model_id: plan(Store(home), inputs, request, r, wanted) for r in recipes}
         recorder.revive([forecast for p in plans.values() for forecast in p.revived])
         if tasks := [task for p in plans.values() for task in p.tasks]:
+            cache = Cache(home, is_distrusted=request.recompute)
             with Workers(home, cluster) as workers:
-                stages = Stages(Snapshots(inputs, request), Cache(home), workers)
+                stages = Stages(Snapshots(inputs, request), cache, workers)
                 for (task, dates), result in stages.results(tasks):
                     recorder.add(task, result, dates)
     return {name: Tally(len(p.tasks), len(wanted) - len(p.tasks)) for name, p in plans.items()}

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from fluhouse.assets.forecasting.fingerprints import our_code
+from fluhouse.assets.forecasting.code_versions import our_code
 from fluhouse.errors import FluhouseError
 
 if TYPE_CHECKING:
@@ -131,7 +131,10 @@ class _Unpacker(pickle.Unpickler):
 
 def run_packed(code: str, small: bytes, large: Mapping[str, bytes]) -> Any:
     if code != our_code():
-        raise FluhouseError("A worker has another version of fluhouse. Install the same on each.")
+        raise FluhouseError(
+            "A worker has another version of fluhouse, or of a library that it fits with. Install "
+            "the same on each."
+        )
     unpacker = _Unpacker(io.BytesIO(small))
     unpacker.large = large
     function, arguments = unpacker.load()

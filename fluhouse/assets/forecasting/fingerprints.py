@@ -1,20 +1,19 @@
-"""Digests of all that a forecast depends on. Runs with equal fingerprints are equal."""
+"""Digests of all that a forecast depends on. Runs with equal fingerprints are equal.
+
+docs/architecture.md lists what goes in.
+"""
 
 import hashlib
-import inspect
 import json
 from collections.abc import Iterator, Sequence
 from functools import cache
-from pathlib import Path
 
 import polars as pl
 
-import fluhouse
 from fluhouse import models
-from fluhouse.assets.forecasting import searches, snapshots
+from fluhouse.assets.forecasting.code_versions import code_version
 from fluhouse.assets.forecasting.request import Request
-from fluhouse.models.registry import BUILT_IN, Recipe
-from fluhouse.warehouse import dbt
+from fluhouse.models.registry import Recipe
 from fluhouse.warehouse.inputs import (
     DISTANCES,
     QUERY_PRIORS,
@@ -24,13 +23,16 @@ from fluhouse.warehouse.inputs import (
     loaded_under,
 )
 
+# Those that an analyst's feature may read, and that a home can change.
+_REFERENCE_TABLES = ("signals", "locations", "populations")
+
 
 class Fingerprints:
     """For one model and request. The locations are no part of it: they change no forecast."""
 
     def __init__(self, inputs: Inputs, request: Request, recipe: Recipe) -> None:
         model = recipe.build()
-        self.code_version = f"{fluhouse.__version__}+{_hash(our_code(), _their_code(recipe))[:10]}"
+        self.code_version = code_version(recipe)
         self.parameters = json.dumps(
             {**model.model_dump(mode="json"), "horizons": list(request.horizons)}, sort_keys=True
         )
@@ -43,28 +45,27 @@ class Fingerprints:
         self._own_sql = [
             inputs.user_features[n] for n in needs.features if n in inputs.user_features
         ]
-        read = [request.signal, *_read(needs, " ".join(self._own_sql), inputs)]
+        own_sql = " ".join(self._own_sql).lower()
+        self._own_sql += [inputs.digest_of(name) for name in _REFERENCE_TABLES if name in own_sql]
+        read = [request.signal, *_read(needs, own_sql, inputs)]
         self._digests = inputs.digests.filter(pl.col("signal").is_in(read))
 
     def of_forecast(self, round_: Round, rests_on: Sequence[str]) -> str:
-        baselines = self._inputs.onset_baselines(round_)
-        return self._at(round_, "forecast", self._identity, baselines, *rests_on)
+        return self._at(round_, "forecast", self._identity, *rests_on)
 
     def of_fit(self, round_: Round) -> str:
         return self._at(round_, "fit", self._fit_identity)
 
     def _at(self, round_: Round, *also: object) -> str:
-        seen = self._seen(round_).group_by("signal").agg(pl.col("digest").bitwise_xor())
-        described = {
-            name: (signal.kind, signal.cutoff_offset_days, signal.minimum, signal.maximum)
-            for name, signal in self._inputs.signals.items()
-        }
-        data = [(name, digest, described.get(name)) for name, digest in seen.sort("signal").rows()]
+        seen = self._seen(round_).group_by("signal").agg(pl.sum("digest")).sort("signal")
+        described = self._inputs.descriptions
+        data = [(name, digest, described.get(name)) for name, digest in seen.rows()]
         return _hash(
             self.code_version,
             self._request.basis,
             (round_.signal, round_.reference_date, round_.cutoff),
             self._populations(round_.season),
+            self._inputs.onset_baselines(round_),
             self._own_sql,
             data,
             also,
@@ -95,20 +96,7 @@ def _read(needs: models.Needs, own_sql: str, inputs: Inputs) -> Iterator[str]:
         "query_features_as_of": [SEARCH_VOLUME],
         "wikipedia_distances": [DISTANCES],
     }
-    yield from (name for relation in held if relation in own_sql.lower() for name in held[relation])
-
-
-@cache
-def our_code() -> str:
-    shown_by = (Path(snapshots.__file__), Path(searches.__file__))
-    paths = [*sorted(Path(models.__file__).parent.rglob("*.py")), *shown_by]
-    return _hash(dbt.project_digest(), *(path.read_bytes() for path in paths))
-
-
-def _their_code(recipe: Recipe) -> str:
-    if recipe.reference in BUILT_IN.values():
-        return ""
-    return recipe.source or _hash(Path(inspect.getfile(recipe.model_class())).read_bytes())
+    yield from (name for relation in held if relation in own_sql for name in held[relation])
 
 
 def _hash(*parts: object) -> str:

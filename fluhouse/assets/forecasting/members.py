@@ -7,6 +7,7 @@ import numpy as np
 from fluhouse.assets.forecasting.task import Task
 from fluhouse.models import Fit, Members, Snapshot
 from fluhouse.models.distributions import LEVELS
+from fluhouse.models.dropped import DIAGNOSTICS
 
 
 def lined_up(task: Task, snapshot: Snapshot, forecasts: Mapping[str, Fit]) -> Members:
@@ -18,7 +19,7 @@ def lined_up(task: Task, snapshot: Snapshot, forecasts: Mapping[str, Fit]) -> Me
     quantiles = np.full(shape, np.nan)
     is_assumed = np.zeros(shape[:3], bool)
     reasons: dict[str, dict[str, str]] = {"skipped": {}, "failed": {}}
-    notes = []
+    notes, dropped = [], {name: dict[str, float]() for name in DIAGNOSTICS}
     for member, tasks in enumerate(task.members):
         for number, past in enumerate(tasks):
             if given := forecasts.get(past.fingerprint):
@@ -28,6 +29,8 @@ def lined_up(task: Task, snapshot: Snapshot, forecasts: Mapping[str, Fit]) -> Me
                 is_assumed[member, number, kept] = given["bases"][is_kept] == "assumed"
         now, model_id = forecasts[tasks[-1].fingerprint], tasks[-1].recipe.model_id
         notes += now["notes"].tolist()
+        for name, items in dropped.items():
+            items |= {f"{model_id}, {item}": 1.0 for item in now[name].tolist()}
         for location, status, reason in zip(
             now["locations"], now["statuses"], now["reasons"], strict=True
         ):
@@ -41,4 +44,5 @@ def lined_up(task: Task, snapshot: Snapshot, forecasts: Mapping[str, Fit]) -> Me
         failures=reasons["failed"],
         notes=tuple(notes),
         is_assumed=is_assumed,
+        dropped={name: items for name, items in dropped.items() if items},
     )

@@ -32,6 +32,12 @@ def plan(
 ) -> Plan:
     tasks = Tasks(inputs, request, recipe)
     finished = run_log.finished(store, recipe.model_id, request.signal, request.basis)
+    # What a `final` run would have been on vintages, by which `backfill_cost` finds its pair.
+    twins = (
+        Tasks(inputs, replace(request, basis="vintage"), recipe)
+        if request.basis == "final"
+        else None
+    )
     planned = Plan()
     for round_, locations in wanted.items():
         task = tasks.at(round_)
@@ -39,14 +45,17 @@ def plan(
             # The census divisions are seldom loaded, and can be worked out.
             places = inputs.geography(round_.season)
             locations = sorted({*locations, *(places if places.keys() & locations else ())})
-        stored = finished.get((round_.reference_date, task.fingerprint), {})
+        stored = (
+            {} if request.recompute else finished.get((round_.reference_date, task.fingerprint), {})
+        )
         planned.revived += [
             (stored[name].run_id, name)
             for name in locations
             if name in stored and not stored[name].is_newest
         ]
         if missing := [name for name in locations if name not in stored]:
-            planned.tasks.append(replace(task, locations=missing))
+            twin = twins.at(round_).fingerprint if twins else None
+            planned.tasks.append(replace(task, locations=missing, vintage_fingerprint=twin))
     return planned
 
 

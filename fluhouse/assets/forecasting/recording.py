@@ -46,6 +46,8 @@ class Recorder:
             "diagnostics": _diagnostics(result),
             "forecasts": _forecasts(result, target_dates),
         }
+        if task.vintage_fingerprint:
+            frames["run_twins"] = pl.DataFrame({"vintage_fingerprint": [task.vintage_fingerprint]})
         for table, frame in frames.items():
             self._tables[table].append(frame.with_columns(run_id=run_id))
         is_due = time.monotonic() - self._committed_at > _COMMIT_SECONDS

@@ -28,6 +28,8 @@ class Request:
     basis: Basis = "vintage"
     # A round whose cutoff comes later sees only this far.
     as_of: date | None = None
+    # Reuse no stored forecast, fit or member's forecast.
+    recompute: bool = False
 
     def __post_init__(self) -> None:
         if not self.horizons or not all(0 <= h <= MAX_HORIZON for h in self.horizons):

@@ -25,6 +25,8 @@ class Task:
     fitted_apart: Sequence[str] = ()
     # For an ensemble: each member's tasks, from the oldest round that it learns from to this one.
     members: Sequence[Sequence["Task"]] = ()
+    # For a `final` task: its fingerprint as a `vintage` one.
+    vintage_fingerprint: str | None = None
     # What `prediction_runs` says of it besides.
     provenance: Mapping[str, object] = field(default_factory=dict)
 

@@ -18,7 +18,7 @@ from threadpoolctl import threadpool_limits
 
 import fluhouse
 from fluhouse.assets.forecasting.catalog import Catalog
-from fluhouse.assets.forecasting.fingerprints import our_code
+from fluhouse.assets.forecasting.code_versions import our_code
 from fluhouse.assets.forecasting.planning import Tasks
 from fluhouse.assets.forecasting.request import Request
 from fluhouse.assets.forecasting.snapshots import Snapshots

@@ -10,6 +10,7 @@ from fluhouse.models.bnn.design import Architecture, Design, Device, Moments, Un
 from fluhouse.models.bnn.windows import Windows
 from fluhouse.models.contract import Fit, Forecast, Model, Needs, Skip, part_of, prefixed
 from fluhouse.models.distributions import Distribution, Normal
+from fluhouse.models.dropped import DroppedInputs, are_long_enough
 from fluhouse.models.searches import SearchNeeds
 from fluhouse.models.snapshot import Snapshot
 
@@ -69,12 +70,13 @@ class _Bnn(Model):
     def predict(self, snapshot: Snapshot) -> Forecast:
         windows, notes = self._windows(snapshot), list[str]()
         found: dict[str, Distribution | Exception] = {}
+        dropped = DroppedInputs()
         for location in snapshot.locations:
             try:
-                found[location] = self._forecast(windows, location, notes)
+                found[location] = self._forecast(windows, location, notes, dropped)
             except Skip as skip:
                 found[location] = skip
-        return Forecast(found, notes)
+        return Forecast(found, notes, dropped.diagnostics)
 
     def _windows(self, snapshot: Snapshot) -> Windows:
         if snapshot.daily is None:
@@ -97,28 +99,37 @@ class _Bnn(Model):
     def _fit_on_queries(
         self, windows: Windows, place: int, weeks: Indices, x: Matrix, y: Matrix
     ) -> Fit:
-        """Empty unless the place has enough queries that are as recent as its reports."""
+        """The queries that it drops, and a network if enough are long and recent."""
         snapshot, searches = windows.snapshot, windows.snapshot.searches
         location = snapshot.target.locations[place]
         if searches is None or location not in searches.locations:
             return {}
         newest = searches.dates[-1 - np.isfinite(searches.values[:, ::-1]).argmax(axis=1)]
         ahead = (newest - windows.middle_days[snapshot.reference_week - 1]).astype(int)
-        rows = np.flatnonzero((np.array(searches.locations) == location) & (ahead >= 0))
-        if len(rows) < _MIN_QUERIES:
-            return {}
-        lead = min(self.delay_days, int(ahead[rows].min()))
-        queries = windows.queries(
-            searches, rows, weeks, lead, np.array(snapshot.cutoff, "datetime64[D]")
+        names, rows = (
+            np.array(searches.names),
+            np.flatnonzero(np.array(searches.locations) == location),
         )
-        own = self._train(snapshot, location, np.concatenate([x, queries], axis=2), y)
-        return (
-            {**own, "queries": np.array(searches.names)[rows], "lead": np.array(lead)}
-            if own
-            else {}
+        # The usual query sets how far ahead the windows end, so that a late one costs only itself.
+        timely = ahead[rows][ahead[rows] >= 0]
+        lead = min(self.delay_days, int(np.median(timely))) if len(timely) else 0
+        late, rows = rows[ahead[rows] < lead], rows[ahead[rows] >= lead]
+        until = np.array(snapshot.cutoff, "datetime64[D]")
+        queries = windows.queries(searches, rows, weeks, lead, until)
+        is_long = are_long_enough(
+            np.isfinite(queries).all(axis=1).sum(axis=0), _MIN_ROWS, _MIN_QUERIES
+        )
+        dropped = {"late": names[late], "short": names[rows[~is_long]]}
+        if is_long.sum() < _MIN_QUERIES:
+            return dropped
+        own = self._train(snapshot, location, np.concatenate([x, queries[..., is_long]], axis=2), y)
+        return dropped | (
+            {**own, "queries": names[rows[is_long]], "lead": np.array(lead)} if own else {}
         )
 
-    def _forecast(self, windows: Windows, location: str, notes: list[str]) -> Distribution:
+    def _forecast(
+        self, windows: Windows, location: str, notes: list[str], dropped: DroppedInputs
+    ) -> Distribution:
         from fluhouse.models.bnn.training import sample
 
         snapshot, series = windows.snapshot, windows.snapshot.series(location)
@@ -129,9 +140,12 @@ class _Bnn(Model):
             raise Skip(f"it has only zeros, or a gap in its last {self.window_days} days")
         if not np.isin(series.steps, snapshot.fit["steps"]).all():
             raise Skip("the round's weeks are reported already")
-        if own := part_of(snapshot.fit, location):
-            if (queries := _same_queries(windows, location, own, week)) is None:
-                notes.append(f"{location} was forecast without its queries, as some were missing.")
+        own = part_of(snapshot.fit, location)
+        dropped.add("short", location, own.get("short", ()))
+        dropped.add("late", location, own.get("late", ()))
+        if "queries" in own:
+            if (queries := _same_queries(windows, location, own, week, dropped)) is None:
+                notes.append(f"{location} was forecast without its queries, as most were missing.")
             else:
                 x, fit = np.concatenate([x, queries], axis=2), own
         drawn = sample(
@@ -151,7 +165,10 @@ class _Bnn(Model):
         return forecast
 
 
-def _same_queries(windows: Windows, location: str, fit: Fit, week: Indices) -> Matrix | None:
+def _same_queries(
+    windows: Windows, location: str, fit: Fit, week: Indices, dropped: DroppedInputs
+) -> Matrix | None:
+    """The windows of the fit's queries. The others' mean stands in for one that is late."""
     if (searches := windows.snapshot.searches) is None:
         return None
     known = {
@@ -159,7 +176,11 @@ def _same_queries(windows: Windows, location: str, fit: Fit, week: Indices) -> M
     }
     rows = np.array([known.get((name, location), -1) for name in fit["queries"]])
     queries = windows.queries(searches, rows, week, int(fit["lead"]), windows.snapshot.fit["until"])
-    return queries if (rows >= 0).all() and np.isfinite(queries).all() else None
+    is_known = (rows >= 0) & np.isfinite(queries).all(axis=(0, 1))
+    dropped.add("late", location, fit["queries"][~is_known])
+    if 2 * is_known.sum() <= len(rows):
+        return None
+    return np.where(is_known, queries, queries[..., is_known].mean(axis=2, keepdims=True))
 
 
 class FeedForward(_Bnn):

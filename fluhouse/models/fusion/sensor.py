@@ -5,22 +5,30 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from fluhouse.models.arrays import Indices, Matrix, Vector
+from fluhouse.models.arrays import Days, Indices, Matrix, Vector
 from fluhouse.models.baselines import typical
 from fluhouse.models.contract import Forecast, Model, Needs, Skip
 from fluhouse.models.distributions import Distribution, Point
-from fluhouse.models.searches import SearchNeeds
-from fluhouse.models.snapshot import Snapshot
+from fluhouse.models.dropped import DroppedInputs, are_long_enough
+from fluhouse.models.searches import Searches, SearchNeeds
+from fluhouse.models.snapshot import Series, Snapshot
 
 _YEAR = 52.2
 _MIN_WEEKS = 10
+# Two seasons, which carry most of the weight.
+_WEIGHTY_WEEKS = 66
+# Each usual horizon further ahead has one row less to train on.
+_SPARE_WEEKS = 4
 
 
-def weights(weeks_back: Indices) -> Vector:
-    """High for the same time of year, halved each year, and low for weeks still being revised."""
+def weights(weeks_back: Indices, step: int = 0) -> Vector:
+    """High for the same time of year, halved each year, and low for weeks still being revised.
+
+    The week that is revised is the one estimated, `step` weeks after the measurement.
+    """
     from_season = np.minimum(weeks_back % _YEAR, _YEAR - weeks_back % _YEAR)
     seasonal = 0.05 + 0.95 * np.exp(-((from_season / 4) ** 2))
-    return seasonal * 2 ** (-weeks_back / _YEAR) * (1 - 2.0**-weeks_back)
+    return seasonal * 2 ** (-weeks_back / _YEAR) * (1 - 2.0 ** (step - weeks_back))
 
 
 def reading(x: Matrix, y: Vector, step: int = 0) -> float:
@@ -29,7 +37,7 @@ def reading(x: Matrix, y: Vector, step: int = 0) -> float:
     weeks = np.flatnonzero(np.isfinite(later) & np.isfinite(x[: len(later)]).all(axis=1))
     if len(weeks) < _MIN_WEEKS + x.shape[1] or not np.isfinite(x[-1]).all():
         return np.nan
-    design, root = np.column_stack([np.ones(len(x)), x]), np.sqrt(weights(len(x) - 1 - weeks))
+    design, root = np.column_stack([np.ones(len(x)), x]), np.sqrt(weights(len(x) - 1 - weeks, step))
     return float(
         design[-1] @ np.linalg.lstsq(design[weeks] * root[:, None], later[weeks] * root)[0]
     )
@@ -66,10 +74,16 @@ class Sensor(Model):
 
     def predict(self, snapshot: Snapshot) -> Forecast:
         found: dict[str, Distribution | Exception] = {}
-        for location, x in self._measurements(snapshot).items():
-            series = snapshot.series(location)
-            is_used = series.calendar.in_season[: len(series.history)] | (not self.in_season_only)
-            y = np.where(is_used, typical(series), np.nan)
+        dropped = DroppedInputs()
+        dates = snapshot.target.calendar.dates[
+            : max(snapshot.reference_week + 1 - self.lag_weeks, 1)
+        ]
+        if snapshot.searches:
+            measured = self._volumes(snapshot, snapshot.searches, dates, dropped)
+        else:
+            measured = self._signals(snapshot, dates)
+        for location, x in measured.items():
+            y = self._trainable(snapshot.series(location))
             values = [
                 x[-1, 0] if self.method == "as_is" else reading(x, y, horizon + self.lag_weeks)
                 for horizon in snapshot.horizons
@@ -77,20 +91,34 @@ class Sensor(Model):
             found[location] = (
                 Point(values) if np.isfinite(values).all() else Skip("it has no reading")
             )
-        return Forecast(found)
+        return Forecast(found, diagnostics=dropped.diagnostics)
 
-    def _measurements(self, snapshot: Snapshot) -> dict[str, Matrix]:
+    def _trainable(self, series: Series) -> Vector:
+        is_used = series.calendar.in_season[: len(series.history)] | (not self.in_season_only)
+        return np.where(is_used, typical(series), np.nan)
+
+    def _volumes(
+        self, snapshot: Snapshot, searches: Searches, dates: Days, dropped: DroppedInputs
+    ) -> dict[str, Matrix]:
+        """By location, weeks x its best queries, without those that are late or short."""
+        values, names = searches.at(dates), np.array(searches.names)
+        is_wanted = np.char.startswith(names, "flu_trends ") == (self.searches == "flu_trends")
+        best, found = np.argsort(-searches.scores, kind="stable"), {}
+        for location in set(snapshot.locations) & set(searches.locations):
+            own = best[(is_wanted & (np.array(searches.locations) == location))[best]]
+            is_live = np.isfinite(values[own, -1])
+            dropped.add("late", location, names[own[~is_live]])
+            own, y = own[is_live], self._trainable(snapshot.series(location))[: len(dates)]
+            weeks = np.flatnonzero(np.isfinite(y))[-_WEIGHTY_WEEKS:]
+            least = _MIN_WEEKS + min(self.n_queries, len(own)) + _SPARE_WEEKS
+            is_long = are_long_enough(np.isfinite(values[own][:, weeks]).sum(axis=1), least)
+            dropped.add("short", location, names[own[~is_long]])
+            if is_long.any():
+                found[location] = values[own[is_long][: self.n_queries]].T
+        return found
+
+    def _signals(self, snapshot: Snapshot, dates: Days) -> dict[str, Matrix]:
         """By location, weeks x covariates, up to the week that is measured."""
-        dates = snapshot.target.calendar.dates[
-            : max(snapshot.reference_week + 1 - self.lag_weeks, 1)
-        ]
-        if searches := snapshot.searches:
-            values, places = searches.at(dates), np.array(searches.locations)
-            is_estimate = np.char.startswith(searches.names, "flu_trends ")
-            is_live = (is_estimate == (self.searches == "flu_trends")) & np.isfinite(values[:, -1])
-            best = np.argsort(-searches.scores, kind="stable")
-            rows = {name: best[(is_live & (places == name))[best]] for name in snapshot.locations}
-            return {name: values[own[: self.n_queries]].T for name, own in rows.items() if len(own)}
         panels = {**snapshot.inputs, snapshot.target.signal: snapshot.target}
         if not (self.signals and panels.keys() >= set(self.signals)):
             return {}

@@ -1,6 +1,7 @@
 """The nowcasters: one regression for each location and horizon, refitted every round."""
 
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 from pydantic import Field
@@ -8,6 +9,7 @@ from pydantic import Field
 from fluhouse.models.arrays import Indices, Matrix, Vector
 from fluhouse.models.contract import Forecast, Model, Needs, Skip
 from fluhouse.models.distributions import Distribution, Normal
+from fluhouse.models.dropped import DroppedInputs
 from fluhouse.models.gridge import solver
 from fluhouse.models.scaling import trainable
 from fluhouse.models.searches import DEFAULT_DECEPTIVENESS, Prior, SearchNeeds
@@ -15,8 +17,6 @@ from fluhouse.models.snapshot import Series, Snapshot
 
 _MIN_WEEKS = 30
 _LEAST_KNOWN = 0.8
-# As for an article at distance 1: the signal's own past is no coincidence.
-_OWN_DECEPTIVENESS = 0.05
 # The paper's 0.02 points of ILI, over ILI's standard deviation, so that it suits any unit.
 _MIDDLE_BIAS = 0.02 / 1.2
 
@@ -25,6 +25,7 @@ _MIDDLE_BIAS = 0.02 / 1.2
 class _Column:
     """One input, with its value for each week from which a forecast could start."""
 
+    name: str
     values: Vector
     deceptiveness: float
 
@@ -53,29 +54,43 @@ class Gridge(Model):
             zip(snapshot.target.locations, trainable(snapshot.target, snapshot), strict=True)
         )
         found: dict[str, Distribution | Exception] = {}
+        dropped = DroppedInputs()
         for location in snapshot.locations:
+            series = snapshot.series(location)
             try:
-                found[location] = self._nowcast(
-                    snapshot, snapshot.series(location), settled[location]
-                )
+                found[location] = self._nowcast(snapshot, series, settled[location], dropped)
             except Skip as skip:
                 found[location] = skip
-        return Forecast(found)
+        return Forecast(found, diagnostics=dropped.diagnostics)
 
-    def _nowcast(self, snapshot: Snapshot, series: Series, settled: Vector) -> Distribution:
+    def _nowcast(
+        self, snapshot: Snapshot, series: Series, settled: Vector, dropped: DroppedInputs
+    ) -> Distribution:
         columns = self._searches(snapshot, series) + [
-            _Column(series.features[name], self.default_deceptiveness)
+            _Column(name, series.features[name], self.default_deceptiveness)
             for name in self.extra_features
         ]
+        dropped.add("late", series.location, (c.name for c in columns if np.isnan(c.values[-1])))
         columns = [column for column in columns if np.isfinite(column.values[-1])]
         if not columns:
             raise Skip("no recent search volume or extra feature was known for it")
-        for lag in range(self.target_lags):
-            earlier = np.r_[np.full(lag, np.nan), series.history][: len(series.history)]
-            columns.append(_Column(earlier, _OWN_DECEPTIVENESS))
-        x = np.column_stack([column.values for column in columns])
+        lags = (np.r_[np.full(lag, np.nan), series.history] for lag in range(self.target_lags))
+        x = np.column_stack(
+            [*(c.values for c in columns), *(v[: len(series.history)] for v in lags)]
+        )
         kappa = solver.kappas(np.array([column.deceptiveness for column in columns]), self.penalty)
-        moments = [self._regress(x, settled[: len(x)], kappa, step) for step in series.steps]
+        moments = []
+        for step in series.steps:
+            rows = self._training_rows(x, settled[: len(x)], step)
+            is_kept = (np.isfinite(x[rows]).mean(axis=0) >= _LEAST_KNOWN) & np.isfinite(x[-1])
+            is_long = is_kept[: len(columns)]
+            dropped.add("short", series.location, (c.name for c in compress(columns, ~is_long)))
+            if not is_long.any():
+                raise Skip("its search volume and extra features are too short to train on")
+            inputs = x[np.r_[rows, -1]][:, is_kept]
+            moments.append(
+                _regress(inputs, settled[rows + step], _with_lags(kappa[is_long], inputs))
+            )
         return Normal(*np.transpose(moments))
 
     def _searches(self, snapshot: Snapshot, series: Series) -> list[_Column]:
@@ -87,30 +102,15 @@ class Gridge(Model):
         every = searches.at(series.calendar.dates[: series.targets.max() + 1])
         priors = searches.deceptiveness(self.deceptiveness, self.default_deceptiveness)
         n_weeks, columns = len(series.history), []
-        for place, values, prior in zip(searches.locations, every, priors, strict=True):
+        for name, place, values, prior in zip(
+            searches.names, searches.locations, every, priors, strict=True
+        ):
             known = np.flatnonzero(np.isfinite(values[: series.reference_week + 1]))
-            if place in places and len(known) and known[-1] >= n_weeks - 1 - self.max_gap_weeks:
-                aligned = np.r_[np.full(n_weeks, np.nan), values[: known[-1] + 1]][-n_weeks:]
-                columns.append(_Column(aligned, prior))
+            is_recent = len(known) and known[-1] >= n_weeks - 1 - self.max_gap_weeks
+            aligned = np.r_[np.full(n_weeks, np.nan), values[: known[-1] + 1 if is_recent else 0]]
+            if place in places:
+                columns.append(_Column(name, aligned[-n_weeks:], prior))
         return columns
-
-    def _regress(self, x: Matrix, settled: Vector, kappa: Vector, step: int) -> tuple[float, float]:
-        """The mean and standard deviation `step` weeks after the last row."""
-        rows = self._training_rows(x, settled, step)
-        is_kept = (np.isfinite(x[rows]).mean(axis=0) >= _LEAST_KNOWN) & np.isfinite(x[-1])
-        if not is_kept[: len(is_kept) - self.target_lags].any():
-            raise Skip("its search volume and extra features are too short to train on")
-        inputs, y, kappa = x[np.r_[rows, -1]][:, is_kept], settled[rows + step], kappa[is_kept]
-        spread = np.nanstd(inputs[:-1], axis=0)
-        z = np.nan_to_num(
-            (inputs - np.nanmean(inputs[:-1], axis=0)) / np.where(spread > 0, spread, np.inf)
-        )
-        best, held_out = solver.cross_validate(z[:-1], y, kappa, _MIDDLE_BIAS * y.std())
-        beta, intercept = solver.solve(z[:-1], y, kappa, np.array([best]))
-        mean = float(z[-1] @ beta[:, 0] + intercept[0])
-        # Errors grow with the level.
-        sizes = np.abs(np.r_[held_out, mean]) + np.abs(y).mean() / 4 + np.finfo(float).tiny
-        return mean, sizes[-1] * np.sqrt(np.mean(((y - held_out) / sizes[:-1]) ** 2))
 
     def _training_rows(self, x: Matrix, settled: Vector, step: int) -> Indices:
         has_inputs = np.isfinite(x[:, : x.shape[1] - self.target_lags]).sum(axis=1) > 0
@@ -118,6 +118,26 @@ class Gridge(Model):
         if is_usable.sum() < _MIN_WEEKS:
             raise Skip(f"it has fewer than {_MIN_WEEKS} weeks to train on")
         return np.flatnonzero(is_usable)[-self.train_weeks :]
+
+
+def _with_lags(kappa: Vector, inputs: Matrix) -> Vector:
+    """The signal's own past is trusted like the best query, so that equal priors give ridge."""
+    lags = np.full(inputs.shape[1] - len(kappa), kappa.min())
+    return np.r_[kappa, lags] / kappa.max()
+
+
+def _regress(inputs: Matrix, y: Vector, kappa: Vector) -> tuple[float, float]:
+    """The mean and standard deviation for the last row of `inputs`, trained on the others."""
+    spread = np.nanstd(inputs[:-1], axis=0)
+    z = np.nan_to_num(
+        (inputs - np.nanmean(inputs[:-1], axis=0)) / np.where(spread > 0, spread, np.inf)
+    )
+    best, held_out = solver.cross_validate(z[:-1], y, kappa, _MIDDLE_BIAS * y.std())
+    beta, intercept = solver.solve(z[:-1], y, kappa, np.array([best]))
+    mean = float(z[-1] @ beta[:, 0] + intercept[0])
+    # Errors grow with the level.
+    sizes = np.abs(np.r_[held_out, mean]) + np.abs(y).mean() / 4 + np.finfo(float).tiny
+    return mean, sizes[-1] * np.sqrt(np.mean(((y - held_out) / sizes[:-1]) ** 2))
 
 
 class Ridge(Gridge):

@@ -52,7 +52,7 @@ def _target_data(source: Source) -> None:
     _time_series(source)
     with source.fetching(_name(layout.ADMISSIONS)):
         source.add(_file(source, layout.ADMISSIONS, _NEWEST_COLUMNS), "reports")
-    if not any(taken.is_usable for taken in source.taken):
+    if not any("flu_admissions" in taken.signals for taken in source.taken):
         faults = " ".join(taken.fault for taken in source.taken)
         raise FluhouseError(f"Neither of the hub's files of admissions can be used. {faults}")
     with source.fetching(_name(layout.VISITS)), suppress(NotFound):
@@ -68,7 +68,8 @@ def _time_series(source: Source) -> None:
     with source.fetching(name):
         check = table_with("as_of target observation")
         if (content := source.client.get_if_changed(url, check)) is None:
-            source.taken.append(Taken(is_usable=True))
+            held = source.stored("reports", name).select("signal").unique().collect()["signal"]
+            source.taken.append(Taken(is_usable=True, signals=frozenset(held)))
         elif not (
             (taken := source.add(InputFile(name, content), "reports")).is_usable
             and taken.is_settled
@@ -115,8 +116,6 @@ def _forecasts(source: Source, team: str, rounds: list[date]) -> None:
             return
     if days and not newest and len(source.taken) == n_asked:
         cause = f"The hub has no forecast by {team}. Check the name and its capitals."
-        if source.wanted.names:
-            raise FluhouseError(cause)
         source.loader.result.warnings.append(cause)
 
 

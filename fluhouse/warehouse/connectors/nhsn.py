@@ -25,7 +25,10 @@ def fetch(source: Source) -> None:
     # The one that reaches further, or else the other. If both reach one week, Friday's is later.
     for name in sorted(tables, key=lambda name: _newest_week(tables[name]), reverse=True):
         content = tables[name].sort(pl.all()).write_csv().encode()
-        if source.add(InputFile(f"nhsn/{name}.csv", content), "reports").is_usable:
+        if (
+            "flu_admissions"
+            in source.add(InputFile(f"nhsn/{name}.csv", content), "reports").signals
+        ):
             return
 
 

@@ -17,13 +17,14 @@ from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.hub import git_history, layout
 from fluhouse.warehouse.hub.seen_files import SeenFiles, version_of
 from fluhouse.warehouse.loader import Loader, Reading, Taken
-from fluhouse.warehouse.readers import subjects
+from fluhouse.warehouse.readers import faults, subjects
 from fluhouse.warehouse.readers.format import Options
 from fluhouse.warehouse.readers.hub_forecasts import model_in_name
 from fluhouse.warehouse.readers.unpacking import InputFile, expand, is_hidden, read_file
 
 # A killed load loses at most this much work, and holds no more than this in memory.
 _COMMIT_SECONDS, _COMMIT_ROWS = 30, 2_000_000
+_CUT_SHORT = "it is cut short"
 _READERS = min(os.cpu_count() or 1, 4)
 # A model's folder may also hold its licence or description.
 _SUBMISSIONS = (".csv", ".tsv", ".parquet", ".pqt", ".arrow", ".gz", ".zip", ".xlsx")
@@ -137,8 +138,12 @@ class Checkout:
     def _load_commit(self, name: str, commit: str, shown: str, options: Options) -> Taken:
         try:
             content = git_history.content(self._hub, commit, name)
+            if not content.endswith(b"\n") and git_history.ended_its_line(self._hub, commit, name):
+                raise FluhouseError(_CUT_SHORT)
         except FluhouseError as error:
-            return replace(self._loader.leave_out(shown, str(error)), is_settled=False)
+            return replace(
+                self._loader.leave_out(shown, str(error)), is_settled=str(error) == _CUT_SHORT
+            )
         return self._loader.add_sound_part(InputFile(shown, content), options, "reports")
 
     def _load_file(self, path: Path, options: Options, table: str) -> Taken:
@@ -146,7 +151,21 @@ class Checkout:
             file = read_file(path, self._name(path))
         except FluhouseError as error:
             return self._loader.leave_out(self._name(path), str(error))
-        return self._loader.add_sound_part(file, options, table)
+        if table != "reports" or not self._is_cut_short(path):
+            return self._loader.add_sound_part(file, options, table)
+        whole_lines = replace(file, content=file.content[: file.content.rfind(b"\n") + 1])
+        if isinstance(reading := self._loader.read(whole_lines, options), tuple):
+            line = file.content.count(b"\n") + 1
+            reading[1].left_out.append(faults.left_out(_CUT_SHORT, line=line, n_rows=1))
+        return self._loader.add_sound_part(whole_lines, options, table, reading)
+
+    def _is_cut_short(self, path: Path) -> bool:
+        """Whether its last line is unfinished, though the hub's other data ends its lines."""
+        paths = (self._hub / name for name in (*layout.NEWEST_DATA, *layout.TIME_SERIES))
+        ends = {
+            each: _ends_its_line(each) for each in paths if each.suffix == ".csv" and each.is_file()
+        }
+        return not ends.get(path, True) and any(ends.values())
 
     def _load_time_series(self, path: Path) -> None:
         """Only its new rows are stored, so it is read again once a load has been set aside."""
@@ -186,13 +205,15 @@ class Checkout:
             yield from (future.result() for future in waiting)
 
     def _read_submission(self, path: Path) -> tuple[InputFile, Reading]:
-        """A file is its folder's model's, unless its name says that it is another's."""
+        """A file's name may stray from its folder's model in case and punctuation."""
         file, model = InputFile(self._name(path), b""), self._model_of(path)
         try:
             named = model_in_name(file)
             if model is None:
                 raise FluhouseError("it lies in no model's folder")
-            if named and _letters(named) != _letters(model):
+            if named is None:
+                raise FluhouseError(f"it is not named like 2024-01-06-{model}.csv")
+            if _letters(named) != _letters(model):
                 raise FluhouseError(f"its name says {named}, and its folder {model}")
             members = list(expand(read_file(path, file.name)))
             if len(members) != 1:
@@ -257,6 +278,12 @@ class Checkout:
         self._loader.commit()
         self._seen.save()
         self._committed_at = time.monotonic()
+
+
+def _ends_its_line(path: Path) -> bool:
+    with path.open("rb") as file:
+        file.seek(max(path.stat().st_size - 1, 0))
+        return file.read() == b"\n"
 
 
 def _letters(name: str) -> str:

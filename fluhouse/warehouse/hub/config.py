@@ -29,12 +29,8 @@ class Choices(BaseModel):
         return [str(choice) for choice in self.required or ()]
 
     @property
-    def every(self) -> list[str | int | float]:
-        return [*(self.required or ()), *(self.optional or ())]
-
-    @property
     def allowed(self) -> list[str]:
-        return list(map(str, self.every))
+        return [*self.needed, *map(str, self.optional or ())]
 
 
 class Samples(BaseModel):

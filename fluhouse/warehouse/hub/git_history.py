@@ -38,6 +38,14 @@ def content(hub: Path, commit: str, name: str) -> bytes:
     return _git(hub, "cat-file", "blob", f"{commit}:{name}")
 
 
+def ended_its_line(hub: Path, commit: str, name: str) -> bool:
+    """Whether the file did before this commit."""
+    try:
+        return content(hub, f"{commit}^", name).endswith(b"\n")
+    except FluhouseError:
+        return False
+
+
 def _git(hub: Path, *arguments: str) -> bytes:
     try:
         ran = subprocess.run(["git", "-C", hub, *arguments], capture_output=True, check=True)

@@ -30,7 +30,9 @@ def problems(text: str, hub: Hub, populations: Mapping[str, int]) -> list[str]:
         return [f"Its columns must be {', '.join(COLUMNS)}, and {wrong[0]} differs."]
     if rows.is_empty():
         return ["It holds nothing that the hub takes."]
-    rows = rows.with_columns(
+    # The hub reads a level as a number, so 0.50 is 0.5.
+    level = pl.when(_TYPE == "quantile").then(_ID.cast(pl.Float64, strict=False).cast(pl.String))
+    rows = rows.with_columns(output_type_id=pl.coalesce(level, _ID)).with_columns(
         _VALUE.cast(pl.Float64, strict=False),
         # Stands for the set of tasks that a sample covers.
         extent=pl.struct(TASK).hash().sum().over("target", _TYPE, _ID),
@@ -142,12 +144,9 @@ def _task_checks(task: ModelTask) -> Checks:
 def _output_checks(output_type: OutputType) -> Checks:
     ids, values = output_type.output_type_id, output_type.value
     if ids.allowed:
-        # The hub reads a level as a number, so 0.50 is 0.5.
-        given = pl.coalesce(_ID.cast(pl.Float64, strict=False).cast(pl.String), _ID)
-        given = given if all(isinstance(each, float) for each in ids.every) else _ID
-        yield ~given.is_in(ids.allowed).fill_null(False), "the hub has no such level or category"
+        yield ~_ID.is_in(ids.allowed).fill_null(False), "the hub has no such level or category"
         yield (
-            given.is_in(ids.needed).sum().over(TASK) < len(ids.needed),
+            _ID.is_in(ids.needed).sum().over(TASK) < len(ids.needed),
             "a level or category is missing",
         )
     if samples := output_type.output_type_id_params:

@@ -2,7 +2,9 @@ select
     printf('%s, against %s', evaluation_set, sets.reference_model) as title,
     board.model_id as model,
     board.basis || case when board.has_assumed_inputs then '*' else '' end as basis,
+    board.is_ranked,
     board.n_forecasts as n,
+    printf('%d%%', cast(floor(100 * board.task_share + 1e-9) as integer)) as tasks,
     cast(board.wis as decimal(38, 3)) as wis,
     cast(board.relative_wis as decimal(38, 3)) as rel_wis,
     cast(board.relative_wis_log as decimal(38, 3)) as rel_wis_log,
@@ -15,6 +17,7 @@ where sets.signal = $signal and sets.first_date <= $last and sets.last_date >= $
 order by
     sets.is_configured,
     evaluation_set,
+    not board.is_ranked,
     -- Forecasts that saw settled values had it easier, so they come apart and last.
     coalesce(list_position(['assumed', 'final'], board.basis), 0),
     board.relative_wis,

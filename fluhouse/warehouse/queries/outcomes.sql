@@ -6,6 +6,7 @@ with by_location as (
         locations.status = 'forecast' and locations.gap_weeks > 0 as is_late,
         locations.location,
         count(*) as n_rounds,
+        bool_or(locations.is_what_if) as is_what_if,
         max(locations.last_observed) as last_observed,
         list_distinct(flatten(list(runs.notes))) as notes
     from prediction_locations as locations
@@ -25,6 +26,7 @@ select
     status,
     reason,
     is_late,
+    bool_or(is_what_if) as is_what_if,
     list(location order by n_rounds desc, location asc) as locations,
     list(n_rounds order by n_rounds desc, location asc) as rounds_each,
     max(last_observed) as last_observed,

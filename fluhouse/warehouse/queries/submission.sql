@@ -1,33 +1,37 @@
 select
-    forecasts.reference_date,
-    forecasts.target,
-    forecasts.horizon,
-    forecasts.target_end_date,
+    keys.reference_date,
+    keys.target,
+    keys.horizon,
+    keys.target_end_date,
     coalesce(locations.fips, location) as location,
-    forecasts.output_type,
-    forecasts.output_type_id,
-    forecasts.value,
+    outputs.output_type,
+    outputs.output_type_id,
+    outputs.value,
     location as our_location,
     run_id,
     runs.gap_weeks,
     runs.basis,
-    runs.is_newest,
-    runs.is_exported,
+    runs.is_what_if,
+    coalesce(superseded.is_current, true) as is_current,
+    runs.is_exported and keys.is_shown as is_exported,
     settings.parameters
-from prediction_history as forecasts
+from internal.int_forecast_keys as keys
+inner join internal.int_forecast_values as outputs using (forecast_id)
 inner join prediction_locations as runs using (run_id, location)
 inner join prediction_runs as settings using (run_id)
 inner join locations using (location)
+left join internal.int_superseded as superseded using (forecast_id)
 where
-    runs.signal = $signal
-    and runs.model_id = $model_id
-    and runs.reference_date = $reference_date
-    and runs.basis in ('vintage', 'assumed')
-    and (runs.is_newest or runs.is_exported)
+    keys.signal = $signal
+    and keys.model_id = $model_id
+    and keys.reference_date = $reference_date
+    and keys.basis in ('vintage', 'assumed')
+    and outputs.output_type != 'component'
+    and (coalesce(superseded.is_current, true) or (runs.is_exported and keys.is_shown))
 order by
-    forecasts.target,
-    forecasts.output_type,
+    keys.target,
+    outputs.output_type,
     our_location,
-    forecasts.horizon,
-    try_cast(forecasts.output_type_id as double),
-    forecasts.output_type_id
+    keys.horizon,
+    try_cast(outputs.output_type_id as double),
+    outputs.output_type_id

@@ -2,6 +2,9 @@
 
 from dataclasses import replace
 
+import polars as pl
+
+from fluhouse.errors import FluhouseError
 from fluhouse.warehouse.readers import (
     admissions,
     cdc_tables,
@@ -42,12 +45,26 @@ FORMATS: tuple[Format, ...] = (
 
 def read(file: InputFile, options: Options) -> tuple[Format, Parsed] | None:
     """None if the file is in no format that we know."""
+    try:
+        return _read(file, options)
+    except pl.exceptions.PolarsError as error:
+        # Parquet has types, such as durations, that no column of ours can be.
+        cause = str(error).partition("\n")[0]
+        raise FluhouseError(
+            f"{file.name} has a column that cannot be read ({cause}). Save it as text, numbers "
+            "and dates."
+        ) from None
+
+
+def _read(file: InputFile, options: Options) -> tuple[Format, Parsed] | None:
     found = parse(file, FORMATS, options)
     if found is None and wide.is_expected(file, options):
         found = parse(file, [wide.ANY_DATED_TABLE], options)
     if found is None:
         return None
     file_format, table = found.format, found.table
+    if not len(table):
+        return file_format, Parsed("reports", pl.DataFrame(), left_out=found.left_out)
     parsed = sound_part(
         table, options, lambda rows: file_format.read(rows, options), file_format.forecast_key
     )

@@ -19,6 +19,10 @@ _FLU = list(SIGNALS.values())
 _FLUSIGHT_NAMES = re.compile(
     r"(?i)target.hospital.admissions|target.ed.visits.prop|truth.incident.hospitalizations"
 )
+_PLAIN_NAME = re.compile(
+    r"(?i)([\W\d_]|target|truth|hosp[a-z]*|admissions|weekly|data|download|file|latest|copy)*"
+)
+_STRATUM = re.compile(r"age(_.*)?|sex|race(_.*)?|subtype")
 
 
 def read_time_series(table: Table, options: Options) -> Parsed:
@@ -38,20 +42,28 @@ def read_time_series(table: Table, options: Options) -> Parsed:
         value=known.count("observation") if is_known.any() else known.number("observation"),
     )
     if "as_of" in table:
-        parsed = _dated_by_the_hub(known, rows, options)
+        parsed = _dated_by_the_hub(known, rows, options, "target_end_date")
     else:
         parsed = as_reports(known, rows, options)
     return parsed.skipped(len(table) - len(known), f"targets that we do not know, such as {others}")
 
 
-def _dated_by_the_hub(table: Table, rows: pl.DataFrame, options: Options) -> Parsed:
+def _dated_by_the_hub(
+    table: Table, rows: pl.DataFrame, options: Options, date_column: str
+) -> Parsed:
     """FluSight's `as_of` is not the day of the release, and the rows say where that is so."""
     rows = rows.with_columns(released_on=table.day("as_of"))
     released_on = pl.col("released_on")
     lag = (released_on - pl.col("date").max().over("released_on")).dt.total_days()
     # The hub's early `as_of` is the Saturday that ends the newest week. No real release is that
     # quick, and believing it would show every model four days of the future.
-    is_early = (lag == 0) & pl.col("signal").is_in(list(OBSERVED.values()))
+    # A snapshot stays early when its newest week has been left out for a fault.
+    as_of, week = (table.all_cells[name].cast(pl.String) for name in ("as_of", date_column))
+    same_day = (
+        table.cells["as_of"].cast(pl.String).is_in(as_of.filter(as_of == week).unique().implode())
+    )
+    was_early = pl.lit(same_day) & (lag > 0) & pl.lit(options.is_from_others)
+    is_early = ((lag == 0) | was_early) & pl.col("signal").is_in(list(OBSERVED.values()))
     # Its later one is the Wednesday after, whenever the release really came.
     is_by_rule = is_early | ((lag == _SATURDAY_TO_WEDNESDAY) & pl.col("signal").is_in(_FLU))
     is_nominal = is_by_rule if options.is_from_others else is_early | is_by_rule.all()
@@ -78,7 +90,7 @@ def read_newest(table: Table, options: Options) -> Parsed:
         value=table.measurement("value", signal),
     )
     if "as_of" in table:
-        return _dated_by_the_hub(table, rows, options)
+        return _dated_by_the_hub(table, rows, options, "date")
     parsed = as_reports(table, rows, options)
     if options.as_of and options.as_of == dates.max() and not options.is_from_history:
         parsed.notes.append(
@@ -91,19 +103,25 @@ def read_newest(table: Table, options: Options) -> Parsed:
 def _signal_of_newest(table: Table, options: Options) -> str:
     """The hubs give admissions and visits, of three diseases, the same four columns."""
     diseases, measures = subjects.diseases(table, options), subjects.measures(table)
-    if not diseases and (_FLUSIGHT_NAMES.search(table.file.stem) or "weekly_rate" in table):
+    # Of the hubs, only FluSight's files have a rate, but another file may have one too.
+    is_renamed = "weekly_rate" in table and _PLAIN_NAME.fullmatch(table.file.stem)
+    if not diseases and (_FLUSIGHT_NAMES.search(table.file.stem) or is_renamed):
         diseases = {"flu"}
-    values = table.present("value").str.replace(",", ".").cast(pl.Float64, strict=False)
-    positive = values.filter(values > 0)
-    if 2 * (positive < 1).sum() > len(positive):
-        possible = {"ed_share"}
-    else:
-        possible = {"admissions"} if len(positive) else {"admissions", "ed_share"}
+    if strata := [name for name in table.cells.columns if _STRATUM.fullmatch(name)]:
+        raise subjects.undecided(table, f"is by {strata[0]}, so it may not cover everyone", "NAME")
+    values = table.present("value").str.replace(r",(\d{3})\b", "$1").str.replace(",", ".")
+    positive = (numbers := values.cast(pl.Float64, strict=False)).filter(numbers > 0)
+    possible = {"ed_share"} if 2 * (positive < 1).sum() >= len(positive) else set()
+    # A point before three digits may mark thousands, which `count` asks about.
+    is_whole = (positive == positive.round()) | values.filter(numbers > 0).str.contains(
+        r"^[1-9]\d*\.\d{3}$"
+    )
+    possible |= {"admissions"} if 2 * is_whole.sum() >= len(positive) else set()
     if not measures and "weekly_rate" in table:
         measures = {"admissions"}
     if "other" not in measures:
         measures = measures & possible or measures
-    example = f"{min(diseases or {'flu'})}_{min(possible)}"
+    example = f"{min(diseases or {'flu'})}_{min(possible, default='admissions')}"
     if len(diseases) != 1:
         raise subjects.undecided(table, "may hold flu, COVID-19 or RSV", example)
     if len(measures) != 1 or measures == {"other"}:
@@ -123,7 +141,7 @@ def read_daily(table: Table, options: Options) -> Parsed:
     if not options.signal and dates.n_unique() > 1 and dates.dt.weekday().n_unique() == 1:
         raise subjects.undecided(table, "is weekly, in the layout of daily admissions", "NAME")
     rows = table.rows(
-        signal=f"{min(diseases)}_admissions_daily",
+        signal=options.signal or f"{min(diseases)}_admissions_daily",
         location=table.location("state"),
         date=dates,
         value=table.count("admissions"),

@@ -99,9 +99,9 @@ def read_network(table: Table, options: Options) -> Parsed:
     is_network = table.keyword("catchment") == "entire network"
     # EIP and IHSP are halves of the network, and each has an "Entire Network" of its own.
     keep = (~is_network | ~networks.is_in(["eip", "ihsp"])) & _is_everyone(table)
-    overall = table.where(keep)
+    overall = _some(table, keep)
     rows = overall.rows(
-        signal=options.signal or _RATES[named.pop()],
+        signal=_RATES[min(named)] if len(named) == 1 else options.signal,
         location=overall.location("catchment", allow_new=True).set(is_network.filter(keep), "US"),
         date=year_and_week_ends(_with_mmwr_year(overall), "mmwr_year", "mmwr_week"),
         value=overall.number("weekly_rate"),
@@ -133,7 +133,7 @@ def read_resp_net(table: Table, options: Options) -> Parsed:
     keep = networks.is_in(list(signals)) & _is_everyone(table)
     if "type" in table:
         keep &= table.keyword("type").str.contains("unadjusted|crude|observed")
-    overall = table.where(keep)
+    overall = _some(table, keep)
     if "week_ending_date" in table:
         dates = ending_saturday(overall.day("week_ending_date", usual_order="mdy"))
     else:
@@ -148,6 +148,15 @@ def read_resp_net(table: Table, options: Options) -> Parsed:
     return as_reports(overall, rows, options).skipped(
         len(table) - len(overall), "strata, adjusted rates, or the networks combined"
     )
+
+
+def _some(table: Table, keep: pl.Series) -> Table:
+    if not keep.any():
+        raise FluhouseError(
+            f"{table.file.name} has no crude rate of one network for everyone. Download the rows "
+            "whose age, sex and race are Overall."
+        )
+    return table.where(keep)
 
 
 def _is_everyone(table: Table) -> pl.Series:

@@ -12,7 +12,7 @@ _TIME = re.compile(r"[T ]\d{1,2}:\d{2}.*$")
 _YEAR_LAST = re.compile(r"(\d{1,2})[/.-](\d{1,2})[/.-](\d{4}|\d{2})")
 # A spreadsheet's count of days, which a cell shows once it has lost its format.
 _SERIAL, _SERIAL_ZERO = re.compile(r"[3-5][0-9]{4}([.,][0-9]+)?"), date(1899, 12, 30)
-_UNAMBIGUOUS = ("%Y %m %d", "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y")
+_UNAMBIGUOUS = ("%Y %m %d", "%Y %b %d", "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y")
 
 
 def parse_date(text: str, order: DateOrder | None) -> date | None:

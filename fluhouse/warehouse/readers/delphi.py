@@ -6,6 +6,7 @@ from functools import partial
 import polars as pl
 
 from fluhouse.errors import FluhouseError
+from fluhouse.warehouse.hub.targets import OBSERVED
 from fluhouse.warehouse.readers.format import Format, Options, Parsed
 from fluhouse.warehouse.readers.reports import as_reports
 from fluhouse.warehouse.readers.sound_part import each_signal
@@ -90,14 +91,16 @@ def read_covidcast(table: Table, options: Options) -> Parsed:
     own = table.keyword("source") + "_" + names if "source" in table else names
     ours = names.replace({name: ours for name, (ours, _) in _SIGNALS.items()})
     signals = ours.zip_with(is_ours, own.str.replace_all(r"\W+", "_"))
-    values = (table.number("value") * _factors(names)).round(10)
+    are_counts = all(map(options.is_count, signals.unique()))
+    values = table.count("value") if are_counts else table.number("value")
+    values = (values * _factors(names)).round(10)
     return _versions(table, options, signals, values)
 
 
 def read_epi_archive(table: Table, options: Options) -> Parsed:
     """Each column of numbers is a signal. One that is called `value` takes the file's name."""
     columns = [name for name in table.cells.columns if not _NO_MEASUREMENTS.fullmatch(name)]
-    columns = [name for name in columns if "\n" not in name]
+    columns = [name for name in columns if "\n" not in name and _has_numbers(table, name)]
     if options.signal in columns:
         columns = [options.signal]
     if not columns or (options.signal and len(columns) > 1):
@@ -106,6 +109,11 @@ def read_epi_archive(table: Table, options: Options) -> Parsed:
             "--signal picks one of them or renames the only one."
         )
     return each_signal(table, options, (partial(_archived, name, options) for name in columns))
+
+
+def _has_numbers(table: Table, column: str) -> bool:
+    texts = table.present(column).drop_nulls()
+    return texts.is_empty() or texts.str.contains(r"^[+-]?[\d.,\s]+(e[+-]?\d+)?$").any()
 
 
 def _archived(column: str, options: Options, table: Table) -> Parsed:
@@ -117,14 +125,17 @@ def _archived(column: str, options: Options, table: Table) -> Parsed:
     elif column not in _ONLY_IN_THE_ARCHIVE:
         name, factor = _SIGNALS.get(column, (column, 1.0))
     signals = pl.repeat(options.signal or name, len(table), dtype=pl.String, eager=True)
-    values = (table.number(column) * factor).round(10) if factor != 1 else table.number(column)
+    values = table.measurement(column, options.signal or name)
+    values = (values * factor).round(10) if factor != 1 else values
     return _versions(table, options, signals, values).noting(*notes)
 
 
 def _versions(table: Table, options: Options, signals: pl.Series, values: pl.Series) -> Parsed:
     """Delphi numbers a week or dates it by its Sunday, and does the same with a weekly issue."""
     is_weekly = _is_weekly(table, options, signals)
-    rows = table.rows(signal=signals, location=_locations(table), value=values)
+    are_iso_weeks = is_weekly and "time_type" not in table and not are_numbered(table, "time_value")
+    are_iso_weeks &= not all(name in options.signals for name in signals.unique())
+    rows = table.rows(signal=signals, location=_locations(table, are_iso_weeks), value=values)
     if is_weekly and are_numbered(table, "time_value"):
         rows = rows.with_columns(date=week_ends(table, "time_value"))
     else:
@@ -139,7 +150,15 @@ def _versions(table: Table, options: Options, signals: pl.Series, values: pl.Ser
         is_by_week = is_weekly and bool((released_on.dt.weekday() == 7).all())
     if is_by_week:
         released_on = ending_saturday(released_on)
-    parsed = as_reports(table, rows.with_columns(released_on=released_on), options)
+    # As in the hub's time series: no week's admissions or visits are known on its last day.
+    day, rows = pl.col("released_on"), rows.with_columns(released_on=released_on)
+    is_early = (day == pl.col("date")) & pl.col("signal").is_in(list(OBSERVED.values()))
+    wednesday = pl.when(is_early).then(day + pl.duration(days=4)).otherwise(day)
+    parsed = as_reports(table, rows.with_columns(released_on=wednesday), options)
+    if len(rows.filter(is_early)):
+        parsed.notes.append(
+            "A version dated on its week's last day counts from the Wednesday after."
+        )
     if is_by_week:
         parsed.notes.append("Its issues are weeks, so each counts as released on its last day.")
     return parsed
@@ -152,6 +171,9 @@ def _is_weekly(table: Table, options: Options, signals: pl.Series) -> bool:
         return bool(is_week.any())
     if are_numbered(table, "time_value"):
         return True
+    if options.places not in (None, "us"):
+        # Elsewhere a Sunday ends the week.
+        return False
     days = table.day("time_value")
     names = [options.signal] if options.signal else signals.unique().to_list()
     is_by_saturday = all(
@@ -165,14 +187,16 @@ def _factors(names: pl.Series) -> pl.Series:
     return names.replace_strict(factors, default=1.0, return_dtype=pl.Float64)
 
 
-def _locations(table: Table) -> pl.Series:
+def _locations(table: Table, are_iso_weeks: bool = False) -> pl.Series:
     """A level that we have no codes for gets its own, such as `county:25017`."""
     codes = table.keyword("geo_value").str.replace(r"\.0$", "")
     if "geo_type" not in table:
         is_numbered = codes.str.contains(r"^\d\d?$") & (table.options.places is None)
         message = "'{}' may be a state or an HHS region. Add a `geo_type` column, or --places us."
         table.refuse(is_numbered, message, codes)
-        return table.with_column("geo_value", codes).location("geo_value", allow_new=True)
+        return table.with_column("geo_value", codes).location(
+            "geo_value", allow_new=True, are_iso_weeks=are_iso_weeks
+        )
     levels = table.keyword("geo_type")
     is_ours = levels.is_in(list(_PREFIXES))
     ours = (levels.replace(_PREFIXES) + codes.str.replace(r"^(hhs|cen)", "")).set(~is_ours, "US")

@@ -7,6 +7,7 @@ import polars as pl
 
 from fluhouse.errors import FluhouseError
 from fluhouse.warehouse.hub.targets import OUTPUT_TYPES, RATE_CHANGES, TARGETS
+from fluhouse.warehouse.readers import faults
 from fluhouse.warehouse.readers.dates import parse_date
 from fluhouse.warehouse.readers.forecasts import WEEK, as_forecasts, without_blanks
 from fluhouse.warehouse.readers.format import Format, Options, Parsed
@@ -16,7 +17,7 @@ from fluhouse.warehouse.readers.unpacking import InputFile
 _HUBVERSE_KEY = "model_id reference_date target location horizon output_type"
 _LEGACY_KEY = "model_id forecast_date target location type"
 # With room for stray spaces, and for Parquet's kind of compression.
-_NAME = re.compile(r"\s*(\d{4}-\d\d-\d\d)\s*[-_]\s*(.+?)(\.(gz|gzip|snappy|zstd|brotli|lz4))?\s*")
+_NAME = re.compile(r"\s*(\d{4}-\d\d?-\d\d?)\s*[-_]\s*(.+?)(\.(gz|gzip|snappy|zstd|brotli|lz4))?\s*")
 _KNOWN_OUTPUTS = [
     f"{kind} of {name}" for name, (_, target) in TARGETS.items() for kind in OUTPUT_TYPES[target]
 ]
@@ -43,6 +44,12 @@ def read_hubverse(table: Table, options: Options) -> Parsed:
     parsed = as_forecasts(known, rows.with_columns(made_on=_made_on(known)))
     parsed.left_out += blanks
     others = outputs.filter(~is_known)
+    if options.is_from_others:
+        unknown = table.where(~is_known).rows(output=others).group_by("output", maintain_order=True)
+        for output, line, n_rows in unknown.agg(pl.first("line"), pl.len()).rows():
+            fault = "fluhouse does not know its target and output type"
+            parsed.left_out.append(faults.left_out(fault, line=line, n_rows=n_rows, item=output))
+        return parsed
     return parsed.skipped(len(others), ", ".join(others.unique().sort().head(3)))
 
 

@@ -34,6 +34,8 @@ def doubtful(names: Collection[str], *, are_iso_weeks: bool = False) -> tuple[li
     for shape in _SHAPES:
         alike = [n for n in ours if re.fullmatch(shape, squeezed(n)) and location_code(n) != "US"]
         foreign = [name for name in others if re.fullmatch(shape, squeezed(name))]
+        if shape == _SHAPES[0] and alike:
+            foreign += filter(_is_foreign_code, others)
         if alike and foreign:
             return alike, "the file also has codes that are no US place"
     if others and (georgia := [name for name in ours if squeezed(name) == "georgia"]):
@@ -74,6 +76,16 @@ def _countries(language: str) -> Mapping[str, str]:
 
     territories = Locale.parse(language).territories
     return {squeezed(name): code for code, name in territories.items() if code.isalpha()}
+
+
+def _is_foreign_code(name: str) -> bool:
+    """Such as MEX, or GB-ENG."""
+    from babel.core import get_global
+
+    is_subdivision = re.fullmatch(r"(?!US)[A-Z]{2}-[A-Z\d]{1,3}", name) and not location_code(
+        name[:2]
+    )
+    return bool(is_subdivision) or (name.isalpha() and name in get_global("territory_aliases"))
 
 
 def _is_close(given: str, usual: str) -> bool:

@@ -1,10 +1,13 @@
 """The checks that every file of observations passes, whatever its format."""
 
 import math
+from datetime import timedelta
 
 import polars as pl
 
-from fluhouse.warehouse.readers import faults, places
+from fluhouse.errors import FluhouseError
+from fluhouse.warehouse.clock import eastern_today
+from fluhouse.warehouse.readers import faults, places, subjects
 from fluhouse.warehouse.readers.format import Options, Parsed
 from fluhouse.warehouse.readers.numbers import without_noise
 from fluhouse.warehouse.readers.table import Table
@@ -28,6 +31,7 @@ _ENDS_A_PERIOD = {
 
 def as_reports(table: Table, rows: pl.DataFrame, options: Options) -> Parsed:
     """Check `rows`: signal, location, date, value and, if it has them, released_on and issue."""
+    _refuse_relabelling(table, rows, options)
     rows = _renamed(table, rows, options)
     table.refuse_rows(
         rows.filter(~pl.col("signal").str.contains(SIGNAL_NAME)),
@@ -37,7 +41,11 @@ def as_reports(table: Table, rows: pl.DataFrame, options: Options) -> Parsed:
         rows.filter(signal="ili_plus"),
         "ili_plus is worked out from wili and lab_percent_positive. Give yours another name.",
     )
-    for (_,), own in rows.group_by("signal"):
+    for (signal,), own in rows.group_by("signal"):
+        positive = own.filter(pl.col("value") > 0)
+        if options.is_count(signal) and 2 * (positive["value"] < 1).sum() > len(positive):
+            cause = f"{signal} is a count, and most values are fractions like {{value}}. "
+            table.refuse_rows(positive.filter(pl.col("value") < 1), cause + "Name another signal.")
         refuse_months(table, own["date"], "Give a value for each week, or for each day.")
     check_calendar(table, rows)
     rows = within_bounds(table, rows)
@@ -47,6 +55,10 @@ def as_reports(table: Table, rows: pl.DataFrame, options: Options) -> Parsed:
             "the value for {date} is released on {released_on}, before its period ended. "
             "Correct one of the dates.",
         )
+    if "released_on" in rows.columns and options.is_from_others:
+        # A nominal day may lie a little ahead.
+        is_to_come = pl.col("released_on") > eastern_today() + timedelta(days=4)
+        table.refuse_rows(rows.filter(is_to_come), "its release day {released_on} has not come")
     key = [name for name in rows.columns if name not in ("line", "value")]
     parsed = without_repeats(table, "reports", rows, key)
     return _without_blank_releases(parsed) if options.is_from_others else parsed
@@ -135,6 +147,20 @@ def _without_blank_releases(parsed: Parsed) -> Parsed:
     if len(blank):
         parsed.rows = parsed.rows.remove(is_blank.over(release))
     return parsed
+
+
+def _refuse_relabelling(table: Table, rows: pl.DataFrame, options: Options) -> None:
+    """`--signal` must not turn one of our signals into one of another disease or kind."""
+    known = known_signals()
+    if options.signal not in known or "signal" not in rows.columns:
+        return
+    for name in set(rows["signal"].unique()) & known.keys():
+        named = [subjects.diseases_in(each.replace("net", " ")) for each in (name, options.signal)]
+        if known[name].kind != known[options.signal].kind or (all(named) and named[0] != named[1]):
+            raise FluhouseError(
+                f"{table.file.name} holds {name}, which cannot be {options.signal}. Drop --signal, "
+                "or give a name of your own."
+            )
 
 
 def _renamed(table: Table, rows: pl.DataFrame, options: Options) -> pl.DataFrame:

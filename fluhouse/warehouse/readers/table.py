@@ -32,6 +32,12 @@ class Table:
     is_private: bool = False
     # What was repaired while reading. All parts of one table share them.
     notes: dict[str, str] = field(default_factory=dict)
+    # For a part of a table, the whole.
+    whole: pl.DataFrame | None = None
+
+    @property
+    def all_cells(self) -> pl.DataFrame:
+        return self.cells if self.whole is None else self.whole
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -40,7 +46,7 @@ class Table:
         return column in self.cells
 
     def where(self, keep: pl.Series) -> Self:
-        return replace(self, cells=self.cells.filter(keep))
+        return replace(self, cells=self.cells.filter(keep), whole=self.all_cells)
 
     def with_column(self, name: str, values: pl.Series | pl.Expr) -> Self:
         cells = self.cells.drop(self.twins(name)[1:])
@@ -176,6 +182,16 @@ class Table:
 
     def _us_places(self, column: str) -> pl.Series:
         """The codes, checked against the file's names for them and filled in from those."""
+        if "country" in self and column != "country" and self.options.places is None:
+            codes, countries = self.text(column), self.present("country")
+            ours = [code for code in codes.unique() if location_code(code)]
+            abroad = [
+                name for name in countries.drop_nulls().unique() if location_code(name) != "US"
+            ]
+            message = (
+                f"'{{}}' reads as a US place, and its country is {{}}. {places.SAY_WHICH_PLACES}"
+            )
+            self.refuse(codes.is_in(ours) & countries.is_in(abroad), message, codes, countries)
         if column != "location" or "location_name" not in self:
             return self.text(column)
         # An accent in a name does not spoil its code.

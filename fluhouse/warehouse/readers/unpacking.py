@@ -5,7 +5,7 @@ import io
 import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from typing import IO
 
@@ -22,6 +22,8 @@ class InputFile:
     content: bytes
     # For a workbook's sheet, which we turned into text: the workbook's name.
     workbook: str | None = None
+    # The nearest folders that it lies in.
+    folders: tuple[str, ...] = ()
 
     @property
     def stem(self) -> str:
@@ -49,7 +51,7 @@ def read_file(path: Path, name: str) -> InputFile:
             content = _read(stream, name)
     except OSError as error:
         raise FluhouseError(f"{path} cannot be read: {error.strerror}.") from None
-    return InputFile(name, content)
+    return InputFile(name, content, folders=path.absolute().parts[-4:-1])
 
 
 def expand(file: InputFile, depth: int = 0) -> Iterator[InputFile]:
@@ -60,7 +62,7 @@ def expand(file: InputFile, depth: int = 0) -> Iterator[InputFile]:
         if file.content.startswith(b"\x1f\x8b"):
             with gzip.open(io.BytesIO(file.content)) as unzipped:
                 content = _read(unzipped, file.name)
-            yield from expand(InputFile(file.name, content), depth + 1)
+            yield from expand(replace(file, content=content), depth + 1)
         elif file.content.startswith(b"PK\x03\x04"):
             yield from _members(file, depth)
         elif file.content.startswith(_OLD_WORKBOOK) and file.name.lower().endswith(("xls", "xlsx")):

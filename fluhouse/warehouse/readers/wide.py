@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import timedelta
 
 import polars as pl
 
@@ -25,27 +26,37 @@ _DATES = {
     *("date", "target_end_date", "epiweek", "weekendingdate"),
     *("week_end", "week_ending", "week_ending_date", "week_end_date"),
 }
+_WEEK_STARTS = {"week_start", "week_starting", "week_start_date", "week_beginning"}
+_ABOUT_THE_DATE = {*_DATES, *_WEEK_STARTS, "week", "month", "year", "season", "ispartial"}
 _KEYS = {
     *("location", "location_name", "region", "state", "county", "country", "jurisdiction"),
-    *("geography", "geo_value", "signal", "target", "year", "value", "observation"),
+    *("geography", "geo_value", "signal", "target", "value", "observation"),
 }
 _MEASURE = re.compile(
     r"(.*[\W_])?(cases|deaths|admissions|hospitali[sz]ations|visits|rate|count|total|percent|pct"
-    r"|share|population|specimens|patients|positives?|w?ili)([\W_].*)?"
+    r"|share|population|index|specimens|patients|positives?|w?ili)([\W_].*)?"
 )
-_SEARCH_WORDS = re.compile(r"(?i)trends|search|quer(y|ies)|google|correlate|multitimeline|topic")
+_SEARCH_WORDS = re.compile(
+    r"(?i)(?<![a-z])search|quer(y|ies)|google|correlate|multitimeline|topic|(py|g)trends"
+)
 _HHS_REGION = re.compile(r"(HHS Region \d+) \(.*\)")
 # As R rewrites `flu shot: (Ohio)`.
 _WITH_PLACE_IN_R = re.compile(r"(\S+?)\.\.\.(\S+)\.")
-# Trends writes "<1" for a volume that is not 0 and would round to it.
+# Trends writes "<1", or that in words, for a volume that is not 0 and would round to it.
 _SMALL = "0.5"
 _OVER_100 = r"^\s*(\d{4}|[2-9]\d\d|1[1-9]\d|10[1-9]|[1-9]\d?(,\d{3})+\s*$)"
 
 
 def read_wide(table: Table, options: Options) -> Parsed:
     named = zip(table.cells.columns[1:], map(headers.restored, table.headers), strict=True)
-    (period, _), *others = ((column, header) for column, header in named if header)
-    series = {c: header for c, header in others if "\n" not in c and c != "ispartial"}
+    columns = {column: header for column, header in named if header and "\n" not in column}
+    has_places = any(map(headers.WITH_PLACE.fullmatch, columns.values()))
+    period = next(iter(columns)) if has_places else _date_column(list(columns)) or ""
+    series = {
+        column: header
+        for column, header in columns.items()
+        if column != period and headers.normalised(column) not in _ABOUT_THE_DATE
+    }
     about = f"{table.file.stem} {table.title}"
     if "google correlate" in table.title.casefold() and series:
         left_out = series.pop(next(iter(series)))
@@ -55,22 +66,29 @@ def read_wide(table: Table, options: Options) -> Parsed:
         "united states" in table and re.search(r"(?i)flu.?trends|(?<![a-z])gft", about)
     ):
         return _read_flu_trends(table, options, period, series)
+    if period == "date" and not options.signal:
+        # No flag would help, so this comes before the question of which.
+        weeks.refuse_months(table, table.day(period), EXPORT_DAYS_OR_WEEKS)
     is_googles = "ispartial" in table or any(map(_query_and_place, series.values()))
     if options.signal and not (is_googles or options.kind):
         return _read_places(table, options, period, series)
     if not (is_googles or options.kind):
-        _refuse_if_not_queries(table, series, is_named=bool(_SEARCH_WORDS.search(about)))
+        _refuse_if_not_queries(table, series, period, about)
     return _read_queries(table, options, period, series, "trends")
 
 
-def _refuse_if_not_queries(table: Table, series: dict[str, str], *, is_named: bool) -> None:
+def _refuse_if_not_queries(table: Table, series: dict[str, str], period: str, about: str) -> None:
     names = list(series.values())
     n_places = sum(bool(location_code(name)) or places.is_country(name) for name in names)
     texts = pl.concat(table.cells[column].cast(pl.String) for column in series) if series else None
     is_on_googles_scale = texts is None or not texts.str.contains(_OVER_100).any()
+    # Google scales each download so that its largest value is 100.
+    has_100 = texts is not None and texts.str.contains(r"^\s*100(\.0*)?\s*$").any()
+    is_like_trends = has_100 or period in _PERIODS or "trends" in about.casefold()
+    is_measure = any(map(_MEASURE.fullmatch, [*series, table.file.stem.casefold()]))
     if 2 * n_places >= len(names) > 0:
         cause = "has a column for each place, and does not say what it measures"
-    elif is_named or (is_on_googles_scale and not any(map(_MEASURE.fullmatch, series))):
+    elif _SEARCH_WORDS.search(about) or (is_on_googles_scale and is_like_trends and not is_measure):
         return
     else:
         cause = "may hold search volume, or something else"
@@ -89,23 +107,30 @@ def _read_places(table: Table, options: Options, period: str, series: dict[str, 
             f"{table.file.name} has no column for a place. Save it with the columns signal, "
             "location, date and value, or with one column of values and --location."
         )
-    if period == "epiweek" or (period == "week" and weeks.are_numbered(table, period)):
+    if period == "week" and "year" in table:
+        dates = weeks.year_and_week_ends(table, "year", "week")
+    elif period == "epiweek" or (period == "week" and weeks.are_numbered(table, period)):
         dates = weeks.week_ends(table, period)
     else:
         dates = _dates(table, period, "Give a value for each week, or for each day.")
+        dates += timedelta(days=6 * (headers.normalised(period) in _WEEK_STARTS))
     # The header is the line to blame for a place.
     names = pl.DataFrame({"place": list(series.values())}).with_columns(
         pl.lit(table.title.count("\n") + 1).alias(LINE)
     )
+    # Beside states, a column of another name is more likely something else than a new place.
+    is_open = options.signal not in options.signals or not any(map(location_code, series.values()))
     are_iso_weeks = options.signal not in options.signals and (dates.dt.weekday() == 7).all()
     codes = replace(table, cells=names).location(
-        "place", allow_new=True, are_iso_weeks=are_iso_weeks
+        "place", allow_new=is_open, are_iso_weeks=are_iso_weeks
     )
     rows = pl.concat(
         table.rows(location=code, date=dates, value=table.measurement(column, options.signal))
         for column, code in zip(series, codes, strict=True)
     )
     parsed = as_reports(table, rows, options)
+    if new := [code for code in codes if not (location_code(code) or options.places)]:
+        parsed.notes.append(f"These columns are read as places: {', '.join(new[:10])}.")
     if measures:
         parsed.notes.append(f"Columns that name no place were not read: {', '.join(measures)}.")
     return parsed
@@ -141,7 +166,7 @@ def _volumes(
     if not series:
         raise FluhouseError(f"{table.file.name} has no column of search volume. Add one.")
     every = _dates(table if all_dates is None else all_dates, period, EXPORT_DAYS_OR_WEEKS)
-    small = pl.col(pl.String).str.replace(r"^\s*<\s*1\s*$", _SMALL)
+    small = pl.col(pl.String).str.replace(r"^\s*([<\x{ff1c}]\s*1|1\s*\p{L}+)\s*$", _SMALL)
     numbers, dates = replace(table, cells=table.cells.with_columns(small)), table.day(period)
     rows = pl.concat(
         table.rows(query=query, location=place, date=dates, value=numbers.number(column))
@@ -174,21 +199,35 @@ def _query_and_place(header: str) -> tuple[str, str] | None:
 
 def is_expected(file: InputFile, options: Options) -> bool:
     """Whether a flag or the file's name says enough for a table of just two columns."""
-    return bool(options.kind or options.signal or _SEARCH_WORDS.search(file.stem))
+    return bool(
+        options.kind
+        or options.signal
+        or _SEARCH_WORDS.search(file.stem)
+        or "trends" in file.stem.casefold()
+    )
+
+
+def _date_column(columns: Sequence[str]) -> str | None:
+    """A date is better than the name or the number of a week."""
+    for names in (_DATES - {"epiweek"}, _WEEK_STARTS, {"epiweek", *_PERIODS}):
+        if found := next((name for name in columns if headers.normalised(name) in names), None):
+            return found
+    return None
 
 
 def _is_wide(columns: Sequence[str]) -> bool:
     """`date` and one more column is too little to go by, and a keyed table is something else."""
-    first, *others = [name for name in columns if name] or [""]
-    if others and all(headers.WITH_PLACE.fullmatch(name) for name in others):
+    named = [name for name in columns if name]
+    if len(named) > 1 and all(headers.WITH_PLACE.fullmatch(name) for name in named[1:]):
         return True
-    enough = 1 if first in _PERIODS else 2 if first in _DATES else None
-    return enough is not None and len(others) >= enough and not _KEYS & set(others)
+    period = _date_column(named)
+    enough = 2 if period in _PERIODS else 3
+    return period is not None and len(named) >= enough and not _KEYS & set(named)
 
 
 def _is_dated(columns: Sequence[str]) -> bool:
-    first, *others = [name for name in columns if name] or [""]
-    return bool(others) and first in _DATES and not {"location", "signal"} & set(others)
+    named = [name for name in columns if name]
+    return len(named) > 1 and bool(_date_column(named)) and not {"location", "signal"} & set(named)
 
 
 WIDE_TABLE = Format("search volume", _is_wide, read_wide, has_free_headers=True)

@@ -110,9 +110,10 @@ def test_data_that_the_time_series_lacks_counts_from_today(services, home, fetch
 
 def test_teams_are_fetched_and_a_mistyped_one_is_named(services, home, fetch, post):
     services.hub_files[f"model-output/A-team/{ROUND}-A-team.csv"] = FORECAST
-    for name, message in {"a-team": "no forecast by a-team", "../x": "no model of a hub"}.items():
-        with pytest.raises(FluhouseError, match=message):
-            fetch("flusight", name)
+    with pytest.raises(FluhouseError, match="no model of a hub"):
+        fetch("flusight", "../x")
+    assert "no forecast by a-team" in fetch("flusight", "a-team").warnings[0]
+    assert len(stored(home)) == 3
     fetch("flusight", "A-team")
     assert stored(home, "runs")["model_id"].to_list() == ["A-team"]
     # The team is remembered, and its mistake holds nothing else up.

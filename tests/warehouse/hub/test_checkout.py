@@ -37,14 +37,14 @@ def hub(tmp_path):
     write(
         hub / "target-data" / "time-series.csv",
         "as_of,target,target_end_date,location,observation\n"
-        "2024-01-06,wk inc flu hosp,2024-01-06,US,9",
+        "2024-01-06,wk inc flu hosp,2024-01-06,US,9\n",
     )
     for team in ("A-one", "B-two"):
         write(hub / "model-output" / team / f"2024-01-13-{team}.csv", SUBMISSION)
     git(hub, "init", "--quiet")
     # The second is on the 12th in UTC, but still the 11th in Atlanta.
     for value, at in enumerate(["2024-01-11T15:00", "2024-01-12T02:00", "2024-01-17T15:00"]):
-        commit(hub, layout.ADMISSIONS, f"{NEWEST}{value}", at)
+        commit(hub, layout.ADMISSIONS, f"{NEWEST}{value}\n", at)
     return hub
 
 
@@ -82,7 +82,7 @@ def test_a_shallow_clone_falls_back_on_the_time_series_and_says_so(hub, tmp_path
 
 
 def test_a_malformed_commit_gives_way_to_the_one_before_it(hub, tmp_path):
-    for text, hour in ((f"{NEWEST}3", 15), ("<<<<<<< HEAD", 16)):
+    for text, hour in ((f"{NEWEST}3\n", 15), ("<<<<<<< HEAD\n", 16)):
         commit(hub, layout.ADMISSIONS, text, f"2024-01-24T{hour}:00")
     result = load(home := Home(tmp_path / "home"), [hub], Options())
     assert ("2024-01-24", 3) in released(home)
@@ -119,7 +119,7 @@ def test_bad_files_cost_only_themselves_and_are_summarised(hub, tmp_path):
 def test_after_a_pull_only_what_changed_is_read(hub, tmp_path, monkeypatch):
     load(home := Home(tmp_path / "home"), [hub], Options())
     commit(hub, "model-output/A-one/2024-01-13-A-one.csv", SUBMISSION + "9", "2024-01-18T15:00")
-    commit(hub, layout.ADMISSIONS, f"{NEWEST}3", "2024-01-24T15:00")
+    commit(hub, layout.ADMISSIONS, f"{NEWEST}3\n", "2024-01-24T15:00")
     names, usual = [], readers.read
     monkeypatch.setattr(readers, "read", lambda f, o: names.append(f.name) or usual(f, o))
     assert load(home, [hub], Options()).n_unchanged == 4
@@ -181,3 +181,28 @@ def test_a_part_of_a_hub_or_a_folder_around_it_is_read_as_the_hub(hub, tmp_path,
 def test_an_unknown_team_is_refused(hub, tmp_path):
     with pytest.raises(FluhouseError, match=r"has no model C\. It has A-one, B-two"):
         load(Home(tmp_path / "home"), [hub], Options(model="C"))
+
+
+def test_a_file_that_is_cut_within_its_last_number_gives_way(hub, tmp_path):
+    for text, hour in ((f"{NEWEST}3000\n", 15), (f"{NEWEST}30", 16)):
+        commit(hub, layout.ADMISSIONS, text, f"2024-01-24T{hour}:00")
+    load(home := Home(tmp_path / "home"), [hub], Options())
+    assert ("2024-01-24", 3000) in released(home)
+    shutil.rmtree(hub / ".git")
+    assert "cut short" in load(other := Home(tmp_path / "other"), [hub], Options()).warnings[0]
+    assert released(other) == [("2024-01-10", 9)]
+
+
+def test_one_bad_snapshot_in_a_first_load_is_left_out(tmp_path):
+    lines = (
+        f"2024-02-{day},wk inc flu hosp,2024-01-{week:02d},US,{value}\n"
+        for day, value in (("07", 100), ("14", 100), ("21", 10_000))
+        for week in (6, 13, 20, 27)
+    )
+    text = "as_of,target,target_end_date,location,observation\n" + "".join(lines)
+    load(
+        home := Home(tmp_path / "home"),
+        [write(tmp_path / "hub" / layout.TIME_SERIES[0], text)],
+        Options(),
+    )
+    assert {value for _, value in released(home)} == {100}

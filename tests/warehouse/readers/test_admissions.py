@@ -91,6 +91,11 @@ def test_the_name_the_title_and_the_values_say_what_a_newest_file_is(name, title
         ("flu.csv", 3),
         ("flu-and-covid-admissions.csv", 3),
         ("flu-hospital-deaths.csv", 3),
+        ("flu-hospitalization-rate.csv", 3),
+        ("flu-hospitalizations.csv", 5.8),
+        ("flu-hospitalized-patients.csv", 3),
+        ("parainfluenza-admissions.csv", 3),
+        ("flu-ed-visits-percent.csv", 0.8),
         (ADMISSIONS, 0.03),
         ("target-ed-visits-prop.csv", 3.2),
     ],
@@ -126,3 +131,17 @@ def test_daily_admissions_go_by_the_disease_in_their_name_and_are_not_weekly():
     assert set(read(text + "06,4", "covid.csv").rows["signal"]) == {"covid_admissions_daily"}
     with pytest.raises(FluhouseError, match="is weekly"):
         read(text + "12,4")
+
+
+def test_a_label_beats_the_usual_name_and_a_stratum_is_not_everyone():
+    text = "date,location,location_name,value,{}\n2024-02-03,39,Ohio,3,{}"
+    with_disease = read(text.format("disease", "COVID-19"), ADMISSIONS)
+    assert rows(with_disease, "signal") == [("covid_admissions",)]
+    with pytest.raises(FluhouseError, match="is by age_group"):
+        read(text.format("age_group", "0-4"), ADMISSIONS)
+
+
+@pytest.mark.parametrize("target", ["wk inc covid hosp", "wk inc flu prop ed visits"])
+def test_the_flag_does_not_turn_one_of_our_signals_into_another(target):
+    with pytest.raises(FluhouseError, match="which cannot be flu_admissions"):
+        read(f"{TIME_SERIES}2024-02-08,{target},2024-02-03,39,1", signal="flu_admissions")

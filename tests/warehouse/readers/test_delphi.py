@@ -56,3 +56,10 @@ def test_cdcs_own_new_york_beats_the_one_that_delphi_adds_up():
         ili,2024-02-09,state,ny,nyc_plus_ny_minus_nyc,2024-02-03,4
     """)
     assert rows(parsed, "value") == [(3,)]
+
+
+def test_a_weeks_admissions_are_not_known_on_its_last_day_and_may_have_thousands():
+    parsed = read(
+        COVIDCAST + 'nhsn,confirmed_admissions_flu_ew,nation,us,week,202405,202405,"1,200"'
+    )
+    assert rows(parsed, "released_on", "value") == [("2024-02-07", 1200)]

@@ -96,3 +96,10 @@ def test_quotes_are_no_part_of_a_cell(text):
 def test_a_quoted_delimiter_does_not_make_up_for_a_short_line():
     with pytest.raises(FluhouseError, match="line 2: 3 of 4 fields"):
         read('signal,location,date,value\nx,"a,b",2024-01-13')
+
+
+def test_a_column_of_a_type_that_no_reader_takes_is_refused():
+    rows = pl.read_csv(CLEAN.encode()).with_columns(value=pl.duration(days=1))
+    rows.write_parquet(content := io.BytesIO())
+    with pytest.raises(FluhouseError, match="has a column that cannot be read"):
+        read(content.getvalue())

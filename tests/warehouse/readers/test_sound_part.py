@@ -57,3 +57,16 @@ def test_a_target_that_is_all_missing_withdraws_nothing():
     parsed = read(SERIES + "".join(lines), is_from_others=True)
     assert set(parsed.rows["signal"]) == {"flu_admissions"}
     assert left_out(parsed, "item", "n_rows") == [("flu_ed_share on 2024-01-17", 2)]
+
+
+def test_a_release_from_the_future_is_left_out_and_an_early_one_stays_corrected():
+    lines = [
+        "2024-01-06,2023-12-30,25,1",
+        "2024-01-06,2024-01-06,25,-1",
+        "2049-01-06,2049-01-02,25,1",
+    ]
+    text = "as_of,target_end_date,location,observation,target\n"
+    parsed = read(
+        text + "".join(f"{line},wk inc flu hosp\n" for line in lines), is_from_others=True
+    )
+    assert rows(parsed, "released_on", "value") == [("2024-01-10", 1)]

@@ -55,7 +55,14 @@ def test_an_empty_cutoff_is_kept_and_a_far_one_refused():
 
 @pytest.mark.parametrize(
     ("places", "day"),
-    [(["CA", "GB"], 6), (["24", "59"], 6), (["Georgia", "France"], 6), (["DE", "MT"], 7)],
+    [
+        (["CA", "GB"], 6),
+        (["24", "59"], 6),
+        (["DE", "GB-ENG"], 6),
+        (["CA", "MEX"], 6),
+        (["Georgia", "France"], 6),
+        (["DE", "MT"], 7),
+    ],
 )
 def test_codes_that_may_be_foreign_are_refused_until_a_flag_settles_it(places, day):
     text = HEADER + "".join(f"x,{place},2024-01-0{day},1,2024-01-09\n" for place in places)
@@ -90,3 +97,10 @@ def test_weeks_may_be_numbered():
 def test_a_value_beyond_its_signals_bounds_is_refused_under_any_name(signal, value, cause):
     with pytest.raises(FluhouseError, match=f"line 2: {signal} cannot be .*, which is {cause}"):
         read(f"{HEADER}x,US,2024-01-06,{value},2024-01-09", signal=signal)
+
+
+def test_a_country_column_and_fractions_give_a_mistake_away():
+    with pytest.raises(FluhouseError, match="line 2: 'DE' reads as a US place, and its country is"):
+        read("signal,location,country,date,value\nx,DE,Germany,2024-01-06,1")
+    with pytest.raises(FluhouseError, match="line 2: flu_admissions is a count"):
+        read(f"{HEADER}flu_admissions,US,2024-01-06,0.04,2024-01-10")

@@ -43,8 +43,8 @@ SAMPLES = {
     "rounds": "signal,reference_date,cutoff|wili,2024-01-13,2024-01-16",
     "FluSight time series": "as_of,target,target_end_date,location,observation"
     "|2024-01-17,wk inc flu hosp,2024-01-13,06,45",
-    "FluSight truth": "date,location,location_name,value,weekly_rate"
-    "|2024-01-13,06,California,45,0.1",
+    "FluSight truth": "date,location,location_name,value,measure"
+    "|2024-01-13,06,California,45,flu admissions",
     "Delphi covidcast": "geo_value,signal,time_value,issue,value,geo_type"
     "|ca,smoothed_cli,2024-01-13,2024-01-15,4.5,state",
     "epi_archive": "geo_value,time_value,version,cli|ca,2024-01-13,2024-01-15,4.5",

@@ -13,7 +13,8 @@ VALUES = "\n2024-02-03,5,6\n2024-02-10,7,8"
         "Week,United States,New.York" + VALUES,
         "date,Germany,France" + VALUES,
         "week,cases,deaths" + VALUES,
-        "date,North,South" + VALUES + "00",
+        "date,North,South" + VALUES,
+        "Week,North,South" + VALUES + "00",
     ],
 )
 def test_a_table_that_may_not_be_search_volume_is_refused(text):
@@ -44,3 +45,23 @@ def test_a_column_that_is_no_place_is_not_read_as_one():
 def test_googles_own_export_is_no_signal():
     with pytest.raises(FluhouseError, match="Drop --signal"):
         read("Week,flu: (Ohio),rsv: (Ohio)" + VALUES, signal="x")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "year,week,OH,TX\n2024,5,1,2",
+        "week_start,OH,TX\n2024-01-28,1,2",
+        "OH,season,Week Ending Date,epiweek,TX\n1,2023/24,2024-02-03,202405,2",
+    ],
+)
+def test_the_week_may_be_given_in_other_ways_and_is_no_place(text):
+    assert rows(read(text, signal="flu_admissions"), "location", "date", "value") == [
+        ("OH", "2024-02-03", 1),
+        ("TX", "2024-02-03", 2),
+    ]
+
+
+def test_beside_states_our_signals_take_no_unknown_column():
+    with pytest.raises(FluhouseError, match="'covid' is no US location"):
+        read("date,OH,covid" + VALUES, signal="flu_admissions")

@@ -29,7 +29,7 @@ function byLocation(rows, models) {
 }
 
 function backfillCost(rows) {
-  if (!rows.length) return note("Run `fluhouse backtest` with `--basis final` too, to see this.");
+  if (!rows.length) return note("Run `fluhouse backtest` with `--basis final` too, and all else equal, to see this.");
   return [
     note("How much higher each model's WIS was on the data as known then than on today's values."),
     chart(rows, {
@@ -44,12 +44,27 @@ function backfillCost(rows) {
   ];
 }
 
+function standings(rows) {
+  return table(rows, [
+    ["Model", (row) => row.model + (row.has_assumed_inputs ? " *" : "")],
+    ["Relative WIS", "relative_wis", fixed],
+    ["On logs", "relative_wis_log", fixed],
+    ["WIS", "wis", number],
+    ["Mean error", "mae", number],
+    ["50% held", "coverage_50", percent],
+    ["95% held", "coverage_95", percent],
+    ["Forecasts", "n_forecasts", number],
+    ["Share of tasks", "task_share", percent],
+  ]);
+}
+
 function leaderboard(signal) {
   if (!signal.leaderboard.length) return [note("Nothing is scored yet. `fluhouse backtest` forecasts past rounds.")];
   const controls = element("div.controls");
   const set = menu(controls, "set", distinct(signal.leaderboard, "evaluation_set"));
   const inSet = (rows) => rows.filter((row) => row.evaluation_set === set).map(named);
   const [rows, parts] = [inSet(signal.leaderboard), inSet(signal.breakdown)];
+  const [ranked, apart] = [true, false].map((wanted) => rows.filter((row) => Boolean(row.is_ranked) === wanted));
   const models = distinct(rows, "model");
   const best = models.slice(0, index.colours.length);
   const share = { axis: { format: ".0%", tickCount: 5 }, scale: { domain: [0, 1] } };
@@ -65,16 +80,9 @@ function leaderboard(signal) {
       `WIS is the weighted interval score, in ${signal.unit}. Relative WIS is over that of ${rows[0].reference_model} ` +
       "on the same tasks: under 1 is better. A backtest is retrospective, and a team forecast in real time.",
     ),
-    table(rows, [
-      ["Model", (row) => row.model + (row.has_assumed_inputs ? " *" : "")],
-      ["Relative WIS", "relative_wis", fixed],
-      ["On logs", "relative_wis_log", fixed],
-      ["WIS", "wis", number],
-      ["Mean error", "mae", number],
-      ["50% held", "coverage_50", percent],
-      ["95% held", "coverage_95", percent],
-      ["Forecasts", "n_forecasts", number],
-    ]),
+    ranked.length > 0 && standings(ranked),
+    apart.length > 0 && note("Not ranked: these forecast too few of the tasks, and may have had the easy ones."),
+    apart.length > 0 && standings(apart),
     rows.some((row) => row.has_assumed_inputs) && note("* Some of its other inputs had assumed release days."),
     models.length > best.length && note(`The lines below are of the best ${best.length}.`),
     element("div.pair",

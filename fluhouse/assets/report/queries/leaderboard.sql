@@ -10,10 +10,12 @@ select
     mae,
     coverage_50,
     coverage_95,
-    has_assumed_inputs
+    has_assumed_inputs,
+    task_share,
+    is_ranked
 from leaderboard
 inner join evaluation_sets as sets using (evaluation_set, signal)
 where
     signal = $signal and n_forecasts > 0
     and coalesce(list_contains(cast($models as varchar[]), model_id), true)
-order by sets.last_date desc, evaluation_set asc, relative_wis asc, wis asc
+order by sets.last_date desc, evaluation_set asc, is_ranked desc, relative_wis asc, wis asc

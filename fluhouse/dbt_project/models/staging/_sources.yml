@@ -22,6 +22,8 @@ sources:
       - { name: runs, description: One row for each stored run. }
       - { name: run_locations, description: What became of each location in each run. }
       - { name: run_marks, description: Runs that were asked for again or exported. }
+      - { name: undone_exports, description: The batches whose export marks no longer count. }
+      - { name: run_twins, description: "For a `final` run, its fingerprint as a `vintage` one." }
       - { name: diagnostics, description: What models said about their runs. }
       - { name: forecasts, description: Every forecast value. }
       - { name: study_runs, description: One row for each finished study. }

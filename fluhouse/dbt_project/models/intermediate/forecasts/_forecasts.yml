@@ -19,6 +19,18 @@ models:
     description: One row for each run, with its round's deadline and whether it missed it.
     data_tests:
       - grain: { arguments: { columns: [run_id] } }
+  - name: int_run_locations
+    description: One row for each run and location, with its rank among the runs that it competes with.
+    data_tests:
+      - grain: { arguments: { columns: [slot, shown_rank] } }
+  - name: int_superseded
+    description: >-
+      One row for each forecast that another run has covered. It is current if it is the one that
+      an export would take, and shown if it is in `predictions`.
+    data_tests:
+      - grain: { arguments: { columns: [forecast_id] } }
+  - name: int_backfill_pairs
+    description: One row for each evaluation set and scored `final` forecast, with its real-time twin.
   - name: int_unscored
     description: One row for each forecast that must not be scored, with the reason.
     data_tests:

@@ -1,7 +1,7 @@
 {{ config(materialized='view') }}
 
 select
-    forecasts.forecast_id,
+    forecast_id,
     locations.model_id,
     locations.signal,
     location,
@@ -15,6 +15,7 @@ select
     run_id,
     forecasts.n_levels,
     forecasts.n_bins,
-    locations.is_shown
+    coalesce(superseded.is_shown, true) as is_shown
 from {{ ref('int_forecasts') }} as forecasts
-inner join {{ ref('prediction_locations') }} as locations using (run_id, location)
+inner join {{ ref('int_run_locations') }} as locations using (run_id, location)
+left join {{ ref('int_superseded') }} as superseded using (forecast_id)

@@ -7,16 +7,26 @@ with runs as (
         rounds.season,
         rounds.cutoff as deadline,
         if(runs.mode = 'external', coalesce(known.grace_days, 0), 0) as grace_days,
-        nullif(regexp_extract(loads.file_name, '(model-output|data-forecasts)/.+'), '') as hub_path
+        nullif(regexp_extract(loads.file_name, '(model-output|data-forecasts)/.+'), '') as hub_path,
+        twins.vintage_fingerprint
     from {{ source('store', 'runs') }} as runs
     left join {{ source('store', 'loads') }} as loads using (load_id)
+    left join {{ source('store', 'run_twins') }} as twins using (run_id)
     left join {{ ref('rounds') }} as rounds using (signal, reference_date)
     left join {{ ref('known_signals') }} as known using (signal)
 )
 
 select
     * exclude (grace_days, hub_path),
+    cast(parameters -> 'horizons' as integer[]) as horizons,
     coalesce(made_on > deadline + cast(grace_days as integer), false) as is_late,
+    -- One that was made on its own day, in US Eastern time, is early but real.
+    coalesce(
+        mode != 'external'
+        and made_on < deadline
+        and made_on < cast(created_at - interval 5 hour as date),
+        false
+    ) as is_what_if,
     -- A team's corrected file takes the place of all of the old one.
     coalesce(
         hub_path is not null

@@ -31,6 +31,20 @@ found as (
     union all
 
     select
+        forecasts.forecast_id,
+        case when runs.is_what_if and not runs.is_exported then 'what-if' else 'known' end as cause,
+        case cause
+            when 'what-if' then printf('it is a what-if, as of %s', runs.cutoff::text)
+            else printf('its week was already reported on %s', runs.cutoff::text)
+        end as reason
+    from forecasts
+    inner join {{ ref('int_run_locations') }} as runs using (run_id, location)
+    where
+        (runs.is_what_if and not runs.is_exported) or forecasts.target_end_date <= runs.last_observed
+
+    union all
+
+    select
         forecast_id,
         'outside its season' as cause,
         case

@@ -1,8 +1,21 @@
 -- Everything that a forecast may read, with the day from which it may. A run's fingerprint folds
 -- the digests up to its cutoff, so a later release never makes an old run stale.
-with searches as (
-    select *, dense_rank() over (partition by series_id, valid_from order by scale_id) as download
+with versions as (
+    select *, min(valid_from) over (partition by series_id, scale_id) as downloaded_on
     from {{ ref('int_searches') }}
+    -- One that was replaced on its own day was never known.
+    where valid_to is distinct from valid_from
+),
+
+-- A download goes by its rank and not by its load, so that equal homes give equal digests.
+searches as (
+    select
+        *,
+        (
+            dense_rank() over (partition by series_id order by downloaded_on, scale_id),
+            dense_rank() over (partition by series_id, valid_from order by scale_id)
+        ) as download
+    from versions
 ),
 
 inputs as (
@@ -30,7 +43,7 @@ inputs as (
         'search volume' as signal,
         valid_from as known_from,
         is_assumed,
-        concat_ws('|', series_id, download, date, valid_from, value) as content
+        concat_ws('|', series_id, download, date, valid_from, is_assumed, value) as content
     from searches
 
     -- What is known of a query has no date, so it counts as assumed from the query's first day.
@@ -61,6 +74,7 @@ select
     signal,
     known_from,
     bool_or(is_assumed) as has_assumed,
-    bit_xor(md5_number_lower(content)) as digest
+    -- A sum, since under XOR two equal parts would cancel.
+    cast(sum(md5_number_lower(content)) as decimal(38, 0)) as digest
 from inputs
 group by signal, known_from

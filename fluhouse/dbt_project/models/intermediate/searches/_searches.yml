@@ -8,6 +8,7 @@ models:
   - name: int_query_priors
     description: One row for each loaded query, with what is known of it apart from its volume.
 
+unit_tests:
   - name: assumed_volumes_never_replace_a_recorded_release
     model: int_searches
     given:

@@ -54,6 +54,9 @@ models:
       - { name: n_incomplete, description: Forecasts left unscored for missing levels. }
       - { name: has_assumed_inputs, description: Some run saw assumed values of another signal. }
       - { name: reference_model, description: The model that others are divided by. }
+      - name: task_share
+        description: Its share of the reference's tasks, or without a reference, of anyone's.
+      - &is_ranked { name: is_ranked, description: "That is 0.75 or more. The others are listed last." }
 
   - name: target_leaderboard
     description: >-
@@ -75,9 +78,11 @@ models:
       - { name: wis, description: Mean WIS of peak heights. }
       - { name: coverage_50, description: Share of their 50% intervals that held the truth. }
       - { name: coverage_95, description: Share of their 95% intervals that held the truth. }
+      - { name: task_share, description: Its share of the target's tasks that any model forecast. }
+      - *is_ranked
 
   - name: backfill_cost
-    description: One row for each evaluation set and model that ran on both vintage and final data.
+    description: One row for each evaluation set and model with runs that differ in their basis alone.
     data_tests:
       - grain: { arguments: { columns: [evaluation_set, model_id] } }
     columns:
@@ -90,3 +95,14 @@ models:
       - { name: cost, description: How much higher the first is. 0.1 means 10%. }
       - { name: relative_wis_vintage, description: The first over the reference's real-time WIS. }
       - { name: relative_wis_final, description: The second over the same. }
+
+  - name: backfill_unpaired
+    description: One row for each evaluation set, model and reason why `final` runs have no cost.
+    data_tests:
+      - grain: { arguments: { columns: [evaluation_set, model_id, reason] } }
+    columns:
+      - *evaluation_set
+      - *signal
+      - *model_id
+      - { name: reason, description: Why they have no `vintage` run to be compared with. }
+      - { name: n_forecasts, description: How many tasks that is. }

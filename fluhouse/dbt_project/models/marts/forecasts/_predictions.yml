@@ -1,8 +1,8 @@
 models:
   - name: predictions
     description: >-
-      One row for each value of each forecast on show: for a model, round, basis and location, the
-      exported run or else the newest.
+      One row for each value of each forecast on show: for a model, round, basis, location, target
+      and horizon, that of the exported run or else of the newest. A what-if gives way to any other.
     data_tests:
       - always:
           name: predictions_use_the_hubverse_output_types
@@ -141,7 +141,8 @@ models:
       - { name: gap_weeks, description: How many weeks older that was than usual. }
       - { name: is_exported, description: It is in the round's last exported submission. }
       - { name: is_newest, description: No other run of it was made or asked for since. }
-      - *is_shown
+      - { name: is_shown, description: "Some of it is in `predictions`, or nothing has taken its place." }
+      - &is_what_if { name: is_what_if, description: "It was made afterwards, as of a day before the cutoff." }
 
   - name: prediction_runs
     description: "One row for each run: one model on one round, with one set of inputs."
@@ -157,7 +158,7 @@ models:
       - &mode { name: mode, description: "What was asked for: vintage, final or external." }
       - { name: parameters, description: "The model's settings and the horizons, as JSON." }
       - { name: seed, description: The random seed. }
-      - { name: code_version, description: The release and a digest of model and feature code. }
+      - { name: code_version, description: The release and a digest of the code and the libraries. }
       - name: input_fingerprint
         description: A digest of code, settings and data. Runs that share it give equal forecasts.
       - { name: assumed_inputs, description: Other signals of which it saw assumed values. }
@@ -169,6 +170,7 @@ models:
       - { name: failed_locations, description: Those on which the model failed. }
       - { name: max_gap_weeks, description: The longest gap among those forecast. }
       - { name: is_shown, description: Some of it is in `predictions`. }
+      - *is_what_if
 
   - name: prediction_diagnostics
     description: One row for each number that a model gave about one of its runs.

@@ -100,5 +100,5 @@ models:
       - { name: target, description: What was forecast; see `predictions`. }
       - *horizon
       - *run_id
-      - { name: cause, description: "`late`, or `outside its season`." }
+      - { name: cause, description: "`late`, `what-if`, `known` or `outside its season`." }
       - { name: reason, description: "The cause in words, with its dates." }

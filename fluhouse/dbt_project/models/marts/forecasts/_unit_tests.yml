@@ -56,15 +56,17 @@ unit_tests:
       - input: ref('evaluation_scores')
         format: csv
         rows: |
-          evaluation_set,run_id,model_id,basis,wis,reference_wis,error,has_missing_levels
-          s,r,ours,vintage,1,4,1,false
-          s,r,ours,vintage,3,4,-7,false
-          s,r,ours,vintage,50,,0,false
-          s,r,ours,vintage,,100,,true
-          s,r,alone,vintage,7,,2,false
+          evaluation_set,run_id,model_id,basis,horizon,wis,reference_wis,error,has_missing_levels
+          s,r,ours,vintage,0,1,4,1,false
+          s,r,ours,vintage,1,3,4,-7,false
+          s,r,ours,vintage,2,50,,0,false
+          s,r,ours,vintage,3,,100,,true
+          s,r,alone,vintage,2,7,,2,false
+          s,r,picky,vintage,0,1,4,1,false
     expect:
       format: csv
       rows: |
-        model_id,n_forecasts,wis,relative_wis,rmse,bias,n_incomplete
-        ours,2,2,0.5,5,-3,1
-        alone,1,7,,2,2,0
+        model_id,n_forecasts,wis,relative_wis,rmse,bias,n_incomplete,task_share,is_ranked
+        ours,2,2,0.5,5,-3,1,1,true
+        picky,1,1,0.25,1,1,0,0.5,false
+        alone,1,7,,2,2,0,0,false

@@ -1,6 +1,6 @@
 with runs as (
     select distinct signal, reference_date, model_id
-    from {{ ref('prediction_locations') }}
+    from {{ ref('int_run_locations') }}
     where status = 'forecast'
 ),
 

@@ -35,18 +35,54 @@ summarised as (
         avg(log_score) as log_score,
         avg(multibin_log_score) as multibin_log_score,
         avg(crps) as crps,
+        count(reference_wis) filter (where wis is not null) as n_shared,
         count(*) filter (where has_missing_levels) as n_incomplete,
         bool_or(has_assumed_inputs) as has_assumed_inputs
     from compared
     group by evaluation_set, signal, model_id, basis
+),
+
+-- A set's tasks are its reference's, or without one all that any model forecast.
+tasks as (
+    select
+        evaluation_set,
+        count(*) as n_all,
+        count(*) filter (where has_reference) as n_of_reference
+    from (
+        select evaluation_set, count(reference_wis) > 0 as has_reference
+        from {{ ref('evaluation_scores') }}
+        where wis is not null
+        group by evaluation_set, location, reference_date, horizon
+    ) as each_task
+    group by evaluation_set
+),
+
+shares as (
+    select
+        summarised.* exclude (n_shared),
+        coalesce(
+            summarised.n_shared / nullif(tasks.n_of_reference, 0),
+            summarised.n_forecasts / tasks.n_all,
+            0
+        ) as task_share
+    from summarised
+    left join tasks using (evaluation_set)
 )
 
 select
-    summarised.*,
+    summarised.* exclude (task_share),
     skill.relative_skill,
     skill.relative_skill_log,
-    sets.reference_model
-from summarised
+    sets.reference_model,
+    summarised.task_share,
+    summarised.task_share >= {{ least_task_share() }} as is_ranked
+from shares as summarised
 inner join {{ ref('evaluation_sets') }} as sets using (evaluation_set)
 left join {{ ref('int_pairwise_skill') }} as skill using (evaluation_set, model_id, basis)
-order by evaluation_set, summarised.relative_wis, summarised.wis, model_id, basis
+order by
+    evaluation_set asc,
+    is_ranked desc,
+    summarised.relative_wis asc,
+    summarised.wis asc,
+    model_id asc,
+    basis asc

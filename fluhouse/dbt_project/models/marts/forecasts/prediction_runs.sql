@@ -8,7 +8,8 @@ with locations as (
         coalesce(list(location order by location) filter (where status = 'failed'), [])
             as failed_locations,
         max(gap_weeks) filter (where status = 'forecast') as max_gap_weeks,
-        bool_or(is_shown) as is_shown
+        bool_or(is_shown) as is_shown,
+        bool_or(is_what_if) as is_what_if
     from {{ ref('prediction_locations') }}
     group by run_id
 )

@@ -35,7 +35,9 @@ models:
     data_tests:
       - grain:
           arguments: { columns: [issue, location, epiweek] }
-          config: { where: "location = 'US' and lag < 52" }
+          # Every location, in the issues of week 1. An overlap in any other would break the chain
+          # of versions or the grain of `int_wili_issues`, whose tests cover all rows.
+          config: { where: "issue % 100 = 1" }
     columns:
       - { name: issue, description: "The issue, named after its newest epiweek." }
       - { name: release_date, description: The day the issue came out. }
@@ -67,9 +69,7 @@ models:
       One row for each day of each weekly rate or percentage, from the latest values: linear
       between the middle days of neighbouring weeks.
     data_tests:
-      - grain:
-          arguments: { columns: [signal, location, day] }
-          config: { where: "location = 'US'" }
+      - grain: { arguments: { columns: [signal, location, day] } }
     columns: &days
       - *signal
       - *location
