@@ -12,8 +12,8 @@ from fluhouse.models.running import run
 FIRST_WEEK = date(2010, 8, 7)
 
 
-def calendar(n_weeks):
-    weeks = [Week.fromdate(FIRST_WEEK + timedelta(weeks=n)) for n in range(n_weeks)]
+def calendar(n_weeks, first_week=FIRST_WEEK):
+    weeks = [Week.fromdate(first_week + timedelta(weeks=n)) for n in range(n_weeks)]
     years = np.array([week.year - (week.week < 31) for week in weeks])
     return Calendar(
         "mmwr",
@@ -27,12 +27,18 @@ def calendar(n_weeks):
 
 
 def snapshot(
-    histories, kind="rate", horizons=(0, 1, 2, 3), late_weeks=0, signal="made_up", **features
+    histories,
+    kind="rate",
+    horizons=(0, 1, 2, 3),
+    late_weeks=0,
+    signal="made_up",
+    first_week=FIRST_WEEK,
+    **features,
 ):
     """Locations A, B, ... whose values were never revised."""
     histories = np.atleast_2d(np.asarray(histories, float))
     n_locations, n_weeks = histories.shape
-    weeks = calendar(n_weeks + late_weeks + 54)
+    weeks = calendar(n_weeks + late_weeks + 54, first_week)
 
     def padded(values):
         whole = np.full((n_locations, len(weeks.dates)), np.nan)

@@ -7,7 +7,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from fluhouse.warehouse.home import Home
-from fluhouse.warehouse.store import Store
+from fluhouse.warehouse.store import FORMAT, Store
 from fluhouse.warehouse.unloading import mark
 from tests.helpers import ROOT, attempt, frame, run, sql, write
 
@@ -22,6 +22,7 @@ SCORES = "from scores order by run_id, location, target, horizon"
         ("000001/reports.parquet", lambda p: p.unlink(), "is missing"),
         ("000002/checksums.json", lambda p: p.write_text("{"), "is missing or damaged"),
         ("000002", shutil.rmtree, "is missing"),
+        ("../HEAD", lambda p: p.write_bytes(b"\xff"), "is damaged"),
         ("../FORMAT", lambda p: p.write_bytes(b"\xff"), "is damaged"),
     ],
 )
@@ -30,6 +31,14 @@ def test_damage_to_the_store_is_named_and_the_published_file_stays(own_copy, nam
     ran = attempt(own_copy, "build")
     assert (ran.code, path.name in ran.err, message in ran.err) == (1, True, True)
     assert sql(own_copy, "from leaderboard")
+
+
+def test_the_loss_of_the_newest_batch_is_noticed(own_copy):
+    shutil.rmtree(newest := max((own_copy.store / "batches").iterdir()))
+    ran = attempt(own_copy, "build")
+    assert (ran.code, f"{newest.name}/checksums.json is missing" in ran.err) == (1, True)
+    newest.mkdir()
+    Store(own_copy).verify()
 
 
 def test_a_moved_home_with_a_spoilt_work_folder_is_rebuilt_whole(own_copy, simulated, tmp_path):
@@ -69,11 +78,15 @@ def test_a_load_that_cannot_be_written_changes_nothing(own_copy, tmp_path):
     assert Store(own_copy).files() == before
 
 
-def test_the_home_of_format_1_opens_whole(home):
-    """Written by version 0.1.0 from simulated data. It is never to be written again."""
-    kept = ROOT / "tests" / "homes" / "format-1"
+@pytest.mark.parametrize("number", range(1, FORMAT + 1))
+def test_the_home_of_each_format_opens_whole(home, number):
+    """Each was written from made-up data when its format was new, and is never written again."""
+    kept = ROOT / "tests" / "homes" / f"format-{number}"
     shutil.copytree(kept, home.path, dirs_exist_ok=True)
     run(home, "build")
     for query in sorted(kept.glob("expected/*.sql")):
         printed = run(home, "sql", "--format", "csv", query.read_text()).out
         assert printed == query.with_suffix(".csv").read_text(), query.name
+    mark(home, ["1"], is_unloaded=True)
+    assert (home.store / "FORMAT").read_text() == f"{FORMAT}\n"
+    assert Store(home).unloaded() >= {1}

@@ -5,13 +5,22 @@ import shutil
 from dataclasses import replace
 from datetime import date, timedelta
 
+import numpy as np
 import polars as pl
 import pytest
 from epiweeks import Week
 
+from fluhouse.assets.forecasting.backtest import backtest
+from fluhouse.assets.forecasting.catalog import Catalog
 from fluhouse.assets.forecasting.request import Request
 from fluhouse.assets.loads import LoadConfig
 from fluhouse.assets.pipeline import pipeline
+from fluhouse.assets.studies.catalog import configured
+from fluhouse.assets.studies.gridge import synthetic
+from fluhouse.assets.studies.lab import conduct
+from fluhouse.assets.studies.results import Results
+from fluhouse.models.gridge import solver
+from fluhouse.models.registry import BUILT_IN, Recipe
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.hub import config, submission, validation
 from fluhouse.warehouse.known_values import KnownValues
@@ -19,8 +28,9 @@ from fluhouse.warehouse.loading import load
 from fluhouse.warehouse.published import connect, query_text
 from fluhouse.warehouse.readers.format import Options, Parsed
 from fluhouse.warehouse.store import Store
-from tests.helpers import ROOT, frame, sql
+from tests.helpers import ROOT, copy, frame, sql, stored_forecasts
 from tests.slow_as_of import known_on
+from tests.snapshots import snapshot
 
 SEASONS = {
     "FluSight 2023-24": (date(2023, 10, 14), date(2024, 5, 11)),
@@ -159,7 +169,7 @@ def test_as_of_equals_a_replay_of_the_files(real, real_data):
 
 def test_other_calendars_step_through_their_own_weeks(real):
     query = (
-        "select distinct target_end_date::varchar, basis from scores "
+        "select distinct target_end_date::varchar, basis from predictions "
         "where signal = ? and reference_date = ? and target = 'incidence' order by 1"
     )
     assert sql(real, query, "dengue_cases", "2008-12-22") == [
@@ -211,3 +221,86 @@ def test_no_real_release_of_admissions_is_taken_for_a_restatement(real_data, tmp
     by_day = releases.sort("released_on").partition_by("released_on")
     assert len(by_day) > 570
     assert all(known.admit("a release", Parsed("reports", rows), options) for rows in by_day)
+
+
+def studied(real, folder, name, *settings):
+    home = copy(real, folder / "home")
+    conduct(home, name, configured(home, name, "default", settings))
+    return Results(Store(home).scan("study_results").collect(), [])
+
+
+def test_the_networks_reach_their_papers_figures_for_england(real, tmp_path):
+    """Morris et al., table 1, at 14 days. Our extract of the data differs a little."""
+    settings = "us_seasons=[]", "horizons=[14]", "architectures=['lstm']", "seeds=1", "epochs=6"
+    kinds = "uncertainties=['combined']", "honest_uncertainties=[]"
+    scores = studied(real, tmp_path, "bnn", *settings, *kinds)["scores"].filter(protocol="paper")
+    assert scores.filter(model="naive")["mae"].mean() == pytest.approx(3.23, rel=0.1)
+    assert scores.filter(model="lstm-c-nq")["crps"].mean() < 1.1 * 2.09
+
+
+def test_gridge_has_its_authors_errors_on_national_ili(real):
+    """Three training seasons at lambda 150.9. Their program's five seeds span these ranges."""
+    query = "from latest_observations where (signal, location) = ('wili', 'US') and date >= ?"
+    ili = frame(real, query + " order by date limit 261", "2011-07-09")["value"].to_numpy()
+    errors = {"ridge": [], "quadratic": []}
+    for seed in range(5):
+        x, deceptiveness = synthetic.features(ili, 500, np.random.default_rng(seed))
+        z = (x - x.mean(axis=0)) / np.maximum(x.std(axis=0), 1e-12)
+        for penalty, found in errors.items():
+            kappa = solver.kappas(deceptiveness, penalty)
+            beta, intercept = solver.solve(z[:157], ili[:157], kappa, np.array([150.9]))
+            found.append(np.sqrt(np.mean((z[209:] @ beta[:, 0] + intercept - ili[209:]) ** 2)))
+    assert 0.69 <= np.median(errors["ridge"]) <= 0.85
+    assert 0.17 <= np.median(errors["quadratic"]) <= 0.44
+
+
+def test_sikjalphas_intervals_hold_in_each_season(real, tmp_path):
+    """Every sixth round. docs/sikjalpha.md has them all."""
+    home = copy(real, tmp_path / "home")
+    truth = frame(real, "from latest_observations where signal = 'flu_admissions'")
+    for first in (date(2022, 11, 5), date(2023, 11, 4), date(2024, 12, 7)):
+        for day in (first + timedelta(weeks=n) for n in range(0, 26, 6)):
+            backtest(
+                home, Catalog(home).recipes(["sikjalpha"]), Request("flu_admissions", day, day)
+            )
+    ends = stored_forecasts(home, "sikjalpha").filter(
+        pl.col("output_type_id").is_in(["0.025", "0.975"]), target="incidence"
+    )
+    held = (
+        ends.join(truth, left_on=["location", "target_end_date"], right_on=["location", "date"])
+        .group_by("location", "reference_date", "horizon")
+        .agg(is_held=pl.first("value_right").is_between(pl.min("value"), pl.max("value")))
+        .group_by(pl.col("reference_date").dt.offset_by("-7mo").dt.year())
+        .agg(pl.mean("is_held"))
+    )
+    assert (len(held), held["is_held"].min() >= 0.88) == (3, True)
+
+
+def test_kcde_has_its_papers_log_scores_for_the_first_weeks_of_flu(real, real_data):
+    published = pl.read_csv(real_data / "published" / "kcde_log_score_by_horizon.csv").filter(
+        pl.col("model").str.starts_with("Periodic, Full"),
+        pl.col("prediction_horizon") <= 2,
+        data_set="ili_national",
+    )
+    recipe = Recipe("kcde", BUILT_IN["kcde"], {"train_on_atypical": True, "season_targets": False})
+    query = "from latest_observations where (signal, location) = ('wili', 'US') order by date"
+    weeks = (
+        frame(real, query).upsample("date", every="7d").filter(pl.col("date") <= date(2015, 1, 3))
+    )
+    values, n_trained = weeks["value"].to_numpy(), (weeks["date"] < date(2011, 1, 8)).sum()
+
+    def series(n_weeks):
+        given = snapshot(
+            values[:n_weeks], horizons=(0, 1), first_week=weeks["date"][0], backfill_sd=0
+        )
+        return given.series("A")
+
+    model = recipe.build()
+    fit = model.fit_location(series(n_trained))
+    scores = [
+        model.log_scores(replace(series(n), fit=fit), values[n : n + 2])
+        for n in range(n_trained, len(values) - 1)
+    ]
+    assert np.mean(scores, axis=0) == pytest.approx(
+        published["mean_log_score"].to_numpy(), abs=0.15
+    )

@@ -60,7 +60,7 @@ def manifest(home: Home) -> Manifest:
     """The parsed project. Parsing takes seconds, so it happens once for each version of it."""
     with suppress(FileNotFoundError, ValueError):
         return json.loads(_parsed(home, "json").read_bytes())
-    _parse(home)
+    parse(home)
     return json.loads(_parsed(home, "json").read_bytes())
 
 
@@ -77,7 +77,7 @@ def run(home: Home, *arguments: str) -> list["RunResult"]:
     try:
         parsed = read()
     except (FileNotFoundError, ValueError, LookupError):
-        _parse(home)
+        parse(home)
         parsed = read()
     return list(_invoke(home, [*arguments, "--no-write-json"], target_folder(home), parsed))
 
@@ -88,11 +88,12 @@ def _parsed(home: Home, extension: str) -> Path:
     return target_folder(home) / f"manifest-{name}.{extension}"
 
 
-def _parse(home: Home) -> None:
+def parse(home: Home, *flags: str) -> None:
+    """Parse the project anew, and keep the result."""
     target_folder(home).mkdir(parents=True, exist_ok=True)
     # A folder of its own, because the UI may parse while a command builds.
     with tempfile.TemporaryDirectory(dir=target_folder(home)) as folder:
-        _invoke(home, ["parse"], Path(folder))
+        _invoke(home, ["parse", *flags], Path(folder))
         for name in ("partial_parse.msgpack", "manifest.json"):
             write_atomically(_parsed(home, name.partition(".")[2]), Path(folder, name).read_bytes())
 

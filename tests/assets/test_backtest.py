@@ -134,6 +134,7 @@ def test_an_ensemble_computes_the_past_that_it_needs_whatever_ran_before(simulat
     shutil.rmtree(own_copy.work / "cache")
     for batch in sorted((own_copy.store / "batches").iterdir())[2:]:
         shutil.rmtree(batch)
+    (own_copy.store / "HEAD").unlink()
     last = replace(MONTH, first_date=MONTH.last_date, locations=["TX"])
     assert backtest(own_copy, [QUICK["ensemble"]], last) == {"ensemble": Tally(1, 0)}
     in_a_season = stored_forecasts(simulated, "ensemble")

@@ -14,7 +14,7 @@ from fluhouse.assets.pipeline import pipeline
 from fluhouse.models.registry import Recipe
 from fluhouse.warehouse.simulator.searches import similarities
 from fluhouse.warehouse.store import Store
-from tests.helpers import copy, frame, stored_forecasts, write
+from tests.helpers import copy, frame, stored_forecasts
 from tests.quick_models import QUICK
 
 ROUND, CUTOFF = date(2019, 1, 12), date(2019, 1, 9)
@@ -66,36 +66,60 @@ def homes(build_once, blank, simulated):
     # A laboratory joins, and sends in its past.
     late = tested.tail(5000).with_columns(facility_id=pl.lit("new"), as_of=CUTOFF + timedelta(1))
 
-    def filled_with(dated, undated, volumes, tests):
+    readings = (
+        Store(simulated)
+        .scan("thermometer_readings")
+        .select("time", "location", "device_id", temperature="celsius", as_of="released_on")
+        .collect()
+    )
+    measured = readings.filter(pl.col("as_of") <= CUTOFF)
+    # So does a maker of thermometers.
+    feverish = measured.tail(5000).with_columns(
+        device_id=pl.lit("new"), temperature=40.0, as_of=CUTOFF + timedelta(1)
+    )
+    labs = undated.filter(pl.col("date") + timedelta(days=6) <= CUTOFF)
+    past = {
+        "dated": dated.filter(pl.col("as_of") <= CUTOFF),
+        "volumes": known,
+        "similarity": similarities(),
+        "tests": tested,
+        "readings": measured,
+        "rounds": pl.DataFrame({"signal": "wili", "reference_date": ROUND, "cutoff": CUTOFF}),
+        "baselines": pl.DataFrame({"region": ["US"], "2018/2019": 2.2}),
+    }
+    future = past | {
+        "dated": pl.concat([dated, future_shocks(dated)]),
+        "volumes": pl.concat([searches.collect(), restated]),
+        "tests": pl.concat([tests, late]),
+        "readings": pl.concat([readings, feverish]),
+        # The new query is the most like flu of all, and the next rounds' deadlines move.
+        "priors": pl.DataFrame({"query": ["chills"], "similarity": 99.0, "deceptiveness": 0.0}),
+        "deadlines": pl.DataFrame({"signal": SIGNALS}).with_columns(
+            reference_date=ROUND + timedelta(7), cutoff=CUTOFF + timedelta(1)
+        ),
+        "next_baselines": pl.DataFrame({"region": ["US"], "2019/2020": 9.9}),
+        "locations_201920": pl.DataFrame(
+            {"location": "25", "location_name": "MA", "population": [9]}
+        ),
+        # A later download of the labs restates all their past.
+        "download": labs.with_columns(value=pl.col("value") / 2, as_of=CUTOFF + timedelta(1)),
+    }
+
+    def filled_with(files, undated):
         def fill(home):
-            rounds = f"signal,reference_date,cutoff\nwili,{ROUND},{CUTOFF}"
-            paths = [home.path / "dated.csv", write(home.path / "rounds.csv", rounds)]
-            dated.write_csv(paths[0])
-            others = {"volumes": volumes, "similarity": similarities(), "tests": tests}
-            for name, rows in others.items():
-                paths.append(home.path / f"{name}.csv")
-                rows.write_csv(paths[-1])
-            undated.drop("as_of").write_csv(home.path / "undated.csv")
+            for name, rows in (files | {"undated": undated.drop("as_of")}).items():
+                rows.write_csv(home.path / f"{name}.csv")
             with pipeline(home) as steps:
-                steps.load(LoadConfig(paths=list(map(str, paths))))
+                steps.load(LoadConfig(paths=[str(home.path / f"{name}.csv") for name in files]))
                 steps.load(LoadConfig(paths=[str(home.path / "undated.csv")], assume_lag_days=6))
                 steps.publish()
 
         return fill
 
-    past = filled_with(
-        dated.filter(pl.col("as_of") <= CUTOFF),
-        undated.filter(pl.col("date") + timedelta(days=6) <= CUTOFF),
-        known,
-        tested,
+    return (
+        build_once("past", filled_with(past, labs), blank),
+        build_once("future", filled_with(future, undated), blank),
     )
-    future = filled_with(
-        pl.concat([dated, future_shocks(dated)]),
-        undated,
-        pl.concat([searches.collect(), restated]),
-        pl.concat([tests, late]),
-    )
-    return build_once("past", past, blank), build_once("future", future, blank)
 
 
 @pytest.fixture
@@ -103,10 +127,10 @@ def copies(homes, tmp_path):
     return [copy(home, tmp_path / home.path.name) for home in homes]
 
 
-def assert_same_forecasts(homes, recipes, signals=SIGNALS):
+def assert_same_forecasts(homes, recipes, signals=SIGNALS, day=ROUND):
     for home, recipe in zip(homes, recipes, strict=True):
         for signal in signals:
-            backtest(home, [recipe], Request(signal, ROUND, ROUND))
+            backtest(home, [recipe], Request(signal, day, day))
     past, future = (stored_forecasts(home, recipes[0].model_id) for home in homes)
     if set(past["signal"]) != set(signals):
         pytest.fail("there is no forecast to compare")
@@ -121,6 +145,49 @@ def test_the_future_changes_no_models_forecast(copies, recipe):
         for home in copies
     )
     assert_frame_equal(past, future)
+
+
+ALL_SEEING = """
+import numpy as np
+import fluhouse
+
+def checksum(snapshot):
+    panels = [snapshot.target, *snapshot.inputs.values()]
+    arrays = [a for p in panels for a in (p.values, p.populations, *p.features.values())]
+    arrays += [p.revisions.value for p in panels]
+    arrays += [snapshot.searches.values, snapshot.searches.scores, *snapshot.searches.priors.values()]
+    arrays += [snapshot.daily, [*snapshot.onset_baselines.values()]]
+    arrays += [[*parts.values()] for parts in snapshot.geography.values()]
+    return sum(np.nansum(np.abs(np.asarray(each, float)) ** 0.1) for each in arrays) % 50
+
+class AllSeeing(fluhouse.Model):
+    signals: tuple[str, ...]
+    features: tuple[str, ...]
+
+    def needs(self, signal):
+        searches = fluhouse.SearchNeeds()
+        return fluhouse.Needs(self.features, self.signals, searches=searches, daily=True, geography=True)
+
+    def fit(self, snapshot):
+        return {"seen": checksum(snapshot), "on": snapshot.cutoff.toordinal()}
+
+    def predict(self, snapshot):
+        is_reused = snapshot.fit["on"] < snapshot.cutoff.toordinal()
+        point = fluhouse.Point([checksum(snapshot), snapshot.fit["seen"], is_reused, 0])
+        return fluhouse.Forecast({"US": point})
+"""
+
+
+def test_the_future_changes_no_input_whether_a_fit_is_reused_or_not(copies):
+    """A model that is shown everything, and whose forecast changes with any of it."""
+    signals = ["flu_admissions", "lab_percent_positive", "lab_tests", "thermometer_fever_records"]
+    features = frame(copies[0], "select feature from feature_catalog")["feature"].to_list()
+    settings = {"signals": signals, "features": features, "refit_weeks": 2}
+    recipe = Recipe("all", "all.py:AllSeeing", settings, ALL_SEEING)
+    for day in (ROUND - timedelta(7), ROUND):
+        assert_same_forecasts(copies, [recipe, recipe], ["wili"], day)
+    means = stored_forecasts(copies[0], "all").filter(output_type="mean", horizon=2)
+    assert sorted(means["value"]) == [0, 1]
 
 
 def test_the_future_changes_no_as_of_relation(homes, manifest):

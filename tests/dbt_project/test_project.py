@@ -14,9 +14,19 @@ def models(manifest):
 
 
 def test_the_unit_tests_pass(own_copy, manifest):
-    results = dbt.run(own_copy, "test", "--select", "test_type:unit")
+    results = dbt.run(own_copy, "test", "--warn-error", "--select", "test_type:unit")
     assert [result.message for result in results if result.status != "pass"] == []
     assert len(results) == len(manifest["unit_tests"])
+
+
+def test_dbt_has_nothing_to_warn_of(home):
+    """Such as a misplaced key, which would leave a test unrun."""
+    dbt.parse(home, "--warn-error", "--show-all-deprecations")
+
+
+def test_no_data_test_looks_at_one_location_alone(manifest):
+    filters = [node["config"].get("where") or "" for node in manifest["nodes"].values()]
+    assert [text for text in filters if "location" in text] == []
 
 
 def test_every_model_states_its_grain_and_every_mart_is_tested(manifest):

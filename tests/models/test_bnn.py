@@ -131,3 +131,30 @@ def test_queries_reveal_the_unreported_week_on_any_scale_and_their_loss_is_noted
     assert rescaled.locations["A"].mean == pytest.approx(same.locations["A"].mean, rel=1e-4)
     assert without.locations["A"].sd > 2 * same.locations["A"].sd
     assert (same.notes, len(without.notes)) == ([], 1)
+
+
+@pytest.mark.parametrize(("cause", "unknown"), [("short", slice(-84)), ("late", slice(-5, None))])
+def test_a_short_or_late_query_costs_only_itself(cause, unknown):
+    series = np.random.default_rng(0).uniform(2, 8, 201)
+    given, days = daily(series[:-1]), np.arange(7 * 200 + 1)
+    volumes = np.tile(np.interp(days, 7 * np.arange(201), series), (4, 1))
+    dates = given.target.calendar.dates[0] - 3 + days
+    whole = Searches(tuple("abcd"), ("A",) * 4, "day", dates, volumes.copy(), {})
+    volumes[3, unknown] = np.nan
+    spoilt = replace(whole, values=volumes)
+    three = Searches(tuple("abc"), ("A",) * 3, "day", dates, volumes[:3], {})
+    model = FeedForward(epochs=2, networks=1, max_gap_weeks=0)
+
+    def forecast(fitted_on, shown):
+        fit = model.fit(replace(given, searches=fitted_on))
+        return model.predict(replace(given, fit=fit, searches=shown))
+
+    found = forecast(spoilt, spoilt)
+    assert found.locations["A"].mean == forecast(three, three).locations["A"].mean
+    assert found.diagnostics == {f"dropped_{cause}_input": {"A: d": 1}}
+    if cause == "late":
+        since = forecast(whole, spoilt)
+        assert since.locations["A"].mean == pytest.approx(
+            forecast(whole, whole).locations["A"].mean
+        )
+        assert (since.notes, since.diagnostics) == ([], found.diagnostics)

@@ -11,6 +11,8 @@ from pydantic import ValidationError
 from fluhouse.models import Members
 from fluhouse.models.fusion import kernel, sensor
 from fluhouse.models.fusion.model import Evidence, Fusion
+from fluhouse.models.fusion.sensor import Sensor
+from fluhouse.models.searches import Searches
 from tests.snapshots import snapshot
 
 # States A and B, their region C, and D, which no sensor sees.
@@ -135,3 +137,25 @@ def test_a_new_sensor_waits_for_five_errors_and_one_that_stops_is_dropped():
     np.testing.assert_array_equal(fused(week >= 55), fused(week < 0))
     np.testing.assert_array_equal(fused(week < 59), fused(week < 0))
     assert fused(week >= 54)[0] != fused(week < 0)[0]
+
+
+@pytest.mark.parametrize(("cause", "unknown"), [("short", slice(-12)), ("late", slice(-1, None))])
+def test_a_short_or_late_query_costs_the_sensor_only_itself(cause, unknown):
+    rng = np.random.default_rng(0)
+    ili = rng.uniform(1, 5, 131)
+    given, volumes = snapshot(ili[:-1]), 10 * ili + rng.normal(0, 2, (3, 131))
+    volumes[2, unknown] = np.nan
+    dates = given.target.calendar.dates[:131]
+    with_it, without = (
+        Sensor(searches="queries").predict(
+            replace(
+                given,
+                searches=Searches(
+                    tuple("abc")[:n], ("A",) * n, "week", dates, volumes[:n], {}, np.arange(n)
+                ),
+            )
+        )
+        for n in (3, 2)
+    )
+    assert with_it.locations["A"].values.tolist() == without.locations["A"].values.tolist()
+    assert with_it.diagnostics == {f"dropped_{cause}_input": {"A: c": 1}}

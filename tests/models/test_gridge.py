@@ -89,3 +89,10 @@ def test_gridge_nowcasts_through_a_deceptive_leap_that_misleads_ridge():
 
 def test_searches_that_have_stopped_give_a_skip():
     assert "no recent search volume" in outcome("gridge", with_searches(100)[0]).reason
+
+
+@pytest.mark.parametrize("prior", [0, 0.5, 0.9])
+def test_with_equal_priors_gridge_is_ridge(prior):
+    given, _ = with_searches(121)
+    given = replace(given, searches=replace(given.searches, priors={"table": np.full(200, prior)}))
+    assert quantiles("gridge", given) == pytest.approx(quantiles("ridge", given), rel=1e-9)

@@ -9,6 +9,7 @@ from scipy.optimize import lsq_linear
 
 from fluhouse.models import Calendar, running
 from fluhouse.models.registry import BUILT_IN, Recipe
+from fluhouse.models.running import run
 from fluhouse.models.sikjalpha import Sikjalpha, SikjalphaForest, equations
 from fluhouse.models.sikjalpha.least_squares import solve_in_unit_box
 from tests.snapshots import outcome, quantiles, snapshot
@@ -197,3 +198,21 @@ def test_an_ablation_leaves_its_inputs_out(inputs, n_columns):
     shares = running.run(recipe, admissions(waves(100))).diagnostics["feature_importance"]
     assert len(shares) == n_columns
     assert sum(shares.values()) == pytest.approx(1)
+
+
+def test_its_intervals_hold_on_noisy_waves_where_the_papers_do_not():
+    rng, weeks = np.random.default_rng(0), np.arange(130)
+    waves = 30 * np.exp(2 * np.sin(weeks / 8.3 + rng.uniform(0, 6, (8, 1))))
+    counts = rng.poisson(waves * rng.lognormal(0, 0.3, waves.shape))
+
+    def coverage(**settings):
+        held = []
+        for n_weeks in range(80, 126, 9):
+            recipe = Recipe("sikjalpha", BUILT_IN["sikjalpha"], {"mus": [0.01], **settings})
+            result = run(recipe, snapshot(counts[:, :n_weeks], kind="count"))
+            found = np.array([each.outputs[0].values for each in result.locations.values()])
+            truth = counts[:, n_weeks : n_weeks + 4]
+            held.append((found[..., 1] <= truth) & (truth <= found[..., -2]))
+        return np.mean(held)
+
+    assert coverage(calibrate=False) < 0.88 <= coverage() < 0.99

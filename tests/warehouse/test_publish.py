@@ -39,6 +39,7 @@ def test_every_relation_works_in_a_renamed_copy_without_the_home(own_copy, manif
                 counts[node["name"]] = len(database.sql(f"from {node['name']}{call}").pl())
     # The simulated releases have no fault.
     assert {name for name, count in counts.items() if not count} == {
+        "backfill_unpaired",
         "left_out",
         "release_checks_as_of",
         "unscored_forecasts",

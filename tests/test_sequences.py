@@ -1,0 +1,126 @@
+"""After any sequence of commands, a home equals one that is built afresh from its store.
+
+`FLUHOUSE_SEQUENCES=20` tries more of them.
+"""
+
+import os
+import random
+import shutil
+from contextlib import suppress
+from dataclasses import replace
+from datetime import date, timedelta
+
+import polars as pl
+import pytest
+from polars.testing import assert_frame_equal
+
+from fluhouse import FluhouseError
+from fluhouse.assets.deliveries import ExportConfig
+from fluhouse.assets.exporting import undo_export
+from fluhouse.assets.forecasting.backtest import backtest
+from fluhouse.assets.forecasting.catalog import Catalog
+from fluhouse.assets.forecasting.request import Request
+from fluhouse.assets.loads import LoadConfig
+from fluhouse.assets.pipeline import pipeline
+from fluhouse.warehouse.store import Store
+from fluhouse.warehouse.unloading import mark
+from tests.helpers import copy, frame, write
+
+SIGNAL, MODELS = "flu_admissions", ["baseline", "sar3"]
+WEEKS = [date(2017, 1, 7) + timedelta(weeks=n) for n in range(108)]
+ROUNDS = Request(SIGNAL, WEEKS[-5], WEEKS[-3])
+RELATIONS = (
+    *("observations", "loads", "predictions", "prediction_locations", "prediction_runs", "scores"),
+    *("leaderboard", "target_leaderboard", "backfill_cost", "unscored_forecasts", "issued_lags"),
+)
+
+
+class User:
+    """Each method is something that a user does, with flags drawn at random."""
+
+    def __init__(self, home, steps, rng):
+        self.home, self.steps, self.rng, self.n_files = home, steps, rng, 0
+
+    def load(self, weeks=None):
+        """By default a revision of a few weeks, before or after the rounds' cutoffs."""
+        lines = (
+            f"{SIGNAL},{place},{week},{self.rng.randint(100, 200)},"
+            f"{week + timedelta(4 if weeks else self.rng.choice([5, 11, 60]))}\n"
+            for week in weeks or self.rng.sample(WEEKS[-9:], 4)
+            for place in ("MA", "TX")
+        )
+        self.n_files += 1
+        text = "signal,location,date,value,as_of\n" + "".join(lines)
+        path = write(self.home.path / f"{self.n_files}.csv", text)
+        self.steps.load(LoadConfig(paths=[str(path)]))
+
+    def unload(self):
+        load_id = str(self.rng.randint(2, self.n_files))
+        mark(self.home, [load_id], is_unloaded=int(load_id) not in Store(self.home).unloaded())
+
+    def change_settings(self):
+        text = self.rng.choice(
+            [
+                "[models.baseline]\nwindow_weeks = 30",
+                f"[signals.{SIGNAL}]\nmaximum = 210",
+                f"[signals.{SIGNAL}]\ncutoff_offset_days = -2",
+                f"[evaluation_sets.own]\nsignal = '{SIGNAL}'\nfrom = {WEEKS[-4]}\nto = {WEEKS[-1]}",
+            ]
+        )
+        write(self.home.settings_file, text)
+
+    def backtest(self):
+        flags = self.rng.choice(
+            [{"horizons": [1]}, {"locations": ["MA"]}, {"basis": "final"}, {"as_of": WEEKS[-5]}]
+        )
+        self.steps.predict(MODELS, replace(ROUNDS, **flags))
+        self.steps.publish()
+
+    def export(self):
+        config = ExportConfig(
+            model="baseline", reference_date=str(WEEKS[-4]), run="newest", force=True
+        )
+        self.steps.export(config)
+
+    def undo_export(self):
+        with suppress(FluhouseError):
+            undo_export(self.home, SIGNAL, "baseline", WEEKS[-4])
+
+
+def newest_forecasts(home):
+    """For each fingerprint and location those of the last run, without the ids of runs."""
+    store, key = Store(home), ["model_id", "input_fingerprint"]
+    rows = store.scan("forecasts").join(store.scan("runs").select("run_id", *key), "run_id")
+    last = rows.filter(pl.col("batch") == pl.max("batch").over(*key, "location"))
+    return last.drop("run_id", "batch").sort(pl.exclude("value")).collect()
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("FLUHOUSE_SEQUENCES", 1))))
+def test_the_home_equals_a_fresh_one_and_a_reused_forecast_a_recomputed_one(
+    home, blank, tmp_path, seed
+):
+    rng = random.Random(seed)
+    with pipeline(home) as steps:
+        user = User(home, steps, rng)
+        user.load(WEEKS)
+        user.load()
+        steps.predict(MODELS, ROUNDS)
+        actions = [user.load, user.unload, user.change_settings, user.backtest]
+        for action in rng.sample([*actions, *actions, user.export, user.undo_export], 10):
+            print(action.__name__)
+            action()
+        steps.predict(MODELS, ROUNDS)
+        steps.publish()
+
+    fresh = copy(blank, tmp_path / "fresh")
+    shutil.copytree(home.store, fresh.store)
+    shutil.copy(home.settings_file, fresh.settings_file)
+    with pipeline(fresh) as steps:
+        steps.publish()
+    for relation in RELATIONS:
+        query = f"from {relation} order by all"
+        assert_frame_equal(frame(home, query), frame(fresh, query), rel_tol=1e-9)
+
+    backtest(fresh, Catalog(fresh).recipes(MODELS), replace(ROUNDS, recompute=True))
+    assert_frame_equal(newest_forecasts(home), newest_forecasts(fresh), check_exact=True)
+    assert len(Store(fresh).scan("runs").collect()) == len(Store(home).scan("runs").collect()) + 6
