@@ -41,7 +41,11 @@ def test_the_loss_of_the_newest_batch_is_noticed(own_copy):
     Store(own_copy).verify()
 
 
-def test_a_moved_home_with_a_spoilt_work_folder_is_rebuilt_whole(own_copy, simulated, tmp_path):
+def test_a_moved_home_with_a_spoilt_work_folder_is_rebuilt_whole(
+    own_copy, simulated, tmp_path, monkeypatch
+):
+    monkeypatch.delenv("FLUHOUSE_RUN_HISTORY")
+    run(own_copy, "build")
     moved = Home(own_copy.path.rename(tmp_path / "it's [moved]"))
     for path in (moved.build_database, moved.work / "dagster/history/runs.db"):
         path.write_bytes(b"junk" * 2000)

@@ -1,50 +1,85 @@
 """Dagster's own state, kept in the home so that the UI shows what the commands ran."""
 
+import os
 import shutil
 import sqlite3
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from functools import cache
 from pathlib import Path
 
 import dagster as dg
+from sqlalchemy import Engine, event
 
-from fluhouse.assets.event_log import OpenEventLog
 from fluhouse.warehouse.files import write_atomically
 from fluhouse.warehouse.home import Home
+
+HISTORY_VARIABLE = "FLUHOUSE_RUN_HISTORY"
 
 _SETTINGS = """\
 telemetry:
   enabled: false
 nux:
   enabled: false
-compute_logs:
-  module: dagster._core.storage.noop_compute_log_manager
-  class: NoOpComputeLogManager
 """
 
 
 def instance_folder(home: Home) -> Path:
-    folder = home.work / "dagster"
-    if not (folder / "dagster.yaml").exists():
-        write_atomically(folder / "dagster.yaml", _SETTINGS)
-    return folder
+    """Set up the folder that `DAGSTER_HOME` names for this home, and return it."""
+    settings = home.work / "dagster" / "dagster.yaml"
+    # Older homes name a private module of Dagster here, which any release may move.
+    if not settings.exists() or b"noop_compute_log_manager" in settings.read_bytes():
+        write_atomically(settings, _SETTINGS)
+    return settings.parent
+
+
+@contextmanager
+def command_instance(home: Home) -> Iterator[dg.DagsterInstance]:
+    """Open the instance that a command runs on: the home's, unless the history is switched off."""
+    if os.environ.get(HISTORY_VARIABLE) == "off":
+        with dg.DagsterInstance.ephemeral(settings={"telemetry": {"enabled": False}}) as instance:
+            yield instance
+    else:
+        with _unflushed(instance_folder(home)), open_instance(home) as instance:
+            yield instance
 
 
 def open_instance(home: Home) -> dg.DagsterInstance:
-    """Its databases are made in several steps, so what a killed command began is begun again."""
-    ready = home.work / "dagster" / "ready"
+    """Open the home's instance. One that a killed command left half made is made again."""
+    ready = instance_folder(home) / "ready"
     if not (ready.exists() and all(map(_is_readable, ready.parent.glob("history/**/[ri]*.db")))):
         for name in ("history", "schedules"):
             shutil.rmtree(ready.parent / name, ignore_errors=True)
-    events = {
-        "module": OpenEventLog.__module__,
-        "class": OpenEventLog.__name__,
-        "config": {"base_dir": str(ready.parent / "history" / "runs")},
-    }
     instance = dg.DagsterInstance.local_temp(
-        str(instance_folder(home)), overrides={"event_log_storage": events}
+        str(ready.parent), overrides={"compute_logs": _output_left_alone()}
     )
     ready.touch()
     return instance
+
+
+@cache
+def _output_left_alone() -> dict[str, str]:
+    """The setting under which steps print to the terminal, as on an ephemeral instance."""
+    with dg.DagsterInstance.ephemeral() as instance:
+        manager = type(instance.compute_log_manager)
+    return {"module": manager.__module__, "class": manager.__name__}
+
+
+@contextmanager
+def _unflushed(folder: Path) -> Iterator[None]:
+    """Let SQLite files in `folder` skip the wait for the disk after each of a run's events."""
+
+    def on_connect(connection: object, _: object) -> None:
+        if isinstance(connection, sqlite3.Connection):
+            (_, _, path), *_ = connection.execute("pragma database_list")
+            if Path(path).is_relative_to(folder):
+                connection.execute("pragma synchronous = off")
+
+    event.listen(Engine, "connect", on_connect)
+    try:
+        yield
+    finally:
+        event.remove(Engine, "connect", on_connect)
 
 
 def _is_readable(path: Path) -> bool:

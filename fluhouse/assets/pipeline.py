@@ -18,7 +18,7 @@ from fluhouse.assets.forecasting.backtest import Tally
 from fluhouse.assets.forecasting.catalog import Catalog
 from fluhouse.assets.forecasting.predicted import Predicted
 from fluhouse.assets.forecasting.request import Request, locations_by_round, reference_dates
-from fluhouse.assets.instance import open_instance
+from fluhouse.assets.instance import command_instance
 from fluhouse.assets.keys import after_forecasts, asset_key, prediction_key
 from fluhouse.assets.loads import LoadConfig, loads_asset
 from fluhouse.assets.predictions import PredictionConfig, prediction_assets
@@ -172,7 +172,7 @@ def pipeline(home: Home) -> Iterator[Pipeline]:
     store = Store(home)  # A store of a newer format is refused before anything is written.
     with home.writing():
         store.verify()
-        with open_instance(home) as instance:
+        with command_instance(home) as instance:
             yield Pipeline(home, instance)
 
 

@@ -28,8 +28,9 @@ def arrived(home, name, text):
 
 
 def test_a_stale_week_stops_and_a_fresh_one_gives_the_backtests_forecast(
-    home, simulated_files, tmp_path
+    home, simulated_files, tmp_path, monkeypatch
 ):
+    monkeypatch.delenv("FLUHOUSE_RUN_HISTORY")
     releases = pl.read_csv(simulated_files.with_release_dates[1], infer_schema=False)
     config = write_hub(tmp_path / "hub") / "hub-config"
     submission = (

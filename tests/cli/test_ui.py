@@ -7,7 +7,7 @@ import pytest
 import requests
 
 from tests.browser import opened
-from tests.helpers import attempt, sql
+from tests.helpers import attempt, run, sql, write
 
 BACKFILL = """
 mutation {
@@ -30,7 +30,10 @@ def eventually(condition):
     return pytest.fail("it never came to pass")
 
 
-def test_the_ui_draws_and_a_backfill_from_it_is_published(own_copy):
+def test_the_ui_draws_and_a_backfill_from_it_is_published(own_copy, monkeypatch):
+    monkeypatch.delenv("FLUHOUSE_RUN_HISTORY")
+    one_value = "signal,location,date,value,as_of\nx,MA,2018-12-29,1,2019-01-01"
+    run(own_copy, "load", write(own_copy.path / "x.csv", one_value))
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = taken.getsockname()[1]
         assert "is in use" in attempt(own_copy, "ui", "--port", port).err
