@@ -15,7 +15,8 @@ lint: .venv/installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/sqlfluff lint fluhouse/dbt_project --processes 0
-	$(BIN)/sqlfluff lint fluhouse/warehouse fluhouse/assets benchmarks --templater placeholder
+	$(BIN)/sqlfluff lint fluhouse/warehouse fluhouse/studies fluhouse/report benchmarks \
+	    --templater placeholder
 
 docs: .venv/installed
 	$(BIN)/python docs/data_dictionary.py

@@ -14,7 +14,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from benchmarks.timing import seconds
-from fluhouse.warehouse import simulator
+from fluhouse.ingest import simulator
 from fluhouse.warehouse.home import Home
 from tests.helpers import copy, run, sql, write
 

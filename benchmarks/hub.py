@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
+from fluhouse.hubs import layout
 from fluhouse.models.distributions import LEVELS
 from fluhouse.models.targets import RATE_CHANGES
-from fluhouse.warehouse.hub import layout
 from fluhouse.warehouse.reference import seed_rows
 
 N_MODELS, N_ROUNDS, MODELS_A_ROUND = 95, 90, 46

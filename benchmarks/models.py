@@ -9,10 +9,10 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.snapshots import snapshot
 from benchmarks.timing import timed
-from fluhouse.assets.studies.gridge import factorial, synthetic
 from fluhouse.models.fusion.model import Evidence, Fusion, state_weights
 from fluhouse.models.kcde import Kcde
 from fluhouse.models.sikjalpha import SikjalphaForest
+from fluhouse.studies.gridge import factorial, synthetic
 
 
 def sikjalpha(home: str) -> None:

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from fluhouse.warehouse.simulator import Epidemic, records
+from fluhouse.ingest.simulator import Epidemic, records
 
 
 def category_graph(folder: Path) -> None:

@@ -5,10 +5,10 @@ from datetime import date
 from pathlib import Path
 
 import fluhouse
-from fluhouse.assets.forecasting.catalog import Catalog
-from fluhouse.assets.forecasting.planning import Tasks
-from fluhouse.assets.forecasting.request import Request, locations_by_round, next_round
-from fluhouse.assets.forecasting.snapshots import Snapshots
+from fluhouse.forecasting.catalog import Catalog
+from fluhouse.forecasting.planning import Tasks
+from fluhouse.forecasting.request import Request, locations_by_round, next_round
+from fluhouse.forecasting.snapshots import Snapshots
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.inputs import Inputs
 

@@ -9,20 +9,21 @@ import pytest
 from filelock import FileLock
 from hypothesis import settings
 
-from fluhouse.assets.forecasting.request import Request
 from fluhouse.assets.loads import LoadConfig
 from fluhouse.assets.pipeline import pipeline
-from fluhouse.assets.studies.kcde import KcdeStudy
-from fluhouse.assets.studies.lab import conduct
-from fluhouse.collector import collect_seldom
-from fluhouse.warehouse import dbt, simulator
+from fluhouse.forecasting.request import Request
+from fluhouse.gc_tuning import collect_garbage_seldom
+from fluhouse.ingest import simulator
+from fluhouse.studies.kcde import KcdeStudy
+from fluhouse.studies.runner import run_study
+from fluhouse.warehouse import dbt
 from fluhouse.warehouse.home import Home
 from tests import quick_models
 from tests.helpers import ROOT, copy, write
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
-collect_seldom()
+collect_garbage_seldom()
 
 
 def pytest_collection_modifyitems(items):
@@ -103,7 +104,7 @@ def simulated(build_once, blank, simulated_files):
             )
             steps.predict(["sar3"], replace(month, basis="final"))
             no_data = date(2001, 1, 6), date(2001, 2, 3)
-            conduct(home, "kcde", KcdeStudy(trials=1, cases=[(100, 2)], flu_weeks=no_data))
+            run_study(home, "kcde", KcdeStudy(trials=1, cases=[(100, 2)], flu_weeks=no_data))
             steps.publish()
 
     return build_once("simulated", fill, blank)

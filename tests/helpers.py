@@ -12,10 +12,10 @@ import polars as pl
 
 import fluhouse
 from fluhouse.cli import main
-from fluhouse.warehouse import readers
+from fluhouse.ingest import readers
+from fluhouse.ingest.readers.format import Options
+from fluhouse.ingest.readers.unpacking import InputFile
 from fluhouse.warehouse.home import Home
-from fluhouse.warehouse.readers.format import Options
-from fluhouse.warehouse.readers.unpacking import InputFile
 from fluhouse.warehouse.store import Store
 
 ROOT = Path(__file__).parents[1]

@@ -7,9 +7,9 @@ import polars as pl
 import pytest
 
 from fluhouse import FluhouseError
+from fluhouse.ingest.loading import load
+from fluhouse.ingest.readers.format import Options
 from fluhouse.warehouse.home import Home
-from fluhouse.warehouse.loading import load
-from fluhouse.warehouse.readers.format import Options
 from fluhouse.warehouse.store import Store
 from tests.helpers import run, sql
 

@@ -7,8 +7,8 @@ import pytest
 import typer
 
 from docs import data_dictionary
-from fluhouse.assets.forecasting.catalog import Catalog
 from fluhouse.cli import app
+from fluhouse.forecasting.catalog import Catalog
 from fluhouse.models.running import run
 from fluhouse.warehouse.home import Home
 from tests.helpers import ROOT, sql, write

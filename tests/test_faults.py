@@ -6,9 +6,9 @@ import sys
 import pytest
 from polars.testing import assert_frame_equal
 
+from fluhouse.ingest.unloading import mark
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.store import FORMAT, Store
-from fluhouse.warehouse.unloading import mark
 from tests.helpers import ROOT, attempt, frame, run, sql, write
 
 REVISION = "signal,location,date,value,as_of\nflu_admissions,MA,2018-12-29,99999,2019-08-01"

@@ -10,23 +10,23 @@ import polars as pl
 import pytest
 from epiweeks import Week
 
-from fluhouse.assets.forecasting.backtest import backtest
-from fluhouse.assets.forecasting.catalog import Catalog
-from fluhouse.assets.forecasting.request import Request
 from fluhouse.assets.loads import LoadConfig
 from fluhouse.assets.pipeline import pipeline
-from fluhouse.assets.studies.catalog import configured
-from fluhouse.assets.studies.gridge import synthetic
-from fluhouse.assets.studies.lab import conduct
-from fluhouse.assets.studies.results import Results
+from fluhouse.forecasting.backtest import backtest
+from fluhouse.forecasting.catalog import Catalog
+from fluhouse.forecasting.request import Request
+from fluhouse.hubs import config, submission, validation
+from fluhouse.ingest.known_values import KnownValues
+from fluhouse.ingest.loading import load
+from fluhouse.ingest.readers.format import Options, Parsed
 from fluhouse.models.gridge import solver
 from fluhouse.models.registry import BUILT_IN, Recipe
+from fluhouse.studies.catalog import configured
+from fluhouse.studies.gridge import synthetic
+from fluhouse.studies.results import Results
+from fluhouse.studies.runner import run_study
 from fluhouse.warehouse.home import Home
-from fluhouse.warehouse.hub import config, submission, validation
-from fluhouse.warehouse.known_values import KnownValues
-from fluhouse.warehouse.loading import load
 from fluhouse.warehouse.published import connect, query_text
-from fluhouse.warehouse.readers.format import Options, Parsed
 from fluhouse.warehouse.store import Store
 from tests.helpers import ROOT, copy, frame, sql, stored_forecasts
 from tests.slow_as_of import known_on
@@ -225,7 +225,7 @@ def test_no_real_release_of_admissions_is_taken_for_a_restatement(real_data, tmp
 
 def studied(real, folder, name, *settings):
     home = copy(real, folder / "home")
-    conduct(home, name, configured(home, name, "default", settings))
+    run_study(home, name, configured(home, name, "default", settings))
     return Results(Store(home).scan("study_results").collect(), [])
 
 

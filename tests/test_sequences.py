@@ -15,15 +15,15 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from fluhouse import FluhouseError
-from fluhouse.assets.deliveries import ExportConfig
-from fluhouse.assets.exporting import undo_export
-from fluhouse.assets.forecasting.backtest import backtest
-from fluhouse.assets.forecasting.catalog import Catalog
-from fluhouse.assets.forecasting.request import Request
 from fluhouse.assets.loads import LoadConfig
+from fluhouse.assets.outputs import ExportConfig
 from fluhouse.assets.pipeline import pipeline
+from fluhouse.forecasting.backtest import backtest
+from fluhouse.forecasting.catalog import Catalog
+from fluhouse.forecasting.request import Request
+from fluhouse.hubs.export import undo_export
+from fluhouse.ingest.unloading import mark
 from fluhouse.warehouse.store import Store
-from fluhouse.warehouse.unloading import mark
 from tests.helpers import copy, frame, write
 
 SIGNAL, MODELS = "flu_admissions", ["baseline", "sar3"]

@@ -3,11 +3,11 @@
 import hubdata
 import polars as pl
 
-from fluhouse.warehouse.connectors import client
+from fluhouse.ingest.connectors import client
 from tests.helpers import run, sql, write
-from tests.hubs import ROUND, write_hub
 from tests.quick_models import TOML
 from tests.services import Reply, serving
+from tests.small_hub import ROUND, write_hub
 
 WEDNESDAY = "2019-01-02"
 TEAM = "FluSight-baseline"

@@ -1,1 +1,1 @@
-"""Dagster assets: where the warehouse and the models meet."""
+"""Dagster: the assets, checks, resources, jobs, schedule and sensors."""

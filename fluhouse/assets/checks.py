@@ -6,9 +6,9 @@ import dagster as dg
 
 from fluhouse.assets.days import parse_day
 from fluhouse.assets.publishing import PUBLISHED
+from fluhouse.hubs.targets import SIGNALS
 from fluhouse.warehouse.clock import eastern_today
 from fluhouse.warehouse.home import Home
-from fluhouse.warehouse.hub.targets import SIGNALS
 from fluhouse.warehouse.published import query
 from fluhouse.warehouse.release_checks import faults
 from fluhouse.warehouse.settings import read_settings

@@ -9,7 +9,7 @@ from dagster_dbt import DagsterDbtTranslator, DagsterDbtTranslatorSettings, dbt_
 from fluhouse.assets import dbt_build
 from fluhouse.assets.keys import FORECAST_SOURCES, STUDY_SOURCES, asset_key, study_key
 from fluhouse.assets.loads import LOADS
-from fluhouse.assets.studies.catalog import STUDIES
+from fluhouse.studies.catalog import STUDIES
 from fluhouse.warehouse.dbt import Manifest
 from fluhouse.warehouse.home import Home
 

@@ -6,8 +6,8 @@ from dataclasses import asdict
 import dagster as dg
 
 from fluhouse.assets.days import parse_day
-from fluhouse.warehouse.connectors.fetching import CONNECTORS, fetch
-from fluhouse.warehouse.connectors.source import Api, Wanted
+from fluhouse.ingest.connectors.fetching import CONNECTORS, fetch
+from fluhouse.ingest.connectors.source import Api, Wanted
 from fluhouse.warehouse.home import Home
 
 

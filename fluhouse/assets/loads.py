@@ -8,11 +8,11 @@ import dagster as dg
 from pydantic import Field
 
 from fluhouse.assets.days import parse_day
-from fluhouse.warehouse import loading
+from fluhouse.ingest import loading
+from fluhouse.ingest.loader import LoadResult
+from fluhouse.ingest.readers.format import Options
+from fluhouse.ingest.readers.places import PLACES_RULE
 from fluhouse.warehouse.home import Home
-from fluhouse.warehouse.loader import LoadResult
-from fluhouse.warehouse.readers.format import Options
-from fluhouse.warehouse.readers.places import PLACES_RULE
 
 LOADS = dg.AssetKey(["store", "loads"])
 

@@ -10,25 +10,25 @@ from typing import Any
 
 import dagster as dg
 
-from fluhouse.assets import checks, deliveries
+from fluhouse.assets import checks, outputs
 from fluhouse.assets.days import day_text
-from fluhouse.assets.exporting import Exported, undo_export
 from fluhouse.assets.fetching import FetchConfig, fetch_asset
-from fluhouse.assets.forecasting.backtest import Tally
-from fluhouse.assets.forecasting.catalog import Catalog
-from fluhouse.assets.forecasting.predicted import Predicted
-from fluhouse.assets.forecasting.request import Request, locations_by_round, reference_dates
 from fluhouse.assets.instance import command_instance
 from fluhouse.assets.keys import after_forecasts, asset_key, prediction_key
 from fluhouse.assets.loads import LoadConfig, loads_asset
 from fluhouse.assets.predictions import PredictionConfig, prediction_assets
 from fluhouse.assets.publishing import published_asset
 from fluhouse.assets.studying import StudyConfig, study_asset
+from fluhouse.forecasting.backtest import Tally
+from fluhouse.forecasting.catalog import Catalog
+from fluhouse.forecasting.predicted import Predicted
+from fluhouse.forecasting.request import Request, locations_by_round, reference_dates
+from fluhouse.hubs.export import Exported, undo_export
+from fluhouse.ingest.loader import LoadResult
 from fluhouse.warehouse import dbt
 from fluhouse.warehouse.build import Build, read_build
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.inputs import Inputs
-from fluhouse.warehouse.loader import LoadResult
 from fluhouse.warehouse.publish import is_published
 from fluhouse.warehouse.store import Store
 
@@ -103,9 +103,9 @@ class Pipeline:
         found = (each.description or "" for each in result.get_asset_check_evaluations())
         return sorted(message for text in found for message in text.splitlines())
 
-    def export(self, config: deliveries.ExportConfig) -> Exported:
+    def export(self, config: outputs.ExportConfig) -> Exported:
         self.publish()
-        done = Exported(**self._one("export", deliveries.submission_asset(self._home), config))
+        done = Exported(**self._one("export", outputs.submission_asset(self._home), config))
         # An export marks its runs.
         self.publish()
         return done
@@ -114,9 +114,9 @@ class Pipeline:
         undo_export(self._home, signal, model_id, reference_date)
         self.publish()
 
-    def report(self, config: deliveries.ReportConfig) -> Path:
+    def report(self, config: outputs.ReportConfig) -> Path:
         self.publish()
-        return Path(self._one("report", deliveries.report_asset(self._home), config)["path"])
+        return Path(self._one("report", outputs.report_asset(self._home), config)["path"])
 
     @cached_property
     def _manifest(self) -> dbt.Manifest:

@@ -8,11 +8,11 @@ from typing import Literal
 import dagster as dg
 
 from fluhouse.assets.days import parse_day
-from fluhouse.assets.forecasting.backtest import backtest
-from fluhouse.assets.forecasting.catalog import Catalog
-from fluhouse.assets.forecasting.request import Request
 from fluhouse.assets.keys import after_forecasts, prediction_key
 from fluhouse.errors import FluhouseError
+from fluhouse.forecasting.backtest import backtest
+from fluhouse.forecasting.catalog import Catalog
+from fluhouse.forecasting.request import Request
 from fluhouse.warehouse.build import Build
 from fluhouse.warehouse.dbt import Manifest
 from fluhouse.warehouse.home import Home

@@ -8,7 +8,7 @@ from fluhouse.assets import weekly
 from fluhouse.assets.pipeline import pipeline
 from fluhouse.assets.weekly import Week, WeeklyConfig
 from fluhouse.errors import FluhouseError
-from fluhouse.warehouse import inbox
+from fluhouse.ingest import inbox
 from fluhouse.warehouse.clock import EASTERN
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.settings import read_settings, setting_error
@@ -46,7 +46,7 @@ def weekly_job(home: Home) -> dg.JobDefinition:
 
 
 def _logged(context: dg.OpExecutionContext, week: Week) -> Week:
-    for warning in week.untold():
+    for warning in week.new_warnings():
         context.log.warning(warning)
     return week
 

@@ -4,9 +4,9 @@ import dagster as dg
 
 from fluhouse.assets.keys import study_key
 from fluhouse.assets.predictions import READS
-from fluhouse.assets.studies.catalog import STUDIES, configured
-from fluhouse.assets.studies.lab import conduct
 from fluhouse.errors import FluhouseError
+from fluhouse.studies.catalog import STUDIES, configured
+from fluhouse.studies.runner import run_study
 from fluhouse.warehouse.build import Build
 from fluhouse.warehouse.dbt import Manifest
 from fluhouse.warehouse.home import Home
@@ -35,7 +35,7 @@ def study_asset(home: Home, manifest: Manifest, name: str) -> dg.AssetsDefinitio
         with home.writing():
             if any(".study_" not in node for node in Build(home, manifest).stale()):
                 raise FluhouseError("The warehouse is behind the store. Run `fluhouse build`.")
-            count = conduct(home, name, chosen, config.cluster)
+            count = run_study(home, name, chosen, config.cluster)
         return dg.MaterializeResult(
             metadata={"results": count, "settings": chosen.model_dump(mode="json")}
         )

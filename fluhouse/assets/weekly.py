@@ -8,20 +8,20 @@ import dagster as dg
 
 from fluhouse.assets.checks import CheckConfig, weekly_signals
 from fluhouse.assets.days import day_text, parse_day
-from fluhouse.assets.deliveries import ExportConfig, ReportConfig
-from fluhouse.assets.exporting import Exported
 from fluhouse.assets.fetching import FetchConfig
-from fluhouse.assets.forecasting.catalog import Catalog
-from fluhouse.assets.forecasting.predicted import Predicted
-from fluhouse.assets.forecasting.request import Request, next_round
 from fluhouse.assets.loads import LoadConfig
+from fluhouse.assets.outputs import ExportConfig, ReportConfig
 from fluhouse.assets.pipeline import Pipeline, pipeline
 from fluhouse.errors import FluhouseError
-from fluhouse.warehouse import inbox
+from fluhouse.forecasting.catalog import Catalog
+from fluhouse.forecasting.predicted import Predicted
+from fluhouse.forecasting.request import Request, next_round
+from fluhouse.hubs.export import Exported
+from fluhouse.hubs.targets import SIGNALS
+from fluhouse.ingest import inbox
+from fluhouse.ingest.loader import LoadResult
 from fluhouse.warehouse.clock import eastern_today
 from fluhouse.warehouse.home import Home
-from fluhouse.warehouse.hub.targets import SIGNALS
-from fluhouse.warehouse.loader import LoadResult
 from fluhouse.warehouse.published import query
 from fluhouse.warehouse.release_checks import faults
 from fluhouse.warehouse.settings import read_settings
@@ -47,14 +47,14 @@ class Week:
     exports: list[Exported] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     stops: list[str] = field(default_factory=list)
-    _told: set[str] = field(default_factory=set)
+    _shown: set[str] = field(default_factory=set)
 
-    def untold(self) -> list[str]:
+    def new_warnings(self) -> list[str]:
         """The warnings since the last call, so that a later step's failure hides none."""
         done: list[LoadResult | Exported] = [*self.loads, *self.exports]
         results = (warning for each in done for warning in each.warnings)
-        found = [w for w in dict.fromkeys([*self.warnings, *results]) if w not in self._told]
-        self._told.update(found)
+        found = [w for w in dict.fromkeys([*self.warnings, *results]) if w not in self._shown]
+        self._shown.update(found)
         return found
 
 

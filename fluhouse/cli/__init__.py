@@ -20,8 +20,8 @@ from fluhouse.cli import (
     ui,
     weekly,
 )
-from fluhouse.collector import collect_seldom
 from fluhouse.errors import FluhouseError
+from fluhouse.gc_tuning import collect_garbage_seldom
 
 app = typer.Typer(
     name="fluhouse",
@@ -69,7 +69,7 @@ def _options(
 
 
 def main() -> None:
-    collect_seldom()
+    collect_garbage_seldom()
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A name that the terminal's encoding lacks must not end the command.
         sys.stdout.reconfigure(errors="backslashreplace")

@@ -45,13 +45,13 @@ history_weeks = 4
 
 def demo(context: typer.Context, home: HomeOption = None) -> None:
     """Take simulated data with backfill through the whole pipeline, offline."""
-    from fluhouse.assets.deliveries import ReportConfig
-    from fluhouse.assets.forecasting.request import Request
     from fluhouse.assets.loads import LoadConfig
+    from fluhouse.assets.outputs import ReportConfig
     from fluhouse.assets.pipeline import pipeline
     from fluhouse.cli import summaries
-    from fluhouse.warehouse import simulator
-    from fluhouse.warehouse.loader import refuse_mixing
+    from fluhouse.forecasting.request import Request
+    from fluhouse.ingest import simulator
+    from fluhouse.ingest.loader import refuse_mixing
     from fluhouse.warehouse.store import Store
 
     located = home_of(context, home)

@@ -37,7 +37,7 @@ def export(
     """Check a round's forecast against the hub's rules, and write its file and model metadata."""
     located = home_of(context, home).require_data()
 
-    from fluhouse.assets.deliveries import ExportConfig
+    from fluhouse.assets.outputs import ExportConfig
     from fluhouse.assets.pipeline import pipeline
     from fluhouse.cli.summaries import print_export
 

@@ -97,7 +97,7 @@ def similarity(
 ) -> None:
     """Each loaded query's similarity to flu. It needs the extra `embeddings`."""
     from fluhouse.assets.loads import LoadConfig
-    from fluhouse.warehouse.connectors.similarity import encoder, similarities
+    from fluhouse.ingest.connectors.similarity import encoder, similarities
     from fluhouse.warehouse.store import Store
 
     located, wanted = home_of(context, home).require_data(), split(concepts)

@@ -50,9 +50,9 @@ def backtest(
     """Forecast past rounds from what was known on each cutoff, and score them."""
     located = home_of(context, home).require_data()
 
-    from fluhouse.assets.forecasting.request import Request
     from fluhouse.assets.pipeline import pipeline
     from fluhouse.cli import summaries
+    from fluhouse.forecasting.request import Request
 
     places = None if locations is None else split(locations)
     request = Request(
@@ -87,9 +87,9 @@ def forecast(
     located = home_of(context, home).require_data()
     day = past_day(as_of) or eastern_today()
 
-    from fluhouse.assets.forecasting.request import Request, next_round
     from fluhouse.assets.pipeline import pipeline
     from fluhouse.cli import summaries
+    from fluhouse.forecasting.request import Request, next_round
 
     places = None if locations is None else split(locations)
     with pipeline(located) as steps:

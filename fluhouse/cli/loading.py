@@ -16,7 +16,7 @@ from fluhouse.warehouse.home import Home
 
 if TYPE_CHECKING:
     from fluhouse.assets.pipeline import Pipeline
-    from fluhouse.warehouse.loader import LoadResult
+    from fluhouse.ingest.loader import LoadResult
 
 
 def load(
@@ -65,7 +65,7 @@ def load(
 
     from fluhouse.assets.days import day_text
     from fluhouse.assets.loads import LoadConfig
-    from fluhouse.warehouse.readers.places import PLACES_RULE
+    from fluhouse.ingest.readers.places import PLACES_RULE
 
     if places is not None and not re.fullmatch(PLACES_RULE, places := places.lower()):
         raise FluhouseError("--places takes one word: us, or a kind such as country or province.")
@@ -112,7 +112,7 @@ def unload(
     located = home_of(context, home).require_data()
 
     from fluhouse.assets.pipeline import pipeline
-    from fluhouse.warehouse.unloading import mark
+    from fluhouse.ingest.unloading import mark
 
     with pipeline(located) as steps, progress.working("Building the warehouse"):
         changed = mark(located, loads, is_unloaded=not undo)

@@ -27,7 +27,7 @@ def status(context: typer.Context, home: HomeOption = None) -> None:
 
 def models(context: typer.Context, home: HomeOption = None) -> None:
     """List the models, ours and those in fluhouse.toml, with their settings."""
-    from fluhouse.assets.forecasting.catalog import Catalog
+    from fluhouse.forecasting.catalog import Catalog
 
     catalog = Catalog(home_of(context, home))
     for recipe in catalog.recipes(catalog.ids):

@@ -24,7 +24,7 @@ def study(
     home: HomeOption = None,
 ) -> None:
     """Run one paper's experiment, store its results, and draw its figures."""
-    from fluhouse.assets.studies.catalog import STUDIES, configured
+    from fluhouse.studies.catalog import STUDIES, configured
 
     located = home_of(context, home)
     if name is None:
@@ -48,9 +48,9 @@ def study(
 def _present(home: Home, name: str) -> None:
     import polars as pl
 
-    from fluhouse.assets.studies.catalog import study_class
-    from fluhouse.assets.studies.charts import as_png
-    from fluhouse.assets.studies.results import Results
+    from fluhouse.studies.catalog import study_class
+    from fluhouse.studies.charts import as_png
+    from fluhouse.studies.results import Results
 
     found, results = study_class(name), Results.published(home, name)
     for title, table in found.tables(results):

@@ -13,9 +13,9 @@ from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.published import query
 
 if TYPE_CHECKING:
-    from fluhouse.assets.exporting import Exported
-    from fluhouse.assets.forecasting.predicted import Predicted
-    from fluhouse.warehouse.loader import LoadResult
+    from fluhouse.forecasting.predicted import Predicted
+    from fluhouse.hubs.export import Exported
+    from fluhouse.ingest.loader import LoadResult
 
 _LISTED = 4
 

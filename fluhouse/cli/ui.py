@@ -31,11 +31,11 @@ def ui(
     except OSError:
         raise FluhouseError(f"Port {port} is in use. Choose another with --port.") from None
 
-    from fluhouse.assets.graph import published_definitions
+    from fluhouse.assets.factory import build_definitions
     from fluhouse.assets.instance import instance_folder, open_instance
 
     # A mistake in the settings is told here, and not as a traceback in the browser.
-    published_definitions(located)
+    build_definitions(located)
     open_instance(located).dispose()
     folder = instance_folder(located)
     # Dagster starts its daemon and web server by name.

@@ -42,7 +42,7 @@ def weekly(
     config = weekly.WeeklyConfig(as_of=day_text(day), fetch=fetch, force=force, cluster=cluster)
     week = weekly.begin(located, config)
     for step in weekly.STEPS:
-        for warning in week.untold():
+        for warning in week.new_warnings():
             output.warn(warning)
         with progress.working(step.__name__.replace("_", " ").capitalize()):
             step(located, week)
@@ -74,7 +74,7 @@ def report(
     located, day = home_of(context, home).require_data(), past_day(as_of)
 
     from fluhouse.assets.days import day_text
-    from fluhouse.assets.deliveries import ReportConfig
+    from fluhouse.assets.outputs import ReportConfig
     from fluhouse.assets.pipeline import pipeline
 
     config = ReportConfig(

@@ -1,1 +1,1 @@
-"""Files in, tables out: readers, the store, the dbt build and publishing."""
+"""The home, its store, the dbt build, and publishing."""

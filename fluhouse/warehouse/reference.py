@@ -10,6 +10,7 @@ from functools import cache
 from pathlib import Path
 
 DBT_PROJECT = Path(__file__).parents[1] / "dbt_project"
+SIGNAL_NAME = r"^[a-z][a-z0-9_]{0,62}$"
 
 _OTHER_SPELLINGS = {
     "US": ("nat", "National", "USA", "US National", "United States of America"),

@@ -5,7 +5,7 @@ import sys
 import dagster as dg
 import pytest
 
-from fluhouse.assets.graph import published_definitions
+from fluhouse.assets.factory import build_definitions
 from fluhouse.assets.instance import instance_folder
 from fluhouse.models.registry import BUILT_IN
 from tests.helpers import stored_forecasts
@@ -13,7 +13,7 @@ from tests.helpers import stored_forecasts
 
 @pytest.fixture(scope="module")
 def graph(simulated):
-    definitions = published_definitions(simulated)
+    definitions = build_definitions(simulated)
     dg.Definitions.validate_loadable(definitions)
     return definitions.resolve_asset_graph()
 

@@ -9,16 +9,16 @@ import pytest
 
 from fluhouse import FluhouseError
 from fluhouse.assets import weekly
-from fluhouse.assets.forecasting.backtest import backtest
-from fluhouse.assets.forecasting.catalog import Catalog
-from fluhouse.assets.forecasting.request import Request
 from fluhouse.assets.instance import open_instance
 from fluhouse.assets.pipeline import pipeline
 from fluhouse.assets.scheduling import automation, weekly_job
+from fluhouse.forecasting.backtest import backtest
+from fluhouse.forecasting.catalog import Catalog
+from fluhouse.forecasting.request import Request
 from fluhouse.warehouse.home import Home
 from tests.helpers import attempt, sql, write
-from tests.hubs import ROUND, write_hub
 from tests.services import serving
+from tests.small_hub import ROUND, write_hub
 
 SETTINGS = "[weekly]\nsources = ['flusight']\nmodels = ['baseline']\n"
 
@@ -72,7 +72,7 @@ def test_between_deadlines_the_export_waits_and_nothing_stops(own_copy):
         week.forecasts.append(steps.predict(["naive"], Request("flu_admissions", day, day)))
     weekly.export(own_copy, week)
     assert (week.stops, week.exports) == ([], [])
-    assert "is due by 2018-12-26" in week.untold()[0]
+    assert "is due by 2018-12-26" in week.new_warnings()[0]
 
 
 def test_the_schedule_keeps_eastern_time_and_waits_for_a_weekly_section(tmp_path):

@@ -5,8 +5,8 @@ from datetime import date
 
 import pytest
 
+from fluhouse.ingest import simulator
 from fluhouse.models.registry import BUILT_IN
-from fluhouse.warehouse import simulator
 from tests.helpers import attempt, run, sql, write
 
 BACKTEST = ["backtest", "--signal", "wili", "--models", "naive"]

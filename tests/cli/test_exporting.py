@@ -4,8 +4,8 @@ import yaml
 from polars.testing import assert_frame_equal
 
 from tests.helpers import attempt, frame, run, sql, write
-from tests.hubs import ROUND, write_hub
 from tests.quick_models import TOML
+from tests.small_hub import ROUND, write_hub
 
 EXPORT = ["export", "--signal", "flu_admissions", "--reference-date", ROUND]
 

@@ -1,6 +1,6 @@
 import pytest
 
-from fluhouse.assets.studies.catalog import STUDIES
+from fluhouse.studies.catalog import STUDIES
 from tests.helpers import attempt, run, sql, write
 
 

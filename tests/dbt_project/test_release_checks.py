@@ -5,7 +5,7 @@ import pytest
 
 from fluhouse.warehouse.release_checks import faults
 from tests.helpers import attempt
-from tests.hubs import ROUND
+from tests.small_hub import ROUND
 
 CUTOFF = date(2019, 1, 2)
 NEWEST = "signal = 'flu_admissions' and date = '2018-12-29'"

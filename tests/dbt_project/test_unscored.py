@@ -46,7 +46,7 @@ def test_only_timely_forecasts_of_their_own_season_are_scored(loaded, relation):
     assert sql(loaded[0], query) == [("holiday",), ("inside-a",), ("timely-a",), ("twice-a",)]
 
 
-def test_the_others_are_listed_and_told_with_the_reason(loaded):
+def test_the_others_are_listed_and_shown_with_the_reason(loaded):
     home, ran = loaded
     assert sql(home, "select model_id, reason from unscored_forecasts order by all") == [
         ("afterwards-a", "its round comes after the last week of 2017/18"),

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 from pydantic import ValidationError
 
-from fluhouse.assets.forecasting.members import lined_up
-from fluhouse.assets.forecasting.planning import Tasks
-from fluhouse.assets.forecasting.request import Request
-from fluhouse.assets.forecasting.snapshots import Snapshots
+from fluhouse.forecasting.members import lined_up
+from fluhouse.forecasting.planning import Tasks
+from fluhouse.forecasting.request import Request
+from fluhouse.forecasting.snapshots import Snapshots
 from fluhouse.models.fusion.kernel import MIN_ERRORS
 from fluhouse.models.running import run, run_as_member
 from fluhouse.warehouse.inputs import Inputs

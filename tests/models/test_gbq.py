@@ -4,9 +4,9 @@ from datetime import date
 import numpy as np
 import pytest
 
-from fluhouse.assets.forecasting.planning import Tasks
-from fluhouse.assets.forecasting.request import Request
-from fluhouse.assets.forecasting.snapshots import Snapshots
+from fluhouse.forecasting.planning import Tasks
+from fluhouse.forecasting.request import Request
+from fluhouse.forecasting.snapshots import Snapshots
 from fluhouse.models.running import run
 from fluhouse.models.scaling import to_root, trainable
 from fluhouse.warehouse.inputs import Inputs

@@ -9,10 +9,10 @@ from scipy.linalg import toeplitz
 from scipy.optimize import approx_fprime
 from scipy.special import logsumexp, ndtri
 
-from fluhouse.assets.studies.kcde import simulation
 from fluhouse.models.kcde import Kcde, copula, estimation
 from fluhouse.models.kcde.kernel import Bandwidth, Nodes
 from fluhouse.models.kcde.pairs import Pairs
+from fluhouse.studies.kcde import simulation
 from tests.snapshots import calendar, outcome, quantiles, snapshot
 
 PARAMETERS = np.array([-1.2, -1.0, -1.3, -1.1, 0.7, 0.5, -0.1])

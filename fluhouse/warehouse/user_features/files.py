@@ -13,8 +13,7 @@ import yaml
 
 from fluhouse.errors import FluhouseError
 from fluhouse.warehouse.home import Home
-from fluhouse.warehouse.readers.reports import SIGNAL_NAME
-from fluhouse.warehouse.reference import DBT_PROJECT
+from fluhouse.warehouse.reference import DBT_PROJECT, SIGNAL_NAME
 
 # Each takes the day first, and has a `date` column.
 AS_OF = ("observations_as_of", "versions_as_of", "query_features_as_of")

@@ -1,1 +1,0 @@
-"""The plain functions under the prediction assets."""

@@ -1,7 +1,0 @@
-"""`fluhouse study fusion`."""
-
-from fluhouse.assets.studies.fusion.experiments import FusionStudy
-
-__all__ = ["STUDY", "FusionStudy"]
-
-STUDY = FusionStudy

@@ -1,7 +1,0 @@
-"""`fluhouse study gridge`."""
-
-from fluhouse.assets.studies.gridge.experiments import GridgeStudy
-
-__all__ = ["STUDY", "GridgeStudy"]
-
-STUDY = GridgeStudy

@@ -1,0 +1,1 @@
+"""Forecasting rounds: plan what is missing, take snapshots, run the models, record the results."""

@@ -1,0 +1,142 @@
+"""A Dask cluster as a pool. Its workers get arrays and give arrays, so they need no disk."""
+
+import hashlib
+import io
+import logging
+import pickle
+import time
+import uuid
+import warnings
+from collections import OrderedDict
+from collections.abc import Callable, Mapping
+from concurrent.futures import CancelledError, Future
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from fluhouse.errors import FluhouseError
+from fluhouse.forecasting.code_versions import our_code
+
+if TYPE_CHECKING:
+    import distributed
+
+Value = TypeVar("Value")
+
+_LARGE_BYTES = 64_000
+_KEPT_BYTES = 500_000_000
+_CONNECT_SECONDS = 10
+_PATIENCE_SECONDS = 120
+_KEPT = "Finished rounds are kept, so run the command again"
+
+
+def connect(address: str) -> "Cluster":
+    try:
+        import distributed
+    except ImportError:
+        raise FluhouseError(
+            "A cluster needs the extra `cluster`. In a clone, run: pip install '.[cluster]'"
+        ) from None
+    # Our own errors say what went wrong.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
+    try:
+        return Cluster(distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False))
+    except (OSError, ValueError):
+        raise FluhouseError(
+            f"No Dask scheduler answers at {address}. Start one (docs/cluster.md), write its "
+            "address like tcp://host:8786, or give --cluster local."
+        ) from None
+
+
+class Cluster:
+    """A large array that several tasks share, such as a fit, is sent once.
+
+    It goes as a task of its own, which the scheduler runs again if its worker is lost.
+    """
+
+    def __init__(self, client: "distributed.Client") -> None:
+        self._client, self._executor = client, client.get_executor(pure=False)
+        self._sent: OrderedDict[str, tuple[distributed.Future[bytes], int]] = OrderedDict()
+        self._size, self._counted_at = 0, -np.inf
+
+    def size(self) -> int:
+        """Waits a while if there is no worker."""
+        if time.monotonic() - self._counted_at > 5:
+            try:
+                self._client.wait_for_workers(1, _PATIENCE_SECONDS)
+                self._size = sum(self._client.nthreads().values())
+            except (OSError, RuntimeError, AttributeError, CancelledError):
+                raise FluhouseError(
+                    f"The cluster has no worker, or its scheduler is gone. {_KEPT} once it is up."
+                ) from None
+            self._counted_at = time.monotonic()
+        return max(self._size, 1)
+
+    def submit(self, function: Callable[..., Value], *arguments: Any) -> Future[Value]:
+        self.size()
+        packer = _Packer(small := io.BytesIO())
+        packer.dump((function, arguments))
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            large = {name: self._shared(name, content) for name, content in packer.large.items()}
+            return self._executor.submit(run_packed, our_code(), small.getvalue(), large)
+
+    def result(self, future: Future[Value]) -> Value:
+        from distributed import KilledWorker
+
+        try:
+            return future.result()
+        except KilledWorker:
+            cause = "One task killed several workers: a model crashed, or memory ran out"
+        except (CancelledError, OSError):
+            cause = "The cluster dropped a task, or its scheduler is gone"
+        except ImportError as error:
+            cause = f"A worker lacks {error.name}. Install this version of fluhouse on each"
+        raise FluhouseError(f"{cause}. {_KEPT}.")
+
+    def close(self, *, at_once: bool) -> None:
+        self._executor.shutdown(wait=not at_once)
+        self._client.close()
+
+    def _shared(self, name: str, content: bytes) -> "distributed.Future[bytes]":
+        if name not in self._sent:
+            sent = self._client.submit(bytes, content, key=f"array-{uuid.uuid4().hex}")
+            self._sent[name] = sent, len(content)
+        self._sent.move_to_end(name)
+        found = self._sent[name][0]
+        while sum(size for _, size in self._sent.values()) > _KEPT_BYTES:
+            self._sent.popitem(last=False)
+        return found
+
+
+class _Packer(pickle.Pickler):
+    def __init__(self, file: io.BytesIO) -> None:
+        super().__init__(file, protocol=4)
+        self.large: dict[str, bytes] = {}
+
+    def persistent_id(self, value: object) -> str | None:
+        if not (isinstance(value, np.ndarray) and value.nbytes >= _LARGE_BYTES):
+            return None
+        content = pickle.dumps(value, protocol=4)
+        self.large[name := hashlib.sha256(content).hexdigest()] = content
+        return name
+
+
+class _Unpacker(pickle.Unpickler):
+    large: Mapping[str, bytes]
+
+    def persistent_load(self, name: str) -> Any:
+        return pickle.loads(self.large[name])
+
+
+def run_packed(code: str, small: bytes, large: Mapping[str, bytes]) -> Any:
+    if code != our_code():
+        raise FluhouseError(
+            "A worker has another version of fluhouse, or of a library that it fits with. Install "
+            "the same on each."
+        )
+    unpacker = _Unpacker(io.BytesIO(small))
+    unpacker.large = large
+    function, arguments = unpacker.load()
+    with threadpool_limits(1):
+        return function(*arguments)

@@ -1,0 +1,103 @@
+"""Digests of all that a forecast depends on. Runs with equal fingerprints are equal.
+
+docs/architecture.md lists what goes in.
+"""
+
+import hashlib
+import json
+from collections.abc import Iterator, Sequence
+from functools import cache
+
+import polars as pl
+
+from fluhouse import models
+from fluhouse.forecasting.code_versions import code_version
+from fluhouse.forecasting.request import Request
+from fluhouse.models.registry import Recipe
+from fluhouse.warehouse.inputs import (
+    DISTANCES,
+    QUERY_PRIORS,
+    SEARCH_VOLUME,
+    Inputs,
+    Round,
+    loaded_under,
+)
+
+# Those that an analyst's feature may read, and that a home can change.
+_REFERENCE_TABLES = ("signals", "locations", "populations")
+
+
+class Fingerprints:
+    """For one model and request. The locations are no part of it: they change no forecast."""
+
+    def __init__(self, inputs: Inputs, request: Request, recipe: Recipe) -> None:
+        model = recipe.build()
+        self.code_version = code_version(recipe)
+        self.parameters = json.dumps(
+            {**model.model_dump(mode="json"), "horizons": list(request.horizons)}, sort_keys=True
+        )
+        self._identity: object = recipe.reference, self.parameters
+        shared = model.fit_identity
+        self._fit_identity = (shared, request.horizons) if shared else self._identity
+        self._request, self._inputs = request, inputs
+        self._populations = cache(inputs.populations)
+        needs = model.needs(request.signal)
+        self._own_sql = [
+            inputs.user_features[n] for n in needs.features if n in inputs.user_features
+        ]
+        own_sql = " ".join(self._own_sql).lower()
+        self._own_sql += [inputs.digest_of(name) for name in _REFERENCE_TABLES if name in own_sql]
+        read = [request.signal, *_read(needs, own_sql, inputs)]
+        self._digests = inputs.digests.filter(pl.col("signal").is_in(read))
+
+    def of_forecast(self, round_: Round, rests_on: Sequence[str]) -> str:
+        return self._at(round_, "forecast", self._identity, *rests_on)
+
+    def of_fit(self, round_: Round) -> str:
+        return self._at(round_, "fit", self._fit_identity)
+
+    def _at(self, round_: Round, *also: object) -> str:
+        seen = self._seen(round_).group_by("signal").agg(pl.sum("digest")).sort("signal")
+        described = self._inputs.descriptions
+        data = [(name, digest, described.get(name)) for name, digest in seen.rows()]
+        return _hash(
+            self.code_version,
+            self._request.basis,
+            (round_.signal, round_.reference_date, round_.cutoff),
+            self._populations(round_.season),
+            self._inputs.onset_baselines(round_),
+            self._own_sql,
+            data,
+            also,
+        )[:32]
+
+    def assumed_inputs(self, round_: Round) -> list[str]:
+        assumed = self._seen(round_).filter("has_assumed", pl.col("signal") != round_.signal)
+        return sorted(assumed["signal"].unique())
+
+    def _seen(self, round_: Round) -> pl.DataFrame:
+        is_seen = pl.col("known_from") <= round_.cutoff
+        if self._request.basis == "rewound":
+            return self._digests
+        if self._request.basis == "final":
+            is_seen |= pl.col("signal") == round_.signal
+        return self._digests.filter(is_seen)
+
+
+def _read(needs: models.Needs, own_sql: str, inputs: Inputs) -> Iterator[str]:
+    """An analyst's feature counts as reading all that its relations hold."""
+    for name in needs.signals:
+        yield from loaded_under(name)
+    if needs.searches:
+        yield from (SEARCH_VOLUME, QUERY_PRIORS)
+    held = {
+        "observations_as_of": inputs.signals,
+        "versions_as_of": inputs.signals,
+        "query_features_as_of": [SEARCH_VOLUME],
+        "wikipedia_distances": [DISTANCES],
+    }
+    yield from (name for relation in held if relation in own_sql for name in held[relation])
+
+
+def _hash(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()

@@ -1,0 +1,135 @@
+"""What a request leaves to compute, given what the store holds."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cache
+
+from fluhouse.errors import FluhouseError
+from fluhouse.forecasting import run_log
+from fluhouse.forecasting.fingerprints import Fingerprints
+from fluhouse.forecasting.request import Request
+from fluhouse.forecasting.task import Task
+from fluhouse.models import LocalFitModel, Needs
+from fluhouse.models.registry import Recipe
+from fluhouse.warehouse.inputs import SEARCH_VOLUME, Inputs, Round
+from fluhouse.warehouse.store import Store
+
+
+@dataclass
+class Plan:
+    tasks: list[Task] = field(default_factory=list)
+    # Run and location of forecasts that were superseded and are now asked for again.
+    asked_again: list[tuple[str, str]] = field(default_factory=list)
+
+
+def plan(
+    store: Store,
+    inputs: Inputs,
+    request: Request,
+    recipe: Recipe,
+    wanted: Mapping[Round, Sequence[str]],
+) -> Plan:
+    tasks = Tasks(inputs, request, recipe)
+    finished = run_log.finished(store, recipe.model_id, request.signal, request.basis)
+    # What a `final` run would have been on vintages, by which `backfill_cost` finds its pair.
+    twins = (
+        Tasks(inputs, replace(request, basis="vintage"), recipe)
+        if request.basis == "final"
+        else None
+    )
+    planned = Plan()
+    for round_, locations in wanted.items():
+        task = tasks.at(round_)
+        if task.needs.geography and not request.locations:
+            # The census divisions are seldom loaded, and can be worked out.
+            places = inputs.geography(round_.season)
+            locations = sorted({*locations, *(places if places.keys() & locations else ())})
+        stored = (
+            {} if request.recompute else finished.get((round_.reference_date, task.fingerprint), {})
+        )
+        planned.asked_again += [
+            (stored[name].run_id, name)
+            for name in locations
+            if name in stored and not stored[name].is_newest
+        ]
+        if missing := [name for name in locations if name not in stored]:
+            twin = twins.at(round_).fingerprint if twins else None
+            planned.tasks.append(replace(task, locations=missing, vintage_fingerprint=twin))
+    return planned
+
+
+class Tasks:
+    """One model's task for any round, with the earlier work that it rests on."""
+
+    def __init__(self, inputs: Inputs, request: Request, recipe: Recipe) -> None:
+        self._recipe, self._model, self._mode = recipe, recipe.build(), request.basis
+        self._needs = _checked(self._model.needs(request.signal), recipe.model_id, inputs)
+        self._fingerprints = Fingerprints(inputs, request, recipe)
+        self._calendar = inputs.rounds(request.signal)
+        members = {member.model_id: member for member in recipe.members}
+        members |= {name: Recipe.of(name, part) for name, part in self._model.parts.items()}
+        self._members = [Tasks(inputs, request, members[name]) for name in self._needs.members]
+        for name in self._needs.members_if_loaded:
+            with suppress(FluhouseError):
+                self._members.append(Tasks(inputs, request, members[name]))
+        self._first_releases = cache(inputs.first_releases)
+        self.at = cache(self._build)
+
+    def _build(self, round_: Round) -> Task:
+        every, position = self._model.refit_weeks, round_.period_number - 1
+        first = max(position - self._needs.member_weeks, 0)
+        history = [*(self._earlier(at, round_) for at in range(first, position)), round_]
+        members = [[member.at(past) for past in history] for member in self._members]
+        rests_on = [task.fingerprint for tasks in members for task in tasks]
+        assumed = {*self._fingerprints.assumed_inputs(round_)}.union(
+            *(member._fingerprints.assumed_inputs(round_) for member in self._members)
+        )
+        # Fixed by the calendar, so that a result does not depend on the other rounds asked for.
+        fitted = self._earlier(position // every * every, round_)
+        return replace(
+            self._bare(round_, self._fingerprints.of_forecast(round_, rests_on)),
+            fitted_on=self._bare(fitted, self._fingerprints.of_fit(fitted)) if every > 1 else None,
+            fitted_apart=self._known(round_) if isinstance(self._model, LocalFitModel) else (),
+            members=members,
+            provenance={
+                "parameters": self._fingerprints.parameters,
+                "seed": self._model.seed,
+                "code_version": self._fingerprints.code_version,
+                "assumed_inputs": sorted(assumed),
+                "mode": self._mode,
+            },
+        )
+
+    def _bare(self, round_: Round, fingerprint: str) -> Task:
+        return Task(self._recipe, self._needs, self._model.correct_backfill, round_, fingerprint)
+
+    def _known(self, round_: Round) -> list[str]:
+        releases = self._first_releases(round_.signal)
+        return releases.filter(releases["known_from"] <= round_.cutoff)["location"].to_list()
+
+    def _earlier(self, position: int, later: Round) -> Round:
+        earlier = self._calendar[position]
+        return replace(earlier, cutoff=min(earlier.cutoff, later.cutoff))
+
+
+def _checked(needs: Needs, model_id: str, inputs: Inputs) -> Needs:
+    for signal, way_to_load in needs.required.items():
+        if inputs.described(signal) is None:
+            raise FluhouseError(f"{model_id} needs {signal}, which is not loaded. {way_to_load}")
+    if (
+        needs.searches
+        and needs.searches.is_required
+        and SEARCH_VOLUME not in inputs.digests["signal"]
+    ):
+        raise FluhouseError(
+            f"{model_id} needs search volume, which is not loaded. Export some queries from Google "
+            "Trends, and run `fluhouse load FILE --assume-lag 0` (docs/searches.md)."
+        )
+    for feature in needs.features:
+        if feature not in inputs.feature_names:
+            raise FluhouseError(
+                f"{model_id} asks for the feature '{feature}', and there is none. "
+                f"`feature_catalog` has {', '.join(inputs.feature_names)}."
+            )
+    return needs

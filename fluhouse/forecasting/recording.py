@@ -1,0 +1,117 @@
+"""From the workers' results to rows in the store."""
+
+import time
+import uuid
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import UTC, date, datetime
+from typing import Self
+
+import polars as pl
+
+from fluhouse.forecasting.task import Task
+from fluhouse.models.running import Result
+from fluhouse.warehouse import schemas
+from fluhouse.warehouse.store import Store
+
+# A killed backtest loses at most this much work, and a long one does not make many small files.
+_COMMIT_SECONDS = 60
+_COMMIT_ROWS = 2_000_000
+
+
+class Recorder:
+    """Commits as it goes and on the way out, also when the backtest is interrupted."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self._tables: dict[str, list[pl.DataFrame]] = defaultdict(list)
+        self._committed_at = time.monotonic()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._commit()
+
+    def show_again(self, forecasts: Sequence[tuple[str, str]]) -> None:
+        marks = pl.DataFrame(forecasts, schema=["run_id", "location"], orient="row")
+        if len(marks):
+            self._tables["run_marks"].append(marks.with_columns(mark=pl.lit("requested")))
+
+    def add(self, task: Task, result: Result, target_dates: dict[int, date]) -> None:
+        run_id = pl.lit(uuid.uuid4().hex[:16])
+        frames = {
+            "runs": _run(task, result),
+            "run_locations": _locations(result, task.provenance["mode"] == "final"),
+            "diagnostics": _diagnostics(result),
+            "forecasts": _forecasts(result, target_dates),
+        }
+        if task.vintage_fingerprint:
+            frames["run_twins"] = pl.DataFrame({"vintage_fingerprint": [task.vintage_fingerprint]})
+        for table, frame in frames.items():
+            self._tables[table].append(frame.with_columns(run_id=run_id))
+        is_due = time.monotonic() - self._committed_at > _COMMIT_SECONDS
+        if is_due or sum(map(len, self._tables["forecasts"])) > _COMMIT_ROWS:
+            self._commit()
+
+    def _commit(self) -> None:
+        tables, self._tables = self._tables, defaultdict(list)
+        self._store.commit(tables)
+        self._committed_at = time.monotonic()
+
+
+def _run(task: Task, result: Result) -> pl.DataFrame:
+    row = {
+        "model_id": task.recipe.model_id,
+        "signal": task.round.signal,
+        "reference_date": task.round.reference_date,
+        "cutoff": task.round.cutoff,
+        "input_fingerprint": task.fingerprint,
+        "notes": result.notes,
+        "seconds": result.seconds,
+        "created_at": datetime.now(UTC).replace(tzinfo=None),
+        **task.provenance,
+    }
+    return pl.DataFrame([row], schema=schemas.TABLES["runs"])
+
+
+def _locations(result: Result, is_final: bool) -> pl.DataFrame:
+    rows = [
+        {
+            "location": location,
+            "status": outcome.status,
+            "reason": outcome.reason,
+            "basis": "final" if is_final else outcome.basis,
+            "last_observed": outcome.last_observed,
+            "gap_weeks": outcome.gap_weeks,
+        }
+        for location, outcome in result.locations.items()
+    ]
+    return pl.DataFrame(rows, schema=schemas.TABLES["run_locations"])
+
+
+def _diagnostics(result: Result) -> pl.DataFrame:
+    rows = [
+        {"diagnostic": name, "item": str(item), "value": float(value)}
+        for name, items in result.diagnostics.items()
+        for item, value in items.items()
+    ]
+    return pl.DataFrame(rows, schema=schemas.TABLES["diagnostics"])
+
+
+def _forecasts(result: Result, target_dates: dict[int, date]) -> pl.DataFrame:
+    rows = [
+        (location, output.target, output.output_type, horizon, list(output.ids), values.tolist())
+        for location, outcome in result.locations.items()
+        for output in outcome.outputs
+        for horizon, values in zip(output.horizons, output.values, strict=True)
+    ]
+    columns = {
+        **dict.fromkeys(["location", "target", "output_type"], schemas.Text),
+        "horizon": schemas.Int,
+        "output_type_id": schemas.Texts,
+        "value": pl.List(schemas.Float),
+    }
+    week = pl.col("horizon").replace_strict(target_dates, default=None, return_dtype=schemas.Day)
+    frame = pl.DataFrame(rows, columns, orient="row").with_columns(target_end_date=week)
+    return frame.explode("output_type_id", "value")

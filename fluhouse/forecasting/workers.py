@@ -1,0 +1,123 @@
+"""Workers, with one thread each so that results do not depend on their number or place."""
+
+import os
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from itertools import islice
+from typing import Any, Protocol, Self, TypeVar
+
+from loky import BrokenProcessPool, cpu_count, get_reusable_executor
+
+from fluhouse import progress
+from fluhouse.errors import FluhouseError
+from fluhouse.forecasting.cluster import connect
+from fluhouse.warehouse.home import Home
+from fluhouse.warehouse.settings import read_settings
+
+Key = TypeVar("Key")
+Value = TypeVar("Value")
+Jobs = Iterable[tuple[Key, tuple[Any, ...]]]
+
+WORKERS_VARIABLE = "FLUHOUSE_WORKERS"
+# How often a cluster is asked whether its workers have come or gone.
+_LOOK_SECONDS = 10
+_ENVIRONMENT = {
+    **dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1"),
+    # Loky would take the import of torch for a leak, and restart the worker.
+    "LOKY_MAX_MEMORY_LEAK_SIZE": "4e9",
+}
+
+
+class Pool(Protocol):
+    def size(self) -> int: ...
+
+    def submit(self, function: Callable[..., Value], *arguments: Any) -> Future[Value]: ...
+
+    def result(self, future: Future[Value]) -> Value: ...
+
+    def close(self, *, at_once: bool) -> None: ...
+
+
+class _Processes:
+    _DIED = (
+        "A worker process died: a model crashed, or memory ran out. Finished rounds are kept. "
+        f"Run the command again, with {WORKERS_VARIABLE}=1 to use less memory."
+    )
+
+    def __init__(self) -> None:
+        asked = os.environ.get(WORKERS_VARIABLE) or str(cpu_count())
+        if not (asked.isdecimal() and int(asked)):
+            raise FluhouseError(f"{WORKERS_VARIABLE} is '{asked}'. Set it to 1 or more.")
+        self._count = int(asked)
+        # Workers take seconds to start, so a command's steps share them.
+        self._pool = get_reusable_executor(
+            self._count,
+            timeout=None,
+            env=_ENVIRONMENT,
+            initializer=_end_with,
+            initargs=(os.getpid(),),
+        )
+
+    def size(self) -> int:
+        return self._count
+
+    def submit(self, function: Callable[..., Value], *arguments: Any) -> Future[Value]:
+        try:
+            return self._pool.submit(function, *arguments)
+        except BrokenProcessPool:
+            raise FluhouseError(self._DIED) from None
+
+    def result(self, future: Future[Value]) -> Value:
+        try:
+            return future.result()
+        except BrokenProcessPool:
+            raise FluhouseError(self._DIED) from None
+
+    def close(self, *, at_once: bool) -> None:
+        if at_once:
+            self._pool.shutdown(kill_workers=True)
+
+
+def _end_with(parent: int) -> None:
+    """The workers of a command that was killed would otherwise wait for work for ever."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(1)
+        os._exit(1)
+
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()
+
+
+class Workers:
+    def __init__(self, home: Home, cluster: str | None = None) -> None:
+        """`cluster` is a Dask scheduler's address, or `local` despite one in the settings."""
+        address = cluster or read_settings(home).cluster.address or "local"
+        self._pool: Pool = _Processes() if address == "local" else connect(address)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, error_type: object, *_: object) -> None:
+        self._pool.close(at_once=error_type is not None)
+
+    def tracked(
+        self, title: str, count: int, function: Callable[..., Value], jobs: Jobs[Key]
+    ) -> Iterator[tuple[Key, Value]]:
+        """`map`, with a progress bar on a terminal."""
+        return progress.tracked(self.map(function, jobs), count, title)
+
+    def map(self, function: Callable[..., Value], jobs: Jobs[Key]) -> Iterator[tuple[Key, Value]]:
+        """Results as they come. `jobs` is drawn on slowly, so few snapshots are in memory."""
+        waiting = iter(jobs)
+        running: dict[Future[Value], Key] = {}
+        while True:
+            for key, arguments in islice(waiting, max(2 * self._pool.size() - len(running), 0)):
+                running[self._pool.submit(function, *arguments)] = key
+            if not running:
+                return
+            for future in wait(running, _LOOK_SECONDS, FIRST_COMPLETED).done:
+                yield running.pop(future), self._pool.result(future)

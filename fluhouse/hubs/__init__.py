@@ -1,0 +1,1 @@
+"""A hub's rules and names, and checking and writing submissions to it."""

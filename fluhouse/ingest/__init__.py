@@ -1,0 +1,1 @@
+"""Getting data into the store: readers, connectors, loading, and the simulator."""

@@ -1,0 +1,109 @@
+"""What a connector works with, and the checks that their replies share."""
+
+import os
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from datetime import date
+from typing import Literal
+
+import polars as pl
+
+from fluhouse.errors import FluhouseError
+from fluhouse.ingest.connectors.client import Check, Client, Limit
+from fluhouse.ingest.loader import Loader, Taken
+from fluhouse.ingest.readers.format import Options
+from fluhouse.ingest.readers.unpacking import InputFile
+from fluhouse.warehouse.home import Home
+from fluhouse.warehouse.settings import Fetch
+from fluhouse.warehouse.store import Store
+
+Api = Literal["v5", "v3"]
+
+ONLY_NEW = Options(only_new=True)
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """The arguments of `fluhouse fetch`."""
+
+    # Teams, geographic levels or articles. By default those in the settings.
+    names: tuple[str, ...] = ()
+    # By default each goes on from what the store holds.
+    since: date | None = None
+    api: Api = "v5"
+    # Despite a release that restates history.
+    force: bool = False
+
+
+@dataclass(frozen=True)
+class Source:
+    home: Home
+    client: Client
+    settings: Fetch
+    wanted: Wanted
+    loader: Loader
+    # What became of each file.
+    taken: list[Taken] = field(default_factory=list)
+
+    def add(self, file: InputFile, table: str, options: Options = ONLY_NEW) -> Taken:
+        """Load what is sound of a file that should have rows for `table`."""
+        options = replace(options, force=self.wanted.force)
+        self.taken.append(self.loader.add_sound_part(file, options, table))
+        return self.taken[-1]
+
+    @contextmanager
+    def fetching(self, name: str) -> Iterator[None]:
+        """If the block cannot get the file, that is recorded and the fetch goes on."""
+        try:
+            yield
+        except FluhouseError as error:
+            self.taken.append(self.loader.leave_out(name, str(error)))
+
+    def obey(self, *limits: Limit) -> None:
+        own = self.settings.requests_per_minute
+        self.client.limits = [(1, 60 / own)] if own else limits
+
+    def obey_wikimedia(self) -> None:
+        if not self.settings.contact:
+            self.client.tell(
+                "Wikimedia slows programs that name no operator. Set `contact` under [fetch] in "
+                f"{self.home.settings_file}."
+            )
+        self.obey((1, 60 / (200 if self.settings.contact else 10)))
+
+    def stored(self, table: str, file_name: str) -> pl.LazyFrame:
+        """The rows that earlier fetches stored under this name."""
+        store = Store(self.home)
+        loads = store.scan("loads").filter(file_name=file_name)
+        return store.scan(table).join(loads, on="load_id", how="semi")
+
+
+Connector = Callable[[Source], None]
+
+
+def key_from(variable: str) -> str:
+    key = os.environ.get(variable, "").strip()
+    if not re.fullmatch(r"[!-~]*", key):
+        raise FluhouseError(f"{variable} has spaces or unusual letters. Set it to the key alone.")
+    return key
+
+
+def table_with(columns: str, *, may_be_empty: bool = False) -> Check:
+    """For CSV from a service that ends every line. A column may have several names: `a|b`."""
+
+    def check(content: bytes) -> None:
+        header, _, rows = content.partition(b"\n")
+        if not content.strip():
+            raise ValueError("it is empty")
+        found = set(re.findall(r"\w+", header.decode(errors="replace")))
+        if not all(found.intersection(column.split("|")) for column in columns.split()):
+            start = " ".join(content[:300].decode(errors="replace").split())
+            raise ValueError(f"it is not the table that was asked for, and begins {start}")
+        if not content.endswith(b"\n"):
+            raise ValueError("it is cut short")
+        if not (rows.strip() or may_be_empty):
+            raise ValueError("it has a header and no rows")
+
+    return check

@@ -1,0 +1,163 @@
+"""A file's observations beside those in the store: what is new, and what would be restated."""
+
+from collections.abc import Iterator
+from datetime import date
+
+import polars as pl
+
+from fluhouse.errors import FluhouseError
+from fluhouse.ingest.readers import faults
+from fluhouse.ingest.readers.format import Options, Parsed
+from fluhouse.warehouse.store import Store
+
+_CELL = ["signal", "location", "date"]
+# A release is held back if it moves this share of the stored values that it covers by this
+# factor. The largest real restatement of admissions moved under 1% of them by a factor of 2.
+_FACTOR, _SHARE = 3, 0.25
+# Fewer are ordinary corrections, unless they are most of what is stored of their series.
+_MANY, _FEW = 20, 3
+# So are changes to a short stretch of a long history, unless this share of them go one way.
+_ONE_WAY = 0.9
+# So that small numbers may swing: this is added to two counts, and 1% of their mean to others.
+_CUSHION = 5
+_EXAMPLES = 3
+
+
+class KnownValues:
+    """The latest version of each stored value, and of those that a hub has added since."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self._latest: dict[str, pl.DataFrame] = {}
+
+    def unstored(self, reports: pl.DataFrame) -> pl.DataFrame:
+        """Without the rows that the store has for the same release day."""
+        key = [n for n in (*_CELL, "released_on", "issue") if n in reports]
+        stored = self._store.scan("reports").join(reports.lazy(), on=key, how="semi")
+        last = stored.select(*key, "value").unique(key, keep="last", maintain_order=True).collect()
+        return reports.join(last, [*key, "value"], "anti", nulls_equal=True, maintain_order="left")
+
+    def if_news(self, reports: pl.DataFrame) -> pl.DataFrame:
+        """Of a feed's newest table, the signals that change a value and are not behind ours."""
+        kept = []
+        for (signal,), rows in reports.drop_nulls("value").group_by("signal"):
+            known = self._of(signal).drop_nulls("value")
+            is_behind = len(known) and known["date"].max() > rows["date"].max()  # type: ignore[operator]
+            if not is_behind and len(rows.join(known, [*_CELL, "value"], "anti")):
+                kept.append(signal)
+        return reports.filter(pl.col("signal").is_in(kept))
+
+    def admit(self, name: str, parsed: Parsed, options: Options) -> bool:
+        """Refuse a release that restates history, or leave it out if it is other people's.
+
+        False if one was left out.
+        """
+        if parsed.table != "reports" or parsed.rows.is_empty():
+            return True
+        restated = [] if options.force else list(self._restatements(parsed.rows, options))
+        for signal, day, line, cause in restated:
+            way_out = (
+                "If the file measures something else, or in another unit, leave it out or name "
+                "its signal with --signal. If it is right, give --force"
+            )
+            if not options.is_from_others:
+                raise FluhouseError(f"{name}, line {line}: {cause}. {way_out}.")
+            is_held = (pl.col("signal") == signal) & _release(parsed.rows).eq_missing(day)
+            record = faults.left_out(
+                "it would restate history",
+                f"{cause}. If that is right, run it again with --force",
+                line=line,
+                n_rows=len(parsed.rows.filter(is_held)),
+            )
+            parsed.left_out.append(record)
+            parsed.rows = parsed.rows.remove(is_held)
+        if options.is_from_others:
+            self._learn(parsed.rows)
+        return not restated
+
+    def _restatements(
+        self, reports: pl.DataFrame, options: Options
+    ) -> Iterator[tuple[str, date | None, int, str]]:
+        """The signal, release day, first line and description of each."""
+        for (signal,), rows in reports.group_by("signal", maintain_order=True):
+            known = self._of(signal).drop_nulls("value").select(*_CELL, "first", stored="value")
+            if options.is_from_others and "released_on" in rows.columns:
+                known = pl.concat([known, _usual(rows.join(known, _CELL, "anti"))])
+            known = known.join(rows, "location", "semi")
+            if "released_on" not in rows.columns:
+                # A blank without a release day withdraws nothing.
+                rows = rows.drop_nulls("value")
+            pairs = _with_moves(rows.with_columns(day=_release(rows)).join(known, _CELL))
+            restated = pairs.filter(_is_restatement(len(known)).over("day")).sort("day")
+            for (day,), release in restated.group_by("day", maintain_order=True):
+                yield signal, day, *_described(signal, release)
+
+    def _of(self, signal: str) -> pl.DataFrame:
+        if signal not in self._latest:
+            stored = self._store.scan("reports").filter(signal=signal)
+            self._latest[signal] = _latest(
+                stored.select(*_CELL, "value", "released_on", first="value")
+            )
+        return self._latest[signal]
+
+    def _learn(self, reports: pl.DataFrame) -> None:
+        for (signal,), rows in reports.group_by("signal"):
+            added = rows.select(*_CELL, "value", released_on=_release(rows), first="value")
+            self._latest[signal] = _latest(pl.concat([self._of(signal), added]).lazy())
+
+
+def _with_moves(pairs: pl.DataFrame) -> pl.DataFrame:
+    """Whether each `value` is far from the `stored` one, and whether it is large enough to be."""
+    new, old = pl.col("value").fill_null(0).abs(), pl.col("stored").abs()
+    cushion = pl.when((old == old.round()).all()).then(_CUSHION).otherwise(0.01 * old.mean())
+
+    def is_far(other: pl.Expr) -> pl.Expr:
+        larger, smaller = pl.max_horizontal(new, other), pl.min_horizontal(new, other)
+        return larger + cushion > _FACTOR * (smaller + cushion)
+
+    return pairs.with_columns(
+        can_move=pl.max_horizontal(new, old) + cushion > _FACTOR * cushion,
+        # A return to the first value corrects a bad release.
+        moves=is_far(old) & is_far(pl.col("first").abs()),
+        rises=new > old,
+    )
+
+
+def _is_restatement(n_stored: int) -> pl.Expr:
+    """For one release. `n_stored` counts the stored values of the locations that it has."""
+    n_moved, n_risen = pl.sum("moves"), (pl.col("moves") & pl.col("rises")).sum()
+    is_one_way = pl.max_horizontal(n_risen, n_moved - n_risen) >= _ONE_WAY * n_moved
+    is_much = (n_moved >= _FEW) & (n_moved >= n_stored / 2)
+    is_many = (n_moved >= _MANY) & (is_one_way | (n_moved >= _SHARE * n_stored))
+    return (n_moved >= _SHARE * pl.sum("can_move")) & (is_much | is_many)
+
+
+def _release(reports: pl.DataFrame) -> pl.Expr:
+    return pl.col("released_on") if "released_on" in reports.columns else pl.lit(None, pl.Date)
+
+
+def _latest(reports: pl.LazyFrame) -> pl.DataFrame:
+    """`reports` are in the order of loading. An assumed version has no day, so it comes first."""
+    counted = reports.filter(pl.any_horizontal(pl.col("released_on", "value").is_not_null()))
+    in_order = counted.sort("released_on", maintain_order=True)
+    kept = pl.last("value", "released_on"), pl.col("first").first(ignore_nulls=True)
+    return in_order.group_by(_CELL).agg(kept).collect()
+
+
+def _usual(versions: pl.DataFrame) -> pl.DataFrame:
+    """For values that are not stored yet, what most of a file's own releases say."""
+    medians = versions.group_by(_CELL).agg(first=pl.median("value"), n=pl.col("value").count())
+    return medians.filter(pl.col("n") >= 3).select(*_CELL, "first", stored="first")
+
+
+def _described(signal: str, release: pl.DataFrame) -> tuple[int, str]:
+    moved = release.filter("moves").sort("date", "location", descending=[True, False])
+    examples = "; ".join(
+        f"{row['location']} {row['date']} from {row['stored']:g} to "
+        + ("missing" if row["value"] is None else f"{row['value']:g}")
+        for row in moved.head(_EXAMPLES).to_dicts()
+    )
+    return moved["line"][0], (
+        f"it would change {len(moved):,} of the {len(release):,} stored values of {signal} that "
+        f"it covers by a factor of over {_FACTOR}: {examples}"
+    )

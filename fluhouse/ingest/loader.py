@@ -1,0 +1,287 @@
+"""Turns files into the store's rows, each with its record in `loads`, and commits them."""
+
+import hashlib
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
+from datetime import UTC, date, datetime
+
+import polars as pl
+
+from fluhouse.errors import FluhouseError
+from fluhouse.ingest import readers
+from fluhouse.ingest.known_values import KnownValues
+from fluhouse.ingest.left_out import LeftOut
+from fluhouse.ingest.readers import faults
+from fluhouse.ingest.readers.format import Format, Options, Parsed
+from fluhouse.ingest.readers.unpacking import InputFile
+from fluhouse.ingest.release_days import ReleaseDays
+from fluhouse.warehouse import schemas
+from fluhouse.warehouse.home import Home
+from fluhouse.warehouse.settings import described_signals
+from fluhouse.warehouse.store import Store
+
+# The format of a load that holds nothing but the reason why.
+UNUSABLE = "unusable"
+
+# What the readers made of a file: its format and rows, nothing, or their refusal.
+Reading = tuple[Format, Parsed] | FluhouseError | None
+# For some of the store's tables.
+Rows = dict[str, pl.DataFrame]
+
+
+@dataclass
+class LoadResult:
+    load_ids: list[int] = field(default_factory=list)
+    already_loaded: list[str] = field(default_factory=list)
+    # A hub's files that were not read again.
+    n_unchanged: int = 0
+    unrecognised: list[str] = field(default_factory=list)
+    nearest_format: str | None = None
+    warnings: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Taken:
+    """What became of a hub's or a service's file."""
+
+    is_usable: bool
+    # Of its load, if it has one.
+    digest: str | None = None
+    # False if reading it again could give more.
+    is_settled: bool = True
+    # Why it is not usable.
+    fault: str = ""
+    # Those of which it has sound values.
+    signals: frozenset[str] = frozenset()
+
+
+class Loader:
+    """Make it, and use it, under the home's lock. Nothing is stored before `commit`."""
+
+    def __init__(self, home: Home, *, is_simulated: bool = False) -> None:
+        self._store = store = Store(home)
+        refuse_mixing(store, is_simulated=is_simulated)
+        self.result = LoadResult()
+        # A file's rows join these all at once, so that an interruption leaves no half of one.
+        self._waiting: list[Rows] = []
+        self._is_simulated, self._signals = is_simulated, described_signals(home)
+        earlier = store.scan("loads").sort("load_id").collect()
+        self._ids: dict[str, int] = dict(earlier["digest", "load_id"].rows())
+        self._newest_digests: dict[str, str] = dict(earlier["file_name", "digest"].rows())
+        self._unloaded = store.unloaded()
+        self._next_id = max(earlier["load_id"], default=0) + 1
+        self._known, self._left_out = KnownValues(store), LeftOut(store)
+        self._release_days = ReleaseDays(store)
+        self._now = datetime.now(UTC).replace(tzinfo=None)
+
+    def read(self, file: InputFile, options: Options) -> Reading:
+        """It changes nothing, so several files can be read at once."""
+        try:
+            return readers.read(file, replace(options, signals=self._signals))
+        except FluhouseError as error:
+            return error
+
+    def add(self, file: InputFile, options: Options) -> bool:
+        """A user's file, which is refused for any fault. False if its format is unknown."""
+        if isinstance(reading := self.read(file, options), FluhouseError):
+            raise reading
+        if reading is not None:
+            self._add(file, options, *reading)
+        return reading is not None
+
+    def add_sound_part(
+        self, file: InputFile, options: Options, table: str, reading: Reading = None
+    ) -> Taken:
+        """Other people's file, which should have rows for `table`. Its faults are recorded."""
+        options = replace(options, is_from_others=True)
+        reading = reading or self.read(file, options)
+        try:
+            if isinstance(reading, FluhouseError):
+                raise reading
+            if reading is None:
+                nearest = readers.nearest_format(file, options) or ""
+                raise FluhouseError(f"it is in no format that fluhouse knows. {nearest}".strip())
+            if len(reading[1].rows) and reading[1].table != table:
+                raise FluhouseError(f"it reads as {reading[0].name}, which does not belong there")
+            return self._add(file, options, *reading)
+        except FluhouseError as error:
+            return self.leave_out(file.name, str(error), file.content)
+
+    def leave_out(self, name: str, reason: str, content: bytes = b"") -> Taken:
+        """Record that nothing of a file could be had."""
+        reason = reason.removeprefix(name).lstrip(",: ").rstrip(".")
+        record = faults.left_out("it is unusable", reason)
+        digest = hashlib.sha256(repr((name, reason)).encode() + content).hexdigest()
+        self._left_out.tell(name, record)
+        if self._newest_digests.get(name) != digest:
+            self._record(
+                name, UNUSABLE, digest, Parsed("reports", pl.DataFrame()), {"left_out": record}
+            )
+        return Taken(False, digest, fault=f"{name}: {reason}.")
+
+    def is_current(self, name: str, digest: str) -> bool:
+        """Whether the store has this very file, and no other of its name has come since."""
+        return digest in self._ids and self._newest_digests.get(name, digest) == digest
+
+    def has(self, digest: str) -> bool:
+        return digest in self._ids
+
+    @property
+    def state(self) -> tuple[str | None, list[int]]:
+        """The digest of the last load, and the loads that are set aside."""
+        return max(self._ids, key=self._ids.__getitem__, default=None), sorted(self._unloaded)
+
+    @property
+    def n_waiting(self) -> int:
+        """The rows that have not been committed."""
+        return sum(len(part) for rows in self._waiting for part in rows.values())
+
+    def commit(self) -> None:
+        waiting, self._waiting = self._waiting, []
+        tables = defaultdict(list)
+        for table, part in (each for rows in waiting for each in rows.items()):
+            tables[table].append(part)
+        self._store.commit(tables)
+
+    def finish(self) -> LoadResult:
+        self.result.warnings += self._left_out.summary()
+        return self.result
+
+    def _add(self, file: InputFile, options: Options, file_format: Format, parsed: Parsed) -> Taken:
+        if parsed.rows.is_empty() and not (parsed.n_skipped or parsed.left_out):
+            raise FluhouseError(f"{file.name} has a header but no rows. Download it again.")
+        digest = _digest(file, parsed, options)
+        if (earlier := self._ids.get(digest)) in self._unloaded:
+            self.result.warnings.append(
+                f"{file.name} is load {earlier}, which was set aside and stays so. "
+                f"`fluhouse unload --undo {earlier}` brings it back."
+            )
+            return Taken(True, digest)
+        # A feed's file may hold rows that were set aside, or replaced, since it was loaded.
+        is_feed = options.only_new and parsed.table == "reports" and len(parsed.rows) > 0
+        is_put_back = options.is_from_others and not self.is_current(file.name, digest)
+        if not earlier or is_feed or is_put_back:
+            return self._add_new(file.name, file_format.name, digest, parsed, options)
+        if options.is_from_history and len(parsed.rows):
+            self._keep({"release_days": self._release_days.of_commit(parsed, options)}, earlier)
+        self.result.already_loaded.append(file.name)
+        return Taken(len(parsed.rows) > 0, digest, fault=f"{file.name} has no sound row.")
+
+    def _add_new(
+        self, name: str, format_name: str, digest: str, parsed: Parsed, options: Options
+    ) -> Taken:
+        is_usable, is_undated = len(parsed.rows) > 0, _is_undated(parsed)
+        is_feed = options.only_new and parsed.table == "reports" and is_usable
+        signals = _signals(parsed)
+        if is_feed and is_undated:
+            parsed.rows = self._known.if_news(parsed.rows)
+        as_of = self._release_days.assign(name, parsed, options)
+        datings = self._release_days.datings(parsed, options)
+        if is_feed and len(parsed.rows):
+            parsed.rows = self._known.unstored(parsed.rows)
+        is_settled = self._known.admit(name, parsed, options)
+        records = self._left_out.new_among(name, parsed.left_out, is_feed=is_feed and is_settled)
+        if is_feed and parsed.rows.is_empty() and records.is_empty():
+            self.result.already_loaded.append(name)
+            return Taken(True, signals=signals)
+        if not is_settled:
+            # So that `--force` does not find it loaded already.
+            digest = hashlib.sha256(f"{digest} in part".encode()).hexdigest()
+            is_usable, signals = len(parsed.rows) > 0, _signals(parsed)
+        rows = {"left_out": records, "release_days": self._release_days.recorded(parsed, datings)}
+        if parsed.table == "forecasts" and len(parsed.rows):
+            prefix = f"{digest[:12]}-{self._next_id}" if self.has(digest) else digest[:12]
+            rows |= _external_runs(parsed.rows, prefix, self._now)
+        else:
+            rows[parsed.table] = parsed.rows
+        lag_days = options.assume_lag_days if is_undated else None
+        self._record(name, format_name, digest, parsed, rows, as_of, lag_days)
+        fault = f"{name}: {records['reason'][0]}." if len(records) else ""
+        return Taken(is_usable, digest, is_settled, fault, signals)
+
+    def _record(
+        self,
+        name: str,
+        format_name: str,
+        digest: str,
+        parsed: Parsed,
+        rows: Rows,
+        as_of: date | None = None,
+        lag_days: int | None = None,
+    ) -> None:
+        load = {
+            "file_name": name,
+            "format": format_name,
+            "digest": digest,
+            "loaded_at": self._now,
+            "as_of": as_of,
+            "assume_lag_days": lag_days,
+            "is_simulated": self._is_simulated,
+            "n_rows": len(parsed.rows),
+            "n_skipped": parsed.n_skipped,
+            "notes": parsed.notes,
+        }
+        self._keep(rows | {"loads": pl.DataFrame([load])}, self._next_id)
+        self.result.load_ids.append(self._next_id)
+        self._ids[digest], self._newest_digests[name] = self._next_id, digest
+        self._next_id += 1
+
+    def _keep(self, rows: Rows, load_id: int) -> None:
+        self._waiting.append(
+            {
+                table: schemas.conform(table, part.with_columns(load_id=load_id))
+                for table, part in rows.items()
+                if len(part)
+            }
+        )
+
+
+def _external_runs(forecasts: pl.DataFrame, prefix: str, now: datetime) -> Rows:
+    """One run for each model, signal and round. Its cutoff is the day it was made, if known."""
+    key = ["model_id", "signal", "reference_date"]
+    runs = (
+        forecasts.group_by(key, maintain_order=True)
+        .agg(cutoff=pl.max("made_on"))
+        .with_columns(run_id=pl.format(f"{prefix}-{{}}", pl.int_range(pl.len())))
+    )
+    forecasts = forecasts.join(runs, on=key, maintain_order="left")
+    locations = forecasts.select("run_id", "location").unique(maintain_order=True)
+    external = pl.lit("external")
+    return {
+        "runs": runs.with_columns(mode=external, created_at=now, assumed_inputs=[], notes=[]),
+        "run_locations": locations.with_columns(status=pl.lit("forecast"), basis=external),
+        "forecasts": forecasts,
+    }
+
+
+def refuse_mixing(store: Store, *, is_simulated: bool) -> None:
+    if (store.scan("loads").collect()["is_simulated"] != is_simulated).any():
+        held = "real" if is_simulated else "simulated"
+        raise FluhouseError(
+            f"This home holds {held} data, and real and simulated data must not mix. "
+            "Choose another folder with --home."
+        )
+
+
+def _signals(parsed: Parsed) -> frozenset[str]:
+    is_report = parsed.table == "reports" and len(parsed.rows) > 0
+    return frozenset(parsed.rows.drop_nulls("value")["signal"].unique() if is_report else ())
+
+
+def _is_undated(parsed: Parsed) -> bool:
+    has_releases = "released_on" in schemas.TABLES[parsed.table] and len(parsed.rows) > 0
+    return has_releases and "released_on" not in parsed.rows.columns
+
+
+def _digest(file: InputFile, parsed: Parsed, options: Options) -> str:
+    """Equal for two loads that mean the same: the content, and only the flags that had a say."""
+    named_by = ("signal", "location", "model_id", "season", "reference_date", "kind")
+    names = [sorted(parsed.rows[c].unique()) for c in named_by if c in parsed.rows.columns]
+    dating = (str(options.as_of), options.assume_lag_days) if _is_undated(parsed) else None
+    digest = hashlib.sha256(file.content)
+    reading = options.date_order, options.decimal, options.encoding
+    digest.update(repr((names, dating, reading)).encode())
+    if not names:
+        # Several teams can send the same unusable file.
+        digest.update(file.name.encode() * bool(parsed.left_out))
+    return digest.hexdigest()

@@ -1,0 +1,55 @@
+"""`fluhouse load`: the user's own files whole or not at all, and what is sound of a hub."""
+
+from collections.abc import Sequence
+from pathlib import Path, PurePosixPath
+
+from fluhouse.errors import FluhouseError
+from fluhouse.ingest import readers
+from fluhouse.ingest.hub_checkout.checkout import Checkout, hubs_in
+from fluhouse.ingest.loader import Loader, LoadResult
+from fluhouse.ingest.readers.format import Options
+from fluhouse.ingest.readers.unpacking import unpack
+from fluhouse.warehouse.home import Home
+
+
+def load(
+    home: Home, paths: Sequence[Path], options: Options, *, is_simulated: bool = False
+) -> LoadResult:
+    with home.writing():
+        loader = Loader(home, is_simulated=is_simulated)
+        checkouts: list[Checkout] = []
+        try:
+            for path in paths:
+                if part := Checkout.around(path, options):
+                    checkouts.append(part)
+                else:
+                    hubs = hubs_in(path)
+                    checkouts += [Checkout(hub, hub, options) for hub in hubs]
+                    _add_own_files(loader, path, options, hubs)
+        except FluhouseError as error:
+            raise FluhouseError(f"{error} Nothing was loaded.") from None
+        loader.commit()
+        for checkout in checkouts:
+            checkout.load(home, loader)
+    return loader.finish()
+
+
+def _add_own_files(loader: Loader, path: Path, options: Options, hubs: Sequence[Path]) -> None:
+    is_any_known, advice = bool(hubs), None
+    for file in unpack(path, skipping=hubs):
+        if ".zip/" in file.name and "target-data" in PurePosixPath(file.name).parent.parts[-1:]:
+            raise FluhouseError(f"{path} holds a hub. Unpack it, and load its folder.")
+        if loader.add(file, options):
+            is_any_known = True
+            continue
+        nearest = readers.nearest_format(file, options)
+        advice = advice or (nearest and f"{file.name}: {nearest}")
+        loader.result.unrecognised.append(file.name)
+    if not is_any_known:
+        raise FluhouseError(
+            f"{path} holds nothing in a format that fluhouse knows. "
+            + (f"{advice.removeprefix(f'{path.name}: ')} " if advice else "")
+            + "A file of your own needs a header with signal, location, date and value; "
+            "docs/loading.md lists the others."
+        )
+    loader.result.nearest_format = loader.result.nearest_format or advice

@@ -1,0 +1,81 @@
+"""Knows a file by its columns, its name and its values, and turns it into rows for the store."""
+
+from dataclasses import replace
+
+import polars as pl
+
+from fluhouse.errors import FluhouseError
+from fluhouse.ingest.readers import (
+    admissions,
+    cdc_tables,
+    delphi,
+    fluview,
+    headers,
+    hub_forecasts,
+    ili_challenge,
+    other_series,
+    records,
+    searches,
+    tidy,
+    wide,
+    wikipedia,
+)
+from fluhouse.ingest.readers.format import Format, Options, Parsed
+from fluhouse.ingest.readers.parsing import parse, possible_headers
+from fluhouse.ingest.readers.sound_part import sound_part
+from fluhouse.ingest.readers.unpacking import InputFile
+
+# The first match wins, so a format comes before any whose columns it contains.
+FORMATS: tuple[Format, ...] = (
+    *records.FORMATS,
+    *hub_forecasts.FORMATS,
+    *ili_challenge.FORMATS,
+    *fluview.FORMATS,
+    *delphi.FORMATS,
+    *searches.FORMATS,
+    *tidy.FORMATS,
+    *admissions.FORMATS,
+    *cdc_tables.FORMATS,
+    *other_series.FORMATS,
+    *wikipedia.FORMATS,
+    tidy.BARE_SERIES,
+    wide.WIDE_TABLE,
+)
+
+
+def read(file: InputFile, options: Options) -> tuple[Format, Parsed] | None:
+    """None if the file is in no format that we know."""
+    try:
+        return _read(file, options)
+    except pl.exceptions.PolarsError as error:
+        # Parquet has types, such as durations, that no column of ours can be.
+        cause = str(error).partition("\n")[0]
+        raise FluhouseError(
+            f"{file.name} has a column that cannot be read ({cause}). Save it as text, numbers "
+            "and dates."
+        ) from None
+
+
+def _read(file: InputFile, options: Options) -> tuple[Format, Parsed] | None:
+    found = parse(file, FORMATS, options)
+    if found is None and wide.is_expected(file, options):
+        found = parse(file, [wide.ANY_DATED_TABLE], options)
+    if found is None:
+        return None
+    file_format, table = found.format, found.table
+    if not len(table):
+        return file_format, Parsed("reports", pl.DataFrame(), left_out=found.left_out)
+    parsed = sound_part(
+        table, options, lambda rows: file_format.read(rows, options), file_format.forecast_key
+    )
+    parsed.notes += table.notes.values()
+    parsed.left_out += found.left_out
+    if file_format.has_free_headers and parsed.table == "reports":
+        file_format = replace(file_format, name="wide series")
+    return file_format, parsed
+
+
+def nearest_format(file: InputFile, options: Options) -> str | None:
+    """For a file that `read` does not know: which format it nearly has, and what it lacks."""
+    formats = [each for each in FORMATS if each is not tidy.BARE_SERIES]
+    return headers.nearest(possible_headers(file, options), [*tidy.FORMATS, *formats])

@@ -1,0 +1,189 @@
+"""The hubs' target data and locations files, and daily admissions."""
+
+import re
+
+import polars as pl
+
+from fluhouse.errors import FluhouseError
+from fluhouse.hubs.targets import OBSERVED, SIGNALS
+from fluhouse.ingest.readers import subjects
+from fluhouse.ingest.readers.format import Format, Options, Parsed
+from fluhouse.ingest.readers.reports import as_reports, without_repeats
+from fluhouse.ingest.readers.table import Table
+from fluhouse.warehouse.clock import eastern_today
+from fluhouse.warehouse.reference import season_name, season_start_year
+
+_SATURDAY_TO_WEDNESDAY = 4
+_FLU = list(SIGNALS.values())
+# FluSight alone gives its files these names, which leave the disease unsaid.
+_FLUSIGHT_NAMES = re.compile(
+    r"(?i)target.hospital.admissions|target.ed.visits.prop|truth.incident.hospitalizations"
+)
+_PLAIN_NAME = re.compile(
+    r"(?i)([\W\d_]|target|truth|hosp[a-z]*|admissions|weekly|data|download|file|latest|copy)*"
+)
+_STRATUM = re.compile(r"age(_.*)?|sex|race(_.*)?|subtype")
+
+
+def read_time_series(table: Table, options: Options) -> Parsed:
+    targets = table.keyword("target")
+    is_known = targets.is_in(list(OBSERVED))
+    if options.signal and not is_known.any():
+        known, signals = table, targets
+    else:
+        known, signals = table.where(is_known), targets.filter(is_known).replace(OBSERVED)
+    others = ", ".join(targets.filter(~is_known).unique().sort().head(3))
+    if len(table) and not len(known):
+        raise subjects.undecided(table, f"has no target that we know, but {others}", "NAME")
+    rows = known.rows(
+        signal=signals,
+        location=known.location("location", allow_new=not is_known.any()),
+        date=known.day("target_end_date"),
+        value=known.count("observation") if is_known.any() else known.number("observation"),
+    )
+    if "as_of" in table:
+        parsed = _dated_by_the_hub(known, rows, options, "target_end_date")
+    else:
+        parsed = as_reports(known, rows, options)
+    return parsed.skipped(len(table) - len(known), f"targets that we do not know, such as {others}")
+
+
+def _dated_by_the_hub(
+    table: Table, rows: pl.DataFrame, options: Options, date_column: str
+) -> Parsed:
+    """FluSight's `as_of` is not the day of the release, and the rows say where that is so."""
+    rows = rows.with_columns(released_on=table.day("as_of"))
+    released_on = pl.col("released_on")
+    lag = (released_on - pl.col("date").max().over("released_on")).dt.total_days()
+    # The hub's early `as_of` is the Saturday that ends the newest week. No real release is that
+    # quick, and believing it would show every model four days of the future.
+    # A snapshot stays early when its newest week has been left out for a fault.
+    as_of, week = (table.all_cells[name].cast(pl.String) for name in ("as_of", date_column))
+    same_day = (
+        table.cells["as_of"].cast(pl.String).is_in(as_of.filter(as_of == week).unique().implode())
+    )
+    was_early = pl.lit(same_day) & (lag > 0) & pl.lit(options.is_from_others)
+    is_early = ((lag == 0) | was_early) & pl.col("signal").is_in(list(OBSERVED.values()))
+    # Its later one is the Wednesday after, whenever the release really came.
+    is_by_rule = is_early | ((lag == _SATURDAY_TO_WEDNESDAY) & pl.col("signal").is_in(_FLU))
+    is_nominal = is_by_rule if options.is_from_others else is_early | is_by_rule.all()
+    shift = pl.duration(days=_SATURDAY_TO_WEDNESDAY) * is_early.cast(pl.Int32)
+    n_early = rows.filter(is_early)["released_on"].n_unique()
+    rows = rows.with_columns(released_on=released_on + shift, is_nominal=is_nominal)
+    parsed = as_reports(table, rows.drop("is_nominal"), options)
+    parsed.rows = parsed.rows.join(rows.select("line", "is_nominal"), "line", maintain_order="left")
+    if n_early:
+        parsed.notes.append(
+            f"{n_early} releases are dated on the Saturday that ends their newest week. "
+            "They count as released on the Wednesday after."
+        )
+    return parsed
+
+
+def read_newest(table: Table, options: Options) -> Parsed:
+    signal = options.signal or _signal_of_newest(table, options)
+    dates = table.day("date")
+    rows = table.rows(
+        signal=signal,
+        location=table.location("location", allow_new=signal not in options.signals),
+        date=dates,
+        value=table.measurement("value", signal),
+    )
+    if "as_of" in table:
+        return _dated_by_the_hub(table, rows, options, "date")
+    parsed = as_reports(table, rows, options)
+    if options.as_of and options.as_of == dates.max() and not options.is_from_history:
+        parsed.notes.append(
+            f"Warning: --as-of {options.as_of} is the last day of the newest week. The hub names "
+            "its archive after that Saturday, but the data came out on the Wednesday after."
+        )
+    return parsed
+
+
+def _signal_of_newest(table: Table, options: Options) -> str:
+    """The hubs give admissions and visits, of three diseases, the same four columns."""
+    diseases, measures = subjects.diseases(table, options), subjects.measures(table)
+    # Of the hubs, only FluSight's files have a rate, but another file may have one too.
+    is_renamed = "weekly_rate" in table and _PLAIN_NAME.fullmatch(table.file.stem)
+    if not diseases and (_FLUSIGHT_NAMES.search(table.file.stem) or is_renamed):
+        diseases = {"flu"}
+    if strata := [name for name in table.cells.columns if _STRATUM.fullmatch(name)]:
+        raise subjects.undecided(table, f"is by {strata[0]}, so it may not cover everyone", "NAME")
+    values = table.present("value").str.replace(r",(\d{3})\b", "$1").str.replace(",", ".")
+    positive = (numbers := values.cast(pl.Float64, strict=False)).filter(numbers > 0)
+    possible = {"ed_share"} if 2 * (positive < 1).sum() >= len(positive) else set()
+    # A point before three digits may mark thousands, which `count` asks about.
+    is_whole = (positive == positive.round()) | values.filter(numbers > 0).str.contains(
+        r"^[1-9]\d*\.\d{3}$"
+    )
+    possible |= {"admissions"} if 2 * is_whole.sum() >= len(positive) else set()
+    if not measures and "weekly_rate" in table:
+        measures = {"admissions"}
+    if "other" not in measures:
+        measures = measures & possible or measures
+    example = f"{min(diseases or {'flu'})}_{min(possible, default='admissions')}"
+    if len(diseases) != 1:
+        raise subjects.undecided(table, "may hold flu, COVID-19 or RSV", example)
+    if len(measures) != 1 or measures == {"other"}:
+        raise subjects.undecided(table, "may hold admissions, visits or something else", example)
+    if not measures <= possible:
+        named = "admissions" if "admissions" in measures else "a fraction of visits"
+        cause = f"is named like {named}, which its values cannot be"
+        raise subjects.undecided(table, cause, "NAME")
+    return f"{diseases.pop()}_{measures.pop()}"
+
+
+def read_daily(table: Table, options: Options) -> Parsed:
+    diseases = subjects.diseases(table, options) or {"flu"}
+    dates = table.day("date", usual_order="mdy")
+    if not options.signal and len(diseases) > 1:
+        raise subjects.undecided(table, "names several diseases", "flu_admissions_daily")
+    if not options.signal and dates.n_unique() > 1 and dates.dt.weekday().n_unique() == 1:
+        raise subjects.undecided(table, "is weekly, in the layout of daily admissions", "NAME")
+    rows = table.rows(
+        signal=options.signal or f"{min(diseases)}_admissions_daily",
+        location=table.location("state"),
+        date=dates,
+        value=table.count("admissions"),
+    )
+    parsed = as_reports(table, rows, options)
+    if not (options.signal or subjects.diseases(table, options)):
+        parsed.notes.append("The file names no disease, so it is flu. --signal changes that.")
+    return parsed
+
+
+def read_locations(table: Table, options: Options) -> Parsed:
+    if options.as_of:
+        year = season_start_year(options.as_of)
+    elif named := re.search(r"(20\d\d)[-_]?(?:20)?(\d\d)$", table.file.stem):
+        year = int(named[1])
+        if int(named[2]) != (year + 1) % 100:
+            raise FluhouseError(f"{table.file.name} names no season. Give a day in it: --as-of.")
+    else:
+        year = season_start_year(eastern_today())
+    season = season_name(year)
+    populations = table.integer("population", required=False)
+    table.refuse(populations <= 0, "a population of {}. Correct or empty it.", populations)
+    rows = table.rows(location=table.location("location"), season=season, population=populations)
+    parsed = without_repeats(table, "populations", rows.drop_nulls(), ["location"], "population")
+    parsed.notes.append(f"These are the populations of {season}. --as-of picks another season.")
+    return parsed.skipped(populations.null_count(), "no population")
+
+
+_DATE = "target_end_date date target_date truth_date week_end"
+FORMATS = (
+    Format(
+        "FluSight time series",
+        "target target_end_date location observation",
+        read_time_series,
+        aliases={"target_end_date": _DATE, "observation": "value"},
+    ),
+    Format(
+        "FluSight truth",
+        "date location location_name value",
+        read_newest,
+        aliases={"date": _DATE, "value": "observation", "location_name": "state"},
+    ),
+    Format("FluSight locations", "location location_name population", read_locations),
+    Format("daily admissions", "state date admissions", read_daily),
+)

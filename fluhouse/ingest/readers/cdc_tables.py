@@ -1,0 +1,200 @@
+"""CDC's own tables, under the names of its API or of its websites: NHSN, NSSP and RESP-NET."""
+
+from functools import partial
+
+import polars as pl
+
+from fluhouse.errors import FluhouseError
+from fluhouse.ingest.readers import subjects
+from fluhouse.ingest.readers.format import Format, Options, Parsed
+from fluhouse.ingest.readers.reports import as_reports
+from fluhouse.ingest.readers.sound_part import each_signal
+from fluhouse.ingest.readers.table import Table
+from fluhouse.ingest.readers.weeks import ending_saturday, year_and_week_ends
+
+_SHARE_REPORTING = "totalconfflunewadmperchosprep"
+_NHSN = {
+    "totalconfflunewadm": "flu_admissions",
+    "totalconfc19newadm": "covid_admissions",
+    "totalconfrsvnewadm": "rsv_admissions",
+    _SHARE_REPORTING: "share_reporting",
+}
+_NSSP = {
+    "percent_visits_influenza": "flu_ed_share",
+    "percent_visits_covid": "covid_ed_share",
+    "percent_visits_rsv": "rsv_ed_share",
+}
+_RATES = {"flu": "flusurv_rate", "covid": "covidnet_rate", "rsv": "rsvnet_rate"}
+_STRATA = ("age_group", "sex", "race_ethnicity", "race")
+_EVERYONE = ["overall", "all", "all ages", "all sexes", "all race/ethnicities"]
+
+
+def read_nhsn(table: Table, options: Options) -> Parsed:
+    columns = _chosen(table, options, _NHSN)
+    return each_signal(table, options, (partial(_nhsn, column, options) for column in columns))
+
+
+def _nhsn(column: str, options: Options, table: Table) -> Parsed:
+    notes = []
+    if column == _SHARE_REPORTING:
+        values = table.percentage(column)
+        # NHSN gives 0 to 100 and some archives a fraction, under one name. Either may overshoot.
+        if is_percent := 2 * (values > 2).sum() > (values > 0).sum():
+            values /= 100
+        notes.append(f"The share reporting is {'0 to 100' if is_percent else 'a fraction'} here.")
+    else:
+        values = table.count(column)
+    rows = table.rows(
+        signal=_NHSN[column],
+        location=table.location("jurisdiction"),
+        date=table.day("weekendingdate", usual_order="mdy"),
+        value=values,
+    )
+    return as_reports(table, _with_releases(table, rows), options).noting(*notes)
+
+
+def read_nssp(table: Table, options: Options) -> Parsed:
+    states = table.where(table.keyword("county") == "all") if "county" in table else table
+    if len(table) and not len(states):
+        raise FluhouseError(
+            f"{table.file.name} has counties alone. Download the rows whose county is All, "
+            "which are the states."
+        )
+    readers = (partial(_nssp, column, options) for column in _chosen(table, options, _NSSP))
+    return each_signal(states, options, readers).skipped(len(table) - len(states), "counties")
+
+
+def _nssp(column: str, options: Options, table: Table) -> Parsed:
+    rows = table.rows(
+        signal=_NSSP[column],
+        location=table.location("geography"),
+        date=table.day("week_end", usual_order="mdy"),
+        # Rounded, so that 4.12% equals the 0.0412 of the hub's file.
+        value=(table.percentage(column) / 100).round(10),
+    )
+    return as_reports(table, _with_releases(table, rows), options)
+
+
+def _chosen(table: Table, options: Options, signals: dict[str, str]) -> list[str]:
+    """The columns to read. `--signal` picks one of several, or renames the only one."""
+    present = [column for column in signals if column in table]
+    picked = [column for column in present if signals[column] == options.signal]
+    if options.signal and not picked and (len(present) > 1 or options.signal in signals.values()):
+        held = ", ".join(signals[column] for column in present)
+        raise FluhouseError(f"{table.file.name} holds {held}. Drop --signal, or name one of them.")
+    return picked or present
+
+
+def _with_releases(table: Table, rows: pl.DataFrame) -> pl.DataFrame:
+    return rows.with_columns(released_on=table.day("as_of")) if "as_of" in table else rows
+
+
+def read_network(table: Table, options: Options) -> Parsed:
+    """A download of FluSurv-NET, COVID-NET or RSV-NET, which differ in their names alone."""
+    networks = table.keyword("network")
+    named = subjects.diseases_in(" ".join(networks.unique())) or subjects.diseases(table, options)
+    if len(named) != 1 and not options.signal:
+        cause = "may come from FluSurv-NET, COVID-NET or RSV-NET"
+        raise subjects.undecided(table, cause, "flusurv_rate")
+    is_network = table.keyword("catchment") == "entire network"
+    # EIP and IHSP are halves of the network, and each has an "Entire Network" of its own.
+    keep = (~is_network | ~networks.is_in(["eip", "ihsp"])) & _is_everyone(table)
+    overall = _some(table, keep)
+    rows = overall.rows(
+        signal=_RATES[min(named)] if len(named) == 1 else options.signal,
+        location=overall.location("catchment", allow_new=True).set(is_network.filter(keep), "US"),
+        date=year_and_week_ends(_with_mmwr_year(overall), "mmwr_year", "mmwr_week"),
+        value=overall.number("weekly_rate"),
+    )
+    return as_reports(overall, rows, options).skipped(
+        len(table) - len(overall), "strata by age, sex, race, virus or sub-network"
+    )
+
+
+def _with_mmwr_year(table: Table) -> Table:
+    """Since 2025 the download calls both the season and the year YEAR."""
+    if "mmwr_year" in table:
+        return table
+    # R and pandas number the second.
+    names = [name for name in (*table.twins("year"), "year_1", "year_2") if name in table]
+    columns = [table.cells[name].cast(pl.String) for name in names]
+    years = [each for each in columns if not each.str.contains(r"\d\s*[-/]\s*\d").any()]
+    if not years:
+        raise FluhouseError(f"{table.file.name} has the season, and no MMWR year. Add that column.")
+    return table.with_column("mmwr_year", years[-1])
+
+
+def read_resp_net(table: Table, options: Options) -> Parsed:
+    networks = table.keyword("surveillance_network")
+    named = {network: subjects.diseases_in(network) for network in networks.unique()}
+    signals = {network: _RATES[min(found)] for network, found in named.items() if len(found) == 1}
+    if options.signal in signals.values():
+        signals = {network: name for network, name in signals.items() if name == options.signal}
+    keep = networks.is_in(list(signals)) & _is_everyone(table)
+    if "type" in table:
+        keep &= table.keyword("type").str.contains("unadjusted|crude|observed")
+    overall = _some(table, keep)
+    if "week_ending_date" in table:
+        dates = ending_saturday(overall.day("week_ending_date", usual_order="mdy"))
+    else:
+        dates = year_and_week_ends(overall, "mmwr_year", "mmwr_week")
+    is_network = overall.keyword("site").is_in(_EVERYONE)
+    rows = overall.rows(
+        signal=networks.filter(keep).replace(signals),
+        location=overall.location("site", allow_new=True).set(is_network, "US"),
+        date=dates,
+        value=overall.number("weekly_rate"),
+    )
+    return as_reports(overall, rows, options).skipped(
+        len(table) - len(overall), "strata, adjusted rates, or the networks combined"
+    )
+
+
+def _some(table: Table, keep: pl.Series) -> Table:
+    if not keep.any():
+        raise FluhouseError(
+            f"{table.file.name} has no crude rate of one network for everyone. Download the rows "
+            "whose age, sex and race are Overall."
+        )
+    return table.where(keep)
+
+
+def _is_everyone(table: Table) -> pl.Series:
+    keep = pl.repeat(True, len(table), eager=True)
+    for column in table.cells.columns:
+        if column.endswith("_category") or column in _STRATA:
+            keep &= table.keyword(column).is_in(_EVERYONE)
+    return keep
+
+
+_NHSN_ALIASES = {
+    "weekendingdate": "week_ending_date",
+    "jurisdiction": "geographic_aggregation",
+    "totalconfflunewadm": "total_influenza_admissions weekly_total_influenza_admissions",
+    "totalconfc19newadm": "total_covid_19_admissions weekly_total_covid_19_admissions",
+    "totalconfrsvnewadm": "total_rsv_admissions weekly_total_rsv_admissions",
+    _SHARE_REPORTING: "percent_hospitals_reporting_influenza_admissions",
+}
+_NETWORK = "catchment network mmwr_week age_category weekly_rate"
+_RESP_NET = "surveillance_network site weekly_rate"
+FORMATS = (
+    *(
+        Format("NHSN admissions", f"weekendingdate jurisdiction {column}", read_nhsn, _NHSN_ALIASES)
+        for column in _NHSN
+    ),
+    *(Format("NSSP visits", f"week_end geography {column}", read_nssp) for column in _NSSP),
+    *(
+        Format(
+            "FluSurv-NET",
+            f"{_NETWORK} {year}",
+            read_network,
+            aliases={"mmwr_week": "week"},
+            footer="disclaimer",
+        )
+        for year in ("mmwr_year", "year")
+    ),
+    *(
+        Format("RESP-NET", f"{_RESP_NET} {weeks}", read_resp_net)
+        for weeks in ("week_ending_date", "mmwr_year mmwr_week")
+    ),
+)

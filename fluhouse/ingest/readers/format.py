@@ -1,0 +1,64 @@
+"""What a reader is given and what it gives back."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from fluhouse.ingest.readers.options import Options
+from fluhouse.ingest.readers.table import Table
+
+__all__ = ["Format", "Options", "Parsed"]
+
+
+@dataclass
+class Parsed:
+    """Rows for one of the store's tables, each with the `line` that it came from."""
+
+    table: str
+    rows: pl.DataFrame
+    notes: list[str] = field(default_factory=list)
+    # Rows that the format has and we do not need, such as strata by age.
+    n_skipped: int = 0
+    # Records of the rows that have a fault: see `faults.LEFT_OUT`.
+    left_out: list[pl.DataFrame] = field(default_factory=list)
+
+    def skipped(self, count: int, reason: str) -> "Parsed":
+        if count:
+            self.n_skipped += count
+            self.notes.append(f"Skipped {count:,} {'row' if count == 1 else 'rows'}: {reason}.")
+        return self
+
+    def noting(self, *notes: str) -> "Parsed":
+        self.notes += notes
+        return self
+
+
+@dataclass(frozen=True)
+class Format:
+    name: str
+    # The columns that identify it, in lower case and with `_` between words, or a test of them.
+    columns: str | Callable[[Sequence[str]], bool]
+    read: Callable[[Table, Options], Parsed]
+    # For a column, the other names that it goes by, with spaces between them.
+    aliases: Mapping[str, str] = field(default_factory=dict)
+    # The columns that tell one forecast from another. A bad row spoils all that share them.
+    forecast_key: str = ""
+    # The text that opens a footer, where the publisher adds one.
+    footer: str | None = None
+    # The headers after the first are data, in which punctuation matters.
+    has_free_headers: bool = False
+
+    def renamed(self, columns: Sequence[str]) -> list[str]:
+        """The columns, with an alias in the place of each name that is absent."""
+        names = list(columns)
+        for name, others in self.aliases.items():
+            found = next((other for other in others.split() if other in names), None)
+            if found and name not in names:
+                names = [name if each == found else each for each in names]
+        return names
+
+    def matches(self, columns: Sequence[str]) -> bool:
+        if callable(self.columns):
+            return self.columns(self.renamed(columns))
+        return set(self.columns.split()) <= set(self.renamed(columns))

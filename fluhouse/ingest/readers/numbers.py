@@ -1,0 +1,52 @@
+"""Numbers as people write them: marks of thousands, decimal commas, and rounding noise."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from fluhouse.ingest.readers.options import DecimalMark
+
+SAY_WHICH_MARK = "Say which is the decimal mark: --decimal point or comma."
+# Floating-point arithmetic misses a bound by less than this.
+NOISE = 1e-9
+
+_SPACED = r"^[+-]?[1-9]\d{0,2}( \d{3})+([.,]\d*)?$"
+_FORMS: dict[DecimalMark, str] = {
+    "point": r"^[+-]?(\d*|[1-9]\d{0,2}(,\d{3})+)(\.\d*)?([eE][+-]?\d+)?$",
+    "comma": r"^[+-]?(\d*|[1-9]\d{0,2}(\.\d{3})+)(,\d*)?([eE][+-]?\d+)?$",
+}
+
+
+@dataclass(frozen=True)
+class Respelled:
+    """A column with a decimal point and no marks of thousands, and the cells that resist."""
+
+    texts: pl.Series
+    is_doubtful: pl.Series
+    # It is no number with the mark that the user gave.
+    is_misfit: pl.Series
+
+
+def respelled(texts: pl.Series, given: DecimalMark | None, *, is_count: bool) -> Respelled:
+    """A comma or a point is read one way only if the flag, or the column itself, proves it."""
+    spaced = texts.str.replace_all("\u2212", "-").str.replace_all(r"[\s'\u2019]", " ")
+    texts = spaced.str.replace_all(" ", "").zip_with(spaced.str.contains(_SPACED), spaced)
+    marked = texts.str.contains("[.,]")
+    misfits = {mark: marked & ~texts.str.contains(form) for mark, form in _FORMS.items()}
+    possible = [mark for mark in _FORMS if not misfits[mark].any()]
+    if is_count and "point" in possible:
+        # A count has no thousandths.
+        possible = ["point"]
+    mark = given or ("comma" if possible == ["comma"] else "point")
+    is_doubtful = texts.str.contains(",", literal=True) & (not given and len(possible) != 1)
+    if mark == "point":
+        plain = texts.str.replace_all(",", "", literal=True)
+    else:
+        plain = texts.str.replace_all(".", "", literal=True).str.replace(",", ".", literal=True)
+    return Respelled(plain, is_doubtful, misfits[mark] & bool(given))
+
+
+def without_noise(value: pl.Expr, minimum: float, maximum: float) -> pl.Expr:
+    """A value that misses a bound only by rounding becomes the bound."""
+    clipped = value.clip(minimum, maximum)
+    return pl.when((value - clipped).abs() <= NOISE).then(clipped).otherwise(value)

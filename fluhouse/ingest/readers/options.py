@@ -1,0 +1,43 @@
+"""How a file is to be read: the user's flags, and what is known of where it came from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Literal
+
+from fluhouse.ingest.readers.dates import DateOrder
+from fluhouse.warehouse.reference import KnownSignal, known_signals
+
+DecimalMark = Literal["point", "comma"]
+
+
+@dataclass(frozen=True)
+class Options:
+    # The flags of `fluhouse load`.
+    as_of: date | None = None
+    assume_lag_days: int | None = None
+    signal: str | None = None
+    location: str | None = None
+    places: str | None = None
+    model: str | None = None
+    date_order: DateOrder | None = None
+    decimal: DecimalMark | None = None
+    encoding: str | None = None
+    kind: str | None = None
+    force: bool = False
+
+    # A hub or a service wrote it, so a fault costs only the rows that it touches.
+    is_from_others: bool = False
+    # A feed repeats its past.
+    only_new: bool = False
+    # `as_of` is the day of a commit in a hub's history.
+    is_from_history: bool = False
+    # The diseases that the hub around the file forecasts.
+    hub_diseases: frozenset[str] = frozenset()
+    # Ours, and those that the home's settings describe.
+    signals: Mapping[str, KnownSignal] = field(default_factory=known_signals)
+
+    def is_count(self, signal: str | None) -> bool:
+        return (
+            signal is not None and signal in self.signals and self.signals[signal].kind == "count"
+        )

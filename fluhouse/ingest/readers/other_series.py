@@ -1,0 +1,44 @@
+"""England's ILI rates and the dengue project's cases."""
+
+import polars as pl
+
+from fluhouse.ingest.readers.format import Format, Options, Parsed
+from fluhouse.ingest.readers.reports import as_reports
+from fluhouse.ingest.readers.table import Table
+
+
+def read_england(table: Table, options: Options) -> Parsed:
+    ili = table.where(table.keyword("diseasename") == "influenza-like illness")
+    rows = ili.rows(
+        signal="ili_rate",
+        location=ili.text("region").set(ili.keyword("region") == "national", "England"),
+        date=ili.day("isoweekenddate", usual_order="dmy"),
+        value=ili.number("rateper100000"),
+    )
+    return as_reports(ili, rows, options).skipped(len(table) - len(ili), "other diseases")
+
+
+def read_dengue(table: Table, options: Options) -> Parsed:
+    # The project's two cities have the same columns.
+    is_iquitos = "iquitos" in f"{table.file.name} {table.title}".casefold()
+    rows = table.rows(
+        signal="dengue_cases",
+        location="Iquitos" if is_iquitos else "San Juan",
+        date=table.day("week_start_date"),
+        value=table.count("total_cases"),
+    )
+    start = pl.col("date")
+    # The 52nd week of a year takes the one or two days that are left over.
+    end = pl.when(start.dt.ordinal_day() == 358).then(start.dt.month_end())
+    parsed = as_reports(
+        table, rows.with_columns(date=end.otherwise(start + pl.duration(days=6))), options
+    )
+    if not (options.location or is_iquitos):
+        parsed.notes.append("The file names no place, so it is San Juan. --location changes that.")
+    return parsed
+
+
+FORMATS = (
+    Format("England ILI rates", "rateper100000 isoweekenddate region diseasename", read_england),
+    Format("dengue cases", "season_week week_start_date total_cases", read_dengue),
+)

@@ -1,0 +1,179 @@
+"""The checks that every file of observations passes, whatever its format."""
+
+import math
+from datetime import timedelta
+
+import polars as pl
+
+from fluhouse.errors import FluhouseError
+from fluhouse.ingest.readers import faults, places, subjects
+from fluhouse.ingest.readers.format import Options, Parsed
+from fluhouse.ingest.readers.numbers import without_noise
+from fluhouse.ingest.readers.table import Table
+from fluhouse.ingest.readers.weeks import refuse_months
+from fluhouse.warehouse.clock import eastern_today
+from fluhouse.warehouse.reference import SIGNAL_NAME, known_signals
+
+SIGNAL_NAME_RULE = "Use letters, digits and `_`, starting with a letter."
+
+_ENDS_A_PERIOD = {
+    "mmwr": (pl.col("date").dt.weekday() == 6, "a Saturday"),
+    "iso": (pl.col("date").dt.weekday() == 7, "a Sunday"),
+    "dengue": (
+        pl.when(pl.col("date").dt.ordinal_day() > 357)
+        .then(pl.col("date").dt.strftime("%m%d") == "1231")
+        .otherwise(pl.col("date").dt.ordinal_day() % 7 == 0),
+        "day 7, 14, ... 357 of a year, or 31 December",
+    ),
+}
+
+
+def as_reports(table: Table, rows: pl.DataFrame, options: Options) -> Parsed:
+    """Check `rows`: signal, location, date, value and, if it has them, released_on and issue."""
+    _refuse_relabelling(table, rows, options)
+    rows = _renamed(table, rows, options)
+    table.refuse_rows(
+        rows.filter(~pl.col("signal").str.contains(SIGNAL_NAME)),
+        "'{signal}' cannot name a signal. " + SIGNAL_NAME_RULE,
+    )
+    table.refuse_rows(
+        rows.filter(signal="ili_plus"),
+        "ili_plus is worked out from wili and lab_percent_positive. Give yours another name.",
+    )
+    for (signal,), own in rows.group_by("signal"):
+        positive = own.filter(pl.col("value") > 0)
+        if options.is_count(signal) and 2 * (positive["value"] < 1).sum() > len(positive):
+            cause = f"{signal} is a count, and most values are fractions like {{value}}. "
+            table.refuse_rows(positive.filter(pl.col("value") < 1), cause + "Name another signal.")
+        refuse_months(table, own["date"], "Give a value for each week, or for each day.")
+    check_calendar(table, rows)
+    rows = within_bounds(table, rows)
+    if "released_on" in rows.columns:
+        table.refuse_rows(
+            rows.filter(pl.col("released_on") < pl.col("date")),
+            "the value for {date} is released on {released_on}, before its period ended. "
+            "Correct one of the dates.",
+        )
+    if "released_on" in rows.columns and options.is_from_others:
+        # A nominal day may lie a little ahead.
+        is_to_come = pl.col("released_on") > eastern_today() + timedelta(days=4)
+        table.refuse_rows(rows.filter(is_to_come), "its release day {released_on} has not come")
+    key = [name for name in rows.columns if name not in ("line", "value")]
+    parsed = without_repeats(table, "reports", rows, key)
+    return _without_blank_releases(parsed) if options.is_from_others else parsed
+
+
+def without_repeats(
+    table: Table, into: str, rows: pl.DataFrame, key: list[str], value: str = "value"
+) -> Parsed:
+    """Drop rows that repeat another, and refuse rows that contradict one.
+
+    In a hub's or a service's file the later row wins, so there the earlier one has the fault.
+    """
+    if not rows.select(pl.struct(key).hash().is_duplicated().any()).item():
+        return Parsed(into, rows)
+    word, same = table.line_word, ", ".join(key).replace("_", " ")
+    if table.options.is_from_others:
+        last = rows.with_columns(other=pl.last("line").over(key), wins=pl.last(value).over(key))
+        outcome = "" if into == "forecasts" else f", whose {value} {{wins}} counts"
+        table.refuse_rows(
+            last.filter(pl.col(value).ne_missing(pl.col("wins"))),
+            f"its {value} {{{value}}} contradicts the later {word} {{other}}{outcome}",
+        )
+    distinct = rows.unique([*key, value], keep="first", maintain_order=True)
+    first = distinct.with_columns(first=pl.col("line").min().over(key))
+    table.refuse_rows(
+        first.filter(~pl.struct(key).is_first_distinct()),
+        f"contradicts {word} {{first}}, which has the same {same}. Remove one of them.",
+    )
+    return Parsed(into, distinct).skipped(len(rows) - len(distinct), "repeats of an earlier row")
+
+
+def check_calendar(table: Table, rows: pl.DataFrame) -> None:
+    for signal in rows["signal"].unique(maintain_order=True):
+        known = known_signals().get(signal)
+        if known and known.calendar in _ENDS_A_PERIOD:
+            ends_a_period, expected = _ENDS_A_PERIOD[known.calendar]
+            table.refuse_rows(
+                rows.filter(pl.col("signal") == signal, ~ends_a_period),
+                f"{{date}} does not end a week of {signal}. Give the last day: {expected}.",
+            )
+
+
+def within_bounds(table: Table, rows: pl.DataFrame, where: pl.Expr | None = None) -> pl.DataFrame:
+    """Refuse a `value` that its `signal` cannot have. One that is off by rounding is moved in."""
+    value = pl.col("value")
+    for name in rows["signal"].unique(maintain_order=True):
+        if (signal := table.options.signals.get(name)) is None:
+            continue
+        is_own = (pl.col("signal") == name) & (pl.lit(True) if where is None else where)
+        is_outside = is_own & ~value.is_between(signal.minimum, signal.maximum)
+        if not rows.select(is_outside.any()).item():
+            continue
+        mended = without_noise(value, signal.minimum, signal.maximum)
+        rows = rows.with_columns(value=pl.when(is_own).then(mended).otherwise(value))
+        under = "negative" if signal.minimum == 0 else f"under {signal.minimum:g}"
+        advice = "Correct it, or leave it empty if it is missing."
+        for is_beyond, cause, way_out in (
+            (value < signal.minimum, under, advice),
+            (
+                value > signal.maximum,
+                f"over {signal.maximum:g}",
+                "It is a fraction: divide percentages by 100."
+                if signal.maximum <= 2 and math.isclose(signal.minimum, 0)
+                else advice,
+            ),
+        ):
+            table.refuse_rows(
+                rows.filter(is_own, is_beyond),
+                f"{name} cannot be {{value}}, which is {cause}. {way_out}",
+            )
+    return rows
+
+
+def _without_blank_releases(parsed: Parsed) -> Parsed:
+    """A release of nothing but blanks is a feed's failure, and would withdraw all its history."""
+    release = [name for name in ("signal", "released_on") if name in parsed.rows.columns]
+    # Delphi sends only what changed, which may be a few withdrawals.
+    is_blank = (pl.col("value").count() == 0) & (pl.col("date").n_unique() > 1)
+    blank = parsed.rows.filter(is_blank.over(release))
+    for (signal, *day), rows in blank.group_by(release, maintain_order=True):
+        item = " on ".join(map(str, [signal, *day]))
+        record = faults.left_out(
+            "every value is missing", line=rows["line"][0], n_rows=len(rows), item=item
+        )
+        parsed.left_out.append(record)
+    if len(blank):
+        parsed.rows = parsed.rows.remove(is_blank.over(release))
+    return parsed
+
+
+def _refuse_relabelling(table: Table, rows: pl.DataFrame, options: Options) -> None:
+    """`--signal` must not turn one of our signals into one of another disease or kind."""
+    known = known_signals()
+    if options.signal not in known or "signal" not in rows.columns:
+        return
+    for name in set(rows["signal"].unique()) & known.keys():
+        named = [subjects.diseases_in(each.replace("net", " ")) for each in (name, options.signal)]
+        if known[name].kind != known[options.signal].kind or (all(named) and named[0] != named[1]):
+            raise FluhouseError(
+                f"{table.file.name} holds {name}, which cannot be {options.signal}. Drop --signal, "
+                "or give a name of your own."
+            )
+
+
+def _renamed(table: Table, rows: pl.DataFrame, options: Options) -> pl.DataFrame:
+    """`--signal` and `--location` name what a file leaves unnamed, or rename its only one."""
+    location = options.location and places.code_of(options.location, options.places)
+    for column, name in (("signal", options.signal), ("location", location)):
+        if name and column in rows.columns:
+            table.refuse_rows(
+                rows.filter(pl.col(column) != pl.col(column).first()),
+                f"a second {column}, {{{column}}}. Drop --{column}: it is for files with one.",
+            )
+        if name:
+            rows = rows.with_columns(pl.lit(name).alias(column))
+        elif column not in rows.columns:
+            table.refuse_rows(rows, f"there is no `{column}` column. Add one, or --{column}.")
+            rows = rows.with_columns(pl.lit(None, pl.String).alias(column))
+    return rows

@@ -1,0 +1,60 @@
+"""What a file says that it measures, in its name and its title lines."""
+
+import re
+from collections.abc import Mapping
+
+import polars as pl
+
+from fluhouse.errors import FluhouseError
+from fluhouse.ingest.readers.options import Options
+from fluhouse.ingest.readers.table import Table
+
+_DISEASES = {
+    "flu": r"(?<!para)(?<!para.)influenza(?!e)|(?<![a-z])flu(?![a-z])"
+    r"|flusight|flusurv|fluview|flu(?=hosp|adm)",
+    "covid": r"covid|(?<![a-z])c19|sars.?cov|corona",
+    "rsv": r"(?<![a-z])rsv|syncytial",
+}
+_MEASURES = {
+    "admissions": r"hosp|admission",
+    "ed_share": r"visits|(?<![a-z])(ed|nssp)(?![a-z])|emergency",
+    "other": r"death|mortality|patient|percent|100.?(k|000)"
+    r"|(?<![a-z])(cases|icu|beds|cumulative|pediatric|adults?|rates?|pct|per)(?![a-z])",
+}
+# Columns that say what each row measures.
+_LABELS = ("disease", "pathogen", "virus", "target", "measure", "metric")
+
+
+def diseases_in(text: str) -> set[str]:
+    return _found(_DISEASES, text)
+
+
+def diseases(table: Table, options: Options) -> set[str]:
+    """Those in the file's name, title lines and labels, or else its hub's or its folders'."""
+    hubs = " ".join(name for name in table.file.folders if re.search(r"(?i)forecast.?hub", name))
+    around = set(options.hub_diseases) or diseases_in(f"{hubs} {table.file.name}")
+    return diseases_in(_about(table)) or around
+
+
+def measures(table: Table) -> set[str]:
+    return _found(_MEASURES, _about(table))
+
+
+def _about(table: Table) -> str:
+    labels = (
+        table.cells[name].cast(pl.String).drop_nulls().unique() for name in _LABELS if name in table
+    )
+    return "\n".join([table.file.stem, table.title, *(text for each in labels for text in each)])
+
+
+def undecided(table: Table, cause: str, example: str) -> FluhouseError:
+    return FluhouseError(
+        f"{table.file.name} {cause}. Say what it measures with --signal, such as "
+        f"--signal {example}."
+    )
+
+
+def _found(patterns: Mapping[str, str], text: str) -> set[str]:
+    # So that the words of a name like FluAdmissions stand apart. FluSight matches both ways.
+    text = f"{text}\n{re.sub('(?<=[a-z])(?=[A-Z])', ' ', text)}".casefold()
+    return {name for name, pattern in patterns.items() if re.search(pattern, text)}

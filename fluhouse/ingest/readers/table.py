@@ -1,0 +1,278 @@
+"""A file's cells, read column by column as typed values. A bad cell is refused by its line."""
+
+from dataclasses import dataclass, field, replace
+from datetime import date
+from typing import Literal, Self
+from unicodedata import normalize
+
+import polars as pl
+
+from fluhouse.errors import FluhouseError
+from fluhouse.ingest.readers import dates, numbers, places
+from fluhouse.ingest.readers.faults import RowFault
+from fluhouse.ingest.readers.options import Options
+from fluhouse.ingest.readers.unpacking import InputFile
+from fluhouse.warehouse.reference import location_code, location_names
+
+LINE = "__line__"
+FIRST_DAY, LAST_DAY = date(1990, 1, 3), date(2049, 12, 31)
+_MISSING = ["", "x", "na", "n/a", "#n/a", "nan", "null", "none"]
+
+
+@dataclass(frozen=True)
+class Table:
+    file: InputFile
+    cells: pl.DataFrame
+    line_word: Literal["line", "row"]
+    options: Options
+    # The columns' names as the file spells them, and its lines above them.
+    headers: tuple[str, ...] = ()
+    title: str = ""
+    # Patients' records. An error names the line and quotes nothing from it.
+    is_private: bool = False
+    # What was repaired while reading. All parts of one table share them.
+    notes: dict[str, str] = field(default_factory=dict)
+    # For a part of a table, the whole.
+    whole: pl.DataFrame | None = None
+
+    @property
+    def all_cells(self) -> pl.DataFrame:
+        return self.cells if self.whole is None else self.whole
+
+    def __len__(self) -> int:
+        return len(self.cells)
+
+    def __contains__(self, column: str) -> bool:
+        return column in self.cells
+
+    def where(self, keep: pl.Series) -> Self:
+        return replace(self, cells=self.cells.filter(keep), whole=self.all_cells)
+
+    def with_column(self, name: str, values: pl.Series | pl.Expr) -> Self:
+        cells = self.cells.drop(self.twins(name)[1:])
+        return replace(self, cells=cells.with_columns(**{name: values}))
+
+    def twins(self, column: str) -> list[str]:
+        """The columns that the file calls by this name."""
+        return [name for name in self.cells.columns if name.partition("\n")[0] == column]
+
+    def rows(self, **columns: object) -> pl.DataFrame:
+        """The given columns and constants, beside each row's line."""
+        return self.cells.select(line=pl.col(LINE).cast(pl.Int64)).with_columns(
+            (values if isinstance(values, pl.Series) else pl.lit(values)).alias(name)
+            for name, values in columns.items()
+        )
+
+    def refuse(self, is_bad: pl.Series, message: str, *values: pl.Series) -> None:
+        """Raise for the bad rows, with their `values` in the message's braces."""
+        if len(found := is_bad.arg_true()):
+
+            def fill(template: str, nth: int) -> str:
+                return template.format(
+                    *("..." if self.is_private else v[found[nth]] for v in values)
+                )
+
+            lines = self.cells[LINE].gather(found).cast(pl.Int64)
+            raise RowFault(f"{self.file.name}, {self.line_word}", message, lines, fill)
+
+    def refuse_rows(self, bad: pl.DataFrame, message: str) -> None:
+        """Raise for the `bad` rows, with their columns in the message's braces."""
+        if len(bad):
+            bad = bad.sort("line", maintain_order=True)
+
+            def fill(template: str, nth: int) -> str:
+                return template.format(**bad.row(nth, named=True))
+
+            raise RowFault(f"{self.file.name}, {self.line_word}", message, bad["line"], fill)
+
+    def text(self, column: str, *, required: bool = True) -> pl.Series:
+        cells = self._cells(column)
+        if cells.dtype.is_nested() or cells.dtype == pl.Binary:
+            raise FluhouseError(f"{self.file.name}: `{column}` must hold one value in a row.")
+        texts = cells.cast(pl.String).str.strip_chars().replace("", None)
+        self.refuse(
+            texts.str.contains("\ufffd", literal=True),
+            f"{_quoted(column)} has text that is not UTF-8. Save the file as UTF-8, or say what it "
+            "is: --encoding cp1252 suits Excel on Windows.",
+        )
+        return self._require(column, texts) if required else texts
+
+    def present(self, column: str) -> pl.Series:
+        """Text, or null where a cell is empty or says something like NA."""
+        texts = self.text(column, required=False)
+        return texts.set(texts.str.to_lowercase().is_in(_MISSING).fill_null(False), None)
+
+    def keyword(self, column: str) -> pl.Series:
+        """Text whose letter case, letter forms and spacing mean nothing."""
+        texts = self.text(column)
+        plain = {
+            text: " ".join(normalize("NFKC", text).casefold().split()).rstrip(".")
+            for text in texts.unique()
+        }
+        return texts.replace(plain) if any(old != new for old, new in plain.items()) else texts
+
+    def count(self, column: str) -> pl.Series:
+        if self._cells(column).dtype == pl.String and not (
+            self.options.decimal or self.file.workbook
+        ):
+            texts = self.present(column)
+            self.refuse(
+                texts.str.contains(r"^[1-9]\d{0,2}\.\d{3}$"),
+                f"the point in {_quoted(column)} '{{}}' may mark thousands. "
+                + numbers.SAY_WHICH_MARK,
+                texts,
+            )
+        return self._number(column, is_count=True)
+
+    def number(self, column: str, *, required: bool = False) -> pl.Series:
+        values = self._number(column, is_count=False)
+        return self._require(column, values) if required else values
+
+    def percentage(self, column: str) -> pl.Series:
+        """A number, which a website's export may follow with a percent sign."""
+        texts = self.text(column, required=False).str.replace(r"\s*%$", "")
+        return self.with_column(column, texts).number(column)
+
+    def measurement(self, column: str, signal: str | None) -> pl.Series:
+        """A count if the signal is one, and else any number."""
+        return self.count(column) if self.options.is_count(signal) else self.number(column)
+
+    def integer(self, column: str, *, required: bool = True) -> pl.Series:
+        values = self._number(column, is_count=True)
+        self.refuse(
+            (values != values.round()) | (values.abs() >= 2**31),
+            f"{_quoted(column)} is {{}}. It must be a whole number under 2 billion.",
+            values,
+        )
+        return (self._require(column, values) if required else values).cast(pl.Int32)
+
+    def day(
+        self, column: str, *, required: bool = True, usual_order: dates.DateOrder | None = None
+    ) -> pl.Series:
+        cells = self._cells(column)
+        if cells.dtype in (pl.Date, pl.Datetime):
+            days = cells.cast(pl.Date)
+        else:
+            days = self._parse_days(column, usual_order)
+        self.refuse(
+            ~days.is_between(FIRST_DAY, LAST_DAY),
+            f"{_quoted(column)} is {{}}. Dates must lie between {FIRST_DAY} and {LAST_DAY}.",
+            days,
+        )
+        return self._require(column, days) if required else days
+
+    def location(
+        self, column: str, *, allow_new: bool = False, are_iso_weeks: bool = False
+    ) -> pl.Series:
+        """Our codes. With `allow_new`, a name that is no US place is a location of its own."""
+        kind = self.options.places
+        names = self.text(column) if kind not in (None, "us") else self._us_places(column)
+        distinct = names.unique().to_list()
+        if allow_new and kind is None:
+            doubtful, cause = places.doubtful(distinct, are_iso_weeks=are_iso_weeks)
+            message = f"'{{}}' may not be the US place, since {cause}. {places.SAY_WHICH_PLACES}"
+            self.refuse(names.is_in(doubtful), message, names)
+        if not allow_new and kind in (None, "us"):
+            self.refuse(
+                names.is_in([name for name in distinct if not location_code(name)]),
+                "'{}' is no US location. Use a postal code, a FIPS code or a full name.",
+                names,
+            )
+        return names.replace({name: places.code_of(name, kind) for name in distinct})
+
+    def _us_places(self, column: str) -> pl.Series:
+        """The codes, checked against the file's names for them and filled in from those."""
+        if "country" in self and column != "country" and self.options.places is None:
+            codes, countries = self.text(column), self.present("country")
+            ours = [code for code in codes.unique() if location_code(code)]
+            abroad = [
+                name for name in countries.drop_nulls().unique() if location_code(name) != "US"
+            ]
+            message = (
+                f"'{{}}' reads as a US place, and its country is {{}}. {places.SAY_WHICH_PLACES}"
+            )
+            self.refuse(codes.is_in(ours) & countries.is_in(abroad), message, codes, countries)
+        if column != "location" or "location_name" not in self:
+            return self.text(column)
+        # An accent in a name does not spoil its code.
+        named = self._cells("location_name").cast(pl.String).str.strip_chars()
+        pairs = pl.DataFrame({"code": self.present(column), "name": named})
+        filled, wrong = {}, []
+        for code, name in pairs.unique().drop_nulls("name").rows():
+            if code is None and location_code(name):
+                filled[name] = name
+                self.notes[name] = f"{name} has no code here, so it goes by its name."
+            elif code and name.casefold() not in _MISSING and self.options.places is None:
+                ours = location_code(code)
+                if ours and name != code and not places.can_be_named(ours, name):
+                    wrong.append((code, name, location_names()[ours]))
+        if wrong:
+            usual = pl.DataFrame(wrong, ["code", "name", "usual"], orient="row")
+            found = pairs.join(usual, ["code", "name"], "left", maintain_order="left")
+            message = f"'{{}}' is the code of {{}}, and not of {{}}. {places.SAY_WHICH_PLACES}"
+            self.refuse(found["usual"].is_not_null(), message, *found["code", "usual", "name"])
+        by_name = named.replace_strict(filled, default=None, return_dtype=pl.String)
+        codes = pairs["code"].fill_null(by_name).fill_null(self.text(column, required=False))
+        return self._require(column, codes)
+
+    def _cells(self, column: str) -> pl.Series:
+        """Two columns of one name matter only if they are read, and differ."""
+        cells = self.cells[column]
+        if f"{column}\n2" in self.cells:
+            for other in self.twins(column)[1:]:
+                if not cells.equals(self.cells[other]):
+                    raise FluhouseError(
+                        f"{self.file.name}: two columns are called `{column}`, and they differ. "
+                        "Remove one."
+                    )
+        return cells
+
+    def _require(self, column: str, values: pl.Series) -> pl.Series:
+        if values.has_nulls():
+            message = f"{_quoted(column)} is empty. Fill it in or remove the line."
+            self.refuse(values.is_null(), message)
+        return values
+
+    def _number(self, column: str, *, is_count: bool) -> pl.Series:
+        cells, name, mark = self._cells(column), _quoted(column), self.options.decimal
+        is_typed = cells.dtype.is_numeric() or cells.dtype == pl.String
+        values = cells.cast(pl.Float64, strict=False) if is_typed else None
+        is_plain = values is not None and values.null_count() == cells.null_count()
+        if values is None or not (cells.dtype.is_numeric() or (is_plain and not mark)):
+            texts = self.present(column)
+            found = numbers.respelled(texts, mark, is_count=is_count)
+            cause = f"the comma in {name} '{{}}' may mark thousands or decimals. "
+            self.refuse(found.is_doubtful, cause + numbers.SAY_WHICH_MARK, texts)
+            cause = f"{name} is '{{}}', which is no number"
+            self.refuse(found.is_misfit, f"{cause} with a decimal {mark}. Correct it.", texts)
+            values = found.texts.cast(pl.Float64, strict=False)
+            self.refuse(
+                texts.is_not_null() & values.is_null(),
+                f"{cause}. Write it like 1234.5, or leave it empty if it is missing.",
+                texts,
+            )
+        values = values.fill_nan(None)
+        self.refuse(~values.is_finite(), f"{name} is {{}}. Correct or empty it.", values)
+        return values
+
+    def _parse_days(self, column: str, usual_order: dates.DateOrder | None) -> pl.Series:
+        texts = self.present(column)
+        distinct = texts.drop_nulls().unique(maintain_order=True).to_list()
+        order = self.options.date_order or dates.evident_order(distinct) or usual_order
+        parsed = {text: dates.parse_date(text, order) for text in distinct}
+        if failed := [text for text, day in parsed.items() if day is None]:
+            start = f"{_quoted(column)} '{{}}'"
+            self.refuse(
+                texts.is_in([text for text in failed if order is None and dates.needs_order(text)]),
+                f"{start} may have the day or the month first. Say which: --date-order dmy or mdy.",
+                texts,
+            )
+            self.refuse(
+                texts.is_in(failed), f"{start} is no date. Write it like 2024-01-06.", texts
+            )
+        return texts.replace_strict(parsed, default=None, return_dtype=pl.Date).cast(pl.Date)
+
+
+def _quoted(column: str) -> str:
+    """For a message with braces of its own."""
+    return "`" + column.partition("\n")[0].replace("{", "{{").replace("}", "}}") + "`"

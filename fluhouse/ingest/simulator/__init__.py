@@ -1,0 +1,13 @@
+"""Simulated surveillance, written in the real file formats. None of its numbers is real."""
+
+from fluhouse.ingest.simulator.epidemic import LAST_SEASON, NEAR_THE_PEAK, Epidemic
+from fluhouse.ingest.simulator.files import DOWNLOAD_LAG_DAYS, Files, write_files
+
+__all__ = [
+    "DOWNLOAD_LAG_DAYS",
+    "LAST_SEASON",
+    "NEAR_THE_PEAK",
+    "Epidemic",
+    "Files",
+    "write_files",
+]

@@ -1,0 +1,66 @@
+"""`fluhouse report`: the published file as one page that needs no network."""
+
+import base64
+import gzip
+import json
+from collections.abc import Mapping, Sequence
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import vl_convert
+
+from fluhouse.report.contents import contents
+from fluhouse.warehouse.clock import eastern_today
+from fluhouse.warehouse.home import Home
+
+_PAGE = Path(__file__).parent / "page"
+# Each may use those before it.
+_SCRIPTS = (
+    "page",
+    "charts",
+    "week",
+    "forecasts",
+    "scores",
+    "revisions",
+    "season",
+    "studies",
+    "main",
+)
+
+
+def render(
+    home: Home,
+    day: date | None,
+    signals: list[str] | None,
+    models: list[str] | None,
+    studies: Sequence[Mapping[str, Any]] = (),
+) -> str:
+    """Return the page's HTML. `studies` are the sections of the studies that have been run."""
+    # As base64, so that no name of a user's can end a script or begin a tag.
+    parts = {
+        key: _packed(part)
+        for key, part in contents(home, day or eastern_today(), signals, models, studies)
+    }
+    # Its stub asks for an argument that is optional.
+    vega = vl_convert.javascript_bundle()  # type: ignore[call-arg]
+    pieces = {
+        "/* style */": _text("style.css"),
+        "/* parts */": json.dumps(parts),
+        "/* scripts */": "\n".join(_text(f"{name}.js") for name in _SCRIPTS),
+        "/* vega */": vega.replace("</script", r"<\/script"),
+    }
+    page = _text("index.html")
+    for mark, piece in pieces.items():
+        page = page.replace(mark, piece, 1)
+    return page
+
+
+def _packed(part: object) -> str:
+    """Each apart, so that the page unpacks only what it shows."""
+    text = json.dumps(part, default=str, separators=(",", ":"), allow_nan=False)
+    return base64.b64encode(gzip.compress(text.encode(), 6, mtime=0)).decode()
+
+
+def _text(name: str) -> str:
+    return (_PAGE / name).read_text(encoding="utf-8")

@@ -1,0 +1,7 @@
+"""`fluhouse study bnn`."""
+
+from fluhouse.studies.bnn.experiments import BnnStudy
+
+__all__ = ["STUDY", "BnnStudy"]
+
+STUDY = BnnStudy

@@ -1,0 +1,5 @@
+"""`fluhouse study sikjalpha`."""
+
+from fluhouse.studies.sikjalpha.experiments import SikjalphaStudy
+
+STUDY = SikjalphaStudy

@@ -1,1 +1,0 @@
-"""The FluSight hub: its names for things, its checkouts, and submissions to it."""

@@ -1,0 +1,74 @@
+from datetime import date
+
+import duckdb
+import pytest
+
+from fluhouse import FluhouseError
+from fluhouse.report import render
+from fluhouse.studies.presenting import report_sections
+from tests.browser import drawn, opened
+from tests.helpers import sql, write
+
+HOSTILE = "</script><img src=x onerror=console.error(1)>"
+VIEWS = {
+    "This week": 2,
+    "Forecasts": 1,
+    "Leaderboard": 4,
+    "Revisions": 3,
+    "Season targets": 3,
+    "Studies": 1,
+}
+
+
+def test_every_view_draws_offline_with_the_warehouses_numbers(own_copy, tmp_path):
+    with duckdb.connect(own_copy.published) as database:
+        database.execute("update locations set name = ? where location = 'TX'", [HOSTILE])
+        database.execute("update loads set is_simulated = true")
+    path = write(
+        tmp_path / "report.html",
+        render(own_copy, date(2019, 1, 2), None, None, report_sections(own_copy)),
+    )
+    with opened(path.as_uri()) as page:
+        drawn(page)
+        assert "Simulated data" in page.inner_text("header")
+        assert "week ending 2018-12-29" in page.inner_text(".headline")
+        assert HOSTILE in page.inner_text("main")
+        for view, n_charts in VIEWS.items():
+            page.click(f"nav button[name='{view}']")
+            drawn(page)
+            assert page.locator(".chart svg.marks").count() == n_charts, view
+            assert not {"NaN", "undefined", "null", "false"} & set(page.inner_text("main").split())
+
+        page.click("nav button[name=Forecasts]")
+        drawn(page)
+        page.select_option("select[name=location]", "TX")
+        drawn(page)
+        page.click("button[name=Earlier]")
+        drawn(page)
+        ((median, then, now),) = sql(
+            own_copy,
+            """
+            select
+                (
+                    select value from predictions
+                    where (model_id, location, reference_date, horizon, output_type_id)
+                        = ('ensemble', 'TX', date '2018-12-29', 0, '0.5')
+                ),
+                known.value,
+                latest.value
+            from observations_as_of('2018-12-26') as known
+            inner join latest_observations as latest using (signal, location, date)
+            where (signal, location, date) = ('flu_admissions', 'TX', date '2018-12-15')
+            """,
+        )
+        assert page.inner_text("tbody tr").split()[:2] == ["2018-12-29", f"{median:,.0f}"]
+        assert then != now
+        for series, value in {"Known on 2018-12-26": then, "Known now": now}.items():
+            point = f"[aria-label*='admissions: {value:.0f};'][aria-label*='{series}']"
+            assert page.locator(f"{point}[aria-label*='2018-12-15']").count()
+        assert (page.errors, page.outside) == ([], [])
+
+
+def test_a_mistyped_name_is_refused(simulated):
+    with pytest.raises(FluhouseError, match="no model 'ensembel'"):
+        render(simulated, None, None, ["ensembel"])
