@@ -12,8 +12,8 @@ import polars as pl
 from polars.testing import assert_frame_equal
 
 from benchmarks.timing import timed
+from fluhouse import build_definitions
 from fluhouse.assets.instance import open_instance
-from fluhouse.assets.scheduling import weekly_job
 from fluhouse.warehouse.home import Home
 from tests.helpers import attempt, copy, run, stored_forecasts, write
 from tests.services import serving
@@ -33,7 +33,9 @@ def replay(home: Home, data: Path) -> None:
             with timed(f"the week of {day}"), open_instance(home) as instance:
                 config = {"ops": {"fetch": {"config": {"as_of": str(day)}}}}
                 config["loggers"] = {"console": {"config": {"log_level": "WARNING"}}}
-                weekly_job(home).execute_in_process(config, instance=instance)
+                build_definitions(home.path).resolve_job_def("weekly").execute_in_process(
+                    config, instance=instance
+                )
         print("  A stale week:", attempt(home, "weekly", "--as-of", day + timedelta(weeks=1)).err)
     print("  Submissions:", *sorted(path.name for path in home.path.glob("submissions/*/*/*.csv")))
 

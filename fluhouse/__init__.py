@@ -8,7 +8,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from fluhouse.assets.factory import build_definitions
     from fluhouse.errors import FluhouseError
+    from fluhouse.interface.scoring import score
+    from fluhouse.interface.warehouse import Warehouse
     from fluhouse.models import (
         Distribution,
         Forecast,
@@ -50,13 +53,19 @@ __all__ = [
     "Skip",
     "Snapshot",
     "Trajectories",
+    "Warehouse",
+    "build_definitions",
     "connect",
+    "score",
 ]
 
 _MODULES = {
     "FluhouseError": "errors",
     "GridgeRegressor": "models.gridge.estimator",
+    "Warehouse": "interface.warehouse",
+    "build_definitions": "assets.factory",
     "connect": "warehouse.published",
+    "score": "interface.scoring",
 }
 
 
@@ -64,3 +73,7 @@ def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module 'fluhouse' has no attribute {name!r}")
     return getattr(import_module(f"fluhouse.{_MODULES.get(name, 'models')}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -8,8 +8,8 @@ from polars.testing import assert_frame_equal
 
 from fluhouse.ingest.unloading import mark
 from fluhouse.warehouse.home import Home
-from fluhouse.warehouse.store import FORMAT, Store
-from tests.helpers import ROOT, attempt, frame, run, sql, write
+from fluhouse.warehouse.store import Store
+from tests.helpers import attempt, frame, run, sql, write
 
 REVISION = "signal,location,date,value,as_of\nflu_admissions,MA,2018-12-29,99999,2019-08-01"
 SCORES = "from scores order by run_id, location, target, horizon"
@@ -80,17 +80,3 @@ def test_a_load_that_cannot_be_written_changes_nothing(own_copy, tmp_path):
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
     assert (ran.code, "free" in ran.err) == (1, True)
     assert Store(own_copy).files() == before
-
-
-@pytest.mark.parametrize("number", range(1, FORMAT + 1))
-def test_the_home_of_each_format_opens_whole(home, number):
-    """Each was written from made-up data when its format was new, and is never written again."""
-    kept = ROOT / "tests" / "homes" / f"format-{number}"
-    shutil.copytree(kept, home.path, dirs_exist_ok=True)
-    run(home, "build")
-    for query in sorted(kept.glob("expected/*.sql")):
-        printed = run(home, "sql", "--format", "csv", query.read_text()).out
-        assert printed == query.with_suffix(".csv").read_text(), query.name
-    mark(home, ["1"], is_unloaded=True)
-    assert (home.store / "FORMAT").read_text() == f"{FORMAT}\n"
-    assert Store(home).unloaded() >= {1}

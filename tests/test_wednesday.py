@@ -27,7 +27,14 @@ def post_an_untidy_hub(services, releases, config):
         target=pl.lit("wk inc flu prop ed visits"),
     )
     series = pl.concat([admissions, visits]).sort("as_of", maintain_order=True)
-    rerun = series.filter(as_of="2018-12-12").head(250).with_columns(pl.col("observation") + 1)
+    rerun = (
+        series.filter(as_of="2018-12-12")
+        .head(250)
+        .with_columns(
+            pl.col("observation")
+            + pl.when(pl.col("target") == "wk inc flu hosp").then(1).otherwise(0.001)
+        )
+    )
     # The early releases are dated on their newest week's Saturday, and one is missing.
     saturday = pl.col("target_end_date").max().over("as_of")
     series = pl.concat([rerun, series.remove(as_of="2018-11-28")]).with_columns(

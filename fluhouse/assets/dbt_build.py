@@ -1,17 +1,13 @@
 """One `dbt build` of the selected assets, with its results as Dagster's events."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import dagster as dg
 
 from fluhouse.assets.keys import asset_key
-from fluhouse.errors import FluhouseError
 from fluhouse.warehouse import dbt
 from fluhouse.warehouse.build import Build, read_build
 from fluhouse.warehouse.home import Home
-from fluhouse.warehouse.user_features.project import SCHEMA
-from fluhouse.warehouse.user_features.trial import try_features
 
 Event = dg.MaterializeResult[None] | dg.AssetCheckResult
 
@@ -20,11 +16,8 @@ def build(home: Home, manifest: dbt.Manifest, context: dg.AssetExecutionContext)
     nodes, state = manifest["nodes"], Build(home, manifest)
     keys = {node: asset_key(nodes[node]) for node in state.in_order()}
     keys = {node: key for node, key in keys.items() if key in context.selected_asset_keys}
-    names = [nodes[node]["name"] for node in state.begin(keys)]
     checks = {key.name: key for key in context.selected_asset_check_keys}
-    selection = ["--indirect-selection", "empty", "--select", *names, *checks]
-    results = dbt.run(home, "build", *selection) if names or checks else []
-    failed = [result for result in results if result.status in ("error", "fail")]
+    results = state.run(keys, checks)
     tested = [
         dg.AssetCheckResult(
             asset_key=checks[result.node.name].asset_key,
@@ -35,15 +28,9 @@ def build(home: Home, manifest: dbt.Manifest, context: dg.AssetExecutionContext)
         for result in results
         if result.node.name in checks and result.status != "skipped"
     ]
-    # The trial names an analyst's file and line, where dbt names its own copy.
-    if any("user_feature_" in f"{result.node.name} {result.message}" for result in failed) or (
-        not failed and any(key.path[0] == SCHEMA for key in keys.values())
-    ):
-        try_features(home)
-    if failed:
+    if dbt.failed(results):
         yield from tested
-        raise _failure(home, failed)
-    state.finish(keys)
+        dbt.raise_if_failed(home, results)
     seconds = {result.node.unique_id: round(result.execution_time, 2) for result in results}
     sizes = _sizes(home)
     for node, key in keys.items():
@@ -51,10 +38,6 @@ def build(home: Home, manifest: dbt.Manifest, context: dg.AssetExecutionContext)
         known = {name: value for name, value in facts.items() if value is not None}
         yield dg.MaterializeResult(asset_key=key, metadata=known)
     yield from tested
-
-
-def _failure(home: Home, failed: list[Any]) -> FluhouseError:
-    return dbt.failure(home, "\n".join(f"{r.node.name}: {r.message}" for r in failed))
 
 
 def _sizes(home: Home) -> dict[str, int]:

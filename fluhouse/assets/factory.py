@@ -1,5 +1,6 @@
-"""The whole graph, for the UI. `pipeline` runs the same assets for the commands."""
+"""The whole graph as Dagster definitions. `pipeline` runs the same assets for the commands."""
 
+import os
 from datetime import date
 
 import dagster as dg
@@ -8,9 +9,11 @@ from fluhouse.assets import outputs
 from fluhouse.assets.checks import release_checks
 from fluhouse.assets.dbt_stages import SETTINGS, dbt_stages
 from fluhouse.assets.fetching import fetch_asset
-from fluhouse.assets.loads import loads_asset
+from fluhouse.assets.loads import loads
+from fluhouse.assets.open_round import open_round
 from fluhouse.assets.predictions import prediction_assets
 from fluhouse.assets.publishing import published_asset
+from fluhouse.assets.resources import resources
 from fluhouse.assets.scheduling import automation
 from fluhouse.assets.studying import study_asset
 from fluhouse.forecasting.catalog import Catalog
@@ -23,34 +26,49 @@ from fluhouse.warehouse.inputs import Inputs
 from fluhouse.warehouse.published import connect
 
 
-def build_definitions(home: Home) -> dg.Definitions:
-    """For the signals in the published file, which can be read during a run."""
-    manifest, model_ids = dbt.manifest(home), Catalog(home).ids
-    sources = [fetch_asset(home, name) for name in CONNECTORS]
+def build_definitions(home: str | os.PathLike[str] | None = None) -> dg.Definitions:
+    """Make a home's assets, checks, jobs, schedule and sensors, to merge with your own.
+
+    Args:
+        home: The home folder. By default `FLUHOUSE_HOME`, else `./fluhouse-home`.
+
+    Example:
+        >>> defs = dagster.Definitions.merge(fluhouse.build_definitions("my-home"), my_definitions)
+    """
+    located = Home.locate(home)
+    manifest, model_ids = dbt.manifest(located), Catalog(located).ids
     predictions = [
-        prediction_assets(home, manifest, signal, model_ids, dates)
-        for signal, dates in _rounds(home).items()
+        prediction_assets(signal, model_ids, dates) for signal, dates in _rounds(located).items()
     ]
+    forecast_keys = [key for assets in (*predictions, open_round) for key in assets.keys]
     assets = dg.Definitions(
         assets=[
             SETTINGS,
-            *sources,
-            loads_asset(home, [source.key for source in sources]),
-            *dbt_stages(home, manifest, [key for assets in predictions for key in assets.keys]),
+            *map(fetch_asset, CONNECTORS),
+            loads,
+            *dbt_stages(manifest, forecast_keys),
             *predictions,
-            *(study_asset(home, manifest, name) for name in STUDIES),
-            published_asset(home, manifest),
-            release_checks(home),
-            outputs.submission_asset(home),
-            outputs.report_asset(home),
+            open_round,
+            *map(study_asset, STUDIES),
+            published_asset(manifest),
+            release_checks,
+            outputs.submission_asset(),
+            outputs.report,
         ],
-        # DuckDB takes one writer, and the rounds have their own workers.
-        executor=dg.in_process_executor,
+        resources=resources(located),
     )
-    return dg.Definitions.merge(assets, automation(home))
+    return dg.Definitions.merge(assets, automation(located))
+
+
+def own_code_location() -> dg.Definitions:
+    """The definitions of the default home, for a code location that holds nothing else."""
+    # DuckDB takes one writer, and the rounds have their own workers.
+    executor = dg.Definitions(executor=dg.in_process_executor)
+    return dg.Definitions.merge(build_definitions(), executor)
 
 
 def _rounds(home: Home) -> dict[str, list[date]]:
+    """Each weekly signal's reference dates, from the published file, which a run never locks."""
     # These are in the graph before anything is loaded, from the first week of ILINet.
     rounds = {signal: [date(1997, 10, 4)] for signal in ("wili", "flu_admissions")}
     if home.published.exists():

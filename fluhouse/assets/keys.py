@@ -7,6 +7,7 @@ import dagster as dg
 
 from fluhouse.warehouse.dbt import Manifest
 
+LOADS = dg.AssetKey(["store", "loads"])
 FORECAST_SOURCES = {
     f"source.fluhouse.store.{table}"
     for table in (

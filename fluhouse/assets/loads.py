@@ -1,6 +1,5 @@
 """The asset that adds files to the store."""
 
-from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 
@@ -8,13 +7,14 @@ import dagster as dg
 from pydantic import Field
 
 from fluhouse.assets.days import parse_day
-from fluhouse.ingest import loading
+from fluhouse.assets.fetching import fetch_key
+from fluhouse.assets.keys import LOADS
+from fluhouse.assets.resources import HomeResource
+from fluhouse.ingest import inbox, loading
+from fluhouse.ingest.connectors.fetching import CONNECTORS
 from fluhouse.ingest.loader import LoadResult
 from fluhouse.ingest.readers.format import Options
 from fluhouse.ingest.readers.places import PLACES_RULE
-from fluhouse.warehouse.home import Home
-
-LOADS = dg.AssetKey(["store", "loads"])
 
 
 class LoadConfig(dg.Config):
@@ -22,7 +22,7 @@ class LoadConfig(dg.Config):
 
     paths: list[str] = []  # noqa: RUF012
     as_of: str | None = None
-    assume_lag_days: int | None = None
+    assume_lag_days: int | None = Field(default=None, ge=0, le=3650)
     signal: str | None = None
     location: str | None = None
     places: str | None = Field(default=None, pattern=PLACES_RULE)
@@ -33,19 +33,26 @@ class LoadConfig(dg.Config):
     decimal: str | None = Field(default=None, pattern="^(point|comma)$")
     force: bool = False
     is_simulated: bool = False
+    # Also load what waits in the home's inbox.
+    inbox: bool = False
 
     def options(self) -> Options:
-        flags = self.model_dump(exclude={"paths", "is_simulated"})
+        flags = self.model_dump(exclude={"paths", "is_simulated", "inbox"})
         return Options(**flags | {"as_of": parse_day(self.as_of)})
 
 
-def loads_asset(home: Home, sources: Sequence[dg.AssetKey] = ()) -> dg.AssetsDefinition:
-    @dg.asset(key=LOADS, deps=sources, group_name="store", kinds={"parquet"})
-    def loads(config: LoadConfig) -> dg.MaterializeResult[None]:
-        """Every loaded file's rows, as immutable Parquet."""
-        result = LoadResult()
-        if paths := [Path(path) for path in config.paths]:
-            result = loading.load(home, paths, config.options(), is_simulated=config.is_simulated)
-        return dg.MaterializeResult(metadata=asdict(result))
-
-    return loads
+@dg.asset(key=LOADS, deps=map(fetch_key, CONNECTORS), group_name="sources", kinds={"parquet"})
+def loads(
+    context: dg.AssetExecutionContext, config: LoadConfig, fluhouse_home: HomeResource
+) -> dg.MaterializeResult[None]:
+    """Every loaded file's rows, as immutable Parquet."""
+    home, result = fluhouse_home.home, LoadResult()
+    if paths := [Path(path) for path in config.paths]:
+        result = loading.load(home, paths, config.options(), is_simulated=config.is_simulated)
+    if config.inbox:
+        for each in inbox.load_waiting(home, lambda path: loading.load(home, [path], Options())):
+            result.load_ids += each.load_ids
+            result.warnings += each.warnings
+    for warning in result.warnings:
+        context.log.warning(warning)
+    return dg.MaterializeResult(metadata=asdict(result))

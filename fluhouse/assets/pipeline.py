@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from datetime import date
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -15,16 +15,17 @@ from fluhouse.assets.days import day_text
 from fluhouse.assets.fetching import FetchConfig, fetch_asset
 from fluhouse.assets.instance import command_instance
 from fluhouse.assets.keys import after_forecasts, asset_key, prediction_key
-from fluhouse.assets.loads import LoadConfig, loads_asset
+from fluhouse.assets.loads import LoadConfig, loads
 from fluhouse.assets.predictions import PredictionConfig, prediction_assets
 from fluhouse.assets.publishing import published_asset
+from fluhouse.assets.resources import resources
 from fluhouse.assets.studying import StudyConfig, study_asset
-from fluhouse.forecasting.backtest import Tally
 from fluhouse.forecasting.catalog import Catalog
-from fluhouse.forecasting.predicted import Predicted
-from fluhouse.forecasting.request import Request, locations_by_round, reference_dates
-from fluhouse.hubs.export import Exported, undo_export
+from fluhouse.forecasting.predicted import Predicted, Tally
+from fluhouse.forecasting.request import Request, reference_dates
+from fluhouse.hubs.export import Exported
 from fluhouse.ingest.loader import LoadResult
+from fluhouse.models import Model
 from fluhouse.warehouse import dbt
 from fluhouse.warehouse.build import Build, read_build
 from fluhouse.warehouse.home import Home
@@ -36,14 +37,16 @@ from fluhouse.warehouse.store import Store
 class Pipeline:
     """Each step defines only the assets that it needs, because the whole graph takes seconds."""
 
-    def __init__(self, home: Home, instance: dg.DagsterInstance) -> None:
-        self._home, self._instance = home, instance
+    def __init__(
+        self, home: Home, instance: dg.DagsterInstance, own_models: Mapping[str, Model]
+    ) -> None:
+        self._home, self._instance, self._own_models = home, instance, own_models
 
     def load(self, config: LoadConfig) -> LoadResult:
-        return LoadResult(**self._one("load", loads_asset(self._home), config))
+        return LoadResult(**self._one("load", loads, config))
 
     def fetch(self, name: str, config: FetchConfig) -> LoadResult:
-        return LoadResult(**self._one("fetch", fetch_asset(self._home, name), config))
+        return LoadResult(**self._one("fetch", fetch_asset(name), config))
 
     @contextmanager
     def inputs(self) -> Iterator[Inputs]:
@@ -55,11 +58,11 @@ class Pipeline:
     def predict(
         self, model_ids: Sequence[str], request: Request, cluster: str | None = None
     ) -> Predicted:
-        Catalog(self._home).recipes(model_ids := list(dict.fromkeys(model_ids)))
+        Catalog(self._home, self._own_models).recipes(model_ids := list(dict.fromkeys(model_ids)))
         with self.inputs() as inputs:
-            wanted = locations_by_round(inputs, request)
+            planned = Predicted.of(inputs, request, {})
             dates = reference_dates(inputs, request.signal)
-        rounds = list(wanted)
+        rounds = planned.rounds
         config = PredictionConfig(
             locations=list(request.locations) if request.locations else None,
             horizons=list(request.horizons),
@@ -68,7 +71,7 @@ class Pipeline:
             recompute=request.recompute,
             cluster=cluster,
         )
-        assets = prediction_assets(self._home, self._manifest, request.signal, model_ids, dates)
+        assets = prediction_assets(request.signal, model_ids, dates, self._own_models)
         result = self._run(
             "backtest" if request.as_of is None else "forecast",
             [assets],
@@ -80,43 +83,39 @@ class Pipeline:
         )
         recorded = _metadata(result)
         tallies = {m: Tally(**recorded[prediction_key(request.signal, m)]) for m in model_ids}
-        return Predicted(request, rounds, sorted(set().union(*wanted.values())), tallies)
+        return replace(planned, tallies=tallies)
 
     def study(self, name: str, config: StudyConfig) -> None:
         self._build(Build(self._home, self._manifest).stale())
         # A study may read the store through the build, and the home may have moved.
         Build(self._home, self._manifest).begin([])
-        self._one("study", study_asset(self._home, self._manifest, name), config)
+        self._one("study", study_asset(name), config)
 
     def publish(self) -> bool:
         """Build what is stale and publish it. False if the published file was up to date."""
         build = Build(self._home, self._manifest)
         if not build.stale() and is_published(self._home, build.digest()):
             return False
-        self._build(build.stale(), published_asset(self._home, self._manifest))
+        self._build(build.stale(), published_asset(self._manifest))
         return True
 
     def check(self, config: checks.CheckConfig) -> list[str]:
         """What the asset checks find wrong with the feeds."""
         self.publish()
-        result = self._run("check", [checks.release_checks(self._home)], config=config)
+        result = self._run("check", [checks.release_checks], config=config)
         found = (each.description or "" for each in result.get_asset_check_evaluations())
         return sorted(message for text in found for message in text.splitlines())
 
     def export(self, config: outputs.ExportConfig) -> Exported:
         self.publish()
-        done = Exported(**self._one("export", outputs.submission_asset(self._home), config))
+        done = Exported(**self._one("export", outputs.submission_asset(self._own_models), config))
         # An export marks its runs.
         self.publish()
         return done
 
-    def undo_export(self, signal: str, model_id: str, reference_date: date) -> None:
-        undo_export(self._home, signal, model_id, reference_date)
-        self.publish()
-
     def report(self, config: outputs.ReportConfig) -> Path:
         self.publish()
-        return Path(self._one("report", outputs.report_asset(self._home), config)["path"])
+        return Path(self._one("report", outputs.report, config)["path"])
 
     @cached_property
     def _manifest(self) -> dbt.Manifest:
@@ -126,19 +125,14 @@ class Pipeline:
     def _dbt(self) -> dg.AssetsDefinition:
         from fluhouse.assets.dbt_stages import dbt_stage
 
-        return dbt_stage(self._home, self._manifest, "dbt")
+        return dbt_stage(self._manifest, "dbt")
 
     def _build(self, nodes: set[str], *others: dg.AssetsDefinition) -> None:
         if not (assets := [*([self._dbt] if nodes else ()), *others]):
             return
         build, described = Build(self._home, self._manifest), self._manifest["nodes"]
         keys = {node: asset_key(described[node]) for node in nodes}
-        # A macro reads tables that are tested, so its own slow tests run only when it is defined.
-        settled = [
-            key
-            for node, key in keys.items()
-            if build.is_defined(node) and described[node]["config"]["materialized"] == "table_macro"
-        ]
+        settled = [key for node, key in keys.items() if not build.needs_testing(node)]
         wanted = dg.AssetSelection.assets(*keys.values(), *(other.key for other in others))
         self._run("build", assets, wanted - dg.AssetSelection.checks_for_assets(*settled))
 
@@ -158,7 +152,12 @@ class Pipeline:
         job = dg.define_asset_job(f"run_{name}", selection=selection or everything)
         ops = {assets[0].op.name: config} if config else {}
         return (
-            dg.Definitions(assets=assets, jobs=[job], loggers={"quiet": _quiet})
+            dg.Definitions(
+                assets=assets,
+                jobs=[job],
+                loggers={"quiet": _quiet},
+                resources=resources(self._home),
+            )
             .resolve_job_def(job.name)
             .execute_in_process(
                 dg.RunConfig(ops=ops, loggers={"quiet": {}}), instance=self._instance, tags=tags
@@ -167,13 +166,13 @@ class Pipeline:
 
 
 @contextmanager
-def pipeline(home: Home) -> Iterator[Pipeline]:
-    """Holds the home's lock throughout, so that a command's steps see one store."""
+def pipeline(home: Home, own_models: Mapping[str, Model] | None = None) -> Iterator[Pipeline]:
+    """Open a home for a command. The lock is held throughout, so its steps see one store."""
     store = Store(home)  # A store of a newer format is refused before anything is written.
     with home.writing():
         store.verify()
         with command_instance(home) as instance:
-            yield Pipeline(home, instance)
+            yield Pipeline(home, instance, own_models or {})
 
 
 def _metadata(result: dg.ExecuteInProcessResult) -> dict[dg.AssetKey, dict[str, Any]]:

@@ -1,6 +1,6 @@
 """An asset for each signal and model, partitioned by reference date."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
 from datetime import date, timedelta
 from typing import Literal
@@ -9,25 +9,21 @@ import dagster as dg
 
 from fluhouse.assets.days import parse_day
 from fluhouse.assets.keys import after_forecasts, prediction_key
+from fluhouse.assets.resources import HomeResource
 from fluhouse.errors import FluhouseError
 from fluhouse.forecasting.backtest import backtest
 from fluhouse.forecasting.catalog import Catalog
 from fluhouse.forecasting.request import Request
+from fluhouse.models import Model
+from fluhouse.warehouse import dbt
 from fluhouse.warehouse.build import Build
-from fluhouse.warehouse.dbt import Manifest
 from fluhouse.warehouse.home import Home
 
 READS = [
-    "features_as_of",
-    "versions_as_of",
-    "feature_catalog",
-    "rounds",
-    "populations",
-    "loads",
-    "onset_baselines",
-    "query_features_as_of",
-    "query_selection_as_of",
-    "daily_ili_as_of",
+    *(dg.AssetKey(name) for name in ("features_as_of", "versions_as_of", "feature_catalog")),
+    *(dg.AssetKey(name) for name in ("rounds", "populations", "loads", "onset_baselines")),
+    *(dg.AssetKey(f"{name}_as_of") for name in ("query_features", "query_selection", "daily_ili")),
+    *(dg.AssetKey(["internal", name]) for name in ("int_input_digests", "int_daily_as_of")),
 ]
 
 
@@ -54,22 +50,18 @@ def partitions(reference_dates: Sequence[date]) -> dg.PartitionsDefinition[str]:
 
 
 def prediction_assets(
-    home: Home,
-    manifest: Manifest,
     signal: str,
     model_ids: Sequence[str],
     reference_dates: Sequence[date],
+    own_models: Mapping[str, Model] | None = None,
 ) -> dg.AssetsDefinition:
     """One op for all of a signal's models, so that they share snapshots and workers."""
     specs = [
         dg.AssetSpec(
             prediction_key(signal, model_id),
-            deps=[
-                *READS,
-                *(["internal", name] for name in ("int_input_digests", "int_daily_as_of")),
-            ],
+            deps=READS,
             description=f"Forecasts of {signal} by {model_id}, from what was known on each cutoff.",
-            group_name="predictions",
+            group_name="forecasts",
             kinds={"python"},
             skippable=True,
         )
@@ -84,7 +76,7 @@ def prediction_assets(
         backfill_policy=dg.BackfillPolicy.single_run(),
     )
     def predict(
-        context: dg.AssetExecutionContext, config: PredictionConfig
+        context: dg.AssetExecutionContext, config: PredictionConfig, fluhouse_home: HomeResource
     ) -> Iterator[dg.MaterializeResult[None]]:
         first, last = map(date.fromisoformat, context.partition_key_range)
         as_of = parse_day(config.as_of)
@@ -98,13 +90,12 @@ def prediction_assets(
             as_of,
             config.recompute,
         )
-        recipes = Catalog(home).recipes(sorted(k.path[-1] for k in context.selected_asset_keys))
+        home = fluhouse_home.home
+        recipes = Catalog(home, own_models).recipes(
+            sorted(k.path[-1] for k in context.selected_asset_keys)
+        )
         with home.writing():
-            if Build(home, manifest).stale() - after_forecasts(manifest):
-                raise FluhouseError(
-                    "The observations are behind the store. Materialize the upstream assets first, "
-                    "or run `fluhouse build`."
-                )
+            require_observations(home)
             tallies = backtest(home, recipes, request, config.cluster)
         for model_id, tally in tallies.items():
             yield dg.MaterializeResult(
@@ -112,3 +103,13 @@ def prediction_assets(
             )
 
     return predict
+
+
+def require_observations(home: Home) -> None:
+    """Refuse to forecast from a build that is behind the store."""
+    manifest = dbt.manifest(home)
+    if Build(home, manifest).stale() - after_forecasts(manifest):
+        raise FluhouseError(
+            "The observations are behind the store. Materialize the upstream assets first, "
+            "or run `fluhouse build`."
+        )

@@ -3,25 +3,26 @@
 import dagster as dg
 
 from fluhouse.assets.keys import asset_key
+from fluhouse.assets.resources import HomeResource
 from fluhouse.errors import FluhouseError
 from fluhouse.warehouse.build import Build
 from fluhouse.warehouse.dbt import Manifest
-from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.publish import publish
 
 PUBLISHED = dg.AssetKey("published")
 
 
-def published_asset(home: Home, manifest: Manifest) -> dg.AssetsDefinition:
+def published_asset(manifest: Manifest) -> dg.AssetsDefinition:
     marts = [
         asset_key(node)
         for node in manifest["nodes"].values()
         if node["resource_type"] == "model" and node["schema"] == "main"
     ]
 
-    @dg.asset(key=PUBLISHED, deps=marts, group_name="published", kinds={"duckdb"})
-    def published() -> dg.MaterializeResult[None]:
+    @dg.asset(key=PUBLISHED, deps=marts, group_name="outputs", kinds={"duckdb"})
+    def published(fluhouse_home: HomeResource) -> dg.MaterializeResult[None]:
         """fluhouse.duckdb, swapped in whole once every model is built and tested."""
+        home = fluhouse_home.home
         with home.writing():
             build = Build(home, manifest)
             if stale := sorted(node.rpartition(".")[2] for node in build.stale()):

@@ -1,58 +1,18 @@
 """The jobs, and what starts them: the weekly schedule, the inbox, and a finished backfill."""
 
-from collections.abc import Callable
-
 import dagster as dg
 
-from fluhouse.assets import weekly
 from fluhouse.assets.pipeline import pipeline
-from fluhouse.assets.weekly import Week, WeeklyConfig
-from fluhouse.errors import FluhouseError
+from fluhouse.assets.resources import HomeResource
+from fluhouse.assets.weekly_job import WeeklyConfig, weekly_job
 from fluhouse.ingest import inbox
 from fluhouse.warehouse.clock import EASTERN
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.settings import read_settings, setting_error
 
 
-def weekly_job(home: Home) -> dg.JobDefinition:
-    @dg.op(description="The sources, and then the inbox.")
-    def fetch(context: dg.OpExecutionContext, config: WeeklyConfig) -> Week:
-        return _logged(context, weekly.begin(home, config))
-
-    def as_op(step: Callable[[Home, Week], None]) -> dg.OpDefinition:
-        @dg.op(name=step.__name__, description=step.__doc__)
-        def run(context: dg.OpExecutionContext, week: Week) -> Week:
-            step(home, week)
-            return _logged(context, week)
-
-        return run
-
-    @dg.op(description="Fails the run if a submission was stopped.")
-    def conclude(week: Week) -> None:
-        try:
-            weekly.conclude(week)
-        except FluhouseError as error:
-            raise dg.Failure(str(error)) from None
-
-    @dg.job(name="weekly", resource_defs={"io_manager": dg.mem_io_manager})
-    def job() -> None:
-        """Fetch, build, check, forecast, rescore, export and report."""
-        week = fetch()
-        for step in weekly.STEPS:
-            week = as_op(step)(week)
-        conclude(week)
-
-    return job
-
-
-def _logged(context: dg.OpExecutionContext, week: Week) -> Week:
-    for warning in week.new_warnings():
-        context.log.warning(warning)
-    return week
-
-
 def automation(home: Home) -> dg.Definitions:
-    """Without a [weekly] section, the schedule and the inbox wait to be switched on."""
+    """Define the jobs and their triggers. Those of the weekly job start once [weekly] is set."""
     settings, job = read_settings(home), weekly_job(home)
     status = "RUNNING" if "weekly" in settings.model_fields_set else "STOPPED"
     try:
@@ -76,11 +36,11 @@ def automation(home: Home) -> dg.Definitions:
         return dg.RunRequest(run_key=repr(changed), run_config=config)
 
     @dg.op
-    def build_and_publish() -> None:
-        with pipeline(home) as steps:
+    def build_and_publish(fluhouse_home: HomeResource) -> None:
+        with pipeline(fluhouse_home.home) as steps:
             steps.publish()
 
-    @dg.job
+    @dg.job(executor_def=dg.in_process_executor)
     def publish() -> None:
         """Build what is stale and publish it, as `fluhouse build` does."""
         build_and_publish()

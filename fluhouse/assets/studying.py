@@ -4,12 +4,12 @@ import dagster as dg
 
 from fluhouse.assets.keys import study_key
 from fluhouse.assets.predictions import READS
+from fluhouse.assets.resources import HomeResource
 from fluhouse.errors import FluhouseError
 from fluhouse.studies.catalog import STUDIES, configured
 from fluhouse.studies.runner import run_study
+from fluhouse.warehouse import dbt
 from fluhouse.warehouse.build import Build
-from fluhouse.warehouse.dbt import Manifest
-from fluhouse.warehouse.home import Home
 
 
 class StudyConfig(dg.Config):
@@ -21,19 +21,20 @@ class StudyConfig(dg.Config):
     cluster: str | None = None
 
 
-def study_asset(home: Home, manifest: Manifest, name: str) -> dg.AssetsDefinition:
+def study_asset(name: str) -> dg.AssetsDefinition:
     @dg.asset(
         key=study_key(name),
         # Scores too, to set the models beside the real teams.
         deps=[*READS, "scores", dg.AssetKey(["internal", "int_score_table"])],
         description=STUDIES[name],
-        group_name="studies",
+        group_name="scores",
         kinds={"python"},
     )
-    def study(config: StudyConfig) -> dg.MaterializeResult[None]:
+    def study(config: StudyConfig, fluhouse_home: HomeResource) -> dg.MaterializeResult[None]:
+        home = fluhouse_home.home
         chosen = configured(home, name, config.size, config.settings)
         with home.writing():
-            if any(".study_" not in node for node in Build(home, manifest).stale()):
+            if any(".study_" not in node for node in Build(home, dbt.manifest(home)).stale()):
                 raise FluhouseError("The warehouse is behind the store. Run `fluhouse build`.")
             count = run_study(home, name, chosen, config.cluster)
         return dg.MaterializeResult(

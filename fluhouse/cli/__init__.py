@@ -8,6 +8,7 @@ import typer
 
 import fluhouse
 from fluhouse.cli import (
+    dbt,
     demo,
     disk,
     exporting,
@@ -48,6 +49,7 @@ for command in (
     ui.ui,
 ):
     app.command()(command)
+app.command(context_settings=dbt.CONTEXT, options_metavar="ARGS...")(dbt.dbt)
 app.add_typer(fetching.app, name="fetch")
 
 

@@ -6,11 +6,11 @@ from typing import Annotated, Literal
 
 import typer
 
-from fluhouse import progress
 from fluhouse.cli import output
-from fluhouse.cli.forecasting import DEFAULT_MODEL, Signal
-from fluhouse.cli.options import ForceOption, HomeOption, day_option, home_of
+from fluhouse.cli.forecasting import Signal
+from fluhouse.cli.options import ForceOption, HomeOption, day_option, warehouse_of
 from fluhouse.errors import FluhouseError
+from fluhouse.interface.warehouse import DEFAULT_MODEL
 
 
 def export(
@@ -35,30 +35,21 @@ def export(
     home: HomeOption = None,
 ) -> None:
     """Check a round's forecast against the hub's rules, and write its file and model metadata."""
-    located = home_of(context, home).require_data()
-
-    from fluhouse.assets.outputs import ExportConfig
-    from fluhouse.assets.pipeline import pipeline
     from fluhouse.cli.summaries import print_export
 
+    house = warehouse_of(context, home)
     if undo:
-        with pipeline(located) as steps, progress.working("Building the warehouse"):
-            steps.undo_export(signal, model, reference_date)
+        n_left = house.undo_export(signal, reference_date, model=model)
         output.say(
             "The export is undone, so its forecast no longer stays on show. No file changed."
         )
-        return
-    if to is None:
+        if n_left:
+            output.warn(
+                "An earlier export of this round counts again. Another --undo takes it back."
+            )
+    elif to is None:
         raise FluhouseError("Say where to write the submission: --to DIR.")
-    config = ExportConfig(
-        signal=signal,
-        model=model,
-        reference_date=reference_date.isoformat(),
-        to=str(to.absolute()),
-        hub=str(hub) if hub else None,
-        run=run or "only",
-        force=force,
-    )
-    with pipeline(located) as steps, progress.working("Exporting"):
-        done = steps.export(config)
-    print_export(done)
+    else:
+        print_export(
+            house.export(signal, reference_date, to, model=model, hub=hub, run=run, force=force)
+        )

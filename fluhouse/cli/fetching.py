@@ -1,16 +1,11 @@
 """`fluhouse fetch`."""
 
 from datetime import date
-from pathlib import Path
-from tempfile import TemporaryDirectory
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 
-from fluhouse.cli.loading import load_and_publish
-from fluhouse.cli.options import HomeOption, RestateOption, day_option, home_of, split
-from fluhouse.errors import FluhouseError
-from fluhouse.warehouse.home import Home
+from fluhouse.cli.options import HomeOption, RestateOption, day_option, home_of, warehouse_of
 
 app = typer.Typer(
     no_args_is_help=True, help="Load what is new from a public source. It can resume."
@@ -33,8 +28,7 @@ def flusight(
     home: HomeOption = None,
 ) -> None:
     """Admissions and visits with all vintages, the hub's rules, and chosen teams' forecasts."""
-    teams = [] if models is None else split(models)
-    _fetch(home_of(context, home), "flusight", teams, since, force=force)
+    _fetch(context, home, "flusight", models=models, since=since, force=force)
 
 
 @app.command()
@@ -51,14 +45,13 @@ def fluview(
     home: HomeOption = None,
 ) -> None:
     """ILINet and the clinical labs with their revisions, from Delphi."""
-    names = [] if levels is None else split(levels)
-    _fetch(home_of(context, home), "fluview", names, since, api, force=force)
+    _fetch(context, home, "fluview", levels=levels, since=since, api=api, force=force)
 
 
 @app.command()
 def nhsn(context: typer.Context, force: RestateOption = False, home: HomeOption = None) -> None:
     """CDC's newest table of admissions and of the share reporting, as today's release."""
-    _fetch(home_of(context, home), "nhsn", [], force=force)
+    _fetch(context, home, "nhsn", force=force)
 
 
 @app.command()
@@ -71,7 +64,7 @@ def pageviews(
     home: HomeOption = None,
 ) -> None:
     """Daily views of Wikipedia's articles."""
-    _fetch(home_of(context, home), "pageviews", articles or [], since)
+    _fetch(context, home, "pageviews", articles=articles or None, since=since)
 
 
 @app.command()
@@ -81,7 +74,7 @@ def wikipedia(
     home: HomeOption = None,
 ) -> None:
     """An article's links and their categories, for wikipedia_distances."""
-    _fetch(home_of(context, home), "wikipedia", [article])
+    _fetch(context, home, "wikipedia", articles=article)
 
 
 @app.command()
@@ -96,32 +89,13 @@ def similarity(
     home: HomeOption = None,
 ) -> None:
     """Each loaded query's similarity to flu. It needs the extra `embeddings`."""
-    from fluhouse.assets.loads import LoadConfig
-    from fluhouse.ingest.connectors.similarity import encoder, similarities
-    from fluhouse.warehouse.store import Store
+    from fluhouse.cli.summaries import print_loads
 
-    located, wanted = home_of(context, home).require_data(), split(concepts)
-    queries = Store(located).scan("searches").select("query").unique().sort("query").collect()
-    if queries.is_empty():
-        raise FluhouseError("No search volume is loaded. Load some first (docs/searches.md).")
-
-    rows = similarities(encoder(model), queries["query"].to_list(), wanted)
-    with TemporaryDirectory() as folder:
-        rows.write_parquet(path := Path(folder, "embedding_similarity.parquet"))
-        load_and_publish(located, lambda steps: steps.load(LoadConfig(paths=[str(path)])))
+    result = warehouse_of(context, home).fetch_similarity(concepts, model)
+    print_loads(home_of(context, home), result)
 
 
-def _fetch(
-    home: Home,
-    source: str,
-    names: list[str],
-    since: date | None = None,
-    api: Literal["v5", "v3"] = "v5",
-    *,
-    force: bool = False,
-) -> None:
-    from fluhouse.assets.days import day_text
-    from fluhouse.assets.fetching import FetchConfig
+def _fetch(context: typer.Context, home: str | None, source: Any, **wanted: Any) -> None:
+    from fluhouse.cli.summaries import print_loads
 
-    config = FetchConfig(names=names, since=day_text(since), api=api, force=force)
-    load_and_publish(home, lambda steps: steps.fetch(source, config))
+    print_loads(home_of(context, home), warehouse_of(context, home).fetch(source, **wanted))

@@ -1,23 +1,21 @@
 """`fluhouse backtest` and `fluhouse forecast`."""
 
 from datetime import date
+from functools import partial
 from typing import Annotated, Literal
 
 import typer
 
-from fluhouse import progress
 from fluhouse.cli.options import (
     ClusterOption,
     HomeOption,
     day_option,
     home_of,
     horizons_from,
-    past_day,
     split,
+    warehouse_of,
 )
-from fluhouse.warehouse.clock import eastern_today
-
-DEFAULT_MODEL = "ensemble"
+from fluhouse.interface.warehouse import DEFAULT_MODEL
 
 Signal = Annotated[str, typer.Option(metavar="NAME", help="What to forecast, such as wili.")]
 Models = Annotated[str, typer.Option(metavar="A,B", help="Model ids; see `fluhouse models`.")]
@@ -48,23 +46,24 @@ def backtest(
     home: HomeOption = None,
 ) -> None:
     """Forecast past rounds from what was known on each cutoff, and score them."""
-    located = home_of(context, home).require_data()
-
-    from fluhouse.assets.pipeline import pipeline
     from fluhouse.cli import summaries
-    from fluhouse.forecasting.request import Request
 
-    places = None if locations is None else split(locations)
-    request = Request(
-        signal, first, last, places, horizons_from(horizons), basis, recompute=recompute
-    )
-    with pipeline(located) as steps:
-        outcome = steps.predict(split(models), request, cluster)
-        with progress.working("Scoring"):
-            steps.publish()
-        summaries.print_runs(located, outcome)
-        summaries.print_leaderboard(located, signal, first, last)
-        summaries.print_unscored(outcome.rows(located, "unscored_runs"))
+    located = home_of(context, home)
+    with summaries.even_if_partly_done(partial(summaries.print_runs, located)):
+        predicted = warehouse_of(context, home).backtest(
+            signal,
+            split(models),
+            first,
+            last,
+            locations=locations,
+            horizons=horizons_from(horizons),
+            basis=basis,
+            recompute=recompute,
+            cluster=cluster,
+        )
+    summaries.print_runs(located, predicted)
+    summaries.print_leaderboard(located, signal, first, last)
+    summaries.print_unscored(predicted.rows(located, "unscored_runs"))
 
 
 def forecast(
@@ -84,30 +83,20 @@ def forecast(
     home: HomeOption = None,
 ) -> None:
     """Forecast the open round from what is known today."""
-    located = home_of(context, home).require_data()
-    day = past_day(as_of) or eastern_today()
-
-    from fluhouse.assets.pipeline import pipeline
     from fluhouse.cli import summaries
-    from fluhouse.forecasting.request import Request, next_round
 
-    places = None if locations is None else split(locations)
-    with pipeline(located) as steps:
-        if reference_date is None:
-            with steps.inputs() as inputs:
-                reference_date = next_round(inputs, signal, day).reference_date
-        request = Request(
+    located = home_of(context, home)
+    with summaries.even_if_partly_done(partial(summaries.print_runs, located)):
+        predicted = warehouse_of(context, home).forecast(
             signal,
-            reference_date,
-            reference_date,
-            places,
-            horizons_from(horizons),
-            as_of=day,
+            split(models),
+            as_of=as_of,
+            reference_date=reference_date,
+            locations=locations,
+            horizons=horizons_from(horizons),
             recompute=recompute,
+            cluster=cluster,
         )
-        outcome = steps.predict(split(models), request, cluster)
-        with progress.working("Publishing"):
-            steps.publish()
-        summaries.print_runs(located, outcome)
-        summaries.print_forecast(located, outcome)
-        summaries.print_what_if(located, outcome)
+    summaries.print_runs(located, predicted)
+    summaries.print_forecast(located, predicted)
+    summaries.print_what_if(located, predicted)

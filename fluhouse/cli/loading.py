@@ -1,22 +1,13 @@
 """`fluhouse load`, `fluhouse unload` and `fluhouse build`."""
 
-import re
-from collections.abc import Callable
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 import typer
 
-from fluhouse import progress
 from fluhouse.cli import output
-from fluhouse.cli.options import HomeOption, RestateOption, day_option, home_of, past_day
-from fluhouse.errors import FluhouseError
-from fluhouse.warehouse.home import Home
-
-if TYPE_CHECKING:
-    from fluhouse.assets.pipeline import Pipeline
-    from fluhouse.ingest.loader import LoadResult
+from fluhouse.cli.options import HomeOption, RestateOption, day_option, home_of, warehouse_of
 
 
 def load(
@@ -60,43 +51,23 @@ def load(
     home: HomeOption = None,
 ) -> None:
     """Add surveillance data, searches, rounds, teams' forecasts, or a whole hub."""
-    if as_of and assume_lag is not None:
-        raise FluhouseError("--as-of and --assume-lag both date a file. Give one of them.")
+    from fluhouse.cli.summaries import print_loads
 
-    from fluhouse.assets.days import day_text
-    from fluhouse.assets.loads import LoadConfig
-    from fluhouse.ingest.readers.places import PLACES_RULE
-
-    if places is not None and not re.fullmatch(PLACES_RULE, places := places.lower()):
-        raise FluhouseError("--places takes one word: us, or a kind such as country or province.")
-
-    config = LoadConfig(
-        paths=[str(path) for path in paths],
-        as_of=day_text(past_day(as_of)),
-        assume_lag_days=assume_lag,
+    result = warehouse_of(context, home).load(
+        paths,
+        as_of=as_of,
+        assume_lag=assume_lag,
         signal=signal,
         location=location,
         places=places,
-        force=force,
         model=model,
         date_order=date_order,
         decimal=decimal,
         encoding=encoding,
         kind=kind,
+        force=force,
     )
-    load_and_publish(home_of(context, home), lambda steps: steps.load(config))
-
-
-def load_and_publish(home: Home, step: Callable[["Pipeline"], "LoadResult"]) -> None:
-    from fluhouse.assets.pipeline import pipeline
-    from fluhouse.cli.summaries import print_loads
-
-    with pipeline(home) as steps:
-        with progress.working("Reading"):
-            result = step(steps)
-        with progress.working("Building the warehouse"):
-            steps.publish()
-        print_loads(home, result)
+    print_loads(home_of(context, home), result)
 
 
 def unload(
@@ -109,14 +80,7 @@ def unload(
     home: HomeOption = None,
 ) -> None:
     """Set a mistaken load aside. Nothing is deleted."""
-    located = home_of(context, home).require_data()
-
-    from fluhouse.assets.pipeline import pipeline
-    from fluhouse.ingest.unloading import mark
-
-    with pipeline(located) as steps, progress.working("Building the warehouse"):
-        changed = mark(located, loads, is_unloaded=not undo)
-        steps.publish()
+    changed = warehouse_of(context, home).unload(*loads, undo=undo)
     for load_id, file_name in changed.items():
         output.say(f"Load {load_id}, {file_name}, is {'back' if undo else 'set aside'}.")
     if not changed:
@@ -127,10 +91,5 @@ def unload(
 
 def build(context: typer.Context, home: HomeOption = None) -> None:
     """Bring the warehouse up to date with the store and fluhouse.toml, and publish it."""
-    located = home_of(context, home).require_data()
-
-    from fluhouse.assets.pipeline import pipeline
-
-    with pipeline(located) as steps, progress.working("Building the warehouse"):
-        is_new = steps.publish()
-    output.say(f"Published {located.published}." if is_new else "The warehouse is up to date.")
+    is_new, path = warehouse_of(context, home).build(), home_of(context, home).published
+    output.say(f"Published {path}." if is_new else "The warehouse is up to date.")

@@ -1,12 +1,14 @@
 """Options that several commands share."""
 
+from collections.abc import Callable
 from datetime import date
 from typing import Annotated, Any
 
 import typer
 
 from fluhouse.errors import FluhouseError
-from fluhouse.warehouse.clock import eastern_today
+from fluhouse.interface import arguments
+from fluhouse.interface.warehouse import Warehouse
 from fluhouse.warehouse.home import Home
 
 HomeOption = Annotated[
@@ -27,11 +29,11 @@ RestateOption = Annotated[
 ]
 
 
-def past_day(day: date | None) -> date | None:
-    """For `--as-of`."""
-    if day and day > max(date.today(), eastern_today()):
-        raise FluhouseError(f"--as-of {day} has not come yet. Give an earlier day, or none.")
-    return day
+def warehouse_of(
+    context: typer.Context, home: str | None, warn: Callable[[str], None] = lambda _: None
+) -> Warehouse:
+    """By default it gives no warnings, since a command prints them with the rest of its result."""
+    return Warehouse(home or context.obj, on_warning=warn)
 
 
 def home_of(context: typer.Context, given: str | None) -> Home:
@@ -64,9 +66,6 @@ def horizons_from(text: str) -> list[int]:
 
 def _day(text: str) -> date:
     try:
-        day = date.fromisoformat(text)
-    except ValueError:
-        raise typer.BadParameter(f"'{text}' is no day. Write it like 2024-01-06.") from None
-    if not 1990 <= day.year <= 2049:
-        raise typer.BadParameter(f"{day} is not between 1990 and 2049.")
-    return day
+        return arguments.day(text)
+    except FluhouseError as error:
+        raise typer.BadParameter(str(error)) from None

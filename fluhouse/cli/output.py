@@ -48,8 +48,11 @@ def print_records(records: Sequence[dict[str, Any]]) -> None:
         print_table(list(records[0]), [list(record.values()) for record in records])
 
 
-def print_settings(settings: dict[str, Any]) -> None:
-    say(f"    {', '.join(f'{name} = {value!r}' for name, value in settings.items())}")
+def print_listing(entries: Iterable[dict[str, Any]]) -> None:
+    """Print models or studies, each with its description and settings."""
+    for entry in entries:
+        say(f"{entry['name']}: {entry['description']}")
+        say(f"    {', '.join(f'{name} = {value!r}' for name, value in entry['settings'].items())}")
 
 
 def print_csv(names: Sequence[str], rows: Iterable[Row]) -> None:

@@ -14,13 +14,6 @@ if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
 _TABLE_ROWS = 1000
-# Without the third, the attached file could still be attached again, or copied over.
-_CONFINE = """
-    set enable_progress_bar = false;
-    set enable_external_access = false;
-    set disabled_filesystems = 'LocalFileSystem';
-    set lock_configuration = true
-"""
 
 
 def sql(
@@ -32,26 +25,10 @@ def sql(
     home: HomeOption = None,
 ) -> None:
     """Query the warehouse. It can change nothing."""
-    import duckdb
+    from fluhouse.interface.queries import reading
 
-    from fluhouse.warehouse.published import connect
-
-    text = sys.stdin.read() if query == "-" else query
-    with connect(home_of(context, home).path) as database:
-        database.execute(_CONFINE)
-        try:
-            statements = database.extract_statements(text)
-            reading = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN)
-            if not statements or statements[-1].type not in reading:
-                raise FluhouseError(
-                    "`fluhouse sql` only reads, so give it a query such as `from leaderboard`. "
-                    "`fluhouse load` adds data, and `--format csv` with `>` writes a file."
-                )
-            _print(database.execute(text), output_format)
-        except duckdb.Error as error:
-            raise FluhouseError(
-                f"{error}\n`fluhouse sql 'show tables'` lists the tables."
-            ) from None
+    with reading(home_of(context, home), sys.stdin.read() if query == "-" else query) as cursor:
+        _print(cursor, output_format)
 
 
 def _print(cursor: "DuckDBPyConnection", output_format: str) -> None:

@@ -1,6 +1,7 @@
 """What the commands print when they finish, read back from the published file."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from datetime import date
 from itertools import groupby
 from operator import itemgetter
@@ -8,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from fluhouse.cli import output
 from fluhouse.cli.output import count, say, warn
-from fluhouse.errors import FluhouseError
+from fluhouse.errors import PartlyDone
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.published import query
 
@@ -18,6 +19,16 @@ if TYPE_CHECKING:
     from fluhouse.ingest.loader import LoadResult
 
 _LISTED = 4
+
+
+@contextmanager
+def even_if_partly_done(show: Callable[[Any], None]) -> Iterator[None]:
+    """Show what was done before the error that says what was not."""
+    try:
+        yield
+    except PartlyDone as error:
+        show(error.result)
+        raise
 
 
 def print_loads(home: Home, result: "LoadResult") -> None:
@@ -58,7 +69,7 @@ def print_unscored(rows: list[dict[str, Any]]) -> None:
 
 
 def print_runs(home: Home, predicted: "Predicted") -> None:
-    """Raises if nothing was forecast, or if a model failed everywhere."""
+    """Print what each model computed, reused, skipped and failed on."""
     request, rounds = predicted.request, predicted.rounds
     outcomes = predicted.rows(home, "outcomes")
     first, last = rounds[0].reference_date, rounds[-1].reference_date
@@ -76,8 +87,8 @@ def print_runs(home: Home, predicted: "Predicted") -> None:
             say(f"    {note}")
         for outcome in own:
             _print_outcome(outcome, len(rounds))
-    if failure := predicted.failure(home):
-        raise FluhouseError(failure)
+    for warning in predicted.behind_exports(home):
+        warn(warning)
 
 
 def _print_outcome(outcome: dict[str, Any], n_rounds: int) -> None:
@@ -101,7 +112,15 @@ def print_leaderboard(home: Home, signal: str, first: date, last: date) -> None:
     for (title, is_ranked), entries in groupby(rows, itemgetter("title", "is_ranked")):
         say()
         say(title if is_ranked else f"{title}: not ranked, with too few of the tasks")
-        output.print_records([_without(entry, "title", "is_ranked") for entry in entries])
+        output.print_records(
+            [_without(entry, "title", "is_ranked", "n_left_out") for entry in entries]
+        )
+    if narrowed := [row for row in rows if row["n_left_out"]]:
+        most = max(narrowed, key=itemgetter("n_left_out"))
+        say(
+            f"Only the reference's tasks are compared. That leaves out {most['n_left_out']:,} of "
+            f"{most['model']}'s {most['n'] + most['n_left_out']:,} forecasts in {most['title']}."
+        )
     if not rows:
         say("Nothing can be scored yet: none of the weeks forecast has been reported.")
     if any(row["basis"].endswith("*") for row in rows):

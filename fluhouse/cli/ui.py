@@ -35,7 +35,7 @@ def ui(
     from fluhouse.assets.instance import instance_folder, open_instance
 
     # A mistake in the settings is told here, and not as a traceback in the browser.
-    build_definitions(located)
+    build_definitions(located.path)
     open_instance(located).dispose()
     folder = instance_folder(located)
     # Dagster starts its daemon and web server by name.

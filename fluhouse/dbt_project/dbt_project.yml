@@ -20,5 +20,6 @@ models:
       +schema: internal
       +materialized: table
     marts:
+      +contract: { enforced: true }
       +persist_docs: { relation: true, columns: true }
       +materialized: table

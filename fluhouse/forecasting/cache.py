@@ -17,14 +17,10 @@ from fluhouse.warehouse.home import Home
 
 
 class Cache:
-    def __init__(self, home: Home, *, is_distrusted: bool = False) -> None:
-        """If it `is_distrusted`, it holds only what is written from now on."""
+    def __init__(self, home: Home) -> None:
         self._folder = home.work / "cache"
-        self._is_distrusted, self._written = is_distrusted, set[str]()
 
     def __contains__(self, fingerprint: str) -> bool:
-        if self._is_distrusted and fingerprint not in self._written:
-            return False
         try:
             with zipfile.ZipFile(self._path(fingerprint)) as archive:
                 return archive.testzip() is None
@@ -44,7 +40,6 @@ class Cache:
             content, allow_pickle=False, **{f"_{name}": a for name, a in arrays.items()}
         )
         write_atomically(self._path(fingerprint), content.getvalue())
-        self._written.add(fingerprint)
 
     def _path(self, fingerprint: str) -> Path:
         return self._folder / f"{fingerprint}.npz"

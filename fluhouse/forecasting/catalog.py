@@ -4,13 +4,14 @@ import difflib
 import inspect
 import re
 import traceback
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
 from pydantic import ValidationError
 
 from fluhouse.errors import FluhouseError
+from fluhouse.models import Model
 from fluhouse.models.registry import BUILT_IN, Recipe
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.settings import invalid_settings, read_settings, setting_error
@@ -19,16 +20,24 @@ _MODEL_ID = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,62}")
 
 
 class Catalog:
-    def __init__(self, home: Home) -> None:
-        self._home = home
+    """Finds a model by its id. `own_models` are those that were handed over in Python."""
+
+    def __init__(self, home: Home, own_models: Mapping[str, Model] | None = None) -> None:
+        self._home, self._own = home, own_models or {}
         self._sections = read_settings(home).models
+        for model_id in self._own:
+            if model_id in (*BUILT_IN, *self._sections) or not _MODEL_ID.fullmatch(model_id):
+                raise FluhouseError(
+                    f"'{model_id}' is taken, or is no id. Name your model with letters, digits, - "
+                    "and _, like models={'my-model': MyModel()}."
+                )
         for model_id in self._sections:
             if not _MODEL_ID.fullmatch(model_id):
                 raise self._error(model_id, None, "A model's id takes letters, digits, - and _")
 
     @property
     def ids(self) -> list[str]:
-        return list(dict.fromkeys([*BUILT_IN, *self._sections]))
+        return list(dict.fromkeys([*BUILT_IN, *self._sections, *self._own]))
 
     def recipes(self, model_ids: Iterable[str]) -> list[Recipe]:
         return [self.recipe(model_id) for model_id in dict.fromkeys(model_ids)]
@@ -69,6 +78,8 @@ class Catalog:
         return recipe
 
     def _resolve(self, model_id: str, chain: list[str]) -> Recipe:
+        if (model := self._own.get(model_id)) is not None:
+            return replace(Recipe.of(model_id, model), given_class=type(model))
         settings: dict[str, Any] = dict(self._sections.get(model_id, {}))
         base, reference = settings.pop("base", None), settings.pop("class", None)
         if model_id in BUILT_IN:

@@ -12,6 +12,7 @@ from collections.abc import Callable, Mapping
 from concurrent.futures import CancelledError, Future
 from typing import TYPE_CHECKING, Any, TypeVar
 
+import cloudpickle
 import numpy as np
 from threadpoolctl import threadpool_limits
 
@@ -109,7 +110,7 @@ class Cluster:
         return found
 
 
-class _Packer(pickle.Pickler):
+class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
     def __init__(self, file: io.BytesIO) -> None:
         super().__init__(file, protocol=4)
         self.large: dict[str, bytes] = {}

@@ -3,6 +3,8 @@
 import ast
 import hashlib
 import inspect
+import pickle
+import pickletools
 import sys
 import sysconfig
 from collections.abc import Iterator
@@ -13,7 +15,10 @@ from importlib.metadata import packages_distributions, version
 from importlib.util import find_spec, resolve_name
 from pathlib import Path
 
+import cloudpickle
+
 import fluhouse
+from fluhouse.errors import FluhouseError
 from fluhouse.models.registry import BUILT_IN, Recipe
 from fluhouse.warehouse import dbt
 
@@ -27,7 +32,8 @@ _OUR_PATHS = ("models", "forecasting", "warehouse/inputs.py")
 
 
 def code_version(recipe: Recipe) -> str:
-    digest = hashlib.sha256(repr((our_code(), _their_code(recipe))).encode())
+    """Our version, and a digest of all the code behind the model's forecasts."""
+    digest = hashlib.sha256(repr((our_code(), _their_code(recipe), recipe.generation)).encode())
     return f"{fluhouse.__version__}+{digest.hexdigest()[:10]}"
 
 
@@ -56,7 +62,9 @@ def _their_code(recipe: Recipe) -> list[tuple[str, str]]:
     module = recipe.reference.rpartition(":")[0]
     if recipe.reference in BUILT_IN.values() or module.startswith("fluhouse."):
         return []
-    if recipe.source is not None:
+    if recipe.given_class:
+        found, waiting = _in_memory(recipe)
+    elif recipe.source is not None:
         found, waiting = {"": recipe.source}, list(_imports(recipe.source, ""))
     else:
         found, waiting = {}, [module, inspect.getmodule(recipe.model_class()).__name__]  # type: ignore[union-attr]
@@ -78,6 +86,20 @@ def _their_code(recipe: Recipe) -> list[tuple[str, str]]:
             waiting += _imports(content, spec.parent or "")
         waiting += [name.rpartition(".")[0]] * ("." in name)
     return sorted(found.items())
+
+
+def _in_memory(recipe: Recipe) -> tuple[dict[str, str], list[str]]:
+    """A digest of a class with the functions and variables that it uses, and the modules named."""
+    try:
+        pickled = cloudpickle.dumps(recipe.given_class)
+    except (TypeError, pickle.PicklingError) as error:
+        raise FluhouseError(
+            f"{recipe.model_id} cannot be sent to the workers: {error}. A model must not use a "
+            "connection, a lock or an open file. It gets its data from the snapshot."
+        ) from None
+    words = {word for _, word, _ in pickletools.genops(pickled) if isinstance(word, str)}
+    modules = words & sys.modules.keys() - {"__main__"}
+    return {"": hashlib.sha256(pickled).hexdigest()}, sorted(modules)
 
 
 def _imports(source: str | bytes, package: str) -> Iterator[str]:

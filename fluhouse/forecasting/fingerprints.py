@@ -36,7 +36,9 @@ class Fingerprints:
         self.parameters = json.dumps(
             {**model.model_dump(mode="json"), "horizons": list(request.horizons)}, sort_keys=True
         )
-        self._identity: object = recipe.reference, self.parameters
+        # A setting that its class keeps out of `parameters` still changes the forecast.
+        unlisted = [item for item in model if item[0] not in json.loads(self.parameters)]
+        self._identity: object = recipe.reference, self.parameters, unlisted
         shared = model.fit_identity
         self._fit_identity = (shared, request.horizons) if shared else self._identity
         self._request, self._inputs = request, inputs

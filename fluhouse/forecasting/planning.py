@@ -30,6 +30,8 @@ def plan(
     recipe: Recipe,
     wanted: Mapping[Round, Sequence[str]],
 ) -> Plan:
+    """List one model's tasks for the rounds and locations that the store lacks."""
+    recipe = run_log.with_generation(store, recipe)
     tasks = Tasks(inputs, request, recipe)
     finished = run_log.finished(store, recipe.model_id, request.signal, request.basis)
     # What a `final` run would have been on vintages, by which `backfill_cost` finds its pair.
@@ -45,9 +47,7 @@ def plan(
             # The census divisions are seldom loaded, and can be worked out.
             places = inputs.geography(round_.season)
             locations = sorted({*locations, *(places if places.keys() & locations else ())})
-        stored = (
-            {} if request.recompute else finished.get((round_.reference_date, task.fingerprint), {})
-        )
+        stored = finished.get((round_.reference_date, task.fingerprint), {})
         planned.asked_again += [
             (stored[name].run_id, name)
             for name in locations
@@ -68,7 +68,10 @@ class Tasks:
         self._fingerprints = Fingerprints(inputs, request, recipe)
         self._calendar = inputs.rounds(request.signal)
         members = {member.model_id: member for member in recipe.members}
-        members |= {name: Recipe.of(name, part) for name, part in self._model.parts.items()}
+        members |= {
+            name: replace(Recipe.of(name, part), generation=recipe.generation)
+            for name, part in self._model.parts.items()
+        }
         self._members = [Tasks(inputs, request, members[name]) for name in self._needs.members]
         for name in self._needs.members_if_loaded:
             with suppress(FluhouseError):

@@ -1,24 +1,38 @@
 """What a request came to, read back from the published file."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, Self
 
-from fluhouse.forecasting.backtest import Tally
-from fluhouse.forecasting.request import Request
+from fluhouse.forecasting.request import Request, locations_by_round
 from fluhouse.warehouse.home import Home
-from fluhouse.warehouse.inputs import Round
+from fluhouse.warehouse.inputs import Inputs, Round
 from fluhouse.warehouse.published import query
 
 
 @dataclass(frozen=True)
+class Tally:
+    """How many of a model's rounds were computed, and how many were found in the store."""
+
+    rounds_computed: int
+    rounds_reused: int
+
+
+@dataclass(frozen=True)
 class Predicted:
+    """What a backtest or a forecast covered. The forecasts themselves are in `predictions`."""
+
     request: Request
-    rounds: list[Round]
-    locations: list[str]
+    rounds: list[Round] = field(repr=False)
+    locations: list[str] = field(repr=False)
     tallies: dict[str, Tally]
 
+    @classmethod
+    def of(cls, inputs: Inputs, request: Request, tallies: dict[str, Tally]) -> Self:
+        wanted = locations_by_round(inputs, request)
+        return cls(request, list(wanted), sorted(set().union(*wanted.values())), tallies)
+
     def rows(self, home: Home, name: str) -> list[dict[str, Any]]:
-        """Those of a query that takes these runs' keys."""
+        """The rows of a named query, for these runs."""
         return query(
             home,
             name,
@@ -28,6 +42,25 @@ class Predicted:
             reference_dates=[round_.reference_date for round_ in self.rounds],
             locations=self.locations,
         )
+
+    def warnings(self, home: Home) -> list[str]:
+        """Where a model failed, and which of its forecasts an export keeps out of sight."""
+        failed = [row for row in self.rows(home, "outcomes") if row["status"] == "failed"]
+        return [
+            *(
+                f"{r['model_id']} failed on {', '.join(r['locations'])}: {r['reason']}"
+                for r in failed
+            ),
+            *self.behind_exports(home),
+        ]
+
+    def behind_exports(self, home: Home) -> list[str]:
+        return [
+            f"In {row['n_rounds']} of these rounds, `predictions` and the scores show what "
+            f"{row['model_id']} exported, and not this forecast. The first is {row['first']}. "
+            "Export it again with --run newest, or take a trial back with `export --undo`."
+            for row in self.rows(home, "behind_exports")
+        ]
 
     def failure(self, home: Home) -> str | None:
         """Says so if a model failed everywhere, or nothing was forecast."""

@@ -1,11 +1,13 @@
 """Which forecasts the store holds already. It is asked directly, since dbt's copy may lag."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from datetime import date
 
 import polars as pl
 
+from fluhouse.models.registry import Recipe
 from fluhouse.warehouse.store import Store
 
 
@@ -30,7 +32,6 @@ def finished(
         .join(marks, on=["run_id", "location"], how="left")
         .with_columns(is_newest=touched == touched.max().over("reference_date", "location"))
         .filter(pl.col("status") != "failed")
-        # Of a run and its recomputation, the later counts.
         .sort("batch")
         .select("reference_date", "input_fingerprint", "location", "run_id", "is_newest")
         .collect()
@@ -39,3 +40,16 @@ def finished(
     for reference_date, fingerprint, location, run_id, is_newest in rows.iter_rows():
         found[reference_date, fingerprint][location] = Stored(run_id, is_newest)
     return found
+
+
+def start_afresh(store: Store, recipes: Sequence[Recipe]) -> None:
+    """Record that no earlier work of these models, or of their members, may be reused."""
+    ids = {each.model_id for recipe in recipes for each in (recipe, *recipe.members)}
+    store.commit({"recomputations": [pl.DataFrame({"model_id": sorted(ids)})]})
+
+
+def with_generation(store: Store, recipe: Recipe) -> Recipe:
+    """The recipe, and its members, with the batch in which each last started afresh."""
+    batches = store.scan("recomputations").filter(model_id=recipe.model_id).select(pl.max("batch"))
+    members = tuple(with_generation(store, member) for member in recipe.members)
+    return replace(recipe, generation=batches.collect().item() or 0, members=members)

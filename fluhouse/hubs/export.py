@@ -185,21 +185,22 @@ def _without_mixed_samples(rows: pl.DataFrame, notes: list[str]) -> pl.DataFrame
     return rows.remove(is_mixed & (pl.col("output_type") == "sample"))
 
 
-def undo_export(home: Home, signal: str, model_id: str, reference_date: date) -> None:
-    """Take back a round's last export, so that its runs no longer stay on show."""
+def undo_export(home: Home, signal: str, model_id: str, reference_date: date) -> int:
+    """Take back a round's last export. Returns the number of earlier ones, which still count."""
     store = Store(home)
     runs = store.scan("runs").filter(
         signal=signal, model_id=model_id, reference_date=reference_date
     )
     marks = store.scan("run_marks").filter(mark="exported").join(runs, "run_id", "semi")
     undone = store.scan("undone_exports").select(batch="export_batch")
-    last = marks.join(undone, "batch", "anti").select(export_batch=pl.max("batch")).collect()
-    if last.item() is None:
+    exports = marks.join(undone, "batch", "anti").select(export_batch="batch").unique().collect()
+    if exports.is_empty():
         raise FluhouseError(
             f"{model_id}'s {signal} for {reference_date} has no export to undo. `fluhouse sql "
             "'from prediction_locations where is_exported'` lists the exports."
         )
-    store.commit({"undone_exports": [last]})
+    store.commit({"undone_exports": [exports.max()]})
+    return len(exports) - 1
 
 
 def _metadata(

@@ -1,9 +1,12 @@
 """The home's `inbox/`: files that wait to be loaded, and where they go afterwards."""
 
 import time
+from collections.abc import Callable, Iterator
 from itertools import count
 from pathlib import Path
 
+from fluhouse.errors import FluhouseError
+from fluhouse.ingest.loader import LoadResult
 from fluhouse.warehouse.home import Home
 
 LOADED, REFUSED = "loaded", "refused"
@@ -43,3 +46,20 @@ def put_away(path: Path, refusal: str | None = None) -> Path:
     if refusal:
         moved.with_name(f"{moved.name}.reason.txt").write_text(refusal + "\n", encoding="utf-8")
     return moved
+
+
+def load_waiting(home: Home, load: Callable[[Path], LoadResult]) -> Iterator[LoadResult]:
+    """Load each file that waits, and put it away. One that is refused gives only a warning."""
+    home.inbox.mkdir(parents=True, exist_ok=True)
+    time.sleep(max(map(seconds_to_settle, waiting(home)), default=0))
+    for path in waiting(home):
+        if seconds_to_settle(path):
+            yield LoadResult(warnings=[f"{path} is still changing, so it waits for the next run."])
+            continue
+        try:
+            result = load(path)
+        except FluhouseError as error:
+            result = LoadResult(warnings=[f"{error} It is now {put_away(path, str(error))}."])
+        else:
+            put_away(path)
+        yield result

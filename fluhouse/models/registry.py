@@ -36,7 +36,7 @@ BUILT_IN: Mapping[str, str] = {
 
 @dataclass(frozen=True)
 class Recipe:
-    """Plain data, so a worker needs neither the home nor a pickled class."""
+    """How to build a model, in a worker too, which cannot read the home."""
 
     model_id: str
     # `module:Class`, or `file.py:Class` with that file's text in `source`.
@@ -44,13 +44,19 @@ class Recipe:
     settings: Mapping[str, Any] = field(default_factory=dict)
     source: str | None = None
     members: tuple["Recipe", ...] = ()
+    # A class that was handed over in Python, and may exist only in a notebook.
+    given_class: type[Model] | None = None
+    # Rises with each `--recompute` of the model, so that nothing older is reused.
+    generation: int = 0
 
     @classmethod
     def of(cls, model_id: str, model: Model) -> Self:
         reference = f"{type(model).__module__}:{type(model).__name__}"
-        return cls(model_id, reference, model.model_dump())
+        return cls(model_id, reference, dict(model))
 
     def model_class(self) -> type[Model]:
+        if self.given_class:
+            return self.given_class
         place, _, name = self.reference.rpartition(":")
         module = import_module(place) if self.source is None else _module(place, self.source)
         found = getattr(module, name, None)

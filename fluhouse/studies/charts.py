@@ -8,11 +8,10 @@ import altair as alt
 import polars as pl
 import vl_convert
 
+from fluhouse.palette import COLOURS
 from fluhouse.studies.results import label
 
 Chart = alt.TopLevelMixin
-
-from fluhouse.palette import COLOURS
 
 BLUE, GREY = COLOURS[0], "#BBBBBB"
 

@@ -23,6 +23,7 @@ from fluhouse.forecasting.catalog import Catalog
 from fluhouse.forecasting.code_versions import our_code
 from fluhouse.forecasting.planning import Tasks
 from fluhouse.forecasting.request import Request
+from fluhouse.forecasting.run_log import with_generation
 from fluhouse.forecasting.snapshots import Snapshots
 from fluhouse.forecasting.stages import Stages
 from fluhouse.forecasting.task import Task
@@ -41,8 +42,9 @@ Protocol = Literal["honest", "paper"]
 
 
 class StudyRunner:
-    """Finished work is kept in `work/`, so a study that was interrupted goes on where it stopped.
+    """Runs a study's forecasts and other jobs on the workers, and gathers its results.
 
+    Finished work is kept in `work/`, so a study that was interrupted goes on where it stopped.
     Its forecasts stay out of `predictions`, where they would supersede the user's own.
     """
 
@@ -51,7 +53,7 @@ class StudyRunner:
         self.notes: list[str] = []
         self.recorded: list[pl.DataFrame] = []
         self._database, self._workers = database, workers
-        self._catalog, self._cache = Catalog(home), Cache(home)
+        self._catalog, self._cache, self._store = Catalog(home), Cache(home), Store(home)
         self.is_simulated = self.sql("from loads")["is_simulated"].any()
 
     def sql(self, query: str | Path, /, **given: Any) -> pl.DataFrame:
@@ -63,7 +65,7 @@ class StudyRunner:
 
     def recipe(self, model_id: str, called: str | None = None, **changes: Any) -> Recipe:
         """A model with the home's settings, or a variant of it."""
-        recipe = self._catalog.recipe(model_id)
+        recipe = with_generation(self._store, self._catalog.recipe(model_id))
         return replace(recipe, model_id=called or model_id, settings={**recipe.settings, **changes})
 
     def forecasts(

@@ -8,6 +8,7 @@ import hashlib
 import json
 from collections.abc import Callable, Collection, Iterable, Mapping
 from graphlib import TopologicalSorter
+from typing import TYPE_CHECKING
 
 import duckdb
 
@@ -16,6 +17,10 @@ from fluhouse.warehouse.files import write_atomically
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.sources import Sources
 from fluhouse.warehouse.user_features.project import SCHEMA
+from fluhouse.warehouse.user_features.trial import try_features
+
+if TYPE_CHECKING:
+    from dbt.artifacts.schemas.run import RunResult
 
 # Clients as old as DuckDB 1.2 can open what is written with this.
 PORTABLE: dict[str, str | bool | int | float | list[str]] = {
@@ -27,7 +32,7 @@ class Build:
     """A view of the build as of now. Make it, and use it, under the home's lock."""
 
     def __init__(self, home: Home, manifest: dbt.Manifest) -> None:
-        self._home = home
+        self._home, self._nodes = home, manifest["nodes"]
         self._sources = Sources(home)
         self._state_file = home.work / "build.json"
         self._parents = {
@@ -65,7 +70,7 @@ class Build:
         """Names the content of a build in which nothing is stale."""
         return _hash([self._project, *self._source_stamps.values()])
 
-    def is_defined(self, node: str) -> bool:
+    def _is_defined(self, node: str) -> bool:
         """Whether it is a view or a macro that is in place, and so needs no building."""
         return self._defined.get(node) == self._project
 
@@ -73,7 +78,7 @@ class Build:
         return [n for n in TopologicalSorter(self._parents).static_order() if n in self._parents]
 
     def begin(self, nodes: Collection[str]) -> list[str]:
-        """Point the sources at the store. `nodes` are stale until `finish`, whatever happens.
+        """Point the sources at the store. `nodes` are stale until they are built, whatever happens.
 
         Gives those that dbt must run: a view or a macro stays right when only the data changes.
         """
@@ -82,7 +87,7 @@ class Build:
                 if path.is_file():
                     path.unlink()
             self._defined = {}
-        changed = [node for node in nodes if not self.is_defined(node)]
+        changed = [node for node in nodes if not self._is_defined(node)]
         self._stamps = {node: stamp for node, stamp in self._stamps.items() if node not in nodes}
         self._defined = {node: text for node, text in self._defined.items() if node not in changed}
         self._save()
@@ -91,7 +96,27 @@ class Build:
             self._drop_removed_features(database)
         return changed
 
-    def finish(self, nodes: Collection[str]) -> None:
+    def run(self, nodes: Collection[str], tests: Collection[str]) -> list["RunResult"]:
+        """Build `nodes` and run the data tests of these names. Unless one fails, they are fresh."""
+        names = [self._nodes[node]["name"] for node in self.begin(nodes)]
+        selection = ["--indirect-selection", "empty", "--select", *names, *tests]
+        results = dbt.run(self._home, "build", *selection) if names or tests else []
+        failed = dbt.failed(results)
+        # The trial names an analyst's file and line, where dbt names its own copy.
+        if any("user_feature_" in f"{result.node.name} {result.message}" for result in failed) or (
+            not failed and any(self._nodes[node]["schema"] == SCHEMA for node in nodes)
+        ):
+            try_features(self._home)
+        if not failed:
+            self._finish(nodes)
+        return results
+
+    def needs_testing(self, node: str) -> bool:
+        """A macro reads tables that are tested, so its slow tests run only when it is defined."""
+        is_macro = self._nodes[node]["config"]["materialized"] == "table_macro"
+        return not (is_macro and self._is_defined(node))
+
+    def _finish(self, nodes: Collection[str]) -> None:
         self._stamps = self._restamp(self._stamps, nodes.__contains__)
         self._defined |= dict.fromkeys(self._holds_no_rows.intersection(nodes), self._project)
         self._save()

@@ -4,7 +4,7 @@ import hashlib
 import json
 import os
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import chdir, contextmanager, suppress
 from functools import cache
 from importlib.metadata import version
@@ -16,7 +16,7 @@ from fluhouse.warehouse.files import write_atomically
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.reference import DBT_PROJECT
 from fluhouse.warehouse.user_features.files import read_features
-from fluhouse.warehouse.user_features.project import write_project
+from fluhouse.warehouse.user_features.project import project_files, write_project
 
 if TYPE_CHECKING:
     from dbt.artifacts.schemas.run import RunResult
@@ -26,14 +26,15 @@ Manifest = dict[str, Any]
 
 @cache
 def project_digest() -> str:
+    """A digest of our dbt project and of dbt's version."""
     digest = hashlib.sha256(version("dbt-core").encode())
-    for path in sorted(DBT_PROJECT.rglob("*.*")):
+    for path in project_files():
         digest.update(path.relative_to(DBT_PROJECT).as_posix().encode() + path.read_bytes())
     return digest.hexdigest()[:16]
 
 
 def home_digest(home: Home) -> str:
-    """Of our project and the home's own features."""
+    """A digest of our dbt project and the home's own features."""
     own = [(feature.name, feature.sql) for feature in read_features(home)]
     return project_digest() + (hashlib.sha256(repr(own).encode()).hexdigest()[:16] if own else "")
 
@@ -65,7 +66,7 @@ def manifest(home: Home) -> Manifest:
 
 
 def run(home: Home, *arguments: str) -> list["RunResult"]:
-    """In this process, which saves the seconds that dbt takes to start."""
+    """Run a dbt command on the build, in this process, which saves the seconds of a start."""
     from dbt.contracts.graph.manifest import Manifest as Parsed
     from dbt.parser.manifest import extended_mashumuro_decoder as decoder
 
@@ -121,11 +122,20 @@ def _invoke(home: Home, arguments: list[str], target: Path, parsed: Any = None) 
     if isinstance(ran.exception, KeyboardInterrupt | OSError):
         raise ran.exception
     if ran.exception:
-        raise failure(home, str(ran.exception))
+        raise _failure(home, str(ran.exception))
     return ran.result
 
 
-def failure(home: Home, details: str) -> FluhouseError:
+def failed(results: Iterable["RunResult"]) -> list["RunResult"]:
+    return [result for result in results if result.status in ("error", "fail")]
+
+
+def raise_if_failed(home: Home, results: Iterable["RunResult"]) -> None:
+    if found := failed(results):
+        raise _failure(home, "\n".join(f"{each.node.name}: {each.message}" for each in found))
+
+
+def _failure(home: Home, details: str) -> FluhouseError:
     return FluhouseError(
         f"The warehouse could not be built:\n\n{details.strip()}\n\nNothing in the store is lost, "
         f"and the published file is as it was. If the cause is not plain, delete {home.work} and "

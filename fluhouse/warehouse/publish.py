@@ -5,7 +5,8 @@ import shutil
 import duckdb
 
 from fluhouse.errors import FluhouseError
-from fluhouse.warehouse.build import PORTABLE
+from fluhouse.warehouse import dbt
+from fluhouse.warehouse.build import PORTABLE, Build
 from fluhouse.warehouse.files import flush, write_atomically
 from fluhouse.warehouse.home import Home
 
@@ -42,3 +43,16 @@ def publish(home: Home, digest: str) -> None:
 def _receipt(home: Home, digest: str) -> str:
     """Names the build and the file, so that a file changed by hand is published again."""
     return f"{digest} {home.published.stat().st_mtime_ns}"
+
+
+def build_and_publish(home: Home) -> None:
+    """Build and test what is stale, and publish it, outside any run of Dagster's."""
+    manifest = dbt.manifest(home)
+    build = Build(home, manifest)
+    if stale := build.stale():
+        tested = filter(build.needs_testing, stale)
+        children = (manifest["nodes"].get(c, {}) for n in tested for c in manifest["child_map"][n])
+        tests = {node["name"] for node in children if node.get("resource_type") == "test"}
+        dbt.raise_if_failed(home, build.run(stale, tests))
+    if not is_published(home, build.digest()):
+        publish(home, build.digest())

@@ -130,6 +130,7 @@ TABLES: Mapping[str, Mapping[str, pl.DataType]] = {
     },
     "run_marks": {"run_id": Text, "location": Text, "mark": Text},
     "undone_exports": {"export_batch": Int},
+    "recomputations": {"model_id": Text},
     "run_twins": {"run_id": Text, "vintage_fingerprint": Text},
     "diagnostics": {"run_id": Text, "diagnostic": Text, "item": Text, "value": Float},
     "forecasts": {

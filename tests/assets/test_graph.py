@@ -5,16 +5,27 @@ import sys
 import dagster as dg
 import pytest
 
-from fluhouse.assets.factory import build_definitions
+from fluhouse import build_definitions
 from fluhouse.assets.instance import instance_folder
 from fluhouse.models.registry import BUILT_IN
-from tests.helpers import stored_forecasts
+from tests.helpers import ROOT, stored_forecasts, write
 
 
 @pytest.fixture(scope="module")
-def graph(simulated):
-    definitions = build_definitions(simulated)
-    dg.Definitions.validate_loadable(definitions)
+def definitions(simulated):
+    """Ours, merged into a code location of a user's."""
+
+    @dg.asset(deps=["leaderboard"], kinds={"dbt"}, group_name="theirs")
+    def newsletter(): ...
+
+    theirs = dg.Definitions([newsletter], resources={"home": 1}, executor=dg.multiprocess_executor)
+    merged = dg.Definitions.merge(build_definitions(simulated.path), theirs)
+    dg.Definitions.validate_loadable(merged)
+    return merged
+
+
+@pytest.fixture(scope="module")
+def graph(definitions):
     return definitions.resolve_asset_graph()
 
 
@@ -56,3 +67,30 @@ def test_dagsters_own_command_materializes_a_range(own_copy):
     )
     forecasts = stored_forecasts(own_copy, "naive").filter(signal="wili")
     assert forecasts["reference_date"].n_unique() == 3
+
+
+def test_the_groups_read_from_left_to_right(graph):
+    order = ["sources", "warehouse", "forecasts", "scores", "outputs", "theirs"]
+    place = {key: order.index(graph.get(key).group_name) for key in graph.get_all_asset_keys()}
+    assert set(place.values()) == set(range(len(order)))
+    assert [k for k in place for up in graph.get(k).parent_keys if place[up] > place[k]] == []
+
+
+def test_the_weekly_job_is_over_our_assets_alone(definitions):
+    job = definitions.resolve_job_def("weekly")
+    keys = {key.to_user_string() for key in job.asset_layer.executable_asset_keys}
+    assert {"sources/flusight", "observations", "open_round", "scores", "report"} <= keys
+    assert not {"newsletter", "sources/nhsn", "studies/kcde"} & keys
+    assert dg.validate_run_config(job, {})["ops"]["submission"]["config"]["open_round"]
+
+
+def test_nothing_names_dagsters_private_package():
+    files = (ROOT / "fluhouse").rglob("*.py")
+    assert [path for path in files if "dagster._" in path.read_text(encoding="utf-8")] == []
+
+
+def test_an_older_homes_dagster_settings_are_replaced(home):
+    old = "compute_logs:\n  module: gone.noop_compute_log_manager\n"
+    settings = write(home.work / "dagster" / "dagster.yaml", old)
+    assert instance_folder(home) == settings.parent
+    assert "compute_logs" not in settings.read_text()

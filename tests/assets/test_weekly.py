@@ -7,14 +7,14 @@ import dagster as dg
 import polars as pl
 import pytest
 
-from fluhouse import FluhouseError
-from fluhouse.assets import weekly
+from fluhouse import FluhouseError, build_definitions
 from fluhouse.assets.instance import open_instance
 from fluhouse.assets.pipeline import pipeline
-from fluhouse.assets.scheduling import automation, weekly_job
+from fluhouse.assets.scheduling import automation
 from fluhouse.forecasting.backtest import backtest
 from fluhouse.forecasting.catalog import Catalog
 from fluhouse.forecasting.request import Request
+from fluhouse.forecasting.weekly import Week
 from fluhouse.warehouse.home import Home
 from tests.helpers import attempt, sql, write
 from tests.services import serving
@@ -51,7 +51,12 @@ def test_a_stale_week_stops_and_a_fresh_one_gives_the_backtests_forecast(
         arrived(home, "more.csv", "signal,location,date,value,as_of\nx,MA,2018-12-29,1,2019-01-01")
         with open_instance(home) as instance:
             asked = {"ops": {"fetch": {"config": {"as_of": "2019-01-02"}}}}
-            assert weekly_job(home).execute_in_process(asked, instance=instance).success
+            job = build_definitions(home.path).resolve_job_def("weekly")
+            assert job.execute_in_process(asked, instance=instance).success
+            # A step can run again alone.
+            submission.unlink()
+            alone = [dg.AssetKey("submission")]
+            assert job.execute_in_process(asked, instance=instance, asset_selection=alone).success
             check = dg.AssetCheckKey(dg.AssetKey("published"), "feeds_are_fresh")
             history = instance.event_log_storage.get_asset_check_execution_history(check, 9)
     assert [run.status.value for run in history] == ["SUCCEEDED", "FAILED"]
@@ -67,12 +72,12 @@ def test_a_stale_week_stops_and_a_fresh_one_gives_the_backtests_forecast(
 
 def test_between_deadlines_the_export_waits_and_nothing_stops(own_copy):
     # The home's forecast of this round started from the week that was newest on the Thursday.
-    day, week = date(2018, 12, 29), weekly.Week(date(2018, 12, 20), weekly.WeeklyConfig())
+    day, week = date(2018, 12, 29), Week(own_copy, date(2018, 12, 20))
     with pipeline(own_copy) as steps:
         week.forecasts.append(steps.predict(["naive"], Request("flu_admissions", day, day)))
-    weekly.export(own_copy, week)
+    week.submit(pytest.fail, force=False)
     assert (week.stops, week.exports) == ([], [])
-    assert "is due by 2018-12-26" in week.new_warnings()[0]
+    assert "is due by 2018-12-26" in week.warnings[0]
 
 
 def test_the_schedule_keeps_eastern_time_and_waits_for_a_weekly_section(tmp_path):

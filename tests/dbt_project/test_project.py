@@ -76,3 +76,9 @@ def test_grain_finds_repeats_and_nulls(values, nullable, expected):
 
 def test_always_finds_the_rows_where_it_is_false():
     assert failures("always", "(1, 2), (3, 2), (null, 2)", condition="a < b") == 1
+
+
+def test_only_staging_reads_sources_and_every_mart_has_a_contract(manifest):
+    for node in models(manifest):
+        assert node["schema"] == "staging" or not node["sources"], node["name"]
+        assert node["schema"] != "main" or node["contract"]["enforced"], node["name"]

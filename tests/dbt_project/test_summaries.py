@@ -114,3 +114,24 @@ def test_a_trial_export_can_be_undone(own_copy, tmp_path):
         "where model_id = 'naive' and reference_date = ? and shown.is_shown",
         ROUND,
     ) == [(7, False)]
+
+
+def test_a_narrow_reference_an_export_a_revision_and_a_moved_deadline_are_all_told(own_copy):
+    narrow = "[evaluation_sets.narrow]\nsignal = 'flu_admissions'\nfrom = 2018-12-15\n"
+    narrow += "to = 2019-01-05\nreference_model = 'historical-average'\n"
+    write(own_copy.settings_file, own_copy.settings_file.read_text() + narrow)
+    backtest(own_copy, [QUICK["historical-average"]], replace(MONTH, locations=["MA"]))
+    asked = ["--signal", "flu_admissions", "--reference-date", ROUND, "--model", "naive"]
+    run(own_copy, "export", *asked, "--to", own_copy.path / "out")
+    ran = run(own_copy, "backtest", *FLAGS, "--models", "naive", "--horizons", "1")
+    assert "That leaves out 48 of" in ran.out
+    assert "In 1 of these rounds, `predictions` and the scores show what naive exported" in ran.err
+
+    assert sql(own_copy, "from backfill_unpaired") == []
+    revision = "signal,location,date,value,as_of\nflu_admissions,MA,2018-12-01,77,2019-08-01"
+    deadline = "signal,reference_date,cutoff\nflu_admissions,2018-12-15,2018-12-13"
+    files = write(own_copy.path / "a.csv", revision), write(own_copy.path / "b.csv", deadline)
+    assert "as of 2018-12-12, before its round closed" in run(own_copy, "load", *files).err
+    assert ("the data has been revised since the final run",) in sql(
+        own_copy, "select reason from backfill_unpaired"
+    )

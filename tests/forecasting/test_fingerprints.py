@@ -66,7 +66,8 @@ def database(opened):
         "update signals set cutoff_offset_days = 1 where signal = 'flu_admissions'",
         "update rounds set cutoff = cutoff - 1 where signal = 'wili'",
         "insert into internal.atypical_periods values ('wili', '2016-01-02', '2016-02-06', '')",
-        "insert into internal.atypical_periods values ('flu_admissions', '2016-01-02', '2016-02-06', '')",
+        "insert into internal.atypical_periods "
+        "values ('flu_admissions', '2016-01-02', '2016-02-06', '')",
         "update populations set population = population + 1 where location = 'MA'",
         "update onset_baselines set baseline = baseline + 1",
     ],
@@ -149,6 +150,17 @@ def test_recompute_reuses_neither_a_forecast_nor_a_fit(own_copy):
     assert backtest(own_copy, [QUICK["gbq"]], replace(request, recompute=True))["gbq"] == Tally(
         1, 0
     )
-    assert (written().keys() == before.keys(), written() == before) == (True, False)
+    assert len(written()) == len(before) + 1
     assert backtest(own_copy, [QUICK["gbq"]], request)["gbq"] == Tally(0, 1)
     assert Store(own_copy).scan("run_marks").select(pl.len()).collect().item() == 0
+
+
+def test_a_recomputation_retires_the_models_other_runs_and_those_of_its_ensembles(own_copy):
+    request = Request("flu_admissions", date(2019, 1, 5), date(2019, 1, 5))
+    ensemble = QUICK["ensemble"]
+    member, short = ensemble.members[-1], replace(request, horizons=[1])
+    backtest(own_copy, [member], short)
+    assert backtest(own_copy, [ensemble], request)["ensemble"] == Tally(0, 1)
+    backtest(own_copy, [member], replace(request, recompute=True))
+    assert backtest(own_copy, [member], short)[member.model_id] == Tally(1, 0)
+    assert backtest(own_copy, [ensemble], request)["ensemble"] == Tally(1, 0)

@@ -155,7 +155,8 @@ def checksum(snapshot):
     panels = [snapshot.target, *snapshot.inputs.values()]
     arrays = [a for p in panels for a in (p.values, p.populations, *p.features.values())]
     arrays += [p.revisions.value for p in panels]
-    arrays += [snapshot.searches.values, snapshot.searches.scores, *snapshot.searches.priors.values()]
+    arrays += [snapshot.searches.values, snapshot.searches.scores]
+    arrays += snapshot.searches.priors.values()
     arrays += [snapshot.daily, [*snapshot.onset_baselines.values()]]
     arrays += [[*parts.values()] for parts in snapshot.geography.values()]
     return sum(np.nansum(np.abs(np.asarray(each, float)) ** 0.1) for each in arrays) % 50
@@ -166,7 +167,9 @@ class AllSeeing(fluhouse.Model):
 
     def needs(self, signal):
         searches = fluhouse.SearchNeeds()
-        return fluhouse.Needs(self.features, self.signals, searches=searches, daily=True, geography=True)
+        return fluhouse.Needs(
+            self.features, self.signals, searches=searches, daily=True, geography=True
+        )
 
     def fit(self, snapshot):
         return {"seen": checksum(snapshot), "on": snapshot.cutoff.toordinal()}

@@ -151,7 +151,7 @@ def _without_blank_releases(parsed: Parsed) -> Parsed:
 def _refuse_relabelling(table: Table, rows: pl.DataFrame, options: Options) -> None:
     """`--signal` must not turn one of our signals into one of another disease or kind."""
     known = known_signals()
-    if options.signal not in known or "signal" not in rows.columns:
+    if not options.signal or options.signal not in known or "signal" not in rows.columns:
         return
     for name in set(rows["signal"].unique()) & known.keys():
         named = [subjects.diseases_in(each.replace("net", " ")) for each in (name, options.signal)]

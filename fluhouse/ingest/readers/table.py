@@ -203,9 +203,9 @@ class Table:
                 filled[name] = name
                 self.notes[name] = f"{name} has no code here, so it goes by its name."
             elif code and name.casefold() not in _MISSING and self.options.places is None:
-                ours = location_code(code)
-                if ours and name != code and not places.can_be_named(ours, name):
-                    wrong.append((code, name, location_names()[ours]))
+                known = location_code(code)
+                if known and name != code and not places.can_be_named(known, name):
+                    wrong.append((code, name, location_names()[known]))
         if wrong:
             usual = pl.DataFrame(wrong, ["code", "name", "usual"], orient="row")
             found = pairs.join(usual, ["code", "name"], "left", maintain_order="left")

@@ -11,6 +11,7 @@ select
     coverage_50,
     coverage_95,
     has_assumed_inputs,
+    n_left_out,
     task_share,
     is_ranked
 from leaderboard

@@ -3,6 +3,7 @@ select
     board.model_id as model,
     board.basis || case when board.has_assumed_inputs then '*' else '' end as basis,
     board.is_ranked,
+    board.n_left_out,
     board.n_forecasts as n,
     printf('%d%%', cast(floor(100 * board.task_share + 1e-9) as integer)) as tasks,
     cast(board.wis as decimal(38, 3)) as wis,

@@ -30,11 +30,22 @@ from (
 """
 
 
+def project_files() -> list[Path]:
+    """The files of our dbt project, without any that dbt left there, such as those in `target`."""
+    folders = (DBT_PROJECT / name for name in ("macros", "models", "seeds", "tests"))
+    found = (path for folder in folders for path in folder.rglob("*") if path.is_file())
+    return sorted([DBT_PROJECT / "dbt_project.yml", DBT_PROJECT / "profiles.yml", *found])
+
+
 def write_project(folder: Path, features: Sequence[UserFeature]) -> None:
-    shutil.copytree(DBT_PROJECT, folder, copy_function=shutil.copyfile)
-    # A system-wide installation may be read-only, and folders are copied with their mode.
-    for path in (folder, *(path for path in folder.rglob("*") if path.is_dir())):
-        path.chmod(0o755)
+    """Copy our dbt project into `folder`, and add a model for each feature."""
+    for path in project_files():
+        copy = folder / path.relative_to(DBT_PROJECT)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        # Without its mode, since a system-wide installation may be read-only.
+        shutil.copyfile(path, copy)
+    if not features:
+        return
     models = folder / "models" / "user_features"
     models.mkdir()
     for feature in features:

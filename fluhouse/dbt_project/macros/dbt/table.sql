@@ -3,6 +3,7 @@
    for indexes and keys, which adds seconds to every build. Nobody reads the build meanwhile. #}
 {% materialization table, adapter='duckdb' %}
     {% set relation = this.incorporate(type='table') %}
+    {% if config.get('contract').enforced %}{% do get_assert_columns_equivalent(sql) %}{% endif %}
     {% call statement('main') %}
         create or replace table {{ relation }} as (
             {{ sql }}

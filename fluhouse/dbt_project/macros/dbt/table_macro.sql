@@ -7,6 +7,9 @@
         );
         comment on macro table {{ relation }} is {{ duckdb_escape_comment(model.description) }};
     {% endcall %}
+    {% if config.get('contract').enforced %}
+        {% do get_assert_columns_equivalent('from ' ~ relation ~ '(current_date)') %}
+    {% endif %}
     {% do adapter.commit() %}
     {{ return({'relations': []}) }}
 {% endmaterialization %}

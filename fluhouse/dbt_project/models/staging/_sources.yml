@@ -3,23 +3,38 @@ sources:
     description: Views of the home's Parquet store and its settings, made before every build.
     schema: store
     tables:
-      - { name: loads, description: One row for each loaded file. }
-      - { name: reports, description: Every value of every loaded file. }
+      # Freshness is when a table last gained rows, which a weekly job does within eight days. One
+      # that is empty is not in use, and so not stale. The other tables change on no schedule.
+      - name: loads
+        description: One row for each loaded file.
+        config: { freshness: &weekly { warn_after: { count: 8, period: day } }, loaded_at_field: loaded_at }
+      - name: reports
+        description: Every value of every loaded file.
+        config: &loaded_weekly
+          freshness: *weekly
+          loaded_at_query: >-
+            select coalesce(max(loaded_at), now() at time zone 'UTC')
+            from store.loads semi join {{ this }} using (load_id)
       - { name: left_out, description: The faults in hubs' and services' files. }
       - { name: release_days, description: "Releases whose day is nominal, or is a commit's." }
       - { name: rounds, description: Deadlines from rounds files. }
       - { name: thresholds, description: CDC's onset baselines. }
       - { name: populations, description: Populations from hub locations files. }
-      - { name: searches, description: Every search volume of every loaded file. }
+      - { name: searches, description: Every search volume of every loaded file., config: *loaded_weekly }
       - { name: load_marks, description: Each time that a load was set aside or brought back. }
       - { name: query_scores, description: Loaded similarities and deceptiveness. }
       - { name: wikipedia_categories, description: The categories of articles and of categories. }
       - { name: wikipedia_links, description: The links from each root article. }
-      - { name: lab_tests, description: Patients' tests. No table is ever made of them. }
-      - { name: thermometer_readings, description: Users' readings. No table is ever made of them. }
+      - { name: lab_tests, description: Patients' tests. No table is ever made of them., config: *loaded_weekly }
+      - { name: thermometer_readings, description: Users' readings. No table is ever made of them., config: *loaded_weekly }
       - { name: record_settings, description: "One row, of how fluhouse.toml counts records." }
       - { name: signal_settings, description: The signals described in fluhouse.toml. }
-      - { name: runs, description: One row for each stored run. }
+      - name: runs
+        description: One row for each stored run.
+        config:
+          freshness: *weekly
+          loaded_at_query: select coalesce(max(created_at), now() at time zone 'UTC') from {{ this }}
+      - { name: recomputations, description: Each time that a model was told to reuse nothing. }
       - { name: run_locations, description: What became of each location in each run. }
       - { name: run_marks, description: Runs that were asked for again or exported. }
       - { name: undone_exports, description: The batches whose export marks no longer count. }

@@ -1,10 +1,10 @@
 with marks as (
     select marks.*, runs.model_id, runs.signal, runs.reference_date
-    from {{ source('store', 'run_marks') }} as marks
+    from {{ ref('stg_run_marks') }} as marks
     inner join {{ ref('int_runs') }} as runs using (run_id)
     where
         marks.mark != 'exported'
-        or marks.batch not in (select export_batch from {{ source('store', 'undone_exports') }})
+        or marks.batch not in (select export_batch from {{ ref('stg_undone_exports') }})
 ),
 
 -- Only a round's last export counts.
@@ -37,7 +37,7 @@ located as (
         greatest(marked.requested_in, runs.batch) as asked_in,
         greatest(marked.before_export, runs.batch) as asked_before_export,
         runs.is_replaced or runs.is_what_if or (runs.is_late and runs.mode = 'external') as gives_way
-    from {{ source('store', 'run_locations') }} as locations
+    from {{ ref('stg_run_locations') }} as locations
     inner join {{ ref('int_runs') }} as runs using (run_id)
     left join marked using (run_id, location)
 ),

@@ -9,9 +9,9 @@ with runs as (
         if(runs.mode = 'external', coalesce(known.grace_days, 0), 0) as grace_days,
         nullif(regexp_extract(loads.file_name, '(model-output|data-forecasts)/.+'), '') as hub_path,
         twins.vintage_fingerprint
-    from {{ source('store', 'runs') }} as runs
-    left join {{ source('store', 'loads') }} as loads using (load_id)
-    left join {{ source('store', 'run_twins') }} as twins using (run_id)
+    from {{ ref('stg_runs') }} as runs
+    left join {{ ref('stg_loads') }} as loads using (load_id)
+    left join {{ ref('stg_run_twins') }} as twins using (run_id)
     left join {{ ref('rounds') }} as rounds using (signal, reference_date)
     left join {{ ref('known_signals') }} as known using (signal)
 )

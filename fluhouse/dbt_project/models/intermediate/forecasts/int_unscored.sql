@@ -34,7 +34,8 @@ found as (
         forecasts.forecast_id,
         case when runs.is_what_if and not runs.is_exported then 'what-if' else 'known' end as cause,
         case cause
-            when 'what-if' then printf('it is a what-if, as of %s', runs.cutoff::text)
+            when 'what-if'
+                then printf('it is a what-if, as of %s, before its round closed', runs.cutoff::text)
             else printf('its week was already reported on %s', runs.cutoff::text)
         end as reason
     from forecasts

@@ -12,7 +12,7 @@ unit_tests:
   - name: assumed_volumes_never_replace_a_recorded_release
     model: int_searches
     given:
-      - input: source('store', 'searches')
+      - input: ref('stg_searches')
         format: csv
         rows: |
           load_id,source,query,date,value,released_on,assumed_lag_days

@@ -7,7 +7,7 @@ scores as (
         {{ sorted_words('query') }} as words,
         arg_max(value, (load_id, value)) filter (where measure = 'similarity') as similarity,
         arg_max(value, (load_id, value)) filter (where measure = 'deceptiveness') as deceptiveness
-    from {{ source('store', 'query_scores') }}
+    from {{ ref('stg_query_scores') }}
     group by words
 ),
 

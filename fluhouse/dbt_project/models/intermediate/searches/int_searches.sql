@@ -9,7 +9,7 @@ with dated as (
             released_on, {{ assumed_release('date', 'assumed_lag_days', 'first_recorded_on') }}
         ) as valid_from,
         released_on is null as is_assumed
-    from {{ source('store', 'searches') }}
+    from {{ ref('stg_searches') }}
 ),
 
 counted as (

@@ -6,15 +6,15 @@ models:
     data_tests:
       - grain: { arguments: { columns: [signal, location, date, lag] } }
     columns:
-      - &signal { name: signal, description: '{{ doc("signal") }}' }
-      - &location { name: location, description: '{{ doc("location") }}' }
-      - &date { name: date, description: '{{ doc("date") }}' }
-      - { name: lag, description: Weeks before `date`. }
-      - { name: lag_date, description: The last day of that earlier week. }
-      - { name: issued_on, description: "The next round's cutoff, or the first release if later." }
-      - { name: value, description: "Its value on that day, or its first if it was unknown then." }
-      - { name: is_assumed, description: '{{ doc("is_assumed") }}' }
-      - { name: known_from, description: The first day on which a model may use this row. }
+      - &signal { name: signal, data_type: varchar, description: '{{ doc("signal") }}' }
+      - &location { name: location, data_type: varchar, description: '{{ doc("location") }}' }
+      - &date { name: date, data_type: date, description: '{{ doc("date") }}' }
+      - { name: lag, data_type: integer, description: Weeks before `date`. }
+      - { name: lag_date, data_type: date, description: The last day of that earlier week. }
+      - { name: issued_on, data_type: date, description: "The next round's cutoff, or the first release if later." }
+      - { name: value, data_type: double, description: "Its value on that day, or its first if it was unknown then." }
+      - { name: is_assumed, data_type: boolean, description: '{{ doc("is_assumed") }}' }
+      - { name: known_from, data_type: date, description: The first day on which a model may use this row. }
 
   - name: features_as_of
     description: >-
@@ -28,49 +28,50 @@ models:
       - *signal
       - *location
       - *date
-      - { name: value, description: '{{ doc("value") }}' }
-      - { name: is_assumed, description: '{{ doc("is_assumed") }}' }
+      - { name: value, data_type: double, description: '{{ doc("value") }}' }
+      - { name: is_assumed, data_type: boolean, description: '{{ doc("is_assumed") }}' }
       - name: is_atypical
+        data_type: boolean
         description: The week lies in a pandemic or a reporting break, and is not trained on.
-      - { name: issued_lag_0, description: The value as it stood when this week was the newest. }
-      - { name: issued_lag_1, description: "The week before, as it stood on that same day." }
-      - { name: issued_lag_2, description: "Two weeks before, as it stood on that same day." }
-      - { name: backfill_sd, description: "With `corrected`, the standard deviation of the log of the eventual value." }
-      - { name: weeks_from_christmas, description: "Whole weeks since the week that holds the season's 25 December." }
-      - { name: scale, description: "Three times the mean of the typical in-season weeks so far, once there are ten." }
-      - { name: level, description: "The root minus the mean root of those weeks." }
-      - { name: change_1, description: "The root's change over 1 week." }
-      - { name: change_2, description: "The root's change over 2 weeks." }
-      - { name: change_3, description: "The root's change over 3 weeks." }
-      - { name: change_4, description: "The root's change over 4 weeks." }
-      - { name: change_8, description: "The root's change over 8 weeks." }
-      - { name: slope, description: "The weekly change, smoothed over two weeks." }
-      - { name: below_peak, description: "How far the root is under the season's highest so far." }
-      - { name: weeks_since_peak, description: "Weeks since that highest one." }
-      - { name: season_total, description: "The season's sum so far, over `scale`." }
-      - { name: noisiness, description: "The mean size of the root's second difference over 26 weeks." }
-      - { name: anomaly, description: "The root minus its mean in the same week of earlier seasons." }
-      - { name: usual_change_1, description: "The mean change over the next 1 week in earlier seasons." }
-      - { name: usual_change_2, description: "The mean change over the next 2 weeks in earlier seasons." }
-      - { name: usual_change_3, description: "The mean change over the next 3 weeks in earlier seasons." }
-      - { name: usual_change_4, description: "The mean change over the next 4 weeks in earlier seasons." }
-      - { name: usual_change_5, description: "The mean change over the next 5 weeks in earlier seasons." }
-      - { name: peer_level, description: "The peers' mean root." }
-      - { name: above_peers, description: "The root minus `peer_level`." }
-      - { name: peer_change_1, description: "The peers' mean `change_1`." }
-      - { name: peer_change_2, description: "The peers' mean `change_2`." }
-      - { name: peer_change_4, description: "The peers' mean `change_4`." }
-      - { name: peer_below_peak, description: "The peers' mean `below_peak`." }
-      - { name: peer_anomaly, description: "The peers' mean `anomaly`." }
-      - { name: peer_usual_change_1, description: "The peers' mean `usual_change_1`." }
-      - { name: peer_usual_change_2, description: "The peers' mean `usual_change_2`." }
-      - { name: peer_usual_change_3, description: "The peers' mean `usual_change_3`." }
-      - { name: peer_usual_change_4, description: "The peers' mean `usual_change_4`." }
-      - { name: peer_usual_change_5, description: "The peers' mean `usual_change_5`." }
-      - { name: peer_acceleration, description: "The peers' last weekly change minus the one before." }
-      - { name: peers_rising, description: "The share of peers that rose last week minus the share that fell." }
-      - { name: region_change_1, description: "The mean `change_1` of the peers in its HHS region." }
-      - { name: region_change_2, description: "The mean `change_2` of the peers in its HHS region." }
+      - { name: issued_lag_0, data_type: double, description: The value as it stood when this week was the newest. }
+      - { name: issued_lag_1, data_type: double, description: "The week before, as it stood on that same day." }
+      - { name: issued_lag_2, data_type: double, description: "Two weeks before, as it stood on that same day." }
+      - { name: backfill_sd, data_type: double, description: "With `corrected`, the standard deviation of the log of the eventual value." }
+      - { name: weeks_from_christmas, data_type: integer, description: "Whole weeks since the week that holds the season's 25 December." }
+      - { name: scale, data_type: double, description: "Three times the mean of the typical in-season weeks so far, once there are ten." }
+      - { name: level, data_type: double, description: "The root minus the mean root of those weeks." }
+      - { name: change_1, data_type: double, description: "The root's change over 1 week." }
+      - { name: change_2, data_type: double, description: "The root's change over 2 weeks." }
+      - { name: change_3, data_type: double, description: "The root's change over 3 weeks." }
+      - { name: change_4, data_type: double, description: "The root's change over 4 weeks." }
+      - { name: change_8, data_type: double, description: "The root's change over 8 weeks." }
+      - { name: slope, data_type: double, description: "The weekly change, smoothed over two weeks." }
+      - { name: below_peak, data_type: double, description: "How far the root is under the season's highest so far." }
+      - { name: weeks_since_peak, data_type: integer, description: "Weeks since that highest one." }
+      - { name: season_total, data_type: double, description: "The season's sum so far, over `scale`." }
+      - { name: noisiness, data_type: double, description: "The mean size of the root's second difference over 26 weeks." }
+      - { name: anomaly, data_type: double, description: "The root minus its mean in the same week of earlier seasons." }
+      - { name: usual_change_1, data_type: double, description: "The mean change over the next 1 week in earlier seasons." }
+      - { name: usual_change_2, data_type: double, description: "The mean change over the next 2 weeks in earlier seasons." }
+      - { name: usual_change_3, data_type: double, description: "The mean change over the next 3 weeks in earlier seasons." }
+      - { name: usual_change_4, data_type: double, description: "The mean change over the next 4 weeks in earlier seasons." }
+      - { name: usual_change_5, data_type: double, description: "The mean change over the next 5 weeks in earlier seasons." }
+      - { name: peer_level, data_type: double, description: "The peers' mean root." }
+      - { name: above_peers, data_type: double, description: "The root minus `peer_level`." }
+      - { name: peer_change_1, data_type: double, description: "The peers' mean `change_1`." }
+      - { name: peer_change_2, data_type: double, description: "The peers' mean `change_2`." }
+      - { name: peer_change_4, data_type: double, description: "The peers' mean `change_4`." }
+      - { name: peer_below_peak, data_type: double, description: "The peers' mean `below_peak`." }
+      - { name: peer_anomaly, data_type: double, description: "The peers' mean `anomaly`." }
+      - { name: peer_usual_change_1, data_type: double, description: "The peers' mean `usual_change_1`." }
+      - { name: peer_usual_change_2, data_type: double, description: "The peers' mean `usual_change_2`." }
+      - { name: peer_usual_change_3, data_type: double, description: "The peers' mean `usual_change_3`." }
+      - { name: peer_usual_change_4, data_type: double, description: "The peers' mean `usual_change_4`." }
+      - { name: peer_usual_change_5, data_type: double, description: "The peers' mean `usual_change_5`." }
+      - { name: peer_acceleration, data_type: double, description: "The peers' last weekly change minus the one before." }
+      - { name: peers_rising, data_type: double, description: "The share of peers that rose last week minus the share that fell." }
+      - { name: region_change_1, data_type: double, description: "The mean `change_1` of the peers in its HHS region." }
+      - { name: region_change_2, data_type: double, description: "The mean `change_2` of the peers in its HHS region." }
 
   - name: backfill_as_of
     description: >-
@@ -83,13 +84,13 @@ models:
       - *signal
       - *location
       - *date
-      - { name: lag, description: Weeks before the signal's newest. }
-      - { name: reported, description: The value as it stood. }
-      - { name: factor, description: By how much it is expected to grow. }
-      - { name: log_sd, description: The standard deviation of the log of that factor. }
-      - { name: expected, description: The value once it is four weeks old. }
-      - { name: lower_90, description: The lower end of its 90% interval. }
-      - { name: upper_90, description: The upper end. }
+      - { name: lag, data_type: bigint, description: Weeks before the signal's newest. }
+      - { name: reported, data_type: double, description: The value as it stood. }
+      - { name: factor, data_type: double, description: By how much it is expected to grow. }
+      - { name: log_sd, data_type: double, description: The standard deviation of the log of that factor. }
+      - { name: expected, data_type: double, description: The value once it is four weeks old. }
+      - { name: lower_90, data_type: double, description: The lower end of its 90% interval. }
+      - { name: upper_90, data_type: double, description: The upper end. }
 
   - name: versions_as_of
     description: >-
@@ -102,17 +103,17 @@ models:
       - *signal
       - *location
       - *date
-      - { name: value, description: "The value, or null if this release withdrew it." }
-      - { name: valid_from, description: The day of its release. }
-      - { name: is_assumed, description: '{{ doc("is_assumed") }}' }
+      - { name: value, data_type: double, description: "The value, or null if this release withdrew it." }
+      - { name: valid_from, data_type: date, description: The day of its release. }
+      - { name: is_assumed, data_type: boolean, description: '{{ doc("is_assumed") }}' }
 
   - name: feature_catalog
     description: One row for each feature in `features_as_of`.
     data_tests:
       - grain: { arguments: { columns: [feature] } }
     columns:
-      - { name: feature, description: The column's name. }
-      - { name: description, description: What it means. }
+      - { name: feature, data_type: varchar, description: The column's name. }
+      - { name: description, data_type: varchar, description: What it means. }
 
 unit_tests:
   - name: backfill_repeats_the_steps_known_by_the_day

@@ -1,5 +1,6 @@
 {{ config(
     materialized='table_macro',
+    contract={'enforced': not var('user_features', [])},
     meta={'parameters': 'day, final_signal := null, corrected := false, only_signal := null'}
 ) }}
 

@@ -4,16 +4,16 @@ models:
     data_tests:
       - grain: { arguments: { columns: [evaluation_set] } }
     columns:
-      - { name: evaluation_set, description: "The name, such as `wili 2017/18`." }
-      - &signal { name: signal, description: '{{ doc("signal") }}' }
-      - { name: first_date, description: The first reference date. }
-      - { name: last_date, description: The last reference date. }
-      - { name: locations, description: The locations. Null means all. }
-      - { name: excluded_locations, description: Locations left out. }
-      - { name: horizons, description: The horizons. Null means all from 0. }
-      - { name: truth_as_of, description: The day of the truth. Null means the latest. }
-      - { name: reference_model, description: The model that others are divided by. }
-      - { name: is_configured, description: It comes from fluhouse.toml. }
+      - { name: evaluation_set, data_type: varchar, description: "The name, such as `wili 2017/18`." }
+      - &signal { name: signal, data_type: varchar, description: '{{ doc("signal") }}' }
+      - { name: first_date, data_type: date, description: The first reference date. }
+      - { name: last_date, data_type: date, description: The last reference date. }
+      - { name: locations, data_type: "varchar[]", description: The locations. Null means all. }
+      - { name: excluded_locations, data_type: "varchar[]", description: Locations left out. }
+      - { name: horizons, data_type: "integer[]", description: The horizons. Null means all from 0. }
+      - { name: truth_as_of, data_type: date, description: The day of the truth. Null means the latest. }
+      - { name: reference_model, data_type: varchar, description: The model that others are divided by. }
+      - { name: is_configured, data_type: boolean, description: It comes from fluhouse.toml. }
 
   - name: leaderboard
     description: >-
@@ -22,41 +22,43 @@ models:
     data_tests:
       - grain: { arguments: { columns: [evaluation_set, model_id, basis] } }
     columns:
-      - &evaluation_set { name: evaluation_set, description: '{{ doc("evaluation_set") }}' }
+      - &evaluation_set { name: evaluation_set, data_type: varchar, description: '{{ doc("evaluation_set") }}' }
       - *signal
-      - &model_id { name: model_id, description: '{{ doc("model_id") }}' }
-      - { name: basis, description: '{{ doc("basis") }}' }
-      - { name: n_forecasts, description: Forecasts scored. }
-      - { name: wis, description: Mean weighted interval score. }
-      - { name: relative_wis, description: That over the reference's. Under 1 beats it. }
-      - { name: relative_skill, description: Pairwise relative skill among the set's models. The reference has 1. }
-      - { name: dispersion, description: Mean part of WIS due to width. }
-      - { name: overprediction, description: Mean part due to forecasting too high. }
-      - { name: underprediction, description: Mean part due to forecasting too low. }
-      - { name: mae, description: Mean absolute error of the median. }
-      - { name: rmse, description: Root mean squared error of the median. }
-      - { name: bias, description: Mean of the median minus the truth. }
-      - { name: wis_log, description: Like `wis` on log(1 + x). }
-      - { name: relative_wis_log, description: Like `relative_wis` on log(1 + x). }
-      - { name: relative_skill_log, description: Like `relative_skill` on log(1 + x). }
-      - { name: dispersion_log, description: Like `dispersion` on log(1 + x). }
-      - { name: overprediction_log, description: Like `overprediction` on log(1 + x). }
-      - { name: underprediction_log, description: Like `underprediction` on log(1 + x). }
-      - { name: mae_log, description: Like `mae` on log(1 + x). }
-      - { name: rmse_log, description: Like `rmse` on log(1 + x). }
-      - { name: bias_log, description: Like `bias` on log(1 + x). }
-      - { name: coverage_50, description: Share of 50% intervals that held the truth. }
-      - { name: coverage_90, description: Share of 90% intervals that held the truth. }
-      - { name: coverage_95, description: Share of 95% intervals that held the truth. }
-      - &log_score { name: log_score, description: Mean log score of a pmf. Higher is better. }
-      - &multibin { name: multibin_log_score, description: Its mean multibin log score. }
-      - { name: crps, description: Mean CRPS of samples. }
-      - { name: n_incomplete, description: Forecasts left unscored for missing levels. }
-      - { name: has_assumed_inputs, description: Some run saw assumed values of another signal. }
-      - { name: reference_model, description: The model that others are divided by. }
+      - &model_id { name: model_id, data_type: varchar, description: '{{ doc("model_id") }}' }
+      - { name: basis, data_type: varchar, description: '{{ doc("basis") }}' }
+      - { name: n_forecasts, data_type: bigint, description: Forecasts scored. }
+      - { name: wis, data_type: double, description: Mean weighted interval score. }
+      - { name: relative_wis, data_type: double, description: That over the reference's. Under 1 beats it. }
+      - { name: relative_skill, data_type: double, description: Pairwise relative skill among the set's models. The reference has 1. }
+      - { name: dispersion, data_type: double, description: Mean part of WIS due to width. }
+      - { name: overprediction, data_type: double, description: Mean part due to forecasting too high. }
+      - { name: underprediction, data_type: double, description: Mean part due to forecasting too low. }
+      - { name: mae, data_type: double, description: Mean absolute error of the median. }
+      - { name: rmse, data_type: double, description: Root mean squared error of the median. }
+      - { name: bias, data_type: double, description: Mean of the median minus the truth. }
+      - { name: wis_log, data_type: double, description: Like `wis` on log(1 + x). }
+      - { name: relative_wis_log, data_type: double, description: Like `relative_wis` on log(1 + x). }
+      - { name: relative_skill_log, data_type: double, description: Like `relative_skill` on log(1 + x). }
+      - { name: dispersion_log, data_type: double, description: Like `dispersion` on log(1 + x). }
+      - { name: overprediction_log, data_type: double, description: Like `overprediction` on log(1 + x). }
+      - { name: underprediction_log, data_type: double, description: Like `underprediction` on log(1 + x). }
+      - { name: mae_log, data_type: double, description: Like `mae` on log(1 + x). }
+      - { name: rmse_log, data_type: double, description: Like `rmse` on log(1 + x). }
+      - { name: bias_log, data_type: double, description: Like `bias` on log(1 + x). }
+      - { name: coverage_50, data_type: double, description: Share of 50% intervals that held the truth. }
+      - { name: coverage_90, data_type: double, description: Share of 90% intervals that held the truth. }
+      - { name: coverage_95, data_type: double, description: Share of 95% intervals that held the truth. }
+      - &log_score { name: log_score, data_type: double, description: Mean log score of a pmf. Higher is better. }
+      - &multibin { name: multibin_log_score, data_type: double, description: Its mean multibin log score. }
+      - { name: crps, data_type: double, description: Mean CRPS of samples. }
+      - { name: n_incomplete, data_type: bigint, description: Forecasts left unscored for missing levels. }
+      - { name: has_assumed_inputs, data_type: boolean, description: Some run saw assumed values of another signal. }
+      - { name: reference_model, data_type: varchar, description: The model that others are divided by. }
+      - { name: n_left_out, data_type: bigint, description: Its forecasts that count for nothing here because the reference lacks their tasks. }
       - name: task_share
+        data_type: double
         description: Its share of the reference's tasks, or without a reference, of anyone's.
-      - &is_ranked { name: is_ranked, description: "That is 0.75 or more. The others are listed last." }
+      - &is_ranked { name: is_ranked, data_type: boolean, description: "That is 0.75 or more. The others are listed last." }
 
   - name: target_leaderboard
     description: >-
@@ -67,18 +69,18 @@ models:
     columns:
       - *evaluation_set
       - *signal
-      - { name: target, description: "rate_change, peak_week, peak_height or onset_week." }
+      - { name: target, data_type: varchar, description: "rate_change, peak_week, peak_height or onset_week." }
       - *model_id
-      - { name: basis, description: '{{ doc("basis") }}' }
-      - { name: n_forecasts, description: Forecasts scored. }
-      - { name: n_bins, description: The most bins in a pmf. Log scores compare only between equal bins. }
+      - { name: basis, data_type: varchar, description: '{{ doc("basis") }}' }
+      - { name: n_forecasts, data_type: bigint, description: Forecasts scored. }
+      - { name: n_bins, data_type: bigint, description: The most bins in a pmf. Log scores compare only between equal bins. }
       - *log_score
       - *multibin
-      - { name: rps, description: Mean ranked probability score of rate changes. }
-      - { name: wis, description: Mean WIS of peak heights. }
-      - { name: coverage_50, description: Share of their 50% intervals that held the truth. }
-      - { name: coverage_95, description: Share of their 95% intervals that held the truth. }
-      - { name: task_share, description: Its share of the target's tasks that any model forecast. }
+      - { name: rps, data_type: double, description: Mean ranked probability score of rate changes. }
+      - { name: wis, data_type: double, description: Mean WIS of peak heights. }
+      - { name: coverage_50, data_type: double, description: Share of their 50% intervals that held the truth. }
+      - { name: coverage_95, data_type: double, description: Share of their 95% intervals that held the truth. }
+      - { name: task_share, data_type: double, description: Its share of the target's tasks that any model forecast. }
       - *is_ranked
 
   - name: backfill_cost
@@ -89,12 +91,12 @@ models:
       - *evaluation_set
       - *signal
       - *model_id
-      - { name: n_forecasts, description: Tasks forecast on both bases. }
-      - { name: wis_vintage, description: Mean WIS on the data as it was known. }
-      - { name: wis_final, description: Mean WIS on the same weeks with today's values. }
-      - { name: cost, description: How much higher the first is. 0.1 means 10%. }
-      - { name: relative_wis_vintage, description: The first over the reference's real-time WIS. }
-      - { name: relative_wis_final, description: The second over the same. }
+      - { name: n_forecasts, data_type: bigint, description: Tasks forecast on both bases. }
+      - { name: wis_vintage, data_type: double, description: Mean WIS on the data as it was known. }
+      - { name: wis_final, data_type: double, description: Mean WIS on the same weeks with today's values. }
+      - { name: cost, data_type: double, description: How much higher the first is. 0.1 means 10%. }
+      - { name: relative_wis_vintage, data_type: double, description: The first over the reference's real-time WIS. }
+      - { name: relative_wis_final, data_type: double, description: The second over the same. }
 
   - name: backfill_unpaired
     description: One row for each evaluation set, model and reason why `final` runs have no cost.
@@ -104,5 +106,5 @@ models:
       - *evaluation_set
       - *signal
       - *model_id
-      - { name: reason, description: Why they have no `vintage` run to be compared with. }
-      - { name: n_forecasts, description: How many tasks that is. }
+      - { name: reason, data_type: varchar, description: Why they have no `vintage` run to be compared with. }
+      - { name: n_forecasts, data_type: bigint, description: How many tasks that is. }

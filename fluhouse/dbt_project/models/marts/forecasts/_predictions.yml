@@ -8,21 +8,22 @@ models:
           name: predictions_use_the_hubverse_output_types
           arguments: { condition: "output_type in ('quantile', 'mean', 'pmf', 'sample')" }
     columns:
-      - &model_id { name: model_id, description: '{{ doc("model_id") }}' }
-      - &signal { name: signal, description: '{{ doc("signal") }}' }
-      - &location { name: location, description: '{{ doc("location") }}' }
-      - &reference_date { name: reference_date, description: '{{ doc("reference_date") }}' }
-      - &cutoff { name: cutoff, description: '{{ doc("cutoff") }}' }
-      - &basis { name: basis, description: '{{ doc("basis") }}' }
+      - &model_id { name: model_id, data_type: varchar, description: '{{ doc("model_id") }}' }
+      - &signal { name: signal, data_type: varchar, description: '{{ doc("signal") }}' }
+      - &location { name: location, data_type: varchar, description: '{{ doc("location") }}' }
+      - &reference_date { name: reference_date, data_type: date, description: '{{ doc("reference_date") }}' }
+      - &cutoff { name: cutoff, data_type: date, description: '{{ doc("cutoff") }}' }
+      - &basis { name: basis, data_type: varchar, description: '{{ doc("basis") }}' }
       - &target
         name: target
+        data_type: varchar
         description: incidence, peak_week, peak_height, onset_week or rate_change.
-      - &horizon { name: horizon, description: Weeks after `reference_date`. }
-      - &target_end_date { name: target_end_date, description: Last day of the week forecast. }
-      - &output_type { name: output_type, description: "quantile, mean, pmf or sample." }
-      - &output_type_id { name: output_type_id, description: "As text: the level, the sample, the category, a week's last day or a bin's start." }
-      - &value { name: value, description: "A value in the signal's unit, or a probability." }
-      - &run_id { name: run_id, description: '{{ doc("run_id") }}' }
+      - &horizon { name: horizon, data_type: integer, description: Weeks after `reference_date`. }
+      - &target_end_date { name: target_end_date, data_type: date, description: Last day of the week forecast. }
+      - &output_type { name: output_type, data_type: varchar, description: "quantile, mean, pmf or sample." }
+      - &output_type_id { name: output_type_id, data_type: varchar, description: "As text: the level, the sample, the category, a week's last day or a bin's start." }
+      - &value { name: value, data_type: double, description: "A value in the signal's unit, or a probability." }
+      - &run_id { name: run_id, data_type: varchar, description: '{{ doc("run_id") }}' }
 
   - name: prediction_history
     description: One row for each value of every forecast ever stored, superseded ones too.
@@ -44,7 +45,7 @@ models:
       - *output_type_id
       - *value
       - *run_id
-      - &is_shown { name: is_shown, description: It is in `predictions`. }
+      - &is_shown { name: is_shown, data_type: boolean, description: It is in `predictions`. }
 
   - name: prediction_components
     description: One row for each weekly forecast on show, and each part that it was made from.
@@ -60,8 +61,8 @@ models:
       - *basis
       - *horizon
       - *target_end_date
-      - { name: component, description: The part's name; see the model's page. }
-      - { name: value, description: Its value. }
+      - { name: component, data_type: varchar, description: The part's name; see the model's page. }
+      - { name: value, data_type: double, description: Its value. }
       - *run_id
 
   - name: sikjalpha_predictors
@@ -78,11 +79,11 @@ models:
       - *basis
       - *horizon
       - *target_end_date
-      - { name: value, description: "The predictor's projection, in the signal's unit." }
+      - { name: value, data_type: double, description: "The predictor's projection, in the signal's unit." }
       - *run_id
-      - { name: mu, description: The share of infections that lead to an admission. }
-      - { name: lag_days, description: How many of the newest days its fit left out. }
-      - { name: alpha, description: The weight of a day relative to the next. }
+      - { name: mu, data_type: double, description: The share of infections that lead to an admission. }
+      - { name: lag_days, data_type: integer, description: How many of the newest days its fit left out. }
+      - { name: alpha, data_type: double, description: The weight of a day relative to the next. }
 
   - name: prediction_variances
     description: One row for each forecast on show of a neural network, with its variance in two parts.
@@ -99,8 +100,8 @@ models:
       - *horizon
       - *target_end_date
       - *run_id
-      - { name: data_variance, description: "From noise in the data, in the signal's unit squared." }
-      - { name: model_variance, description: From doubt about the network's weights. }
+      - { name: data_variance, data_type: double, description: "From noise in the data, in the signal's unit squared." }
+      - { name: model_variance, data_type: double, description: From doubt about the network's weights. }
 
   - name: sensor_readings
     description: One row for each forecast on show of `fusion`, and each sensor at its location.
@@ -117,10 +118,10 @@ models:
       - *horizon
       - *target_end_date
       - *run_id
-      - { name: sensor, description: The sensor's or the model's name. }
-      - { name: reading, description: "Its estimate, from what was known on the round's cutoff." }
-      - { name: observed, description: The latest value. }
-      - { name: error, description: "`reading` minus `observed`." }
+      - { name: sensor, data_type: varchar, description: The sensor's or the model's name. }
+      - { name: reading, data_type: double, description: "Its estimate, from what was known on the round's cutoff." }
+      - { name: observed, data_type: double, description: The latest value. }
+      - { name: error, data_type: double, description: "`reading` minus `observed`." }
 
   - name: prediction_locations
     description: One row for each run and location that it was asked for.
@@ -134,42 +135,43 @@ models:
       - *reference_date
       - *cutoff
       - *basis
-      - { name: season, description: The season of the reference date. }
-      - { name: status, description: "forecast, skipped or failed." }
-      - { name: reason, description: Why it was skipped or how it failed. }
-      - { name: last_observed, description: The newest week that the model saw. }
-      - { name: gap_weeks, description: How many weeks older that was than usual. }
-      - { name: is_exported, description: It is in the round's last exported submission. }
-      - { name: is_newest, description: No other run of it was made or asked for since. }
-      - { name: is_shown, description: "Some of it is in `predictions`, or nothing has taken its place." }
-      - &is_what_if { name: is_what_if, description: "It was made afterwards, as of a day before the cutoff." }
+      - { name: season, data_type: varchar, description: The season of the reference date. }
+      - { name: status, data_type: varchar, description: "forecast, skipped or failed." }
+      - { name: reason, data_type: varchar, description: Why it was skipped or how it failed. }
+      - { name: last_observed, data_type: date, description: The newest week that the model saw. }
+      - { name: gap_weeks, data_type: integer, description: How many weeks older that was than usual. }
+      - { name: is_exported, data_type: boolean, description: It is in the round's last exported submission. }
+      - { name: is_newest, data_type: boolean, description: No other run of it was made or asked for since. }
+      - { name: is_shown, data_type: boolean, description: "Some of it is in `predictions`, or nothing has taken its place." }
+      - &is_what_if { name: is_what_if, data_type: boolean, description: "It was made afterwards, as of a day before the cutoff." }
 
   - name: prediction_runs
     description: "One row for each run: one model on one round, with one set of inputs."
     data_tests:
       - grain: { arguments: { columns: [run_id] } }
     columns:
-      - { name: run_id, description: The run's key. }
-      - { name: load_id, description: "The file, for another team's forecast." }
+      - { name: run_id, data_type: varchar, description: The run's key. }
+      - { name: load_id, data_type: integer, description: "The file, for another team's forecast." }
       - *model_id
       - *signal
       - *reference_date
       - *cutoff
-      - &mode { name: mode, description: "What was asked for: vintage, final or external." }
-      - { name: parameters, description: "The model's settings and the horizons, as JSON." }
-      - { name: seed, description: The random seed. }
-      - { name: code_version, description: The release and a digest of the code and the libraries. }
+      - &mode { name: mode, data_type: varchar, description: "What was asked for: vintage, final or external." }
+      - { name: parameters, data_type: varchar, description: "The model's settings and the horizons, as JSON." }
+      - { name: seed, data_type: bigint, description: The random seed. }
+      - { name: code_version, data_type: varchar, description: The release and a digest of the code and the libraries. }
       - name: input_fingerprint
+        data_type: varchar
         description: A digest of code, settings and data. Runs that share it give equal forecasts.
-      - { name: assumed_inputs, description: Other signals of which it saw assumed values. }
-      - { name: notes, description: What the model had to say. }
-      - { name: seconds, description: Time spent in the model. }
-      - { name: created_at, description: "When it was stored, in UTC." }
-      - { name: n_locations, description: Locations with a forecast. }
-      - { name: skipped_locations, description: Those skipped; see `prediction_locations`. }
-      - { name: failed_locations, description: Those on which the model failed. }
-      - { name: max_gap_weeks, description: The longest gap among those forecast. }
-      - { name: is_shown, description: Some of it is in `predictions`. }
+      - { name: assumed_inputs, data_type: "varchar[]", description: Other signals of which it saw assumed values. }
+      - { name: notes, data_type: "varchar[]", description: What the model had to say. }
+      - { name: seconds, data_type: double, description: Time spent in the model. }
+      - { name: created_at, data_type: timestamp, description: "When it was stored, in UTC." }
+      - { name: n_locations, data_type: bigint, description: Locations with a forecast. }
+      - { name: skipped_locations, data_type: "varchar[]", description: Those skipped; see `prediction_locations`. }
+      - { name: failed_locations, data_type: "varchar[]", description: Those on which the model failed. }
+      - { name: max_gap_weeks, data_type: integer, description: The longest gap among those forecast. }
+      - { name: is_shown, data_type: boolean, description: Some of it is in `predictions`. }
       - *is_what_if
 
   - name: prediction_diagnostics
@@ -183,9 +185,9 @@ models:
       - *reference_date
       - *mode
       - *is_shown
-      - { name: diagnostic, description: "Such as `member_weight` or `interval_stretch`." }
-      - { name: item, description: "The member, interval or feature." }
-      - { name: value, description: The number. }
+      - { name: diagnostic, data_type: varchar, description: "Such as `member_weight` or `interval_stretch`." }
+      - { name: item, data_type: varchar, description: "The member, interval or feature." }
+      - { name: value, data_type: double, description: The number. }
 
   - name: feature_importances
     description: One row for each run on show of a tree model, and each of its features.
@@ -199,5 +201,5 @@ models:
       - *signal
       - *reference_date
       - *mode
-      - { name: feature, description: "See `feature_catalog`, and the model's page for those it adds." }
-      - { name: importance, description: Its share of the gain of all splits. }
+      - { name: feature, data_type: varchar, description: "See `feature_catalog`, and the model's page for those it adds." }
+      - { name: importance, data_type: double, description: Its share of the gain of all splits. }

@@ -17,7 +17,7 @@ seasons as (
 ),
 
 configured as (
-    select * from {{ source('store', 'evaluation_settings') }}
+    select * from {{ ref('stg_evaluation_settings') }}
 ),
 
 sets as (

@@ -1,5 +1,11 @@
+with totals as (
+    select evaluation_set, model_id, basis, count(wis) as n_all_forecasts
+    from {{ ref('evaluation_scores') }}
+    group by evaluation_set, model_id, basis
+),
+
 -- A model that shares no task with the reference is still listed, on its own tasks.
-with compared as (
+compared as (
     select scores.*, len(runs.assumed_inputs) > 0 as has_assumed_inputs
     from {{ ref('evaluation_scores') }} as scores
     inner join {{ ref('prediction_runs') }} as runs using (run_id)
@@ -75,8 +81,10 @@ select
     skill.relative_skill_log,
     sets.reference_model,
     summarised.task_share,
-    summarised.task_share >= {{ least_task_share() }} as is_ranked
+    summarised.task_share >= {{ least_task_share() }} as is_ranked,
+    totals.n_all_forecasts - summarised.n_forecasts as n_left_out
 from shares as summarised
+inner join totals using (evaluation_set, model_id, basis)
 inner join {{ ref('evaluation_sets') }} as sets using (evaluation_set)
 left join {{ ref('int_pairwise_skill') }} as skill using (evaluation_set, model_id, basis)
 order by

@@ -8,5 +8,5 @@ select
     diagnostics.diagnostic,
     diagnostics.item,
     diagnostics.value
-from {{ source('store', 'diagnostics') }} as diagnostics
+from {{ ref('stg_diagnostics') }} as diagnostics
 inner join {{ ref('prediction_runs') }} as runs using (run_id)

@@ -17,5 +17,5 @@ with locations as (
 select
     runs.* exclude (batch) replace (locations.cutoff as cutoff),
     locations.* exclude (run_id, cutoff)
-from {{ source('store', 'runs') }} as runs
+from {{ ref('stg_runs') }} as runs
 inner join locations using (run_id)

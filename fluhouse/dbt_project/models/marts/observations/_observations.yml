@@ -4,14 +4,14 @@ models:
     data_tests:
       - grain: { arguments: { columns: [signal, location, date, valid_from] } }
     columns:
-      - &signal { name: signal, description: '{{ doc("signal") }}' }
-      - &location { name: location, description: '{{ doc("location") }}' }
-      - &date { name: date, description: '{{ doc("date") }}' }
-      - { name: value, description: "The value in the signal's unit, or null if withdrawn." }
-      - { name: valid_from, description: The day this version was released. }
-      - { name: valid_to, description: The day the next one was. Null for the latest. }
-      - &is_assumed { name: is_assumed, description: '{{ doc("is_assumed") }}' }
-      - { name: load_id, description: The file it came from; see `loads`. }
+      - &signal { name: signal, data_type: varchar, description: '{{ doc("signal") }}' }
+      - &location { name: location, data_type: varchar, description: '{{ doc("location") }}' }
+      - &date { name: date, data_type: date, description: '{{ doc("date") }}' }
+      - { name: value, data_type: double, description: "The value in the signal's unit, or null if withdrawn." }
+      - { name: valid_from, data_type: date, description: The day this version was released. }
+      - { name: valid_to, data_type: date, description: The day the next one was. Null for the latest. }
+      - &is_assumed { name: is_assumed, data_type: boolean, description: '{{ doc("is_assumed") }}' }
+      - { name: load_id, data_type: integer, description: The file it came from; see `loads`. }
 
   - name: observations_as_of
     description: One row for each value that was known on `day`, as it stood then.
@@ -21,7 +21,7 @@ models:
       - *signal
       - *location
       - *date
-      - &value { name: value, description: '{{ doc("value") }}' }
+      - &value { name: value, data_type: double, description: '{{ doc("value") }}' }
       - *is_assumed
 
   - name: latest_observations
@@ -39,13 +39,13 @@ models:
           # of versions or the grain of `int_wili_issues`, whose tests cover all rows.
           config: { where: "issue % 100 = 1" }
     columns:
-      - { name: issue, description: "The issue, named after its newest epiweek." }
-      - { name: release_date, description: The day the issue came out. }
+      - { name: issue, data_type: integer, description: "The issue, named after its newest epiweek." }
+      - { name: release_date, data_type: date, description: The day the issue came out. }
       - *location
-      - { name: epiweek, description: The week that the value describes. }
-      - { name: lag, description: Weeks from `epiweek` to `issue`. }
-      - { name: wili, description: The value on the release day. }
-      - { name: is_stable, description: The issue is from epiweek 30 after the week's season or later. }
+      - { name: epiweek, data_type: integer, description: The week that the value describes. }
+      - { name: lag, data_type: integer, description: Weeks from `epiweek` to `issue`. }
+      - { name: wili, data_type: double, description: The value on the release day. }
+      - { name: is_stable, data_type: boolean, description: The issue is from epiweek 30 after the week's season or later. }
       - *is_assumed
 
   - name: revisions
@@ -56,13 +56,13 @@ models:
       - *signal
       - *location
       - *date
-      - { name: first_value, description: The value as first released. }
-      - { name: latest_value, description: "The value now, or null if withdrawn." }
-      - { name: first_released_on, description: The day of the first release. }
-      - { name: last_changed_on, description: The day of the last change. }
-      - { name: n_revisions, description: How often it changed. }
-      - { name: first_share, description: The first value over the latest. }
-      - { name: weeks_to_settle, description: Weeks from the first release to the last change. }
+      - { name: first_value, data_type: double, description: The value as first released. }
+      - { name: latest_value, data_type: double, description: "The value now, or null if withdrawn." }
+      - { name: first_released_on, data_type: date, description: The day of the first release. }
+      - { name: last_changed_on, data_type: date, description: The day of the last change. }
+      - { name: n_revisions, data_type: integer, description: How often it changed. }
+      - { name: first_share, data_type: double, description: The first value over the latest. }
+      - { name: weeks_to_settle, data_type: integer, description: Weeks from the first release to the last change. }
 
   - name: daily_ili
     description: >-
@@ -73,7 +73,7 @@ models:
     columns: &days
       - *signal
       - *location
-      - { name: day, description: The day. }
+      - { name: day, data_type: date, description: The day. }
       - *value
 
   - name: daily_ili_as_of
@@ -89,21 +89,21 @@ models:
     data_tests:
       - grain: { arguments: { columns: [load_id] } }
     columns:
-      - { name: load_id, description: Counts the files in the order of loading. }
-      - { name: file_name, description: "The file's name, after its folder's or archive's." }
-      - { name: format, description: What the file was recognised as. }
-      - { name: digest, description: SHA-256 of its content and of the flags that applied to it. }
-      - { name: loaded_at, description: "When it was loaded, in UTC." }
-      - { name: as_of, description: "The release day given to its values, if it had none." }
-      - { name: assume_lag_days, description: The `--assume-lag` that applied to it. }
-      - { name: is_simulated, description: It was made by `fluhouse demo`. }
-      - { name: n_rows, description: Rows stored. }
-      - { name: n_skipped, description: "Rows that were not needed; `notes` says why. For faults see `left_out`." }
-      - { name: notes, description: What the reader had to say. }
-      - { name: n_added, description: Values whose first version comes from this file. }
-      - { name: n_revised, description: Later versions that come from this file. }
-      - { name: n_overriding, description: Values on which it overrules an earlier load for one day. }
-      - { name: is_unloaded, description: "`fluhouse unload` has set it aside." }
+      - { name: load_id, data_type: integer, description: Counts the files in the order of loading. }
+      - { name: file_name, data_type: varchar, description: "The file's name, after its folder's or archive's." }
+      - { name: format, data_type: varchar, description: What the file was recognised as. }
+      - { name: digest, data_type: varchar, description: SHA-256 of its content and of the flags that applied to it. }
+      - { name: loaded_at, data_type: timestamp, description: "When it was loaded, in UTC." }
+      - { name: as_of, data_type: date, description: "The release day given to its values, if it had none." }
+      - { name: assume_lag_days, data_type: integer, description: The `--assume-lag` that applied to it. }
+      - { name: is_simulated, data_type: boolean, description: It was made by `fluhouse demo`. }
+      - { name: n_rows, data_type: bigint, description: Rows stored. }
+      - { name: n_skipped, data_type: bigint, description: "Rows that were not needed; `notes` says why. For faults see `left_out`." }
+      - { name: notes, data_type: "varchar[]", description: What the reader had to say. }
+      - { name: n_added, data_type: bigint, description: Values whose first version comes from this file. }
+      - { name: n_revised, data_type: bigint, description: Later versions that come from this file. }
+      - { name: n_overriding, data_type: bigint, description: Values on which it overrules an earlier load for one day. }
+      - { name: is_unloaded, data_type: boolean, description: "`fluhouse unload` has set it aside." }
 
   - name: left_out
     description: One row for each row, forecast or whole file that a load left out for a fault.
@@ -112,14 +112,14 @@ models:
           name: what_is_left_out_has_a_reason
           arguments: { condition: "coalesce(reason, '') != ''" }
     columns:
-      - { name: load_id, description: The load; see `loads`. }
-      - { name: file_name, description: The file. }
-      - { name: line, description: "The line or row with the fault. Null if it is the whole file's." }
-      - { name: n_rows, description: How many rows it cost. Null for a whole file. }
-      - { name: item, description: "The forecast or the release that it cost, in the file's words." }
-      - { name: fault, description: "The kind of fault: the reason without its values." }
-      - { name: reason, description: What is wrong. }
-      - { name: loaded_at, description: "When it was found, in UTC." }
+      - { name: load_id, data_type: integer, description: The load; see `loads`. }
+      - { name: file_name, data_type: varchar, description: The file. }
+      - { name: line, data_type: bigint, description: "The line or row with the fault. Null if it is the whole file's." }
+      - { name: n_rows, data_type: bigint, description: How many rows it cost. Null for a whole file. }
+      - { name: item, data_type: varchar, description: "The forecast or the release that it cost, in the file's words." }
+      - { name: fault, data_type: varchar, description: "The kind of fault: the reason without its values." }
+      - { name: reason, data_type: varchar, description: What is wrong. }
+      - { name: loaded_at, data_type: timestamp, description: "When it was found, in UTC." }
 
   - name: release_checks_as_of
     description: >-
@@ -127,12 +127,12 @@ models:
       location missing from the newest week, or an implausible jump or revision.
     columns:
       - *signal
-      - { name: fault, description: "stale, missing, jump or revision." }
-      - { name: location, description: Where. Null for a stale feed. }
-      - { name: date, description: "The week that is missing, or that has the odd value." }
-      - { name: value, description: The odd value. }
-      - { name: earlier_value, description: "The week before's, or the version before." }
-      - { name: newest_week, description: The signal's newest week. }
+      - { name: fault, data_type: varchar, description: "stale, missing, jump or revision." }
+      - { name: location, data_type: varchar, description: Where. Null for a stale feed. }
+      - { name: date, data_type: date, description: "The week that is missing, or that has the odd value." }
+      - { name: value, data_type: double, description: The odd value. }
+      - { name: earlier_value, data_type: double, description: "The week before's, or the version before." }
+      - { name: newest_week, data_type: date, description: The signal's newest week. }
     data_tests:
       - always:
           name: only_a_stale_feed_has_no_location

@@ -7,6 +7,6 @@ select
     left_out.fault,
     left_out.reason,
     loads.loaded_at
-from {{ source('store', 'left_out') }} as left_out
+from {{ ref('stg_left_out') }} as left_out
 inner join {{ ref('loads') }} as loads using (load_id)
 order by load_id, left_out.line

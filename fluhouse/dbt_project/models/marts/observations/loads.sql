@@ -17,7 +17,7 @@ effects as (
 
 marks as (
     select load_id, arg_max(is_unloaded, batch) as is_unloaded
-    from {{ source('store', 'load_marks') }}
+    from {{ ref('stg_load_marks') }}
     group by load_id
 )
 
@@ -27,7 +27,7 @@ select
     coalesce(effects.n_revised, 0) as n_revised,
     coalesce(effects.n_overriding, 0) as n_overriding,
     coalesce(marks.is_unloaded, false) as is_unloaded
-from {{ source('store', 'loads') }} as loads
+from {{ ref('stg_loads') }} as loads
 left join effects using (load_id)
 left join marks using (load_id)
 order by load_id

@@ -7,31 +7,31 @@ models:
           name: seasons_open_in_week_31
           arguments: { condition: "(week = 31) = (season_week = 1)" }
     columns:
-      - { name: epiweek, description: The week as YYYYWW. }
-      - { name: year, description: The MMWR year. }
-      - { name: week, description: "The week of that year, 1 to 53." }
-      - { name: week_start, description: Its Sunday. }
-      - { name: week_end, description: Its Saturday. }
-      - &season { name: season, description: '{{ doc("season") }}' }
-      - &season_start_year { name: season_start_year, description: The season's first year. }
-      - &season_week { name: season_week, description: "The week of the season, from 1." }
-      - { name: in_season, description: "Weeks 40 to 20, CDC's surveillance season." }
+      - { name: epiweek, data_type: integer, description: The week as YYYYWW. }
+      - { name: year, data_type: integer, description: The MMWR year. }
+      - { name: week, data_type: integer, description: "The week of that year, 1 to 53." }
+      - { name: week_start, data_type: date, description: Its Sunday. }
+      - { name: week_end, data_type: date, description: Its Saturday. }
+      - &season { name: season, data_type: varchar, description: '{{ doc("season") }}' }
+      - &season_start_year { name: season_start_year, data_type: integer, description: The season's first year. }
+      - &season_week { name: season_week, data_type: integer, description: "The week of the season, from 1." }
+      - { name: in_season, data_type: boolean, description: "Weeks 40 to 20, CDC's surveillance season." }
 
   - name: calendars
     description: One row for each period of each calendar that a signal can follow.
     data_tests:
       - grain: { arguments: { columns: [calendar, date] } }
     columns:
-      - { name: calendar, description: "mmwr, iso, dengue, daily or weeks_ending_<weekday>." }
-      - { name: period_start, description: The period's first day. }
-      - { name: date, description: The period's last day. }
-      - { name: week_of_year, description: "The MMWR week of its middle day, or the dengue week." }
-      - { name: weeks_in_year, description: 52 or 53. }
+      - { name: calendar, data_type: varchar, description: "mmwr, iso, dengue, daily or weeks_ending_<weekday>." }
+      - { name: period_start, data_type: date, description: The period's first day. }
+      - { name: date, data_type: date, description: The period's last day. }
+      - { name: week_of_year, data_type: integer, description: "The MMWR week of its middle day, or the dengue week." }
+      - { name: weeks_in_year, data_type: integer, description: 52 or 53. }
       - *season_start_year
       - *season_week
-      - { name: in_season, description: "Weeks 40 to 20, or any week of dengue. Peaks lie in these." }
+      - { name: in_season, data_type: boolean, description: "Weeks 40 to 20, or any week of dengue. Peaks lie in these." }
       - *season
-      - &period_number { name: period_number, description: Counts the calendar's periods from 1. }
+      - &period_number { name: period_number, data_type: integer, description: Counts the calendar's periods from 1. }
 
   - name: signals
     description: One row for each signal that is built in or loaded.
@@ -41,52 +41,53 @@ models:
           name: signals_have_a_calendar
           arguments: { condition: calendar is not null }
     columns:
-      - { name: signal, description: The signal's name. }
-      - { name: description, description: What it measures. }
-      - { name: unit, description: The unit of its values. }
-      - { name: kind, description: "count, percent or rate." }
-      - { name: calendar, description: See `calendars`. }
-      - { name: cutoff_offset_days, description: A round's usual cutoff minus its reference date. }
-      - { name: is_loaded, description: The home has values of it. }
-      - { name: minimum, description: The least that a value or a forecast can be. Null if unbounded. }
-      - { name: maximum, description: The most. Null if unbounded. }
+      - { name: signal, data_type: varchar, description: The signal's name. }
+      - { name: description, data_type: varchar, description: What it measures. }
+      - { name: unit, data_type: varchar, description: The unit of its values. }
+      - { name: kind, data_type: varchar, description: "count, percent or rate." }
+      - { name: calendar, data_type: varchar, description: See `calendars`. }
+      - { name: cutoff_offset_days, data_type: integer, description: A round's usual cutoff minus its reference date. }
+      - { name: is_loaded, data_type: boolean, description: The home has values of it. }
+      - { name: minimum, data_type: double, description: The least that a value or a forecast can be. Null if unbounded. }
+      - { name: maximum, data_type: double, description: The most. Null if unbounded. }
 
   - name: locations
     description: One row for each place that is built in or loaded.
     data_tests:
       - grain: { arguments: { columns: [location] } }
     columns:
-      - { name: location, description: "The code: US, HHS4, CEN9, MA, NYC, or a loaded name." }
-      - { name: name, description: The full name. }
+      - { name: location, data_type: varchar, description: "The code: US, HHS4, CEN9, MA, NYC, or a loaded name." }
+      - { name: name, data_type: varchar, description: The full name. }
       - name: level
+        data_type: varchar
         description: nation, hhs_region, census_division, state, territory, state_part or other.
-      - { name: fips, description: The two-digit FIPS code. }
-      - { name: hhs_region, description: The HHS region that holds it. }
-      - { name: census_division, description: The census division that holds it. }
-      - { name: time_zone, description: The zone that most of a state's people live in. }
-      - { name: population, description: The Census Bureau's figure; see also `populations`. }
+      - { name: fips, data_type: varchar, description: The two-digit FIPS code. }
+      - { name: hhs_region, data_type: varchar, description: The HHS region that holds it. }
+      - { name: census_division, data_type: varchar, description: The census division that holds it. }
+      - { name: time_zone, data_type: varchar, description: The zone that most of a state's people live in. }
+      - { name: population, data_type: bigint, description: The Census Bureau's figure; see also `populations`. }
 
   - name: populations
     description: One row for each location and season.
     data_tests:
       - grain: { arguments: { columns: [location, season] } }
     columns:
-      - &location { name: location, description: '{{ doc("location") }}' }
+      - &location { name: location, data_type: varchar, description: '{{ doc("location") }}' }
       - *season
-      - { name: population, description: "A loaded hub file's figure, or else the usual one." }
-      - { name: is_loaded, description: The figure comes from a hub's locations file. }
+      - { name: population, data_type: bigint, description: "A loaded hub file's figure, or else the usual one." }
+      - { name: is_loaded, data_type: boolean, description: The figure comes from a hub's locations file. }
 
   - name: rounds
     description: One row for each weekly signal and reference date from 1990 to 2050.
     data_tests:
       - grain: { arguments: { columns: [signal, reference_date] } }
     columns:
-      - &signal { name: signal, description: '{{ doc("signal") }}' }
-      - { name: reference_date, description: '{{ doc("reference_date") }}' }
-      - { name: cutoff, description: Last day whose releases a model sees. Null if cancelled. }
-      - { name: is_cancelled, description: Backtests and summaries leave the round out. }
-      - { name: is_loaded, description: A rounds file set the cutoff. }
-      - { name: usual_cutoff, description: The cutoff by the signal's own rule. }
+      - &signal { name: signal, data_type: varchar, description: '{{ doc("signal") }}' }
+      - { name: reference_date, data_type: date, description: '{{ doc("reference_date") }}' }
+      - { name: cutoff, data_type: date, description: Last day whose releases a model sees. Null if cancelled. }
+      - { name: is_cancelled, data_type: boolean, description: Backtests and summaries leave the round out. }
+      - { name: is_loaded, data_type: boolean, description: A rounds file set the cutoff. }
+      - { name: usual_cutoff, data_type: date, description: The cutoff by the signal's own rule. }
       - *season
       - *period_number
 
@@ -98,4 +99,4 @@ models:
       - *signal
       - *location
       - *season
-      - { name: baseline, description: "CDC's threshold, in the signal's unit." }
+      - { name: baseline, data_type: double, description: "CDC's threshold, in the signal's unit." }

@@ -1,3 +1,3 @@
 select signal, location, season, arg_max(value, load_id) as baseline
-from {{ source('store', 'thresholds') }}
+from {{ ref('stg_thresholds') }}
 group by signal, location, season

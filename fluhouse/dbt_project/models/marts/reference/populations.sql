@@ -4,7 +4,7 @@ with seasons as (
 
 loaded as (
     select location, season, arg_max(population, load_id) as population
-    from {{ source('store', 'populations') }}
+    from {{ ref('stg_populations') }}
     group by location, season
 ),
 

@@ -1,6 +1,6 @@
 with loaded as (
     select signal, reference_date, cutoff
-    from {{ source('store', 'rounds') }}
+    from {{ ref('stg_rounds') }}
     qualify load_id = max(load_id) over (partition by signal, reference_date)
 ),
 

@@ -35,4 +35,4 @@ select
     ) as maximum
 from {{ ref('known_signals') }} as known
 full join inferred using (signal)
-left join {{ source('store', 'signal_settings') }} as settings using (signal)
+left join {{ ref('stg_signal_settings') }} as settings using (signal)

@@ -9,18 +9,18 @@ models:
             columns: [source, kind, query, location, period, date]
             call: (current_date, only_period := 'week')
     columns: &features
-      - &source { name: source, description: "trends, correlate, flu_trends, pageviews or tidy." }
-      - &kind { name: kind, description: "query, topic or article." }
-      - &query { name: query, description: "The query, topic or title, in lower case." }
-      - &location { name: location, description: '{{ doc("location") }}' }
-      - { name: period, description: "day or week. A week is the mean of its seven days." }
-      - { name: date, description: '{{ doc("date") }}' }
-      - { name: value, description: "The volume, on the scale of the download that reaches furthest." }
-      - { name: smoothed, description: "For a day, the mean of the last seven with weights 1, 1/2, ... 1/7. For a week, its value." }
-      - { name: min_max, description: "`smoothed`, scaled so that what is known of the series runs from 0 to 1." }
-      - { name: z_score, description: "`smoothed`, scaled to a mean of 0 and a standard deviation of 1." }
-      - { name: is_interpolated, description: The day lies on a line between the middle days of weeks. }
-      - { name: is_assumed, description: '{{ doc("is_assumed") }}' }
+      - &source { name: source, data_type: varchar, description: "trends, correlate, flu_trends, pageviews or tidy." }
+      - &kind { name: kind, data_type: varchar, description: "query, topic or article." }
+      - &query { name: query, data_type: varchar, description: "The query, topic or title, in lower case." }
+      - &location { name: location, data_type: varchar, description: '{{ doc("location") }}' }
+      - { name: period, data_type: varchar, description: "day or week. A week is the mean of its seven days." }
+      - { name: date, data_type: date, description: '{{ doc("date") }}' }
+      - { name: value, data_type: double, description: "The volume, on the scale of the download that reaches furthest." }
+      - { name: smoothed, data_type: double, description: "For a day, the mean of the last seven with weights 1, 1/2, ... 1/7. For a week, its value." }
+      - { name: min_max, data_type: double, description: "`smoothed`, scaled so that what is known of the series runs from 0 to 1." }
+      - { name: z_score, data_type: double, description: "`smoothed`, scaled to a mean of 0 and a standard deviation of 1." }
+      - { name: is_interpolated, data_type: boolean, description: The day lies on a line between the middle days of weeks. }
+      - { name: is_assumed, data_type: boolean, description: '{{ doc("is_assumed") }}' }
 
   - name: query_features
     description: Like `query_features_as_of`, with everything that is loaded.
@@ -41,23 +41,23 @@ models:
       - *kind
       - *query
       - *location
-      - { name: n_weeks, description: Typical weeks that it shares with the target. }
-      - { name: correlation, description: "Pearson's, over those weeks, if there are ten." }
-      - { name: similarity, description: "To influenza, from a loaded table or `fluhouse fetch similarity`." }
-      - { name: similarity_rank, description: "From 0 for the least similar of its source and location, to 1." }
-      - { name: loaded_deceptiveness, description: From a loaded table. }
-      - { name: wikipedia_deceptiveness, description: From the article with this query or title. }
-      - { name: similarity_deceptiveness, description: "From `similarity_rank`: 0.05 for the most similar, to 0.95." }
-      - { name: score, description: "`correlation` plus `similarity_rank`, which counts as 0.5 if it is unknown." }
-      - { name: is_selected, description: It reaches `min_correlation` and has one of the highest scores. }
+      - { name: n_weeks, data_type: bigint, description: Typical weeks that it shares with the target. }
+      - { name: correlation, data_type: double, description: "Pearson's, over those weeks, if there are ten." }
+      - { name: similarity, data_type: double, description: "To influenza, from a loaded table or `fluhouse fetch similarity`." }
+      - { name: similarity_rank, data_type: double, description: "From 0 for the least similar of its source and location, to 1." }
+      - { name: loaded_deceptiveness, data_type: double, description: From a loaded table. }
+      - { name: wikipedia_deceptiveness, data_type: double, description: From the article with this query or title. }
+      - { name: similarity_deceptiveness, data_type: double, description: "From `similarity_rank`: 0.05 for the most similar, to 0.95." }
+      - { name: score, data_type: double, description: "`correlation` plus `similarity_rank`, which counts as 0.5 if it is unknown." }
+      - { name: is_selected, data_type: boolean, description: It reaches `min_correlation` and has one of the highest scores. }
 
   - name: wikipedia_distances
     description: One row for each article whose links are loaded, and each of those links and itself.
     data_tests:
       - grain: { arguments: { columns: [root, article] } }
     columns:
-      - { name: root, description: The article that links. }
-      - { name: article, description: The article linked to. }
-      - { name: query, description: Its title as a search query. }
-      - { name: distance, description: "Levels of categories that both climb until they share one: 1 to 7, or 8 if they do not." }
-      - { name: deceptiveness, description: "0.05 at distance 1, rising evenly to 0.95 at 7." }
+      - { name: root, data_type: varchar, description: The article that links. }
+      - { name: article, data_type: varchar, description: The article linked to. }
+      - { name: query, data_type: varchar, description: Its title as a search query. }
+      - { name: distance, data_type: integer, description: "Levels of categories that both climb until they share one: 1 to 7, or 8 if they do not." }
+      - { name: deceptiveness, data_type: double, description: "0.05 at distance 1, rising evenly to 0.95 at 7." }

@@ -2,12 +2,12 @@
 -- later one to reach a shared category. The bound on `level` is what makes cycles harmless.
 with recursive parents as materialized (
     select distinct page, category
-    from {{ source('store', 'wikipedia_categories') }}
+    from {{ ref('stg_wikipedia_categories') }}
     qualify batch = max(batch) over (partition by page)
 ),
 
 links as (
-    select * from {{ source('store', 'wikipedia_links') }}
+    select * from {{ ref('stg_wikipedia_links') }}
     qualify batch = max(batch) over (partition by article)
 ),
 

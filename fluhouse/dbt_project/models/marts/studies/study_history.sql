@@ -2,5 +2,5 @@ select
     runs.study,
     results.* exclude (batch) replace (cast(results.factors as json) as factors),
     runs.is_newest
-from {{ source('store', 'study_results') }} as results
+from {{ ref('stg_study_results') }} as results
 inner join {{ ref('study_runs') }} as runs using (study_run_id)

@@ -1,4 +1,4 @@
 select
     * exclude (batch) replace (cast(experiments as json) as experiments),
     batch = max(batch) over (partition by study) as is_newest
-from {{ source('store', 'study_runs') }}
+from {{ ref('stg_study_runs') }}

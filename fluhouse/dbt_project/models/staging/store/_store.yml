@@ -1,0 +1,41 @@
+models:
+  - name: stg_diagnostics
+    description: One row for each number that a model gave about its run.
+  - name: stg_evaluation_settings
+    description: One row for each evaluation set in fluhouse.toml.
+  - name: stg_left_out
+    description: One row for each fault in a hub's or a service's file.
+  - name: stg_load_marks
+    description: One row for each time that a load was set aside or brought back.
+  - name: stg_loads
+    description: One row for each loaded file.
+  - name: stg_populations
+    description: One row for each location and season in each load.
+  - name: stg_query_scores
+    description: One row for each query and measure in each load.
+  - name: stg_rounds
+    description: One row for each deadline in each rounds file.
+  - name: stg_run_locations
+    description: One row for each location of each run.
+  - name: stg_run_marks
+    description: One row for each time that a run's location was asked for again or exported.
+  - name: stg_run_twins
+    description: One row for each `final` run.
+  - name: stg_runs
+    description: One row for each stored run.
+  - name: stg_searches
+    description: One row for each search volume in each loaded file.
+  - name: stg_signal_settings
+    description: One row for each signal described in fluhouse.toml.
+  - name: stg_study_results
+    description: One row for each number that a study measured.
+  - name: stg_study_runs
+    description: One row for each finished study.
+  - name: stg_thresholds
+    description: One row for each onset baseline in each load.
+  - name: stg_undone_exports
+    description: One row for each export that was taken back.
+  - name: stg_wikipedia_categories
+    description: One row for each page and category in each load.
+  - name: stg_wikipedia_links
+    description: One row for each link of a root article in each load.

@@ -1,0 +1,2 @@
+select run_id, diagnostic, item, value, batch
+from {{ source('store', 'diagnostics') }}

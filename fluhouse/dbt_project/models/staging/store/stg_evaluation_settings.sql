@@ -1,0 +1,11 @@
+select
+    evaluation_set,
+    signal,
+    first_date,
+    last_date,
+    locations,
+    excluded_locations,
+    horizons,
+    truth_as_of,
+    reference_model
+from {{ source('store', 'evaluation_settings') }}

@@ -1,0 +1,2 @@
+select load_id, is_unloaded, batch
+from {{ source('store', 'load_marks') }}

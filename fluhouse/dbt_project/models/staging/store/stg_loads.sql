@@ -1,0 +1,14 @@
+select
+    load_id,
+    file_name,
+    format,
+    digest,
+    loaded_at,
+    as_of,
+    assume_lag_days,
+    is_simulated,
+    n_rows,
+    n_skipped,
+    notes,
+    batch
+from {{ source('store', 'loads') }}

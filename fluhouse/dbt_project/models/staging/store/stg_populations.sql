@@ -1,0 +1,2 @@
+select load_id, location, season, population, batch
+from {{ source('store', 'populations') }}

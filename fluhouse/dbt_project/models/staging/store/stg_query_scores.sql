@@ -1,0 +1,2 @@
+select load_id, query, measure, value, batch
+from {{ source('store', 'query_scores') }}

@@ -1,0 +1,2 @@
+select load_id, signal, reference_date, cutoff, batch
+from {{ source('store', 'rounds') }}

@@ -1,0 +1,2 @@
+select run_id, location, mark, batch
+from {{ source('store', 'run_marks') }}

@@ -1,0 +1,2 @@
+select load_id, signal, location, season, value, batch
+from {{ source('store', 'thresholds') }}

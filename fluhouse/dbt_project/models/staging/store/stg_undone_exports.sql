@@ -1,0 +1,2 @@
+select export_batch, batch
+from {{ source('store', 'undone_exports') }}

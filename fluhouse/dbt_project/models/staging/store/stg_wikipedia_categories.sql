@@ -1,0 +1,2 @@
+select load_id, page, category, batch
+from {{ source('store', 'wikipedia_categories') }}

@@ -1,0 +1,63 @@
+"""Running a user's SQL on the published file, and summing up what a home holds."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+import duckdb
+
+from fluhouse.errors import FluhouseError
+from fluhouse.warehouse.home import Home
+from fluhouse.warehouse.published import connect, is_behind, query
+
+# Without the third, the attached file could still be attached again, or copied over.
+_CONFINE = """
+    set enable_progress_bar = false;
+    set enable_external_access = false;
+    set disabled_filesystems = 'LocalFileSystem';
+    set lock_configuration = true
+"""
+
+
+@dataclass(frozen=True)
+class Status:
+    """What a home holds. Each list has a record for each signal, kind of search or model."""
+
+    n_loads: int = 0
+    is_simulated: bool = False
+    # The store, the settings or the features have changed since the last build.
+    is_behind: bool = False
+    signals: list[dict[str, Any]] = field(default_factory=list)
+    searches: list[dict[str, Any]] = field(default_factory=list)
+    runs: list[dict[str, Any]] = field(default_factory=list)
+
+
+def status(home: Home) -> Status:
+    if not (home.store.exists() or home.published.exists()):
+        return Status()
+    (totals,) = query(home, "totals")
+    tables = (query(home, name) for name in ("signals", "searches", "runs"))
+    return Status(totals["n_loads"], bool(totals["is_simulated"]), is_behind(home), *tables)
+
+
+@contextmanager
+def reading(
+    home: Home, text: str, parameters: Sequence[Any] | Mapping[str, Any] | None = None
+) -> Iterator[duckdb.DuckDBPyConnection]:
+    """Run a query that can change nothing, and give the cursor of its rows."""
+    with connect(home.path) as database:
+        database.execute(_CONFINE)
+        try:
+            statements = database.extract_statements(text)
+            allowed = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN)
+            if not statements or statements[-1].type not in allowed:
+                raise FluhouseError(
+                    "`fluhouse sql` only reads, so give it a query such as `from leaderboard`. "
+                    "`fluhouse load` adds data, and `--format csv` with `>` writes a file."
+                )
+            yield database.execute(text, parameters)
+        except duckdb.Error as error:
+            raise FluhouseError(
+                f"{error}\n`fluhouse sql 'show tables'` lists the tables."
+            ) from None

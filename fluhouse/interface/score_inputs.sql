@@ -1,0 +1,40 @@
+-- The tables that the warehouse's scoring macros read, from `outputs` and `truths`.
+create table int_forecast_values as
+select
+    forecast_id,
+    output_type,
+    output_type_id,
+    value,
+    case when output_type = 'quantile' then round(cast(output_type_id as double), 9) end as level
+from outputs;
+
+create table int_forecasts as
+select
+    forecast_id,
+    count(*) filter (where level in {{ quantile_levels() }}) as n_levels,
+    count(*) filter (where output_type = 'pmf') as n_bins
+from int_forecast_values
+group by forecast_id;
+
+create view int_forecast_keys as
+select *, forecast_id as task_number, true as is_shown, null as season
+from int_forecasts;
+
+-- Bins are scored against a number, and categories against the name of the one that came true.
+create table known as
+select
+    forecast_id,
+    0 as truth_id,
+    try_cast(observation as double) as observed,
+    case when observed is null then [observation] end as outcomes
+from truths
+where
+    observed is null or forecast_id not in (
+        select forecast_id from outputs
+        where output_type = 'pmf' and try_cast(output_type_id as double) is null
+    );
+
+create table scored as
+select * from ({{ score_forecasts('known') }});
+
+{{ score_rows('known', 'scored') }}

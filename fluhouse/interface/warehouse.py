@@ -1,0 +1,482 @@
+"""`fluhouse.Warehouse`: every command as a method.
+
+Each method imports what it needs when it runs, so that a query does not wait for Dagster.
+"""
+
+from __future__ import annotations
+
+import re
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING, Any, Literal
+
+from fluhouse import progress
+from fluhouse.errors import FluhouseError, PartlyDone
+from fluhouse.interface import arguments
+from fluhouse.interface.arguments import Day, Models, Names, PathLike
+from fluhouse.warehouse.clock import eastern_today
+from fluhouse.warehouse.home import Home
+
+if TYPE_CHECKING:
+    import polars as pl
+
+    from fluhouse.assets.pipeline import Pipeline
+    from fluhouse.forecasting.predicted import Predicted
+    from fluhouse.forecasting.request import Request
+    from fluhouse.hubs.export import Exported
+    from fluhouse.ingest.loader import LoadResult
+    from fluhouse.interface.queries import Status
+    from fluhouse.interface.weekly import WholeWeek
+    from fluhouse.models import Model
+    from fluhouse.studies.presenting import StudySummary
+
+DEFAULT_MODEL = "ensemble"
+Size = Literal["small", "default", "paper"]
+
+# The keyword by which each source is told what to send.
+_SELECTED_BY = {
+    "flusight": "models",
+    "fluview": "levels",
+    "nhsn": None,
+    "pageviews": "articles",
+    "wikipedia": "articles",
+}
+
+
+class Warehouse:
+    """A home, with a method for each command. Their keywords are the commands' flags.
+
+    A day is a `date` or text like "2024-01-06". A mistake raises `FluhouseError`.
+
+    Args:
+        home: The home folder. By default `FLUHOUSE_HOME`, else `./fluhouse-home`.
+        on_warning: Called with each warning's text. By default it is a Python warning.
+
+    Example:
+        >>> house = fluhouse.Warehouse("fluhouse-home")
+        >>> house.load("ILINet.csv", assume_lag=6)
+        >>> house.backtest(signal="wili", models=["sar3"], start="2018-01-06", end="2018-03-03")
+        >>> house.sql("from leaderboard")
+    """
+
+    def __init__(
+        self, home: PathLike | None = None, *, on_warning: Callable[[str], None] = warnings.warn
+    ) -> None:
+        self._home, self._warn = Home.locate(home), on_warning
+        self._own_models: dict[str, Model] = {}
+
+    def __repr__(self) -> str:
+        return f"Warehouse({str(self.path)!r})"
+
+    @property
+    def path(self) -> Path:
+        """The home folder."""
+        return self._home.path
+
+    def load(
+        self,
+        *paths: PathLike | Iterable[PathLike],
+        as_of: Day | None = None,
+        assume_lag: int | None = None,
+        signal: str | None = None,
+        location: str | None = None,
+        places: str | None = None,
+        model: str | None = None,
+        date_order: Literal["dmy", "mdy"] | None = None,
+        decimal: Literal["point", "comma"] | None = None,
+        encoding: str | None = None,
+        kind: Literal["query", "topic", "article"] | None = None,
+        force: bool = False,
+        simulated: bool = False,
+    ) -> LoadResult:
+        """Add files, folders, archives or hubs to the store, and publish.
+
+        Args:
+            paths: What to load.
+            as_of: The release day of a file that has none. By default today.
+            assume_lag: Or, each value came out so many days after its date.
+            signal: The signal of a file that does not name it.
+            location: The location of a file that does not name it.
+            places: What its codes of places are: "us", "country", "province"...
+            model: Whose forecasts a file holds. For a hub, which teams to load.
+            date_order: How to read dates like 01/02/2024.
+            decimal: The decimal mark.
+            encoding: The encoding, if it is not Unicode.
+            kind: What the columns of a table of search volume are.
+            force: Load a release even if it restates much of the history.
+            simulated: Mark the data as simulated. A home holds either that or real data.
+        """
+        from fluhouse.assets.loads import LoadConfig
+        from fluhouse.ingest.readers.places import PLACES_RULE
+
+        if as_of and assume_lag is not None:
+            raise FluhouseError("--as-of and --assume-lag both date a file. Give one of them.")
+        if places is not None and not re.fullmatch(PLACES_RULE, places := places.lower()):
+            raise FluhouseError(
+                "--places takes one word: us, or a kind such as country or province."
+            )
+        config = arguments.config(
+            LoadConfig,
+            paths=arguments.paths(paths),
+            as_of=arguments.text_of(arguments.past_day(as_of)),
+            assume_lag_days=assume_lag,
+            signal=signal,
+            location=location,
+            places=places,
+            model=model,
+            date_order=date_order,
+            decimal=decimal,
+            encoding=encoding,
+            kind=kind,
+            is_simulated=simulated,
+            force=force,
+        )
+        return self._add(lambda steps: steps.load(config))
+
+    def fetch(
+        self,
+        source: Literal["flusight", "fluview", "nhsn", "pageviews", "wikipedia"],
+        *,
+        models: Names | None = None,
+        levels: Names | None = None,
+        articles: Names | None = None,
+        since: Day | None = None,
+        api: Literal["v5", "v3"] = "v5",
+        force: bool = False,
+    ) -> LoadResult:
+        """Load what is new from a public source, and publish.
+
+        Args:
+            source: Where to ask.
+            models: For "flusight", whose forecasts.
+            levels: For "fluview", some of nation, hhs, census_division and state.
+            articles: For "pageviews" and "wikipedia", a title or a list of them.
+            since: Ask again from this day.
+            api: For "fluview", the version of Delphi's API.
+            force: Load a release even if it restates much of the history.
+        """
+        from fluhouse.assets.fetching import FetchConfig
+
+        if source not in _SELECTED_BY:
+            raise FluhouseError(f"There is no source '{source}', only {', '.join(_SELECTED_BY)}.")
+        # A title may hold a comma.
+        titles = [articles] if isinstance(articles, str) else articles
+        selected = {"models": models, "levels": levels, "articles": titles}
+        chosen = selected.pop(_SELECTED_BY[source] or "", None)
+        if others := [name for name, value in selected.items() if value is not None]:
+            raise FluhouseError(f"{source} takes no {others[0]}. Leave that out.")
+        config = arguments.config(
+            FetchConfig,
+            names=arguments.names(chosen) or [],
+            since=since and arguments.day(since).isoformat(),
+            api=api,
+            force=force,
+        )
+        return self._add(lambda steps: steps.fetch(source, config))
+
+    def fetch_similarity(
+        self,
+        concepts: Names = ("flu", "influenza"),
+        model: str = "sentence-transformers/all-MiniLM-L6-v2",
+    ) -> LoadResult:
+        """Load each query's similarity to `concepts`, by a sentence-embedding model."""
+        from fluhouse.ingest.connectors.similarity import encoder, similarities
+        from fluhouse.warehouse.store import Store
+
+        searches = Store(self._home.require_data()).scan("searches")
+        queries = searches.select("query").unique().sort("query").collect()["query"].to_list()
+        if not queries:
+            raise FluhouseError("No search volume is loaded. Load some first (docs/searches.md).")
+        rows = similarities(encoder(model), queries, arguments.names(concepts) or [])
+        with TemporaryDirectory() as folder:
+            rows.write_parquet(path := Path(folder, "embedding_similarity.parquet"))
+            return self.load(path)
+
+    def unload(self, *loads: int | str, undo: bool = False) -> dict[int, str]:
+        """Set loads aside, or with `undo` bring them back. Returns the changed ones' files by id.
+
+        Each is a load's number, a range like "3-7", or its file's name.
+        """
+        from fluhouse.ingest.unloading import mark
+
+        with self._open() as steps, progress.working("Building the warehouse"):
+            changed = mark(self._home, list(map(str, loads)), is_unloaded=not undo)
+            steps.publish()
+        return changed
+
+    def build(self) -> bool:
+        """Bring the warehouse up to date with the store and the settings. False if it was."""
+        with self._open() as steps, progress.working("Building the warehouse"):
+            return steps.publish()
+
+    def backtest(
+        self,
+        signal: str,
+        models: Models,
+        start: Day,
+        end: Day,
+        *,
+        locations: Names | None = None,
+        horizons: int | Iterable[int] = range(4),
+        basis: Literal["vintage", "final"] = "vintage",
+        recompute: bool = False,
+        cluster: str | None = None,
+    ) -> Predicted:
+        """Forecast past rounds from what was known on each cutoff, and score them.
+
+        Args:
+            signal: What to forecast, such as "wili".
+            models: Ids, or your own models: `["sar3", Drift()]`, or `{"slow": Drift(weeks=8)}`.
+            start: The first reference date.
+            end: The last reference date.
+            locations: By default all that were known at the time.
+            horizons: Weeks after the reference date.
+            basis: What was known then, or the same weeks with today's values.
+            recompute: Reuse no stored forecast or fit.
+            cluster: A Dask scheduler's address, or "local".
+        """
+        from fluhouse.forecasting.request import Request
+
+        if basis not in ("vintage", "final"):
+            raise FluhouseError(f"There is no basis '{basis}'. Give vintage or final.")
+        span = arguments.day(start), arguments.day(end)
+        where, ahead = arguments.names(locations), arguments.horizons(horizons)
+        request = Request(signal, *span, where, ahead, basis, recompute=recompute)
+        model_ids = self._model_ids(models)
+        with self._open() as steps:
+            return self._predict(steps, model_ids, request, cluster)
+
+    def forecast(
+        self,
+        signal: str,
+        models: Models = DEFAULT_MODEL,
+        *,
+        as_of: Day | None = None,
+        reference_date: Day | None = None,
+        locations: Names | None = None,
+        horizons: int | Iterable[int] = range(4),
+        recompute: bool = False,
+        cluster: str | None = None,
+    ) -> Predicted:
+        """Forecast one round from what was known on `as_of`, by default today.
+
+        The round is that of `reference_date`, or else the first that was still open. The other
+        arguments are those of `backtest`.
+        """
+        from fluhouse.forecasting.request import Request, next_round
+
+        known_on, model_ids = arguments.past_day(as_of) or eastern_today(), self._model_ids(models)
+        where, ahead = arguments.names(locations), arguments.horizons(horizons)
+        with self._open() as steps:
+            if reference_date is None:
+                with steps.inputs() as inputs:
+                    reference_date = next_round(inputs, signal, known_on).reference_date
+            day = arguments.day(reference_date)
+            request = Request(signal, day, day, where, ahead, as_of=known_on, recompute=recompute)
+            return self._predict(steps, model_ids, request, cluster)
+
+    def export(
+        self,
+        signal: str,
+        reference_date: Day,
+        to: PathLike,
+        *,
+        model: str = DEFAULT_MODEL,
+        hub: PathLike | None = None,
+        run: Literal["newest", "exported"] | None = None,
+        force: bool = False,
+    ) -> Exported:
+        """Check a round's forecast against the hub's rules, and write its file and metadata.
+
+        Args:
+            signal: The signal that was forecast.
+            reference_date: The round.
+            to: A hub checkout, or any folder.
+            model: Whose forecast.
+            hub: The hub, or its tasks.json, to check by.
+            run: Which to write, if the round was exported and then forecast again.
+            force: Export despite a stale or partial release.
+        """
+        from fluhouse.assets.outputs import ExportConfig
+
+        config = arguments.config(
+            ExportConfig,
+            signal=signal,
+            model=model,
+            reference_date=arguments.day(reference_date).isoformat(),
+            to=str(Path(to).expanduser().absolute()),
+            hub=str(hub) if hub else None,
+            run=run or "only",
+            force=force,
+        )
+        with self._open() as steps, progress.working("Exporting"):
+            done = steps.export(config)
+        for warning in done.warnings:
+            self._warn(warning)
+        return done
+
+    def undo_export(self, signal: str, reference_date: Day, *, model: str = DEFAULT_MODEL) -> int:
+        """Take back a round's last export. Returns how many earlier exports of it still count."""
+        from fluhouse.hubs.export import undo_export
+
+        with self._open() as steps, progress.working("Building the warehouse"):
+            n_left = undo_export(self._home, signal, model, arguments.day(reference_date))
+            steps.publish()
+        return n_left
+
+    def weekly(
+        self,
+        *,
+        as_of: Day | None = None,
+        fetch: bool = True,
+        force: bool = False,
+        cluster: str | None = None,
+    ) -> WholeWeek:
+        """Do the week's work: fetch, build, check, forecast, rescore, export and report.
+
+        Args:
+            as_of: Use what was known on this day. By default today.
+            fetch: Whether to ask the sources for news.
+            force: Export despite a stale or partial release.
+            cluster: A Dask scheduler's address, or "local".
+        """
+        from fluhouse.interface.weekly import WholeWeek, run_week
+
+        week = WholeWeek(self._home, arguments.past_day(as_of) or eastern_today())
+        with self._open(needs_data=False) as steps:
+            return run_week(steps, week, self._warn, fetch=fetch, force=force, cluster=cluster)
+
+    def report(
+        self,
+        to: PathLike | None = None,
+        *,
+        as_of: Day | None = None,
+        signals: Names | None = None,
+        models: Names | None = None,
+    ) -> Path:
+        """Write the report, by default on everything and into the home. Returns its path."""
+        from fluhouse.assets.outputs import ReportConfig
+
+        path = Path(to or self._home.report).expanduser().absolute()
+        config = ReportConfig(
+            to=str(path / self._home.report.name if path.is_dir() else path),
+            as_of=arguments.text_of(arguments.past_day(as_of)),
+            signals=arguments.names(signals),
+            models=arguments.names(models),
+        )
+        with self._open() as steps, progress.working("Writing the report"):
+            return steps.report(config)
+
+    def study(
+        self,
+        name: str,
+        *,
+        size: Size = "default",
+        settings: Mapping[str, Any] | Sequence[str] = (),
+        cluster: str | None = None,
+    ) -> StudySummary:
+        """Run one paper's experiment, store its results, and draw its figures.
+
+        Args:
+            name: One of `studies()`.
+            size: How much of it to run.
+            settings: Its settings, like `{"seed": 1}` or `["seed=1"]`.
+            cluster: A Dask scheduler's address, or "local".
+        """
+        from fluhouse.assets.studying import StudyConfig
+        from fluhouse.studies.catalog import configured
+        from fluhouse.studies.presenting import present
+
+        assigned = arguments.assignments(settings)
+        configured(self._home, name, size, assigned)
+        with self._open() as steps:
+            steps.study(name, StudyConfig(size=size, settings=assigned, cluster=cluster))
+            with progress.working("Publishing"):
+                steps.publish()
+            return present(self._home, name)
+
+    def studies(self, size: Size = "default") -> list[dict[str, Any]]:
+        """List each study's name, description and settings."""
+        from fluhouse.studies.catalog import STUDIES, configured
+
+        return [
+            _listed(name, description, configured(self._home, name, size, []))
+            for name, description in STUDIES.items()
+        ]
+
+    def models(self) -> list[dict[str, Any]]:
+        """List each model's name, description and settings: ours, and your own."""
+        from fluhouse.forecasting.catalog import Catalog
+
+        catalog = Catalog(self._home, self._own_models)
+        built = {recipe.model_id: recipe.build() for recipe in catalog.recipes(catalog.ids)}
+        return [_listed(model_id, model.summary, model) for model_id, model in built.items()]
+
+    def sql(
+        self, query: str, parameters: Sequence[Any] | Mapping[str, Any] | None = None
+    ) -> pl.DataFrame:
+        """Query the published warehouse. `parameters` fill each `?` or `$name`."""
+        from fluhouse.interface.queries import reading
+
+        with reading(self._home, query, parameters) as cursor:
+            return cursor.pl()  # type: ignore[attr-defined]  # DuckDB's stubs lack it.
+
+    def status(self) -> Status:
+        """Say what is loaded, how fresh it is, and what has been forecast."""
+        from fluhouse.interface.queries import status
+
+        return status(self._home)
+
+    def dbt(self, *words: str) -> int:
+        """Run dbt on the home, like `house.dbt("ls", "-s", "scores+")`. Returns its exit code."""
+        from fluhouse.warehouse.dbt_command import run_dbt
+
+        return run_dbt(self._home.require_data(), words)
+
+    def _open(self, *, needs_data: bool = True) -> AbstractContextManager[Pipeline]:
+        home = self._home.require_data() if needs_data else self._home
+
+        from fluhouse.assets.pipeline import pipeline
+
+        return pipeline(home, self._own_models)
+
+    def _add(self, step: Callable[[Pipeline], LoadResult]) -> LoadResult:
+        with self._open(needs_data=False) as steps:
+            with progress.working("Reading"):
+                result = step(steps)
+            with progress.working("Building the warehouse"):
+                steps.publish()
+        unread = (f"Left out, as in no known format: {name}." for name in result.unrecognised)
+        for warning in (*result.warnings, *unread):
+            self._warn(warning)
+        return result
+
+    def _model_ids(self, models: Models) -> list[str]:
+        """Models that are handed over are remembered, so that later calls can name them."""
+        from fluhouse.forecasting.catalog import Catalog
+
+        given = arguments.models(models)
+        own = {model_id: model for model_id, model in given.items() if model is not None}
+        Catalog(self._home, own)
+        self._own_models |= own
+        return list(given)
+
+    def _predict(
+        self, steps: Pipeline, model_ids: list[str], request: Request, cluster: str | None
+    ) -> Predicted:
+        predicted = steps.predict(model_ids, request, cluster)
+        with progress.working("Scoring"):
+            steps.publish()
+        for warning in predicted.warnings(self._home):
+            self._warn(warning)
+        if failure := predicted.failure(self._home):
+            raise PartlyDone(failure, predicted)
+        return predicted
+
+
+def _listed(name: str, description: str, configured: Any) -> dict[str, Any]:
+    settings = configured.model_dump(mode="json")
+    return {"name": name, "description": description, "settings": settings}

@@ -1,0 +1,77 @@
+"""The week's work in one call. It materializes the weekly job's assets, but only the stale ones."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from fluhouse import progress
+from fluhouse.assets.checks import CheckConfig
+from fluhouse.assets.fetching import FetchConfig
+from fluhouse.assets.loads import LoadConfig
+from fluhouse.assets.outputs import ReportConfig, weekly_export
+from fluhouse.assets.pipeline import Pipeline
+from fluhouse.errors import FluhouseError, PartlyDone
+from fluhouse.forecasting.catalog import Catalog
+from fluhouse.forecasting.weekly import Week, open_request, weekly_signals
+from fluhouse.ingest import inbox
+from fluhouse.ingest.loader import LoadResult
+from fluhouse.warehouse.settings import read_settings
+
+
+@dataclass
+class WholeWeek(Week):
+    """A week's loads, forecasts, exports and warnings."""
+
+    loads: list[LoadResult] = field(default_factory=list)
+
+
+def run_week(
+    steps: Pipeline,
+    week: WholeWeek,
+    warn: Callable[[str], None],
+    *,
+    fetch: bool,
+    force: bool,
+    cluster: str | None,
+) -> WholeWeek:
+    """Fetch, build, check, forecast, rescore, export and report.
+
+    A source that is down does not end the week: the checks decide whether that matters.
+    """
+    home, day, settings = week.home, week.day.isoformat(), read_settings(week.home).weekly
+    Catalog(home).recipes(settings.models)
+    try:
+        _load(steps, week, settings.sources if fetch else ())
+        if not home.store.exists():
+            raise FluhouseError(" ".join(["There is no data to work on.", *week.warnings]))
+        with progress.working("Building and checking"):
+            week.warnings += steps.check(CheckConfig(as_of=day))
+        with steps.inputs() as inputs:
+            signals = weekly_signals(home, inputs.signals)
+        for signal in signals:
+            with week.noting_faults(signal):
+                with steps.inputs() as inputs:
+                    request = open_request(inputs, signal, week.day)
+                week.forecasts.append(steps.predict(settings.models, request, cluster))
+        with progress.working("Scoring, exporting and writing the report"):
+            steps.publish()
+            week.submit(lambda r: steps.export(weekly_export(home, r, force=force)), force=force)
+            steps.report(ReportConfig(as_of=day))
+    finally:
+        # So that a step's failure hides none.
+        for warning in dict.fromkeys(week.warnings):
+            warn(warning)
+    if week.stops:
+        raise PartlyDone(" ".join(week.stops), week)
+    return week
+
+
+def _load(steps: Pipeline, week: WholeWeek, sources: Iterable[str]) -> None:
+    def load(path: Path) -> LoadResult:
+        return steps.load(LoadConfig(paths=[str(path)]))
+
+    fetched = (steps.fetch(source, FetchConfig(may_fail=True)) for source in sources)
+    for results in (fetched, inbox.load_waiting(week.home, load)):
+        for result in results:
+            week.warnings += result.warnings
+            week.loads += [result] * bool(result.load_ids or not result.warnings)

@@ -1,0 +1,67 @@
+import polars as pl
+import pytest
+from polars.testing import assert_frame_equal
+
+import fluhouse
+from fluhouse.models.distributions import LEVELS
+from tests.helpers import frame
+
+TASK = ["model_id", "target", "location", "reference_date", "horizon", "target_end_date"]
+OURS = "signal = 'flu_admissions' and basis = 'vintage'"
+KEYS = {"target": "t", "location": "01", "target_end_date": "2024-01-06"}
+FLAT = pl.DataFrame({"output_type_id": LEVELS}).with_columns(
+    **{name: pl.lit(text) for name, text in KEYS.items()}, output_type=pl.lit("quantile"), value=7.0
+)
+TRUTH = pl.DataFrame([{**KEYS, "observation": 10}])
+
+
+@pytest.mark.parametrize("convert", [pl.DataFrame, pl.DataFrame.to_pandas, pl.DataFrame.to_arrow])
+def test_it_agrees_with_the_warehouses_scores(simulated, convert):
+    wanted = f"{OURS} and target in ('incidence', 'rate_change')"
+    columns = ", ".join(TASK)
+    forecasts = frame(
+        simulated,
+        f"select {columns}, output_type, output_type_id, value from predictions where {wanted}",
+    )
+    stored = frame(simulated, f"from scores where {wanted}").sort(TASK)
+    truth = stored.select(
+        *TASK[1:], observation=pl.coalesce("observed_category", pl.col("observed").cast(pl.String))
+    ).unique()
+    scored = fluhouse.score(convert(forecasts), convert(truth)).sort(TASK)
+    scores = stored.columns[stored.columns.index("observed_category") :]
+    assert scored.columns == [*TASK, "observed", *scores]
+    assert all(stored[name].is_not_null().any() for name in ("wis", "crps", "rps", "log_score"))
+    assert_frame_equal(scored[*TASK[:3], *scores], stored[*TASK[:3], *scores])
+
+
+def test_a_point_forecasts_wis_is_its_error_and_one_without_truth_stays():
+    both = pl.concat([FLAT, FLAT.with_columns(location=pl.lit("02"))])
+    scored = fluhouse.score(both, TRUTH.with_columns(pl.col("target_end_date").str.to_datetime()))
+    assert scored["location", "wis", "coverage_95"].rows() == [
+        ("01", pytest.approx(3), False),
+        ("02", None, None),
+    ]
+
+
+def test_a_forecast_that_lacks_a_level_has_no_wis():
+    assert fluhouse.score(FLAT[1:], TRUTH)["wis", "has_missing_levels"].rows() == [(None, True)]
+
+
+@pytest.mark.parametrize(
+    ("forecasts", "truth", "message"),
+    [
+        (FLAT.drop("value"), TRUTH, "forecasts lacks value"),
+        ("forecasts.csv", TRUTH, "must be a polars, pandas or Arrow table"),
+        (pl.concat([FLAT, FLAT]), TRUTH, "row 23 .*repeats a row"),
+        (FLAT.with_columns(value=-pl.col("output_type_id")), TRUTH, "row 1 .*must not fall"),
+        (FLAT.with_columns(value=float("nan")), TRUTH, "finite number"),
+        (FLAT.with_columns(output_type=pl.lit("pmf")), TRUTH, "add up to 1"),
+        (FLAT.with_columns(wis=1), TRUTH, "has a column `wis`"),
+        (FLAT, pl.concat([TRUTH, TRUTH.with_columns(pl.col("observation") + 1)]), "truth, row 1"),
+        (FLAT, TRUTH.with_columns(location=1), "must be read as text"),
+        (FLAT, TRUTH.with_columns(target_end_date=pl.lit("1/6/24")), "like 2024-01-06"),
+    ],
+)
+def test_a_faulty_table_is_refused(forecasts, truth, message):
+    with pytest.raises(fluhouse.FluhouseError, match=message):
+        fluhouse.score(forecasts, truth)
