@@ -1,6 +1,7 @@
 """How commands and jobs materialize the graph: in this process, and only what is out of date."""
 
 import logging
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -169,6 +170,8 @@ class Pipeline:
 def pipeline(home: Home, own_models: Mapping[str, Model] | None = None) -> Iterator[Pipeline]:
     """Open a home for a command. The lock is held throughout, so its steps see one store."""
     store = Store(home)  # A store of a newer format is refused before anything is written.
+    # Dagster leaves this behind where an event loop is running, as in a notebook.
+    warnings.filterwarnings("ignore", "coroutine 'BaseEventLoop.shutdown_asyncgens' was never")
     with home.writing():
         store.verify()
         with command_instance(home) as instance:

@@ -8,8 +8,8 @@ from fluhouse.forecasting.planning import plan
 from fluhouse.forecasting.predicted import Tally
 from fluhouse.forecasting.recording import Recorder
 from fluhouse.forecasting.request import Request, locations_by_round
+from fluhouse.forecasting.running import TaskRunner
 from fluhouse.forecasting.snapshots import Snapshots
-from fluhouse.forecasting.stages import Stages
 from fluhouse.forecasting.workers import Workers
 from fluhouse.models.registry import Recipe
 from fluhouse.warehouse.build import read_build
@@ -34,7 +34,7 @@ def backtest(
         if tasks := [task for p in plans.values() for task in p.tasks]:
             with Workers(home, cluster) as workers:
                 # Snapshot, run and record, a round at a time.
-                runner = Stages(Snapshots(inputs, request), Cache(home), workers)
+                runner = TaskRunner(Snapshots(inputs, request), Cache(home), workers)
                 for (task, dates), result in runner.results(tasks):
                     recorder.add(task, result, dates)
     return {name: Tally(len(p.tasks), len(wanted) - len(p.tasks)) for name, p in plans.items()}

@@ -24,8 +24,8 @@ from fluhouse.forecasting.code_versions import our_code
 from fluhouse.forecasting.planning import Tasks
 from fluhouse.forecasting.request import Request
 from fluhouse.forecasting.run_log import with_generation
+from fluhouse.forecasting.running import TaskRunner
 from fluhouse.forecasting.snapshots import Snapshots
-from fluhouse.forecasting.stages import Stages
 from fluhouse.forecasting.task import Task
 from fluhouse.forecasting.workers import Workers
 from fluhouse.models import Fit, Snapshot
@@ -73,7 +73,9 @@ class StudyRunner:
     ) -> dict[tuple[str, date], Fit]:
         """By model and round, what `run_as_member` gives."""
         tasks = [t for recipe in recipes for t in self._tasks(recipe, request, reference_dates)]
-        found = Stages(Snapshots(self.inputs, request), self._cache, self._workers).arrays(tasks)
+        found = TaskRunner(Snapshots(self.inputs, request), self._cache, self._workers).arrays(
+            tasks
+        )
         given = {
             (task.recipe.model_id, task.round.reference_date): found[task.fingerprint]
             for task in tasks
@@ -90,9 +92,9 @@ class StudyRunner:
         """What the model is shown on those of the rounds that had any data."""
         snapshots = Snapshots(self.inputs, request)
         tasks = self._tasks(recipe, request, reference_dates)
-        stages = Stages(snapshots, self._cache, self._workers)
-        stages.arrays(past for task in tasks for past in task.past_members)
-        return filter(None, map(stages.snapshot, tasks))
+        task_runner = TaskRunner(snapshots, self._cache, self._workers)
+        task_runner.arrays(past for task in tasks for past in task.past_members)
+        return filter(None, map(task_runner.snapshot, tasks))
 
     def map(
         self, title: str, function: Callable[..., Fit], jobs: Mapping[Key, tuple[Any, ...]]

@@ -21,7 +21,9 @@ def test_dbt_runs_without_warnings_and_cannot_spoil_the_home(own_copy, simulated
     commands = ("build", "source freshness", "docs generate", "run --empty -s observations")
     printed = "".join(run(own_copy, "dbt", *words.split()).out for words in commands)
     assert printed.count("WARN=0 ERROR=0") == 2
-    assert not re.search(r"(?i)warn(?!=0)|deprecat", printed), printed
+    assert not re.search(r"(?i)warn(?!=0)|deprecat", printed.replace(str(own_copy.path), "")), (
+        printed
+    )
     catalog = json.loads((own_copy.work / "dbt-project/target/catalog.json").read_text())
     assert "model.fluhouse.leaderboard" in catalog["nodes"]
     own_copy.published.unlink()

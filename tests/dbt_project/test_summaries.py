@@ -118,7 +118,7 @@ def test_a_trial_export_can_be_undone(own_copy, tmp_path):
 
 def test_a_narrow_reference_an_export_a_revision_and_a_moved_deadline_are_all_told(own_copy):
     narrow = "[evaluation_sets.narrow]\nsignal = 'flu_admissions'\nfrom = 2018-12-15\n"
-    narrow += "to = 2019-01-05\nreference_model = 'historical-average'\n"
+    narrow += "to = 2019-01-05\nreference = 'historical-average'\n"
     write(own_copy.settings_file, own_copy.settings_file.read_text() + narrow)
     backtest(own_copy, [QUICK["historical-average"]], replace(MONTH, locations=["MA"]))
     asked = ["--signal", "flu_admissions", "--reference-date", ROUND, "--model", "naive"]

@@ -158,7 +158,10 @@ def test_recompute_reuses_neither_a_forecast_nor_a_fit(own_copy):
 def test_a_recomputation_retires_the_models_other_runs_and_those_of_its_ensembles(own_copy):
     request = Request("flu_admissions", date(2019, 1, 5), date(2019, 1, 5))
     ensemble = QUICK["ensemble"]
-    member, short = ensemble.members[-1], replace(request, horizons=[1])
+    member, short = (
+        QUICK[ensemble.build().needs(request.signal).members[0]],
+        replace(request, horizons=[1]),
+    )
     backtest(own_copy, [member], short)
     assert backtest(own_copy, [ensemble], request)["ensemble"] == Tally(0, 1)
     backtest(own_copy, [member], replace(request, recompute=True))

@@ -9,6 +9,7 @@ from nbclient import NotebookClient
 import fluhouse
 from fluhouse.cli import app
 from tests.helpers import ROOT, write
+from tests.quick_models import TOML
 
 ROUND = {"signal": "flu_admissions", "start": "2019-01-05", "end": "2019-01-05"}
 SCRIPT = """
@@ -44,12 +45,14 @@ def test_a_script_needs_no_main_guard_and_its_model_follows_its_variables(own_co
     assert printed.stdout.splitlines() == ["1 1.0", "0 1.0", "1 5.0"], printed.stderr
 
 
-def test_the_example_notebook_runs(own_copy, monkeypatch):
-    monkeypatch.setenv("FLUHOUSE_HOME", str(own_copy.path))
+def test_the_example_notebook_runs(home, monkeypatch):
+    monkeypatch.setenv("FLUHOUSE_HOME", str(home.path))
+    write(home.settings_file, TOML)
     notebook = nbformat.read(ROOT / "examples" / "own-model.ipynb", as_version=4)
-    NotebookClient(notebook, resources={"metadata": {"path": own_copy.path}}).execute()
-    shown = str([cell.outputs for cell in notebook.cells if cell.cell_type == "code"][-1])
-    assert all(word in shown for word in ("vega", "drift", "ensemble"))
+    NotebookClient(notebook, resources={"metadata": {"path": home.path}}).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
+    assert [output for output in outputs if output.get("name") == "stderr"] == []
+    assert all(word in str(outputs[-1]) for word in ("vega", "drift", "ensemble"))
 
 
 @pytest.mark.parametrize(

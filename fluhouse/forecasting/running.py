@@ -18,7 +18,7 @@ from fluhouse.models import Fit, Snapshot, running
 Key = tuple[Task, dict[int, date]]
 
 
-class Stages:
+class TaskRunner:
     def __init__(self, snapshots: Snapshots, cache: Cache, workers: Workers) -> None:
         self._snapshots, self._cache, self._workers = snapshots, cache, workers
         self._arrays: dict[str, Fit] = {}
