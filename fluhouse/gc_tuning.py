@@ -5,6 +5,9 @@ import gc
 
 
 def collect_garbage_seldom() -> None:
-    """Dagster and dbt keep a million objects, which would be searched again and again."""
+    """Make Python's garbage collector run seldom.
+
+    Dagster and dbt keep a million objects, which would be searched again and again.
+    """
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)

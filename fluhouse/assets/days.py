@@ -1,4 +1,4 @@
-"""Dagster's configuration has no dates, so days travel as text."""
+"""Days to and from text, since Dagster's configuration has no dates."""
 
 from datetime import date
 

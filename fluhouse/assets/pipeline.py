@@ -36,7 +36,10 @@ from fluhouse.warehouse.store import Store
 
 
 class Pipeline:
-    """Each step defines only the assets that it needs, because the whole graph takes seconds."""
+    """Materializes the assets behind each command, in this process.
+
+    Each step defines only the assets that it needs, because the whole graph takes seconds.
+    """
 
     def __init__(
         self, home: Home, instance: dg.DagsterInstance, own_models: Mapping[str, Model]

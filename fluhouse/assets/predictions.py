@@ -55,7 +55,10 @@ def prediction_assets(
     reference_dates: Sequence[date],
     own_models: Mapping[str, Model] | None = None,
 ) -> dg.AssetsDefinition:
-    """One op for all of a signal's models, so that they share snapshots and workers."""
+    """Define an asset for each of a signal's models.
+
+    One op for all of a signal's models, so that they share snapshots and workers.
+    """
     specs = [
         dg.AssetSpec(
             prediction_key(signal, model_id),

@@ -43,7 +43,7 @@ class Catalog:
         return [self.recipe(model_id) for model_id in dict.fromkeys(model_ids)]
 
     def recipe(self, model_id: str) -> Recipe:
-        """With the recipes of its members, if it is an ensemble."""
+        """Find a model's recipe, with those of its members if it is an ensemble."""
         recipe = self._checked(model_id)
         members = []
         for member_id in recipe.build().member_ids:
@@ -56,7 +56,7 @@ class Catalog:
         return replace(recipe, members=tuple(members))
 
     def _checked(self, model_id: str) -> Recipe:
-        """Checked by building it once, so that a mistake shows before any round is run."""
+        """Find a recipe and build it once, so that a mistake shows before any round is run."""
         if model_id not in self.ids:
             close = difflib.get_close_matches(model_id, self.ids, n=1)
             hint = f" Did you mean {close[0]}?" if close else ""

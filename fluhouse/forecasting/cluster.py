@@ -61,7 +61,7 @@ class Cluster:
         self._size, self._counted_at = 0, -np.inf
 
     def size(self) -> int:
-        """Waits a while if there is no worker."""
+        """The number of worker threads. It waits a while if there is no worker."""
         if time.monotonic() - self._counted_at > 5:
             try:
                 self._client.wait_for_workers(1, _PATIENCE_SECONDS)

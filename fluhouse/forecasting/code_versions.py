@@ -39,7 +39,7 @@ def code_version(recipe: Recipe) -> str:
 
 @cache
 def our_code() -> str:
-    """With the libraries that it runs on."""
+    """A digest of our forecasting code and of the versions of its libraries."""
     digest, root = hashlib.sha256(dbt.project_digest().encode()), Path(fluhouse.__file__).parent
     for path in (root / name for name in _OUR_PATHS):
         for file in sorted(path.rglob("*.py")) if path.is_dir() else [path]:
@@ -119,7 +119,7 @@ def _imports(source: str | bytes, package: str) -> Iterator[str]:
 
 
 def _spec(name: str) -> ModuleSpec | None:
-    """Found without importing anything."""
+    """Find a module without importing anything."""
     parent = name.rpartition(".")[0]
     if not parent:
         with suppress(ValueError):

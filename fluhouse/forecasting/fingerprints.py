@@ -28,7 +28,10 @@ _REFERENCE_TABLES = ("signals", "locations", "populations")
 
 
 class Fingerprints:
-    """For one model and request. The locations are no part of it: they change no forecast."""
+    """Computes the fingerprints of one model's fits and forecasts.
+
+    For one model and request. The locations are no part of it: they change no forecast.
+    """
 
     def __init__(self, inputs: Inputs, request: Request, recipe: Recipe) -> None:
         model = recipe.build()

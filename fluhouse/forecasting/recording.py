@@ -20,7 +20,10 @@ _COMMIT_ROWS = 2_000_000
 
 
 class Recorder:
-    """Commits as it goes and on the way out, also when the backtest is interrupted."""
+    """Gathers runs and writes them to the store.
+
+    Commits as it goes and on the way out, also when the backtest is interrupted.
+    """
 
     def __init__(self, store: Store) -> None:
         self._store = store

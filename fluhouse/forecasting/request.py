@@ -62,7 +62,7 @@ def next_round(inputs: Inputs, signal: str, day: date) -> Round:
 
 
 def reference_dates(inputs: Inputs, signal: str) -> list[date]:
-    """From the signal's first week to the open round."""
+    """The signal's reference dates, from its first week to the open round."""
     first, last = inputs.signals[signal].first_date, eastern_today() + timedelta(weeks=2)
     return [r.reference_date for r in inputs.rounds(signal) if first <= r.reference_date <= last]
 

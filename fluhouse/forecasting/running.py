@@ -54,7 +54,7 @@ class TaskRunner:
         return self._arrays
 
     def snapshot(self, task: Task, *, is_fitted: bool = False) -> Snapshot | None:
-        """With the members' forecasts that `arrays` has gathered."""
+        """Take a task's snapshot, with the members' forecasts that `arrays` has gathered."""
         found = self._snapshots.at(task, is_fitted=is_fitted)
         if found and task.members:
             return replace(found, members=lined_up(task, found, self._arrays))
@@ -85,5 +85,5 @@ def _distinct(tasks: Iterable[Task]) -> list[Task]:
 
 
 def _by_round(tasks: Iterable[Task]) -> list[Task]:
-    """So that the models of one round share its snapshot."""
+    """Sort tasks by round, so that the models of one round share its snapshot."""
     return sorted(tasks, key=lambda task: task.round.reference_date)

@@ -36,7 +36,7 @@ class Snapshots:
         self._features = tuple(sorted({name for task in tasks for name in task.needs.features}))
 
     def at(self, task: Task, *, is_fitted: bool = False) -> Snapshot | None:
-        """None if nothing of the target signal was known."""
+        """Take a task's snapshot, or give None if nothing of the target signal was known."""
         round_, needs = task.round, task.needs
 
         def panel(signal: str) -> Panel | None:
@@ -140,7 +140,10 @@ class Snapshots:
         )
 
     def _fetch_latest(self, signal: str, features: tuple[str, ...]) -> list[pl.DataFrame]:
-        """No feature sees a later week, so today's rows can be cut off anywhere."""
+        """Fetch today's rows.
+
+        No feature sees a later week, so today's rows can be cut off anywhere.
+        """
         return [
             self._inputs.features(signal, features, LATEST_DAY, is_final=True, is_corrected=False),
             self._inputs.versions(signal, LATEST_DAY, is_final=True),

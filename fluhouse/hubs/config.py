@@ -141,7 +141,10 @@ def read_hub(path: Path, reference_date: date) -> Hub:
 
 
 def _other_checks(path: Path) -> list[str]:
-    """Its values may be R code, so the file is read as plain text in YAML's structure."""
+    """Read the hub's own extra checks.
+
+    Its values may be R code, so the file is read as plain text in YAML's structure.
+    """
     if not path.exists():
         return []
     try:

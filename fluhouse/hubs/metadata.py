@@ -27,7 +27,7 @@ def path_of(folder: Path, stem: str) -> Path:
 
 
 def taken_by(hub: Hub, fields: Mapping[str, Any]) -> dict[str, Any]:
-    """Without the fields that the hub's schema forbids."""
+    """Drop the fields that the hub's schema forbids."""
     schema = hub.metadata_schema or {}
     if schema.get("additionalProperties", True) is not False:
         return dict(fields)
@@ -35,7 +35,7 @@ def taken_by(hub: Hub, fields: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def read(path: Path) -> dict[str, Any]:
-    """Empty if there is no such file."""
+    """Read a model's metadata, which is empty if there is no such file."""
     try:
         return dict(yaml.safe_load(path.read_bytes()) or {}) if path.exists() else {}
     except (yaml.YAMLError, TypeError, ValueError) as error:

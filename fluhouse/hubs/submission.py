@@ -54,7 +54,10 @@ def hub_rows(stored: pl.DataFrame, signal: str, hub: Hub, notes: list[str]) -> p
 
 
 def _sample_ids(signal: str, id_type: str) -> pl.Expr:
-    """Equal ids mean one joint future, and signals are drawn apart, so no two may share one."""
+    """Give each sample its id in the hub's file.
+
+    Equal ids mean one joint future, and signals are drawn apart, so no two may share one.
+    """
     position, given = list(SIGNALS.values()).index(signal), pl.col("output_type_id")
     if id_type == "integer":
         return (given.rank("dense").over("output_type") + position * _IDS_A_SIGNAL).cast(pl.String)
@@ -74,13 +77,19 @@ def of_other_signals(path: Path, signal: str) -> pl.DataFrame:
 
 
 def as_csv(rows: pl.DataFrame, others: pl.DataFrame) -> str:
-    """Whole numbers have no decimal point, since the hub reads samples as integers."""
+    """Write a submission's rows as CSV text.
+
+    Whole numbers have no decimal point, since the hub reads samples as integers.
+    """
     text = pl.col("value").cast(pl.String).str.strip_suffix(".0")
     return pl.concat([rows.select(COLUMNS).with_columns(text), others]).write_csv()
 
 
 def _peak_among(rows: pl.DataFrame, weeks: list[str], notes: list[str]) -> pl.DataFrame:
-    """A hub's season may be shorter than CDC's, so the peak is taken as lying in its weeks."""
+    """Restrict the peak week's probabilities to the hub's weeks.
+
+    A hub's season may be shorter than CDC's, so the peak is taken as lying in its weeks.
+    """
     if not weeks or rows.is_empty():
         return rows
     if not set(weeks) & set(rows["output_type_id"]):

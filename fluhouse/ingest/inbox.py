@@ -16,7 +16,7 @@ _SETTLED_SECONDS = 20
 
 
 def waiting(home: Home) -> list[Path]:
-    """Oldest first, since a later release must be loaded later."""
+    """List the files that wait, oldest first, since a later release must be loaded later."""
     found = (
         path
         for path in home.inbox.glob("*")
@@ -38,7 +38,7 @@ def seconds_to_settle(path: Path) -> float:
 
 
 def put_away(path: Path, refusal: str | None = None) -> Path:
-    """Beside a refused file goes the reason. Nothing is overwritten."""
+    """Move a file to `loaded`, or to `refused` beside the reason. Nothing is overwritten."""
     folder = path.parent / (REFUSED if refusal else LOADED)
     folder.mkdir(exist_ok=True)
     names = (folder / (f"{n}-{path.name}" if n > 1 else path.name) for n in count(1))

@@ -31,7 +31,7 @@ class KnownValues:
         self._latest: dict[str, pl.DataFrame] = {}
 
     def unstored(self, reports: pl.DataFrame) -> pl.DataFrame:
-        """Without the rows that the store has for the same release day."""
+        """Drop the rows that the store has for the same release day."""
         key = [n for n in (*_CELL, "released_on", "issue") if n in reports]
         stored = self._store.scan("reports").join(reports.lazy(), on=key, how="semi")
         last = stored.select(*key, "value").unique(key, keep="last", maintain_order=True).collect()
@@ -124,7 +124,10 @@ def _with_moves(pairs: pl.DataFrame) -> pl.DataFrame:
 
 
 def _is_restatement(n_stored: int) -> pl.Expr:
-    """For one release. `n_stored` counts the stored values of the locations that it has."""
+    """Whether a release changes much of the stored history.
+
+    For one release. `n_stored` counts the stored values of the locations that it has.
+    """
     n_moved, n_risen = pl.sum("moves"), (pl.col("moves") & pl.col("rises")).sum()
     is_one_way = pl.max_horizontal(n_risen, n_moved - n_risen) >= _ONE_WAY * n_moved
     is_much = (n_moved >= _FEW) & (n_moved >= n_stored / 2)
@@ -137,7 +140,10 @@ def _release(reports: pl.DataFrame) -> pl.Expr:
 
 
 def _latest(reports: pl.LazyFrame) -> pl.DataFrame:
-    """`reports` are in the order of loading. An assumed version has no day, so it comes first."""
+    """The newest version of each value.
+
+    `reports` are in the order of loading. An assumed version has no day, so it comes first.
+    """
     counted = reports.filter(pl.any_horizontal(pl.col("released_on", "value").is_not_null()))
     in_order = counted.sort("released_on", maintain_order=True)
     kept = pl.last("value", "released_on"), pl.col("first").first(ignore_nulls=True)

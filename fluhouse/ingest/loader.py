@@ -75,7 +75,7 @@ class Loader:
         self._now = datetime.now(UTC).replace(tzinfo=None)
 
     def read(self, file: InputFile, options: Options) -> Reading:
-        """It changes nothing, so several files can be read at once."""
+        """Parse a file. This changes nothing, so several files can be read at once."""
         try:
             return readers.read(file, replace(options, signals=self._signals))
         except FluhouseError as error:

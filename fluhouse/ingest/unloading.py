@@ -11,7 +11,10 @@ from fluhouse.warehouse.store import Store
 
 
 def mark(home: Home, names: Sequence[str], *, is_unloaded: bool) -> dict[int, str]:
-    """Each name is a load's id, a range of ids or its file's name. Gives the loads that changed."""
+    """Set loads aside, or bring them back.
+
+    Each name is a load's id, a range of ids or its file's name. Gives the loads that changed.
+    """
     with home.writing():
         store = Store(home)
         files: dict[int, str] = dict(store.scan("loads").collect()["load_id", "file_name"].rows())

@@ -16,7 +16,10 @@ Days = NDArray[np.datetime64]
 
 @dataclass(frozen=True, eq=False)
 class ReadOnly:
-    """Models share a snapshot, so a write by one would reach the next."""
+    """Makes its arrays read-only.
+
+    Models share a snapshot, so a write by one would reach the next.
+    """
 
     def __post_init__(self) -> None:
         for field in fields(self):

@@ -6,7 +6,7 @@ ONE_THREAD = {"num_threads": 1, "deterministic": True, "force_col_wise": True, "
 
 
 def lightgbm() -> Any:
-    """Imported late, since only workers need it."""
+    """Import LightGBM, late, since only workers need it."""
     try:
         import lightgbm
     except OSError:

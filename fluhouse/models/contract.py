@@ -23,7 +23,12 @@ class Skip(Exception):
 
 @dataclass(frozen=True)
 class Needs:
-    """What a model's snapshot holds besides the target's values. It gets nothing else."""
+    """What a model's snapshot holds besides the target's values. It gets nothing else.
+
+    Example:
+        >>> def needs(self, signal):
+        ...     return Needs(optional=("wili",))
+    """
 
     # Columns of `features_as_of`.
     features: tuple[str, ...] = ()
@@ -63,7 +68,18 @@ class Forecast:
 
 
 class Model(BaseModel, ABC):
-    """Fields are the settings. The first line of a subclass's docstring describes it."""
+    """The base of every model: `predict` takes a snapshot of all locations and forecasts them.
+
+    A subclass's fields are its settings, and the first line of its docstring describes it.
+
+    Example:
+        >>> class Flat(Model):
+        ...     level: float = 100
+        ...
+        ...     def predict(self, snapshot):
+        ...         flat = Point([self.level] * len(snapshot.horizons))
+        ...         return Forecast(dict.fromkeys(snapshot.locations, flat))
+    """
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 
@@ -112,7 +128,13 @@ class Model(BaseModel, ABC):
 
 
 class LocalModel(Model):
-    """A model that sees one location at a time. An error in one does not lose the others."""
+    """A model that sees one location at a time. An error in one does not lose the others.
+
+    Example:
+        >>> class LastValue(LocalModel):
+        ...     def predict_location(self, series, rng):
+        ...         return Point([series.history[-1]] * len(series.steps))
+    """
 
     @abstractmethod
     def predict_location(self, series: Series, rng: np.random.Generator) -> Distribution:
@@ -137,7 +159,7 @@ class LocalFitModel(LocalModel):
 
     @abstractmethod
     def fit_location(self, series: Series) -> Fit:
-        """Plain arrays, which `predict_location` finds in `series.fit`."""
+        """Learn from one location. `predict_location` finds the arrays in `series.fit`."""
 
     def fit(self, snapshot: Snapshot) -> Fit:
         parts = (prefixed(n, self.fit_location(snapshot.series(n))) for n in snapshot.locations)
@@ -149,7 +171,7 @@ class LocalFitModel(LocalModel):
 
 
 def prefixed(owner: str, fit: Fit) -> Fit:
-    """For a fit that is one part of a larger one. `part_of` finds it again."""
+    """Prefix a fit's names, to make it part of a larger one. `part_of` finds it again."""
     return {_prefix(owner) + name: values for name, values in fit.items()}
 
 
@@ -159,5 +181,5 @@ def part_of(fit: Fit, owner: str) -> Fit:
 
 
 def _prefix(owner: str) -> str:
-    """In hexadecimal, because a fit's names become names of files in an archive."""
+    """A name's prefix, in hexadecimal because a fit's names become names of files."""
     return f"{owner.encode().hex()} "

@@ -22,6 +22,8 @@ def even_levels(count: int) -> Vector:
 
 
 class Distribution(ABC):
+    """One location's forecast. A model returns one of its subclasses, such as `Normal`."""
+
     # Draws x every week after the newest known one, from a model that has whole paths.
     paths: Matrix | None = None
     # The model's own point forecast, which is then stored as the mean.
@@ -42,7 +44,14 @@ class Distribution(ABC):
 
 
 class Point(Distribution):
-    """A forecast with no uncertainty. Its WIS is its absolute error."""
+    """A forecast with no uncertainty. Its WIS is its absolute error.
+
+    Args:
+        values: One for each horizon.
+
+    Example:
+        >>> Point([120, 135, 150, 160])
+    """
 
     def __init__(self, values: ArrayLike) -> None:
         self.values = np.asarray(values, dtype=float)
@@ -52,6 +61,16 @@ class Point(Distribution):
 
 
 class Normal(Distribution):
+    """A normal distribution for each horizon.
+
+    Args:
+        mean: One for each horizon.
+        sd: The standard deviation: one for each horizon, or one for all.
+
+    Example:
+        >>> Normal([120, 135, 150, 160], [10, 14, 17, 20])
+    """
+
     def __init__(self, mean: ArrayLike, sd: ArrayLike) -> None:
         self.mean, self.sd = np.broadcast_arrays(np.asarray(mean, float), np.asarray(sd, float))
         if (self.sd < 0).any():
@@ -62,9 +81,16 @@ class Normal(Distribution):
 
 
 class Quantiles(Distribution):
-    """`values` is horizons x `levels`.
+    """A forecast given by some of its quantiles.
 
     Other levels lie on straight lines over the probit scale, which is exact for a normal.
+
+    Args:
+        levels: Two or more, ascending, between 0 and 1.
+        values: Horizons x levels.
+
+    Example:
+        >>> Quantiles([0.1, 0.5, 0.9], [[100, 120, 145], [105, 135, 170]])
     """
 
     def __init__(self, levels: ArrayLike, values: ArrayLike) -> None:
@@ -85,7 +111,14 @@ class Quantiles(Distribution):
 
 
 class Trajectories(Distribution):
-    """`samples` is draws x horizons, each row one possible future."""
+    """A forecast given by simulated futures.
+
+    Args:
+        samples: Draws x horizons, each row one possible future.
+
+    Example:
+        >>> Trajectories(120 + rng.normal(0, 10, (500, 4)).cumsum(axis=1))
+    """
 
     def __init__(self, samples: ArrayLike) -> None:
         self.samples = np.asarray(samples, dtype=float)

@@ -24,7 +24,7 @@ class Mixture:
         return logsumexp(-(z**2) / 2, b=self.weights) - np.log(np.sqrt(2 * np.pi) * self.sd * value)
 
     def log_mass(self, lower: float, upper: float) -> float:
-        """Of the values from `lower`, which may be 0, to `upper`."""
+        """The log probability of the values from `lower`, which may be 0, to `upper`."""
         with np.errstate(divide="ignore"):
             ends = (np.log([[lower], [upper]]) - self.means) / self.sd
         # Mirrored into the lower tail, where a small difference keeps its digits.

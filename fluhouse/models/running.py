@@ -40,7 +40,10 @@ class Result:
 
 
 def fit(recipe: Recipe, snapshot: Snapshot) -> Fit | str | None:
-    """None if it cannot be fitted yet, or the error's text. Rounds then fit for themselves."""
+    """Fit a model.
+
+    None if it cannot be fitted yet, or the error's text. Rounds then fit for themselves.
+    """
     model = recipe.build()
     try:
         return _fit(model, snapshot)

@@ -91,7 +91,7 @@ def as_published(seasons: Matrix, series: Series) -> Matrix:
 
 
 def half_up(values: Matrix, digits: int) -> Matrix:
-    """As the warehouse rounds the truth. NumPy rounds a half to the even digit."""
+    """Round a half up, as the warehouse rounds the truth. NumPy rounds it to the even digit."""
     return np.floor(values * 10**digits + 0.5) / 10**digits
 
 

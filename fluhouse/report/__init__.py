@@ -57,7 +57,7 @@ def render(
 
 
 def _packed(part: object) -> str:
-    """Each apart, so that the page unpacks only what it shows."""
+    """Compress one part as base64. Each is apart, so the page unpacks only what it shows."""
     text = json.dumps(part, default=str, separators=(",", ":"), allow_nan=False)
     return base64.b64encode(gzip.compress(text.encode(), 6, mtime=0)).decode()
 

@@ -32,13 +32,16 @@ def day(field: str = "date", title: str | None = None) -> alt.X:
 
 
 def titled(figure: Any, title: str, table: pl.DataFrame) -> Chart:
-    """With what it was measured on, so that simulated data is marked wherever the figure goes."""
+    """Give a figure its title.
+
+    With what it was measured on, so that simulated data is marked wherever the figure goes.
+    """
     heading = alt.Title(title, subtitle=label(table), anchor="start")
     return figure.properties(title=heading).configure_legend(labelLimit=0)
 
 
 def as_spec(figure: Chart) -> str:
-    """As JSON, with null for what is not finite."""
+    """A figure as JSON, with null for what is not finite."""
     with alt.data_transformers.disable_max_rows():
         text = json.dumps(figure.to_dict(validate=False))
     return json.dumps(json.loads(text, parse_constant=lambda _: None))

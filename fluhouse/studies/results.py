@@ -31,7 +31,7 @@ class Results:
 
     @classmethod
     def published(cls, home: Home, study: str) -> Self:
-        """Those of the study's newest run."""
+        """Read the results of the study's newest run from the published file."""
         with connect(home.path) as database:
             rows, run = (
                 database.sql(f"from {relation} where is_newest and study = ?", params=[study]).pl()

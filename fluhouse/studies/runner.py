@@ -71,7 +71,7 @@ class StudyRunner:
     def forecasts(
         self, recipes: Sequence[Recipe], request: Request, reference_dates: Sequence[date]
     ) -> dict[tuple[str, date], Fit]:
-        """By model and round, what `run_as_member` gives."""
+        """Run models over rounds. Gives what `run_as_member` does, by model and round."""
         tasks = [t for recipe in recipes for t in self._tasks(recipe, request, reference_dates)]
         found = TaskRunner(Snapshots(self.inputs, request), self._cache, self._workers).arrays(
             tasks

@@ -15,7 +15,10 @@ if TYPE_CHECKING:
 
 
 class Study(BaseModel, ABC):
-    """Tables and figures are made from the stored numbers alone, so they can be made again."""
+    """One paper's experiments, with their settings as fields.
+
+    Tables and figures are made from the stored numbers alone, so they can be made again.
+    """
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 

@@ -29,7 +29,7 @@ PORTABLE: dict[str, str | bool | int | float | list[str]] = {
 
 
 class Build:
-    """A view of the build as of now. Make it, and use it, under the home's lock."""
+    """Knows which dbt models are stale, and builds them. Use it under the home's lock."""
 
     def __init__(self, home: Home, manifest: dbt.Manifest) -> None:
         self._home, self._nodes = home, manifest["nodes"]
@@ -112,7 +112,10 @@ class Build:
         return results
 
     def needs_testing(self, node: str) -> bool:
-        """A macro reads tables that are tested, so its slow tests run only when it is defined."""
+        """Whether a stale node's data tests must run.
+
+        A macro reads tables that are tested, so its slow tests run only when it is defined.
+        """
         is_macro = self._nodes[node]["config"]["materialized"] == "table_macro"
         return not (is_macro and self._is_defined(node))
 
@@ -135,7 +138,10 @@ class Build:
         return stamps
 
     def _usable_state(self) -> tuple[dict[str, str], dict[str, str]]:
-        """Empty if the SQL has changed, or the build is damaged or has rows the store lacks."""
+        """Read the stamps of the last build.
+
+        Empty if the SQL has changed, or the build is damaged or has rows the store lacks.
+        """
         try:
             state = json.loads(self._state_file.read_text())
             read_build(self._home).close()

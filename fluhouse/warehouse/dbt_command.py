@@ -70,7 +70,10 @@ def _copy_of_build(home: Home, path: Path) -> Iterator[None]:
 
 
 def _call(command: list[str], variables: dict[str, str]) -> int:
-    """Without a terminal, the output goes through `sys.stdout`, where a notebook shows it."""
+    """Run a command.
+
+    Without a terminal, the output goes through `sys.stdout`, where a notebook shows it.
+    """
     if sys.stdout.isatty():
         return subprocess.call(command, env=variables)
     plain = {**variables, "DBT_USE_COLORS": "false"}

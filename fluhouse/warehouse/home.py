@@ -26,7 +26,7 @@ class Home:
         return cls(chosen.resolve())
 
     def require_data(self) -> Self:
-        """For commands that need data, so that a mistyped `--home` makes no folder."""
+        """Refuse a home without data, so that a mistyped `--home` makes no folder."""
         if not self.store.exists():
             raise FluhouseError(
                 f"Nothing is loaded in {self.path}. Run `fluhouse load` or `fluhouse demo` first, "

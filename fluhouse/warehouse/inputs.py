@@ -170,7 +170,10 @@ class Inputs:
         return {str(place): dict(parts.iter_rows()) for (place,), parts in places.items()}
 
     def onset_baselines(self, round_: Round) -> dict[str, float]:
-        """CDC sets them as a season begins, so a round before then does not know them."""
+        """The onset baselines of the round's season.
+
+        CDC sets them as a season begins, so a round before then does not know them.
+        """
         known = self._onset_baselines.filter(
             pl.col("season_began") <= round_.reference_date,
             signal=round_.signal,

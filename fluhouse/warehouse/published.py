@@ -11,7 +11,14 @@ from fluhouse.warehouse.home import Home
 
 
 def connect(home: str | os.PathLike[str] | None = None) -> duckdb.DuckDBPyConnection:
-    """A read-only connection to a home's warehouse. It never blocks a run, nor waits for one."""
+    """Open a home's warehouse read-only. It never blocks a run, nor waits for one.
+
+    Args:
+        home: The home folder. By default `FLUHOUSE_HOME`, else `./fluhouse-home`.
+
+    Example:
+        >>> fluhouse.connect("fluhouse-home").sql("from leaderboard").df()
+    """
     located = Home.locate(home)
     if not located.published.exists():
         way_out = (

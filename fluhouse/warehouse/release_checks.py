@@ -27,7 +27,10 @@ class Fault:
 def faults(
     home: Home, day: date, signals: Collection[str], locations: Collection[str] | None = None
 ) -> list[Fault]:
-    """With `locations`, by our codes or the hub's, only those matter."""
+    """Find the feeds' faults on a day.
+
+    With `locations`, by our codes or the hub's, only those matter.
+    """
     given = {"signals": list(signals), "locations": None if locations is None else list(locations)}
     rows = query(home, "faults", day=day, **given)
     loaded = {row["signal"] for row in query(home, "signals")}

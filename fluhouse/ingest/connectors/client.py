@@ -40,7 +40,7 @@ class Busy(Exception):
 
 
 class NotFound(FluhouseError):
-    """For callers to whom a 404 means that there is nothing."""
+    """A 404, for callers to whom it means that there is nothing."""
 
 
 class Client:
@@ -60,7 +60,7 @@ class Client:
         self._session.headers["User-Agent"] = f"{agent} ({contact})" if contact else agent
 
     def authorise(self, header: str, key: str, prefix: str = "") -> None:
-        """In a header, since addresses end up in logs."""
+        """Send a key with each request. It goes in a header, since addresses end up in logs."""
         self._key = key
         self._session.headers[header] = prefix + key
 
@@ -73,7 +73,7 @@ class Client:
         return content
 
     def get_if_changed(self, url: str, check: Check) -> bytes | None:
-        """None if it is as it was at the last `finish`."""
+        """Get a file, or None if it is as it was at the last `finish`."""
         tag = self._tags / _name(url, {})
         headers = {"If-None-Match": tag.read_text()} if tag.exists() else {}
         reply = self._reply(url, {}, headers, check)
@@ -92,7 +92,7 @@ class Client:
         self.forget()
 
     def forget(self) -> None:
-        """So that the next fetch asks anew."""
+        """Drop the kept replies, so that the next fetch asks anew."""
         shutil.rmtree(self._replies, ignore_errors=True)
 
     def _reply(

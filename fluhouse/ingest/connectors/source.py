@@ -91,7 +91,10 @@ def key_from(variable: str) -> str:
 
 
 def table_with(columns: str, *, may_be_empty: bool = False) -> Check:
-    """For CSV from a service that ends every line. A column may have several names: `a|b`."""
+    """Make a check that a reply is a whole table with these columns.
+
+    For CSV from a service that ends every line. A column may have several names: `a|b`.
+    """
 
     def check(content: bytes) -> None:
         header, _, rows = content.partition(b"\n")

@@ -34,7 +34,7 @@ class _Title(BaseModel):
 
     @property
     def name(self) -> str:
-        """With the English prefix, which every wiki understands."""
+        """A category's name with the English prefix, which every wiki understands."""
         is_category = self.ns == _CATEGORY_NAMESPACE
         return f"Category:{self.title.partition(':')[2]}" if is_category else self.title
 
@@ -64,7 +64,10 @@ class _Reply(BaseModel):
 
 
 def fetch(source: Source) -> None:
-    """A graph with a hole gives wrong distances, so an article's walk is whole or not at all."""
+    """Fetch articles' links and their categories.
+
+    A graph with a hole gives wrong distances, so an article's walk is whole or not at all.
+    """
     source.obey_wikimedia()
     source.client.kept_seconds = 24 * 3600
     for article in source.wanted.names or source.settings.articles:

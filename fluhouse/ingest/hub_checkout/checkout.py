@@ -81,7 +81,10 @@ class Checkout:
         return None
 
     def load(self, home: Home, loader: Loader) -> None:
-        """Commits as it goes and on the way out, so that an interrupted load can go on."""
+        """Load what is new in the checkout.
+
+        Commits as it goes and on the way out, so that an interrupted load can go on.
+        """
         self._loader, self._committed_at = loader, time.monotonic()
         self._seen = SeenFiles(
             home, self._hub, repr(replace(self._options, force=False, signals={}))
@@ -115,7 +118,7 @@ class Checkout:
             self._load_file(path, options, "reports")
 
     def _load_history(self, name: str) -> bool:
-        """Each day's last sound version is a release. False if there is no history."""
+        """Load each day's last sound version as a release. False if there is no history."""
         try:
             found = git_history.history(self._hub, name)
         except FluhouseError as error:
@@ -169,7 +172,10 @@ class Checkout:
         return not ends.get(path, True) and any(ends.values())
 
     def _load_time_series(self, path: Path) -> None:
-        """Only its new rows are stored, so it is read again once a load has been set aside."""
+        """Load the hub's time series.
+
+        Only its new rows are stored, so it is read again once a load has been set aside.
+        """
         name, version = self._name(path), f"{version_of(path)} {self._loader.state[1]}"
         if self._loader.has(self._seen.digest(name, version) or ""):
             self._loader.result.n_unchanged += 1
@@ -196,7 +202,7 @@ class Checkout:
                 progress.log(f"{self._hub.name}: read {number:,} of {len(paths):,} submissions")
 
     def _read_ahead(self, paths: Sequence[Path]) -> Iterator[tuple[InputFile, Reading]]:
-        """In order, and only a few files ahead."""
+        """Read files in parallel and give them in order, keeping only a few ahead."""
         with ThreadPoolExecutor(_READERS) as pool:
             waiting: deque[Future[tuple[InputFile, Reading]]] = deque()
             for path in paths:
@@ -248,7 +254,7 @@ class Checkout:
         return folders[0] if folders else None
 
     def _diseases(self) -> frozenset[str]:
-        """Those of its targets, or else the one in its folder's name."""
+        """The diseases that the hub's targets name, or else the one in its folder's name."""
         try:
             tasks = (self._hub / layout.TASKS).read_text(encoding="utf-8", errors="replace")
         except OSError:

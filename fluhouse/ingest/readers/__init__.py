@@ -44,7 +44,7 @@ FORMATS: tuple[Format, ...] = (
 
 
 def read(file: InputFile, options: Options) -> tuple[Format, Parsed] | None:
-    """None if the file is in no format that we know."""
+    """Recognise a file's format and parse it. None if it is in no format that we know."""
     try:
         return _read(file, options)
     except pl.exceptions.PolarsError as error:

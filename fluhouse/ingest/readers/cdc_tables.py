@@ -112,7 +112,10 @@ def read_network(table: Table, options: Options) -> Parsed:
 
 
 def _with_mmwr_year(table: Table) -> Table:
-    """Since 2025 the download calls both the season and the year YEAR."""
+    """Tell the year's column from the season's.
+
+    Since 2025 the download calls both the season and the year YEAR.
+    """
     if "mmwr_year" in table:
         return table
     # R and pandas number the second.

@@ -16,7 +16,7 @@ _UNAMBIGUOUS = ("%Y %m %d", "%Y %b %d", "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B 
 
 
 def parse_date(text: str, order: DateOrder | None) -> date | None:
-    """None if `text` is no date, or if it needs an `order` and has none."""
+    """Parse a date. None if `text` is no date, or if it needs an `order` and has none."""
     text = _TIME.sub("", text)
     if _SERIAL.fullmatch(text):
         return _SERIAL_ZERO + timedelta(days=int(text[:5]))

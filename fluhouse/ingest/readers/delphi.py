@@ -98,7 +98,10 @@ def read_covidcast(table: Table, options: Options) -> Parsed:
 
 
 def read_epi_archive(table: Table, options: Options) -> Parsed:
-    """Each column of numbers is a signal. One that is called `value` takes the file's name."""
+    """Read an `epi_archive` of R's epiprocess.
+
+    Each column of numbers is a signal. One that is called `value` takes the file's name.
+    """
     columns = [name for name in table.cells.columns if not _NO_MEASUREMENTS.fullmatch(name)]
     columns = [name for name in columns if "\n" not in name and _has_numbers(table, name)]
     if options.signal in columns:

@@ -14,7 +14,7 @@ _VALUE, _IS_PMF = pl.col("value"), pl.col("output_type") == "pmf"
 
 
 def without_blanks(table: Table, key: str) -> tuple[Table, list[pl.DataFrame]]:
-    """Without the forecasts whose every value is missing, which is how teams pass one over."""
+    """Drop the forecasts whose every value is missing, which is how teams pass one over."""
     is_missing = table.number("value").is_null()
     if not is_missing.any():
         return table, []

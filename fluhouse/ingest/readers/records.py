@@ -108,7 +108,10 @@ def _iso_times(texts: pl.Series) -> pl.Series:
 
 
 def _respelled_times(table: Table, column: str, texts: pl.Series) -> pl.Series:
-    """As spreadsheets write them: a day in any spelling and a clock, or days with a fraction."""
+    """Parse times that are not in ISO form.
+
+    As spreadsheets write them: a day in any spelling and a clock, or days with a fraction.
+    """
     clock = r" \d{1,2}:\d\d.*$"
     days = table.with_column(column, texts.str.replace(clock, "")).day(column)
     fraction = ("0." + texts.str.extract(r"^\d{5}[.,](\d+)$")).cast(pl.Float64)

@@ -30,7 +30,7 @@ def diseases_in(text: str) -> set[str]:
 
 
 def diseases(table: Table, options: Options) -> set[str]:
-    """Those in the file's name, title lines and labels, or else its hub's or its folders'."""
+    """The diseases named in the file's name, title or labels, or else by its hub or folders."""
     hubs = " ".join(name for name in table.file.folders if re.search(r"(?i)forecast.?hub", name))
     around = set(options.hub_diseases) or diseases_in(f"{hubs} {table.file.name}")
     return diseases_in(_about(table)) or around

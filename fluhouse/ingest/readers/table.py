@@ -216,7 +216,7 @@ class Table:
         return self._require(column, codes)
 
     def _cells(self, column: str) -> pl.Series:
-        """Two columns of one name matter only if they are read, and differ."""
+        """A column's cells. Two columns of one name matter only if they are read, and differ."""
         cells = self.cells[column]
         if f"{column}\n2" in self.cells:
             for other in self.twins(column)[1:]:
@@ -274,5 +274,5 @@ class Table:
 
 
 def _quoted(column: str) -> str:
-    """For a message with braces of its own."""
+    """Escape a text's braces, for a message with braces of its own."""
     return "`" + column.partition("\n")[0].replace("{", "{{").replace("}", "}}") + "`"

@@ -31,7 +31,10 @@ class InputFile:
 
 
 def unpack(path: Path, skipping: Sequence[Path] = ()) -> Iterator[InputFile]:
-    """Each file is named from `path`'s last part on. Folders in `skipping` are passed over."""
+    """List the files in a file, folder or archive.
+
+    Each file is named from `path`'s last part on. Folders in `skipping` are passed over.
+    """
     if not path.exists():
         raise FluhouseError(f"{path} does not exist. Check the path.")
     if not path.is_dir():
@@ -44,7 +47,7 @@ def unpack(path: Path, skipping: Sequence[Path] = ()) -> Iterator[InputFile]:
 
 
 def read_file(path: Path, name: str) -> InputFile:
-    """As it lies on the disk, still packed if it is an archive."""
+    """Read a file as it lies on the disk, still packed if it is an archive."""
     try:
         limits.check_size(name, path.stat().st_size)
         with path.open("rb") as stream:

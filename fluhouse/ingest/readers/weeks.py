@@ -61,7 +61,7 @@ def epiweeks_of(saturdays: pl.Series) -> pl.Series:
 
 
 def refuse_months(table: Table, days: pl.Series, way_out: str) -> None:
-    """Each month would otherwise be stored as the one day that dates it."""
+    """Refuse monthly data, which would be stored as the one day that dates each month."""
     days = days.unique()
     is_first_or_last = (days.dt.day() == 1).all() or (days == days.dt.month_end()).all()
     is_same_day = len(days) > 2 and days.dt.day().n_unique() == 1

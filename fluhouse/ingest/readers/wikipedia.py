@@ -14,7 +14,10 @@ _ADDRESS = re.compile(r"^https?://[^/]+/wiki/")
 
 
 def title(text: str, prefix: str = "") -> str:
-    """As Wikipedia shows it, from a title or an address. It gets `prefix` if it lacks it."""
+    """A page's title.
+
+    As Wikipedia shows it, from a title or an address. It gets `prefix` if it lacks it.
+    """
     text = " ".join(unquote(_ADDRESS.sub("", text)).replace("_", " ").split())
     is_category = text.casefold().startswith(_CATEGORY.casefold())
     name = text[len(_CATEGORY) :].lstrip() if is_category else text

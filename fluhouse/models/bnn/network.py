@@ -48,7 +48,9 @@ class Networks(nn.Module):
 
 
 class LastLayer(nn.Module):
-    """With a model part it is mean-field normal, under a prior whose mean is learned.
+    """The network's output layer.
+
+    With a model part it is mean-field normal, under a prior whose mean is learned.
 
     The last row of its weights is the bias.
     """
@@ -82,7 +84,7 @@ class LastLayer(nn.Module):
 
 
 def kl_divergence(mean: Tensor, sd: Tensor, prior_mean: Tensor, prior_sd: float) -> Tensor:
-    """Of one normal distribution from another."""
+    """The KL divergence of one normal distribution from another."""
     ratio = (sd / prior_sd).square()
     return (ratio + ((mean - prior_mean) / prior_sd).square() - 1 - ratio.log()) / 2
 
@@ -98,7 +100,9 @@ class _Dense(nn.Module):
 
 
 class _BatchNorm(nn.Module):
-    """It keeps the moments of its last training batch, which `train` makes all the rows.
+    """Batch normalisation.
+
+    It keeps the moments of its last training batch, which `train` makes all the rows.
 
     A running mean would lag behind the weights in a short training.
     """

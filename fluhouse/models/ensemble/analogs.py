@@ -23,7 +23,10 @@ _UNITS = np.array([0.1, 0.06, 0.7])
 
 
 def library(snapshot: Snapshot) -> Fit:
-    """Every series end to end. Calendars run on past the data, so no window spans two series."""
+    """Join the past series into one array.
+
+    Every series end to end. Calendars run on past the data, so no window spans two series.
+    """
     columns: list[dict[str, NDArray[Any]]] = []
     for panel in (snapshot.target, *snapshot.inputs.values()):
         values = trainable(panel, snapshot)

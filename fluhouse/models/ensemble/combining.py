@@ -35,7 +35,10 @@ def linear_pool(quantiles: Matrix, weights: Vector) -> Matrix:
 
 
 def learned_weights(quantiles: Matrix, truth: Vector, importance: Vector) -> Vector:
-    """Those whose mean had the lowest WIS. `quantiles` is members x past forecasts x levels."""
+    """Learn the members' weights.
+
+    Those whose mean had the lowest WIS. `quantiles` is members x past forecasts x levels.
+    """
     is_whole = np.isfinite(quantiles).all(axis=(0, 2))
     quantiles, truth, importance = quantiles[:, is_whole], truth[is_whole], importance[is_whole]
 

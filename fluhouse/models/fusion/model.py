@@ -96,7 +96,7 @@ class Fusion(Model):
         return Forecast(found, list(members.failures.values())[:1])
 
     def evidence(self, snapshot: Snapshot, members: Members, number: int) -> Evidence:
-        """For the horizon of that number."""
+        """The sensors' readings for the horizon of that number."""
         weeks = members.weeks + snapshot.horizons[number]
         return Evidence(
             readings=self._readings(members)[..., number],

@@ -14,9 +14,14 @@ from fluhouse.models.gridge import solver
 class GridgeRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
     """Ridge regression that shrinks deceptive features more. Standardise the features first.
 
-    `alpha` is the paper's lambda, or None for its cross-validation, which takes rows in time order.
-    `deceptiveness` is from 0 to 1 for each feature, and None makes every penalty 1.
-    `middle_bias`, in the unit of y, draws the cross-validation toward the middle of its grid.
+    Args:
+        alpha: The paper's lambda, or None for its cross-validation, which takes rows in time order.
+        deceptiveness: From 0 to 1 for each feature. None makes every penalty 1.
+        penalty: How the penalty grows with deceptiveness.
+        middle_bias: In the unit of y. It draws the cross-validation toward the middle of its grid.
+
+    Example:
+        >>> GridgeRegressor(deceptiveness=[0.1, 0.9]).fit(X, y).predict(X)
     """
 
     def __init__(

@@ -121,7 +121,10 @@ class Gridge(Model):
 
 
 def _with_lags(kappa: Vector, inputs: Matrix) -> Vector:
-    """The signal's own past is trusted like the best query, so that equal priors give ridge."""
+    """Add the lags' priors to those of the queries.
+
+    The signal's own past is trusted like the best query, so that equal priors give ridge.
+    """
     lags = np.full(inputs.shape[1] - len(kappa), kappa.min())
     return np.r_[kappa, lags] / kappa.max()
 

@@ -12,7 +12,9 @@ _NUGGET = 0.01
 
 
 def fit_correlations(scores: Matrix) -> Vector:
-    """By maximum likelihood, at distances 0 to H - 1. `scores` is trajectories x H normal scores.
+    """Fit the copula's correlations.
+
+    By maximum likelihood, at distances 0 to H - 1. `scores` is trajectories x H normal scores.
 
     They are a mixture of cosines, so their matrix is positive definite wherever the search goes.
     """

@@ -50,7 +50,10 @@ def log_scores(problem: Problem, bandwidth: Bandwidth) -> Vector:
 
 
 def bandwidth_of(parameters: Vector, is_on_mode: bool = True) -> Bandwidth:
-    """From log theta, each column's log deviation given those before it, and its slopes on them."""
+    """Turn the free parameters into a bandwidth.
+
+    From log theta, each column's log deviation given those before it, and its slopes on them.
+    """
     root = np.linalg.inv(_whitener(parameters))
     return Bandwidth(root @ root.T, np.exp(parameters[0]), is_on_mode)
 
@@ -75,7 +78,10 @@ def score_and_gradient(parameters: Vector, problem: Problem) -> tuple[float, Vec
 
 
 def estimate(problem: Problem, *, is_periodic: bool, is_full: bool, finest: float) -> Bandwidth:
-    """By L-BFGS-B from Scott's rule. No column's deviation, given the others, is under `finest`."""
+    """Estimate the kernels' parameters.
+
+    By L-BFGS-B from Scott's rule. No column's deviation, given the others, is under `finest`.
+    """
     size = problem.centres.shape[1]
     n_slopes = size * (size - 1) // 2
     mass = np.exp(problem.log_counts).max(axis=0) + 1e-9

@@ -29,11 +29,17 @@ class Bandwidth:
 
     @property
     def concentration(self) -> float:
-        """With angles that go round once a year, equation 9 is exp(this x (cos(a - b) - 1))."""
+        """The periodic kernel's concentration.
+
+        With angles that go round once a year, equation 9 is exp(this x (cos(a - b) - 1)).
+        """
         return 1 / (4 * self.theta**2)
 
     def whitener(self, columns: Indices) -> Matrix:
-        """Lower triangular, so its last row is the last column's residual given the others."""
+        """The matrix that whitens by the bandwidth.
+
+        Lower triangular, so its last row is the last column's residual given the others.
+        """
         return np.linalg.inv(np.linalg.cholesky(self.matrix[np.ix_(columns, columns)]))
 
 
@@ -76,7 +82,10 @@ class Nodes:
 
 
 def cell_widths(counts: Matrix) -> Matrix:
-    """On the log scale. That of 0 is endless, but little of any kernel lies below exp(-2)."""
+    """The width of each count's cell.
+
+    On the log scale. That of 0 is endless, but little of any kernel lies below exp(-2).
+    """
     return np.log((counts + 1) / np.maximum(counts, np.exp(-2)))
 
 

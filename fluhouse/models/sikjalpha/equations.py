@@ -17,7 +17,7 @@ POPULATION = 1e5
 
 @dataclass(frozen=True)
 class Rates:
-    """Each begins with the axes rows x mus x weightings."""
+    """The fitted rates. Each begins with the axes rows x mus x weightings."""
 
     beta: Matrix
     gram: Matrix

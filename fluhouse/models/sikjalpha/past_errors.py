@@ -21,7 +21,10 @@ _OFFSET = 0.1
 
 @dataclass(frozen=True)
 class PastErrors:
-    """Of all locations together, as one year holds few errors of each."""
+    """The predictors' past errors.
+
+    Of all locations together, as one year holds few errors of each.
+    """
 
     offset: float
     # Steps ahead x levels: what to add to the log of the mean.
@@ -29,7 +32,10 @@ class PastErrors:
 
     @classmethod
     def measured(cls, model: PredictorModel, snapshot: Snapshot, curves: Curves) -> Self | None:
-        """Each past week's predictors are fitted on the weeks up to it. None if there are few."""
+        """Measure the errors.
+
+        Each past week's predictors are fitted on the weeks up to it. None if there are few.
+        """
         panel, weeks = snapshot.target, np.arange(snapshot.target.values.shape[1])
         is_typical = np.isfinite(curves.weeks) & (panel.features["is_atypical"] == 0)
         is_origin = is_typical & (weeks >= snapshot.reference_week - 1 - _WEEKS)

@@ -123,7 +123,10 @@ class PredictorModel(Model):
         return None
 
     def fitted(self, curves: Curves, row: int, weeks: Indices) -> Fitted:
-        """Each origin is cut off before it is smoothed, so that it sees no later week."""
+        """Fit the predictors at each origin.
+
+        Each origin is cut off before it is smoothed, so that it sees no later week.
+        """
         width = 7 * self.window_weeks
 
         def windows(days: Vector, before: float) -> Matrix:
@@ -158,14 +161,17 @@ TOO_SHORT = "too few of its recent weeks are known to fit the rates"
 
 
 def _season_totals(curves: Curves, row: int) -> Vector:
-    """By day. Immunity from earlier seasons is left to the rates."""
+    """The season's running total by day. Immunity from earlier seasons is left to the rates."""
     totals = np.r_[0, np.nan_to_num(curves.days[row]).cumsum()]
     years = curves.calendar.season_start_year
     return totals[1:] - np.repeat(totals[7 * years.searchsorted(years)], 7)
 
 
 def _reporting_factors(panel: Panel, shares: Panel) -> Matrix:
-    """To the usual share and not to 100%, since what is scored is the count as reported."""
+    """The factors that correct for the share of hospitals reporting.
+
+    To the usual share and not to 100%, since what is scored is the count as reported.
+    """
     given = shares.at(panel.locations, panel.calendar.dates).clip(_LOWEST_SHARE, 1)
     factors = np.ones_like(given)
     for row, own in enumerate(given):

@@ -16,7 +16,7 @@ _DRAWS = 100
 
 @dataclass(frozen=True)
 class Timing:
-    """In days: the paper's gamma, delta and l."""
+    """The horizon, delay and window in days: the paper's gamma, delta and l."""
 
     horizon: int
     delay: int

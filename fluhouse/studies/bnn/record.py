@@ -21,7 +21,10 @@ class Record:
 
     @classmethod
     def with_hindsight(cls, values: Vector) -> Self:
-        """The paper's: interpolated whole, so a day between two reports knows the later one."""
+        """The daily series with hindsight.
+
+        The paper's: interpolated whole, so a day between two reports knows the later one.
+        """
         return cls(values[None], np.zeros(len(values), int), np.arange(len(values)))
 
     def windows(self, origins: Indices, delay: int, length: int) -> Matrix:

@@ -46,7 +46,7 @@ class Source:
     dates: Days
 
     def season(self, year: int, protocol: Protocol, longest: int, n_queries: int) -> Season | None:
-        """None unless the season is known whole, and three years before it."""
+        """One season's data, or None unless it is known whole, and three years before it."""
         start, end = date(year, 8, 23), date(year + 1, 8, 23)
         tested = np.arange(*self._position(np.array([start, end], "datetime64[D]")))
         if tested[0] < 3 * 365 or not np.isfinite(self._truth[tested]).all():

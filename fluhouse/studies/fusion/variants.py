@@ -24,7 +24,10 @@ SLIDING, USUAL = "two years", "the usual window"
 def nowcasts(
     model: Fusion, evidence: Evidence, sensors: Sequence[str], levels: Sequence[str]
 ) -> Iterator[tuple[str, str, Nowcast]]:
-    """By experiment and name. The first of `sensors` is the model that the others are added to."""
+    """The variants' nowcasts, by experiment and name.
+
+    The first of `sensors` is the model that the others are added to.
+    """
     readings, fused = evidence.readings, model.estimate(evidence)
 
     def fusing(is_kept: np.ndarray) -> Nowcast:

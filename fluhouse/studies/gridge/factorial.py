@@ -47,7 +47,7 @@ def estimates(given: FeatureClass, lambdas: Vector) -> Matrix:
 
 
 def scores(estimated: Matrix, observed: Vector) -> dict[str, Vector]:
-    """Of each row. The hit rate is the share of weekly changes with the right direction."""
+    """Score each row. The hit rate is the share of weekly changes with the right direction."""
     with np.errstate(invalid="ignore"):
         r = np.corrcoef(observed, estimated)[0, 1:]
     return {

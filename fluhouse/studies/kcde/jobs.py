@@ -24,7 +24,10 @@ def fit(model: LogScaleModel, series: Series) -> Fit:
 def evaluate(
     model: LogScaleModel, fitted: Fit, rounds: Sequence[Series], dates: Days, truth: Vector
 ) -> Fit:
-    """Each array has a row for each round, NaN where `truth`, which holds `dates`, has no say."""
+    """Score a model's rounds.
+
+    Each array has a row for each round, NaN where `truth`, which holds `dates`, has no say.
+    """
     n_horizons = len(rounds[0].horizons)
     found = {
         "weekly": np.full((len(rounds), n_horizons), np.nan),
@@ -61,7 +64,7 @@ def _with_horizons(series: Series, horizons: Indices) -> Series:
 def _peak_scores(
     model: LogScaleModel, series: Series, values: Vector, rng: np.random.Generator
 ) -> Vector:
-    """Of the week and the binned height, once the season's first week is past."""
+    """Score the peak's week and binned height, once the season's first week is past."""
     season = as_published(values[series.season_weeks], series)
     if series.reference_week not in series.season_weeks[1:] or np.isnan(season).any():
         return np.full(2, np.nan)

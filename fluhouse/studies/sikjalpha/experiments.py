@@ -117,7 +117,7 @@ class SikjalphaStudy(Study):
 
 
 def _states(runner: StudyRunner, signal: str) -> list[str]:
-    """With Puerto Rico, as the hub scores them, and New York as ILINet splits it."""
+    """The states, with Puerto Rico as the hub scores them, and New York as ILINet splits it."""
     query = """
         select distinct location from latest_observations inner join locations using (location)
         where signal = $signal and hhs_region is not null
