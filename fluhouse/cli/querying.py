@@ -27,8 +27,9 @@ def sql(
     """Query the warehouse. It can change nothing."""
     from fluhouse.interface.queries import reading
 
-    with reading(home_of(context, home), sys.stdin.read() if query == "-" else query) as cursor:
-        _print(cursor, output_format)
+    text = sys.stdin.read() if query == "-" else query
+    with reading(home_of(context, home), text) as database:
+        _print(database.execute(text), output_format)
 
 
 def _print(cursor: "DuckDBPyConnection", output_format: str) -> None:

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from fluhouse.forecasting import run_log
-from fluhouse.forecasting.cache import Cache
+from fluhouse.forecasting.code_versions import imports_digest
+from fluhouse.forecasting.fit_cache import Cache
 from fluhouse.forecasting.planning import plan
 from fluhouse.forecasting.predicted import Tally
 from fluhouse.forecasting.recording import Recorder
@@ -29,10 +30,11 @@ def backtest(
         wanted = locations_by_round(inputs, request)
         if request.recompute:
             run_log.start_afresh(store, recipes)
+        recipes = [run_log.with_generation(store, recipe) for recipe in recipes]
         plans = {r.model_id: plan(store, inputs, request, r, wanted) for r in recipes}
         recorder.show_again([forecast for p in plans.values() for forecast in p.asked_again])
         if tasks := [task for p in plans.values() for task in p.tasks]:
-            with Workers(home, cluster) as workers:
+            with Workers(home, cluster, imports_digest(recipes)) as workers:
                 # Snapshot, run and record, a round at a time.
                 runner = TaskRunner(Snapshots(inputs, request), Cache(home), workers)
                 for (task, dates), result in runner.results(tasks):

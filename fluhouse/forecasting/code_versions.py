@@ -7,7 +7,7 @@ import pickle
 import pickletools
 import sys
 import sysconfig
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import cache
 from importlib.machinery import ModuleSpec, PathFinder
@@ -35,6 +35,13 @@ def code_version(recipe: Recipe) -> str:
     """Our version, and a digest of all the code behind the model's forecasts."""
     digest = hashlib.sha256(repr((our_code(), _their_code(recipe), recipe.generation)).encode())
     return f"{fluhouse.__version__}+{digest.hexdigest()[:10]}"
+
+
+def imports_digest(recipes: Iterable[Recipe]) -> str:
+    """A digest of the user's modules that workers import for these models. Empty for ours."""
+    every = (each for recipe in recipes for each in (recipe, *recipe.members))
+    found = {(*part, r.generation) for r in every for part in _their_code(r) if part[0]}
+    return hashlib.sha256(repr(sorted(found)).encode()).hexdigest() if found else ""
 
 
 @cache

@@ -31,7 +31,6 @@ def plan(
     wanted: Mapping[Round, Sequence[str]],
 ) -> Plan:
     """List one model's tasks for the rounds and locations that the store lacks."""
-    recipe = run_log.with_generation(store, recipe)
     tasks = Tasks(inputs, request, recipe)
     finished = run_log.finished(store, recipe.model_id, request.signal, request.basis)
     # What a `final` run would have been on vintages, by which `backfill_cost` finds its pair.

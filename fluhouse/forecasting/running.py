@@ -7,7 +7,7 @@ from datetime import date
 from functools import lru_cache
 from typing import Any
 
-from fluhouse.forecasting.cache import Cache
+from fluhouse.forecasting.fit_cache import Cache
 from fluhouse.forecasting.members import lined_up
 from fluhouse.forecasting.snapshots import Snapshots
 from fluhouse.forecasting.task import Task

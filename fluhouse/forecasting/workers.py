@@ -46,7 +46,7 @@ class _Processes:
         f"Run the command again, with {WORKERS_VARIABLE}=1 to use less memory."
     )
 
-    def __init__(self) -> None:
+    def __init__(self, imports: str) -> None:
         asked = os.environ.get(WORKERS_VARIABLE) or str(cpu_count())
         if not (asked.isdecimal() and int(asked)):
             raise FluhouseError(f"{WORKERS_VARIABLE} is '{asked}'. Set it to 1 or more.")
@@ -55,7 +55,7 @@ class _Processes:
         self._pool = get_reusable_executor(
             self._count,
             timeout=None,
-            env=_ENVIRONMENT,
+            env={**_ENVIRONMENT, "FLUHOUSE_IMPORTS": imports},
             initializer=_end_with,
             initargs=(os.getpid(),),
         )
@@ -93,10 +93,13 @@ def _end_with(parent: int) -> None:
 
 
 class Workers:
-    def __init__(self, home: Home, cluster: str | None = None) -> None:
-        """`cluster` is a Dask scheduler's address, or `local` despite one in the settings."""
+    def __init__(self, home: Home, cluster: str | None = None, imports: str = "") -> None:
+        """`cluster` is a Dask scheduler's address, or `local` despite one in the settings.
+
+        `imports` is a digest of the user's modules. Local workers are started anew when it changes.
+        """
         address = cluster or read_settings(home).cluster.address or "local"
-        self._pool: Pool = _Processes() if address == "local" else connect(address)
+        self._pool: Pool = _Processes(imports) if address == "local" else connect(address)
 
     def __enter__(self) -> Self:
         return self

@@ -50,7 +50,7 @@ def names(given: Names | None) -> list[str] | None:
     """A list, from a list or text like a,b. An empty one is refused, since None means all."""
     if given is None:
         return None
-    items = given.split(",") if isinstance(given, str) else map(str, given)
+    items = given.split(",") if isinstance(given, str) else map(str, _listed(given))
     if not (found := [item.strip() for item in items if item.strip()]):
         raise FluhouseError(f"{given!r} is an empty list. Name something, or leave it out.")
     return found
@@ -76,7 +76,7 @@ def assignments(given: Mapping[str, Any] | Iterable[str]) -> list[str]:
 
 
 def horizons(given: int | Iterable[int]) -> list[int]:
-    found = list(given) if isinstance(given, Iterable) else [given]
+    found = list(_listed(given))
     if not all(hasattr(each, "__index__") for each in found):
         raise FluhouseError(f"{given!r} is no list of horizons. Write it like [0, 1] or range(4).")
     return [int(each) for each in found]
@@ -113,6 +113,10 @@ def config(kind: type[Config], /, **values: Any) -> Config:
         raise FluhouseError(
             f"{first['loc'][0]} cannot be {first['input']!r}. {first['msg']}."
         ) from None
+
+
+def _listed(given: Any) -> Iterable[Any]:
+    return given if isinstance(given, Iterable) else [given]
 
 
 def _named(model: "Model") -> tuple[str, "Model"]:

@@ -3,13 +3,18 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import duckdb
 
 from fluhouse.errors import FluhouseError
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.published import connect, is_behind, query
+
+if TYPE_CHECKING:
+    import polars as pl
+
+Parameters = Sequence[Any] | Mapping[str, Any] | None
 
 # Without the third, the attached file could still be attached again, or copied over.
 _CONFINE = """
@@ -41,11 +46,20 @@ def status(home: Home) -> Status:
     return Status(totals["n_loads"], bool(totals["is_simulated"]), is_behind(home), *tables)
 
 
+def frame(home: Home, text: str, parameters: Parameters = None) -> "pl.DataFrame":
+    """A query's rows as a polars frame."""
+    import polars as pl
+
+    with reading(home, text) as database:
+        try:
+            return database.sql(text, params=parameters).pl()
+        except pl.exceptions.PolarsError as error:
+            raise FluhouseError(f"polars cannot hold this result: {error}. Cast it.") from None
+
+
 @contextmanager
-def reading(
-    home: Home, text: str, parameters: Sequence[Any] | Mapping[str, Any] | None = None
-) -> Iterator[duckdb.DuckDBPyConnection]:
-    """Run a query that can change nothing, and give the cursor of its rows."""
+def reading(home: Home, text: str) -> Iterator[duckdb.DuckDBPyConnection]:
+    """Check that `text` is a query, and give a connection on which it can change nothing."""
     with connect(home.path) as database:
         database.execute(_CONFINE)
         try:
@@ -56,7 +70,7 @@ def reading(
                     "`fluhouse sql` only reads, so give it a query such as `from leaderboard`. "
                     "`fluhouse load` adds data, and `--format csv` with `>` writes a file."
                 )
-            yield database.execute(text, parameters)
+            yield database
         except duckdb.Error as error:
             raise FluhouseError(
                 f"{error}\n`fluhouse sql 'show tables'` lists the tables."

@@ -5,7 +5,7 @@ select
     output_type,
     output_type_id,
     value,
-    case when output_type = 'quantile' then round(cast(output_type_id as double), 9) end as level
+    case when output_type = 'quantile' then cast(output_type_id as double) end as level
 from outputs;
 
 create table int_forecasts as
@@ -20,19 +20,8 @@ create view int_forecast_keys as
 select *, forecast_id as task_number, true as is_shown, null as season
 from int_forecasts;
 
--- Bins are scored against a number, and categories against the name of the one that came true.
-create table known as
-select
-    forecast_id,
-    0 as truth_id,
-    try_cast(observation as double) as observed,
-    case when observed is null then [observation] end as outcomes
-from truths
-where
-    observed is null or forecast_id not in (
-        select forecast_id from outputs
-        where output_type = 'pmf' and try_cast(output_type_id as double) is null
-    );
+create view known as
+select *, 0 as truth_id from truths;
 
 create table scored as
 select * from ({{ score_forecasts('known') }});

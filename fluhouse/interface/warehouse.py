@@ -419,12 +419,9 @@ class Warehouse:
         self, query: str, parameters: Sequence[Any] | Mapping[str, Any] | None = None
     ) -> pl.DataFrame:
         """Query the published warehouse. `parameters` fill each `?` or `$name`."""
-        import polars as pl
+        from fluhouse.interface.queries import frame
 
-        from fluhouse.interface.queries import reading
-
-        with reading(self._home, query, parameters) as cursor:
-            return pl.DataFrame(cursor.to_arrow_table())
+        return frame(self._home, query, parameters)
 
     def status(self) -> Status:
         """Say what is loaded, how fresh it is, and what has been forecast."""

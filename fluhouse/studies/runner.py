@@ -18,9 +18,9 @@ from threadpoolctl import threadpool_limits
 
 import fluhouse
 from fluhouse.errors import FluhouseError
-from fluhouse.forecasting.cache import Cache
 from fluhouse.forecasting.catalog import Catalog
 from fluhouse.forecasting.code_versions import our_code
+from fluhouse.forecasting.fit_cache import Cache
 from fluhouse.forecasting.planning import Tasks
 from fluhouse.forecasting.request import Request
 from fluhouse.forecasting.run_log import with_generation

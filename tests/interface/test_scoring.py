@@ -1,3 +1,6 @@
+import math
+from datetime import datetime
+
 import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
@@ -13,6 +16,27 @@ FLAT = pl.DataFrame({"output_type_id": LEVELS}).with_columns(
     **{name: pl.lit(text) for name, text in KEYS.items()}, output_type=pl.lit("quantile"), value=7.0
 )
 TRUTH = pl.DataFrame([{**KEYS, "observation": 10}])
+
+
+def pmf(ids):
+    return FLAT[:2].with_columns(
+        output_type=pl.lit("pmf"), output_type_id=pl.Series(ids), value=pl.Series([0.4, 0.6])
+    )
+
+
+@pytest.mark.parametrize(
+    ("ids", "truth"),
+    [
+        ([0.2, 0.1 + 0.2], 0.31),
+        ([0.03, 0.04], 0.04),
+        (["none", "52"], 52),
+        (["False", "True"], True),
+        (["2024-01-06", "2024-01-13"], datetime(2024, 1, 13)),
+    ],
+)
+def test_the_log_score_finds_the_bin_or_category_that_came_true(ids, truth):
+    scored = fluhouse.score(pmf(ids), TRUTH.with_columns(observation=pl.lit(truth)))
+    assert scored["log_score"].item() == pytest.approx(math.log(0.6))
 
 
 @pytest.mark.parametrize("convert", [pl.DataFrame, pl.DataFrame.to_pandas, pl.DataFrame.to_arrow])
@@ -36,7 +60,9 @@ def test_it_agrees_with_the_warehouses_scores(simulated, convert):
 
 def test_a_point_forecasts_wis_is_its_error_and_one_without_truth_stays():
     both = pl.concat([FLAT, FLAT.with_columns(location=pl.lit("02"))])
-    scored = fluhouse.score(both, TRUTH.with_columns(pl.col("target_end_date").str.to_datetime()))
+    truth = TRUTH.with_columns(pl.col("target_end_date").str.to_datetime(), location=1)
+    with pytest.warns(UserWarning, match="truth has no location 2"):
+        scored = fluhouse.score(both.with_row_index("Unnamed: 0"), truth)
     assert scored["location", "wis", "coverage_95"].rows() == [
         ("01", pytest.approx(3), False),
         ("02", None, None),
@@ -58,7 +84,8 @@ def test_a_forecast_that_lacks_a_level_has_no_wis():
         (FLAT.with_columns(output_type=pl.lit("pmf")), TRUTH, "add up to 1"),
         (FLAT.with_columns(wis=1), TRUTH, "has a column `wis`"),
         (FLAT, pl.concat([TRUTH, TRUTH.with_columns(pl.col("observation") + 1)]), "truth, row 1"),
-        (FLAT, TRUTH.with_columns(location=1), "must be read as text"),
+        (FLAT, TRUTH.with_columns(observation=pl.lit("1,234")), "must be a number"),
+        (pmf([0, 20]), TRUTH, "one of its forecast's categories"),
         (FLAT, TRUTH.with_columns(target_end_date=pl.lit("1/6/24")), "like 2024-01-06"),
     ],
 )

@@ -13,21 +13,24 @@ from tests.quick_models import TOML
 
 ROUND = {"signal": "flu_admissions", "start": "2019-01-05", "end": "2019-01-05"}
 SCRIPT = """
+import pathlib
 import sys
 
 import numpy
 import fluhouse
+import helper
 
 FACTOR = 1
 
 
 class Scaled(fluhouse.LocalModel):
     def predict_location(self, series, rng):
-        return fluhouse.Point(numpy.full(len(series.steps), FACTOR))
+        return fluhouse.Point(numpy.full(len(series.steps), FACTOR * helper.TIMES))
 
 
 house = fluhouse.Warehouse(sys.argv[1])
-for FACTOR in (1, 1, 5):
+for FACTOR, times in ((1, 1), (1, 1), (5, 1), (5, 10)):
+    pathlib.Path(helper.__file__).write_text(f"TIMES = {times}")
     done = house.forecast("flu_admissions", Scaled, as_of="2019-01-02", locations="MA")
     values = "select max(value) from predictions where model_id = ? and target = 'incidence'"
     print(done.tallies["scaled"].rounds_computed, house.sql(values, ["scaled"]).item())
@@ -39,10 +42,11 @@ def test_every_command_but_two_has_a_method():
     assert {name for name in commands if not hasattr(fluhouse.Warehouse, name)} == {"ui", "demo"}
 
 
-def test_a_script_needs_no_main_guard_and_its_model_follows_its_variables(own_copy, tmp_path):
+def test_a_script_needs_no_main_guard_and_its_model_follows_its_edits(own_copy, tmp_path):
+    write(tmp_path / "helper.py", "TIMES = 1")
     command = [sys.executable, write(tmp_path / "script.py", SCRIPT), own_copy.path]
     printed = subprocess.run(command, capture_output=True, text=True, check=False)
-    assert printed.stdout.splitlines() == ["1 1.0", "0 1.0", "1 5.0"], printed.stderr
+    assert printed.stdout.splitlines() == ["1 1.0", "0 1.0", "1 5.0", "1 50.0"], printed.stderr
 
 
 def test_the_example_notebook_runs(home, monkeypatch):

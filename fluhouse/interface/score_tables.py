@@ -1,0 +1,132 @@
+"""Checks the tables that `fluhouse.score` is given, and matches forecasts with their truth."""
+
+import re
+import warnings
+from typing import Any
+
+import duckdb
+import polars as pl
+
+from fluhouse.errors import FluhouseError
+
+# Names that no column of a user's will have.
+ROW, TASK = "number of the row", "number of the task"
+
+_ID = "forecast_id"
+_KINDS = ["quantile", "pmf", "sample", "mean", "median", "cdf"]
+# What pandas, R and polars call a saved index when they read it back.
+_SAVED_INDEX = re.compile(r"Unnamed: \d+|\.\.\.1|X|C0|")
+
+
+def read(name: str, given: Any, needed: list[str]) -> pl.DataFrame:
+    """A table as polars, with its rows numbered from 0 and `target_end_date` as a date."""
+    if any(getattr(getattr(given, "index", None), "names", ())):
+        given = given.reset_index()
+    try:
+        with duckdb.connect() as database:
+            table = database.register("given", given).sql("from given").pl()
+    except (duckdb.Error, TypeError):
+        raise FluhouseError(f"{name} must be a polars, pandas or Arrow table.") from None
+    if missing := [column for column in needed if column not in table.columns]:
+        raise FluhouseError(f"{name} lacks {', '.join(missing)}. It needs {', '.join(needed)}.")
+    for column, kind in table.schema.items():
+        if kind.is_nested() or (column in needed and getattr(kind, "time_zone", None)):
+            raise FluhouseError(f"{name} has {kind} in `{column}`. Give text, numbers or dates.")
+    text = _text("target_end_date")
+    day = text.str.head(10).str.to_date("%Y-%m-%d", strict=False)
+    table = table.drop(filter(_SAVED_INDEX.fullmatch, table.columns)).with_row_index(ROW)
+    _refuse(name, table, text.is_not_null() & day.is_null(), "write its day like 2024-01-06")
+    return table.with_columns(day)
+
+
+def outputs(given: pl.DataFrame) -> pl.DataFrame:
+    """The forecasts' values under each one's number. An impossible forecast is refused."""
+    text = _text("output_type_id")
+    # Such as 0.30000000000000004, for a level or a bin.
+    rounded = text.cast(pl.Float64, strict=False).round(6).cast(pl.String).str.strip_suffix(".0")
+    is_sample = pl.col("output_type") == "sample"
+    rows = given.select(
+        ROW,
+        _text("output_type"),
+        _text("value").cast(pl.Float64, strict=False),
+        pl.col(TASK).alias(_ID),
+        output_type_id=pl.when(is_sample).then(text).otherwise(pl.coalesce(rounded, text)),
+    )
+    kind, value = pl.col("output_type"), pl.col("value")
+    level = pl.col("output_type_id").cast(pl.Float64, strict=False)
+    is_quantile, is_pmf, each = kind == "quantile", kind == "pmf", (_ID, "output_type")
+    faults = {
+        f"`output_type` must be one of {', '.join(_KINDS)}": ~kind.is_in(_KINDS).fill_null(False),
+        "`value` must be a finite number": ~value.is_finite().fill_null(False),
+        "a level must be between 0 and 1": is_quantile & ~level.is_between(0, 1).fill_null(False),
+        "it repeats a row. Add the column that tells the forecasts apart, such as model_id": (
+            ~pl.struct(*each, "output_type_id").is_first_distinct()
+        ),
+        "quantiles must not fall as their level rises": (
+            is_quantile & (value.diff().over(each, order_by=level) < -1e-9)
+        ),
+        # The ILI challenge's tolerance.
+        "probabilities must not be negative, and must add up to 1": (
+            is_pmf & ((value < -1e-9) | ((value.sum().over(each) - 1).abs() > 0.1))
+        ),
+    }
+    for way_out, is_faulty in faults.items():
+        _refuse("forecasts", rows, is_faulty, way_out)
+    return rows
+
+
+def truths(
+    tasks: pl.DataFrame, values: pl.DataFrame, given: pl.DataFrame, keys: list[str]
+) -> pl.DataFrame:
+    """For each forecast that has truth, the number `observed` or the category in `outcomes`."""
+    truth = given.select(ROW, *_keys(keys), _text("observation"))
+    truth = truth.drop_nulls("observation").unique([*keys, "observation"], maintain_order=True)
+    is_repeated = ~pl.struct(keys).is_first_distinct()
+    _refuse("truth", truth, is_repeated, "an earlier row gives another observation. Keep one")
+    asked = tasks.select(TASK, *_keys(keys))
+    for key in ("target", "location"):
+        if unknown := set(asked[key].drop_nulls()) - set(truth[key]):
+            warnings.warn(f"truth has no {key} {min(unknown)}, so it is unscored.", stacklevel=3)
+    found = asked.join(truth, keys, nulls_equal=True).select(ROW, "observation", forecast_id=TASK)
+    found = found.join(_categories(values), _ID, "left")
+    text, is_category = pl.col("observation"), pl.col("categories").is_not_null()
+    number = text.cast(pl.Float64, strict=False)
+    _refuse("truth", found, ~is_category & number.is_null(), "`observation` must be a number")
+    # A forecast of a week may leave out those that it rules out.
+    is_named = pl.col("categories").list.contains(text) | text.str.contains(r"^\d{4}-\d\d-\d\d$")
+    way_out = "`observation` must be one of its forecast's categories, unless they are bins of 0.1"
+    _refuse("truth", found, is_category & ~is_named, way_out)
+    return found.select(
+        _ID,
+        observed=pl.when(~is_category).then(number),
+        outcomes=pl.when(is_category).then(pl.concat_list(text)),
+    )
+
+
+def _categories(values: pl.DataFrame) -> pl.DataFrame:
+    """The ids of each pmf that is not over bins of 0.1, which are scored against a number."""
+    start = pl.col("output_type_id").cast(pl.Float64, strict=False)
+    are_bins = start.is_not_null().all() & (start.sort().diff().min().round(6) == 0.1)
+    pmfs = values.filter(output_type="pmf").group_by(_ID)
+    found = pmfs.agg(categories="output_type_id", are_bins=are_bins.fill_null(False))
+    return found.remove("are_bins").select(_ID, "categories")
+
+
+def _keys(names: list[str]) -> list[pl.Expr]:
+    """The columns as text. A location's leading zeros go, since a CSV reader may drop them."""
+    texts = {name: _text(name) for name in names}
+    texts["location"] = texts["location"].str.replace(r"^0+(\d+)$", "$1")
+    return list(texts.values())
+
+
+def _text(name: str) -> pl.Expr:
+    """The column as text, the same whatever its type, and null for a mark of a missing value."""
+    text = pl.col(name).cast(pl.String).str.replace(r" 00:00:00(\.0+)?$", "")
+    text = text.replace({"True": "true", "False": "false", "TRUE": "true", "FALSE": "false"})
+    text = text.str.replace(r"^(-?\d+)\.0$", "$1")
+    return pl.when(~text.is_in(["", "NA", "NaN"])).then(text).alias(name)
+
+
+def _refuse(name: str, table: pl.DataFrame, is_faulty: pl.Expr, way_out: str) -> None:
+    if len(faulty := table.filter(is_faulty)):
+        raise FluhouseError(f"{name}, row {faulty[ROW][0]} (counting from 0): {way_out}.")
