@@ -9,7 +9,7 @@ import duckdb
 
 from fluhouse.errors import FluhouseError
 from fluhouse.warehouse.home import Home
-from fluhouse.warehouse.published import connect, is_behind, query
+from fluhouse.warehouse.published import connect, hide_progress_bar, is_behind, query
 
 if TYPE_CHECKING:
     import polars as pl
@@ -18,7 +18,6 @@ Parameters = Sequence[Any] | Mapping[str, Any] | None
 
 # Without the third, the attached file could still be attached again, or copied over.
 _CONFINE = """
-    set enable_progress_bar = false;
     set enable_external_access = false;
     set disabled_filesystems = 'LocalFileSystem';
     set lock_configuration = true
@@ -61,6 +60,7 @@ def frame(home: Home, text: str, parameters: Parameters = None) -> "pl.DataFrame
 def reading(home: Home, text: str) -> Iterator[duckdb.DuckDBPyConnection]:
     """Check that `text` is a query, and give a connection on which it can change nothing."""
     with connect(home.path) as database:
+        hide_progress_bar(database)
         database.execute(_CONFINE)
         try:
             statements = database.extract_statements(text)

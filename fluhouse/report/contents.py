@@ -12,7 +12,7 @@ import fluhouse
 from fluhouse.errors import FluhouseError
 from fluhouse.palette import COLOURS
 from fluhouse.warehouse.home import Home
-from fluhouse.warehouse.published import connect
+from fluhouse.warehouse.published import connect, hide_progress_bar
 from fluhouse.warehouse.release_checks import faults
 from fluhouse.warehouse.settings import read_settings
 
@@ -40,7 +40,7 @@ def contents(
     studies: Sequence[Mapping[str, Any]],
 ) -> Parts:
     with connect(home.path) as database:
-        database.execute("set enable_progress_bar = false")
+        hide_progress_bar(database)
         feeds = _rows(database, "feeds", day=day)
         known = database.sql("select distinct model_id from prediction_runs order by all").pl()
         _refuse_unknown("signal", signals, feeds["signal"].to_list())

@@ -15,6 +15,7 @@ import duckdb
 from fluhouse.warehouse import dbt
 from fluhouse.warehouse.files import write_atomically
 from fluhouse.warehouse.home import Home
+from fluhouse.warehouse.published import hide_progress_bar
 from fluhouse.warehouse.sources import Sources
 from fluhouse.warehouse.user_features.project import SCHEMA
 from fluhouse.warehouse.user_features.trial import try_features
@@ -168,7 +169,7 @@ class Build:
 
 def read_build(home: Home) -> duckdb.DuckDBPyConnection:
     database = duckdb.connect(home.build_database, read_only=True)
-    database.execute("set enable_progress_bar = false")
+    hide_progress_bar(database)
     return database
 
 

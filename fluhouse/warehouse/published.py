@@ -1,6 +1,7 @@
 """Reading the published file."""
 
 import os
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -42,10 +43,16 @@ def connect(home: str | os.PathLike[str] | None = None) -> duckdb.DuckDBPyConnec
     return database
 
 
+def hide_progress_bar(database: duckdb.DuckDBPyConnection) -> None:
+    # In a notebook without ipywidgets there is no bar, and DuckDB refuses the setting.
+    with suppress(duckdb.InvalidInputException):
+        database.execute("set enable_progress_bar = false")
+
+
 def query(home: Home, name: str, /, **parameters: object) -> list[dict[str, Any]]:
     """The rows of one of the files in `queries/`."""
     with connect(home.path) as database:
-        database.execute("set enable_progress_bar = false")
+        hide_progress_bar(database)
         return records(database, query_text(name), **parameters)
 
 

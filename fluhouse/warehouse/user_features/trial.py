@@ -10,6 +10,7 @@ import duckdb
 import polars as pl
 
 from fluhouse.warehouse.home import Home
+from fluhouse.warehouse.published import hide_progress_bar
 from fluhouse.warehouse.user_features.files import AS_OF, UserFeature, read_features
 
 # Where in the feature's own dates the history is cut off.
@@ -21,7 +22,7 @@ def try_features(home: Home) -> None:
         with duckdb.connect() as database:
             path = duckdb.ConstantExpression(str(home.build_database))
             database.execute(f"attach {path} as build (read_only); use build")
-            database.execute("set enable_progress_bar = false")
+            hide_progress_bar(database)
             try:
                 _try(feature, database)
             except duckdb.Error as error:
