@@ -44,7 +44,7 @@ def lags_in_sql() -> str:
     (compiled,) = dbt.run(
         home, "compile", "--select", "issued_lags", "--indirect-selection", "empty"
     )
-    return compiled.node.compiled_code.replace('"main"."observations"', "wili")
+    return compiled.sql.replace('"main"."observations"', "wili")
 
 
 beside(

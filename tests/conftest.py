@@ -36,7 +36,7 @@ def no_home_of_the_developer():
     with pytest.MonkeyPatch.context() as patch:
         patch.delenv("FLUHOUSE_HOME", raising=False)
         patch.setenv("FLUHOUSE_WORKERS", "1")
-        # Recording takes a third of each command. The tests of the history switch it on.
+        # Recording takes most of a small command's time. The tests of whole weeks switch it on.
         patch.setenv("FLUHOUSE_RUN_HISTORY", "off")
         yield
 

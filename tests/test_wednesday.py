@@ -67,6 +67,7 @@ def post_an_untidy_hub(services, releases, config):
 def test_the_three_commands_end_in_one_valid_submission_and_a_report(
     home, simulated_files, tmp_path, monkeypatch
 ):
+    monkeypatch.delenv("FLUHOUSE_RUN_HISTORY")
     monkeypatch.setattr(client, "_BACKOFF_SECONDS", 0)
     releases = pl.read_csv(simulated_files.with_release_dates[1], infer_schema=False)
     hub = write_hub(tmp_path / "hub")

@@ -20,18 +20,18 @@ def build(home: Home, manifest: dbt.Manifest, context: dg.AssetExecutionContext)
     results = state.run(keys, checks)
     tested = [
         dg.AssetCheckResult(
-            asset_key=checks[result.node.name].asset_key,
-            check_name=result.node.name,
+            asset_key=checks[result.name].asset_key,
+            check_name=result.name,
             passed=result.status == "pass",
-            metadata={"failing_rows": result.failures},
+            metadata={"failing_rows": result.failing_rows},
         )
         for result in results
-        if result.node.name in checks and result.status != "skipped"
+        if result.name in checks and result.status != "skipped"
     ]
     if dbt.failed(results):
         yield from tested
         dbt.raise_if_failed(home, results)
-    seconds = {result.node.unique_id: round(result.execution_time, 2) for result in results}
+    seconds = {result.node_id: round(result.seconds, 2) for result in results}
     sizes = _sizes(home)
     for node, key in keys.items():
         facts = {"dagster/row_count": sizes.get(nodes[node]["name"]), "seconds": seconds.get(node)}

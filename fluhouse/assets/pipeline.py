@@ -31,7 +31,7 @@ from fluhouse.warehouse import dbt
 from fluhouse.warehouse.build import Build, read_build
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.inputs import Inputs
-from fluhouse.warehouse.publish import is_published
+from fluhouse.warehouse.publish import build_and_publish, is_published
 from fluhouse.warehouse.store import Store
 
 
@@ -100,7 +100,10 @@ class Pipeline:
         build = Build(self._home, self._manifest)
         if not build.stale() and is_published(self._home, build.digest()):
             return False
-        self._build(build.stale(), published_asset(self._manifest))
+        if self._instance.is_ephemeral:
+            build_and_publish(self._home)
+        else:
+            self._build(build.stale(), published_asset(self._manifest))
         return True
 
     def check(self, config: checks.CheckConfig) -> list[str]:
@@ -135,6 +138,10 @@ class Pipeline:
         if not (assets := [*([self._dbt] if nodes else ()), *others]):
             return
         build, described = Build(self._home, self._manifest), self._manifest["nodes"]
+        if self._instance.is_ephemeral:
+            # A run would only make hundreds of events, for a history that is not kept.
+            build.refresh(nodes)
+            return
         keys = {node: asset_key(described[node]) for node in nodes}
         settled = [key for node, key in keys.items() if not build.needs_testing(node)]
         wanted = dg.AssetSelection.assets(*keys.values(), *(other.key for other in others))

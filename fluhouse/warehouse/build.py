@@ -8,7 +8,6 @@ import hashlib
 import json
 from collections.abc import Callable, Collection, Iterable, Mapping
 from graphlib import TopologicalSorter
-from typing import TYPE_CHECKING
 
 import duckdb
 
@@ -16,12 +15,10 @@ from fluhouse.warehouse import dbt
 from fluhouse.warehouse.files import write_atomically
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.published import hide_progress_bar
+from fluhouse.warehouse.replay import Replay
 from fluhouse.warehouse.sources import Sources
 from fluhouse.warehouse.user_features.project import SCHEMA
 from fluhouse.warehouse.user_features.trial import try_features
-
-if TYPE_CHECKING:
-    from dbt.artifacts.schemas.run import RunResult
 
 # Clients as old as DuckDB 1.2 can open what is written with this.
 PORTABLE: dict[str, str | bool | int | float | list[str]] = {
@@ -97,20 +94,42 @@ class Build:
             self._drop_removed_features(database)
         return changed
 
-    def run(self, nodes: Collection[str], tests: Collection[str]) -> list["RunResult"]:
+    def run(self, nodes: Collection[str], tests: Collection[str]) -> list[dbt.Outcome]:
         """Build `nodes` and run the data tests of these names. Unless one fails, they are fresh."""
-        names = [self._nodes[node]["name"] for node in self.begin(nodes)]
-        selection = ["--indirect-selection", "empty", "--select", *names, *tests]
-        results = dbt.run(self._home, "build", *selection) if names or tests else []
+        # Without any stamp, the database is made anew.
+        can_replay, changed = bool(self._stamps), set(self.begin(nodes))
+        wanted = [node for node in self.in_order() if node in changed]
+        wanted += [node_id for node_id, node in self._nodes.items() if node["name"] in tests]
+        replay, results = Replay(self._home, self._nodes), None
+        if can_replay:
+            with duckdb.connect(self._home.build_database, config=PORTABLE) as database:
+                results = replay.run(database, wanted)
+        if results is None:
+            names = [self._nodes[node]["name"] for node in wanted]
+            selection = ["--indirect-selection", "empty", "--select", *names]
+            results = dbt.run(self._home, "build", *selection) if names else []
+            if not dbt.failed(results):
+                replay.keep(results)
         failed = dbt.failed(results)
         # The trial names an analyst's file and line, where dbt names its own copy.
-        if any("user_feature_" in f"{result.node.name} {result.message}" for result in failed) or (
+        if any("user_feature_" in f"{result.name} {result.message}" for result in failed) or (
             not failed and any(self._nodes[node]["schema"] == SCHEMA for node in nodes)
         ):
             try_features(self._home)
         if not failed:
             self._finish(nodes)
         return results
+
+    def refresh(self, nodes: Collection[str]) -> None:
+        """Build `nodes` and run their data tests, and raise if one fails."""
+        if nodes:
+            tested = set(filter(self.needs_testing, nodes))
+            tests = [
+                node["name"]
+                for node in self._nodes.values()
+                if node["resource_type"] == "test" and tested & set(node["depends_on"]["nodes"])
+            ]
+            dbt.raise_if_failed(self._home, self.run(nodes, tests))
 
     def needs_testing(self, node: str) -> bool:
         """Whether a stale node's data tests must run.

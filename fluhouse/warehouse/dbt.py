@@ -6,10 +6,11 @@ import os
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import chdir, contextmanager, suppress
+from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from fluhouse.errors import FluhouseError
 from fluhouse.warehouse.files import write_atomically
@@ -18,10 +19,20 @@ from fluhouse.warehouse.reference import DBT_PROJECT
 from fluhouse.warehouse.user_features.files import read_features
 from fluhouse.warehouse.user_features.project import project_files, write_project
 
-if TYPE_CHECKING:
-    from dbt.artifacts.schemas.run import RunResult
-
 Manifest = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What became of one model or test. `status` is success, pass, fail, error or skipped."""
+
+    node_id: str
+    name: str
+    status: str
+    seconds: float
+    failing_rows: int = 0
+    message: str = ""
+    sql: str | None = None
 
 
 @cache
@@ -65,7 +76,7 @@ def manifest(home: Home) -> Manifest:
     return json.loads(_parsed(home, "json").read_bytes())
 
 
-def run(home: Home, *arguments: str) -> list["RunResult"]:
+def run(home: Home, *arguments: str) -> list[Outcome]:
     """Run a dbt command on the build, in this process, which saves the seconds of a start."""
     from dbt.contracts.graph.manifest import Manifest as Parsed
     from dbt.parser.manifest import extended_mashumuro_decoder as decoder
@@ -80,7 +91,18 @@ def run(home: Home, *arguments: str) -> list["RunResult"]:
     except (FileNotFoundError, ValueError, LookupError):
         parse(home)
         parsed = read()
-    return list(_invoke(home, [*arguments, "--no-write-json"], target_folder(home), parsed))
+    return [
+        Outcome(
+            result.node.unique_id,
+            result.node.name,
+            result.status.value,
+            result.execution_time,
+            result.failures or 0,
+            result.message or "",
+            getattr(result.node, "compiled_code", None),
+        )
+        for result in _invoke(home, [*arguments, "--no-write-json"], target_folder(home), parsed)
+    ]
 
 
 def _parsed(home: Home, extension: str) -> Path:
@@ -126,13 +148,13 @@ def _invoke(home: Home, arguments: list[str], target: Path, parsed: Any = None) 
     return ran.result
 
 
-def failed(results: Iterable["RunResult"]) -> list["RunResult"]:
+def failed(results: Iterable[Outcome]) -> list[Outcome]:
     return [result for result in results if result.status in ("error", "fail")]
 
 
-def raise_if_failed(home: Home, results: Iterable["RunResult"]) -> None:
+def raise_if_failed(home: Home, results: Iterable[Outcome]) -> None:
     if found := failed(results):
-        raise _failure(home, "\n".join(f"{each.node.name}: {each.message}" for each in found))
+        raise _failure(home, "\n".join(f"{each.name}: {each.message}" for each in found))
 
 
 def _failure(home: Home, details: str) -> FluhouseError:

@@ -47,12 +47,7 @@ def _receipt(home: Home, digest: str) -> str:
 
 def build_and_publish(home: Home) -> None:
     """Build and test what is stale, and publish it, outside any run of Dagster's."""
-    manifest = dbt.manifest(home)
-    build = Build(home, manifest)
-    if stale := build.stale():
-        tested = filter(build.needs_testing, stale)
-        children = (manifest["nodes"].get(c, {}) for n in tested for c in manifest["child_map"][n])
-        tests = {node["name"] for node in children if node.get("resource_type") == "test"}
-        dbt.raise_if_failed(home, build.run(stale, tests))
+    build = Build(home, dbt.manifest(home))
+    build.refresh(build.stale())
     if not is_published(home, build.digest()):
         publish(home, build.digest())

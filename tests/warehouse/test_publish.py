@@ -4,9 +4,11 @@ import sys
 
 import duckdb
 import polars as pl
+import pytest
+from polars.testing import assert_frame_equal
 
 from fluhouse.warehouse.store import Store
-from tests.helpers import attempt, run, sql
+from tests.helpers import attempt, copy, frame, run, sql, write
 
 READER = """
 import sys, duckdb
@@ -56,3 +58,16 @@ def test_a_failed_data_test_leaves_the_last_good_file(own_copy):
     assert "forecast_values_are_finite" in ran.err
     assert own_copy.published.read_bytes() == before
     assert "Run `fluhouse build`" in run(own_copy, "status").err
+
+
+def test_a_later_build_needs_no_dbt_and_gives_what_dbt_gives(own_copy, tmp_path, monkeypatch):
+    revision = "signal,location,date,value,as_of\nflu_admissions,MA,2019-01-05,77,2019-08-01"
+    with monkeypatch.context() as patch:
+        patch.setattr("fluhouse.warehouse.dbt.run", lambda *_: pytest.fail("dbt was called"))
+        run(own_copy, "load", write(tmp_path / "revision.csv", revision))
+    by_dbt = copy(own_copy, tmp_path / "by-dbt")
+    (by_dbt.work / "build.json").unlink()
+    run(by_dbt, "build")
+    comments = "select table_name, column_name, data_type, comment from duckdb_columns()"
+    for query in ("from observations", "from scores", "from prediction_runs", comments):
+        assert_frame_equal(*(frame(h, f"{query} order by all") for h in (own_copy, by_dbt)))
