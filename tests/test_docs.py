@@ -83,4 +83,6 @@ def test_each_command_takes_its_arguments(line):
     )
     while hasattr(found, "commands"):
         found = found.commands[words.pop(0)]
-    assert found.make_context("fluhouse", words).args == []
+    # dbt's words are passed on.
+    left_over = list(words) if found.name == "dbt" else []
+    assert found.make_context("fluhouse", words).args == left_over

@@ -18,8 +18,6 @@ from fluhouse import FluhouseError
 from fluhouse.assets.loads import LoadConfig
 from fluhouse.assets.outputs import ExportConfig
 from fluhouse.assets.pipeline import pipeline
-from fluhouse.forecasting.backtest import backtest
-from fluhouse.forecasting.catalog import Catalog
 from fluhouse.forecasting.request import Request
 from fluhouse.hubs.export import undo_export
 from fluhouse.ingest.unloading import mark
@@ -88,11 +86,15 @@ class User:
 
 
 def newest_forecasts(home):
-    """For each fingerprint and location those of the last run, without the ids of runs."""
-    store, key = Store(home), ["model_id", "input_fingerprint"]
-    rows = store.scan("forecasts").join(store.scan("runs").select("run_id", *key), "run_id")
-    last = rows.filter(pl.col("batch") == pl.max("batch").over(*key, "location"))
-    return last.drop("run_id", "batch").sort(pl.exclude("value")).collect()
+    """Those of the vintage runs that were last asked for, without the ids of runs."""
+    newest = frame(
+        home,
+        "select run_id, location, model_id, reference_date from prediction_locations "
+        "where is_newest and basis != 'final'",
+    )
+    rows = Store(home).scan("forecasts").collect().join(newest, ["run_id", "location"])
+    assert len(rows)
+    return rows.drop("run_id", "batch").sort(pl.exclude("value"))
 
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("FLUHOUSE_SEQUENCES", 1))))
@@ -121,6 +123,8 @@ def test_the_home_equals_a_fresh_one_and_a_reused_forecast_a_recomputed_one(
         query = f"from {relation} order by all"
         assert_frame_equal(frame(home, query), frame(fresh, query), rel_tol=1e-9)
 
-    backtest(fresh, Catalog(fresh).recipes(MODELS), replace(ROUNDS, recompute=True))
+    with pipeline(fresh) as steps:
+        steps.predict(MODELS, replace(ROUNDS, recompute=True))
+        steps.publish()
     assert_frame_equal(newest_forecasts(home), newest_forecasts(fresh), check_exact=True)
     assert len(Store(fresh).scan("runs").collect()) == len(Store(home).scan("runs").collect()) + 6

@@ -36,7 +36,8 @@ located as (
         coalesce(marked.is_exported, false) as is_exported,
         greatest(marked.requested_in, runs.batch) as asked_in,
         greatest(marked.before_export, runs.batch) as asked_before_export,
-        runs.is_replaced or runs.is_what_if or (runs.is_late and runs.mode = 'external') as gives_way
+        runs.is_replaced or runs.is_what_if or (runs.is_late and runs.mode = 'external')
+            as gives_way
     from {{ ref('stg_run_locations') }} as locations
     inner join {{ ref('int_runs') }} as runs using (run_id)
     left join marked using (run_id, location)

@@ -41,7 +41,8 @@ found as (
     from forecasts
     inner join {{ ref('int_run_locations') }} as runs using (run_id, location)
     where
-        (runs.is_what_if and not runs.is_exported) or forecasts.target_end_date <= runs.last_observed
+        (runs.is_what_if and not runs.is_exported)
+        or forecasts.target_end_date <= runs.last_observed
 
     union all
 

@@ -4,7 +4,7 @@ with scored as (
 ),
 
 tasks as (
-    select evaluation_set, target, count(distinct (location, reference_date, horizon)) as n_tasks
+    select evaluation_set, target, count(distinct row(location, reference_date, horizon)) as n_tasks
     from scored
     group by evaluation_set, target
 )
