@@ -55,7 +55,7 @@ function standings(rows) {
     ["95% held", "coverage_95", percent],
     ["Forecasts", "n_forecasts", number],
     ["Share of tasks", "task_share", percent],
-    ["Not in reference", "n_left_out"],
+    ["Left out", "n_left_out", number],
   ]);
 }
 
