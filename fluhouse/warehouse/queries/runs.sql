@@ -5,7 +5,7 @@ select
     count(distinct reference_date) as rounds,
     min(reference_date) as first_round,
     max(reference_date) as last_round,
-    count(distinct (reference_date, location)) filter (where status = 'forecast') as forecast,
+    count(distinct row(reference_date, location)) filter (where status = 'forecast') as forecast,
     count(*) filter (where status = 'skipped') as skipped,
     count(*) filter (where status = 'failed') as failed
 from prediction_locations
