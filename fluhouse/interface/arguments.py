@@ -42,10 +42,6 @@ def past_day(given: Day | None) -> date | None:
     return found
 
 
-def text_of(found: date | None) -> str | None:
-    return found.isoformat() if found else None
-
-
 def names(given: Names | None) -> list[str] | None:
     """A list, from a list or text like a,b. An empty one is refused, since None means all."""
     if given is None:

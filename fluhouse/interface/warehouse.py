@@ -14,6 +14,7 @@ from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any, Literal
 
 from fluhouse import progress
+from fluhouse.assets.days import day_text
 from fluhouse.errors import FluhouseError, PartlyDone
 from fluhouse.interface import arguments
 from fluhouse.interface.arguments import Day, Models, Names, PathLike
@@ -121,7 +122,7 @@ class Warehouse:
         config = arguments.config(
             LoadConfig,
             paths=arguments.paths(paths),
-            as_of=arguments.text_of(arguments.past_day(as_of)),
+            as_of=day_text(arguments.past_day(as_of)),
             assume_lag_days=assume_lag,
             signal=signal,
             location=location,
@@ -363,7 +364,7 @@ class Warehouse:
         path = Path(to or self._home.report).expanduser().absolute()
         config = ReportConfig(
             to=str(path / self._home.report.name if path.is_dir() else path),
-            as_of=arguments.text_of(arguments.past_day(as_of)),
+            as_of=day_text(arguments.past_day(as_of)),
             signals=arguments.names(signals),
             models=arguments.names(models),
         )
