@@ -41,8 +41,8 @@ def add_round(hub: Path, number: int) -> None:
     """Wednesday's release, and the teams' submissions."""
     round_id, rng = _FIRST_ROUND + timedelta(weeks=number), np.random.default_rng(number)
     wednesday, release = round_id - timedelta(days=3), _release(round_id)
-    _write(hub / layout.ADMISSIONS, release.write_csv(quote_style="non_numeric"))
-    _git(hub, "add", layout.ADMISSIONS)
+    _write(hub / layout.NEWEST_DATA[0], release.write_csv(quote_style="non_numeric"))
+    _git(hub, "add", layout.NEWEST_DATA[0])
     _git(hub, "commit", "--quiet", "--message", "Update", at=f"{wednesday}T18:00:00Z")
     snapshot = release.select(
         "location",

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
         Series,
         Skip,
         Snapshot,
+        Traits,
         Trajectories,
     )
     from fluhouse.models.gridge.estimator import GridgeRegressor
@@ -52,6 +53,7 @@ __all__ = [
     "Series",
     "Skip",
     "Snapshot",
+    "Traits",
     "Trajectories",
     "Warehouse",
     "build_definitions",

@@ -7,7 +7,7 @@ import dagster as dg
 from fluhouse.assets.days import parse_day
 from fluhouse.assets.publishing import PUBLISHED
 from fluhouse.assets.resources import HomeResource
-from fluhouse.forecasting.weekly import watched_signals
+from fluhouse.forecasting.weekly import chosen_hubs, watched_signals
 from fluhouse.warehouse.clock import eastern_today
 from fluhouse.warehouse.release_checks import faults
 
@@ -24,6 +24,8 @@ _CHECKS: Mapping[str, tuple[str, tuple[str, ...]]] = {
 
 class CheckConfig(dg.Config):
     as_of: str | None = None
+    # By default those under [weekly] in the settings.
+    hubs: list[str] | None = None
 
 
 @dg.multi_asset_check(
@@ -37,7 +39,8 @@ def release_checks(
     context: dg.AssetCheckExecutionContext, config: CheckConfig, fluhouse_home: HomeResource
 ) -> Iterator[dg.AssetCheckResult]:
     day = parse_day(config.as_of) or eastern_today()
-    found = faults(fluhouse_home.home, day, watched_signals(fluhouse_home.home))
+    home = fluhouse_home.home
+    found = faults(home, day, watched_signals(home, chosen_hubs(home, config.hubs)))
     for key in context.selected_asset_check_keys:
         own = [fault for fault in found if fault.kind in _CHECKS[key.name][1]]
         stops = any(fault.stops_export for fault in own)

@@ -8,8 +8,8 @@ import dagster as dg
 from fluhouse.assets import outputs
 from fluhouse.assets.checks import release_checks
 from fluhouse.assets.dbt_stages import SETTINGS, dbt_stages
-from fluhouse.assets.fetching import fetch_asset
-from fluhouse.assets.loads import loads
+from fluhouse.assets.fetching import fetch_asset, hub_asset, hub_key
+from fluhouse.assets.loads import loads_asset
 from fluhouse.assets.open_round import open_round
 from fluhouse.assets.predictions import prediction_assets
 from fluhouse.assets.publishing import published_asset
@@ -18,12 +18,15 @@ from fluhouse.assets.scheduling import automation
 from fluhouse.assets.studying import study_asset
 from fluhouse.forecasting.catalog import Catalog
 from fluhouse.forecasting.request import reference_dates
+from fluhouse.hubs.registry import Hubs
 from fluhouse.ingest.connectors.fetching import CONNECTORS
 from fluhouse.studies.catalog import STUDIES
 from fluhouse.warehouse import dbt
 from fluhouse.warehouse.home import Home
+from fluhouse.warehouse.hub_descriptions import DEFAULT_HUB
 from fluhouse.warehouse.inputs import Inputs
 from fluhouse.warehouse.published import connect
+from fluhouse.warehouse.settings import read_settings
 
 
 def build_definitions(home: str | os.PathLike[str] | None = None) -> dg.Definitions:
@@ -37,15 +40,17 @@ def build_definitions(home: str | os.PathLike[str] | None = None) -> dg.Definiti
     """
     located = Home.locate(home)
     manifest, model_ids = dbt.manifest(located), Catalog(located).ids
-    predictions = [
-        prediction_assets(signal, model_ids, dates) for signal, dates in _rounds(located).items()
-    ]
+    rounds, hubs = _rounds(located), Hubs(located)
+    others = [name for name in hubs.names if name != DEFAULT_HUB and hubs.url_of(name)]
+    exported_model = read_settings(located).weekly.models[0]
+    predictions = [prediction_assets(signal, model_ids, dates) for signal, dates in rounds.items()]
     forecast_keys = [key for assets in (*predictions, open_round) for key in assets.keys]
     assets = dg.Definitions(
         assets=[
             SETTINGS,
             *map(fetch_asset, CONNECTORS),
-            loads,
+            *map(hub_asset, others),
+            loads_asset(map(hub_key, others)),
             *dbt_stages(manifest, forecast_keys),
             *predictions,
             open_round,
@@ -53,6 +58,13 @@ def build_definitions(home: str | os.PathLike[str] | None = None) -> dg.Definiti
             published_asset(manifest),
             release_checks,
             outputs.submission_asset(),
+            *(
+                outputs.hub_submission_asset(
+                    hub.name, [signal for signal in hub.signals if signal in rounds], exported_model
+                )
+                for hub in hubs.for_single_files()
+                if hub.name in (DEFAULT_HUB, *hubs.loaded)
+            ),
             outputs.report,
         ],
         resources=resources(located),

@@ -11,6 +11,7 @@ from fluhouse.errors import FluhouseError
 from fluhouse.ingest.connectors.fetching import CONNECTORS, fetch
 from fluhouse.ingest.connectors.source import Api, Wanted
 from fluhouse.ingest.loader import LoadResult
+from fluhouse.warehouse.hub_descriptions import DEFAULT_HUB
 
 
 class FetchConfig(dg.Config):
@@ -21,6 +22,8 @@ class FetchConfig(dg.Config):
     since: str | None = None
     api: Api = "v5"
     force: bool = False
+    # For `sources/hub`: a name or an address.
+    hub: str | None = None
     # For the weekly job: do not ask the source, or only warn if it is down.
     skip: bool = False
     may_fail: bool = False
@@ -30,8 +33,25 @@ def fetch_key(name: str) -> dg.AssetKey:
     return dg.AssetKey(["sources", name])
 
 
+def hub_key(name: str) -> dg.AssetKey:
+    return fetch_key(name) if name == DEFAULT_HUB else dg.AssetKey(["hubs", name])
+
+
 def fetch_asset(name: str) -> dg.AssetsDefinition:
-    @dg.asset(key=fetch_key(name), description=CONNECTORS[name][1], group_name="sources")
+    return _asset(fetch_key(name), CONNECTORS[name][1], name)
+
+
+def hub_asset(name: str) -> dg.AssetsDefinition:
+    description = f"The hub {name}: its rules, its target data, and chosen teams' forecasts."
+    return _asset(hub_key(name), description, "hub", name)
+
+
+def _asset(
+    key: dg.AssetKey, description: str, connector: str, hub: str | None = None
+) -> dg.AssetsDefinition:
+    name = key.path[-1]
+
+    @dg.asset(key=key, description=description, group_name="sources")
     def source(
         context: dg.AssetExecutionContext, config: FetchConfig, fluhouse_home: HomeResource
     ) -> dg.MaterializeResult[None]:
@@ -39,9 +59,17 @@ def fetch_asset(name: str) -> dg.AssetsDefinition:
             context.log.info(text)
             print(f"{name}: {text if text.isprintable() else ascii(text)}", file=sys.stderr)
 
-        wanted = Wanted(tuple(config.names), parse_day(config.since), config.api, config.force)
+        wanted = Wanted(
+            tuple(config.names),
+            parse_day(config.since),
+            config.api,
+            config.force,
+            hub or config.hub,
+        )
         try:
-            result = LoadResult() if config.skip else fetch(fluhouse_home.home, name, wanted, tell)
+            result = (
+                LoadResult() if config.skip else fetch(fluhouse_home.home, connector, wanted, tell)
+            )
         except FluhouseError as error:
             if not config.may_fail:
                 raise

@@ -12,7 +12,7 @@ FORECAST_SOURCES = {
     f"source.fluhouse.store.{table}"
     for table in (
         *("runs", "run_locations", "run_marks", "run_twins", "undone_exports"),
-        *("diagnostics", "forecasts"),
+        *("run_hubs", "export_hubs", "diagnostics", "forecasts"),
     )
 }
 STUDY_SOURCES = {f"source.fluhouse.store.study_{table}" for table in ("runs", "results")}
@@ -20,6 +20,10 @@ STUDY_SOURCES = {f"source.fluhouse.store.study_{table}" for table in ("runs", "r
 
 def prediction_key(signal: str, model_id: str) -> dg.AssetKey:
     return dg.AssetKey(["predictions", signal, model_id])
+
+
+def submission_key(hub: str) -> dg.AssetKey:
+    return dg.AssetKey(["submissions", hub])
 
 
 def asset_key(node: Mapping[str, Any]) -> dg.AssetKey:

@@ -1,31 +1,31 @@
 """The assets that leave the home: a submission, and the report."""
 
-from collections.abc import Mapping
-from dataclasses import asdict
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Literal
 
 import dagster as dg
 
 from fluhouse.assets.days import parse_day
+from fluhouse.assets.keys import prediction_key, submission_key
 from fluhouse.assets.open_round import last_week
 from fluhouse.assets.publishing import PUBLISHED
 from fluhouse.assets.resources import HomeResource
 from fluhouse.errors import FluhouseError
 from fluhouse.forecasting.catalog import Catalog
-from fluhouse.forecasting.request import Request
-from fluhouse.hubs.export import Export, Exported, export
+from fluhouse.hubs.export import Export, export
 from fluhouse.models import Model
 from fluhouse.warehouse.files import write_atomically
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.publish import build_and_publish
-from fluhouse.warehouse.settings import read_settings
 
 
 class ExportConfig(dg.Config):
     """The arguments of `fluhouse export`."""
 
-    signal: str = "flu_admissions"
+    # With commas between several. By default all of the hub's that were forecast.
+    signal: str | None = None
     model: str = "ensemble"
     reference_date: str = ""
     # From the home.
@@ -37,6 +37,27 @@ class ExportConfig(dg.Config):
     # Export what `open_round` forecast, as the settings say. Only `force` applies then.
     open_round: bool = False
 
+    @classmethod
+    def of(cls, asked: Export) -> "ExportConfig":
+        return cls(
+            signal=",".join(asked.signals) or None,
+            model=asked.model_id,
+            reference_date=asked.round_id.isoformat(),
+            to=str(asked.folder),
+            hub=asked.hub,
+            run=asked.run,
+            force=asked.force,
+        )
+
+    def request(self, home: Home) -> Export:
+        if not (day := parse_day(self.reference_date)):
+            raise FluhouseError("Give the `reference_date` to export, or launch the weekly job.")
+        signals, folder = (
+            self.signal.split(",") if self.signal else [],
+            home.path / Path(self.to).expanduser(),
+        )
+        return Export(signals, self.model, day, folder, self.hub, self.run, self.force)
+
 
 class ReportConfig(dg.Config):
     """The arguments of `fluhouse report`."""
@@ -45,19 +66,6 @@ class ReportConfig(dg.Config):
     as_of: str | None = None
     signals: list[str] | None = None
     models: list[str] | None = None
-
-
-def weekly_export(home: Home, request: Request, *, force: bool) -> ExportConfig:
-    """How the weekly job exports a round: the newest run of the first model in the settings."""
-    settings = read_settings(home).weekly
-    return ExportConfig(
-        signal=request.signal,
-        model=settings.models[0],
-        reference_date=request.first_date.isoformat(),
-        to=settings.export_to,
-        run="newest",
-        force=force,
-    )
 
 
 def submission_asset(own_models: Mapping[str, Model] | None = None) -> dg.AssetsDefinition:
@@ -70,16 +78,16 @@ def submission_asset(own_models: Mapping[str, Model] | None = None) -> dg.Assets
         catalog = Catalog(home, own_models)
         with home.writing():
             if not config.open_round:
-                return dg.MaterializeResult(metadata=asdict(_export(home, config, catalog)))
-            week, force = last_week(home, context.instance), config.force
-            week.submit(
-                lambda request: _export(home, weekly_export(home, request, force=force), catalog),
-                force=force,
-            )
+                done = export(home, config.request(home), catalog.recipe)
+                return dg.MaterializeResult(metadata=asdict(done))
+            week = last_week(home, context.instance)
+            week.submit(lambda asked: export(home, asked, catalog.recipe), force=config.force)
             # An export marks its runs.
             build_and_publish(home)
         for warning in dict.fromkeys(week.warnings):
             context.log.warning(warning)
+        for done in week.exports:
+            context.log_event(dg.AssetMaterialization(submission_key(done.hub), None, asdict(done)))
         if week.stops:
             raise dg.Failure(" ".join(week.stops))
         paths = [path for done in week.exports for path in done.paths]
@@ -88,13 +96,23 @@ def submission_asset(own_models: Mapping[str, Model] | None = None) -> dg.Assets
     return submission
 
 
-def _export(home: Home, config: ExportConfig, catalog: Catalog) -> Exported:
-    if not (day := parse_day(config.reference_date)):
-        raise FluhouseError("Give the `reference_date` to export, or launch the weekly job.")
-    folder = home.path / Path(config.to).expanduser()
-    hub = Path(config.hub) if config.hub else None
-    request = Export(config.signal, config.model, day, folder, hub, config.run, config.force)
-    return export(home, request, catalog.recipe)
+def hub_submission_asset(hub: str, signals: Sequence[str], model_id: str) -> dg.AssetsDefinition:
+    @dg.asset(
+        key=submission_key(hub),
+        deps=[PUBLISHED, *(prediction_key(signal, model_id) for signal in signals)],
+        description=f"One round's file for {hub}. Give its `reference_date`, as the hub does.",
+        group_name="outputs",
+        kinds={"csv"},
+    )
+    def submission(config: ExportConfig, fluhouse_home: HomeResource) -> dg.MaterializeResult[None]:
+        home = fluhouse_home.home
+        asked = replace(config.request(home), hub=hub)
+        if asked.folder == home.path / ExportConfig().to:
+            asked = replace(asked, folder=asked.folder / hub)
+        with home.writing():
+            return dg.MaterializeResult(metadata=asdict(export(home, asked, Catalog(home).recipe)))
+
+    return submission
 
 
 @dg.asset(deps=[PUBLISHED], group_name="outputs", kinds={"html"})

@@ -13,10 +13,10 @@ import dagster as dg
 
 from fluhouse.assets import checks, outputs
 from fluhouse.assets.days import day_text
-from fluhouse.assets.fetching import FetchConfig, fetch_asset
+from fluhouse.assets.fetching import FetchConfig, fetch_asset, hub_asset
 from fluhouse.assets.instance import command_instance
 from fluhouse.assets.keys import after_forecasts, asset_key, prediction_key
-from fluhouse.assets.loads import LoadConfig, loads
+from fluhouse.assets.loads import LoadConfig, loads_asset
 from fluhouse.assets.predictions import PredictionConfig, prediction_assets
 from fluhouse.assets.publishing import published_asset
 from fluhouse.assets.resources import resources
@@ -25,6 +25,7 @@ from fluhouse.forecasting.catalog import Catalog
 from fluhouse.forecasting.predicted import Predicted, Tally
 from fluhouse.forecasting.request import Request, reference_dates
 from fluhouse.hubs.export import Exported
+from fluhouse.hubs.registry import Hubs
 from fluhouse.ingest.loader import LoadResult
 from fluhouse.models import Model
 from fluhouse.warehouse import dbt
@@ -47,10 +48,13 @@ class Pipeline:
         self._home, self._instance, self._own_models = home, instance, own_models
 
     def load(self, config: LoadConfig) -> LoadResult:
-        return LoadResult(**self._one("load", loads, config))
+        return LoadResult(**self._one("load", loads_asset(), config))
 
     def fetch(self, name: str, config: FetchConfig) -> LoadResult:
         return LoadResult(**self._one("fetch", fetch_asset(name), config))
+
+    def fetch_hub(self, name: str, config: FetchConfig) -> LoadResult:
+        return LoadResult(**self._one("fetch", hub_asset(name), config))
 
     @contextmanager
     def inputs(self) -> Iterator[Inputs]:
@@ -73,6 +77,7 @@ class Pipeline:
             basis=request.basis,  # type: ignore[arg-type]  # It refuses `rewound`.
             as_of=day_text(request.as_of),
             recompute=request.recompute,
+            hub=request.hub,
             cluster=cluster,
         )
         assets = prediction_assets(request.signal, model_ids, dates, self._own_models)
@@ -184,6 +189,7 @@ def pipeline(home: Home, own_models: Mapping[str, Model] | None = None) -> Itera
     warnings.filterwarnings("ignore", "coroutine 'BaseEventLoop.shutdown_asyncgens' was never")
     with home.writing():
         store.verify()
+        Hubs(home).follow_descriptions()
         with command_instance(home) as instance:
             yield Pipeline(home, instance, own_models or {})
 

@@ -22,6 +22,7 @@ from fluhouse.warehouse.home import Home
 READS = [
     *(dg.AssetKey(name) for name in ("features_as_of", "versions_as_of", "feature_catalog")),
     *(dg.AssetKey(name) for name in ("rounds", "populations", "loads", "onset_baselines")),
+    *(dg.AssetKey(name) for name in ("hub_rounds", "signal_periods")),
     *(dg.AssetKey(f"{name}_as_of") for name in ("query_features", "query_selection", "daily_ili")),
     *(dg.AssetKey(["internal", name]) for name in ("int_input_digests", "int_daily_as_of")),
 ]
@@ -35,6 +36,8 @@ class PredictionConfig(dg.Config):
     basis: Literal["vintage", "final"] = "vintage"
     as_of: str | None = None
     recompute: bool = False
+    # Keep to this hub's rounds, cutoffs and locations.
+    hub: str | None = None
     # A Dask scheduler's address. By default the one in the settings, if any.
     cluster: str | None = None
 
@@ -92,6 +95,7 @@ def prediction_assets(
             config.basis,
             as_of,
             config.recompute,
+            config.hub,
         )
         home = fluhouse_home.home
         recipes = Catalog(home, own_models).recipes(

@@ -4,11 +4,11 @@ from typing import Any
 
 import dagster as dg
 
-from fluhouse.assets.fetching import fetch_key
+from fluhouse.assets.fetching import fetch_key, hub_key
 from fluhouse.assets.keys import LOADS
 from fluhouse.assets.open_round import open_round
+from fluhouse.forecasting.weekly import chosen_hubs, weekly_sources
 from fluhouse.warehouse.home import Home
-from fluhouse.warehouse.settings import read_settings
 
 
 class WeeklyConfig(dg.Config):
@@ -21,8 +21,9 @@ class WeeklyConfig(dg.Config):
 
 
 def weekly_job(home: Home) -> Any:
-    """Define the job for the sources under [weekly] in the home's settings."""
-    sources = [fetch_key(name) for name in read_settings(home).weekly.sources]
+    """Define the job for the sources and hubs under [weekly] in the home's settings."""
+    connectors, hubs = weekly_sources(home, chosen_hubs(home))
+    sources = [*map(fetch_key, connectors), *map(hub_key, hubs)]
 
     @dg.config_mapping(config_schema={"ops": {"fetch": {"config": WeeklyConfig.to_fields_dict()}}})
     def for_each_step(given: dict[str, Any]) -> dict[str, Any]:

@@ -39,6 +39,7 @@ for command in (
     forecasting.backtest,
     forecasting.forecast,
     exporting.export,
+    exporting.validate,
     weekly.weekly,
     weekly.report,
     studying.study,

@@ -32,6 +32,23 @@ def flusight(
 
 
 @app.command()
+def hub(
+    context: typer.Context,
+    name: Annotated[
+        str, typer.Argument(metavar="NAME|URL", help="Such as covid, or a repository.")
+    ],
+    models: Annotated[
+        str | None, typer.Option(metavar="A,B", help="Whose forecasts, such as CovidHub-baseline.")
+    ] = None,
+    since: Since = None,
+    force: RestateOption = False,
+    home: HomeOption = None,
+) -> None:
+    """Any hub's rules, its target data with all vintages, and chosen teams' forecasts."""
+    _fetch(context, home, "hub", hub=name, models=models, since=since, force=force)
+
+
+@app.command()
 def fluview(
     context: typer.Context,
     levels: Annotated[
@@ -50,8 +67,14 @@ def fluview(
 
 @app.command()
 def nhsn(context: typer.Context, force: RestateOption = False, home: HomeOption = None) -> None:
-    """CDC's newest table of admissions and of the share reporting, as today's release."""
+    """CDC's newest admissions for flu, COVID-19 and RSV, as today's release."""
     _fetch(context, home, "nhsn", force=force)
+
+
+@app.command()
+def nssp(context: typer.Context, force: RestateOption = False, home: HomeOption = None) -> None:
+    """CDC's newest emergency visits, in states and health service areas, as today's release."""
+    _fetch(context, home, "nssp", force=force)
 
 
 @app.command()

@@ -9,6 +9,7 @@ import typer
 from fluhouse.cli.options import (
     ClusterOption,
     HomeOption,
+    HubOption,
     day_option,
     home_of,
     horizons_from,
@@ -17,12 +18,15 @@ from fluhouse.cli.options import (
 )
 from fluhouse.interface.warehouse import DEFAULT_MODEL
 
-Signal = Annotated[str, typer.Option(metavar="NAME", help="What to forecast, such as wili.")]
+Signal = Annotated[str | None, typer.Option(metavar="NAME", help="What to forecast, such as wili.")]
 Models = Annotated[str, typer.Option(metavar="A,B", help="Model ids; see `fluhouse models`.")]
 Locations = Annotated[
     str | None, typer.Option(metavar="US,HHS4", help="Default: all that were known at the time.")
 ]
-Horizons = Annotated[str, typer.Option(metavar="0-3", help="Weeks after the reference date.")]
+Horizons = Annotated[
+    str | None,
+    typer.Option(metavar="0-3", help="Weeks after the reference date, or as the hub counts."),
+]
 Recompute = Annotated[
     bool,
     typer.Option("--recompute", help="Reuse no stored forecast or fit, though it seems current."),
@@ -31,12 +35,13 @@ Recompute = Annotated[
 
 def backtest(
     context: typer.Context,
-    signal: Signal,
     models: Models,
     first: Annotated[date, day_option("--from", help="The first reference date.")],
     last: Annotated[date, day_option("--to", help="The last reference date.")],
+    signal: Signal = None,
+    hub: HubOption = None,
     locations: Locations = None,
-    horizons: Horizons = "0-3",
+    horizons: Horizons = None,
     basis: Annotated[
         Literal["vintage", "final"],
         typer.Option(help="What was known then, or the same weeks with today's values."),
@@ -56,19 +61,20 @@ def backtest(
             first,
             last,
             locations=locations,
-            horizons=horizons_from(horizons),
+            horizons=None if horizons is None else horizons_from(horizons),
+            hub=hub,
             basis=basis,
             recompute=recompute,
             cluster=cluster,
         )
     summaries.print_runs(located, predicted)
-    summaries.print_leaderboard(located, signal, first, last)
-    summaries.print_unscored(predicted.rows(located, "unscored_runs"))
+    summaries.print_scores(located, predicted)
 
 
 def forecast(
     context: typer.Context,
-    signal: Signal,
+    signal: Signal = None,
+    hub: HubOption = None,
     models: Models = DEFAULT_MODEL,
     as_of: Annotated[
         date | None, day_option(help="Use what was known on this day. Default: today.")
@@ -77,7 +83,7 @@ def forecast(
         date | None, day_option(help="The round. Default: the first that is still open.")
     ] = None,
     locations: Locations = None,
-    horizons: Horizons = "0-3",
+    horizons: Horizons = None,
     recompute: Recompute = False,
     cluster: ClusterOption = None,
     home: HomeOption = None,
@@ -93,10 +99,12 @@ def forecast(
             as_of=as_of,
             reference_date=reference_date,
             locations=locations,
-            horizons=horizons_from(horizons),
+            horizons=None if horizons is None else horizons_from(horizons),
+            hub=hub,
             recompute=recompute,
             cluster=cluster,
         )
     summaries.print_runs(located, predicted)
-    summaries.print_forecast(located, predicted)
-    summaries.print_what_if(located, predicted)
+    for target in summaries.targets_of(predicted):
+        summaries.print_forecast(located, target)
+        summaries.print_what_if(located, target)

@@ -33,6 +33,10 @@ def load(
     model: Annotated[
         str | None, typer.Option(metavar="ID", help="Whose forecasts. For a hub: which to load.")
     ] = None,
+    hub: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="What to call a hub, or which hub a file comes from."),
+    ] = None,
     date_order: Annotated[
         Literal["dmy", "mdy"] | None, typer.Option(help="How to read dates like 01/02/2024.")
     ] = None,
@@ -50,7 +54,7 @@ def load(
     force: RestateOption = False,
     home: HomeOption = None,
 ) -> None:
-    """Add surveillance data, searches, rounds, teams' forecasts, or a whole hub."""
+    """Add surveillance data, searches, rounds, locations, teams' forecasts, or a whole hub."""
     from fluhouse.cli.summaries import print_loads
 
     result = warehouse_of(context, home).load(
@@ -61,6 +65,7 @@ def load(
         location=location,
         places=places,
         model=model,
+        hub=hub,
         date_order=date_order,
         decimal=decimal,
         encoding=encoding,

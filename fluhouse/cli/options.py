@@ -21,6 +21,10 @@ ClusterOption = Annotated[
     str | None,
     typer.Option(metavar="ADDRESS", help="A Dask scheduler, such as tcp://host:8786, or local."),
 ]
+HubOption = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="All of a hub's targets, in its own rounds and places."),
+]
 ForceOption = Annotated[
     bool, typer.Option("--force", help="Export despite a stale or partial release.")
 ]

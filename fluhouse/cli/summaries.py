@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from datetime import date
 from itertools import groupby
 from operator import itemgetter
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from fluhouse.cli import output
 from fluhouse.cli.output import count, say, warn
@@ -16,7 +16,9 @@ from fluhouse.warehouse.published import query
 if TYPE_CHECKING:
     from fluhouse.forecasting.predicted import Predicted
     from fluhouse.hubs.export import Exported
+    from fluhouse.hubs.file_check import Validated
     from fluhouse.ingest.loader import LoadResult
+    from fluhouse.interface.predicting import HubPredicted
 
 _LISTED = 4
 
@@ -68,15 +70,27 @@ def print_unscored(rows: list[dict[str, Any]]) -> None:
         )
 
 
-def print_runs(home: Home, predicted: "Predicted") -> None:
+def targets_of(done: "Predicted | HubPredicted") -> list["Predicted"]:
+    return getattr(done, "targets", None) or [cast("Predicted", done)]
+
+
+def print_runs(home: Home, done: "Predicted | HubPredicted") -> None:
     """Print what each model computed, reused, skipped and failed on."""
+    for predicted in targets_of(done):
+        _print_target(home, predicted)
+    for signal, cause in getattr(done, "without_data", {}).items():
+        say(f"{signal} was not forecast. {cause}")
+
+
+def _print_target(home: Home, predicted: "Predicted") -> None:
     request, rounds = predicted.request, predicted.rounds
     outcomes = predicted.rows(home, "outcomes")
-    first, last = rounds[0].reference_date, rounds[-1].reference_date
+    first, last = predicted.round_ids[0], predicted.round_ids[-1]
+    name = f"{request.hub}: {request.signal}" if request.hub else request.signal
     if len(rounds) == 1:
-        say(f"{request.signal}, round of {first}, from what was known on {rounds[0].cutoff}:")
+        say(f"{name}, round of {first}, from what was known on {rounds[0].cutoff}:")
     else:
-        say(f"{request.signal}, {len(rounds):,} rounds from {first} to {last}:")
+        say(f"{name}, {len(rounds):,} rounds from {first} to {last}:")
     for model_id, tally in predicted.tallies.items():
         say(
             f"  {model_id}: {count(tally.rounds_computed, 'round')} computed, "
@@ -107,8 +121,19 @@ def _print_outcome(outcome: dict[str, Any], n_rounds: int) -> None:
         say(f"    Started from an older week, as the newest was late: {where}.")
 
 
-def print_leaderboard(home: Home, signal: str, first: date, last: date) -> None:
-    rows = query(home, "leaderboard", signal=signal, first=first, last=last)
+def print_scores(home: Home, done: "Predicted | HubPredicted") -> None:
+    for signal, group in groupby(targets_of(done), lambda each: each.request.signal):
+        parts = list(group)
+        first, last = parts[0].request, parts[-1].request
+        print_leaderboard(home, signal, first.first_date, last.last_date, first.hub)
+        for predicted in parts:
+            print_unscored(predicted.rows(home, "unscored_runs"))
+
+
+def print_leaderboard(
+    home: Home, signal: str, first: date, last: date, hub: str | None = None
+) -> None:
+    rows = query(home, "leaderboard", signal=signal, first=first, last=last, hub=hub)
     for (title, is_ranked), entries in groupby(rows, itemgetter("title", "is_ranked")):
         say()
         say(title if is_ranked else f"{title}: not ranked, with too few of the tasks")
@@ -151,10 +176,11 @@ def print_what_if(home: Home, predicted: "Predicted") -> None:
 
 def print_forecast(home: Home, predicted: "Predicted") -> None:
     rows = predicted.rows(home, "forecast")
+    of_what = f", {predicted.request.signal}" if predicted.request.hub else ""
     for model_id, entries in groupby(rows, itemgetter("model_id")):
         found = list(entries)
         say()
-        say(f"{model_id}: median (95% interval) for the week ending")
+        say(f"{model_id}{of_what}: median (95% interval) for the week ending")
         output.print_table(
             ["location", *map(str, found[0]["weeks"])],
             [[row["location"], *row["intervals"]] for row in found],
@@ -172,6 +198,13 @@ def print_export(done: "Exported") -> None:
         say(f"Wrote {path}")
     for warning in done.warnings:
         warn(warning)
+
+
+def print_validated(found: "Validated") -> None:
+    for warning in found.warnings:
+        warn(warning)
+    if found.is_valid:
+        say(f"Valid by {found.rules}: {count(found.n_rows, 'row')}.")
 
 
 def _without(record: dict[str, Any], *keys: str) -> dict[str, Any]:

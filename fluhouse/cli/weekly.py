@@ -25,6 +25,9 @@ AsOf = Annotated[date | None, day_option(help="Use what was known on this day. D
 def weekly(
     context: typer.Context,
     as_of: AsOf = None,
+    hubs: Annotated[
+        str | None, typer.Option(metavar="A,B", help="Default: `hubs` under [weekly], or FluSight.")
+    ] = None,
     fetch: Annotated[bool, typer.Option(help="Whether to ask the sources for news.")] = True,
     force: ForceOption = False,
     cluster: ClusterOption = None,
@@ -44,7 +47,7 @@ def weekly(
 
     house = warehouse_of(context, home, output.warn)
     with summaries.even_if_partly_done(show):
-        show(house.weekly(as_of=as_of, fetch=fetch, force=force, cluster=cluster))
+        show(house.weekly(as_of=as_of, hubs=hubs, fetch=fetch, force=force, cluster=cluster))
 
 
 def report(

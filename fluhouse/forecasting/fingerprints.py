@@ -6,7 +6,8 @@ docs/architecture.md lists what goes in.
 import hashlib
 import json
 from collections.abc import Iterator, Sequence
-from functools import cache
+from dataclasses import replace
+from functools import cache, partial
 
 import polars as pl
 
@@ -45,8 +46,12 @@ class Fingerprints:
         shared = model.fit_identity
         self._fit_identity = (shared, request.horizons) if shared else self._identity
         self._request, self._inputs = request, inputs
-        self._populations = cache(inputs.populations)
-        needs = model.needs(request.signal)
+        self._populations = cache(partial(inputs.populations, undigested=True))
+        traits = models.Traits(**inputs.traits[request.signal])
+        # What hubs ask for changes what is stored, but no fit.
+        self._outputs = traits.extra_levels, model.n_samples(traits)
+        self._traits = replace(traits, extra_levels=(), samples_taken=0, samples_required=0)
+        needs = model.needs_for(request.signal, traits)
         self._own_sql = [
             inputs.user_features[n] for n in needs.features if n in inputs.user_features
         ]
@@ -56,7 +61,7 @@ class Fingerprints:
         self._digests = inputs.digests.filter(pl.col("signal").is_in(read))
 
     def of_forecast(self, round_: Round, rests_on: Sequence[str]) -> str:
-        return self._at(round_, "forecast", self._identity, *rests_on)
+        return self._at(round_, "forecast", self._identity, self._outputs, *rests_on)
 
     def of_fit(self, round_: Round) -> str:
         return self._at(round_, "fit", self._fit_identity)
@@ -68,7 +73,8 @@ class Fingerprints:
         return _hash(
             self.code_version,
             self._request.basis,
-            (round_.signal, round_.reference_date, round_.cutoff),
+            (round_.signal, round_.reference_date, round_.cutoff, round_.hub),
+            self._traits,
             self._populations(round_.season),
             self._inputs.onset_baselines(round_),
             self._own_sql,

@@ -10,7 +10,7 @@ from fluhouse.forecasting import run_log
 from fluhouse.forecasting.fingerprints import Fingerprints
 from fluhouse.forecasting.request import Request
 from fluhouse.forecasting.task import Task
-from fluhouse.models import LocalFitModel, Needs
+from fluhouse.models import LocalFitModel, Needs, Traits
 from fluhouse.models.registry import Recipe
 from fluhouse.warehouse.inputs import SEARCH_VOLUME, Inputs, Round
 from fluhouse.warehouse.store import Store
@@ -42,7 +42,7 @@ def plan(
     planned = Plan()
     for round_, locations in wanted.items():
         task = tasks.at(round_)
-        if task.needs.geography and not request.locations:
+        if task.needs.geography and not (request.locations or request.hub):
             # The census divisions are seldom loaded, and can be worked out.
             places = inputs.geography(round_.season)
             locations = sorted({*locations, *(places if places.keys() & locations else ())})
@@ -63,9 +63,10 @@ class Tasks:
 
     def __init__(self, inputs: Inputs, request: Request, recipe: Recipe) -> None:
         self._recipe, self._model, self._mode = recipe, recipe.build(), request.basis
-        self._needs = _checked(self._model.needs(request.signal), recipe.model_id, inputs)
+        needs = self._model.needs_for(request.signal, Traits(**inputs.traits[request.signal]))
+        self._needs = _checked(needs, recipe.model_id, inputs)
         self._fingerprints = Fingerprints(inputs, request, recipe)
-        self._calendar = inputs.rounds(request.signal)
+        self._calendar = inputs.rounds(request.signal, request.hub)
         members = {member.model_id: member for member in recipe.members}
         members |= {
             name: replace(Recipe.of(name, part), generation=recipe.generation)

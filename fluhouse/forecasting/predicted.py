@@ -1,6 +1,7 @@
 """What a request came to, read back from the published file."""
 
 from dataclasses import dataclass, field
+from datetime import date, timedelta
 from typing import Any, Self
 
 from fluhouse.forecasting.request import Request, locations_by_round
@@ -25,11 +26,20 @@ class Predicted:
     rounds: list[Round] = field(repr=False)
     locations: list[str] = field(repr=False)
     tallies: dict[str, Tally]
+    # From the hub's id of a round to its reference date.
+    round_to_reference: timedelta = field(default=timedelta(), repr=False)
 
     @classmethod
     def of(cls, inputs: Inputs, request: Request, tallies: dict[str, Tally]) -> Self:
         wanted = locations_by_round(inputs, request)
-        return cls(request, list(wanted), sorted(set().union(*wanted.values())), tallies)
+        of_hub = inputs.hub_rounds(request.hub)[:1] if request.hub else []
+        shift = [each.reference_date - each.round_id for each in of_hub]
+        return cls(request, list(wanted), sorted(set().union(*wanted.values())), tallies, *shift)
+
+    @property
+    def round_ids(self) -> list[date]:
+        """The rounds as their hub calls them, or else their reference dates."""
+        return [each.reference_date - self.round_to_reference for each in self.rounds]
 
     def rows(self, home: Home, name: str) -> list[dict[str, Any]]:
         """The rows of a named query, for these runs."""
@@ -61,6 +71,9 @@ class Predicted:
             "Export it again with --run newest, or take a trial back with `export --undo`."
             for row in self.rows(home, "behind_exports")
         ]
+
+    def has_only_skips(self, home: Home) -> bool:
+        return all(row["status"] == "skipped" for row in self.rows(home, "outcomes"))
 
     def failure(self, home: Home) -> str | None:
         """Says so if a model failed everywhere, or nothing was forecast."""

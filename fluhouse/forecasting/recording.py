@@ -51,6 +51,8 @@ class Recorder:
         }
         if task.vintage_fingerprint:
             frames["run_twins"] = pl.DataFrame({"vintage_fingerprint": [task.vintage_fingerprint]})
+        if task.round.hub:
+            frames["run_hubs"] = pl.DataFrame({"hub": [task.round.hub]})
         for table, frame in frames.items():
             self._tables[table].append(frame.with_columns(run_id=run_id))
         is_due = time.monotonic() - self._committed_at > _COMMIT_SECONDS

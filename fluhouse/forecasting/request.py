@@ -13,8 +13,13 @@ from fluhouse.warehouse.inputs import Inputs, Round, Signal
 from fluhouse.warehouse.reference import location_code
 
 MAX_HORIZON = 52
+_LISTED = 70
 # `rewound` is the papers' protocol, for studies alone: today's values, each known at once.
 Basis = Literal["vintage", "final", "rewound"]
+
+
+class NothingKnown(FluhouseError):
+    """None of the rounds had any data by its cutoff."""
 
 
 @dataclass(frozen=True)
@@ -30,9 +35,12 @@ class Request:
     as_of: date | None = None
     # Reuse no stored forecast, fit or member's forecast.
     recompute: bool = False
+    # Keep to this hub's rounds, cutoffs and locations. Dates and horizons are still ours.
+    hub: str | None = None
 
     def __post_init__(self) -> None:
-        if not self.horizons or not all(0 <= h <= MAX_HORIZON for h in self.horizons):
+        least = -MAX_HORIZON if self.hub else 0
+        if not self.horizons or not all(least <= h <= MAX_HORIZON for h in self.horizons):
             raise FluhouseError(f"Horizons run from 0 to {MAX_HORIZON}. Correct --horizons.")
         if self.first_date > self.last_date:
             raise FluhouseError(
@@ -79,12 +87,31 @@ def locations_by_round(inputs: Inputs, request: Request) -> dict[Round, list[str
     found = {r: asked or sorted(locations) for r, locations in known.items() if len(locations)}
     if not found:
         raise _nothing_known(request.signal, rounds[-1].cutoff, releases)
+    if request.hub:
+        found = _of_the_hub(inputs, request, found)
     return found
+
+
+def _of_the_hub(
+    inputs: Inputs, request: Request, known: dict[Round, list[str]]
+) -> dict[Round, list[str]]:
+    wanted = {
+        each.reference_date: set(each.locations.values())
+        for each in inputs.hub_rounds(request.hub or "")
+        if each.signal == request.signal
+    }
+    kept = {r: sorted(wanted[r.reference_date].intersection(known[r])) for r in known}
+    if not any(kept.values()):
+        raise NothingKnown(
+            f"No {request.signal} was known on {max(r.cutoff for r in known)} for a location "
+            f"that {request.hub} takes. Load the hub's target data, or choose later dates."
+        )
+    return {round_: locations for round_, locations in kept.items() if locations}
 
 
 def _rounds(inputs: Inputs, request: Request) -> list[Round]:
     first, last, today = request.first_date, request.last_date, eastern_today()
-    every = inputs.rounds(request.signal)
+    every = inputs.rounds(request.signal, request.hub)
     within = [r for r in every if first <= r.reference_date <= last]
     if not within:
         nearest = min(every, key=lambda r: abs(r.reference_date - first)).reference_date
@@ -116,7 +143,8 @@ def _asked_locations(request: Request, loaded: list[str]) -> list[str]:
         # `fusion` can work out a census division from its states.
         if code is None or not (code in loaded or code.startswith("CEN")):
             raise FluhouseError(
-                f"No {request.signal} is loaded for '{name}'. It has {', '.join(sorted(loaded))}."
+                f"No {request.signal} is loaded for '{name}'. It has "
+                f"{', '.join(sorted(loaded)[:_LISTED])}{' and more' * (len(loaded) > _LISTED)}."
             )
         asked.add(code)
     return sorted(asked)
@@ -134,4 +162,4 @@ def _nothing_known(signal: str, cutoff: date, releases: pl.DataFrame) -> Fluhous
             f"its first release is of {first['known_from']}, in {first['file_name']}. Choose later "
             "dates, or load older history with --assume-lag."
         )
-    return FluhouseError(f"No {signal} was known on {cutoff}: {cause}")
+    return NothingKnown(f"No {signal} was known on {cutoff}: {cause}")

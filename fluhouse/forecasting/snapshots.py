@@ -11,7 +11,7 @@ import polars as pl
 from fluhouse.forecasting.request import MAX_HORIZON, Request
 from fluhouse.forecasting.searches import as_searches
 from fluhouse.forecasting.task import Task
-from fluhouse.models import Calendar, Panel, Revisions, Searches, SearchNeeds, Snapshot
+from fluhouse.models import Calendar, Panel, Revisions, Searches, SearchNeeds, Snapshot, Traits
 from fluhouse.warehouse.inputs import LATEST_DAY, Inputs, Round
 
 _AHEAD = timedelta(weeks=MAX_HORIZON + 2)
@@ -137,6 +137,7 @@ class Snapshots:
             revisions=_revisions(versions, locations, calendar),
             minimum=described.minimum,
             maximum=described.maximum,
+            traits=Traits(**self._inputs.traits[signal]),
         )
 
     def _fetch_latest(self, signal: str, features: tuple[str, ...]) -> list[pl.DataFrame]:

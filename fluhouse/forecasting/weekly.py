@@ -1,46 +1,74 @@
 """The rules of the weekly job: what it forecasts, what stops it, and when it exports."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, timedelta
+from pathlib import Path
 
 from fluhouse.errors import FluhouseError
+from fluhouse.forecasting.hub_requests import HubRequest, NoOpenRound, open_round_id, requests_of
 from fluhouse.forecasting.predicted import Predicted
 from fluhouse.forecasting.request import Request, next_round
-from fluhouse.hubs.export import Exported
-from fluhouse.hubs.targets import SIGNALS
+from fluhouse.hubs import layout
+from fluhouse.hubs.export import Export, Exported
+from fluhouse.hubs.registry import Hubs
 from fluhouse.warehouse.home import Home
+from fluhouse.warehouse.hub_descriptions import DEFAULT_HUB
 from fluhouse.warehouse.inputs import Inputs
 from fluhouse.warehouse.published import query
 from fluhouse.warehouse.release_checks import faults
 from fluhouse.warehouse.settings import read_settings
 
-_MAIN_SIGNAL, *_OPTIONAL_SIGNALS = SIGNALS.values()
+# A round that closes later than this belongs to another week.
+_WEEK = timedelta(days=7)
 
 
-def weekly_signals(home: Home, loaded: Collection[str]) -> list[str]:
-    """The signals in the settings, or else the hub's admissions, and its visits if loaded."""
-    usual = [_MAIN_SIGNAL, *(signal for signal in _OPTIONAL_SIGNALS if signal in loaded)]
-    return list(read_settings(home).weekly.signals or usual)
+def chosen_hubs(home: Home, given: Sequence[str] | None = None) -> list[str]:
+    """Those given, or else those in the settings. Without any, the week is FluSight's."""
+    names, hubs = list(dict.fromkeys(given or read_settings(home).weekly.hubs or ())), Hubs(home)
+    for name in names:
+        hubs.refuse_unknown(name)
+    return names
 
 
-def watched_signals(home: Home) -> list[str]:
+def weekly_sources(home: Home, hubs: Sequence[str]) -> tuple[list[str], list[str]]:
+    """The connectors to ask, and those of the other hubs that have an address."""
+    settings, known = read_settings(home).weekly, Hubs(home)
+    is_given = "sources" in settings.model_fields_set
+    sources: list[str] = (
+        list(settings.sources) if is_given or not hubs or DEFAULT_HUB in hubs else []
+    )
+    return sources, [name for name in hubs if name != DEFAULT_HUB and known.url_of(name)]
+
+
+def weekly_signals(home: Home, hubs: Sequence[str], loaded: Collection[str]) -> list[str]:
+    """The signals in the settings, or else each hub's first, and its others if they are loaded."""
+    usual = [
+        signal
+        for name in hubs or [DEFAULT_HUB]
+        for number, signal in enumerate(_signals_of(home, name))
+        if signal in loaded or (number == 0 and not hubs)
+    ]
+    return list(dict.fromkeys(read_settings(home).weekly.signals or usual))
+
+
+def watched_signals(home: Home, hubs: Sequence[str]) -> list[str]:
     """The signals whose feeds the weekly job checks."""
-    forecast = weekly_signals(home, {row["signal"] for row in query(home, "signals")})
-    has_fluview = "fluview" in read_settings(home).weekly.sources
+    forecast = weekly_signals(home, hubs, {row["signal"] for row in query(home, "signals")})
+    has_fluview = "fluview" in weekly_sources(home, hubs)[0]
     return list(dict.fromkeys([*forecast, *(["wili"] * has_fluview)]))
 
 
-def open_request(inputs: Inputs, signal: str, day: date) -> Request:
-    """Ask for the round that is open on `day`, from what was known then."""
-    reference_date = next_round(inputs, signal, day).reference_date
-    return Request(signal, reference_date, reference_date, as_of=day)
+def _signals_of(home: Home, hub: str) -> list[str]:
+    found = Hubs(home).for_single_file(hub)
+    every = list(dict.fromkeys(target.signal for target in found.targets))
+    return every if hub == DEFAULT_HUB else found.signals or every
 
 
 @dataclass
 class Week:
-    """A week's forecasts and exports so far. A fault is noted, and the other signals go on."""
+    """A week's forecasts and exports so far. A fault is noted, and the rest goes on."""
 
     home: Home
     day: date
@@ -49,44 +77,100 @@ class Week:
     warnings: list[str] = field(default_factory=list)
     # Why a submission that the user counts on was not made.
     stops: list[str] = field(default_factory=list)
+    hubs: Sequence[str] = ()
+
+    def requests(self, inputs: Inputs) -> list[Request]:
+        """Ask for each round that is open, from what was known on the day."""
+        signals, found = weekly_signals(self.home, self.hubs, inputs.signals), []
+        for hub in self.hubs:
+            with self.noting_faults(hub):
+                found += self._of_hub(inputs, hub)
+        of_hubs = {signal for hub in self.hubs for signal in _signals_of(self.home, hub)}
+        for signal in (signal for signal in signals if signal not in of_hubs):
+            with self.noting_faults(None, signal):
+                reference_date = next_round(inputs, signal, self.day).reference_date
+                found.append(Request(signal, reference_date, reference_date, as_of=self.day))
+        return found
 
     @contextmanager
-    def noting_faults(self, signal: str) -> Iterator[None]:
+    def noting_faults(self, hub: str | None, signal: str | None = None) -> Iterator[None]:
         """Note an error as a stop, or as a warning if the submission can do without the signal."""
         try:
             yield
         except FluhouseError as error:
-            if read_settings(self.home).weekly.signals or signal == _MAIN_SIGNAL:
-                self.stops.append(str(error))
+            whose = f"{hub}: " if hub else ""
+            is_needed = signal in (None, _signals_of(self.home, hub or DEFAULT_HUB)[0])
+            if isinstance(error, NoOpenRound):
+                self.warnings.append(str(error))
+            elif is_needed or read_settings(self.home).weekly.signals:
+                self.stops.append(f"{whose}{error}")
             else:
-                self.warnings.append(f"The submission goes without {signal}. {error}")
+                self.warnings.append(f"{whose}The submission goes without {signal}. {error}")
 
-    def submit(self, export: Callable[[Request], Exported], *, force: bool) -> None:
-        """Export each published forecast that the hub takes, unless its newest week is awaited."""
+    def submit(self, export: Callable[[Export], Exported], *, force: bool) -> None:
+        """Export each hub's published forecasts, except those whose newest week is awaited."""
+        ready: dict[tuple[str | None, date], list[str]] = {}
         for predicted in self.forecasts:
-            request = predicted.request
-            with self.noting_faults(request.signal):
+            hub, signal = predicted.request.hub, predicted.request.signal
+            with self.noting_faults(hub, signal):
                 if failure := predicted.failure(self.home):
                     raise FluhouseError(failure)
-            if request.signal not in SIGNALS.values():
+            if not hub and (self.hubs or signal not in _signals_of(self.home, DEFAULT_HUB)):
                 continue
             if not force and (cutoff := self._awaited(predicted)):
                 self.warnings.append(
-                    f"The round of {request.first_date} was not exported yet: its newest week of "
-                    f"{request.signal} is due by {cutoff}. Run this again then."
+                    f"The round of {predicted.round_ids[0]} was not exported yet: its newest week "
+                    f"of {signal} is due by {cutoff}. Run this again then."
                 )
-                continue
-            with self.noting_faults(request.signal):
-                done = export(request)
-                self.warnings += done.warnings
-                is_same_file = self.exports and self.exports[-1].paths[0] == done.paths[0]
-                self.exports.append(done.after(self.exports.pop()) if is_same_file else done)
+            else:
+                ready.setdefault((hub, predicted.round_ids[0]), []).append(signal)
+        model_id = read_settings(self.home).weekly.models[0]
+        for (hub, round_id), signals in ready.items():
+            with self.noting_faults(hub, None if hub else signals[0]):
+                folder = self._folder(hub)
+                done = export(Export(signals, model_id, round_id, folder, hub, "newest", force))
+                self.exports.append(done)
+                self.warnings += [f"{hub}: {each}" if hub else each for each in done.warnings]
+                for signal, cause in done.refused.items():
+                    with self.noting_faults(hub, signal):
+                        raise FluhouseError(cause)
+
+    def _of_hub(self, inputs: Inputs, hub: str) -> list[Request]:
+        Hubs(self.home).get(hub)
+        rounds = inputs.hub_rounds(hub)
+        round_id = open_round_id(rounds, hub, self.day)
+        rounds = [each for each in rounds if each.round_id == round_id]
+        if (cutoff := min(each.cutoff for each in rounds)) >= self.day + _WEEK:
+            raise NoOpenRound(f"{hub} has no round this week. Its next closes on {cutoff}.")
+        given = read_settings(self.home).weekly.signals
+        signals = [each.signal for each in rounds if not given or each.signal in given]
+        if not signals:
+            raise FluhouseError("`signals` under [weekly] has none of its targets. Add them.")
+        found = requests_of(inputs, HubRequest(hub, (round_id, round_id), signals, as_of=self.day))
+        for signal, cause in found.without_data.items():
+            with self.noting_faults(hub, signal):
+                raise FluhouseError(cause)
+        return found.requests
+
+    def _folder(self, hub: str | None) -> Path:
+        """Each chosen hub has a folder of its own, unless the settings name its checkout."""
+        usual, hubs = (
+            self.home.path / Path(read_settings(self.home).weekly.export_to).expanduser(),
+            Hubs(self.home),
+        )
+        if (given := hubs.descriptions.get(hub or DEFAULT_HUB)) and given.export_to:
+            return self.home.path / Path(given.export_to).expanduser()
+        is_checkout = (usual / layout.TASKS).is_file()
+        if hub is None or (is_checkout and hubs.at(usual).name == hub):
+            return usual
+        return (self.home.path / "submissions" if is_checkout else usual) / hub
 
     def _awaited(self, predicted: Predicted) -> date | None:
         """The round's cutoff, if the feed is up to date and yet lacks the round's newest week."""
-        signal, reference_date = predicted.request.signal, predicted.request.first_date
-        (round_,) = query(self.home, "cutoff", signal=signal, reference_date=reference_date)
+        request = predicted.request
+        key = {"signal": request.signal, "reference_date": request.first_date}
+        (round_,) = query(self.home, "deadline", hub=request.hub, **key)
         made = [row for row in predicted.rows(self.home, "outcomes") if row["status"] == "forecast"]
         is_early = self.day < round_["cutoff"] and all(row["is_late"] for row in made)
-        is_stale = any(fault.kind == "stale" for fault in faults(self.home, self.day, [signal]))
-        return round_["cutoff"] if is_early and not is_stale else None
+        found = faults(self.home, self.day, [request.signal])
+        return round_["cutoff"] if is_early and all(f.kind != "stale" for f in found) else None

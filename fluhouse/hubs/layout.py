@@ -1,23 +1,79 @@
 """Where a hub keeps its files."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
-# Each in the current hub and in the older one.
+from fluhouse.errors import FluhouseError
+from fluhouse.warehouse.hub_descriptions import shipped_hubs
+
+# Each in the hubverse and in FluSight's older hub.
 FORECASTS = ("model-output", "data-forecasts")
-ADMISSIONS = "target-data/target-hospital-admissions.csv"
-VISITS = "target-data/target-ed-visits-prop.csv"
 NEWEST_DATA = (
-    ADMISSIONS,
-    VISITS,
+    *(name for hub in shipped_hubs().values() for name in hub.newest_data),
     "data-truth/truth-Incident Hospitalizations.csv",
-    "target-data/covid-hospital-admissions.csv",
-    "target-data/rsv-hospital-admissions.csv",
 )
 TIME_SERIES = ("target-data/time-series.csv", "target-data/time-series.parquet")
 LOCATIONS = "auxiliary-data/locations.csv"
 TASKS = "hub-config/tasks.json"
+ADMIN = "hub-config/admin.json"
+METADATA_SCHEMA = "hub-config/model-metadata-schema.json"
+VALIDATIONS = "hub-config/validations.yml"
+TARGET_DATA = "hub-config/target-data.json"
+CONFIG = (TASKS, ADMIN, METADATA_SCHEMA, VALIDATIONS, TARGET_DATA)
+
+# The text of those of `CONFIG` and `LOCATIONS` that a hub has.
+Files = Mapping[str, str]
 
 
 def is_hub(path: Path) -> bool:
+    """Whether a folder has a hub's data or forecasts. Its rules alone are not enough."""
     has_data = any((path / name).is_file() for name in (*NEWEST_DATA, *TIME_SERIES))
-    return has_data or ((path / TASKS).is_file() and (path / FORECASTS[0]).is_dir())
+    has_folders = any((path / name).is_dir() for name in (FORECASTS[0], "target-data"))
+    return has_data or ((path / TASKS).is_file() and has_folders)
+
+
+def tasks_file(path: Path) -> Path | None:
+    """`path` may be a hub, its `hub-config` folder or the file itself."""
+    candidates = (path / TASKS, path / "tasks.json", path)
+    return next((candidate for candidate in candidates if candidate.is_file()), None)
+
+
+def root_of(tasks: Path) -> Path:
+    folder = tasks.absolute().parent
+    return folder.parent if folder.name == "hub-config" else folder
+
+
+def read_files(tasks: Path) -> Files:
+    """Read a hub's configuration, and its table of locations, from around its `tasks.json`."""
+    root = root_of(tasks)
+    paths = {name: tasks.with_name(Path(name).name) for name in CONFIG} | {TASKS: tasks}
+    tables = (root / LOCATIONS, *sorted(root.glob("*/*[Ll]ocation*.csv")))
+    if tasks.absolute().parent != root:
+        paths[LOCATIONS] = next((path for path in tables if path.is_file()), root / LOCATIONS)
+    try:
+        return {
+            name: path.read_text(encoding="utf-8-sig", errors="replace")
+            for name, path in paths.items()
+            if path.is_file()
+        }
+    except OSError as error:
+        raise FluhouseError(f"{error.filename} cannot be read: {error.strerror}.") from None
+
+
+def series_files(root: Path) -> list[Path]:
+    """The hub's time series: one file, or a folder of parts. Without it, its other target data."""
+    folder = root / "target-data"
+    whole = [root / name for name in TIME_SERIES if (root / name).is_file()]
+    if found := whole or _tables(sorted((folder / "time-series").rglob("*"))):
+        return found
+    if any((root / name).is_file() for name in NEWEST_DATA):
+        return []
+    return [path for path in _tables(sorted(folder.glob("*"))) if "oracle" not in path.name.lower()]
+
+
+def _tables(paths: list[Path]) -> list[Path]:
+    return [
+        path
+        for path in paths
+        if path.suffix in (".csv", ".parquet") and path.is_file() and path.name[0] != "."
+    ]

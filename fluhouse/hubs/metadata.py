@@ -9,7 +9,7 @@ import yaml
 from jsonschema import Draft202012Validator
 
 from fluhouse.errors import FluhouseError
-from fluhouse.hubs.config import Hub
+from fluhouse.hubs.rules import Rules
 
 # Only the team can say these, so they have no default.
 _FROM_THE_TEAM = ("team_name", "model_contributors", "license", "website_url")
@@ -26,9 +26,9 @@ def path_of(folder: Path, stem: str) -> Path:
     return next((path for path in paths if path.exists()), paths[0])
 
 
-def taken_by(hub: Hub, fields: Mapping[str, Any]) -> dict[str, Any]:
+def taken_by(rules: Rules, fields: Mapping[str, Any]) -> dict[str, Any]:
     """Drop the fields that the hub's schema forbids."""
-    schema = hub.metadata_schema or {}
+    schema = rules.metadata_schema or {}
     if schema.get("additionalProperties", True) is not False:
         return dict(fields)
     return {name: value for name, value in fields.items() if name in schema.get("properties", {})}
@@ -46,8 +46,8 @@ def file_stem(metadata: Mapping[str, Any]) -> str:
     return f"{metadata['team_abbr']}-{metadata['model_abbr']}"
 
 
-def unfilled(metadata: Mapping[str, Any], hub: Hub) -> list[str]:
-    required = (hub.metadata_schema or {}).get("required", _FROM_THE_TEAM)
+def unfilled(metadata: Mapping[str, Any], rules: Rules) -> list[str]:
+    required = (rules.metadata_schema or {}).get("required", _FROM_THE_TEAM)
     return [name for name in required if name not in metadata]
 
 
@@ -60,13 +60,15 @@ def problems_of_name(metadata: Mapping[str, Any]) -> list[str]:
     ]
 
 
-def problems(metadata: Mapping[str, Any], hub: Hub, path: Path) -> list[str]:
+def problems(
+    metadata: Mapping[str, Any], rules: Rules, path: Path, way_out: str = _SET_IT
+) -> list[str]:
     """What is wrong with the fields that are filled in, for a file at `path`."""
     found = {}
     if {"team_abbr", "model_abbr"} <= metadata.keys() and file_stem(metadata) != path.stem:
         found["team_abbr and model_abbr"] = f"{path.name} says {file_stem(metadata)}"
-    schema = {**(hub.metadata_schema or {}), "required": []}
+    schema = {**(rules.metadata_schema or {}), "required": []}
     validator = Draft202012Validator(schema, format_checker=Draft202012Validator.FORMAT_CHECKER)
     for error in validator.iter_errors(metadata):
         found.setdefault(".".join(map(str, error.path)) or "the metadata", error.message)
-    return [f"{name}: {cause}. {_SET_IT}" for name, cause in found.items()]
+    return [f"{name}: {cause}. {way_out}" for name, cause in found.items()]

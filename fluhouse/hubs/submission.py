@@ -1,88 +1,103 @@
-"""From stored forecasts to the rows that a hub takes."""
+"""From a round's stored forecasts to the rows that a hub takes."""
 
-from pathlib import Path
+from collections.abc import Iterable
+from datetime import date
 
 import polars as pl
 
-from fluhouse.errors import FluhouseError
-from fluhouse.hubs.config import Hub
-from fluhouse.hubs.targets import SIGNALS, TARGETS
+from fluhouse.hubs.columns import OUTPUT
+from fluhouse.hubs.hub import Hub, Target, Task
+from fluhouse.hubs.store_rows import task_rows
+from fluhouse.warehouse.home import Home
+from fluhouse.warehouse.published import connect, query_text
 
-TASK = ["reference_date", "target", "horizon", "target_end_date", "location"]
-COLUMNS = [*TASK, "output_type", "output_type_id", "value"]
-_IDS_A_SIGNAL = 1_000_000
+_IS_SAMPLE = pl.col("output_type") == "sample"
 
 
-def hub_rows(stored: pl.DataFrame, signal: str, hub: Hub, notes: list[str]) -> pl.DataFrame:
-    """`stored` under the hub's names, without what it does not ask for. `notes` says what."""
-    names = {target: name for name, (of, target) in TARGETS.items() if of == signal}
-    rows = stored.filter(pl.col("output_type") != "mean").with_columns(
-        pl.col("target").replace(names),
-        pl.col("reference_date", "horizon", "target_end_date").cast(pl.String),
+def is_of(targets: Iterable[Target]) -> pl.Expr:
+    """Whether a row of a submission belongs to one of the targets."""
+    each = (
+        pl.all_horizontal(True, *(pl.col(column) == value for column, value in t.keys.items()))
+        for t in targets
     )
-    for target in rows["target"].unique(maintain_order=True):
-        is_other = pl.col("target") != target
-        if (task := hub.tasks.get(target)) is None:
-            notes.append(f"Left out {target}, which the hub does not take.")
-            rows = rows.filter(is_other)
-            continue
-        for column, shown, allowed in (
-            ("location", "our_location", task.allowed("location")),
-            ("horizon", "horizon", task.allowed("horizon")),
-            ("output_type", "output_type", list(task.output_type)),
-        ):
-            is_taken = is_other | pl.col(column).is_in(allowed).fill_null(True)
-            if left_out := sorted(rows.filter(~is_taken)[shown].unique()):
-                # The hub may take the same output type for another target.
-                what = ", ".join(left_out) + (f" of {target}" if column == "output_type" else "")
-                notes.append(f"Left out the {column} {what}, which the hub does not take.")
-            rows = rows.filter(is_taken)
-        if "sample" in task.output_type and (
-            samples := task.output_type["sample"].output_type_id_params
-        ):
-            is_sample = ~is_other & (pl.col("output_type") == "sample")
-            ids = _sample_ids(signal, samples.type)
-            rows = rows.with_columns(
-                output_type_id=pl.when(is_sample).then(ids).otherwise("output_type_id")
-            )
-        if target == names.get("peak_week") and "pmf" in task.output_type:
-            weeks = task.output_type["pmf"].output_type_id.allowed
-            rows = pl.concat(
-                [rows.filter(is_other), _peak_among(rows.filter(~is_other), weeks, notes)]
-            )
-    return rows
+    return pl.any_horizontal(False, *each).fill_null(False)
 
 
-def _sample_ids(signal: str, id_type: str) -> pl.Expr:
-    """Give each sample its id in the hub's file.
+def stored_rows(home: Home, hub: Hub, round_id: date, signal: str, model_id: str) -> pl.DataFrame:
+    """The model's `hub_predictions` under these rules, from its newest and exported runs."""
+    tasks = (
+        task_rows(hub)
+        .filter(pl.col("round_ids").list.contains(round_id), signal=signal)
+        .with_columns(round_id=round_id, reference_date=round_id + hub.round_to_reference)
+        .with_columns(cutoff=pl.lit(None, pl.Date))
+    )
+    with connect(home.path) as database:
+        database.register("asked_tasks", tasks)
+        return database.sql(query_text("submission"), params={"model_id": model_id}).pl()
 
-    Equal ids mean one joint future, and signals are drawn apart, so no two may share one.
+
+def fitted_to(hub: Hub, rows: pl.DataFrame, notes: list[str]) -> pl.DataFrame:
+    """`rows` without what their tasks cannot take. `notes` says what that is."""
+    parts = []
+    for (number,), own in rows.group_by("task", maintain_order=True):
+        task = hub.tasks[number]
+        if weeks := task.rules.allowed(hub.rules.columns.end_date):
+            is_listed = pl.col("target_end_date").cast(pl.String).is_in(weeks)
+            if others := sorted(set(own.remove(is_listed)["target_end_date"])):
+                notes.append(f"Left out the week of {others[0]}, which the hub does not list.")
+            own = own.filter(is_listed)
+        if task.target.quantity == "peak_week" and "pmf" in task.rules.output_type:
+            own = _peak_among(own, task.rules.output_type["pmf"].output_type_id.allowed, notes)
+        parts.append(_with_usable_samples(hub, task, own, notes))
+    return pl.concat(parts) if parts else rows
+
+
+def as_text(hub: Hub, rows: pl.DataFrame, task_columns: list[str]) -> pl.DataFrame:
+    """The rows under the hub's own columns.
+
+    Whole numbers have no decimal point, since a hub may read them as integers.
     """
-    position, given = list(SIGNALS.values()).index(signal), pl.col("output_type_id")
-    if id_type == "integer":
-        return (given.rank("dense").over("output_type") + position * _IDS_A_SIGNAL).cast(pl.String)
-    return given if position == 0 else pl.format("{}-{}", given, pl.lit(position + 1))
+    columns = hub.rules.columns
+    ours = {
+        columns.round: pl.col("round_id"),
+        columns.horizon: pl.col("horizon"),
+        columns.end_date: pl.col("target_end_date"),
+        columns.location: pl.col("location"),
+    }
+    for key in columns.keys:
+        values = {number: task.target.keys.get(key) for number, task in enumerate(hub.tasks)}
+        ours[key] = pl.col("task").replace_strict(values, return_dtype=pl.String)
+    return rows.select(
+        *(ours[name].cast(pl.String).alias(name) for name in task_columns),
+        *OUTPUT[:2],
+        pl.col("value").cast(pl.String).str.strip_suffix(".0"),
+    )
 
 
-def of_other_signals(path: Path, signal: str) -> pl.DataFrame:
-    """The rows of an earlier file that this signal's do not replace, as text."""
-    if not path.exists():
-        return pl.DataFrame(schema=dict.fromkeys(COLUMNS, pl.String))
-    try:
-        rows = pl.read_csv(path.read_bytes(), infer_schema=False).select(COLUMNS)
-    except pl.exceptions.PolarsError:
-        raise FluhouseError(f"{path} is there already, and is no submission. Move it.") from None
-    own = [name for name, (of, _) in TARGETS.items() if of == signal]
-    return rows.filter(~pl.col("target").is_in(own))
-
-
-def as_csv(rows: pl.DataFrame, others: pl.DataFrame) -> str:
-    """Write a submission's rows as CSV text.
-
-    Whole numbers have no decimal point, since the hub reads samples as integers.
-    """
-    text = pl.col("value").cast(pl.String).str.strip_suffix(".0")
-    return pl.concat([rows.select(COLUMNS).with_columns(text), others]).write_csv()
+def _with_usable_samples(
+    hub: Hub, task: Task, rows: pl.DataFrame, notes: list[str]
+) -> pl.DataFrame:
+    """A sample is one path through all horizons, which two runs cannot share."""
+    if (samples := task.rules.samples) is None or not len(rows.filter(_IS_SAMPLE)):
+        return rows
+    is_mixed = pl.col("run_id").n_unique().over("our_location") > 1
+    if places := sorted(set(rows.filter(is_mixed)["our_location"])):
+        notes.append(
+            f"The horizons of {', '.join(places)} come from several runs, so any samples of theirs "
+            "are left out. Forecast the round again to have one run."
+        )
+    rows = rows.remove(is_mixed & _IS_SAMPLE)
+    drawn = rows.filter(_IS_SAMPLE)
+    is_optional = not task.rules.output_type["sample"].is_required and len(drawn) < len(rows)
+    cause, place, least = None, hub.rules.columns.location, samples.min_samples_per_task
+    if drawn["output_type_id"].n_unique() < drawn["location"].n_unique() * least:
+        cause = f"the hub wants {least} for each place"
+    if place and place not in (samples.compound_taskid_set or [place]):
+        cause = "the hub wants them joint over places, and ours are drawn for each place apart"
+    if cause and len(drawn):
+        done = "Left out the samples" if is_optional else "Kept the required samples"
+        notes.append(f"{done} of {task.target.label}: {cause}.")
+    return rows.remove(_IS_SAMPLE) if cause and is_optional else rows
 
 
 def _peak_among(rows: pl.DataFrame, weeks: list[str], notes: list[str]) -> pl.DataFrame:

@@ -3,194 +3,290 @@
 Each reason names the first forecast that it applies to.
 """
 
-import io
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from datetime import date
-from pathlib import Path
+from functools import cached_property
 
 import polars as pl
 
-from fluhouse.hubs.config import Hub, ModelTask, OutputType, Samples
-from fluhouse.hubs.submission import COLUMNS, TASK
-from fluhouse.hubs.targets import TARGETS
+from fluhouse.hubs import weeks
+from fluhouse.hubs.columns import OUTPUT
+from fluhouse.hubs.hub import Hub
+from fluhouse.hubs.submission import is_of
+from fluhouse.hubs.tasks_json import Block, ModelTask, OutputType, Samples
+from fluhouse.warehouse.reference import known_signals
 
-_MAX_SHARE_ADMITTED = 0.3
-# FluSight is reported to refuse more from 2026-27 on, though its `tasks.json` allows 1.
-_VISITS_CAP, _NEAR_THE_CAP = 0.25, 0.2
-_FORECAST = [*TASK, "output_type"]
+# Each row's line in the file, if the rows come from one.
+LINE = "\nline"
+
+_MAX_SHARE_OF_PEOPLE = 0.3
+_NEAR_THE_CAP = 0.8
+_TASK, _EXTENT, _PEOPLE = "\ntask", "\nextent", "\npeople"
 _VALUE, _ID, _TYPE = pl.col("value"), pl.col("output_type_id"), pl.col("output_type")
 
 Checks = Iterator[tuple[pl.Expr, str]]
 
 
-def problems(text: str, hub: Hub, populations: Mapping[str, int]) -> list[str]:
-    """`text` is the whole CSV file, and `populations` go by the hub's codes."""
-    rows = _read(text)
-    if wrong := sorted(set(rows.columns) ^ set(COLUMNS)):
-        return [f"Its columns must be {', '.join(COLUMNS)}, and {wrong[0]} differs."]
-    if rows.is_empty():
-        return ["It holds nothing that the hub takes."]
-    # The hub reads a level as a number, so 0.50 is 0.5.
-    level = pl.when(_TYPE == "quantile").then(_ID.cast(pl.Float64, strict=False).cast(pl.String))
-    rows = rows.with_columns(output_type_id=pl.coalesce(level, _ID)).with_columns(
-        _VALUE.cast(pl.Float64, strict=False),
+@dataclass(frozen=True)
+class Validator:
+    """Checks the rows of one round's file, all as text."""
+
+    hub: Hub
+    round_id: date
+
+    @cached_property
+    def block(self) -> Block:
+        return self.hub.rules.of_round(self.round_id)
+
+    @cached_property
+    def task_columns(self) -> list[str]:
+        tasks = self.block.model_tasks
+        return [c for c in self.hub.rules.columns.task if any(c in t.task_ids for t in tasks)]
+
+    def problems(self, rows: pl.DataFrame, populations: Mapping[str, int]) -> list[str]:
+        """`populations` go by the hub's codes."""
+        columns = [*self.task_columns, *OUTPUT]
+        if wrong := sorted((set(rows.columns) - {LINE}) ^ set(columns)):
+            return [f"Its columns must be {', '.join(columns)}, and {wrong[0]} differs."]
+        if rows.is_empty():
+            return ["It holds nothing that the hub takes."]
+        rows = self._prepared(rows, populations)
+        found = list(self._failed(rows, self._file_checks()))
+        for (number,), own in rows.group_by(_TASK, maintain_order=True):
+            if number is None:
+                keys = own.select(c for c in self.hub.rules.columns.keys if c in own).unique()
+                names = sorted(", ".join(map(str, row)) for row in keys.rows())
+                found += [f"The hub has no target {name}." for name in names[:5]]
+                continue
+            task = self.block.model_tasks[number]
+            found += self._failed(own, self._task_checks(task))
+            for name, output_type in task.output_type.items():
+                checks = self._output_checks(output_type)
+                found += self._failed(own.filter(output_type=name), checks)
+        return found
+
+    def missing_targets(self, rows: pl.DataFrame) -> list[str]:
+        missing = (
+            value
+            for task in self.block.model_tasks
+            for column in self.hub.rules.columns.keys
+            for value in task.needed(column)
+            if column in rows and value not in rows[column]
+        )
+        return [f"The hub requires {value}." for value in dict.fromkeys(missing)]
+
+    def warnings(self, rows: pl.DataFrame, today: date) -> list[str]:
+        """What may make the hub refuse a valid file."""
+        found, due = [], self.block.submissions_due
+        if due:
+            start, end = due.window(self.round_id)
+            end = weeks.described_deadline(self.hub.description, self.round_id) or end
+            if not start <= today <= end:
+                found.append(
+                    f"The round of {self.round_id} is not open today, so the hub would refuse it: "
+                    f"it takes submissions from {start} to {end}."
+                )
+        rows = rows.with_columns(_VALUE.cast(pl.Float64, strict=False))
+        for target in (target for target in self.hub.targets if target.cap):
+            high = rows.filter(is_of([target]), _NEAR_THE_CAP * (target.cap or 0) < _VALUE)
+            if len(high):
+                found.append(
+                    f"{target.label} reaches {high['value'].max():.3g}. The hub is reported to "  # type: ignore[str-bytes-safe]
+                    f"refuse values over {target.cap}."
+                )
+        since = self.hub.description.whole_counts_from
+        if since and self.round_id < since and len(rows.filter(self._is_count, _is_broken())):
+            found.append(f"A count is no whole number, which the hub refuses from {since} on.")
+        if checks := self.hub.rules.other_checks:
+            found.append(f"The hub also runs checks that we cannot: {', '.join(checks)}.")
+        return found
+
+    @property
+    def _forecast(self) -> list[str]:
+        return [*self.task_columns, "output_type"]
+
+    @property
+    def _is_count(self) -> pl.Expr:
+        known = known_signals()
+        counts = [
+            t for t in self.hub.targets if t.signal in known and known[t.signal].kind == "count"
+        ]
+        return is_of(counts) & (_TYPE != "pmf")
+
+    def _prepared(self, rows: pl.DataFrame, populations: Mapping[str, int]) -> pl.DataFrame:
+        columns = self.hub.rules.columns
+        # The hub reads levels and horizons as numbers, so 0.50 is 0.5.
+        rows = rows.with_columns(
+            output_type_id=pl.when(_TYPE.is_in(["quantile", "cdf"]))
+            .then(_as_number("output_type_id"))
+            .otherwise(_ID),
+            value=_VALUE.cast(pl.Float64, strict=False),
+        ).with_columns(_as_number(name) for name in [columns.horizon] if name and name in rows)
+        place = pl.col(columns.location) if columns.location else pl.lit(self.hub.name)
+        rows = rows.with_columns(
+            self._model_task().alias(_TASK),
+            place.replace_strict(populations, default=None, return_dtype=pl.Int64).alias(_PEOPLE),
+        )
         # Stands for the set of tasks that a sample covers.
-        extent=pl.struct(TASK).hash().sum().over("target", _TYPE, _ID),
-        population=pl.col("location").replace_strict(
-            populations, default=None, return_dtype=pl.Int64
-        ),
-    )
-    found = list(_failed(rows, _file_checks(hub.reference_date)))
-    for (target,), of_target in rows.group_by("target", maintain_order=True):
-        if (task := hub.tasks.get(target)) is None:
-            found.append(f"The hub has no target {target}.")
-            continue
-        found += _failed(of_target, _task_checks(task))
-        for name, output_type in task.output_type.items():
-            found += _failed(of_target.filter(output_type=name), _output_checks(output_type))
-    required = {name for task in hub.tasks.values() for name in task.needed("target")}
-    return found + [f"The hub requires {name}." for name in sorted(required - set(rows["target"]))]
+        extent = pl.struct(self.task_columns).hash().sum().over(_TASK, _TYPE, _ID)
+        return rows.with_columns(extent.alias(_EXTENT))
 
+    def _model_task(self) -> pl.Expr:
+        """Each row's model task: one that has all its values, or else one that has its target."""
+        keys = [name for name in self.hub.rules.columns.keys if name in self.task_columns]
+        choices = [
+            pl.when(
+                pl.all_horizontal(True, *(_is_allowed(task, column) for column in columns)),
+                _TYPE.is_in(list(task.output_type)) if is_whole else pl.lit(True),
+            ).then(number)
+            for columns, is_whole in ((self.task_columns, True), (keys, True), (keys, False))
+            for number, task in enumerate(self.block.model_tasks)
+        ]
+        return pl.coalesce(choices)
 
-def problems_of_place(path: Path, hub: Hub) -> list[str]:
-    """What is wrong with writing the submission to `path`."""
-    found = []
-    if hub.file_formats and "csv" not in hub.file_formats:
-        found.append(f"The hub takes {' or '.join(hub.file_formats)} files, and not CSV.")
-    start = path.name.removesuffix(path.suffix) + "."
-    for other in sorted(path.parent.glob("*")):
-        if other != path and other.name.startswith(start):
-            found.append(f"The hub takes one file a round, and {other} is there too. Move it.")
-    return found
-
-
-def warnings(text: str, hub: Hub, today: date) -> list[str]:
-    """What may make the hub refuse a valid file."""
-    found = []
-    if hub.window and not hub.window[0] <= today <= hub.window[1]:
-        found.append(
-            f"The round of {hub.reference_date} is not open today, so the hub would refuse it: it "
-            f"takes submissions from {hub.window[0]} to {hub.window[1]}."
-        )
-    visits = [name for name, (signal, _) in TARGETS.items() if signal == "flu_ed_share"]
-    rows = _read(text).filter(pl.col("target").is_in(visits)).cast({"value": pl.Float64})
-    if len(high := rows.filter(_VALUE > _NEAR_THE_CAP).sort("value", descending=True)):
-        found.append(
-            f"The share of visits reaches {high['value'][0]:.3g}, in location "
-            f"{', '.join(high['location'].unique(maintain_order=True))}. The hub is reported to "
-            f"refuse values over {_VISITS_CAP}."
-        )
-    if hub.other_checks:
-        found.append(f"The hub also runs checks that we cannot: {', '.join(hub.other_checks)}.")
-    return found
-
-
-def _read(text: str) -> pl.DataFrame:
-    return pl.read_csv(io.StringIO(text), infer_schema=False, null_values=["NA"])
-
-
-def _file_checks(round_id: date) -> Checks:
-    admissions = [name for name, (signal, _) in TARGETS.items() if signal == "flu_admissions"]
-    is_count = pl.col("target").is_in(admissions) & (_TYPE != "pmf")
-    horizon = pl.col("horizon").cast(pl.Int16, strict=False)
-    by_level = _VALUE.diff().over(_FORECAST, order_by=_ID.cast(pl.Float64, strict=False))
-    yield ~_VALUE.is_finite().fill_null(False), "a value is missing, infinite or no number"
-    yield _VALUE < 0, "a value is negative"
-    yield pl.len().over([*_FORECAST, "output_type_id"]) > 1, "a row is repeated"
-    yield pl.col("reference_date").ne_missing(str(round_id)), f"its round is not {round_id}"
-    yield pl.lit(round_id.isoweekday() != 6), "the reference date is no Saturday"
-    yield (
-        pl.col("target_end_date") != (round_id + pl.duration(weeks=horizon)).cast(pl.String),
-        "the target's date does not match its horizon",
-    )
-    yield (_TYPE == "quantile") & (by_level < 0), "the quantiles do not ascend"
-    yield is_count & (_VALUE.round() != _VALUE), "a count is no whole number"
-    yield (
-        is_count & (_MAX_SHARE_ADMITTED * pl.col("population") <= _VALUE),
-        f"a count is {_MAX_SHARE_ADMITTED:.0%} of the population or more",
-    )
-    yield (
-        (_TYPE == "pmf") & ((_VALUE.sum().over(_FORECAST) - 1).abs() > 1e-8),
-        "the probabilities do not add up to 1",
-    )
-    yield (
-        (_TYPE == "sample") & (pl.col("target").n_unique().over(_TYPE, _ID) > 1),
-        "a sample's id is used for another target too",
-    )
-
-
-def _task_checks(task: ModelTask) -> Checks:
-    for column in TASK:
-        if allowed := task.allowed(column):
-            yield ~pl.col(column).is_in(allowed).fill_null(False), f"the hub has no such {column}"
-        elif column in task.task_ids:
-            yield pl.col(column).is_not_null(), f"{column} must be empty"
-        if column != "target_end_date" and (needed := task.needed(column)):
-            # The target's date follows from the horizon.
-            others = [name for name in _FORECAST if name not in (column, "target_end_date")]
-            n_given = pl.col(column).filter(pl.col(column).is_in(needed)).n_unique().over(others)
-            yield n_given < len(needed), f"the hub requires the {column} {', '.join(needed)}"
-    for column in sorted(set(task.task_ids) - set(TASK)):
-        yield pl.lit(True), f"the hub wants a column {column}, which FluSight does not have"
-    yield (
-        ~_TYPE.is_in(list(task.output_type)).fill_null(False),
-        "the hub does not take this output type",
-    )
-    for name, output_type in task.output_type.items():
-        if output_type.is_required:
-            yield ~_TYPE.eq(name).any().over(TASK), f"the required {name} output is missing"
-
-
-def _output_checks(output_type: OutputType) -> Checks:
-    ids, values = output_type.output_type_id, output_type.value
-    if ids.allowed:
-        yield ~_ID.is_in(ids.allowed).fill_null(False), "the hub has no such level or category"
+    def _file_checks(self) -> Checks:
+        hub, columns, forecast = self.hub, self.hub.rules.columns, self._forecast
+        step = _VALUE.diff().over(forecast, order_by=_ID.cast(pl.Float64, strict=False))
+        yield ~_VALUE.is_finite().fill_null(False), "a value is missing, infinite or no number"
+        if hub.description.checks:
+            yield _VALUE < 0, "a value is negative"
+        yield ~pl.struct(*forecast, _ID).is_first_distinct(), "a row is repeated"
         yield (
-            _ID.is_in(ids.needed).sum().over(TASK) < len(ids.needed),
-            "a level or category is missing",
+            pl.col(columns.round).ne_missing(str(self.round_id)),
+            f"its round is not {self.round_id}",
         )
-    if samples := output_type.output_type_id_params:
-        yield from _sample_checks(samples)
-    if values.minimum is not None:
-        yield values.minimum > _VALUE, f"a value is under {values.minimum:g}"
-    if values.maximum is not None:
-        yield values.maximum < _VALUE, f"a value is over {values.maximum:g}"
-    if values.type == "integer":
-        yield _VALUE.round() != _VALUE, "the hub wants whole numbers"
-
-
-def _sample_checks(samples: Samples) -> Checks:
-    """A sample is one joint future of all the tasks that share its compound task's values."""
-    compound = [name for name in TASK if name in (samples.compound_taskid_set or TASK)]
-    joint = [name for name in TASK if name not in compound]
-    least, most = samples.min_samples_per_task, samples.max_samples_per_task
-    wanted = least if least == most else f"{least} to {most}"
-    yield _ID.is_null(), "a sample has no id"
-    yield ~_ID.n_unique().over(compound).is_between(least, most), f"the hub wants {wanted} samples"
-    if joint:
-        covered = pl.struct(joint).n_unique()
-        named = " and ".join(name for name in joint if name != "target_end_date") or "week"
-        yield (
-            covered.over(*compound, "output_type_id") != covered.over("target"),
-            f"a sample does not cover every {named}",
-        )
-    yield (
-        pl.col("extent").n_unique().over(compound) > 1,
-        "samples of one task cover different tasks",
-    )
-    if samples.type == "integer":
-        yield ~_ID.str.contains(r"^\d+$"), "the hub wants whole numbers as samples' ids"
-    if samples.max_length:
-        yield _ID.str.len_chars() > samples.max_length, "a sample's id is too long"
-
-
-def _failed(rows: pl.DataFrame, checks: Checks) -> Iterator[str]:
-    for is_bad, reason in checks:
-        if len(bad := rows.filter(is_bad).unique(_FORECAST, keep="first", maintain_order=True)):
-            row = bad.row(0, named=True)
-            horizon = "" if row["horizon"] is None else f", horizon {row['horizon']}"
-            more = f" (and in {len(bad) - 1} more)" if len(bad) > 1 else ""
+        if {columns.horizon, columns.end_date} <= set(self.task_columns) and not hub.obstacles:
+            horizon = pl.col(str(columns.horizon)).cast(pl.Int16, strict=False)
+            end = self.round_id + pl.duration(days=hub.horizon_0_ends_days, weeks=horizon)
             yield (
-                f"{row['target']}, {row['output_type']}, location {row['location']}{horizon}: "
-                f"{reason}{more}."
+                is_of(hub.targets) & (pl.col(str(columns.end_date)) != end.cast(pl.String)),
+                "the target's date does not match its horizon",
             )
+        yield (_TYPE == "quantile") & (step < 0), "the quantiles do not ascend"
+        yield (_TYPE == "cdf") & (step < 0), "the cumulative probabilities do not ascend"
+        if self.round_id >= (hub.description.whole_counts_from or date.max):
+            yield self._is_count & _is_broken(), "a count is no whole number"
+        if "under_population" in hub.description.checks:
+            yield (
+                self._is_count & (_MAX_SHARE_OF_PEOPLE * pl.col(_PEOPLE) <= _VALUE),
+                f"a count is {_MAX_SHARE_OF_PEOPLE:.0%} of the population or more",
+            )
+        yield (
+            (_TYPE == "pmf") & ((_VALUE.sum().over(forecast) - 1).abs() > 1.5e-8),
+            "the probabilities do not add up to 1",
+        )
+        yield (
+            (_TYPE == "sample") & (pl.col(_TASK).n_unique().over(_TYPE, _ID) > 1),
+            "a sample's id is used for another target too",
+        )
+
+    def _task_checks(self, task: ModelTask) -> Checks:
+        columns = self.hub.rules.columns
+        for column in self.task_columns:
+            cause = (
+                f"the hub has no such {column}"
+                if task.allowed(column)
+                else f"{column} must be empty"
+            )
+            yield ~_is_allowed(task, column), cause
+            if column not in (columns.end_date, *columns.keys) and (needed := task.needed(column)):
+                # The target's date follows from the horizon.
+                others = [name for name in self._forecast if name not in (column, columns.end_date)]
+                given = pl.col(column).filter(pl.col(column).is_in(needed)).n_unique().over(others)
+                listed = ", ".join(needed[:12]) + (" and more" if len(needed) > 12 else "")
+                yield given < len(needed), f"the hub requires the {column} {listed}"
+        yield (
+            ~_TYPE.is_in(list(task.output_type)).fill_null(False),
+            "the hub does not take this output type",
+        )
+        for name, output_type in task.output_type.items():
+            if output_type.is_required:
+                is_given = _TYPE.eq(name).any().over(self.task_columns)
+                yield ~is_given, f"the required {name} output is missing"
+
+    def _output_checks(self, output_type: OutputType) -> Checks:
+        ids, values = output_type.output_type_id, output_type.value
+        if ids.allowed:
+            yield (
+                ~_ID.is_in(_spellings(ids.allowed)).fill_null(False),
+                "the hub has no such level or category",
+            )
+            yield (
+                _ID.is_in(_spellings(ids.needed)).sum().over(self.task_columns) < len(ids.needed),
+                "a level or category is missing",
+            )
+        yield _TYPE.is_in(["mean", "median"]) & _ID.is_not_null(), "output_type_id must be empty"
+        if samples := output_type.output_type_id_params:
+            yield from self._sample_checks(samples)
+        if values.minimum is not None:
+            yield values.minimum > _VALUE, f"a value is under {values.minimum:g}"
+        if values.maximum is not None:
+            yield values.maximum < _VALUE, f"a value is over {values.maximum:g}"
+        if values.type == "integer":
+            yield _is_broken(), "the hub wants whole numbers"
+
+    def _sample_checks(self, samples: Samples) -> Checks:
+        """A sample is one joint future of all the tasks that share its compound task's values."""
+        every, columns = self.task_columns, self.hub.rules.columns
+        given = every if samples.compound_taskid_set is None else samples.compound_taskid_set
+        compound = [name for name in every if name in given or name == columns.round]
+        joint = [name for name in every if name not in compound]
+        least, most = samples.min_samples_per_task, samples.max_samples_per_task
+        wanted = least if least == most else f"{least} to {most}"
+        yield _ID.is_null(), "a sample has no id"
+        yield (
+            ~_ID.n_unique().over(compound).is_between(least, most),
+            f"the hub wants {wanted} samples",
+        )
+        if joint:
+            covered = pl.struct(joint).n_unique()
+            named = " and ".join(name for name in joint if name != columns.end_date) or "week"
+            of_target = [name for name in compound if name != columns.location]
+            yield (
+                covered.over(*compound, "output_type_id") != covered.over(of_target),
+                f"a sample does not cover every {named}",
+            )
+        yield (
+            pl.col(_EXTENT).n_unique().over(compound) > 1,
+            "samples of one task cover different tasks",
+        )
+        if samples.type == "integer":
+            yield ~_ID.str.contains(r"^\d+$"), "the hub wants whole numbers as samples' ids"
+        if samples.max_length:
+            yield _ID.str.len_chars() > samples.max_length, "a sample's id is too long"
+
+    def _failed(self, rows: pl.DataFrame, checks: Checks) -> Iterator[str]:
+        columns = self.hub.rules.columns
+        for is_bad, reason in checks:
+            bad = rows.filter(is_bad).unique(self._forecast, keep="first", maintain_order=True)
+            if bad.is_empty():
+                continue
+            row = bad.row(0, named=True)
+            parts = [f"line {row[LINE]}"] if LINE in row else []
+            parts += [str(row[name]) for name in (*columns.keys, "output_type") if row.get(name)]
+            parts += [
+                f"{n} {row[n]}" for n in (columns.location, columns.horizon) if n and row.get(n)
+            ]
+            more = f" (and in {len(bad) - 1} more)" if len(bad) > 1 else ""
+            yield f"{', '.join(parts)}: {reason}{more}."
+
+
+def _is_allowed(task: ModelTask, column: str) -> pl.Expr:
+    allowed = task.allowed(column)
+    return pl.col(column).is_in(allowed).fill_null(False) if allowed else pl.col(column).is_null()
+
+
+def _is_broken() -> pl.Expr:
+    return _VALUE.round() != _VALUE
+
+
+def _as_number(name: str) -> pl.Expr:
+    """The column's numbers, each in one spelling. Other text stays as it is."""
+    number = pl.col(name).cast(pl.Float64, strict=False).round(9)
+    return pl.coalesce(number.cast(pl.String).str.strip_suffix(".0"), name).alias(name)
+
+
+def _spellings(ids: list[str]) -> list[str]:
+    as_numbers = pl.DataFrame({"id": ids}, {"id": pl.String}).select(_as_number("id"))
+    return [*ids, *as_numbers["id"]]

@@ -38,14 +38,21 @@ class KnownValues:
         return reports.join(last, [*key, "value"], "anti", nulls_equal=True, maintain_order="left")
 
     def if_news(self, reports: pl.DataFrame) -> pl.DataFrame:
-        """Of a feed's newest table, the signals that change a value and are not behind ours."""
-        kept = []
-        for (signal,), rows in reports.drop_nulls("value").group_by("signal"):
-            known = self._of(signal).drop_nulls("value")
-            is_behind = len(known) and known["date"].max() > rows["date"].max()  # type: ignore[operator]
-            if not is_behind and len(rows.join(known, [*_CELL, "value"], "anti")):
-                kept.append(signal)
-        return reports.filter(pl.col("signal").is_in(kept))
+        """Of a feed's newest table, the signals that change a value and are not behind ours.
+
+        Of one that is behind, only the locations for which it is ahead.
+        """
+        kept = [reports.clear()]
+        for (signal,), rows in reports.group_by("signal", maintain_order=True):
+            given, known = rows.drop_nulls("value"), self._of(signal).drop_nulls("value")
+            if len(known) and len(given) and known["date"].max() > given["date"].max():  # type: ignore[operator]
+                ends = [each.group_by("location").agg(pl.max("date")) for each in (given, known)]
+                ahead = ends[0].join(ends[1], "location", "left")
+                ahead = ahead.remove(pl.col("date_right") >= pl.col("date"))
+                kept.append(rows.join(ahead, "location", "semi", maintain_order="left"))
+            elif len(given.join(known, [*_CELL, "value"], "anti")):
+                kept.append(rows)
+        return pl.concat(kept)
 
     def admit(self, name: str, parsed: Parsed, options: Options) -> bool:
         """Refuse a release that restates history, or leave it out if it is other people's.

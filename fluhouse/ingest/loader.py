@@ -8,6 +8,9 @@ from datetime import UTC, date, datetime
 import polars as pl
 
 from fluhouse.errors import FluhouseError
+from fluhouse.hubs.hub import Hub
+from fluhouse.hubs.registry import Hubs
+from fluhouse.hubs.store_rows import store_rows
 from fluhouse.ingest import readers
 from fluhouse.ingest.known_values import KnownValues
 from fluhouse.ingest.left_out import LeftOut
@@ -22,6 +25,7 @@ from fluhouse.warehouse.store import Store
 
 # The format of a load that holds nothing but the reason why.
 UNUSABLE = "unusable"
+HUB_RULES = "hub rules"
 
 # What the readers made of a file: its format and rows, nothing, or their refusal.
 Reading = tuple[Format, Parsed] | FluhouseError | None
@@ -64,7 +68,9 @@ class Loader:
         self.result = LoadResult()
         # A file's rows join these all at once, so that an interruption leaves no half of one.
         self._waiting: list[Rows] = []
-        self._is_simulated, self._signals = is_simulated, described_signals(home)
+        self._home, self._is_simulated, self.hubs = home, is_simulated, Hubs(home)
+        self._hub_signals, self._hubs = self.hubs.signals(), self.hubs.for_single_files()
+        self._signals = described_signals(home, self._hub_signals)
         earlier = store.scan("loads").sort("load_id").collect()
         self._ids: dict[str, int] = dict(earlier["digest", "load_id"].rows())
         self._newest_digests: dict[str, str] = dict(earlier["file_name", "digest"].rows())
@@ -77,7 +83,7 @@ class Loader:
     def read(self, file: InputFile, options: Options) -> Reading:
         """Parse a file. This changes nothing, so several files can be read at once."""
         try:
-            return readers.read(file, replace(options, signals=self._signals))
+            return readers.read(file, replace(options, signals=self._signals, hubs=self._hubs))
         except FluhouseError as error:
             return error
 
@@ -106,6 +112,22 @@ class Loader:
             return self._add(file, options, *reading)
         except FluhouseError as error:
             return self.leave_out(file.name, str(error), file.content)
+
+    def add_hub(self, hub: Hub) -> None:
+        """A hub's rules and places, unless the store has them as they are."""
+        self._hub_signals |= {name: own.known for name, own in hub.own_signals.items()}
+        self._signals = described_signals(self._home, self._hub_signals)
+        self._hubs = list({each.name: each for each in (*self._hubs, hub)}.values())
+        name, rows = f"{hub.name}/hub-config", store_rows(hub)
+        digest = hashlib.sha256(rows["hubs"].write_json().encode()).hexdigest()
+        if not self.is_current(name, digest) or self._ids[digest] in self._unloaded:
+            notes = [
+                f"{t.label} is {t.signal}." for t in hub.targets if t.signal in hub.own_signals
+            ]
+            self.result.warnings += [f"{hub.name}: {note}" for note in hub.notes]
+            self._record(
+                name, HUB_RULES, digest, Parsed("hub_tasks", rows["hub_tasks"], notes), rows
+            )
 
     def leave_out(self, name: str, reason: str, content: bytes = b"") -> Taken:
         """Record that nothing of a file could be had."""
@@ -189,6 +211,7 @@ class Loader:
             digest = hashlib.sha256(f"{digest} in part".encode()).hexdigest()
             is_usable, signals = len(parsed.rows) > 0, _signals(parsed)
         rows = {"left_out": records, "release_days": self._release_days.recorded(parsed, datings)}
+        rows["places"] = parsed.places
         if parsed.table == "forecasts" and len(parsed.rows):
             prefix = f"{digest[:12]}-{self._next_id}" if self.has(digest) else digest[:12]
             rows |= _external_runs(parsed.rows, prefix, self._now)
@@ -241,15 +264,16 @@ def _external_runs(forecasts: pl.DataFrame, prefix: str, now: datetime) -> Rows:
     key = ["model_id", "signal", "reference_date"]
     runs = (
         forecasts.group_by(key, maintain_order=True)
-        .agg(cutoff=pl.max("made_on"))
+        .agg(cutoff=pl.max("made_on"), hub=pl.first("hub") if "hub" in forecasts else None)
         .with_columns(run_id=pl.format(f"{prefix}-{{}}", pl.int_range(pl.len())))
     )
-    forecasts = forecasts.join(runs, on=key, maintain_order="left")
+    forecasts = forecasts.join(runs.drop("hub"), on=key, maintain_order="left")
     locations = forecasts.select("run_id", "location").unique(maintain_order=True)
     external = pl.lit("external")
     return {
         "runs": runs.with_columns(mode=external, created_at=now, assumed_inputs=[], notes=[]),
         "run_locations": locations.with_columns(status=pl.lit("forecast"), basis=external),
+        "run_hubs": runs.drop_nulls("hub"),
         "forecasts": forecasts,
     }
 
@@ -281,6 +305,8 @@ def _digest(file: InputFile, parsed: Parsed, options: Options) -> str:
     digest = hashlib.sha256(file.content)
     reading = options.date_order, options.decimal, options.encoding
     digest.update(repr((names, dating, reading)).encode())
+    if parsed.factors:
+        digest.update(repr(parsed.factors).encode())
     if not names:
         # Several teams can send the same unusable file.
         digest.update(file.name.encode() * bool(parsed.left_out))

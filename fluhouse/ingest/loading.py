@@ -1,11 +1,13 @@
 """`fluhouse load`: the user's own files whole or not at all, and what is sound of a hub."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 from fluhouse.errors import FluhouseError
 from fluhouse.ingest import readers
-from fluhouse.ingest.hub_checkout.checkout import Checkout, hubs_in
+from fluhouse.ingest.hub_checkout.checkout import Checkout
+from fluhouse.ingest.hub_checkout.finding import hubs_in
 from fluhouse.ingest.loader import Loader, LoadResult
 from fluhouse.ingest.readers.format import Options
 from fluhouse.ingest.readers.unpacking import unpack
@@ -20,21 +22,40 @@ def load(
         checkouts: list[Checkout] = []
         try:
             for path in paths:
-                if part := Checkout.around(path, options):
+                if part := Checkout.around(path, options, loader):
                     checkouts.append(part)
-                else:
-                    hubs = hubs_in(path)
-                    checkouts += [Checkout(hub, hub, options) for hub in hubs]
-                    _add_own_files(loader, path, options, hubs)
+                    continue
+                hubs, rules = hubs_in(path)
+                checkouts += [Checkout(hub, hub, options, loader) for hub in hubs]
+                taken = [each for each in rules if _add_rules(loader, each, options, path)]
+                if path not in taken:
+                    _add_own_files(loader, path, options, [*hubs, *taken])
+            if options.hub_name and len(checkouts) > 1:
+                raise FluhouseError("--hub names one hub, and these are several. Load each apart.")
         except FluhouseError as error:
-            raise FluhouseError(f"{error} Nothing was loaded.") from None
+            gap = "" if str(error).endswith("\n") else " "
+            raise FluhouseError(f"{error}{gap}Nothing was loaded.") from None
         loader.commit()
         for checkout in checkouts:
-            checkout.load(home, loader)
+            checkout.load(home)
     return loader.finish()
 
 
+def _add_rules(loader: Loader, rules: Path, options: Options, asked: Path) -> bool:
+    """A hub's rules without its data. Among other files, those that cannot be used only warn."""
+    try:
+        loader.add_hub(loader.hubs.mapped_safely(loader.hubs.at(rules, options.hub_name)))
+    except FluhouseError as error:
+        if rules == asked:
+            raise
+        loader.result.warnings.append(str(error))
+        return False
+    return True
+
+
 def _add_own_files(loader: Loader, path: Path, options: Options, hubs: Sequence[Path]) -> None:
+    if options.hub_name and not hubs:
+        options = replace(options, hub=loader.hubs.for_single_file(options.hub_name))
     is_any_known, advice = bool(hubs), None
     for file in unpack(path, skipping=hubs):
         if ".zip/" in file.name and "target-data" in PurePosixPath(file.name).parent.parts[-1:]:

@@ -4,6 +4,7 @@ import json
 import os
 import re
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from datetime import date, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
@@ -22,6 +23,20 @@ Models: TypeAlias = "OneModel | Iterable[OneModel] | Mapping[str, Model | type[M
 Config = TypeVar("Config")
 
 
+@dataclass(frozen=True)
+class Asked:
+    """What a command is to cover: a signal, a hub's targets, or one of those."""
+
+    signal: str | None
+    hub: PathLike | None
+    locations: Names | None = None
+    horizons: int | Iterable[int] | None = None
+
+    def __post_init__(self) -> None:
+        if not (self.signal or self.hub):
+            raise FluhouseError("Say what it is for: --signal NAME, or --hub NAME.")
+
+
 def day(given: Day) -> date:
     """A date, from a date, a timestamp or text like 2024-01-06."""
     try:
@@ -31,6 +46,12 @@ def day(given: Day) -> date:
     if not 1990 <= found.year <= 2049:
         raise FluhouseError(f"{found} is not between 1990 and 2049.")
     return found.date() if isinstance(found, datetime) else found
+
+
+def needed_day(given: Day | None, name: str) -> date:
+    if given is None:
+        raise FluhouseError(f"Give `{name}`, like 2024-01-06.")
+    return day(given)
 
 
 def past_day(given: Day | None) -> date | None:

@@ -11,7 +11,7 @@ from outputs;
 create table int_forecasts as
 select
     forecast_id,
-    count(*) filter (where level in {{ quantile_levels() }}) as n_levels,
+    count(level) as n_levels,
     count(*) filter (where output_type = 'pmf') as n_bins
 from int_forecast_values
 group by forecast_id;
@@ -19,6 +19,9 @@ group by forecast_id;
 create view int_forecast_keys as
 select *, forecast_id as task_number, true as is_shown, null as season
 from int_forecasts;
+
+create view int_levels as
+select *, count(*) over (partition by level_set) as n_wanted from levels;
 
 create view known as
 select *, 0 as truth_id from truths;

@@ -2,12 +2,14 @@
 
 import re
 import warnings
+from collections.abc import Iterable
 from typing import Any
 
 import duckdb
 import polars as pl
 
 from fluhouse.errors import FluhouseError
+from fluhouse.models.distributions import LEVELS
 
 # Names that no column of a user's will have.
 ROW, TASK = "number of the row", "number of the task"
@@ -73,6 +75,32 @@ def outputs(given: pl.DataFrame) -> pl.DataFrame:
     for way_out, is_faulty in faults.items():
         _refuse("forecasts", rows, is_faulty, way_out)
     return rows
+
+
+def levels(values: pl.DataFrame, given: Iterable[float] | None) -> pl.DataFrame:
+    """For each `level_set`, its levels: the given ones, or the usual 23 if any forecast has them.
+
+    Otherwise they are those that most forecasts have, if they make intervals around a median.
+    """
+    level = pl.col("output_type_id").cast(pl.Float64, strict=False)
+    each = values.filter(output_type="quantile").group_by("level_set", _ID).agg(level=level.sort())
+    counts = each.group_by("level_set", "level").len()
+    usual = LEVELS.round(6).tolist()
+    chosen = None if given is None else sorted({round(float(each), 6) for each in given})
+    if chosen is not None and not _are_intervals(chosen):
+        raise FluhouseError("levels must be 0.5 and pairs around it, like [0.05, 0.5, 0.95].")
+    rows = []
+    for (number,), own in counts.group_by("level_set"):
+        found = own.sort("len", pl.col("level").list.len(), descending=True)["level"].to_list()
+        has_usual = any(set(usual) <= set(each) for each in found)
+        wanted = chosen or next((s for s in found if not has_usual and _are_intervals(s)), usual)
+        rows += [(number, each) for each in wanted]
+    return pl.DataFrame(rows, {"level_set": pl.UInt32, "level": pl.Float64}, orient="row")
+
+
+def _are_intervals(levels: list[float]) -> bool:
+    mirrored = [round(1 - level, 6) for level in reversed(levels)]
+    return len(levels) > 1 and 0.5 in levels and levels[0] > 0 and mirrored == levels
 
 
 def truths(

@@ -1,5 +1,6 @@
 """`fluhouse.score`: the warehouse's scoring SQL, on tables that are in no home."""
 
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -16,7 +17,7 @@ _OUTPUT = ["output_type", "output_type_id", "value"]
 _TRUTH_KEYS = ["target", "location", "target_end_date"]
 
 
-def score(forecasts: Any, truth: Any) -> pl.DataFrame:
+def score(forecasts: Any, truth: Any, *, levels: Iterable[float] | None = None) -> pl.DataFrame:
     """Score forecasts in the hubverse's layout, as the relation `scores` does. It needs no home.
 
     Args:
@@ -26,6 +27,8 @@ def score(forecasts: Any, truth: Any) -> pl.DataFrame:
         truth: A table with `target`, `location`, `target_end_date` and `observation`. Any other
             column that the forecasts have too must also match. For a forecast of categories,
             `observation` is the category that came true.
+        levels: The quantile levels that WIS is taken over. By default, for each target, those
+            that most of its forecasts have.
 
     Returns:
         A row for each forecast, with its own columns and the scores of docs/scores.md. Those of a
@@ -41,9 +44,11 @@ def score(forecasts: Any, truth: Any) -> pl.DataFrame:
     outputs = tables.outputs(rows.join(tasks, columns, nulls_equal=True, maintain_order="left"))
     shared = [name for name in columns if name in observed.columns]
     truths = tables.truths(tasks, outputs, observed, shared)
+    sets = tasks.select(forecast_id=tables.TASK, level_set=pl.col("target").rank("dense"))
     with duckdb.connect() as database:
+        database.register("levels", tables.levels(outputs.join(sets, "forecast_id"), levels))
         database.register("outputs", outputs)
-        database.register("truths", truths)
+        database.register("truths", truths.join(sets, "forecast_id"))
         scores = database.sql(_scoring_sql()).pl().rename({"task_number": tables.TASK})
     if taken := sorted(set(columns) & set(scores.columns)):
         raise FluhouseError(f"forecasts has a column `{taken[0]}`, as the scores do. Rename it.")

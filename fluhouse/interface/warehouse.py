@@ -22,13 +22,16 @@ from fluhouse.warehouse.clock import eastern_today
 from fluhouse.warehouse.home import Home
 
 if TYPE_CHECKING:
+    from datetime import date
+
     import polars as pl
 
     from fluhouse.assets.pipeline import Pipeline
     from fluhouse.forecasting.predicted import Predicted
-    from fluhouse.forecasting.request import Request
     from fluhouse.hubs.export import Exported
+    from fluhouse.hubs.file_check import Validated
     from fluhouse.ingest.loader import LoadResult
+    from fluhouse.interface.predicting import HubPredicted
     from fluhouse.interface.queries import Status
     from fluhouse.interface.weekly import WholeWeek
     from fluhouse.models import Model
@@ -41,7 +44,9 @@ Size = Literal["small", "default", "paper"]
 _SELECTED_BY = {
     "flusight": "models",
     "fluview": "levels",
+    "hub": "models",
     "nhsn": None,
+    "nssp": None,
     "pageviews": "articles",
     "wikipedia": "articles",
 }
@@ -86,6 +91,7 @@ class Warehouse:
         location: str | None = None,
         places: str | None = None,
         model: str | None = None,
+        hub: str | None = None,
         date_order: Literal["dmy", "mdy"] | None = None,
         decimal: Literal["point", "comma"] | None = None,
         encoding: str | None = None,
@@ -103,6 +109,7 @@ class Warehouse:
             location: The location of a file that does not name it.
             places: What its codes of places are: "us", "country", "province"...
             model: Whose forecasts a file holds. For a hub, which teams to load.
+            hub: The name to give a hub, or the hub that a file on its own comes from.
             date_order: How to read dates like 01/02/2024.
             decimal: The decimal mark.
             encoding: The encoding, if it is not Unicode.
@@ -128,6 +135,7 @@ class Warehouse:
             location=location,
             places=places,
             model=model,
+            hub_name=hub,
             date_order=date_order,
             decimal=decimal,
             encoding=encoding,
@@ -139,7 +147,8 @@ class Warehouse:
 
     def fetch(
         self,
-        source: Literal["flusight", "fluview", "nhsn", "pageviews", "wikipedia"],
+        source: Literal["flusight", "hub", "fluview", "nhsn", "nssp", "pageviews", "wikipedia"],
+        hub: str | None = None,
         *,
         models: Names | None = None,
         levels: Names | None = None,
@@ -152,7 +161,8 @@ class Warehouse:
 
         Args:
             source: Where to ask.
-            models: For "flusight", whose forecasts.
+            hub: For "hub", its name or address.
+            models: For a hub, whose forecasts.
             levels: For "fluview", some of nation, hhs, census_division and state.
             articles: For "pageviews" and "wikipedia", a title or a list of them.
             since: Ask again from this day.
@@ -163,6 +173,8 @@ class Warehouse:
 
         if source not in _SELECTED_BY:
             raise FluhouseError(f"There is no source '{source}', only {', '.join(_SELECTED_BY)}.")
+        if (source == "hub") != bool(hub):
+            raise FluhouseError('Name a hub like fetch("hub", "covid"), and no other source\'s.')
         # A title may hold a comma.
         titles = [articles] if isinstance(articles, str) else articles
         selected = {"models": models, "levels": levels, "articles": titles}
@@ -174,6 +186,7 @@ class Warehouse:
             names=arguments.names(chosen) or [],
             since=since and arguments.day(since).isoformat(),
             api=api,
+            hub=hub,
             force=force,
         )
         return self._add(lambda steps: steps.fetch(source, config))
@@ -215,75 +228,66 @@ class Warehouse:
 
     def backtest(
         self,
-        signal: str,
-        models: Models,
-        start: Day,
-        end: Day,
+        signal: str | None = None,
+        models: Models = DEFAULT_MODEL,
+        start: Day | None = None,
+        end: Day | None = None,
         *,
+        hub: PathLike | None = None,
         locations: Names | None = None,
-        horizons: int | Iterable[int] = range(4),
+        horizons: int | Iterable[int] | None = None,
         basis: Literal["vintage", "final"] = "vintage",
         recompute: bool = False,
         cluster: str | None = None,
-    ) -> Predicted:
+    ) -> Predicted | HubPredicted:
         """Forecast past rounds from what was known on each cutoff, and score them.
 
         Args:
-            signal: What to forecast, such as "wili".
+            signal: What to forecast, such as "wili". With a hub, one of its targets' signals.
             models: Ids, or your own models: `["sar3", Drift()]`, or `{"slow": Drift(weeks=8)}`.
             start: The first reference date.
             end: The last reference date.
+            hub: Forecast this hub's targets. Dates, horizons and locations are then its own.
             locations: By default all that were known at the time.
-            horizons: Weeks after the reference date.
+            horizons: Weeks after the reference date. By default 0 to 3, or the hub's.
             basis: What was known then, or the same weeks with today's values.
             recompute: Reuse no stored forecast or fit.
             cluster: A Dask scheduler's address, or "local".
         """
-        from fluhouse.forecasting.request import Request
-
         if basis not in ("vintage", "final"):
             raise FluhouseError(f"There is no basis '{basis}'. Give vintage or final.")
-        span = arguments.day(start), arguments.day(end)
-        where, ahead = arguments.names(locations), arguments.horizons(horizons)
-        request = Request(signal, *span, where, ahead, basis, recompute=recompute)
-        model_ids = self._model_ids(models)
-        with self._open() as steps:
-            return self._predict(steps, model_ids, request, cluster)
+        span = arguments.needed_day(start, "start"), arguments.needed_day(end, "end")
+        asked = arguments.Asked(signal, hub, locations, horizons)
+        return self._predict(asked, span, models, cluster, basis=basis, recompute=recompute)
 
     def forecast(
         self,
-        signal: str,
+        signal: str | None = None,
         models: Models = DEFAULT_MODEL,
         *,
+        hub: PathLike | None = None,
         as_of: Day | None = None,
         reference_date: Day | None = None,
         locations: Names | None = None,
-        horizons: int | Iterable[int] = range(4),
+        horizons: int | Iterable[int] | None = None,
         recompute: bool = False,
         cluster: str | None = None,
-    ) -> Predicted:
+    ) -> Predicted | HubPredicted:
         """Forecast one round from what was known on `as_of`, by default today.
 
         The round is that of `reference_date`, or else the first that was still open. The other
         arguments are those of `backtest`.
         """
-        from fluhouse.forecasting.request import Request, next_round
-
-        known_on, model_ids = arguments.past_day(as_of) or eastern_today(), self._model_ids(models)
-        where, ahead = arguments.names(locations), arguments.horizons(horizons)
-        with self._open() as steps:
-            if reference_date is None:
-                with steps.inputs() as inputs:
-                    reference_date = next_round(inputs, signal, known_on).reference_date
-            day = arguments.day(reference_date)
-            request = Request(signal, day, day, where, ahead, as_of=known_on, recompute=recompute)
-            return self._predict(steps, model_ids, request, cluster)
+        known_on = arguments.past_day(as_of) or eastern_today()
+        span = None if reference_date is None else (arguments.day(reference_date),) * 2
+        asked = arguments.Asked(signal, hub, locations, horizons)
+        return self._predict(asked, span, models, cluster, as_of=known_on, recompute=recompute)
 
     def export(
         self,
-        signal: str,
-        reference_date: Day,
-        to: PathLike,
+        signal: str | None = None,
+        reference_date: Day | None = None,
+        to: PathLike | None = None,
         *,
         model: str = DEFAULT_MODEL,
         hub: PathLike | None = None,
@@ -293,21 +297,23 @@ class Warehouse:
         """Check a round's forecast against the hub's rules, and write its file and metadata.
 
         Args:
-            signal: The signal that was forecast.
-            reference_date: The round.
+            signal: The signal that was forecast. With a hub, by default all of its targets.
+            reference_date: The round, as the hub calls it.
             to: A hub checkout, or any folder.
             model: Whose forecast.
-            hub: The hub, or its tasks.json, to check by.
+            hub: A hub's name, its checkout or its tasks.json. By default the signal's.
             run: Which to write, if the round was exported and then forecast again.
             force: Export despite a stale or partial release.
         """
         from fluhouse.assets.outputs import ExportConfig
 
+        if to is None:
+            raise FluhouseError("Say where to write the submission: --to DIR.")
         config = arguments.config(
             ExportConfig,
-            signal=signal,
+            signal=arguments.Asked(signal, hub).signal,
             model=model,
-            reference_date=arguments.day(reference_date).isoformat(),
+            reference_date=arguments.needed_day(reference_date, "reference_date").isoformat(),
             to=str(Path(to).expanduser().absolute()),
             hub=str(hub) if hub else None,
             run=run or "only",
@@ -317,21 +323,45 @@ class Warehouse:
             done = steps.export(config)
         for warning in done.warnings:
             self._warn(warning)
+        if done.refused:
+            raise PartlyDone(" ".join(done.refused.values()), done)
         return done
 
-    def undo_export(self, signal: str, reference_date: Day, *, model: str = DEFAULT_MODEL) -> int:
+    def undo_export(
+        self,
+        signal: str | None = None,
+        reference_date: Day | None = None,
+        *,
+        model: str = DEFAULT_MODEL,
+        hub: PathLike | None = None,
+    ) -> int:
         """Take back a round's last export. Returns how many earlier exports of it still count."""
-        from fluhouse.hubs.export import undo_export
+        from fluhouse.hubs.export import Export, undo_export
 
+        signals = arguments.names(arguments.Asked(signal, hub).signal) or []
+        round_id = arguments.needed_day(reference_date, "reference_date")
+        asked = Export(signals, model, round_id, self.path, str(hub) if hub else None)
         with self._open() as steps, progress.working("Building the warehouse"):
-            n_left = undo_export(self._home, signal, model, arguments.day(reference_date))
+            n_left = undo_export(self._home, asked)
             steps.publish()
         return n_left
+
+    def validate(self, file: PathLike, *, hub: PathLike | None = None) -> Validated:
+        """Check anyone's submission against a hub's rules. It needs no data in the home.
+
+        Args:
+            file: The submission, as CSV or Parquet.
+            hub: A hub's name, its checkout or its tasks.json. By default the one around the file.
+        """
+        from fluhouse.hubs.file_check import validate
+
+        return validate(self._home, Path(file).expanduser(), str(hub) if hub else None)
 
     def weekly(
         self,
         *,
         as_of: Day | None = None,
+        hubs: Names | None = None,
         fetch: bool = True,
         force: bool = False,
         cluster: str | None = None,
@@ -340,13 +370,16 @@ class Warehouse:
 
         Args:
             as_of: Use what was known on this day. By default today.
+            hubs: The hubs to submit to. By default those in the settings, or else FluSight.
             fetch: Whether to ask the sources for news.
             force: Export despite a stale or partial release.
             cluster: A Dask scheduler's address, or "local".
         """
+        from fluhouse.forecasting.weekly import chosen_hubs
         from fluhouse.interface.weekly import WholeWeek, run_week
 
-        week = WholeWeek(self._home, arguments.past_day(as_of) or eastern_today())
+        chosen = chosen_hubs(self._home, arguments.names(hubs))
+        week = WholeWeek(self._home, arguments.past_day(as_of) or eastern_today(), hubs=chosen)
         with self._open(needs_data=False) as steps:
             return run_week(steps, week, self._warn, fetch=fetch, force=force, cluster=cluster)
 
@@ -465,16 +498,31 @@ class Warehouse:
         return list(given)
 
     def _predict(
-        self, steps: Pipeline, model_ids: list[str], request: Request, cluster: str | None
-    ) -> Predicted:
-        predicted = steps.predict(model_ids, request, cluster)
-        with progress.working("Scoring"):
-            steps.publish()
-        for warning in predicted.warnings(self._home):
-            self._warn(warning)
-        if failure := predicted.failure(self._home):
-            raise PartlyDone(failure, predicted)
-        return predicted
+        self,
+        asked: arguments.Asked,
+        span: tuple[date, date] | None,
+        models: Models,
+        cluster: str | None,
+        **how: Any,
+    ) -> Predicted | HubPredicted:
+        from fluhouse.forecasting.hub_requests import HubRequest
+        from fluhouse.forecasting.request import Request, next_round
+        from fluhouse.interface.predicting import Predictor
+
+        where, signal = arguments.names(asked.locations), asked.signal or ""
+        ahead = None if asked.horizons is None else arguments.horizons(asked.horizons)
+        model_ids = self._model_ids(models)
+        with self._open() as steps:
+            predictor = Predictor(self._home, steps, model_ids, cluster, self._warn)
+            if asked.hub:
+                signals = arguments.names(asked.signal) or []
+                return predictor.hub(HubRequest(str(asked.hub), span, signals, where, ahead, **how))
+            if span is None:
+                with steps.inputs() as inputs:
+                    span = (next_round(inputs, signal, how["as_of"]).reference_date,) * 2
+            return predictor.signal(
+                Request(signal, *span, where, range(4) if ahead is None else ahead, **how)
+            )
 
 
 def _listed(name: str, description: str, configured: Any) -> dict[str, Any]:

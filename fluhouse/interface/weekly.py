@@ -8,13 +8,15 @@ from fluhouse import progress
 from fluhouse.assets.checks import CheckConfig
 from fluhouse.assets.fetching import FetchConfig
 from fluhouse.assets.loads import LoadConfig
-from fluhouse.assets.outputs import ReportConfig, weekly_export
+from fluhouse.assets.outputs import ExportConfig, ReportConfig
 from fluhouse.assets.pipeline import Pipeline
 from fluhouse.errors import FluhouseError, PartlyDone
 from fluhouse.forecasting.catalog import Catalog
-from fluhouse.forecasting.weekly import Week, open_request, weekly_signals
+from fluhouse.forecasting.weekly import Week, weekly_sources
+from fluhouse.hubs.registry import Hubs
 from fluhouse.ingest import inbox
 from fluhouse.ingest.loader import LoadResult
+from fluhouse.warehouse.hub_descriptions import DEFAULT_HUB
 from fluhouse.warehouse.settings import read_settings
 
 
@@ -41,21 +43,27 @@ def run_week(
     home, day, settings = week.home, week.day.isoformat(), read_settings(week.home).weekly
     Catalog(home).recipes(settings.models)
     try:
-        _load(steps, week, settings.sources if fetch else ())
+        _load(steps, week, *(weekly_sources(home, week.hubs) if fetch else ([], [])))
         if not home.store.exists():
             raise FluhouseError(" ".join(["There is no data to work on.", *week.warnings]))
+        Hubs(home).follow_descriptions(week.hubs)
+        if not week.hubs and (
+            others := [name for name in Hubs(home).loaded if name != DEFAULT_HUB]
+        ):
+            week.warnings.append(
+                f"Only FluSight is served, though {', '.join(others)} is loaded too. Choose the "
+                "hubs with `hubs` under [weekly] in fluhouse.toml."
+            )
         with progress.working("Building and checking"):
-            week.warnings += steps.check(CheckConfig(as_of=day))
+            week.warnings += steps.check(CheckConfig(as_of=day, hubs=list(week.hubs)))
         with steps.inputs() as inputs:
-            signals = weekly_signals(home, inputs.signals)
-        for signal in signals:
-            with week.noting_faults(signal):
-                with steps.inputs() as inputs:
-                    request = open_request(inputs, signal, week.day)
+            requests = week.requests(inputs)
+        for request in requests:
+            with week.noting_faults(request.hub, request.signal):
                 week.forecasts.append(steps.predict(settings.models, request, cluster))
         with progress.working("Scoring, exporting and writing the report"):
             steps.publish()
-            week.submit(lambda r: steps.export(weekly_export(home, r, force=force)), force=force)
+            week.submit(lambda asked: steps.export(ExportConfig.of(asked)), force=force)
             steps.report(ReportConfig(as_of=day))
     finally:
         # So that a step's failure hides none.
@@ -66,12 +74,14 @@ def run_week(
     return week
 
 
-def _load(steps: Pipeline, week: WholeWeek, sources: Iterable[str]) -> None:
+def _load(steps: Pipeline, week: WholeWeek, sources: Iterable[str], hubs: Iterable[str]) -> None:
     def load(path: Path) -> LoadResult:
         return steps.load(LoadConfig(paths=[str(path)]))
 
-    fetched = (steps.fetch(source, FetchConfig(may_fail=True)) for source in sources)
-    for results in (fetched, inbox.load_waiting(week.home, load)):
+    config = FetchConfig(may_fail=True)
+    fetched = (steps.fetch(source, config) for source in sources)
+    of_hubs = (steps.fetch_hub(name, config) for name in hubs)
+    for results in (fetched, of_hubs, inbox.load_waiting(week.home, load)):
         for result in results:
             week.warnings += result.warnings
             week.loads += [result] * bool(result.load_ids or not result.warnings)

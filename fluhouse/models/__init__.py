@@ -4,6 +4,7 @@ from fluhouse.models.contract import Fit, Forecast, LocalFitModel, LocalModel, M
 from fluhouse.models.distributions import Distribution, Normal, Point, Quantiles, Trajectories
 from fluhouse.models.searches import Searches, SearchNeeds
 from fluhouse.models.snapshot import Calendar, Members, Panel, Revisions, Series, Snapshot
+from fluhouse.models.traits import Traits
 
 __all__ = [
     "Calendar",
@@ -25,5 +26,6 @@ __all__ = [
     "Series",
     "Skip",
     "Snapshot",
+    "Traits",
     "Trajectories",
 ]

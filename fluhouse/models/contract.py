@@ -13,6 +13,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from fluhouse.models.distributions import Distribution
 from fluhouse.models.searches import SearchNeeds
 from fluhouse.models.snapshot import Series, Snapshot
+from fluhouse.models.traits import Traits
 
 Fit = Mapping[str, NDArray[Any]]
 
@@ -91,7 +92,7 @@ class Model(BaseModel, ABC):
 
     # The newest values are shown as they are expected to end up.
     correct_backfill: bool = False
-    # How many sample trajectories to store for each location.
+    # How many sample trajectories to store for each location. By default a hub may ask for more.
     samples: int = Field(default=0, ge=0, le=1000)
     # Of the bins of the peak's height. By default, one that suits the signal.
     peak_bin_width: float | None = Field(default=None, ge=0.1, allow_inf_nan=False)
@@ -115,8 +116,18 @@ class Model(BaseModel, ABC):
         """All that `fit` depends on besides the snapshot, for models that can share their fits."""
         return None
 
+    def n_samples(self, traits: Traits) -> int:
+        """As many trajectories as the signal's hubs take, unless the user has chosen a number."""
+        if self.samples != type(self).model_fields["samples"].default:
+            return self.samples
+        return max(self.samples, traits.samples_taken if self.samples else traits.samples_required)
+
     def needs(self, signal: str) -> Needs:
         return Needs()
+
+    def needs_for(self, signal: str, traits: Traits) -> Needs:
+        """Like `needs`, for a model whose needs depend on what kind of signal it is."""
+        return self.needs(signal)
 
     def fit(self, snapshot: Snapshot) -> Fit:
         """Learn what is slow to learn, as plain arrays. `predict` finds them in `snapshot.fit`."""

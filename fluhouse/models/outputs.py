@@ -5,12 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from fluhouse.models import targets
-from fluhouse.models.arrays import Matrix
+from fluhouse.models.arrays import Matrix, Vector
 from fluhouse.models.contract import Model
 from fluhouse.models.distributions import LEVELS, Distribution
 from fluhouse.models.snapshot import Series
 
-_LEVEL_IDS = tuple(f"{level:g}" for level in LEVELS)
 _DRAWS = 1000
 # An output type of our own, which is stored apart from the forecasts.
 COMPONENT = "component"
@@ -27,10 +26,10 @@ class Output:
     values: Matrix
 
 
-def quantiles_of(distribution: Distribution, series: Series) -> Matrix:
-    """Horizons x 23 levels: checked and possible, but not rounded."""
-    quantiles = distribution.quantiles(LEVELS)
-    if quantiles.shape != (len(series.targets), len(LEVELS)):
+def quantiles_of(distribution: Distribution, series: Series, levels: Vector = LEVELS) -> Matrix:
+    """Horizons x levels: checked and possible, but not rounded."""
+    quantiles = distribution.quantiles(levels)
+    if quantiles.shape != (len(series.targets), len(levels)):
         raise ValueError(f"the forecast has {len(quantiles)} horizons of {len(series.targets)}")
     return _possible(np.sort(quantiles, axis=1), series)
 
@@ -38,13 +37,14 @@ def quantiles_of(distribution: Distribution, series: Series) -> Matrix:
 def outputs(
     distribution: Distribution, series: Series, model: Model, rng: np.random.Generator
 ) -> list[Output]:
-    horizons, n_samples = series.horizons, model.samples
-    quantiles = _whole(quantiles_of(distribution, series), series)
+    horizons, n_samples = series.horizons, model.n_samples(series.traits)
+    levels = np.sort([*LEVELS, *series.traits.extra_levels])
+    quantiles = _whole(quantiles_of(distribution, series, levels), series)
     draws = _possible(distribution.draws(_DRAWS, series.steps, rng).T, series)
     # From draws, because cutting a distribution off at zero moves its mean.
     mean = draws.mean(axis=1) if distribution.point is None else distribution.point
     found = [
-        Output("incidence", "quantile", horizons, _LEVEL_IDS, quantiles),
+        Output("incidence", "quantile", horizons, _ids(levels), quantiles),
         Output("incidence", "mean", horizons, (None,), _possible(mean[:, None], series)),
     ]
     if parts := distribution.components:
@@ -76,13 +76,17 @@ def season_outputs(
     binned = targets.peak_heights(seasons, series, starts)
     found = [
         Output("peak_week", "pmf", (None,), weeks, targets.peak_weeks(seasons, series)[None]),
-        Output("peak_height", "quantile", (None,), _LEVEL_IDS, heights[None]),
+        Output("peak_height", "quantile", (None,), _ids(LEVELS), heights[None]),
         Output("peak_height", "pmf", (None,), tuple(f"{s:.10g}" for s in starts), binned[None]),
     ]
     if np.isfinite(series.onset_baseline):
         onsets = targets.onset_weeks(seasons, series)
         found.append(Output("onset_week", "pmf", (None,), (*weeks, "none"), onsets[None]))
     return found
+
+
+def _ids(levels: Vector) -> tuple[str, ...]:
+    return tuple(f"{level:.6f}".rstrip("0") for level in levels)
 
 
 def _possible(values: Matrix, series: Series) -> Matrix:

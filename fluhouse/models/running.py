@@ -124,7 +124,7 @@ def _screen(model: Model, snapshot: Snapshot, location: str) -> Outcome:
     panel = snapshot.target
     if location not in panel.locations:
         return Outcome("skipped", f"no {panel.signal} was known for it on the cutoff")
-    row, needs = panel.locations.index(location), model.needs(panel.signal)
+    row, needs = panel.locations.index(location), model.needs_for(panel.signal, panel.traits)
     if np.isnan(panel.values[row]).all():
         return Outcome("forecast")
     newest = int(panel.newest[row])

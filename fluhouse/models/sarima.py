@@ -46,7 +46,7 @@ class Sarima(LogScaleModel):
         differences = logs[_YEAR:] - logs[:-_YEAR]
         if np.isfinite(differences).sum() < _MIN_DIFFERENCES or not np.nanstd(differences):
             raise Skip(f"it has fewer than {_MIN_DIFFERENCES} changes from a year before")
-        usual = _FOR_DENGUE if series.signal == "dengue_cases" else _FOR_FLU
+        usual = _FOR_DENGUE if series.traits.disease == "dengue" else _FOR_FLU
         p, q, seasonal_p, seasonal_q = self.orders or usual
         seasonal = (seasonal_p, 0, seasonal_q, _YEAR * (seasonal_p + seasonal_q > 0))
         model = SARIMAX(

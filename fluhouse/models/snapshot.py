@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from fluhouse.models.arrays import Days, Indices, Matrix, ReadOnly, Vector
 from fluhouse.models.searches import Searches
+from fluhouse.models.traits import Traits
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +54,7 @@ class Panel(ReadOnly):
     # The signal's own bounds, where it has them.
     minimum: float | None = None
     maximum: float | None = None
+    traits: Traits = field(default_factory=Traits)
 
     @cached_property
     def newest(self) -> Indices:
@@ -108,6 +110,7 @@ class Series(ReadOnly):
     onset_baseline: float = np.nan
     # What `LocalFitModel.fit_location` returned, on this cutoff or an earlier one.
     fit: Mapping[str, NDArray[Any]] = field(default_factory=dict)
+    traits: Traits = field(default_factory=Traits)
 
     @property
     def reference_week(self) -> int:
@@ -200,6 +203,7 @@ class Snapshot(ReadOnly):
             horizons=self.horizons,
             targets=self.targets,
             onset_baseline=self.onset_baselines.get(location, np.nan),
+            traits=panel.traits,
         )
 
     def rng(self, seed: int, stream: str = "") -> np.random.Generator:

@@ -9,8 +9,6 @@ RATE_CHANGES = ("large_decrease", "decrease", "stable", "increase", "large_incre
 # By horizon, the change per 100,000 below which it is stable, and from which it is large.
 THRESHOLDS = {0: (0.3, 1.7), 1: (0.5, 3.0), 2: (0.7, 4.0), 3: (1.0, 5.0)}
 _STABLE_ADMISSIONS = 10
-# The width of the peak's bins and the start of the last, as in the ILI and dengue competitions.
-_BINS = {"wili": (0.5, 13.0), "dengue_cases": (50.0, 500.0)}
 _MAX_BINS = 1000
 # No draw in a category does not make it impossible, and a log score would punish that most.
 _DOUBT = 0.005
@@ -18,7 +16,7 @@ _DOUBT = 0.005
 
 def rate_changes(draws: Matrix, series: Series) -> dict[int, Vector]:
     """For each horizon that has one, the categories' probabilities. `draws` is horizons x draws."""
-    if series.signal != "flu_admissions" or not series.population > 0:
+    if not series.traits.has_rate_change or not series.population > 0:
         return {}
     # If the week before the round is unknown, the newest before it stands in.
     earlier = series.history[: series.reference_week]
@@ -60,7 +58,7 @@ def peak_weeks(seasons: Matrix, series: Series) -> Vector:
 
 def height_bins(series: Series, width: float | None) -> Vector:
     """The bins' starts. The last bin has no end. They follow from the seasons before this one."""
-    usual, last = _BINS.get(series.signal, (None, None))
+    usual, last = series.traits.peak_bins or (None, None)
     if usual is None or last is None:
         years = series.calendar.season_start_year
         earlier = series.history[: years.searchsorted(years[series.reference_week])]

@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
+from typing import Any
 
 import duckdb
 import polars as pl
 
-from fluhouse.warehouse.published import records
+from fluhouse.warehouse.published import query_text, records
+from fluhouse.warehouse.reference import derived_signals
 
 # A day on which the latest version of every value holds.
 LATEST_DAY = date(9999, 12, 30)
@@ -37,10 +39,26 @@ class Round:
     is_cancelled: bool
     season: str
     period_number: int
+    # The hub whose deadline it has, where that is not the signal's own.
+    hub: str | None = None
+
+
+@dataclass(frozen=True)
+class HubRound:
+    """What a hub asks of one signal in one round. Horizons are ours."""
+
+    signal: str
+    round_id: date
+    reference_date: date
+    cutoff: date
+    first_horizon: int
+    horizons: list[int]
+    # Our code for each of the hub's.
+    locations: dict[str, str]
 
 
 def loaded_under(signal: str) -> tuple[str, ...]:
-    return ("wili", "lab_percent_positive") if signal == "ili_plus" else (signal,)
+    return derived_signals().get(signal, (signal,))
 
 
 def loaded_signals(database: duckdb.DuckDBPyConnection) -> dict[str, Signal]:
@@ -56,6 +74,13 @@ def loaded_signals(database: duckdb.DuckDBPyConnection) -> dict[str, Signal]:
         """,
     )
     return {row["signal"]: Signal(**row) for row in found}
+
+
+def signal_traits(database: duckdb.DuckDBPyConnection) -> dict[str, dict[str, Any]]:
+    return {
+        row.pop("signal"): {k: tuple(v) if isinstance(v, list) else v for k, v in row.items()}
+        for row in records(database, query_text("traits"))
+    }
 
 
 class Inputs:
@@ -84,13 +109,18 @@ class Inputs:
                 description, unit, kind, calendar, cutoff_offset_days, minimum, maximum,
                 (
                     select list((first_date, last_date) order by first_date, last_date)
-                    from internal.atypical_periods as periods where periods.signal = signals.signal
+                    from signal_periods as periods where periods.signal = signals.signal
                 )
             ) as varchar)
             from signals
             """
         )
         return dict(found.iter_rows())
+
+    @cached_property
+    def traits(self) -> dict[str, dict[str, Any]]:
+        """For each signal, the fields of a model's `Traits`."""
+        return signal_traits(self._database)
 
     def digest_of(self, table: str) -> str:
         query = "select cast(sum(hash(each)) as varchar) from query_table($table) as each"
@@ -111,19 +141,14 @@ class Inputs:
         )
         return dict(found.iter_rows())
 
-    def rounds(self, signal: str) -> list[Round]:
-        found = records(
-            self._database,
-            """
-            select signal, reference_date, coalesce(cutoff, usual_cutoff) as cutoff,
-                is_cancelled, season, period_number
-            from rounds
-            where signal = $signal
-            order by reference_date
-            """,
-            signal=signal,
-        )
+    def rounds(self, signal: str, hub: str | None = None) -> list[Round]:
+        """Every week of the signal. With a hub, those that are not its rounds are cancelled."""
+        found = records(self._database, query_text("rounds"), signal=signal, hub=hub)
         return [Round(**row) for row in found]
+
+    def hub_rounds(self, hub: str) -> list[HubRound]:
+        found = records(self._database, query_text("hub_rounds"), hub=hub)
+        return [HubRound(**row) for row in found]
 
     def first_releases(self, signal: str) -> pl.DataFrame:
         """For each location, the day on which it was first known and the file that told of it."""
@@ -143,10 +168,19 @@ class Inputs:
     def calendar(self, name: str) -> pl.DataFrame:
         return self._frame("from calendars where calendar = $name order by date", name=name)
 
-    def populations(self, season: str) -> dict[str, int]:
+    def populations(self, season: str, *, undigested: bool = False) -> dict[str, int]:
+        """With `undigested`, only those that are no part of `digests`."""
         found = self._frame(
-            "select location, population from populations where season = $season order by all",
+            """
+            select location, population from populations
+            where season = $season and (
+                is_loaded or not $undigested
+                or location in (select location from internal.us_locations)
+            )
+            order by all
+            """,
             season=season,
+            undigested=undigested,
         )
         return dict(found.iter_rows())
 

@@ -11,6 +11,12 @@ from pathlib import Path
 
 DBT_PROJECT = Path(__file__).parents[1] / "dbt_project"
 SIGNAL_NAME = r"^[a-z][a-z0-9_]{0,62}$"
+# By the weekday on which their weeks end, from Monday.
+WEEKLY_CALENDARS = (
+    *(f"weeks_ending_{day}day" for day in ("mon", "tues", "wednes", "thurs", "fri")),
+    "mmwr",
+    "iso",
+)
 
 _OTHER_SPELLINGS = {
     "US": ("nat", "National", "USA", "US National", "United States of America"),
@@ -30,6 +36,10 @@ class KnownSignal:
     minimum: float = -math.inf
     maximum: float = math.inf
 
+    @property
+    def is_fraction(self) -> bool:
+        return self.kind == "rate" and self.maximum == 1
+
 
 def seed_rows(name: str) -> list[dict[str, str]]:
     with (DBT_PROJECT / "seeds" / f"{name}.csv").open(encoding="utf-8", newline="") as file:
@@ -42,6 +52,13 @@ def known_signals() -> Mapping[str, KnownSignal]:
         row["signal"]: KnownSignal(row["kind"], row["calendar"], 0, float(row["maximum"] or "inf"))
         for row in seed_rows("known_signals")
     }
+
+
+@cache
+def derived_signals() -> Mapping[str, tuple[str, ...]]:
+    """The signals that are worked out from others, each with those others."""
+    links = (row for row in seed_rows("signal_links") if row["role"] == "percent_product")
+    return {row["signal"]: tuple(row["others"].split()) for row in links}
 
 
 def location_code(name: str) -> str | None:

@@ -29,7 +29,7 @@ def faults(
 ) -> list[Fault]:
     """Find the feeds' faults on a day.
 
-    With `locations`, by our codes or the hub's, only those matter.
+    With `locations`, only those matter.
     """
     given = {"signals": list(signals), "locations": None if locations is None else list(locations)}
     rows = query(home, "faults", day=day, **given)

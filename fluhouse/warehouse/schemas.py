@@ -5,7 +5,8 @@ from collections.abc import Mapping
 import polars as pl
 
 Text, Day, Int, Float = pl.String(), pl.Date(), pl.Int32(), pl.Float64()
-Texts, Instant = pl.List(pl.String), pl.Datetime("us")
+Texts, Days, Ints, Floats = pl.List(Text), pl.List(Day), pl.List(Int), pl.List(Float)
+Instant = pl.Datetime("us")
 
 TABLES: Mapping[str, Mapping[str, pl.DataType]] = {
     "loads": {
@@ -56,6 +57,64 @@ TABLES: Mapping[str, Mapping[str, pl.DataType]] = {
         "value": Float,
     },
     "populations": {"load_id": Int, "location": Text, "season": Text, "population": pl.Int64()},
+    "places": {
+        "load_id": Int,
+        "location": Text,
+        "name": Text,
+        "level": Text,
+        "parent": Text,
+        "population": pl.Int64(),
+        "is_users": pl.Boolean(),
+    },
+    "hubs": {
+        "load_id": Int,
+        "hub": Text,
+        "title": Text,
+        "baseline": Text,
+        "files": Text,
+        "evidence": Text,
+        "description": Text,
+        "reading": Text,
+    },
+    "hub_tasks": {
+        "load_id": Int,
+        "hub": Text,
+        "task": Int,
+        "target": Text,
+        "stratum": Text,
+        "signal": Text,
+        "quantity": Text,
+        "factor": Float,
+        "first_horizon": Int,
+        "horizons": Ints,
+        "required_horizons": Ints,
+        "levels": Floats,
+        "scored_levels": Floats,
+        "output_types": Texts,
+        "whole_types": Texts,
+        "n_samples": Int,
+        "requires_samples": pl.Boolean(),
+        "sample_ids": Text,
+        "signal_number": Int,
+        "round_ids": Days,
+        "reference_dates": Days,
+        "deadlines": Days,
+        "codes": Texts,
+        "locations": Texts,
+    },
+    "hub_signals": {
+        "load_id": Int,
+        "hub": Text,
+        "signal": Text,
+        "title": Text,
+        "disease": Text,
+        "unit": Text,
+        "kind": Text,
+        "calendar": Text,
+        "cutoff_offset_days": Int,
+        "minimum": Float,
+        "maximum": Float,
+    },
     "searches": {
         "load_id": Int,
         "source": Text,
@@ -130,6 +189,8 @@ TABLES: Mapping[str, Mapping[str, pl.DataType]] = {
     },
     "run_marks": {"run_id": Text, "location": Text, "mark": Text},
     "undone_exports": {"export_batch": Int},
+    "export_hubs": {"hub": Text},
+    "run_hubs": {"run_id": Text, "hub": Text},
     "recomputations": {"model_id": Text},
     "run_twins": {"run_id": Text, "vintage_fingerprint": Text},
     "diagnostics": {"run_id": Text, "diagnostic": Text, "item": Text, "value": Float},

@@ -3,34 +3,48 @@
 import math
 import re
 import tomllib
+from collections.abc import Mapping
 from datetime import date
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
 
 from fluhouse.errors import FluhouseError
 from fluhouse.warehouse.home import Home
-from fluhouse.warehouse.reference import KnownSignal, known_signals, location_code
+from fluhouse.warehouse.hub_descriptions import (
+    DEFAULT_HUB,
+    HubDescription,
+    HubName,
+    Section,
+    Url,
+    shipped_hubs,
+)
+from fluhouse.warehouse.reference import (
+    SIGNAL_NAME,
+    WEEKLY_CALENDARS,
+    KnownSignal,
+    known_signals,
+    location_code,
+)
 
 Location = Annotated[
     str, AfterValidator(lambda name: location_code(name) or name), Field(min_length=1)
 ]
-Url = Annotated[str, Field(pattern=r"^https?://\S+$"), AfterValidator(lambda url: url.rstrip("/"))]
+SignalName = Annotated[str, Field(pattern=SIGNAL_NAME)]
+Calendar = Annotated[str, Field(pattern=f"^({'|'.join(WEEKLY_CALENDARS)}|daily|dengue)$")]
 
 
-class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True)
-
-
-class EvaluationSet(Section):
-    signal: str
+class Period(Section):
     first_date: date = Field(alias="from")
     last_date: date = Field(alias="to")
-    locations: list[Location] | None = None
-    excluded_locations: list[Location] | None = Field(None, alias="exclude_locations")
-    horizons: list[Annotated[int, Field(ge=0, le=52)]] | None = None
-    truth_as_of: date | None = None
-    reference_model: str | None = Field(None, alias="reference")
 
     @model_validator(mode="after")
     def _runs_forward(self) -> Self:
@@ -39,8 +53,26 @@ class EvaluationSet(Section):
         return self
 
 
+class EvaluationSet(Period):
+    signal: str
+    locations: list[Location] | None = None
+    excluded_locations: list[Location] | None = Field(None, alias="exclude_locations")
+    horizons: list[Annotated[int, Field(ge=0, le=52)]] | None = None
+    truth_as_of: date | None = None
+    reference_model: str | None = Field(None, alias="reference")
+    # Keep to this hub's rounds, locations, horizons and levels.
+    hub: str | None = None
+
+
 class SignalSettings(Section):
+    title: str | None = None
     description: str | None = None
+    disease: Annotated[str, AfterValidator(str.lower)] | None = None
+    calendar: Calendar | None = None
+    # Longer histories that resemble it, and other measurements of the same epidemic.
+    histories: list[SignalName] | None = None
+    companions: list[SignalName] | None = None
+    atypical_periods: list[Period] | None = None
     unit: str | None = None
     kind: Literal["count", "percent", "rate"] | None = None
     cutoff_offset_days: int | None = Field(None, ge=-6, le=6)
@@ -68,7 +100,8 @@ class Fetch(Section):
     contact: str | None = Field(None, pattern=r"^[ -~]+$")
     teams: tuple[str, ...] = ()
     articles: tuple[str, ...] = Field(("Influenza",), min_length=1)
-    flusight_url: Url = "https://raw.githubusercontent.com/cdcepi/FluSight-forecast-hub/main"
+    # The same as `url` under [hubs.flusight].
+    flusight_url: Url | None = None
     delphi_url: Url = "https://delphi.cmu.edu/epidata/v5"
     delphi_v3_url: Url = "https://api.delphi.cmu.edu/epidata"
     nhsn_url: Url = "https://data.cdc.gov/resource"
@@ -90,11 +123,13 @@ class Records(Section):
 
 
 class Weekly(Section):
-    sources: tuple[Literal["flusight", "fluview", "nhsn", "pageviews"], ...] = (
+    sources: tuple[Literal["flusight", "fluview", "nhsn", "nssp", "pageviews"], ...] = (
         "flusight",
         "fluview",
     )
-    # By default flu_admissions, and flu_ed_share too once it is loaded.
+    # Without it, FluSight alone.
+    hubs: tuple[str, ...] | None = Field(None, min_length=1)
+    # By default those of the hubs' signals that are loaded.
     signals: tuple[str, ...] | None = Field(None, min_length=1)
     # The first is exported.
     models: tuple[str, ...] = Field(("ensemble", "baseline"), min_length=1)
@@ -116,9 +151,18 @@ class Settings(Section):
     submission: Submission = Submission()
     evaluation_sets: dict[str, EvaluationSet] = {}
     signals: dict[str, SignalSettings] = {}
+    hubs: dict[HubName, HubDescription] = {}
     # Each model and each study checks its own settings.
     models: dict[str, dict[str, Any]] = {}
     studies: dict[str, dict[str, Any]] = {}
+
+    @field_validator("signals")
+    @classmethod
+    def _keep_their_calendars(cls, given: dict[str, SignalSettings]) -> dict[str, SignalSettings]:
+        for name, known in known_signals().items():
+            if name in given and given[name].calendar not in (None, known.calendar):
+                raise ValueError(f"the calendar of {name} is {known.calendar}, and cannot change")
+        return given
 
 
 def read_settings(home: Home) -> Settings:
@@ -134,9 +178,19 @@ def read_settings(home: Home) -> Settings:
         raise invalid_settings(home, error) from None
 
 
-def described_signals(home: Home) -> dict[str, KnownSignal]:
-    """Our signals and the user's, with the bounds that the `signals` table gives them too."""
-    signals = dict(known_signals())
+def described_hubs(home: Home) -> dict[str, HubDescription]:
+    """The hubs that we ship, in order, and then the user's. The user's word counts first."""
+    hubs, settings = dict(shipped_hubs()), read_settings(home)
+    if url := settings.fetch.flusight_url:
+        hubs[DEFAULT_HUB] = hubs[DEFAULT_HUB].updated(HubDescription(url=url))
+    for name, given in settings.hubs.items():
+        hubs[name] = hubs[name].updated(given) if name in hubs else given
+    return hubs
+
+
+def described_signals(home: Home, of_hubs: Mapping[str, KnownSignal]) -> dict[str, KnownSignal]:
+    """Our signals, the hubs' and the user's, with the bounds that `signals` gives them too."""
+    signals = {**of_hubs, **known_signals()}
     for name, given in read_settings(home).signals.items():
         known = signals.get(name, KnownSignal("rate", None))
         kind = given.kind or known.kind
@@ -144,7 +198,7 @@ def described_signals(home: Home) -> dict[str, KnownSignal]:
         maximum = min(known.maximum, 100 if kind == "percent" else math.inf)
         signals[name] = KnownSignal(
             kind,
-            known.calendar,
+            given.calendar or known.calendar,
             minimum if given.minimum is None else given.minimum,
             maximum if given.maximum is None else given.maximum,
         )

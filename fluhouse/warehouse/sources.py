@@ -9,8 +9,9 @@ import polars as pl
 
 from fluhouse.warehouse import schemas
 from fluhouse.warehouse.home import Home
+from fluhouse.warehouse.hub_descriptions import Section
 from fluhouse.warehouse.schemas import Day, Float, Int, Text, Texts
-from fluhouse.warehouse.settings import Section, read_settings
+from fluhouse.warehouse.settings import described_hubs, read_settings
 from fluhouse.warehouse.store import UNLOADABLE, Store
 
 
@@ -24,7 +25,13 @@ class Sources:
             "signal_settings": _frame(
                 settings.signals,
                 signal=Text,
+                title=Text,
                 description=Text,
+                disease=Text,
+                calendar=Text,
+                histories=Texts,
+                companions=Texts,
+                atypical_periods=pl.List(pl.Struct({"first_date": Day, "last_date": Day})),
                 unit=Text,
                 kind=Text,
                 cutoff_offset_days=Int,
@@ -42,7 +49,9 @@ class Sources:
                 horizons=pl.List(Int),
                 truth_as_of=Day,
                 reference_model=Text,
+                hub=Text,
             ),
+            "hub_settings": _described_targets(home),
         }
 
     def digests(self) -> dict[str, str]:
@@ -76,6 +85,18 @@ class Sources:
 
     def _left_out(self, table: str) -> list[int]:
         return self._unloaded if table in UNLOADABLE and self.files[table] else []
+
+
+def _described_targets(home: Home) -> pl.DataFrame:
+    """One row for each target to which a hub's description gives a signal."""
+    rows = [
+        (name, number, hub.title, hub.baseline, target, given.signal, given.quantity, given.unit)
+        for number, (name, hub) in enumerate(described_hubs(home).items())
+        for target, given in hub.targets.items()
+        if given.signal and not given.ignore
+    ]
+    texts = dict.fromkeys(["title", "baseline", "target", "signal", "quantity", "unit"], Text)
+    return pl.DataFrame(rows, {"hub": Text, "position": Int, **texts}, orient="row")
 
 
 def _frame(sections: Mapping[str, Section], /, **schema: pl.DataType) -> pl.DataFrame:

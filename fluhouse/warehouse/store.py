@@ -19,8 +19,8 @@ from fluhouse.warehouse import schemas
 from fluhouse.warehouse.files import flush, write_atomically
 from fluhouse.warehouse.home import Home
 
-# Format 2 adds tables to format 1, whose batches are therefore read as they are.
-FORMAT = 2
+# Each format only adds tables to the one before, whose batches are therefore read as they are.
+FORMAT = 3
 # The tables from which a load that is set aside disappears. Its forecasts go with its runs.
 UNLOADABLE = {t for t, columns in schemas.TABLES.items() if "load_id" in columns} - {
     "loads",

@@ -6,10 +6,10 @@ import pytest
 from scipy.stats import norm
 
 from fluhouse import Normal, Trajectories
-from fluhouse.hubs.targets import RATE_CHANGES
 from fluhouse.models import targets
 from fluhouse.models.baselines import Naive
 from fluhouse.models.outputs import outputs
+from fluhouse.models.targets import RATE_CHANGES
 from fluhouse.warehouse.reference import seed_rows
 from tests.snapshots import snapshot
 

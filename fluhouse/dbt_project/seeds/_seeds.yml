@@ -10,7 +10,21 @@ seeds:
       One row for each signal of a public format, with its unit, calendar, deadline and largest
       value. `grace_days` is how long after a deadline the files that its challenge took are dated.
     config:
-      column_types: { maximum: double }
+      column_types: { maximum: double, peak_bin_width: double, last_peak_bin: double }
+  - name: diseases
+    description: >-
+      One row for each disease, with the longer histories that resemble its signals. `other` stands
+      for any that is not listed.
+  - name: signal_links
+    description: >-
+      One row for each signal and role that others play for it. `analogs` fall to nothing between
+      seasons as it does. A `percent_product` makes it from two signals, the second a percentage.
+  - name: other_locations
+    description: >-
+      One row for each European country or US local area that a shipped hub forecasts. Regions are
+      the UN's, with Cyprus in Southern Europe. Local populations are Flu MetroCast's.
+    config:
+      column_types: { population: bigint }
   - name: atypical_periods
     description: >-
       One row for each stretch of a signal that says little about an ordinary season. The values

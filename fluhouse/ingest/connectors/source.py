@@ -35,6 +35,8 @@ class Wanted:
     api: Api = "v5"
     # Despite a release that restates history.
     force: bool = False
+    # A name or an address.
+    hub: str | None = None
 
 
 @dataclass(frozen=True)

@@ -14,59 +14,52 @@ from typing import Self
 from fluhouse import progress
 from fluhouse.errors import FluhouseError
 from fluhouse.hubs import layout
+from fluhouse.hubs.diseases import diseases_in
+from fluhouse.ingest import hub_evidence
 from fluhouse.ingest.hub_checkout import git_history
+from fluhouse.ingest.hub_checkout.finding import described, submissions_in
 from fluhouse.ingest.hub_checkout.seen_files import SeenFiles, version_of
 from fluhouse.ingest.loader import Loader, Reading, Taken
-from fluhouse.ingest.readers import faults, subjects
+from fluhouse.ingest.readers import faults
 from fluhouse.ingest.readers.format import Options
 from fluhouse.ingest.readers.hub_forecasts import model_in_name
-from fluhouse.ingest.readers.unpacking import InputFile, expand, is_hidden, read_file
+from fluhouse.ingest.readers.unpacking import InputFile, expand, read_file
 from fluhouse.warehouse.home import Home
 
 # A killed load loses at most this much work, and holds no more than this in memory.
 _COMMIT_SECONDS, _COMMIT_ROWS = 30, 2_000_000
 _CUT_SHORT = "it is cut short"
 _READERS = min(os.cpu_count() or 1, 4)
-# A model's folder may also hold its licence or description.
-_SUBMISSIONS = (".csv", ".tsv", ".parquet", ".pqt", ".arrow", ".gz", ".zip", ".xlsx")
-
-
-def hubs_in(path: Path) -> list[Path]:
-    """The hubs that lie within a folder of the user's."""
-    found = []
-    for folder, inner, _ in os.walk(path):
-        if layout.is_hub(Path(folder)):
-            found.append(Path(folder))
-            inner.clear()
-        inner[:] = sorted(name for name in inner if not is_hidden(name))
-    return found
 
 
 class Checkout:
     """A hub's folder, or the `part` of it that the user named. `--model` chooses its teams."""
 
-    def __init__(self, hub: Path, part: Path, flags: Options) -> None:
+    def __init__(self, hub: Path, part: Path, flags: Options, loader: Loader) -> None:
         if flags.signal or flags.location or flags.kind or flags.places:
             raise FluhouseError(
                 f"{hub} is a hub, which names its own data. Drop --signal, --location, --places "
                 "and --kind."
             )
         self._hub, self._part, self._flags = hub.resolve(), part.resolve(), flags
+        self._loader = loader
+        self._described = found = described(loader, self._hub, flags.hub_name)
         self._options = Options(
             date_order=flags.date_order,
             decimal=flags.decimal,
             encoding=flags.encoding,
             force=flags.force,
             is_from_others=True,
+            hub=found,
             hub_diseases=self._diseases(),
         )
         self._submissions = self._chosen_submissions()
 
     @classmethod
-    def around(cls, path: Path, flags: Options) -> Self | None:
+    def around(cls, path: Path, flags: Options, loader: Loader) -> Self | None:
         """The hub that `path` is, or whose forecasts or target data it is part of."""
         if layout.is_hub(path):
-            return cls(path, path, flags)
+            return cls(path, path, flags, loader)
         whole = path.resolve()
         hub = next((folder for folder in whole.parents[:3] if layout.is_hub(folder)), None)
         if hub is None or not path.exists() or flags.signal or flags.location:
@@ -77,21 +70,23 @@ class Checkout:
         # With a flag, the user has said how to read the one file.
         is_flagged = flags.model or flags.as_of or flags.assume_lag_days is not None
         if (is_forecasts or is_data) and not (path.is_file() and is_flagged):
-            return cls(hub, whole, flags)
+            return cls(hub, whole, flags, loader)
         return None
 
-    def load(self, home: Home, loader: Loader) -> None:
+    def load(self, home: Home) -> None:
         """Load what is new in the checkout.
 
         Commits as it goes and on the way out, so that an interrupted load can go on.
         """
-        self._loader, self._committed_at = loader, time.monotonic()
-        self._seen = SeenFiles(
-            home, self._hub, repr(replace(self._options, force=False, signals={}))
-        )
+        hub, self._committed_at = self._described, time.monotonic()
+        flags = repr(replace(self._options, force=False, signals={}))
+        self._seen = SeenFiles(home, self._hub, flags + (hub.reading if hub else ""))
         try:
+            if hub:
+                self._loader.add_hub(hub)
             self._load_target_data()
-            if locations := self._wanted(layout.LOCATIONS):
+            sets_populations = hub is None or hub.description.sets_populations
+            if sets_populations and (locations := self._wanted(layout.LOCATIONS)):
                 self._load_file(locations, self._options, "populations")
             self._load_submissions()
         finally:
@@ -99,13 +94,16 @@ class Checkout:
 
     def _load_target_data(self) -> None:
         """The history dates releases best. The time series fills in, and then the newest file."""
+        series = [path.relative_to(self._hub).as_posix() for path in layout.series_files(self._hub)]
+        dated = [name for name in series if not _lacks_releases(self._hub / name)]
+        own = self._described.description.newest_data if self._described else ()
         undated = [
             path
-            for name in layout.NEWEST_DATA
-            if (path := self._wanted(name)) and not self._load_history(name)
+            for name in dict.fromkeys([*layout.NEWEST_DATA, *own, *series])
+            if name not in dated and (path := self._wanted(name)) and not self._load_history(name)
         ]
         self._commit()
-        for name in layout.TIME_SERIES:
+        for name in dated:
             if path := self._wanted(name):
                 self._load_time_series(path)
         for path in undated:
@@ -231,14 +229,7 @@ class Checkout:
         return file, self._loader.read(file, replace(self._options, model=model))
 
     def _chosen_submissions(self) -> list[Path]:
-        files = sorted(
-            path
-            for name in layout.FORECASTS
-            for path in (self._hub / name).rglob("*")
-            if path.suffix.lower() in _SUBMISSIONS
-            and not is_hidden(path.relative_to(self._hub).as_posix())
-            and path.is_relative_to(self._part)
-        )
+        files = [path for path in submissions_in(self._hub) if path.is_relative_to(self._part)]
         if not self._flags.model:
             return files
         chosen = [name.strip() for name in self._flags.model.split(",")]
@@ -255,12 +246,8 @@ class Checkout:
 
     def _diseases(self) -> frozenset[str]:
         """The diseases that the hub's targets name, or else the one in its folder's name."""
-        try:
-            tasks = (self._hub / layout.TASKS).read_text(encoding="utf-8", errors="replace")
-        except OSError:
-            tasks = ""
-        targets = " ".join(re.findall(r'"target(?:_id)?"\s*:\s*(\{[^}]*\}|"[^"]*")', tasks))
-        return frozenset(subjects.diseases_in(targets) or subjects.diseases_in(self._hub.name))
+        targets = [target.name for target in self._described.targets] if self._described else []
+        return frozenset(diseases_in(" ".join(targets)) or diseases_in(self._hub.name))
 
     def _wanted(self, name: str) -> Path | None:
         path = self._hub / name
@@ -285,6 +272,11 @@ class Checkout:
         self._loader.commit()
         self._seen.save()
         self._committed_at = time.monotonic()
+
+
+def _lacks_releases(path: Path) -> bool:
+    columns = hub_evidence.head(path).columns
+    return len(columns) > 1 and "as_of" not in columns
 
 
 def _ends_its_line(path: Path) -> bool:

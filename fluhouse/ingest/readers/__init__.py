@@ -12,7 +12,9 @@ from fluhouse.ingest.readers import (
     fluview,
     headers,
     hub_forecasts,
+    hub_series,
     ili_challenge,
+    locations,
     other_series,
     records,
     searches,
@@ -24,6 +26,7 @@ from fluhouse.ingest.readers.format import Format, Options, Parsed
 from fluhouse.ingest.readers.parsing import parse, possible_headers
 from fluhouse.ingest.readers.sound_part import sound_part
 from fluhouse.ingest.readers.unpacking import InputFile
+from fluhouse.warehouse.hub_descriptions import shipped_hubs
 
 # The first match wins, so a format comes before any whose columns it contains.
 FORMATS: tuple[Format, ...] = (
@@ -34,6 +37,8 @@ FORMATS: tuple[Format, ...] = (
     *delphi.FORMATS,
     *searches.FORMATS,
     *tidy.FORMATS,
+    *hub_series.FORMATS,
+    *locations.FORMATS,
     *admissions.FORMATS,
     *cdc_tables.FORMATS,
     *other_series.FORMATS,
@@ -57,7 +62,7 @@ def read(file: InputFile, options: Options) -> tuple[Format, Parsed] | None:
 
 
 def _read(file: InputFile, options: Options) -> tuple[Format, Parsed] | None:
-    found = parse(file, FORMATS, options)
+    found = parse(file, _formats(options), options)
     if found is None and wide.is_expected(file, options):
         found = parse(file, [wide.ANY_DATED_TABLE], options)
     if found is None:
@@ -73,6 +78,14 @@ def _read(file: InputFile, options: Options) -> tuple[Format, Parsed] | None:
     if file_format.has_free_headers and parsed.table == "reports":
         file_format = replace(file_format, name="wide series")
     return file_format, parsed
+
+
+def _formats(options: Options) -> list[Format]:
+    """A hub that we do not ship may name its columns in its own way."""
+    if (hub := options.hub) and hub.name not in shipped_hubs():
+        return [hub_forecasts.format_of(hub), hub_series.format_of(hub), *FORMATS]
+    own = (hub for hub in options.hubs if hub.files and hub.name not in shipped_hubs())
+    return [*records.FORMATS, *map(hub_forecasts.format_of, own), *FORMATS]
 
 
 def nearest_format(file: InputFile, options: Options) -> str | None:

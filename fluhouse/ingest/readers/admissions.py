@@ -1,20 +1,18 @@
-"""The hubs' target data and locations files, and daily admissions."""
+"""The CDC hubs' files of the newest data and of locations, and daily admissions."""
 
 import re
 
 import polars as pl
 
 from fluhouse.errors import FluhouseError
-from fluhouse.hubs.targets import OBSERVED, SIGNALS
 from fluhouse.ingest.readers import subjects
 from fluhouse.ingest.readers.format import Format, Options, Parsed
+from fluhouse.ingest.readers.hub_series import DATE_COLUMNS, dated_by_the_hub
 from fluhouse.ingest.readers.reports import as_reports, without_repeats
 from fluhouse.ingest.readers.table import Table
 from fluhouse.warehouse.clock import eastern_today
 from fluhouse.warehouse.reference import season_name, season_start_year
 
-_SATURDAY_TO_WEDNESDAY = 4
-_FLU = list(SIGNALS.values())
 # FluSight alone gives its files these names, which leave the disease unsaid.
 _FLUSIGHT_NAMES = re.compile(
     r"(?i)target.hospital.admissions|target.ed.visits.prop|truth.incident.hospitalizations"
@@ -23,61 +21,6 @@ _PLAIN_NAME = re.compile(
     r"(?i)([\W\d_]|target|truth|hosp[a-z]*|admissions|weekly|data|download|file|latest|copy)*"
 )
 _STRATUM = re.compile(r"age(_.*)?|sex|race(_.*)?|subtype")
-
-
-def read_time_series(table: Table, options: Options) -> Parsed:
-    targets = table.keyword("target")
-    is_known = targets.is_in(list(OBSERVED))
-    if options.signal and not is_known.any():
-        known, signals = table, targets
-    else:
-        known, signals = table.where(is_known), targets.filter(is_known).replace(OBSERVED)
-    others = ", ".join(targets.filter(~is_known).unique().sort().head(3))
-    if len(table) and not len(known):
-        raise subjects.undecided(table, f"has no target that we know, but {others}", "NAME")
-    rows = known.rows(
-        signal=signals,
-        location=known.location("location", allow_new=not is_known.any()),
-        date=known.day("target_end_date"),
-        value=known.count("observation") if is_known.any() else known.number("observation"),
-    )
-    if "as_of" in table:
-        parsed = _dated_by_the_hub(known, rows, options, "target_end_date")
-    else:
-        parsed = as_reports(known, rows, options)
-    return parsed.skipped(len(table) - len(known), f"targets that we do not know, such as {others}")
-
-
-def _dated_by_the_hub(
-    table: Table, rows: pl.DataFrame, options: Options, date_column: str
-) -> Parsed:
-    """FluSight's `as_of` is not the day of the release, and the rows say where that is so."""
-    rows = rows.with_columns(released_on=table.day("as_of"))
-    released_on = pl.col("released_on")
-    lag = (released_on - pl.col("date").max().over("released_on")).dt.total_days()
-    # The hub's early `as_of` is the Saturday that ends the newest week. No real release is that
-    # quick, and believing it would show every model four days of the future.
-    # A snapshot stays early when its newest week has been left out for a fault.
-    as_of, week = (table.all_cells[name].cast(pl.String) for name in ("as_of", date_column))
-    same_day = (
-        table.cells["as_of"].cast(pl.String).is_in(as_of.filter(as_of == week).unique().implode())
-    )
-    was_early = pl.lit(same_day) & (lag > 0) & pl.lit(options.is_from_others)
-    is_early = ((lag == 0) | was_early) & pl.col("signal").is_in(list(OBSERVED.values()))
-    # Its later one is the Wednesday after, whenever the release really came.
-    is_by_rule = is_early | ((lag == _SATURDAY_TO_WEDNESDAY) & pl.col("signal").is_in(_FLU))
-    is_nominal = is_by_rule if options.is_from_others else is_early | is_by_rule.all()
-    shift = pl.duration(days=_SATURDAY_TO_WEDNESDAY) * is_early.cast(pl.Int32)
-    n_early = rows.filter(is_early)["released_on"].n_unique()
-    rows = rows.with_columns(released_on=released_on + shift, is_nominal=is_nominal)
-    parsed = as_reports(table, rows.drop("is_nominal"), options)
-    parsed.rows = parsed.rows.join(rows.select("line", "is_nominal"), "line", maintain_order="left")
-    if n_early:
-        parsed.notes.append(
-            f"{n_early} releases are dated on the Saturday that ends their newest week. "
-            "They count as released on the Wednesday after."
-        )
-    return parsed
 
 
 def read_newest(table: Table, options: Options) -> Parsed:
@@ -90,7 +33,7 @@ def read_newest(table: Table, options: Options) -> Parsed:
         value=table.measurement("value", signal),
     )
     if "as_of" in table:
-        return _dated_by_the_hub(table, rows, options, "date")
+        return dated_by_the_hub(table, rows, options, "date")
     parsed = as_reports(table, rows, options)
     if options.as_of and options.as_of == dates.max() and not options.is_from_history:
         parsed.notes.append(
@@ -170,19 +113,12 @@ def read_locations(table: Table, options: Options) -> Parsed:
     return parsed.skipped(populations.null_count(), "no population")
 
 
-_DATE = "target_end_date date target_date truth_date week_end"
 FORMATS = (
-    Format(
-        "FluSight time series",
-        "target target_end_date location observation",
-        read_time_series,
-        aliases={"target_end_date": _DATE, "observation": "value"},
-    ),
     Format(
         "FluSight truth",
         "date location location_name value",
         read_newest,
-        aliases={"date": _DATE, "value": "observation", "location_name": "state"},
+        aliases={"date": DATE_COLUMNS, "value": "observation", "location_name": "state"},
     ),
     Format("FluSight locations", "location location_name population", read_locations),
     Format("daily admissions", "state date admissions", read_daily),

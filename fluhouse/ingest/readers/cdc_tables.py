@@ -5,12 +5,15 @@ from functools import partial
 import polars as pl
 
 from fluhouse.errors import FluhouseError
+from fluhouse.hubs.diseases import diseases_in
 from fluhouse.ingest.readers import subjects
 from fluhouse.ingest.readers.format import Format, Options, Parsed
+from fluhouse.ingest.readers.hub_series import EVERYONE
 from fluhouse.ingest.readers.reports import as_reports
 from fluhouse.ingest.readers.sound_part import each_signal
 from fluhouse.ingest.readers.table import Table
 from fluhouse.ingest.readers.weeks import ending_saturday, year_and_week_ends
+from fluhouse.warehouse.reference import location_code
 
 _SHARE_REPORTING = "totalconfflunewadmperchosprep"
 _NHSN = {
@@ -26,7 +29,6 @@ _NSSP = {
 }
 _RATES = {"flu": "flusurv_rate", "covid": "covidnet_rate", "rsv": "rsvnet_rate"}
 _STRATA = ("age_group", "sex", "race_ethnicity", "race")
-_EVERYONE = ["overall", "all", "all ages", "all sexes", "all race/ethnicities"]
 
 
 def read_nhsn(table: Table, options: Options) -> Parsed:
@@ -54,25 +56,65 @@ def _nhsn(column: str, options: Options, table: Table) -> Parsed:
 
 
 def read_nssp(table: Table, options: Options) -> Parsed:
-    states = table.where(table.keyword("county") == "all") if "county" in table else table
-    if len(table) and not len(states):
+    """A state's row has the county All. A county's repeats its health service area's value."""
+    is_state = table.rows(is_state=True)["is_state"]
+    if "county" in table:
+        is_state = table.keyword("county") == "all"
+    is_kept = is_state | _areas(table).is_not_null()
+    if not is_kept.any():
         raise FluhouseError(
-            f"{table.file.name} has counties alone. Download the rows whose county is All, "
-            "which are the states."
+            f"{table.file.name} has counties alone. Download their `hsa_nci_id` too, or the rows "
+            "whose county is All, which are the states."
         )
+    kept = table.where(is_kept)
     readers = (partial(_nssp, column, options) for column in _chosen(table, options, _NSSP))
-    return each_signal(states, options, readers).skipped(len(table) - len(states), "counties")
+    parsed = each_signal(kept, options, readers)
+    parsed.places = _described_areas(kept)
+    return parsed.skipped(len(table) - len(kept), "counties")
 
 
 def _nssp(column: str, options: Options, table: Table) -> Parsed:
+    areas = _areas(table)
     rows = table.rows(
         signal=_NSSP[column],
-        location=table.location("geography"),
+        location=areas.fill_null(table.location("geography")),
         date=table.day("week_end", usual_order="mdy"),
         # Rounded, so that 4.12% equals the 0.0412 of the hub's file.
         value=(table.percentage(column) / 100).round(10),
     )
-    return as_reports(table, _with_releases(table, rows), options)
+    rows = _with_releases(table, rows)
+    # Where a state does not report, its counties are blank, even in an area that has a value.
+    is_given = pl.col("value").is_not_null()
+    same_cell = pl.exclude("line", "value")
+    rows = rows.filter(pl.lit(areas).is_null() | is_given | ~is_given.any().over(same_cell))
+    return as_reports(table, rows, options)
+
+
+def _areas(table: Table) -> pl.Series:
+    """The code of each row's health service area, if it has one."""
+    if "hsa_nci_id" not in table:
+        return pl.repeat(None, len(table), dtype=pl.String, eager=True)
+    numbers = table.cells["hsa_nci_id"].cast(pl.String).str.extract(r"^\s*0*(\d+)(\.0)?\s*$")
+    return "hsa:" + numbers
+
+
+def _described_areas(table: Table) -> pl.DataFrame:
+    """An area that crosses a border belongs to the state with most of its counties."""
+    names = table.cells["hsa" if "hsa" in table else "geography"].cast(pl.String)
+    rows = table.rows(location=_areas(table), name=names, state=table.cells["geography"])
+    areas = (
+        rows.drop_nulls("location")
+        .group_by("location", maintain_order=True)
+        .agg(pl.first("name"), pl.col("state").cast(pl.String).drop_nulls().mode().min())
+    )
+    states = {name: location_code(name) for name in areas["state"].drop_nulls().unique()}
+    return areas.select(
+        "location",
+        name=pl.col("name" if "hsa" in table else "location"),
+        level=pl.lit("hsa"),
+        parent=pl.col("state").replace_strict(states, default=None, return_dtype=pl.String),
+        is_users=False,
+    )
 
 
 def _chosen(table: Table, options: Options, signals: dict[str, str]) -> list[str]:
@@ -92,7 +134,7 @@ def _with_releases(table: Table, rows: pl.DataFrame) -> pl.DataFrame:
 def read_network(table: Table, options: Options) -> Parsed:
     """A download of FluSurv-NET, COVID-NET or RSV-NET, which differ in their names alone."""
     networks = table.keyword("network")
-    named = subjects.diseases_in(" ".join(networks.unique())) or subjects.diseases(table, options)
+    named = diseases_in(" ".join(networks.unique())) or subjects.diseases(table, options)
     if len(named) != 1 and not options.signal:
         cause = "may come from FluSurv-NET, COVID-NET or RSV-NET"
         raise subjects.undecided(table, cause, "flusurv_rate")
@@ -129,7 +171,7 @@ def _with_mmwr_year(table: Table) -> Table:
 
 def read_resp_net(table: Table, options: Options) -> Parsed:
     networks = table.keyword("surveillance_network")
-    named = {network: subjects.diseases_in(network) for network in networks.unique()}
+    named = {network: diseases_in(network) for network in networks.unique()}
     signals = {network: _RATES[min(found)] for network, found in named.items() if len(found) == 1}
     if options.signal in signals.values():
         signals = {network: name for network, name in signals.items() if name == options.signal}
@@ -141,7 +183,7 @@ def read_resp_net(table: Table, options: Options) -> Parsed:
         dates = ending_saturday(overall.day("week_ending_date", usual_order="mdy"))
     else:
         dates = year_and_week_ends(overall, "mmwr_year", "mmwr_week")
-    is_network = overall.keyword("site").is_in(_EVERYONE)
+    is_network = overall.keyword("site").is_in(EVERYONE)
     rows = overall.rows(
         signal=networks.filter(keep).replace(signals),
         location=overall.location("site", allow_new=True).set(is_network, "US"),
@@ -166,7 +208,7 @@ def _is_everyone(table: Table) -> pl.Series:
     keep = pl.repeat(True, len(table), eager=True)
     for column in table.cells.columns:
         if column.endswith("_category") or column in _STRATA:
-            keep &= table.keyword(column).is_in(_EVERYONE)
+            keep &= table.keyword(column).is_in(EVERYONE)
     return keep
 
 

@@ -22,6 +22,10 @@ class Parsed:
     n_skipped: int = 0
     # Records of the rows that have a fault: see `faults.LEFT_OUT`.
     left_out: list[pl.DataFrame] = field(default_factory=list)
+    # Rows for the store's `places`, if the file describes its locations too.
+    places: pl.DataFrame = field(default_factory=pl.DataFrame)
+    # What the file's values were divided by, where that is a hub's word and not the format's.
+    factors: list[float] = field(default_factory=list)
 
     def skipped(self, count: int, reason: str) -> "Parsed":
         if count:

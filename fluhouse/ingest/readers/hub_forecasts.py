@@ -2,64 +2,99 @@
 
 import re
 from datetime import date
+from functools import partial
 
 import polars as pl
 
 from fluhouse.errors import FluhouseError
-from fluhouse.hubs.targets import OUTPUT_TYPES, RATE_CHANGES, TARGETS
-from fluhouse.ingest.readers import faults
+from fluhouse.hubs.hub import Hub
+from fluhouse.ingest.readers import faults, hub_terms
 from fluhouse.ingest.readers.dates import parse_date
 from fluhouse.ingest.readers.forecasts import WEEK, as_forecasts, without_blanks
 from fluhouse.ingest.readers.format import Format, Options, Parsed
-from fluhouse.ingest.readers.table import Table
+from fluhouse.ingest.readers.headers import normalised
+from fluhouse.ingest.readers.table import LINE, Table
 from fluhouse.ingest.readers.unpacking import InputFile
+from fluhouse.models.targets import RATE_CHANGES
 
 _HUBVERSE_KEY = "model_id reference_date target location horizon output_type"
 _LEGACY_KEY = "model_id forecast_date target location type"
 # With room for stray spaces, and for Parquet's kind of compression.
 _NAME = re.compile(r"\s*(\d{4}-\d\d?-\d\d?)\s*[-_]\s*(.+?)(\.(gz|gzip|snappy|zstd|brotli|lz4))?\s*")
-_KNOWN_OUTPUTS = [
-    f"{kind} of {name}" for name, (_, target) in TARGETS.items() for kind in OUTPUT_TYPES[target]
-]
+_NUMBERS = ("quantile", "mean", "median")
+_OUTPUT_TYPES = {
+    "incidence": (*_NUMBERS, "sample"),
+    "peak_height": _NUMBERS,
+    "peak_week": ("pmf",),
+    "rate_change": ("pmf",),
+}
+_KNOWN_OUTPUTS = [f"{kind} of {name}" for name, kinds in _OUTPUT_TYPES.items() for kind in kinds]
 
 
-def read_hubverse(table: Table, options: Options) -> Parsed:
-    outputs = table.keyword("output_type") + " of " + table.keyword("target")
-    is_known = outputs.is_in(_KNOWN_OUTPUTS)
-    known, blanks = without_blanks(table.where(is_known), _HUBVERSE_KEY)
-    names, kinds = known.keyword("target"), known.keyword("output_type")
-    targets = names.replace({name: target for name, (_, target) in TARGETS.items()})
-    rows = known.rows(
-        model_id=_model_ids(known, options),
-        signal=names.replace({name: signal for name, (signal, _) in TARGETS.items()}),
-        reference_date=known.day("reference_date"),
-        location=known.location("location"),
-        target=targets,
-        output_type=kinds,
-        value=known.number("value", required=True),
-    )
-    weekly = known.where(targets.is_in(["incidence", "rate_change"]))
-    rows = rows.join(_weeks(weekly), "line", "left", maintain_order="left")
-    rows = rows.join(_output_type_ids(known, targets, kinds), "line", "left", maintain_order="left")
-    parsed = as_forecasts(known, rows.with_columns(made_on=_made_on(known)))
-    parsed.left_out += blanks
-    others = outputs.filter(~is_known)
+def read_hubverse(table: Table, options: Options, key: str = _HUBVERSE_KEY) -> Parsed:
+    every = hub_terms.matched(table, options)
+    outputs = table.keyword("output_type") + " of "
+    quantities = every.each(lambda _, target: target.quantity, pl.String)
+    is_known = (outputs + quantities).is_in(_KNOWN_OUTPUTS).fill_null(False)
+    filled, blanks = without_blanks(table.where(is_known), key)
+    known = every.where(table.cells[LINE].is_in(filled.cells[LINE].implode()))
+    parsed = as_forecasts(known.table, _rows(known, options))
+    parsed.factors, parsed.left_out = known.factors, [*parsed.left_out, *blanks]
+    unknown = table.where(~is_known)
+    others = outputs.filter(~is_known) + hub_terms.labels(unknown, options)
     if options.is_from_others:
-        unknown = table.where(~is_known).rows(output=others).group_by("output", maintain_order=True)
-        for output, line, n_rows in unknown.agg(pl.first("line"), pl.len()).rows():
+        by_output = unknown.rows(output=others).group_by("output", maintain_order=True)
+        for output, line, n_rows in by_output.agg(pl.first("line"), pl.len()).rows():
             fault = "fluhouse does not know its target and output type"
             parsed.left_out.append(faults.left_out(fault, line=line, n_rows=n_rows, item=output))
         return parsed
     return parsed.skipped(len(others), ", ".join(others.unique().sort().head(3)))
 
 
-def _weeks(weekly: Table) -> pl.DataFrame:
-    rows = weekly.rows(horizon=weekly.integer("horizon"))
-    if "target_end_date" in weekly:
-        return rows.with_columns(target_end_date=weekly.day("target_end_date"))
-    weekly.refuse(rows["horizon"].abs() > 1000, "there is no horizon {}.", rows["horizon"])
-    start = pl.lit(weekly.day("reference_date"))
-    return rows.with_columns(target_end_date=start + WEEK * pl.col("horizon"))
+def _rows(known: hub_terms.Matched, options: Options) -> pl.DataFrame:
+    """The forecasts in our signals, codes, units and weeks."""
+    table = known.table
+    targets, kinds = known.each(lambda _, t: t.quantity, pl.String), table.keyword("output_type")
+    rows = table.rows(
+        model_id=_model_ids(table, options),
+        hub=known.each(lambda hub, _: hub.name, pl.String),
+        signal=known.each(lambda _, target: target.signal, pl.String),
+        round_id=table.day("reference_date"),
+        location=known.locations(),
+        target=targets,
+        output_type=kinds,
+        value=table.number("value", required=True) / known.each(lambda _, t: t.factor, pl.Float64),
+    )
+    days = known.each(lambda hub, _: hub.round_to_reference.days, pl.Int32)
+    rows = rows.with_columns(
+        reference_date=pl.col("round_id") + pl.duration(days=pl.lit(days)), made_on=_made_on(table)
+    )
+    weeks = _weeks(known.where(targets.is_in(["incidence", "rate_change"])))
+    rows = rows.join(weeks, "line", "left", maintain_order="left")
+    return rows.join(_output_type_ids(table, targets, kinds), "line", "left", maintain_order="left")
+
+
+def _weeks(weekly: hub_terms.Matched) -> pl.DataFrame:
+    """Our horizon and its last day, from the hub's horizon, that day, or both."""
+    table, horizon, end = weekly.table, pl.col("horizon"), pl.col("target_end_date")
+    rows = table.rows(
+        round_id=table.day("reference_date"),
+        days=weekly.each(lambda hub, _: hub.horizon_0_ends_days, pl.Int32),
+        first=weekly.each(lambda hub, _: hub.first_horizon, pl.Int32),
+    )
+    start = pl.col("round_id") + pl.duration(days="days")
+    if "target_end_date" in table:
+        rows = rows.with_columns(target_end_date=table.day("target_end_date"))
+    given = table.integer("horizon") if "horizon" in table else (end - start).dt.total_days() // 7
+    rows = rows.with_columns(horizon=given)
+    table.refuse(rows["horizon"].abs() > 1000, "there is no horizon {}.", rows["horizon"])
+    if "target_end_date" not in table:
+        rows = rows.with_columns(target_end_date=start + WEEK * horizon)
+    table.refuse_rows(
+        rows.filter(end != start + WEEK * horizon),
+        "horizon {horizon} of {round_id} does not end on {target_end_date}. Correct it.",
+    )
+    return rows.select("line", (horizon - pl.col("first")).cast(pl.Int32), end)
 
 
 def _output_type_ids(table: Table, targets: pl.Series, kinds: pl.Series) -> pl.DataFrame:
@@ -90,7 +125,7 @@ def _made_on(table: Table) -> pl.Expr:
         made_on = pl.lit(table.day("forecast_date", required=False))
     else:
         made_on = pl.lit(_day_in_name(table), pl.Date)
-    return pl.when(made_on != pl.col("reference_date")).then(made_on)
+    return pl.when(made_on != pl.col("round_id")).then(made_on)
 
 
 def read_legacy(table: Table, options: Options) -> Parsed:
@@ -146,6 +181,24 @@ def _levels(table: Table, column: str) -> pl.Series:
     levels = table.number(column, required=True).round(6)
     table.refuse((levels <= 0) | (levels >= 1), "the level {} is not between 0 and 1.", levels)
     return levels.cast(pl.String)
+
+
+def format_of(hub: Hub) -> Format:
+    """Submissions under the names that the hub gives its task columns."""
+    columns = hub.rules.columns
+    theirs = {
+        "reference_date": columns.round,
+        "horizon": columns.horizon,
+        "target_end_date": columns.end_date,
+        "location": columns.location,
+    }
+    aliases = {ours: normalised(name) for ours, name in theirs.items() if name}
+    # Either of the two tells the week.
+    names = [name for name in aliases if name != "target_end_date" or not columns.horizon]
+    task = " ".join([*names, *map(normalised, columns.keys), "output_type"])
+    key = f"model_id {task}"
+    read = partial(read_hubverse, key=key)
+    return Format("hub forecasts", f"{task} output_type_id value", read, aliases, key)
 
 
 FORMATS = (

@@ -1,10 +1,12 @@
 """How a file is to be read: the user's flags, and what is known of where it came from."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Literal
 
+from fluhouse.hubs.hub import Hub
+from fluhouse.hubs.resolving import shipped
 from fluhouse.ingest.readers.dates import DateOrder
 from fluhouse.warehouse.reference import KnownSignal, known_signals
 
@@ -24,6 +26,7 @@ class Options:
     decimal: DecimalMark | None = None
     encoding: str | None = None
     kind: str | None = None
+    hub_name: str | None = None
     force: bool = False
 
     # A hub or a service wrote it, so a fault costs only the rows that it touches.
@@ -32,10 +35,19 @@ class Options:
     only_new: bool = False
     # `as_of` is the day of a commit in a hub's history.
     is_from_history: bool = False
+    # The hub that the file is part of, and those that a file on its own may come from.
+    hub: Hub | None = field(default=None, repr=False)
+    hubs: Sequence[Hub] = field(default_factory=shipped, repr=False)
     # The diseases that the hub around the file forecasts.
     hub_diseases: frozenset[str] = frozenset()
     # Ours, and those that the home's settings describe.
     signals: Mapping[str, KnownSignal] = field(default_factory=known_signals)
+
+    def hub_signals(self, *, only_nominal: bool = False) -> list[str]:
+        """The signals that hubs observe, or those whose hub gives only nominal release days."""
+        hubs = [self.hub] if self.hub and only_nominal else [*filter(None, [self.hub]), *self.hubs]
+        chosen = (hub for hub in hubs if hub.description.has_nominal_releases or not only_nominal)
+        return sorted({target.signal for hub in chosen for target in hub.targets})
 
     def is_count(self, signal: str | None) -> bool:
         return (

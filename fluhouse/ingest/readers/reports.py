@@ -1,24 +1,28 @@
 """The checks that every file of observations passes, whatever its format."""
 
+import calendar
 import math
 from datetime import timedelta
 
 import polars as pl
 
 from fluhouse.errors import FluhouseError
-from fluhouse.ingest.readers import faults, places, subjects
+from fluhouse.hubs.diseases import diseases_in
+from fluhouse.ingest.readers import faults, places
 from fluhouse.ingest.readers.format import Options, Parsed
 from fluhouse.ingest.readers.numbers import without_noise
 from fluhouse.ingest.readers.table import Table
 from fluhouse.ingest.readers.weeks import refuse_months
 from fluhouse.warehouse.clock import eastern_today
-from fluhouse.warehouse.reference import SIGNAL_NAME, known_signals
+from fluhouse.warehouse.reference import SIGNAL_NAME, WEEKLY_CALENDARS, known_signals
 
 SIGNAL_NAME_RULE = "Use letters, digits and `_`, starting with a letter."
 
 _ENDS_A_PERIOD = {
-    "mmwr": (pl.col("date").dt.weekday() == 6, "a Saturday"),
-    "iso": (pl.col("date").dt.weekday() == 7, "a Sunday"),
+    **{
+        name: (pl.col("date").dt.weekday() == number + 1, f"a {calendar.day_name[number]}")
+        for number, name in enumerate(WEEKLY_CALENDARS)
+    },
     "dengue": (
         pl.when(pl.col("date").dt.ordinal_day() > 357)
         .then(pl.col("date").dt.strftime("%m%d") == "1231")
@@ -91,7 +95,7 @@ def without_repeats(
 
 def check_calendar(table: Table, rows: pl.DataFrame) -> None:
     for signal in rows["signal"].unique(maintain_order=True):
-        known = known_signals().get(signal)
+        known = table.options.signals.get(signal)
         if known and known.calendar in _ENDS_A_PERIOD:
             ends_a_period, expected = _ENDS_A_PERIOD[known.calendar]
             table.refuse_rows(
@@ -154,7 +158,7 @@ def _refuse_relabelling(table: Table, rows: pl.DataFrame, options: Options) -> N
     if not options.signal or options.signal not in known or "signal" not in rows.columns:
         return
     for name in set(rows["signal"].unique()) & known.keys():
-        named = [subjects.diseases_in(each.replace("net", " ")) for each in (name, options.signal)]
+        named = [diseases_in(each.replace("net", " ")) for each in (name, options.signal)]
         if known[name].kind != known[options.signal].kind or (all(named) and named[0] != named[1]):
             raise FluhouseError(
                 f"{table.file.name} holds {name}, which cannot be {options.signal}. Drop --signal, "

@@ -1,20 +1,14 @@
 """What a file says that it measures, in its name and its title lines."""
 
 import re
-from collections.abc import Mapping
 
 import polars as pl
 
 from fluhouse.errors import FluhouseError
+from fluhouse.hubs.diseases import diseases_in, matching
 from fluhouse.ingest.readers.options import Options
 from fluhouse.ingest.readers.table import Table
 
-_DISEASES = {
-    "flu": r"(?<!para)(?<!para.)influenza(?!e)|(?<![a-z])flu(?![a-z])"
-    r"|flusight|flusurv|fluview|flu(?=hosp|adm)",
-    "covid": r"covid|(?<![a-z])c19|sars.?cov|corona",
-    "rsv": r"(?<![a-z])rsv|syncytial",
-}
 _MEASURES = {
     "admissions": r"hosp|admission",
     "ed_share": r"visits|(?<![a-z])(ed|nssp)(?![a-z])|emergency",
@@ -25,10 +19,6 @@ _MEASURES = {
 _LABELS = ("disease", "pathogen", "virus", "target", "measure", "metric")
 
 
-def diseases_in(text: str) -> set[str]:
-    return _found(_DISEASES, text)
-
-
 def diseases(table: Table, options: Options) -> set[str]:
     """The diseases named in the file's name, title or labels, or else by its hub or folders."""
     hubs = " ".join(name for name in table.file.folders if re.search(r"(?i)forecast.?hub", name))
@@ -37,7 +27,7 @@ def diseases(table: Table, options: Options) -> set[str]:
 
 
 def measures(table: Table) -> set[str]:
-    return _found(_MEASURES, _about(table))
+    return matching(_MEASURES, _about(table))
 
 
 def _about(table: Table) -> str:
@@ -52,9 +42,3 @@ def undecided(table: Table, cause: str, example: str) -> FluhouseError:
         f"{table.file.name} {cause}. Say what it measures with --signal, such as "
         f"--signal {example}."
     )
-
-
-def _found(patterns: Mapping[str, str], text: str) -> set[str]:
-    # So that the words of a name like FluAdmissions stand apart. FluSight matches both ways.
-    text = f"{text}\n{re.sub('(?<=[a-z])(?=[A-Z])', ' ', text)}".casefold()
-    return {name for name, pattern in patterns.items() if re.search(pattern, text)}

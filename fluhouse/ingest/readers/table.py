@@ -105,10 +105,7 @@ class Table:
     def keyword(self, column: str) -> pl.Series:
         """Text whose letter case, letter forms and spacing mean nothing."""
         texts = self.text(column)
-        plain = {
-            text: " ".join(normalize("NFKC", text).casefold().split()).rstrip(".")
-            for text in texts.unique()
-        }
+        plain = {text: as_keyword(text) for text in texts.unique()}
         return texts.replace(plain) if any(old != new for old, new in plain.items()) else texts
 
     def count(self, column: str) -> pl.Series:
@@ -271,6 +268,10 @@ class Table:
                 texts.is_in(failed), f"{start} is no date. Write it like 2024-01-06.", texts
             )
         return texts.replace_strict(parsed, default=None, return_dtype=pl.Date).cast(pl.Date)
+
+
+def as_keyword(text: str) -> str:
+    return " ".join(normalize("NFKC", text).casefold().split()).rstrip(".")
 
 
 def _quoted(column: str) -> str:

@@ -6,16 +6,16 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from fluhouse.models.arrays import Matrix, Vector
+from fluhouse.models.baselines import Baseline
 from fluhouse.models.contract import Fit, Forecast, Model, Needs, Skip
 from fluhouse.models.distributions import LEVELS, Distribution, Quantiles, Trajectories
 from fluhouse.models.ensemble import analogs, calibration, combining
 from fluhouse.models.scaling import from_root, to_root
 from fluhouse.models.snapshot import Members, Series, Snapshot
+from fluhouse.models.traits import Traits
 
-# Admissions have too few seasons for features of earlier ones.
-_MEMBERS = {"flu_admissions": ("gbq", "gbq-pooled"), "other": ("gbq", "gbq-seasonal")}
-# These fall to nothing between seasons, as admissions do. ILI does not.
-_ANALOGS = {"flu_admissions": ("ili_plus", "flusurv_rate")}
+# Features of earlier seasons need several of them.
+_FOR_FEW_SEASONS, _FOR_MANY_SEASONS = ("gbq", "gbq-pooled"), ("gbq", "gbq-seasonal")
 _N_PATHS = 1000
 # A straight line across more weeks than this could cut a wave off.
 _MAX_HOLE_WEEKS = 3
@@ -52,13 +52,14 @@ class Ensemble(Model):
 
     @property
     def member_ids(self) -> tuple[str, ...]:
-        return self.members or tuple(sorted(set().union(*_MEMBERS.values())))
+        return self.members or tuple(sorted({*_FOR_FEW_SEASONS, *_FOR_MANY_SEASONS}))
 
-    def needs(self, signal: str) -> Needs:
+    def needs_for(self, signal: str, traits: Traits) -> Needs:
+        usual = _FOR_FEW_SEASONS if traits.has_few_seasons else _FOR_MANY_SEASONS
         return Needs(
             features=(*analogs.FEATURES, "backfill_sd"),
-            for_fit=_ANALOGS.get(signal, ()) if self.season_targets else (),
-            members=self.members or _MEMBERS.get(signal, _MEMBERS["other"]),
+            for_fit=traits.analogs if self.season_targets else (),
+            members=self.members or usual,
             member_weeks=self.history_weeks if self.calibrate or self.method == "learned" else 0,
         )
 
@@ -111,12 +112,12 @@ class Ensemble(Model):
             if location in members.failures:
                 found[location] = RuntimeError(members.failures[location])
                 continue
+            series, rng = snapshot.series(location), snapshot.rng(self.seed, location)
             if np.isnan(own).any():
-                found[location] = Skip(members.skips[location])
+                found[location] = self._stand_in(series, rng, members.skips[location], notes)
                 continue
             if location in members.skips:
                 notes.append(f"A member was left out where {members.skips[location]}.")
-            series, rng = snapshot.series(location), snapshot.rng(self.seed, location)
             found[location] = Quantiles(LEVELS, own)
             if self.season_targets and np.diff(series.horizons, prepend=0).max() > _MAX_HOLE_WEEKS:
                 notes.append("Its horizons lie too far apart to forecast the peak.")
@@ -128,6 +129,19 @@ class Ensemble(Model):
                     found[location] = Trajectories.of_paths(paths, series.steps)
         notes[:] = dict.fromkeys(notes)
         return found
+
+    def _stand_in(
+        self, series: Series, rng: np.random.Generator, cause: str, notes: list[str]
+    ) -> Distribution | Skip:
+        """The baseline, for a series that is too short or too odd for the usual members."""
+        if self.members:
+            return Skip(cause)
+        try:
+            walk = Baseline().predict_location(series, rng)
+        except Skip as skip:
+            return skip
+        notes.append(f"The baseline stands in where {cause}.")
+        return walk
 
 
 def _past(snapshot: Snapshot, members: Members, scale: Vector) -> tuple[Matrix, Matrix]:

@@ -14,6 +14,7 @@ from fluhouse.models.fusion.kernel import MIN_ERRORS, error_covariance, fuse
 from fluhouse.models.fusion.sensor import Sensor
 from fluhouse.models.scaling import trainable
 from fluhouse.models.snapshot import Members, Snapshot
+from fluhouse.models.traits import Traits
 
 Usual = Literal["flu-trends", "queries", "epicast", "lab", "thermometer"]
 _USUAL: Mapping[Usual, Sensor] = {
@@ -63,9 +64,13 @@ class Fusion(Model):
     def parts(self) -> Mapping[str, Model]:
         return {**{name: _USUAL[name] for name in self.usual_sensors}, **self.sensors}
 
-    def needs(self, signal: str) -> Needs:
-        # Epicast is in wILI's own unit.
-        usual = (name for name in self.usual_sensors if name != "epicast" or signal == "wili")
+    def needs_for(self, signal: str, traits: Traits) -> Needs:
+        # A sensor that is taken as it is must measure this very signal.
+        usual = (
+            name
+            for name in self.usual_sensors
+            if _USUAL[name].method != "as_is" or _USUAL[name].signals[0] in traits.companions
+        )
         return Needs(
             features=("is_atypical", "is_assumed"),
             members=tuple(dict.fromkeys((*self.models, *self.sensors))),

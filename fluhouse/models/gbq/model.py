@@ -11,6 +11,7 @@ from fluhouse.models.gbq import trees
 from fluhouse.models.gbq.rows import ADDED, Rows, training_rows, warehouse_names
 from fluhouse.models.scaling import from_root, trainable
 from fluhouse.models.snapshot import Series, Snapshot
+from fluhouse.models.traits import Traits
 
 _FITTED_LEVELS = np.array([0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975])
 _MIN_ROWS = 150
@@ -25,7 +26,7 @@ _SEASONAL = ("anomaly", "peer_anomaly", "usual_change_{step}", "peer_usual_chang
 
 
 class Gbq(Model):
-    """Gradient-boosted quantiles for all locations, trained also on longer flu histories."""
+    """Gradient-boosted quantiles for all locations, trained also on longer histories."""
 
     refit_weeks: int = Field(default=8, ge=1)
     correct_backfill: bool = True
@@ -33,8 +34,8 @@ class Gbq(Model):
     features: tuple[str, ...] = _FEATURES
     # More of them, such as those of the home's `sql/` folder.
     extra_features: tuple[str, ...] = ()
-    # Signals whose history is stacked under the target's as more rows.
-    histories: tuple[str, ...] = ("ili_plus", "flusurv_rate", "wili")
+    # Signals whose history is stacked under the target's as more rows. By default the signal's.
+    histories: tuple[str, ...] | None = None
     # Whether the trees are told which signal a row is from.
     tell_sources_apart: bool = True
     # Each bag is a model on its own sample of the rows.
@@ -47,9 +48,8 @@ class Gbq(Model):
     def _columns(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys((*self.features, *self.extra_features)))
 
-    def needs(self, signal: str) -> Needs:
-        # Flu's history says nothing about dengue.
-        histories = () if signal == "dengue_cases" else self.histories
+    def needs_for(self, signal: str, traits: Traits) -> Needs:
+        histories = traits.histories if self.histories is None else self.histories
         return Needs(features=warehouse_names([*_ALWAYS, *self._columns]), for_fit=histories)
 
     def fit(self, snapshot: Snapshot) -> Fit:
@@ -81,9 +81,8 @@ class Gbq(Model):
         notes = []
         if set(snapshot.fit["sources"]) == {snapshot.target.signal}:
             notes.append(f"Trained on {snapshot.target.signal} alone.")
-            if wanted := [
-                s for s in self.needs(snapshot.target.signal).for_fit if s != every[0].signal
-            ]:
+            needs = self.needs_for(snapshot.target.signal, snapshot.target.traits)
+            if wanted := [s for s in needs.for_fit if s != snapshot.target.signal]:
                 notes[0] += (
                     f" It does better with the history of {', '.join(wanted)} (docs/gbq.md)."
                 )
@@ -94,7 +93,7 @@ class Gbq(Model):
     def _tables(self, snapshot: Snapshot) -> list[tuple[Rows, Vector]]:
         """Each signal's rows and their weights."""
         # One step more than the horizons need, for a week whose report is late.
-        steps = np.unique(np.array(snapshot.horizons)[:, None] + [1, 2])
+        steps = np.unique(np.maximum(snapshot.horizons, 0)[:, None] + [1, 2])
         tables = []
         for number, panel in enumerate([snapshot.target, *snapshot.inputs.values()]):
             source = number if self.tell_sources_apart else 0

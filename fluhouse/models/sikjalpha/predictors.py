@@ -13,8 +13,8 @@ from fluhouse.models.contract import Model, Needs, Skip
 from fluhouse.models.sikjalpha import equations
 from fluhouse.models.sikjalpha.equations import POPULATION, Rates
 from fluhouse.models.snapshot import Calendar, Panel, Snapshot
+from fluhouse.models.traits import Traits
 
-ADMISSIONS, DAILY, SHARE = "flu_admissions", "flu_admissions_daily", "share_reporting"
 _ROWS_AT_ONCE = 256
 # A week with fewer hospitals than this says too little about the rest to be scaled up further.
 _LOWEST_SHARE = 0.25
@@ -62,7 +62,7 @@ class PredictorModel(Model):
     alphas: tuple[Share, ...] = Field(default=(0.9, 0.92, 0.94, 0.96, 0.98), min_length=1)
     smoothing_days: int = Field(default=14, ge=1)
     window_weeks: int = Field(default=26, ge=2, le=104)
-    # Take each week's days from `flu_admissions_daily`, instead of spreading the week evenly.
+    # Take each week's days from the signal's daily form, instead of spreading the week evenly.
     daily: bool = False
     # Scale counts by the share of hospitals that reported.
     correct_reporting: bool = False
@@ -84,13 +84,15 @@ class PredictorModel(Model):
         grid = product(self.mus, self.lags, self.alphas)
         return [f"mu={mu:.4g} lag={lag} alpha={alpha:g}" for mu, lag, alpha in grid]
 
-    def needs(self, signal: str) -> Needs:
+    def needs_for(self, signal: str, traits: Traits) -> Needs:
         required = {}
-        if signal == ADMISSIONS and self.daily:
-            required[DAILY] = "Load daily admissions, or set daily = false."
-        if signal == ADMISSIONS and self.correct_reporting:
-            required[SHARE] = "Load NHSN's weekly file, or set correct_reporting = false."
-        return Needs(("is_atypical", "is_assumed"), required=required, starts_from=(DAILY,))
+        if traits.daily_form and self.daily:
+            required[traits.daily_form] = "Load daily admissions, or set daily = false."
+        if traits.share_reporting and self.correct_reporting:
+            way_out = "Load NHSN's weekly file, or set correct_reporting = false."
+            required[traits.share_reporting] = way_out
+        daily = (traits.daily_form,) if traits.daily_form else ()
+        return Needs(("is_atypical", "is_assumed"), required=required, starts_from=daily)
 
     def curves(self, snapshot: Snapshot) -> Curves:
         panel = snapshot.target
@@ -98,12 +100,12 @@ class PredictorModel(Model):
         people = np.where(panel.populations > 0, panel.populations, np.nan)
         units = people / POPULATION if is_count else np.ones(len(people))
         days = Curves.in_steps(panel.calendar, panel.values, units).days
-        if DAILY in snapshot.inputs:
+        if daily := snapshot.inputs.get(panel.traits.daily_form or ""):
             dates = panel.calendar.dates[:, None] + np.arange(-6, 1)
-            given = snapshot.inputs[DAILY].at(panel.locations, dates)
+            given = daily.at(panel.locations, dates)
             days = np.where(np.isfinite(given + days).all(axis=2, keepdims=True), given, days)
-        if SHARE in snapshot.inputs:
-            days = days * _reporting_factors(panel, snapshot.inputs[SHARE])[..., None]
+        if shares := snapshot.inputs.get(panel.traits.share_reporting or ""):
+            days = days * _reporting_factors(panel, shares)[..., None]
         return Curves(panel.calendar, days / units[:, None, None], units)
 
     def obstacle(self, snapshot: Snapshot, curves: Curves, row: int) -> Skip | None:
@@ -115,8 +117,9 @@ class PredictorModel(Model):
             return Skip("its population is unknown")
         if _season_totals(curves, row)[7 * newest + 6] >= min(self.mus) * POPULATION:
             return Skip("its season's total leaves nobody susceptible at the lowest of `mus`")
-        for signal in self.needs(panel.signal).required:
-            dates = panel.calendar.dates[newest] - np.arange(7 if signal == DAILY else 1)
+        for signal in self.needs_for(panel.signal, panel.traits).required:
+            n_days = 7 if signal == panel.traits.daily_form else 1
+            dates = panel.calendar.dates[newest] - np.arange(n_days)
             other = snapshot.inputs.get(signal)
             if other is None or np.isnan(other.at([panel.locations[row]], dates)).any():
                 return Skip(f"its newest week of {signal} was not known on the cutoff")

@@ -12,11 +12,11 @@ from fluhouse.models.arrays import Matrix, Vector
 from fluhouse.models.contract import Fit, Forecast, Needs, Skip
 from fluhouse.models.distributions import LEVELS, Distribution, Point, Quantiles
 from fluhouse.models.sikjalpha import training
-from fluhouse.models.sikjalpha.predictors import ADMISSIONS, TOO_SHORT, Curves, PredictorModel
+from fluhouse.models.sikjalpha.predictors import TOO_SHORT, Curves, PredictorModel
 from fluhouse.models.sikjalpha.training import Table
 from fluhouse.models.snapshot import Snapshot
+from fluhouse.models.traits import Traits
 
-_FLUSURV = "flusurv_rate"
 _DATA_POINTS = ("week_before", "newest_week", "population")
 _MIN_ROWS = 50
 # A stored row's outcomes are never updated, so they get this long to be revised.
@@ -42,8 +42,9 @@ class TreeModel(PredictorModel):
     def fit_identity(self) -> str:
         return "sikjalpha " + self.model_dump_json(include=set(PredictorModel.model_fields))
 
-    def needs(self, signal: str) -> Needs:
-        return replace(super().needs(signal), for_fit=(_FLUSURV,) * (signal == ADMISSIONS))
+    def needs_for(self, signal: str, traits: Traits) -> Needs:
+        rates = (traits.rate_form,) if traits.rate_form else ()
+        return replace(super().needs_for(signal, traits), for_fit=rates)
 
     def fit(self, snapshot: Snapshot) -> Fit:
         panel, n_steps = snapshot.target, self._n_steps(snapshot)
@@ -51,7 +52,7 @@ class TreeModel(PredictorModel):
         tables = [self._own(snapshot, self.curves(snapshot), panel.calendar.dates <= through)]
         populations, flusurv = (
             panel.populations[panel.populations > 0],
-            snapshot.inputs.get(_FLUSURV),
+            snapshot.inputs.get(panel.traits.rate_form or ""),
         )
         if flusurv and "US" in flusurv.locations and len(populations):
             curves, is_used = training.stand_ins(flusurv, snapshot, populations, self.seed)
@@ -96,8 +97,10 @@ class TreeModel(PredictorModel):
                 distribution.components = dict(zip(self.names, predictors, strict=True))
 
         notes = []
-        if panel.signal == ADMISSIONS and not fit["flusurv"]:
-            notes.append("Trained without FluSurv-NET's seasons (docs/sikjalpha.md).")
+        if panel.traits.rate_form and not fit["flusurv"]:
+            notes.append(
+                f"Trained without the seasons of {panel.traits.rate_form} (docs/sikjalpha.md)."
+            )
         gains = [answer[1] for step in usual if (answer := grown[step])]
         importance = dict(zip(self._columns, np.mean(gains, axis=0), strict=True)) if gains else {}
         return Forecast(found, notes, {"feature_importance": importance})

@@ -4,8 +4,14 @@ with shown as (
         location,
         predictions.target_end_date,
         predictions.output_type_id,
-        printf(case when signals.kind = 'count' then '%.0f' else '%.2f' end, predictions.value)
-            as shown
+        printf(
+            case
+                when signals.kind = 'count' then '%.0f'
+                when signals.maximum = 1 then '%.4f'
+                else '%.2f'
+            end,
+            predictions.value
+        ) as shown
     from prediction_history as predictions
     inner join prediction_locations as runs using (run_id, model_id, signal, location)
     inner join signals using (signal)

@@ -6,15 +6,19 @@ select
     board.n_left_out,
     board.n_forecasts as n,
     printf('%d%%', cast(floor(100 * board.task_share + 1e-9) as integer)) as tasks,
-    cast(board.wis as decimal(38, 3)) as wis,
+    printf(if(board.wis < 0.1, '%.3g', '%.3f'), board.wis) as wis,
     cast(board.relative_wis as decimal(38, 3)) as rel_wis,
     cast(board.relative_wis_log as decimal(38, 3)) as rel_wis_log,
-    cast(board.mae as decimal(38, 3)) as mae,
+    printf(if(board.mae < 0.1, '%.3g', '%.3f'), board.mae) as mae,
     cast(board.coverage_50 as decimal(3, 2)) as cov_50,
     cast(board.coverage_95 as decimal(3, 2)) as cov_95
 from leaderboard as board
 inner join evaluation_sets as sets using (evaluation_set)
-where sets.signal = $signal and sets.first_date <= $last and sets.last_date >= $first
+where
+    sets.signal = $signal
+    and sets.first_date <= $last
+    and sets.last_date >= $first
+    and coalesce(sets.hub = $hub, true)
 order by
     sets.is_configured,
     evaluation_set,

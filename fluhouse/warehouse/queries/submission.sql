@@ -1,37 +1,25 @@
+-- `asked_tasks` is a round's tasks, which the caller registers.
 select
-    keys.reference_date,
-    keys.target,
-    keys.horizon,
-    keys.target_end_date,
-    coalesce(locations.fips, location) as location,
-    outputs.output_type,
-    outputs.output_type_id,
-    outputs.value,
-    location as our_location,
-    run_id,
+    hub_rows.* exclude (is_shown, is_after_cutoff),
+    runs.cutoff,
     runs.gap_weeks,
-    runs.basis,
     runs.is_what_if,
     coalesce(superseded.is_current, true) as is_current,
-    runs.is_exported and keys.is_shown as is_exported,
+    runs.is_exported and hub_rows.is_shown as is_exported,
     settings.parameters
-from internal.int_forecast_keys as keys
-inner join internal.int_forecast_values as outputs using (forecast_id)
-inner join prediction_locations as runs using (run_id, location)
-inner join prediction_runs as settings using (run_id)
-inner join locations using (location)
+from internal.int_hub_rows('asked_tasks') as hub_rows
+inner join prediction_locations as runs
+    on hub_rows.run_id = runs.run_id and hub_rows.our_location = runs.location
+inner join prediction_runs as settings on hub_rows.run_id = settings.run_id
 left join internal.int_superseded as superseded using (forecast_id)
 where
-    keys.signal = $signal
-    and keys.model_id = $model_id
-    and keys.reference_date = $reference_date
-    and keys.basis in ('vintage', 'assumed')
-    and outputs.output_type != 'component'
-    and (coalesce(superseded.is_current, true) or (runs.is_exported and keys.is_shown))
+    hub_rows.model_id = $model_id
+    and hub_rows.basis in ('vintage', 'assumed')
+    and (coalesce(superseded.is_current, true) or (runs.is_exported and hub_rows.is_shown))
 order by
-    keys.target,
-    outputs.output_type,
-    our_location,
-    keys.horizon,
-    try_cast(outputs.output_type_id as double),
-    outputs.output_type_id
+    hub_rows.task,
+    hub_rows.output_type,
+    hub_rows.our_location,
+    hub_rows.horizon,
+    try_cast(hub_rows.output_type_id as double),
+    hub_rows.output_type_id

@@ -44,7 +44,7 @@ def hub(tmp_path):
     git(hub, "init", "--quiet")
     # The second is on the 12th in UTC, but still the 11th in Atlanta.
     for value, at in enumerate(["2024-01-11T15:00", "2024-01-12T02:00", "2024-01-17T15:00"]):
-        commit(hub, layout.ADMISSIONS, f"{NEWEST}{value}\n", at)
+        commit(hub, layout.NEWEST_DATA[0], f"{NEWEST}{value}\n", at)
     return hub
 
 
@@ -83,7 +83,7 @@ def test_a_shallow_clone_falls_back_on_the_time_series_and_says_so(hub, tmp_path
 
 def test_a_malformed_commit_gives_way_to_the_one_before_it(hub, tmp_path):
     for text, hour in ((f"{NEWEST}3\n", 15), ("<<<<<<< HEAD\n", 16)):
-        commit(hub, layout.ADMISSIONS, text, f"2024-01-24T{hour}:00")
+        commit(hub, layout.NEWEST_DATA[0], text, f"2024-01-24T{hour}:00")
     result = load(home := Home(tmp_path / "home"), [hub], Options())
     assert ("2024-01-24", 3) in released(home)
     assert "on 2024-01-24: it is in no format" in result.warnings[0]
@@ -119,12 +119,12 @@ def test_bad_files_cost_only_themselves_and_are_summarised(hub, tmp_path):
 def test_after_a_pull_only_what_changed_is_read(hub, tmp_path, monkeypatch):
     load(home := Home(tmp_path / "home"), [hub], Options())
     commit(hub, "model-output/A-one/2024-01-13-A-one.csv", SUBMISSION + "9", "2024-01-18T15:00")
-    commit(hub, layout.ADMISSIONS, f"{NEWEST}3\n", "2024-01-24T15:00")
+    commit(hub, layout.NEWEST_DATA[0], f"{NEWEST}3\n", "2024-01-24T15:00")
     names, usual = [], readers.read
     monkeypatch.setattr(readers, "read", lambda f, o: names.append(f.name) or usual(f, o))
     assert load(home, [hub], Options()).n_unchanged == 4
     assert names == [
-        f"hub/{layout.ADMISSIONS} on 2024-01-24",
+        f"hub/{layout.NEWEST_DATA[0]} on 2024-01-24",
         "hub/model-output/A-one/2024-01-13-A-one.csv",
     ]
     shutil.rmtree(home.work)
@@ -161,7 +161,7 @@ def test_an_interrupted_load_keeps_what_it_read_and_goes_on(hub, tmp_path, monke
 def test_a_release_in_another_unit_is_held_back_until_it_is_forced(hub, tmp_path):
     for day, value in (("02-07", 100), ("02-14", 100_000)):
         lines = "".join(f"2024-01-{d:02d},25,MA,{value}\n" for d in (6, 13, 20, 27))
-        commit(hub, layout.ADMISSIONS, f"{NEWEST}2\n{lines}", f"2024-{day}T15:00")
+        commit(hub, layout.NEWEST_DATA[0], f"{NEWEST}2\n{lines}", f"2024-{day}T15:00")
     home = Home(tmp_path / "home")
     for _ in range(2):
         assert "from 100 to 100000" in load(home, [hub], Options()).warnings[0]
@@ -185,7 +185,7 @@ def test_an_unknown_team_is_refused(hub, tmp_path):
 
 def test_a_file_that_is_cut_within_its_last_number_gives_way(hub, tmp_path):
     for text, hour in ((f"{NEWEST}3000\n", 15), (f"{NEWEST}30", 16)):
-        commit(hub, layout.ADMISSIONS, text, f"2024-01-24T{hour}:00")
+        commit(hub, layout.NEWEST_DATA[0], text, f"2024-01-24T{hour}:00")
     load(home := Home(tmp_path / "home"), [hub], Options())
     assert ("2024-01-24", 3000) in released(home)
     shutil.rmtree(hub / ".git")

@@ -1,5 +1,6 @@
-{# Every score that the stored outputs determine, for `requests`: rows of `truths`. Each kind of
-   output is joined and grouped on its own, which is far quicker than windows over them all. #}
+{# Every score that the stored outputs determine, for `requests`: rows of `truths` with a
+   `level_set`. Each kind of output is joined and grouped on its own, which is far quicker than
+   windows over them all. #}
 {% macro score_forecasts(requests) -%}
     with pmfs as (
         select
@@ -21,12 +22,12 @@
     ),
 
     quantiles as (
-        select forecast_id, truth_id, observed, level, value as q
+        select forecast_id, truth_id, observed, level, value as q, n_wanted
         from {{ requests }}
         inner join {{ ref('int_forecast_values') }} using (forecast_id)
-        where level in {{ quantile_levels() }}
+        inner join {{ ref('int_levels') }} using (level_set, level)
         union all
-        {{ quantiles_of_bins('bins') }}
+        select *, 23 as n_wanted from ({{ quantiles_of_bins('bins') }})
     ),
 
     samples as (
@@ -38,7 +39,7 @@
 
     select *
     from (select forecast_id, truth_id from {{ requests }}) as requests
-    left join ({{ score_quantiles('quantiles') }}) using (forecast_id, truth_id)
+    left join ({{ score_quantiles('quantiles', 'any_value(n_wanted)') }}) using (forecast_id, truth_id)
     left join ({{ log_scores('pmfs') }}) using (forecast_id, truth_id)
     left join ({{ score_samples('samples') }}) using (forecast_id, truth_id)
     left join ({{ score_rate_changes('pmfs') }}) using (forecast_id, truth_id)
@@ -68,7 +69,7 @@
         forecasts.* exclude (forecast_id, is_shown, n_levels, n_bins, season),
         truths.observed,
         array_to_string(truths.outcomes, ',') as observed_category,
-        forecasts.n_levels between 1 and 22 as has_missing_levels,
+        forecasts.n_levels > 0 and scored.wis is null as has_missing_levels,
         scored.* exclude (forecast_id, truth_id)
     from {{ ref('int_forecast_keys') }} as forecasts
     inner join {{ truths }} as truths using (forecast_id)

@@ -5,7 +5,7 @@
     )
 {%- endmacro %}
 
-{# WIS, its parts and the median's error (Bracher et al. 2021), as aggregates over the 23 levels.
+{# WIS, its parts and the median's error (Bracher et al. 2021), as aggregates over the levels.
    Each interval's width and each miss is counted through its two ends, so no pairing is needed. #}
 {% macro interval_scores(q, y, suffix) -%}
     2 * avg((cast({{ y }} <= {{ q }} as integer) - level) * ({{ q }} - {{ y }})) as wis{{ suffix }},
@@ -17,7 +17,11 @@
 {%- endmacro %}
 
 {% macro covered(lower, upper) -%}
-    bool_and(case level when {{ lower }} then q <= observed when {{ upper }} then q >= observed end)
+    case
+        when count(*) filter (where level in ({{ lower }}, {{ upper }})) = 2 then bool_and(
+            case level when {{ lower }} then q <= observed when {{ upper }} then q >= observed end
+        )
+    end
 {%- endmacro %}
 
 {# The 23 quantiles of `bins` (forecast_id, truth_id, observed, x, value). Reports were rounded to
@@ -51,7 +55,7 @@
 
 {# Scores for `quantiles` (forecast_id, truth_id, observed, level, q). One that lacks a level gets
    no row. #}
-{% macro score_quantiles(quantiles) -%}
+{% macro score_quantiles(quantiles, n_levels=23) -%}
     select
         forecast_id,
         truth_id,
@@ -65,5 +69,5 @@
         from {{ quantiles }}
     ) as compared
     group by forecast_id, truth_id
-    having count(*) = 23
+    having count(*) = {{ n_levels }}
 {%- endmacro %}

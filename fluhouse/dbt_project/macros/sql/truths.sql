@@ -132,3 +132,12 @@
     group by truth_day, signal, location, season
     having arg_max_null(value, date) is not null
 {%- endmacro %}
+
+{# `truths`, each with the levels that its forecast is scored on outside any evaluation set. #}
+{% macro on_own_levels(truths) -%}
+    select
+        truths.* replace (xor(truths.truth_id, coalesce(levels.own_level_set, 0::ubigint)) as truth_id),
+        coalesce(levels.own_level_set, 0::ubigint) as level_set
+    from {{ truths }} as truths
+    left join {{ ref('int_forecast_levels') }} as levels using (forecast_id)
+{%- endmacro %}

@@ -20,6 +20,11 @@ sources:
       - { name: rounds, description: Deadlines from rounds files. }
       - { name: thresholds, description: CDC's onset baselines. }
       - { name: populations, description: Populations from hub locations files. }
+      - { name: places, description: "Places from NSSP's, hubs' and users' tables." }
+      - { name: hubs, description: Each version of each hub's rules. }
+      - { name: hub_tasks, description: "What each version asks for, in our terms." }
+      - { name: hub_signals, description: The signals that hubs' targets have become. }
+      - { name: hub_settings, description: "The targets in hubs' descriptions, ours and the user's." }
       - { name: searches, description: Every search volume of every loaded file., config: *loaded_weekly }
       - { name: load_marks, description: Each time that a load was set aside or brought back. }
       - { name: query_scores, description: Loaded similarities and deceptiveness. }
@@ -38,6 +43,8 @@ sources:
       - { name: run_locations, description: What became of each location in each run. }
       - { name: run_marks, description: Runs that were asked for again or exported. }
       - { name: undone_exports, description: The batches whose export marks no longer count. }
+      - { name: export_hubs, description: The hub of each batch's export. }
+      - { name: run_hubs, description: The runs that answer to a hub's deadline. }
       - { name: run_twins, description: "For a `final` run, its fingerprint as a `vintage` one." }
       - { name: diagnostics, description: What models said about their runs. }
       - { name: forecasts, description: Every forecast value. }

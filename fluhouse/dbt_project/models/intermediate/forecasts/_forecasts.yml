@@ -37,6 +37,12 @@ models:
       - grain: { arguments: { columns: [forecast_id] } }
   - name: int_scorable
     description: One row for each other forecast on show. `int_truths` tests it.
+  - name: int_forecast_levels
+    description: >-
+      One row for each forecast that a hub with unusual levels may ask for: the levels that models
+      are compared on, and those of the hub that it was submitted to.
+    data_tests:
+      - grain: { arguments: { columns: [forecast_id] } }
   - name: int_evaluation_tasks
     description: One row for each evaluation set and forecast in it, with the day of its truth.
     data_tests:
@@ -52,7 +58,7 @@ models:
     data_tests:
       - grain: { arguments: { columns: [evaluation_set, location, reference_date, horizon] } }
   - name: int_scored
-    description: One row for each forecast and truth that it was scored against.
+    description: One row for each forecast, and truth and levels that it was scored on.
     data_tests:
       - grain: { arguments: { columns: [forecast_id, truth_id] } }
       - always:

@@ -8,7 +8,7 @@ select
     target,
     horizon,
     target_end_date,
-    count(*) filter (where level in {{ quantile_levels() }}) as n_levels,
+    count(level) as n_levels,
     count(*) filter (where output_type = 'pmf') as n_bins,
     min(week) as first_week,
     max(week) as last_week

@@ -1,19 +1,28 @@
 with marks as (
-    select marks.*, runs.model_id, runs.signal, runs.reference_date
+    select
+        marks.*,
+        runs.model_id,
+        runs.signal,
+        runs.reference_date,
+        coalesce(exports.hub, {{ default_hub() }}) as hub
     from {{ ref('stg_run_marks') }} as marks
+    left join {{ ref('stg_export_hubs') }} as exports using (batch)
     inner join {{ ref('int_runs') }} as runs using (run_id)
     where
         marks.mark != 'exported'
         or marks.batch not in (select export_batch from {{ ref('stg_undone_exports') }})
 ),
 
--- Only a round's last export counts.
+-- Only a round's last export to each hub counts.
 dated as (
     select
         *,
         max(batch) filter (where mark = 'exported') over (
             partition by model_id, signal, reference_date
-        ) as export_batch
+        ) as export_batch,
+        max(batch) filter (where mark = 'exported') over (
+            partition by model_id, signal, reference_date, hub
+        ) as hubs_export_batch
     from marks
 ),
 
@@ -23,7 +32,7 @@ marked as (
         location,
         max(batch) filter (where mark = 'requested') as requested_in,
         max(batch) filter (where mark = 'requested' and batch < export_batch) as before_export,
-        bool_or(mark = 'exported' and batch = export_batch) as is_exported
+        bool_or(mark = 'exported' and batch = hubs_export_batch) as is_exported
     from dated
     group by run_id, location
 ),

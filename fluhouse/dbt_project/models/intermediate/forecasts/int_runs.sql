@@ -1,18 +1,29 @@
-with runs as (
+with deadlines as (
+    select
+        runs.run_id,
+        run_hubs.hub,
+        rounds.season,
+        if(hub_rounds.hub is null, rounds.cutoff, hub_rounds.cutoff) as deadline
+    from {{ ref('stg_runs') }} as runs
+    left join {{ ref('stg_run_hubs') }} as run_hubs using (run_id)
+    left join {{ ref('rounds') }} as rounds using (signal, reference_date)
+    left join {{ ref('hub_rounds') }} as hub_rounds using (hub, signal, reference_date)
+),
+
+runs as (
     select
         runs.* exclude (cutoff),
         -- The store's cutoff of another team's run is the day it was made, if its file says so.
         runs.cutoff as made_on,
-        if(runs.mode = 'external', rounds.cutoff, runs.cutoff) as cutoff,
-        rounds.season,
-        rounds.cutoff as deadline,
+        if(runs.mode = 'external', deadlines.deadline, runs.cutoff) as cutoff,
+        deadlines.* exclude (run_id),
         if(runs.mode = 'external', coalesce(known.grace_days, 0), 0) as grace_days,
         nullif(regexp_extract(loads.file_name, '(model-output|data-forecasts)/.+'), '') as hub_path,
         twins.vintage_fingerprint
     from {{ ref('stg_runs') }} as runs
     left join {{ ref('stg_loads') }} as loads using (load_id)
     left join {{ ref('stg_run_twins') }} as twins using (run_id)
-    left join {{ ref('rounds') }} as rounds using (signal, reference_date)
+    inner join deadlines using (run_id)
     left join {{ ref('known_signals') }} as known using (signal)
 )
 
@@ -27,10 +38,12 @@ select
         and made_on < cast(created_at - interval 5 hour as date),
         false
     ) as is_what_if,
-    -- A team's corrected file takes the place of all of the old one.
+    -- A team's corrected file takes the place of all of the old one, but not of another hub's.
     coalesce(
         hub_path is not null
-        and load_id < max(load_id) over (partition by hub_path, model_id, reference_date),
+        and load_id < max(load_id) over (
+            partition by coalesce(hub, {{ default_hub() }}), hub_path, model_id, reference_date
+        ),
         false
     ) as is_replaced
 from runs

@@ -1,4 +1,10 @@
 models:
+  - name: int_places
+    description: One row for each place in use that is not on our list of US places.
+  - name: int_peers
+    description: One row for each location, with the peers and the region that its parents give it.
+    data_tests:
+      - grain: { arguments: { columns: [location] } }
   - name: int_series
     description: One row for each signal and location that was loaded.
     data_tests:

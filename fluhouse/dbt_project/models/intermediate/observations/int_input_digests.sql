@@ -26,6 +26,20 @@ inputs as (
         concat_ws('|', location, date, valid_from, is_assumed, value) as content
     from {{ ref('observations') }}
 
+    -- A place's peers and population count from the first day on which it has a value.
+    union all
+
+    select
+        signal,
+        min(observations.valid_from) as known_from,
+        false as is_assumed,
+        any_value(concat_ws('|', location, peers.peer_group, peers.region, places.population))
+            as content
+    from {{ ref('observations') }} as observations
+    inner join {{ ref('int_places') }} as places using (location)
+    inner join {{ ref('int_peers') }} as peers using (location)
+    group by signal, location
+
     union all
 
     select

@@ -10,18 +10,28 @@ with known as not materialized (
     where {{ held_on(as_of_day(), 'observations') }} and value is not null
 ),
 
-with_ili_plus as (
+products as (
+    select signal, string_split(others, ' ') as factors
+    from {{ ref('signal_links') }}
+    where role = 'percent_product' and signal = coalesce({{ only_signal() }}, signal)
+),
+
+with_products as (
     select * from known
     union all
     select
-        'ili_plus' as signal,
-        location,
-        date,
-        ili.value * labs.value / 100 as value,
-        ili.is_assumed or labs.is_assumed as is_assumed
-    from known as ili
-    inner join known as labs using (location, date)
-    where ili.signal = 'wili' and labs.signal = 'lab_percent_positive'
+        products.signal,
+        whole.location,
+        whole.date,
+        whole.value * percentage.value / 100 as value,
+        whole.is_assumed or percentage.is_assumed as is_assumed
+    from products
+    inner join known as whole on products.factors[1] = whole.signal
+    inner join known as percentage
+        on
+            products.factors[2] = percentage.signal
+            and whole.location = percentage.location
+            and whole.date = percentage.date
 ),
 
 -- Empty unless a `final` backtest asks for today's values of its own signal.
@@ -69,12 +79,12 @@ weeks as (
         calendars.period_number,
         calendars.season,
         calendars.in_season,
-        case when locations.hhs_region is null then locations.level else 'state' end as peer_group,
-        coalesce(locations.hhs_region, location) as region
-    from with_ili_plus as reports
+        peers.peer_group,
+        peers.region
+    from with_products as reports
     inner join {{ ref('signals') }} using (signal)
     inner join {{ ref('calendars') }} as calendars using (calendar, date)
-    inner join {{ ref('locations') }} as locations using (location)
+    inner join {{ ref('int_peers') }} as peers using (location)
     left join finals using (signal, location, date)
     left join backfill using (signal, location, date)
     left join issued using (signal, location, date)

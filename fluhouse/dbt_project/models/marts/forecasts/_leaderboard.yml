@@ -1,6 +1,6 @@
 models:
   - name: evaluation_sets
-    description: One row for each season with forecasts and each set in fluhouse.toml.
+    description: One row for each signal and season with forecasts, each further hub of it, and each set in fluhouse.toml.
     data_tests:
       - grain: { arguments: { columns: [evaluation_set] } }
     columns:
@@ -14,6 +14,8 @@ models:
       - { name: truth_as_of, data_type: date, description: The day of the truth. Null means the latest. }
       - { name: reference_model, data_type: varchar, description: The model that others are divided by. }
       - { name: is_configured, data_type: boolean, description: It comes from fluhouse.toml. }
+      - { name: hub, data_type: varchar, description: The hub whose levels and deadlines it goes by. }
+      - { name: is_only_its_hub, data_type: boolean, description: It holds only what that hub asks for. }
 
   - name: leaderboard
     description: >-

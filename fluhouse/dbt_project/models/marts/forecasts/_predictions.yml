@@ -6,7 +6,7 @@ models:
     data_tests:
       - always:
           name: predictions_use_the_hubverse_output_types
-          arguments: { condition: "output_type in ('quantile', 'mean', 'pmf', 'sample')" }
+          arguments: { condition: "output_type in ('quantile', 'mean', 'median', 'pmf', 'sample')" }
     columns:
       - &model_id { name: model_id, data_type: varchar, description: '{{ doc("model_id") }}' }
       - &signal { name: signal, data_type: varchar, description: '{{ doc("signal") }}' }
@@ -20,7 +20,7 @@ models:
         description: incidence, peak_week, peak_height, onset_week or rate_change.
       - &horizon { name: horizon, data_type: integer, description: Weeks after `reference_date`. }
       - &target_end_date { name: target_end_date, data_type: date, description: Last day of the week forecast. }
-      - &output_type { name: output_type, data_type: varchar, description: "quantile, mean, pmf or sample." }
+      - &output_type { name: output_type, data_type: varchar, description: "quantile, mean, median, pmf or sample." }
       - &output_type_id { name: output_type_id, data_type: varchar, description: "As text: the level, the sample, the category, a week's last day or a bin's start." }
       - &value { name: value, data_type: double, description: "A value in the signal's unit, or a probability." }
       - &run_id { name: run_id, data_type: varchar, description: '{{ doc("run_id") }}' }

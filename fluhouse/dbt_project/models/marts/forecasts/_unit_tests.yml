@@ -14,6 +14,12 @@ unit_tests:
           flu,VT,2024-01-06,10,2024-01-10,
       - { input: ref('int_forecasts'), rows: [] }
       - { input: ref('int_unscored'), rows: [] }
+      - { input: ref('int_forecast_levels'), rows: [] }
+      - input: ref('int_levels')
+        format: sql
+        rows: |
+          select 0::ubigint as level_set, level::double as level, 23 as n_wanted
+          from unnest([0.01, 0.025, 0.975, 0.99] || [i / 20 for i in range(1, 20)]) as levels (level)
       - { input: ref('signals'), rows: [] }
       - { input: ref('calendars'), rows: [] }
       - { input: ref('populations'), rows: [] }

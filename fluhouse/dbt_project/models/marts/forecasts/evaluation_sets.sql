@@ -1,50 +1,82 @@
 with runs as (
-    select distinct signal, reference_date, model_id
+    select distinct signal, reference_date, location, run_id
     from {{ ref('int_run_locations') }}
     where status = 'forecast'
 ),
 
+models as (
+    select distinct signal, reference_date, season, model_id, hub, mode = 'external' as is_external
+    from {{ ref('int_runs') }}
+    semi join runs using (run_id)
+),
+
+hubs as (
+    select distinct hub, signal, is_main_hub from {{ ref('hub_targets') }}
+),
+
 seasons as (
-    select
-        signal || ' ' || season as evaluation_set,
-        signal,
-        min(reference_date) as first_date,
-        max(reference_date) as last_date
+    select signal, season, min(reference_date) as first_date, max(reference_date) as last_date
     from {{ ref('rounds') }}
-    left join runs using (signal, reference_date)
+    semi join models using (signal, season)
     group by signal, season
-    having count(runs.model_id) > 0
+),
+
+-- A season's set belongs to the signal's main hub. Any other hub of the signal gets its own.
+other_hubs as (
+    select distinct hub, signal, season
+    from {{ ref('int_hub_cells') }}
+    semi join runs using (signal, reference_date, location)
+    inner join hubs using (hub, signal)
+    where not hubs.is_main_hub
+),
+
+usual as (
+    select signal || ' ' || season as evaluation_set, hubs.hub, false as is_only_its_hub, seasons.*
+    from seasons
+    left join (select * from hubs where is_main_hub) as hubs using (signal)
+    union all
+    select concat_ws(' ', signal, season, hub) as evaluation_set, hub, true, seasons.*
+    from seasons
+    inner join other_hubs using (signal, season)
 ),
 
 configured as (
-    select * from {{ ref('stg_evaluation_settings') }}
+    select *, hub is not null as is_only_its_hub from {{ ref('stg_evaluation_settings') }}
 ),
 
 sets as (
     select *, true as is_configured from configured
     union all by name
-    select *, false as is_configured from seasons
+    select * exclude (season), false as is_configured from usual
     anti join configured using (evaluation_set)
 ),
 
-with_hub_baseline as (
-    select distinct sets.evaluation_set
+-- A hub that names no baseline has one if a team calls its model so.
+baselines as (
+    select sets.evaluation_set, models.model_id
     from sets
-    inner join runs using (signal)
+    inner join models using (signal)
+    inner join hubs as owners on sets.signal = owners.signal
+    inner join {{ ref('hubs') }} as described on owners.hub = described.hub
     where
-        runs.model_id = 'FluSight-baseline'
-        and runs.reference_date between sets.first_date and sets.last_date
+        models.reference_date between sets.first_date and sets.last_date
+        and (not sets.is_only_its_hub or sets.hub = owners.hub)
+        and coalesce(
+            models.model_id = described.baseline,
+            models.is_external and models.hub = owners.hub and models.model_id ilike '%baseline%'
+        )
+    group by sets.evaluation_set, models.model_id
+    qualify row_number() over (
+        partition by sets.evaluation_set
+        order by min(described.position) asc, count(*) desc, models.model_id asc
+    ) = 1
 )
 
 select
-    sets.* replace (
-        coalesce(
-            sets.reference_model,
-            case
-                when with_hub_baseline.evaluation_set is null then 'baseline'
-                else 'FluSight-baseline'
-            end
-        ) as reference_model
-    )
+    sets.* exclude (hub, is_only_its_hub) replace (
+        coalesce(sets.reference_model, baselines.model_id, 'baseline') as reference_model
+    ),
+    sets.hub,
+    sets.is_only_its_hub
 from sets
-left join with_hub_baseline using (evaluation_set)
+left join baselines using (evaluation_set)

@@ -7,8 +7,12 @@ with tasks as (
     where is_shown
 ),
 
-known as (
+came_true as (
     {{ truths('tasks') }}
+),
+
+known as (
+    {{ on_own_levels('came_true') }}
 ),
 
 scored as (

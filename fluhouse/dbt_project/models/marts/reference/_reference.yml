@@ -50,22 +50,39 @@ models:
       - { name: is_loaded, data_type: boolean, description: The home has values of it. }
       - { name: minimum, data_type: double, description: The least that a value or a forecast can be. Null if unbounded. }
       - { name: maximum, data_type: double, description: The most. Null if unbounded. }
+      - { name: title, data_type: varchar, description: Its name in plain words. }
+      - { name: disease, data_type: varchar, description: "flu, covid, rsv, ili, ari, dengue, other, or the user's own." }
+      - { name: histories, data_type: "varchar[]", description: Longer histories that resemble it. Models train on those that are loaded. }
+      - { name: companions, data_type: "varchar[]", description: Other measurements of the same epidemic. }
+
+  - name: signal_periods
+    description: One row for each atypical stretch of a signal, which models leave out of training.
+    data_tests:
+      - always:
+          name: periods_run_forward
+          arguments: { condition: first_date <= last_date }
+    columns:
+      - { name: signal, data_type: varchar, description: '{{ doc("signal") }}' }
+      - { name: first_date, data_type: date, description: Its first day. }
+      - { name: last_date, data_type: date, description: Its last day. }
+      - { name: reason, data_type: varchar, description: Why it says little about an ordinary season. }
 
   - name: locations
     description: One row for each place that is built in or loaded.
     data_tests:
       - grain: { arguments: { columns: [location] } }
     columns:
-      - { name: location, data_type: varchar, description: "The code: US, HHS4, CEN9, MA, NYC, or a loaded name." }
+      - { name: location, data_type: varchar, description: "The code: US, HHS4, CEN9, MA, NYC, hsa:425, country:DE, or a loaded name." }
       - { name: name, data_type: varchar, description: The full name. }
       - name: level
         data_type: varchar
-        description: nation, hhs_region, census_division, state, territory, state_part or other.
+        description: nation, hhs_region, census_division, state, territory, state_part, hsa, county, country, area, other, or the user's own.
       - { name: fips, data_type: varchar, description: The two-digit FIPS code. }
       - { name: hhs_region, data_type: varchar, description: The HHS region that holds it. }
       - { name: census_division, data_type: varchar, description: The census division that holds it. }
       - { name: time_zone, data_type: varchar, description: The zone that most of a state's people live in. }
-      - { name: population, data_type: bigint, description: The Census Bureau's figure; see also `populations`. }
+      - { name: population, data_type: bigint, description: Its people where known; see also `populations`. }
+      - { name: parent, data_type: varchar, description: "The location that holds it, such as a local area's state." }
 
   - name: populations
     description: One row for each location and season.

@@ -12,18 +12,17 @@ region_populations as (
     select location, cast(sum(population) as bigint) as population
     from regions
     group by location
-),
-
-users_own as (
-    select distinct location, location as name, 'other' as level
-    from {{ ref('int_series') }}
-    where location not in (select known.location from known)
 )
 
 select
     known.* exclude (population),
-    coalesce(known.population, region_populations.population) as population
+    coalesce(known.population, region_populations.population) as population,
+    case known.level
+        when 'nation' then null
+        when 'state_part' then 'NY'
+        else coalesce(known.hhs_region, 'US')
+    end as parent
 from known
 left join region_populations using (location)
 union all by name
-select * from users_own
+select * from {{ ref('int_places') }}

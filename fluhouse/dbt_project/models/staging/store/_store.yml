@@ -3,18 +3,32 @@ models:
     description: One row for each number that a model gave about its run.
   - name: stg_evaluation_settings
     description: One row for each evaluation set in fluhouse.toml.
+  - name: stg_export_hubs
+    description: One row for each export that names its hub.
+  - name: stg_hub_settings
+    description: One row for each target in a hub's description.
+  - name: stg_hub_signals
+    description: One row for each signal that a loaded hub has made of a target.
+  - name: stg_hub_tasks
+    description: One row for each target of each model task in a hub's newest rules.
+  - name: stg_hubs
+    description: One row for each hub, with the version of its rules that counts.
   - name: stg_left_out
     description: One row for each fault in a hub's or a service's file.
   - name: stg_load_marks
     description: One row for each time that a load was set aside or brought back.
   - name: stg_loads
     description: One row for each loaded file.
+  - name: stg_places
+    description: One row for each place in each table of them.
   - name: stg_populations
     description: One row for each location and season in each load.
   - name: stg_query_scores
     description: One row for each query and measure in each load.
   - name: stg_rounds
     description: One row for each deadline in each rounds file.
+  - name: stg_run_hubs
+    description: One row for each run that answers to a hub's deadline.
   - name: stg_run_locations
     description: One row for each location of each run.
   - name: stg_run_marks

@@ -7,5 +7,6 @@ select
     excluded_locations,
     horizons,
     truth_as_of,
-    reference_model
+    reference_model,
+    hub
 from {{ source('store', 'evaluation_settings') }}

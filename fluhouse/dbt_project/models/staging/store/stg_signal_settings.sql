@@ -1,2 +1,15 @@
-select signal, description, unit, kind, cutoff_offset_days, minimum, maximum
+select
+    signal,
+    title,
+    description,
+    disease,
+    calendar,
+    histories,
+    companions,
+    atypical_periods,
+    unit,
+    kind,
+    cutoff_offset_days,
+    minimum,
+    maximum
 from {{ source('store', 'signal_settings') }}

@@ -1,0 +1,66 @@
+models:
+  - name: hubs
+    description: One row for each hub that is shipped, described or loaded.
+    data_tests:
+      - grain: { arguments: { columns: [hub] } }
+    columns:
+      - &hub { name: hub, data_type: varchar, description: "The name that `--hub` takes." }
+      - { name: title, data_type: varchar, description: Its name in plain words. }
+      - { name: baseline, data_type: varchar, description: "The model that its scores are divided by, if known." }
+      - &is_loaded { name: is_loaded, data_type: boolean, description: The home has the hub's rules. }
+      - { name: position, data_type: integer, description: "Its place in lists: ours, then the user's." }
+
+  - name: hub_targets
+    description: One row for each target of each hub.
+    data_tests:
+      - grain: { arguments: { columns: [hub, target, stratum], nullable: [stratum] } }
+    columns:
+      - *hub
+      - &target { name: target, data_type: varchar, description: The hub's name for it. }
+      - &signal { name: signal, data_type: varchar, description: '{{ doc("signal") }}' }
+      - &stratum { name: stratum, data_type: varchar, description: "The values of any further task columns, such as `age_group=65+`." }
+      - { name: quantity, data_type: varchar, description: "Its `target` in `predictions`, such as incidence." }
+      - { name: factor, data_type: double, description: "The hub's values over ours: 100 for a percentage of our fraction." }
+      - *is_loaded
+      - { name: is_main_hub, data_type: boolean, description: No hub before it has the signal. }
+
+  - name: hub_rounds
+    description: One row for each round and signal of each loaded hub.
+    data_tests:
+      - grain: { arguments: { columns: [hub, signal, round_id] } }
+    columns:
+      - *hub
+      - *signal
+      - &round_id { name: round_id, data_type: date, description: The hub's date for the round. }
+      - { name: reference_date, data_type: date, description: '{{ doc("reference_date") }}' }
+      - { name: cutoff, data_type: date, description: The hub's deadline. Null if a rounds file cancels it. }
+
+  - name: hub_locations
+    description: One row for each code that a loaded hub has for a place.
+    data_tests:
+      - grain: { arguments: { columns: [hub, code] } }
+    columns:
+      - *hub
+      - { name: code, data_type: varchar, description: The hub's code. }
+      - { name: location, data_type: varchar, description: '{{ doc("location") }}' }
+
+  - name: hub_predictions
+    description: >-
+      One row for each value in `predictions` that a loaded hub asks for, in the hub's own codes,
+      units and levels. A forecast that saw releases from after the hub's deadline is left out.
+    columns:
+      - *hub
+      - { name: model_id, data_type: varchar, description: '{{ doc("model_id") }}' }
+      - { name: basis, data_type: varchar, description: '{{ doc("basis") }}' }
+      - *round_id
+      - *target
+      - { name: horizon, data_type: integer, description: The hub's horizon. }
+      - { name: target_end_date, data_type: date, description: Last day of the week forecast. }
+      - { name: location, data_type: varchar, description: The hub's code. }
+      - { name: output_type, data_type: varchar, description: "quantile, mean, median, pmf or sample." }
+      - { name: output_type_id, data_type: varchar, description: "As text: the level, the sample or the category." }
+      - { name: value, data_type: double, description: "A value in the hub's unit, or a probability." }
+      - *stratum
+      - *signal
+      - { name: our_location, data_type: varchar, description: '{{ doc("location") }}' }
+      - { name: run_id, data_type: varchar, description: '{{ doc("run_id") }}' }

@@ -1,0 +1,2 @@
+select batch, hub
+from {{ source('store', 'export_hubs') }}

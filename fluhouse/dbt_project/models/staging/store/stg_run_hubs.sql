@@ -1,0 +1,2 @@
+select run_id, hub
+from {{ source('store', 'run_hubs') }}

@@ -1,0 +1,115 @@
+"""A hub in our terms: its rules, with what each of its targets, places and rounds is to us."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from hashlib import sha256
+
+from pydantic import BaseModel
+
+from fluhouse.hubs.layout import Files
+from fluhouse.hubs.locations import Locations
+from fluhouse.hubs.rules import Rules
+from fluhouse.hubs.tasks_json import ModelTask
+from fluhouse.warehouse.hub_descriptions import HubDescription
+from fluhouse.warehouse.reference import KnownSignal
+
+
+class Evidence(BaseModel):
+    """What a hub's data and submissions show, and its configuration does not say."""
+
+    # Days from a round's id to the end of its horizon 0.
+    horizon_0_ends_days: int | None = None
+    # Those with submissions that `tasks.json` no longer lists.
+    past_rounds: list[date] = []
+    data_columns: list[str] = []
+    # From Monday, which is 0.
+    data_weekday: int | None = None
+    # Where it was fetched from.
+    url: str | None = None
+
+
+@dataclass(frozen=True)
+class Target:
+    name: str
+    # Its value in each of the hub's key columns.
+    keys: Mapping[str, str]
+    signal: str
+    quantity: str = "incidence"
+    # The hub's values over the signal's.
+    factor: float = 1
+    # Those of the keys that its name does not give, such as `age_group=65+`.
+    stratum: str | None = None
+    cap: float | None = None
+
+    @property
+    def label(self) -> str:
+        return f"{self.name}, {self.stratum}" if self.stratum else self.name
+
+
+@dataclass(frozen=True)
+class OwnSignal:
+    """A signal that only the hub describes."""
+
+    known: KnownSignal
+    title: str
+    disease: str | None
+    unit: str | None
+
+
+@dataclass(frozen=True)
+class Task:
+    """One target of one model task, and the deadline of each of its rounds."""
+
+    target: Target
+    rules: ModelTask
+    deadlines: Mapping[date, date]
+
+
+@dataclass(frozen=True)
+class Hub:
+    name: str
+    description: HubDescription
+    rules: Rules = field(repr=False)
+    locations: Locations
+    targets: Sequence[Target]
+    horizon_0_ends_days: int
+    first_horizon: int
+    tasks: Sequence[Task] = field(default=(), repr=False)
+    own_signals: Mapping[str, OwnSignal] = field(default_factory=dict)
+    files: Files = field(default_factory=dict, repr=False)
+    evidence: Evidence = field(default_factory=Evidence)
+    # What was assumed or left out, and why it cannot be loaded as it is.
+    notes: Sequence[str] = ()
+    obstacles: Sequence[str] = ()
+
+    @property
+    def title(self) -> str:
+        return self.description.title or [*self.rules.names, self.name][0]
+
+    @property
+    def signals(self) -> list[str]:
+        """Those that it has rounds for, in the order of its targets."""
+        asked = {task.target.signal for task in self.tasks}
+        return list(dict.fromkeys(t.signal for t in self.targets if t.signal in asked))
+
+    @property
+    def round_to_reference(self) -> timedelta:
+        """From a round's id to our reference date."""
+        return timedelta(days=self.horizon_0_ends_days + 7 * self.first_horizon)
+
+    @property
+    def reading(self) -> str:
+        """A digest of all that decides which rows its files become."""
+        targets = [(t.keys, t.signal, t.quantity, t.factor) for t in self.targets]
+        weeks = self.horizon_0_ends_days, self.first_horizon
+        parts = targets, self.locations.kind, self.locations.codes, weeks, self.rules.columns
+        return sha256(repr(parts).encode()).hexdigest()
+
+    def tasks_in(self, round_id: date) -> list[Task]:
+        return [task for task in self.tasks if round_id in task.deadlines]
+
+    def codes(self, task: Task) -> list[str]:
+        """The task's places. A hub without a column for them has one, which takes its name."""
+        column = self.rules.columns.location
+        return task.rules.allowed(column) if column else [self.name]

@@ -1,0 +1,55 @@
+"""What a submission's metadata says of our model."""
+
+from typing import Any
+
+import polars as pl
+
+import fluhouse
+from fluhouse.hubs.hub import Hub
+from fluhouse.models import Traits
+from fluhouse.models.registry import Recipe
+from fluhouse.warehouse.home import Home
+from fluhouse.warehouse.inputs import loaded_under, signal_traits
+from fluhouse.warehouse.published import connect, query
+from fluhouse.warehouse.settings import read_settings
+
+Fields = dict[str, Any]
+
+
+def defaults(home: Home, recipe: Recipe, rows: pl.DataFrame) -> Fields:
+    """What we can say of the model that made the rows."""
+    model, signals = recipe.build(), rows["signal"].unique(maintain_order=True).to_list()
+    with connect(home.path) as database:
+        traits = {name: Traits(**given) for name, given in signal_traits(database).items()}
+    members = {name for s in signals for name in model.needs_for(s, traits[s]).members}
+    parts = [model, *(member.build() for member in recipe.members if member.model_id in members)]
+    needed = (
+        name for part in parts for s in signals for name in part.needs_for(s, traits[s]).signals
+    )
+    loaded = {row["signal"] for row in query(home, "signals")}
+    inputs = loaded & {source for name in needed for source in loaded_under(name)}
+    summary, settings = (
+        model.summary or recipe.model_id,
+        " and ".join(sorted(set(rows["parameters"]))),
+    )
+    return {
+        "team_abbr": "fluhouse",
+        "model_name": recipe.model_id,
+        "model_abbr": recipe.model_id.replace("-", "_"),
+        "model_version": fluhouse.__version__,
+        "designated_model": False,
+        "data_inputs": ", ".join(dict.fromkeys([*signals, *sorted(inputs)])),
+        "methods": summary[:200],
+        "methods_long": f"{summary} Made with fluhouse. Settings: {settings}",
+        "ensemble_of_models": bool(recipe.members),
+        "ensemble_of_hub_models": False,
+        "backfill_adjustment": "Scaled by each location's recent revisions."
+        if any(part.correct_backfill for part in parts)
+        else "None.",
+    }
+
+
+def from_settings(home: Home, hub: Hub, model_id: str) -> Fields:
+    """The fields under [submission], then the model's, then the hub's."""
+    given = read_settings(home).submission
+    return (given.model_extra or {}) | given.models.get(model_id, {}) | hub.description.submission

@@ -1,0 +1,138 @@
+"""What a hub accepts, by its own configuration files."""
+
+import json
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+import yaml
+from pydantic import ValidationError
+
+from fluhouse.errors import FluhouseError
+from fluhouse.hubs import layout
+from fluhouse.hubs.columns import Columns, columns_of
+from fluhouse.hubs.tasks_json import Block, ModelTask, TasksJson
+
+_OUR_CHECKS = ("opt_check_tbl_horizon_timediff", "opt_check_tbl_counts_lt_popn")
+# A string, which is kept, or a comment or a last comma, which JSON does not allow.
+_COMMENT = re.compile(r'("(?:\\.|[^"\\])*")|(?://|#)[^\n]*|/\*.*?\*/', re.DOTALL)
+_LAST_COMMA = re.compile(r'("(?:\\.|[^"\\])*")|,(?=\s*[]}])')
+
+
+@dataclass(frozen=True)
+class Rules:
+    # Where they come from, for messages.
+    source: str
+    blocks: Sequence[Block] = ()
+    columns: Columns = field(default_factory=Columns)
+    metadata_schema: dict[str, Any] | None = None
+    file_formats: Sequence[str] = ()
+    output_type_id_datatype: str = "auto"
+    # Those in its `validations.yml` that we do not have.
+    other_checks: Sequence[str] = ()
+    # What its `admin.json` calls it and its repository.
+    names: Sequence[str] = ()
+    # Of its target data, if its `target-data.json` says.
+    date_column: str | None = None
+
+    @property
+    def tasks(self) -> list[ModelTask]:
+        return [task for block in self.blocks for task in block.model_tasks]
+
+    def allowed(self, column: str | None) -> list[str]:
+        return list(dict.fromkeys(value for task in self.tasks for value in task.allowed(column)))
+
+    @property
+    def round_ids(self) -> list[date]:
+        return sorted(map(date.fromisoformat, self.allowed(self.columns.round)))
+
+    def of_round(self, round_id: date) -> Block:
+        """The round's block, with only the model tasks that are open in it."""
+        for block in self.blocks:
+            tasks = [t for t in block.model_tasks if str(round_id) in t.allowed(self.columns.round)]
+            if tasks:
+                formats = block.file_format or list(self.file_formats)
+                return block.model_copy(update={"model_tasks": tasks, "file_format": formats})
+        days = self.round_ids
+        nearest = min(days, key=lambda day: abs(day - round_id))
+        hint = f"its last is {days[-1]}" if round_id > days[-1] else f"the nearest is {nearest}"
+        raise FluhouseError(
+            f"{self.source} has no round of {round_id}; {hint}. Pull the hub's newest version, or "
+            "choose another round."
+        )
+
+
+def read_rules(source: str, files: layout.Files, location_column: str | None = None) -> Rules:
+    """`source` names the `tasks.json` in messages."""
+    try:
+        tasks = TasksJson.model_validate(lenient_json(source, files[layout.TASKS]))
+    except ValidationError as error:
+        first = error.errors()[0]
+        place = ".".join(map(str, first["loc"]))
+        raise FluhouseError(f"{source}, {place}: {first['msg']}. Use the hub's own file.") from None
+    if (columns := columns_of(tasks.rounds, location_column)) is None:
+        raise FluhouseError(f"{source} has no rounds that are dates, so fluhouse cannot serve it.")
+    admin, schema, data = (
+        _mapping(f"{name} of {source}", files.get(name, "{}"))
+        for name in (layout.ADMIN, layout.METADATA_SCHEMA, layout.TARGET_DATA)
+    )
+    repository = admin.get("repository") or admin.get("repository_url")
+    rules = Rules(
+        source,
+        tasks.rounds,
+        columns,
+        schema or None,
+        [formats] if isinstance(formats := admin.get("file_format") or [], str) else formats,
+        tasks.output_type_id_datatype,
+        _other_checks(files.get(layout.VALIDATIONS, "")),
+        [str(name) for name in (admin.get("name"), repository) if name],
+        data.get("date_col"),
+    )
+    _check_values(rules)
+    return rules
+
+
+def lenient_json(name: str, text: str) -> Any:
+    """Parse JSON that may have comments and last commas. Its lines keep their numbers."""
+    for pattern in (_COMMENT, _LAST_COMMA):
+        text = pattern.sub(lambda found: found[1] or "\n" * found[0].count("\n"), text)
+    try:
+        return json.loads(text, strict=False)
+    except (ValueError, RecursionError) as error:
+        raise FluhouseError(f"{name} is not JSON: {error}. Use the hub's own file.") from None
+
+
+def _mapping(name: str, text: str) -> dict[str, Any]:
+    if not isinstance(found := lenient_json(name, text), dict):
+        raise FluhouseError(f"{name} is no JSON object. Use the hub's own file.")
+    return found
+
+
+def _check_values(rules: Rules) -> None:
+    columns = rules.columns
+    try:
+        for day in (*rules.allowed(columns.round), *rules.allowed(columns.end_date)):
+            date.fromisoformat(day)
+        for horizon in rules.allowed(columns.horizon):
+            if abs(int(horizon)) > 1000:
+                raise ValueError(f"there is no horizon {horizon}")
+        for level in (level for task in rules.tasks for level in task.levels.allowed):
+            if not 0 <= float(level) <= 1:
+                raise ValueError(f"there is no level {level}")
+    except ValueError as error:
+        raise FluhouseError(f"{rules.source}: {error}. Use the hub's own file.") from None
+
+
+def _other_checks(text: str) -> list[str]:
+    """Read the hub's own extra checks.
+
+    Its values may be R code, so the file is read as plain text in YAML's structure.
+    """
+    try:
+        stages = yaml.load(text, yaml.BaseLoader) or {}
+        checks = (each for by in stages.values() for at in by.values() for each in at.items())
+        return [name for name, check in checks if check["fn"] not in _OUR_CHECKS]
+    except (yaml.YAMLError, AttributeError, TypeError, KeyError):
+        return [f"those in {layout.VALIDATIONS}, which cannot be read"]

@@ -1,0 +1,112 @@
+"""A hub as rows of the store, from which SQL knows its tasks."""
+
+import json
+import math
+from collections.abc import Mapping, Sequence
+from datetime import date
+
+import polars as pl
+
+from fluhouse.hubs.hub import Hub, Task
+from fluhouse.warehouse.schemas import TABLES
+
+# For a hub whose tasks have the weeks' dates and no horizons.
+_USUAL_HORIZONS = range(4)
+# A stored sample's id is its location and `-000`, and a later signal's has `-2` after that.
+_ID_SUFFIX = len("-000-2")
+
+
+def store_rows(hub: Hub) -> dict[str, pl.DataFrame]:
+    record = {
+        "hub": hub.name,
+        "title": hub.title,
+        "baseline": hub.description.baseline,
+        "files": json.dumps(hub.files),
+        "evidence": hub.evidence.model_dump_json(),
+        "description": hub.description.model_dump_json(),
+        "reading": hub.reading,
+    }
+    tables: dict[str, Sequence[Mapping[str, object]]] = {
+        "hubs": [record],
+        "hub_signals": [_signal(hub, name) for name in hub.own_signals],
+        "places": hub.locations.places,
+    }
+    frames = {name: pl.DataFrame(list(rows), TABLES[name]) for name, rows in tables.items()}
+    return frames | {"hub_tasks": task_rows(hub)}
+
+
+def task_rows(hub: Hub) -> pl.DataFrame:
+    rows = [_task(hub, task) | {"task": number} for number, task in enumerate(hub.tasks)]
+    return pl.DataFrame(rows, TABLES["hub_tasks"])
+
+
+def _task(hub: Hub, task: Task) -> dict[str, object]:
+    target, rules, columns = task.target, task.rules, hub.rules.columns
+    horizons = [int(horizon) for horizon in rules.allowed(columns.horizon)]
+    if not horizons and rules.allowed(columns.end_date):
+        horizons = list(_USUAL_HORIZONS)
+    codes = hub.codes(task)
+    locations = [hub.locations.ours(code) or code for code in codes]
+    return {
+        "hub": hub.name,
+        "target": target.name,
+        "stratum": target.stratum,
+        "signal": target.signal,
+        "signal_number": hub.signals.index(target.signal) + 1,
+        "quantity": target.quantity,
+        "factor": target.factor,
+        "first_horizon": hub.first_horizon,
+        "horizons": horizons,
+        "required_horizons": [int(horizon) for horizon in rules.needed(columns.horizon)],
+        "levels": _levels(rules.levels.allowed),
+        "scored_levels": _levels(rules.levels.needed or rules.levels.allowed),
+        "whole_types": [n for n, each in rules.output_type.items() if each.value.type == "integer"],
+        "output_types": list(rules.output_type),
+        **_samples(hub, task, locations),
+        "round_ids": list(task.deadlines),
+        "reference_dates": [day + hub.round_to_reference for day in task.deadlines],
+        "deadlines": list(task.deadlines.values()),
+        "codes": codes,
+        "locations": locations,
+    }
+
+
+def _levels(given: list[str]) -> list[float]:
+    return sorted({round(level, 6) for level in map(float, given) if 0 < level < 1})
+
+
+def _samples(hub: Hub, task: Task, locations: list[str]) -> dict[str, object]:
+    """How many samples the task takes, and how they are named."""
+    types = task.rules.output_type
+    if (samples := task.rules.samples) is None:
+        return {}
+    is_required = bool(types["sample"].is_required) or len(types) == 1
+    place, compound = hub.rules.columns.location, samples.compound_taskid_set
+    spans_places = bool(place and compound is not None and place not in compound)
+    longest = max(map(len, locations), default=0) + _ID_SUFFIX
+    can_be_named = samples.type != "integer" and longest <= (samples.max_length or longest)
+    return {
+        "n_samples": min(max(100, samples.min_samples_per_task), samples.max_samples_per_task),
+        "requires_samples": is_required,
+        "sample_ids": "joint" if spans_places else "named" if can_be_named else "numbered",
+    }
+
+
+def _signal(hub: Hub, name: str) -> dict[str, object]:
+    own = hub.own_signals[name]
+    deadlines: dict[date, date] = {}
+    for task in hub.tasks:
+        deadlines |= task.deadlines if task.target.signal == name else {}
+    last = max(deadlines, default=None)
+    return {
+        "hub": hub.name,
+        "signal": name,
+        "title": own.title,
+        "disease": own.disease,
+        "unit": own.unit,
+        "kind": own.known.kind,
+        "calendar": own.known.calendar,
+        "cutoff_offset_days": last and (deadlines[last] - last - hub.round_to_reference).days,
+        "minimum": own.known.minimum if math.isfinite(own.known.minimum) else None,
+        "maximum": own.known.maximum if math.isfinite(own.known.maximum) else None,
+    }

@@ -1,0 +1,46 @@
+"""FluSight's rules of 2025-26, for a home that has not loaded the hub's own files."""
+
+from datetime import date, timedelta
+from functools import cache
+
+from fluhouse.hubs.rules import Rules
+from fluhouse.hubs.tasks_json import Block, Choices, Due, ModelTask, OutputType, Samples
+from fluhouse.models.distributions import LEVELS
+from fluhouse.models.targets import RATE_CHANGES
+from fluhouse.warehouse.hub_descriptions import DEFAULT_HUB, shipped_hubs
+from fluhouse.warehouse.reference import seed_rows
+
+SOURCE = "FluSight's rules of 2025-26"
+
+
+@cache
+def usual_rules() -> Rules:
+    """They know neither the weeks of a peak nor the open rounds, so any Saturday is one."""
+    saturdays = Choices(optional=[str(date(1990, 1, 6) + timedelta(weeks=n)) for n in range(3130)])
+    places = seed_rows("us_locations")
+    states = [row["fips"] for row in places if row["level"] == "state" or row["location"] == "PR"]
+    levels = Choices(required=LEVELS.round(3).tolist())
+    quantiles = OutputType(output_type_id=levels, is_required=True)
+    samples = Samples(
+        min_samples_per_task=100,
+        max_samples_per_task=100,
+        max_length=15,
+        compound_taskid_set=["reference_date", "location", "target"],
+    )
+    output_types = {
+        "incidence": {"quantile": quantiles, "sample": OutputType(output_type_id_params=samples)},
+        "rate_change": {"pmf": OutputType(output_type_id=Choices(required=list(RATE_CHANGES)))},
+        "peak_height": {"quantile": quantiles},
+        "peak_week": {"pmf": OutputType()},
+    }
+    shared = {"reference_date": saturdays, "location": Choices(optional=["US", *states])}
+    weekly = {"horizon": Choices(optional=[-1, 0, 1, 2, 3]), "target_end_date": saturdays}
+    tasks = [
+        ModelTask(
+            task_ids={"target": Choices(optional=[name]), **shared}
+            | (dict.fromkeys(weekly, Choices()) if target.quantity.startswith("peak") else weekly),
+            output_type=output_types[target.quantity],
+        )
+        for name, target in shipped_hubs()[DEFAULT_HUB].targets.items()
+    ]
+    return Rules(SOURCE, [Block(model_tasks=tasks, submissions_due=Due(start=-6, end=-3))])

@@ -1,0 +1,243 @@
+"""A hub over HTTP: its rules, its target data with their releases, and chosen teams' forecasts."""
+
+import json
+import re
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from urllib.parse import quote, urlsplit
+
+import polars as pl
+
+from fluhouse.errors import FluhouseError
+from fluhouse.hubs import layout
+from fluhouse.hubs.hub import Evidence, Hub
+from fluhouse.ingest import hub_evidence
+from fluhouse.ingest.connectors import hub_replies
+from fluhouse.ingest.connectors.client import NotFound
+from fluhouse.ingest.connectors.source import Source
+from fluhouse.ingest.loader import UNUSABLE, Taken
+from fluhouse.ingest.readers.format import Options
+from fluhouse.ingest.readers.unpacking import InputFile
+from fluhouse.warehouse.clock import eastern_today
+from fluhouse.warehouse.hub_descriptions import DEFAULT_HUB, shipped_hubs
+from fluhouse.warehouse.store import Store
+
+_TEAM = re.compile(r"[\w+]+-[\w+]+", re.ASCII)
+_ON_GITHUB = re.compile(r"https://github\.com/([^/]+/[^/]+?)(?:\.git)?(?:/tree/(.+))?")
+# After so many files in a row that cannot be had, a team's later rounds wait for the next fetch.
+_FAILURES_IN_A_ROW = 3
+_ROUNDS_SAMPLED = 6
+_FLUSIGHT_HAS = (layout.METADATA_SCHEMA, layout.LOCATIONS)
+
+
+def fetch(source: Source) -> None:
+    for team in source.wanted.names:
+        _check_team(team)
+    source.obey()
+    # Its files change in place, so only the teams' many are worth keeping for a second try.
+    usual, source.client.kept_seconds = source.client.kept_seconds, 0
+    remote = _Remote(source, *_name_and_url(source))
+    hub = remote.load_rules_and_data()
+    source.client.kept_seconds = usual
+    for team in remote.teams:
+        remote.load_forecasts(hub, team)
+
+
+def _name_and_url(source: Source) -> tuple[str | None, str]:
+    hubs, given = source.loader.hubs, source.wanted.hub or DEFAULT_HUB
+    if re.fullmatch(r"https?://\S+", given):
+        url = given.rstrip("/")
+        return next((name for name in hubs.names if hubs.url_of(name) == url), None), url
+    hubs.refuse_unknown(given)
+    if (known := hubs.url_of(given)) is None:
+        raise FluhouseError(
+            f"The hub {given} has no address. Give `url` under [hubs.{given}] in fluhouse.toml, or "
+            "pull its folder and load that."
+        )
+    return given, known
+
+
+@dataclass
+class _Remote:
+    source: Source
+    # None for a new address, until its rules are read.
+    name: str | None
+    url: str
+    _fetched: dict[str, bytes] = field(default_factory=dict)
+
+    @property
+    def teams(self) -> list[str]:
+        """Those asked for, or else those in the settings, or else those fetched before."""
+        source, name = self.source, self.name or ""
+        described = source.loader.hubs.descriptions.get(name)
+        chosen = source.wanted.names or (described.teams if described else ())
+        chosen = chosen or (source.settings.teams if name == DEFAULT_HUB else ())
+        files = Store(source.home).scan("loads").collect()["file_name"]
+        fetched = files.str.extract(f"^{name}/model-output/([^/]+)/").drop_nulls().unique()
+        return [_check_team(team) for team in chosen] or sorted(fetched)
+
+    def load_rules_and_data(self) -> Hub:
+        source, hubs = self.source, self.source.loader.hubs
+        hub = self._by_its_rules()
+        series = self._time_series(hub)
+        if hub.files:
+            samples = self._some_submissions(hub) if hub.obstacles else []
+            shown = hub_evidence.evidence(hub, list(filter(None, series.values())), samples)
+            shown = shown.model_copy(update={"url": self.url})
+            hub = hubs.mapped_safely(hubs.of_files(hub.name, hub.rules.source, hub.files, shown))
+            source.loader.add_hub(hub)
+        self._load_target_data(hub, series)
+        if hub.description.sets_populations and layout.LOCATIONS in self._fetched:
+            table = InputFile(self._shown(layout.LOCATIONS), self._fetched[layout.LOCATIONS])
+            source.add(table, "populations", Options())
+        return hub
+
+    def _by_its_rules(self) -> Hub:
+        """What cannot be had now stays as the last fetch left it."""
+        source, hubs = self.source, self.source.loader.hubs
+        if self.name is None:
+            self._fetched[layout.TASKS] = self._get(layout.TASKS)
+        for path in (*layout.CONFIG, layout.LOCATIONS):
+            is_needed = path == layout.TASKS or (self.name == DEFAULT_HUB and path in _FLUSIGHT_HAS)
+            with source.fetching(self._shown(path)), suppress(*[NotFound] * (not is_needed)):
+                self._fetched[path] = self._fetched.get(path) or self._get(path)
+        record = hubs.loaded.get(self.name or "")
+        files = json.loads(record["files"]) if record else {}
+        files |= {path: text.decode("utf-8-sig", "replace") for path, text in self._fetched.items()}
+        if layout.TASKS not in files:
+            if self.name is None or self.name not in shipped_hubs():
+                raise FluhouseError(source.taken[0].fault)
+            return hubs.for_single_file(self.name)
+        address = f"{self.url}/{layout.TASKS}"
+        self.name = self.name or hubs.name_for(_repository(self.url), address, files)
+        return hubs.of_files(self.name, f"{self.name}/{layout.TASKS}", files, Evidence())
+
+    def _time_series(self, hub: Hub) -> dict[str, bytes | None]:
+        """Its path and content, which is None if it is as it was. Empty if it cannot be had."""
+        source, wanted = self.source, self.source.wanted
+        record = source.loader.hubs.loaded.get(hub.name)
+        is_read_anew = record and hub.files and record["reading"] != hub.reading
+        source.client.tell("its time series, which is large")
+        for path in layout.TIME_SERIES:
+            is_unstored = source.stored("reports", self._shown(path)).head(1).collect().is_empty()
+            if wanted.since or wanted.force or is_unstored or is_read_anew:
+                source.client.forget_tag(self._address(path))
+            with source.fetching(self._shown(path)):
+                try:
+                    check = hub_replies.check_of(path, hub)
+                    return {path: source.client.get_if_changed(self._address(path), check)}
+                except NotFound:
+                    if path != layout.TIME_SERIES[-1]:
+                        continue
+                    if not hub.description.newest_data or hub.description.has_nominal_releases:
+                        raise
+            break
+        return {}
+
+    def _load_target_data(self, hub: Hub, series: dict[str, bytes | None]) -> None:
+        """The hub may post, or correct, a week in one file some time before the other has it."""
+        source, options = self.source, Options(only_new=True, hub=hub)
+        for path, content in series.items():
+            if content is None:
+                stored = source.stored("reports", self._shown(path)).select("signal").unique()
+                source.taken.append(Taken(True, signals=frozenset(stored.collect()["signal"])))
+                continue
+            taken = source.add(InputFile(self._shown(path), content), "reports", options)
+            if not (taken.is_usable and taken.is_settled):
+                source.client.forget_tag(self._address(path))
+        for number, path in enumerate(hub.description.newest_data):
+            with source.fetching(self._shown(path)), suppress(*[NotFound] * (number > 0)):
+                source.add(InputFile(self._shown(path), self._get(path, hub)), "reports", options)
+        # A hub that wants fresh data cannot do without its main target.
+        signals = [target.signal for target in hub.targets]
+        needed = signals[:1] if "fresh_release" in hub.description.checks else signals
+        if not any(taken.signals.intersection(needed) for taken in source.taken):
+            faults = " ".join(taken.fault for taken in source.taken if taken.fault)
+            raise FluhouseError(f"None of the hub's files of {needed[0]} can be used. {faults}")
+
+    def load_forecasts(self, hub: Hub, team: str) -> None:
+        source, store = self.source, Store(self.source.home)
+        runs = store.scan("runs").filter(
+            pl.col("signal").is_in(hub.signals), mode="external", model_id=team
+        )
+        # With the last one again, since a team may replace its file until the deadline.
+        newest = runs.select(pl.max("reference_date") - hub.round_to_reference).collect().item()
+        first, last = source.wanted.since or newest, eastern_today() + timedelta(days=6)
+        loads = store.scan("loads").sort("load_id").unique("file_name", keep="last").collect()
+        unusable = " ".join(loads.filter(format=UNUSABLE)["file_name"])
+        days = [
+            day
+            for day in hub.rules.round_ids
+            if (first or day) <= day <= last or self._shown(_submission(team, day)) in unusable
+        ]
+        source.client.tell(f"{team}: {len(days)} rounds")
+        n_asked, n_failures = len(source.taken), 0
+        for day in days:
+            n_failures = 0 if self._load_submission(hub, team, day) else n_failures + 1
+            if n_failures == _FAILURES_IN_A_ROW:
+                return
+        if days and not newest and len(source.taken) == n_asked:
+            cause = f"The hub has no forecast by {team}. Check the name and its capitals."
+            source.loader.result.warnings.append(cause)
+
+    def _load_submission(self, hub: Hub, team: str, day: date) -> bool:
+        """False if the hub did not answer."""
+        source = self.source
+        for path in (f"{_submission(team, day)}{suffix}" for suffix in ("csv", "parquet")):
+            try:
+                content = source.client.get(self._address(path), {}, len)
+            except NotFound:
+                continue
+            except FluhouseError as error:
+                source.taken.append(source.loader.leave_out(self._shown(path), str(error)))
+                return False
+            options = Options(model=team, hub=hub)
+            source.add(InputFile(self._shown(path), content), "forecasts", options)
+            break
+        return True
+
+    def _some_submissions(self, hub: Hub) -> list[bytes]:
+        """One of the first team's, which shows how the hub counts its horizons."""
+        past = [day for day in hub.rules.round_ids if day <= eastern_today()]
+        for day in past[:: -(len(past) // _ROUNDS_SAMPLED + 1)] if self.teams else ():
+            for suffix in ("csv", "parquet"):
+                with suppress(NotFound):
+                    path = _submission(self.teams[0], day) + suffix
+                    return [self.source.client.get(self._address(path), {}, len)]
+        return []
+
+    def _get(self, path: str, hub: Hub | None = None) -> bytes:
+        return self.source.client.get(self._address(path), {}, hub_replies.check_of(path, hub))
+
+    def _shown(self, path: str) -> str:
+        return f"{self.name or _repository(self.url)}/{path}"
+
+    def _address(self, path: str) -> str:
+        if found := _ON_GITHUB.fullmatch(self.url):
+            return (
+                f"https://raw.githubusercontent.com/{found[1]}/{found[2] or 'HEAD'}/{quote(path)}"
+            )
+        return f"{self.url}/{quote(path, safe='/+')}"
+
+
+def _repository(url: str) -> str:
+    """The last part of an address that names no branch."""
+    found = _ON_GITHUB.fullmatch(url)
+    parts = (found[1] if found else urlsplit(url).path).split("/")
+    names = (
+        part
+        for part in reversed(parts)
+        if part not in ("", "main", "master", "HEAD", "heads", "refs", "raw")
+    )
+    return next(names, "hub")
+
+
+def _submission(team: str, day: date) -> str:
+    return f"model-output/{team}/{day}-{team}."
+
+
+def _check_team(team: str) -> str:
+    if not _TEAM.fullmatch(team):
+        raise FluhouseError(f"'{team}' is no model of a hub. Write it like FluSight-baseline.")
+    return team

@@ -1,0 +1,188 @@
+"""A hub's target data, as the hubverse's time series: every target and, with `as_of`, release."""
+
+import polars as pl
+
+from fluhouse.errors import FluhouseError
+from fluhouse.hubs.hub import Hub, Target
+from fluhouse.hubs.targets import lines_for
+from fluhouse.ingest.readers import faults, hub_terms, subjects
+from fluhouse.ingest.readers.format import Format, Options, Parsed
+from fluhouse.ingest.readers.headers import normalised
+from fluhouse.ingest.readers.reports import as_reports
+from fluhouse.ingest.readers.table import Table
+
+DATE_COLUMNS = "target_end_date date target_date truth_date week_end"
+EVERYONE = ["overall", "all", "all ages", "all sexes", "all race/ethnicities", "total"]
+
+_SATURDAY_TO_WEDNESDAY = 4
+_READ = {"target", "location", "target_end_date", "observation", "as_of"}
+# A column that makes so many rows of each value, with at most so many labels, holds strata.
+_SPLIT, _MOST_STRATA = 1.5, 50
+# If so many of a release's values are impossible, the others are in the wrong unit too.
+_IMPOSSIBLE_SHARE, _IMPOSSIBLE_ROWS = 0.05, 10
+
+
+def read_time_series(table: Table, options: Options) -> Parsed:
+    every = hub_terms.matched(table, options, is_data=True)
+    is_known = every.numbers.is_not_null()
+    others = ", ".join(hub_terms.labels(table.where(~is_known), options).unique().sort().head(3))
+    if not is_known.any():
+        if not options.signal:
+            raise subjects.undecided(table, f"has no target that we know, but {others}", "NAME")
+        return _read_as_named(table, options)
+    known = every.where(is_known)
+    places = known.locations(required=options.hub is None)
+    n_elsewhere, known = places.null_count(), known.where(places.is_not_null())
+    rows = pl.concat(
+        _values(known.table.where(known.numbers == number), target)
+        for number, (_, target) in known.used.items()
+    ).sort("line")
+    rows = rows.with_columns(location=places.drop_nulls(), date=known.table.day("target_end_date"))
+    keep, records = _usable(known, rows, options)
+    known, rows = known.where(keep), rows.filter(keep)
+    if "as_of" in table:
+        parsed = dated_by_the_hub(known.table, rows, options, "target_end_date")
+    else:
+        parsed = as_reports(known.table, rows, options)
+    parsed.factors, parsed.left_out = known.factors, [*parsed.left_out, *records]
+    return (
+        parsed.skipped(int((~is_known).sum()), f"targets that we do not know, such as {others}")
+        .skipped(n_elsewhere, "places that the hub does not forecast")
+        .skipped(int((~keep).sum()) - sum(r["n_rows"].item() for r in records), "other strata")
+    )
+
+
+def _read_as_named(table: Table, options: Options) -> Parsed:
+    rows = table.rows(
+        signal=table.keyword("target"),
+        location=table.location("location", allow_new=True),
+        date=table.day("target_end_date"),
+        value=table.number("observation"),
+    )
+    if "as_of" in table:
+        return dated_by_the_hub(table, rows, options, "target_end_date")
+    return as_reports(table, rows, options)
+
+
+def _values(table: Table, target: Target) -> pl.DataFrame:
+    values = table.measurement("observation", target.signal)
+    # Rounded, so that 4.12% equals the 0.0412 of another source.
+    ours = values if target.factor == 1 else (values / target.factor).round(10)
+    return table.rows(signal=target.signal, value=ours)
+
+
+def _usable(
+    known: hub_terms.Matched, rows: pl.DataFrame, options: Options
+) -> tuple[pl.Series, list[pl.DataFrame]]:
+    """Which rows are what the hub forecasts, and the records of targets that are left out."""
+    table, records = known.table, []
+    rows = rows.with_columns(release=table.cells["as_of"] if "as_of" in table else pl.lit(0))
+    keep = _of_everyone(table, rows)
+    for hub, target in known.used.values() if options.is_from_others else ():
+        for is_bad, fault, reason in _misfits(hub, target, options):
+            is_own = pl.col("signal") == target.signal
+            bad = rows.select(is_own & is_bad.over("signal", "release")).to_series() & keep
+            if bad.any():
+                line, n_rows = rows.filter(bad)["line"][0], int(bad.sum())
+                records.append(
+                    faults.left_out(fault, reason, line=line, n_rows=n_rows, item=target.label)
+                )
+                keep &= ~bad
+    return keep, records
+
+
+def _misfits(hub: Hub, target: Target, options: Options) -> list[tuple[pl.Expr, str, str]]:
+    """Faults of a whole release, of which a check of each row would let a part through."""
+    if (signal := options.signals.get(target.signal)) is None:
+        return []
+    over, dates = pl.col("value") > signal.maximum, pl.col("date").unique()
+    lines = lines_for(hub.name, target.label, unit="percent").replace("\n", " ")
+    way_out = f". If it is in percent, add to fluhouse.toml: {lines}" * signal.is_fraction
+    return [
+        (
+            (over.sum() >= _IMPOSSIBLE_ROWS) & (over.mean() > _IMPOSSIBLE_SHARE),
+            "it is in another unit",
+            f"many of its values are over {signal.maximum * target.factor:g}{way_out}",
+        ),
+        (
+            (dates.len() > 7) & (dates.sort().diff().dt.total_days().median() == 1),
+            "it is daily",
+            "it is daily, and the target is weekly",
+        ),
+    ]
+
+
+def _of_everyone(table: Table, rows: pl.DataFrame) -> pl.Series:
+    """Where another column splits the values, such as by age, the rows that are not split."""
+    keys = rows.select(key=pl.struct("signal", "location", "date", "release").hash())
+    keep = pl.repeat(True, len(rows), eager=True)
+    for name in (name for name in table.cells.columns if name not in _READ and name[0] != "_"):
+        if (n_keys := keys.filter(keep).n_unique()) * _SPLIT > keep.sum():
+            break
+        cells = table.cells[name].cast(pl.String).str.strip_chars().str.to_lowercase()
+        n_parts = keys.with_columns(stratum=cells).filter(keep).n_unique()
+        if n_parts >= n_keys * _SPLIT and cells.n_unique() <= _MOST_STRATA:
+            keep &= cells.is_in(EVERYONE).fill_null(True)
+        if not keep.any():
+            raise FluhouseError(
+                f"{table.file.name} is split by `{name}`, and has no rows for everyone. Load the "
+                "totals as a file of your own, with the target's signal."
+            )
+    return keep
+
+
+def dated_by_the_hub(
+    table: Table, rows: pl.DataFrame, options: Options, date_column: str
+) -> Parsed:
+    """A hub's `as_of` may not be the day of the release, and the rows say where that is so."""
+    rows = rows.with_columns(released_on=table.day("as_of"))
+    released_on = pl.col("released_on")
+    lag = (released_on - pl.col("date").max().over("released_on")).dt.total_days()
+    # FluSight's early `as_of` is the Saturday that ends the newest week. No real release is that
+    # quick, and believing it would show every model four days of the future.
+    # A snapshot stays early when its newest week has been left out for a fault.
+    as_of, week = (table.all_cells[name].cast(pl.String) for name in ("as_of", date_column))
+    same_day = (
+        table.cells["as_of"].cast(pl.String).is_in(as_of.filter(as_of == week).unique().implode())
+    )
+    was_early = pl.lit(same_day) & (lag > 0) & pl.lit(options.is_from_others)
+    is_early = ((lag == 0) | was_early) & pl.col("signal").is_in(options.hub_signals())
+    # Its later one is the Wednesday after, whenever the release really came.
+    by_rule = pl.col("signal").is_in(options.hub_signals(only_nominal=True))
+    is_by_rule = is_early | ((lag == _SATURDAY_TO_WEDNESDAY) & by_rule)
+    is_nominal = is_by_rule if options.is_from_others else is_early | is_by_rule.all()
+    shift = pl.duration(days=_SATURDAY_TO_WEDNESDAY) * is_early.cast(pl.Int32)
+    early = rows.filter(is_early)["released_on"].unique()
+    rows = rows.with_columns(released_on=released_on + shift, is_nominal=is_nominal)
+    parsed = as_reports(table, rows.drop("is_nominal"), options)
+    parsed.rows = parsed.rows.join(rows.select("line", "is_nominal"), "line", maintain_order="left")
+    if len(early):
+        later = early.dt.offset_by(f"{_SATURDAY_TO_WEDNESDAY}d")[0]
+        parsed.notes.append(
+            f"{len(early)} releases are dated on the {early[0]:%A} that ends their newest week. "
+            f"They count as released on the {later:%A} after."
+        )
+    return parsed
+
+
+def format_of(hub: Hub) -> Format:
+    """The hub's own target data, which needs no column for a target or a place if it has one."""
+    columns = hub.rules.columns
+    dates = [normalised(name) for name in (hub.rules.date_column, columns.end_date) if name]
+    aliases = {
+        "target_end_date": " ".join([*dates, DATE_COLUMNS, "week_end_date week_ending"]),
+        "observation": "value",
+        "location": normalised(columns.location or ""),
+    }
+    needed = "target_end_date observation" + " location" * bool(columns.location)
+    return Format("hub time series", needed, read_time_series, aliases)
+
+
+FORMATS = (
+    Format(
+        "FluSight time series",
+        "target target_end_date location observation",
+        read_time_series,
+        aliases={"target_end_date": DATE_COLUMNS, "observation": "value"},
+    ),
+)

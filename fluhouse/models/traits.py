@@ -1,0 +1,35 @@
+"""What the warehouse says about a signal. Models go by this, and never by a signal's name."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Traits:
+    """A signal's properties. The signals that it names need not be loaded.
+
+    Example:
+        >>> def needs_for(self, signal, traits):
+        ...     return Needs(optional=traits.companions)
+    """
+
+    disease: str = "other"
+    # Longer histories that resemble it, and other measurements of the same epidemic.
+    histories: tuple[str, ...] = ()
+    companions: tuple[str, ...] = ()
+    # Histories whose whole seasons are shaped like its own.
+    analogs: tuple[str, ...] = ()
+    has_few_seasons: bool = False
+
+    # The same events by day, the same per 100,000 people, and the share of sites that reported.
+    daily_form: str | None = None
+    rate_form: str | None = None
+    share_reporting: str | None = None
+
+    # FluSight's categories of change apply to it.
+    has_rate_change: bool = False
+    # A competition's bins for the peak's height: their width, and the start of the last.
+    peak_bins: tuple[float, float] | None = None
+    # The quantile levels that its hubs ask for besides our 23, and how many samples.
+    extra_levels: tuple[float, ...] = ()
+    samples_taken: int = 0
+    samples_required: int = 0

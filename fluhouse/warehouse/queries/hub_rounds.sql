@@ -1,0 +1,18 @@
+-- A week that is past is forecast only if the hub requires it.
+select
+    tasks.signal,
+    rounds.round_id,
+    rounds.reference_date,
+    min(rounds.cutoff) as cutoff,
+    tasks.first_horizon,
+    list_sort(list_distinct(flatten(list([
+        horizon - tasks.first_horizon for horizon in coalesce(tasks.horizons, [])
+        if horizon >= tasks.first_horizon or horizon in tasks.required_horizons
+    ])))) as horizons,
+    map_from_entries(list_distinct(flatten(list(list_zip(tasks.codes, tasks.locations)))))
+        as locations
+from internal.int_hub_tasks as tasks
+inner join internal.int_hub_rounds as rounds using (hub, task)
+where hub = $hub and rounds.cutoff is not null
+group by tasks.signal, rounds.round_id, rounds.reference_date, tasks.first_horizon
+order by min(tasks.signal_number), rounds.round_id
