@@ -77,6 +77,8 @@ class Services:
         assert query["$order"] == ":id"
         size = min(int(query.get("$limit", 1000)), self.most_rows)
         rows = self.nhsn_tables[path.removesuffix(".csv")].slice(int(query["$offset"]), size)
+        if absent := set(query["$select"].split(",")) - set(rows.columns):
+            return Reply(json.dumps({"message": f"No such column: {min(absent)}"}), 400)
         return Reply(rows.select(query["$select"].split(",")).write_csv(quote_style="always"))
 
     def pageviews(self, path, query, headers):

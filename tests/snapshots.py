@@ -5,11 +5,18 @@ from datetime import date, timedelta
 import numpy as np
 from epiweeks import Week, Year
 
-from fluhouse.models import Calendar, Panel, Revisions, Snapshot
+from fluhouse.models import Calendar, Panel, Revisions, Snapshot, Traits
 from fluhouse.models.registry import BUILT_IN, Recipe
 from fluhouse.models.running import run
 
 FIRST_WEEK = date(2010, 8, 7)
+
+ADMISSIONS = Traits(
+    daily_form="flu_admissions_daily",
+    rate_form="flusurv_rate",
+    share_reporting="share_reporting",
+    has_rate_change=True,
+)
 
 
 def calendar(n_weeks, first_week=FIRST_WEEK):
@@ -33,6 +40,7 @@ def snapshot(
     late_weeks=0,
     signal="made_up",
     first_week=FIRST_WEEK,
+    traits=None,
     **features,
 ):
     """Locations A, B, ... whose values were never revised."""
@@ -64,6 +72,7 @@ def snapshot(
         revisions=Revisions(
             location, week, weeks.dates[week] + 4, values[location, week], np.zeros(len(week), bool)
         ),
+        traits=traits or Traits(),
     )
     reference_date = weeks.dates[n_weeks + late_weeks].item()
     return Snapshot(reference_date, reference_date, horizons, panel.locations, panel)

@@ -15,7 +15,6 @@ from fluhouse.assets.pipeline import pipeline
 from fluhouse.forecasting.backtest import backtest
 from fluhouse.forecasting.catalog import Catalog
 from fluhouse.forecasting.request import Request
-from fluhouse.hubs import config, submission, validation
 from fluhouse.ingest.known_values import KnownValues
 from fluhouse.ingest.loading import load
 from fluhouse.ingest.readers.format import Options, Parsed
@@ -26,7 +25,6 @@ from fluhouse.studies.gridge import synthetic
 from fluhouse.studies.results import Results
 from fluhouse.studies.runner import run_study
 from fluhouse.warehouse.home import Home
-from fluhouse.warehouse.published import connect, query_text
 from fluhouse.warehouse.store import Store
 from tests.helpers import ROOT, copy, frame, sql, stored_forecasts
 from tests.slow_as_of import known_on
@@ -108,16 +106,6 @@ def test_rate_change_truth_equals_the_hubs_oracle(real, real_data):
     compared = ours.filter(target="rate_change").join(oracle, ["target_end_date", "horizon"])
     assert len(compared) > 110
     assert compared["observed_category"].to_list() == compared["output_type_id"].to_list()
-
-
-def test_a_round_is_valid_by_the_hubs_own_configuration(real, real_data):
-    key = {"signal": "flu_admissions", "model_id": "baseline", "reference_date": date(2025, 1, 11)}
-    hub = config.read_hub(real_data / "flusight", key["reference_date"])
-    with connect(real.path) as database:
-        stored = database.sql(query_text("submission"), params=key).pl()
-    rows = submission.hub_rows(stored, "flu_admissions", hub, [])
-    assert len(rows) == 53 * 4 * (23 + 5)
-    assert validation.problems(rows.select(submission.COLUMNS).write_csv(), hub, {}) == []
 
 
 def test_known_revisions_and_a_late_release(real):

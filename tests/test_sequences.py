@@ -19,7 +19,7 @@ from fluhouse.assets.loads import LoadConfig
 from fluhouse.assets.outputs import ExportConfig
 from fluhouse.assets.pipeline import pipeline
 from fluhouse.forecasting.request import Request
-from fluhouse.hubs.export import undo_export
+from fluhouse.hubs.export import Export, undo_export
 from fluhouse.ingest.unloading import mark
 from fluhouse.warehouse.store import Store
 from tests.helpers import copy, frame, write
@@ -82,7 +82,7 @@ class User:
 
     def undo_export(self):
         with suppress(FluhouseError):
-            undo_export(self.home, SIGNAL, "baseline", WEEKS[-4])
+            undo_export(self.home, Export([SIGNAL], "baseline", WEEKS[-4], self.home.path))
 
 
 def newest_forecasts(home):

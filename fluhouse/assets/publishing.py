@@ -13,10 +13,12 @@ PUBLISHED = dg.AssetKey("published")
 
 
 def published_asset(manifest: Manifest) -> dg.AssetsDefinition:
+    # The marts, and the macros that only commands call.
     marts = [
         asset_key(node)
         for node in manifest["nodes"].values()
-        if node["resource_type"] == "model" and node["schema"] == "main"
+        if node["resource_type"] == "model"
+        and (node["schema"] == "main" or node["config"]["materialized"] == "table_macro")
     ]
 
     @dg.asset(key=PUBLISHED, deps=marts, group_name="outputs", kinds={"duckdb"})

@@ -40,36 +40,44 @@ window_weeks = 12
 members = ["gbq", "sar3"]
 refit_weeks = 26
 history_weeks = 4
+
+# Its deadline in the seasons that are simulated would be Tuesday.
+[hubs.metrocast]
+deadline_days = -3
 """
 
 
 def demo(context: typer.Context, home: HomeOption = None) -> None:
     """Take simulated data with backfill through the whole pipeline, offline."""
     from fluhouse.assets.loads import LoadConfig
-    from fluhouse.assets.outputs import ReportConfig
     from fluhouse.assets.pipeline import pipeline
     from fluhouse.cli import summaries
     from fluhouse.forecasting.request import Request
     from fluhouse.ingest import simulator
     from fluhouse.ingest.loader import refuse_mixing
+    from fluhouse.interface.weekly import WholeWeek, run_week
+    from fluhouse.warehouse.hub_descriptions import shipped_hubs
     from fluhouse.warehouse.store import Store
 
     located = home_of(context, home)
     refuse_mixing(Store(located), is_simulated=True)
     epidemic, (first, last) = simulator.Epidemic(), simulator.LAST_SEASON
     regions = ["US", *epidemic.states["hhs_region"].unique().sort()]
-    output.say(f"Simulating influenza in {located.path}. None of these numbers is real.")
+    output.say(
+        f"Simulating flu, COVID-19 and RSV in {located.path}. None of these numbers is real."
+    )
     with pipeline(located) as steps, TemporaryDirectory(dir=located.work) as folder:
         if not located.settings_file.exists():
             located.settings_file.write_text(_SMALL_MODELS, encoding="utf-8")
         with progress.working("Simulating and loading"):
             files = simulator.write_files(Path(folder), epidemic)
+            hubs = simulator.write_hubs(Path(folder), epidemic)
             loads = [
                 steps.load(
                     LoadConfig(paths=list(map(str, paths)), assume_lag_days=lag, is_simulated=True)
                 )
                 for paths, lag in (
-                    (files.with_release_dates, None),
+                    ([*files.with_release_dates, *hubs], None),
                     (files.downloads, simulator.DOWNLOAD_LAG_DAYS),
                 )
             ]
@@ -85,8 +93,8 @@ def demo(context: typer.Context, home: HomeOption = None) -> None:
         steps.predict(["sikjalpha-forest"], Request("flu_admissions", recent, last))
         steps.predict(["kcde", "gp"], Request("wili", recent, last, ["US"]))
         steps.predict(["fusion"], Request("wili", recent, last, regions))
-        with progress.working("Scoring, and writing the report"):
-            report = steps.report(ReportConfig(as_of=simulator.NEAR_THE_PEAK.isoformat()))
+        week = WholeWeek(located, simulator.NEAR_THE_PEAK, hubs=list(shipped_hubs()))
+        run_week(steps, week, lambda _: None, fetch=False, force=False, cluster=None)
         for loaded in loads:
             summaries.print_loads(located, loaded)
         for predicted in runs[:2]:
@@ -94,10 +102,14 @@ def demo(context: typer.Context, home: HomeOption = None) -> None:
             summaries.print_runs(located, predicted)
         for signal in ("wili", "flu_admissions"):
             summaries.print_leaderboard(located, signal, first, last)
+        output.say()
+        output.say(f"Wednesday, {week.day}, gave each hub a valid submission:")
+        for done in week.exports:
+            output.say(f"  {done.paths[0]}")
     given = home or context.obj
     flag = f" --home {shlex.quote(given)}" if given else ""
     output.say()
-    output.say(f"All of this is simulated. Open {report}, or try:")
+    output.say(f"All of this is simulated. Open {located.report}, or try:")
     for command in (
         "status",
         "sql \"from revisions where location = 'US' order by date desc limit 10\"",
@@ -105,6 +117,7 @@ def demo(context: typer.Context, home: HomeOption = None) -> None:
         "study fusion --size small --set 'seasons=[2018]'",
         f"forecast --signal flu_admissions --as-of {simulator.NEAR_THE_PEAK} --locations US,TX",
         "export --signal flu_admissions --reference-date 2019-02-02 --to simulated-submission",
+        "backtest --hub respicast --models baseline,sar3 --from 2019-01-02 --to 2019-01-30",
         "ui",
     ):
         output.say(f"  fluhouse {command}{flag}")

@@ -99,7 +99,8 @@ class Week:
             yield
         except FluhouseError as error:
             whose = f"{hub}: " if hub else ""
-            is_needed = signal in (None, _signals_of(self.home, hub or DEFAULT_HUB)[0])
+            main = Hubs(self.home).for_single_file(hub or DEFAULT_HUB).main_signal
+            is_needed = signal in (None, main)
             if isinstance(error, NoOpenRound):
                 self.warnings.append(str(error))
             elif is_needed or read_settings(self.home).weekly.signals:

@@ -203,7 +203,11 @@ def _gathered(chosen: Exportable, asked: Sequence[str]) -> tuple[pl.DataFrame, d
             else:
                 chosen.warnings.append(f"The submission goes without {signal}. {error}")
         except FluhouseError as error:
-            refused[signal] = str(error)
+            absent.insert(0, str(error))
+            if asked or signal == hub.main_signal:
+                refused[signal] = str(error)
+            else:
+                chosen.warnings.append(f"The submission goes without {signal}. {error}")
     if not parts:
         raise FluhouseError(" ".join(dict.fromkeys(refused.values() or absent)))
     return pl.concat(parts), refused

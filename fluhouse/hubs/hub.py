@@ -94,6 +94,11 @@ class Hub:
         return list(dict.fromkeys(t.signal for t in self.targets if t.signal in asked))
 
     @property
+    def main_signal(self) -> str | None:
+        """The one that a submission cannot do without: the first, if the hub wants fresh data."""
+        return self.targets[0].signal if "fresh_release" in self.description.checks else None
+
+    @property
     def round_to_reference(self) -> timedelta:
         """From a round's id to our reference date."""
         return timedelta(days=self.horizon_0_ends_days + 7 * self.first_horizon)

@@ -77,7 +77,9 @@ def content(rows: pl.DataFrame, path: Path, rules: Rules, block: Block) -> bytes
         )
         and rules.allowed(name)
     }
-    types |= {columns.round: pl.Date, columns.end_date: pl.Date, "output_type_id": _id_type(rules)}
+    types["output_type_id"] = _id_type(rules)
+    days = [name for name in (columns.round, columns.end_date) if name and name in rows]
+    rows = rows.with_columns(pl.col(days).str.to_date("%Y-%m-%d"))
     types["value"] = pl.Int32 if all(o.value.type == "integer" for o in outputs) else pl.Float64
     typed = rows.cast({name: kind for name, kind in types.items() if name and name in rows})
     (typed.write_parquet if path.suffix == ".parquet" else typed.write_ipc)(buffer := io.BytesIO())

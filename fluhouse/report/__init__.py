@@ -24,6 +24,7 @@ _SCRIPTS = (
     "scores",
     "revisions",
     "season",
+    "hubs",
     "studies",
     "main",
 )

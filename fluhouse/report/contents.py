@@ -54,6 +54,7 @@ def contents(
             places = _rows(database, "places", **given)
             shown.append({"signal": signal, "places": places.to_dicts()})
             yield from _of_signal(database, len(shown) - 1, places["location"], given)
+        hubs = _rows(database, "hubs", day=day)
         is_simulated = database.sql("from loads").pl()["is_simulated"].any()
     for study in studies:
         yield f"study {study['name']}", _of_study(study)
@@ -67,6 +68,7 @@ def contents(
             "preferred": preferred,
             "signals": shown,
             "studies": [{key: study[key] for key in ("name", "description")} for study in studies],
+            "hubs": hubs.to_dicts(),
             "feeds": feeds.to_dicts(),
             "faults": [vars(fault) for fault in faults(home, day, feeds["signal"].to_list())],
         },

@@ -14,6 +14,7 @@ from fluhouse.forecasting import code_versions
 from fluhouse.forecasting.backtest import Tally, backtest
 from fluhouse.forecasting.planning import Tasks
 from fluhouse.forecasting.request import Request
+from fluhouse.models import Traits
 from fluhouse.models.registry import Recipe
 from fluhouse.warehouse.inputs import Inputs
 from fluhouse.warehouse.store import Store
@@ -65,9 +66,11 @@ def database(opened):
         "update signals set description = 'other' where signal = 'wili'",
         "update signals set cutoff_offset_days = 1 where signal = 'flu_admissions'",
         "update rounds set cutoff = cutoff - 1 where signal = 'wili'",
-        "insert into internal.atypical_periods values ('wili', '2016-01-02', '2016-02-06', '')",
-        "insert into internal.atypical_periods "
-        "values ('flu_admissions', '2016-01-02', '2016-02-06', '')",
+        *(
+            f"insert into signal_periods by name select '{signal}' as signal, "
+            "date '2016-01-02' as first_date, date '2016-02-06' as last_date"
+            for signal in ("wili", "flu_admissions")
+        ),
         "update populations set population = population + 1 where location = 'MA'",
         "update onset_baselines set baseline = baseline + 1",
     ],
@@ -159,7 +162,7 @@ def test_a_recomputation_retires_the_models_other_runs_and_those_of_its_ensemble
     request = Request("flu_admissions", date(2019, 1, 5), date(2019, 1, 5))
     ensemble = QUICK["ensemble"]
     member, short = (
-        QUICK[ensemble.build().needs(request.signal).members[0]],
+        QUICK[ensemble.build().needs_for(request.signal, Traits()).members[0]],
         replace(request, horizons=[1]),
     )
     backtest(own_copy, [member], short)

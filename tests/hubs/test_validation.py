@@ -1,37 +1,35 @@
 from dataclasses import replace
 from datetime import date
-from pathlib import Path
 
 import duckdb
 import polars as pl
 import pytest
 
 from fluhouse import FluhouseError
-from fluhouse.hubs import config, submission, validation
-from fluhouse.warehouse.published import connect, query_text
+from fluhouse.hubs import submission, submission_files
+from fluhouse.hubs.registry import Hubs
+from fluhouse.hubs.validation import Validator
 from tests.helpers import write
 from tests.small_hub import ROUND, write_hub
 
+DAY = date.fromisoformat(ROUND)
+
 
 @pytest.fixture(scope="module")
-def hub(tmp_path_factory):
-    return config.read_hub(write_hub(tmp_path_factory.mktemp("hub")), date.fromisoformat(ROUND))
+def hub(simulated, tmp_path_factory):
+    return Hubs(simulated).at(write_hub(tmp_path_factory.mktemp("hub")))
 
 
 @pytest.fixture(scope="module")
 def rows(simulated, hub):
-    key = {"signal": "flu_admissions", "model_id": "ensemble", "reference_date": ROUND}
-    with connect(simulated.path) as database:
-        stored = database.sql(query_text("submission"), params=key).pl()
-    return submission.hub_rows(stored, "flu_admissions", hub, [])
-
-
-def text(rows):
-    return submission.as_csv(rows, submission.of_other_signals(Path("none"), ""))
+    stored = submission.stored_rows(simulated, hub, DAY, "flu_admissions", "ensemble")
+    fitted = submission.fitted_to(hub, stored, [])
+    text = submission.as_text(hub, fitted, Validator(hub, DAY).task_columns)
+    return text.with_columns(pl.col("value").cast(pl.Float64))
 
 
 def problems(rows, hub):
-    return validation.problems(text(rows), hub, {"25": 7_000_000})
+    return Validator(hub, DAY).problems(rows.cast(pl.String), {"25": 7_000_000})
 
 
 def as_visits(rows):
@@ -39,52 +37,52 @@ def as_visits(rows):
     return weekly.with_columns(pl.col("value") / 1e6, target=pl.lit("wk inc flu prop ed visits"))
 
 
-def test_the_ensembles_round_is_valid(rows, hub):
+def test_the_ensembles_round_is_valid(rows, hub, simulated):
     assert problems(rows, hub) == []
-    assert problems(rows, config.flusight_rules(hub.reference_date)) == []
+    assert problems(rows, Hubs(simulated).get("flusight")) == []
 
 
 def test_two_targets_may_not_share_their_samples_ids(rows, hub):
     assert "used for another target" in problems(pl.concat([rows, as_visits(rows)]), hub)[0]
-    stored = as_visits(rows).with_columns(target=pl.lit("incidence"))
-    visits = submission.hub_rows(stored, "flu_ed_share", hub, [])
-    assert problems(pl.concat([rows, visits]), hub) == []
 
 
-def test_a_required_value_is_needed_in_every_combination(rows, hub):
-    task = hub.tasks["wk inc flu hosp"]
-    strict = task.model_copy(
-        update={"task_ids": task.task_ids | {"horizon": config.Choices(required=[0, 1, 2, 3])}}
-    )
-    hub = replace(hub, tasks=hub.tasks | {"wk inc flu hosp": strict})
+def test_a_required_value_is_needed_in_every_combination(rows, simulated, tmp_path):
+    tasks = write_hub(tmp_path) / "hub-config" / "tasks.json"
+    optional = '"required": null, "optional": [0, 1, 2, 3]'
+    write(tasks, tasks.read_text().replace(optional, '"required": [0, 1, 2, 3]'))
+    hub = Hubs(simulated).at(tmp_path)
     assert problems(rows, hub) == []
     fewer = rows.remove(horizon="3", location="48")
     assert "location 48, horizon 0: the hub requires the horizon" in problems(fewer, hub)[0]
 
 
-def test_a_closed_round_high_visits_and_unknown_checks_are_warned_of(rows, hub, tmp_path):
-    for day, n_warnings in (
-        ("2018-12-29", 1),
-        ("2018-12-30", 0),
-        ("2019-01-02", 0),
-        ("2019-01-03", 1),
-    ):
-        assert len(validation.warnings(text(rows), hub, date.fromisoformat(day))) == n_warnings
+def test_a_closed_round_high_visits_and_unknown_checks_are_warned_of(
+    rows, hub, simulated, tmp_path
+):
+    days = {"2018-12-29": 1, "2018-12-30": 0, "2019-01-02": 0, "2019-01-03": 1}
+    for day, n_warnings in days.items():
+        assert len(Validator(hub, DAY).warnings(rows, date.fromisoformat(day))) == n_warnings
     checks = "default:\n  validate_model_data:\n    own: {fn: check, args: !expr list(1)}"
     write(write_hub(tmp_path) / "hub-config" / "validations.yml", checks)
-    hub = config.read_hub(tmp_path, hub.reference_date)
-    high = text(as_visits(rows).with_columns(value=0.22))
-    cap, unknown = validation.warnings(high, hub, date(2019, 1, 2))
+    high = as_visits(rows).with_columns(value=0.22)
+    cap, unknown = Validator(Hubs(simulated).at(tmp_path), DAY).warnings(high, date(2019, 1, 2))
     assert ("over 0.25" in cap, unknown.endswith("cannot: own.")) == (True, True)
 
 
-def test_the_hub_must_take_csv_and_have_no_other_file_of_the_round(hub, tmp_path):
-    path = write(tmp_path / f"{ROUND}-a-b.csv", "")
-    write(tmp_path / f"{ROUND}-a-bc.csv", "")
-    assert validation.problems_of_place(path, hub) == []
-    write(tmp_path / f"{ROUND}-a-b.gz.parquet", "")
-    found = validation.problems_of_place(path, replace(hub, file_formats=["parquet"]))
-    assert ("not CSV" in found[0], "one file a round" in found[1]) == (True, True)
+def test_counts_must_be_whole_from_the_day_that_the_hub_says(rows, hub):
+    halves = rows.filter(output_type="quantile").with_columns(pl.col("value") + 0.5)
+    strict = replace(hub, description=hub.description.model_copy(update={"whole_counts_from": DAY}))
+    assert (problems(halves, hub), "no whole number" in problems(halves, strict)[0]) == ([], True)
+
+
+def test_the_hub_must_take_the_format_and_have_no_other_file_of_the_round(tmp_path):
+    folder = tmp_path / "model-output" / "a-b"
+    path = write(folder / f"{ROUND}-a-b.csv", "")
+    write(folder / f"{ROUND}-a-bc.csv", "")
+    assert submission_files.problems_of_place(path, ["csv"]) == []
+    write(folder / f"{ROUND}-a-b.gz.parquet", "")
+    found = submission_files.problems_of_place(path, ["parquet"])
+    assert ("not csv" in found[0], "one file a round" in found[1]) == (True, True)
 
 
 @pytest.mark.parametrize(
@@ -103,7 +101,7 @@ def test_the_hub_must_take_csv_and_have_no_other_file_of_the_round(hub, tmp_path
         ("update t set value = 0 where output_type_id = '0.99'", "the quantiles do not ascend"),
         ("update t set value = -1 where output_type_id = '0.01'", "a value is negative"),
         ("update t set value = null where output_type_id = '0.01'", "missing, infinite"),
-        ("update t set value = value + 0.5 where output_type = 'quantile'", "no whole number"),
+        ("update t set value = value + 0.5 where output_type = 'sample'", "wants whole numbers"),
         ("update t set value = 3e6 where output_type_id = 'MA-007'", "30% of the population"),
         ("update t set value = value / 2 where output_type = 'pmf'", "do not add up to 1"),
         ("update t set location = '99' where location = '25'", "no such location"),
@@ -128,15 +126,6 @@ def test_peak_weeks_are_those_of_the_hub(rows):
     assert peaks.agg(pl.len(), pl.sum("value").round(9)).drop("location").rows() == [(4, 1)] * 3
 
 
-def test_a_round_that_the_hub_does_not_hold_is_refused(tmp_path):
+def test_a_round_that_the_hub_does_not_hold_is_refused(hub):
     with pytest.raises(FluhouseError, match="no round of 2019-01-12; its last is 2019-01-05"):
-        config.read_hub(write_hub(tmp_path), date(2019, 1, 12))
-
-
-def test_writing_one_signal_keeps_the_others_rows(rows, tmp_path):
-    visits = f"{ROUND},wk inc flu prop ed visits,0,{ROUND},01,quantile,0.5,0.010"
-    replaced = f"{ROUND},wk inc flu hosp,0,{ROUND},01,quantile,0.5,7"
-    path = write(tmp_path / "a.csv", "\n".join([",".join(submission.COLUMNS), visits, replaced]))
-    others = submission.of_other_signals(path, "flu_admissions")
-    lines = submission.as_csv(rows, others).splitlines()
-    assert (len(lines), lines[-1]) == (len(rows) + 2, visits)
+        hub.rules.of_round(date(2019, 1, 12))

@@ -92,3 +92,16 @@ def test_a_forecast_that_lacks_a_level_has_no_wis():
 def test_a_faulty_table_is_refused(forecasts, truth, message):
     with pytest.raises(fluhouse.FluhouseError, match=message):
         fluhouse.score(forecasts, truth)
+
+
+def test_wis_is_over_the_levels_that_a_target_has_or_those_given():
+    task = {"target": "t", "location": "a", "target_end_date": "2024-01-06"}
+    forecasts = pl.DataFrame(
+        task | {"output_type": "quantile", "output_type_id": level, "value": value}
+        for level, value in {0.1: 2, 0.25: 3, 0.5: 4, 0.75: 5, 0.9: 9}.items()
+    )
+    truth = pl.DataFrame([task | {"observation": 4}])
+    assert fluhouse.score(forecasts, truth)["wis"][0] == pytest.approx((0.4 + 0.5 + 0.5 + 1) / 5)
+    assert fluhouse.score(forecasts, truth, levels=[0.25, 0.5, 0.75])["wis"][0] == pytest.approx(
+        1 / 3
+    )

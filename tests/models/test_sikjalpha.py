@@ -12,7 +12,7 @@ from fluhouse.models.registry import BUILT_IN, Recipe
 from fluhouse.models.running import run
 from fluhouse.models.sikjalpha import Sikjalpha, SikjalphaForest, equations
 from fluhouse.models.sikjalpha.least_squares import solve_in_unit_box
-from tests.snapshots import outcome, quantiles, snapshot
+from tests.snapshots import ADMISSIONS, outcome, quantiles, snapshot
 
 BETA, MU = np.array([0.11, 0.05, 0.03]), 1 / 100
 SMALL = {"trees": 10, "alphas": [0.9], "mus": [0.01]}
@@ -83,7 +83,7 @@ def waves(n_weeks, n_locations=3):
 
 
 def admissions(histories, **more):
-    return snapshot(histories, "count", signal="flu_admissions", **more)
+    return snapshot(histories, "count", signal="flu_admissions", traits=ADMISSIONS, **more)
 
 
 def test_a_past_weeks_predictors_are_those_of_a_snapshot_that_ended_there():

@@ -5,13 +5,13 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from fluhouse import Normal, Trajectories
+from fluhouse import Normal, Traits, Trajectories
 from fluhouse.models import targets
 from fluhouse.models.baselines import Naive
 from fluhouse.models.outputs import outputs
 from fluhouse.models.targets import RATE_CHANGES
 from fluhouse.warehouse.reference import seed_rows
-from tests.snapshots import snapshot
+from tests.snapshots import ADMISSIONS, snapshot
 
 
 def stored(distribution, series, output_type="pmf", **settings):
@@ -41,7 +41,7 @@ def test_a_change_must_be_large_both_in_number_and_in_rate():
 
 
 def test_rate_change_probabilities_are_the_mass_between_the_thresholds():
-    series = snapshot([90, 100], "count", (1, 9), signal="flu_admissions").series("A")
+    series = snapshot([90, 100], "count", (1, 9), traits=ADMISSIONS).series("A")
     found = stored(Normal([110, 110], [20, 20]), series)["rate_change"]
     # Per million people, horizon 1 is stable under 10 admissions, and large from 30.
     edges = 100 + np.array([-np.inf, -29.5, -9.5, 9.5, 29.5, np.inf])
@@ -70,7 +70,7 @@ def test_paths_that_stop_before_the_seasons_end_give_no_peak():
 
 
 def test_peak_heights_are_binned_after_rounding_and_the_last_bin_has_no_end():
-    series = snapshot(np.ones(22), "percent", signal="wili").series("A")
+    series = snapshot(np.ones(22), "percent", traits=Traits(peak_bins=(0.5, 13))).series("A")
     paths = np.ones((4, series.path_length))
     paths[:, 3] = [2.44, 2.46, 2.94, 40]
     given = Trajectories.of_paths(paths, series.steps)

@@ -16,6 +16,7 @@ VIEWS = {
     "Leaderboard": 4,
     "Revisions": 3,
     "Season targets": 3,
+    "Hubs": 0,
     "Studies": 1,
 }
 

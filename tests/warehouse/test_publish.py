@@ -43,6 +43,8 @@ def test_every_relation_works_in_a_renamed_copy_without_the_home(own_copy, manif
     assert {name for name, count in counts.items() if not count} == {
         "backfill_unpaired",
         "left_out",
+        # This home has no hub's rules.
+        *("hub_locations", "hub_predictions", "hub_rounds"),
         "release_checks_as_of",
         "unscored_forecasts",
     }

@@ -119,20 +119,23 @@ class _Remote:
         record = source.loader.hubs.loaded.get(hub.name)
         is_read_anew = record and hub.files and record["reading"] != hub.reading
         source.client.tell("its time series, which is large")
+        absent = []
         for path in layout.TIME_SERIES:
             is_unstored = source.stored("reports", self._shown(path)).head(1).collect().is_empty()
             if wanted.since or wanted.force or is_unstored or is_read_anew:
                 source.client.forget_tag(self._address(path))
-            with source.fetching(self._shown(path)):
-                try:
-                    check = hub_replies.check_of(path, hub)
-                    return {path: source.client.get_if_changed(self._address(path), check)}
-                except NotFound:
-                    if path != layout.TIME_SERIES[-1]:
-                        continue
-                    if not hub.description.newest_data or hub.description.has_nominal_releases:
-                        raise
-            break
+            try:
+                check = hub_replies.check_of(path, hub)
+                return {path: source.client.get_if_changed(self._address(path), check)}
+            except NotFound as error:
+                absent.append((not is_unstored, path, error))
+            except FluhouseError as error:
+                source.leave_out(self._shown(path), error)
+                return {}
+        # A hub with files of its newest data need never have had one.
+        was_there, path, cause = max(absent, key=lambda each: each[0])
+        if was_there or not hub.description.newest_data or hub.main_signal:
+            source.leave_out(self._shown(path), cause)
         return {}
 
     def _load_target_data(self, hub: Hub, series: dict[str, bytes | None]) -> None:
@@ -149,9 +152,7 @@ class _Remote:
         for number, path in enumerate(hub.description.newest_data):
             with source.fetching(self._shown(path)), suppress(*[NotFound] * (number > 0)):
                 source.add(InputFile(self._shown(path), self._get(path, hub)), "reports", options)
-        # A hub that wants fresh data cannot do without its main target.
-        signals = [target.signal for target in hub.targets]
-        needed = signals[:1] if "fresh_release" in hub.description.checks else signals
+        needed = [hub.main_signal] if hub.main_signal else [each.signal for each in hub.targets]
         if not any(taken.signals.intersection(needed) for taken in source.taken):
             faults = " ".join(taken.fault for taken in source.taken if taken.fault)
             raise FluhouseError(f"None of the hub's files of {needed[0]} can be used. {faults}")
@@ -190,7 +191,7 @@ class _Remote:
             except NotFound:
                 continue
             except FluhouseError as error:
-                source.taken.append(source.loader.leave_out(self._shown(path), str(error)))
+                source.leave_out(self._shown(path), error)
                 return False
             options = Options(model=team, hub=hub)
             source.add(InputFile(self._shown(path), content), "forecasts", options)

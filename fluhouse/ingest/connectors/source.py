@@ -61,7 +61,10 @@ class Source:
         try:
             yield
         except FluhouseError as error:
-            self.taken.append(self.loader.leave_out(name, str(error)))
+            self.leave_out(name, error)
+
+    def leave_out(self, name: str, error: FluhouseError) -> None:
+        self.taken.append(self.loader.leave_out(name, str(error)))
 
     def obey(self, *limits: Limit) -> None:
         own = self.settings.requests_per_minute

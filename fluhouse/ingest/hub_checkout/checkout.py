@@ -246,8 +246,13 @@ class Checkout:
 
     def _diseases(self) -> frozenset[str]:
         """The diseases that the hub's targets name, or else the one in its folder's name."""
-        targets = [target.name for target in self._described.targets] if self._described else []
-        return frozenset(diseases_in(" ".join(targets)) or diseases_in(self._hub.name))
+        try:
+            tasks = (self._hub / layout.TASKS).read_text(encoding="utf-8", errors="replace")
+        except OSError:
+            tasks = ""
+        # As text, since this matters most where the rules cannot be read.
+        targets = " ".join(re.findall(r'"target(?:_id)?"\s*:\s*(\{[^}]*\}|"[^"]*")', tasks))
+        return frozenset(diseases_in(targets) or diseases_in(self._hub.name))
 
     def _wanted(self, name: str) -> Path | None:
         path = self._hub / name

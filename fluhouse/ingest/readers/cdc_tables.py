@@ -85,7 +85,7 @@ def _nssp(column: str, options: Options, table: Table) -> Parsed:
     rows = _with_releases(table, rows)
     # Where a state does not report, its counties are blank, even in an area that has a value.
     is_given = pl.col("value").is_not_null()
-    same_cell = pl.exclude("line", "value")
+    same_cell = [name for name in rows.columns if name not in ("line", "value")]
     rows = rows.filter(pl.lit(areas).is_null() | is_given | ~is_given.any().over(same_cell))
     return as_reports(table, rows, options)
 

@@ -121,7 +121,7 @@ def _of_everyone(table: Table, rows: pl.DataFrame) -> pl.Series:
             break
         cells = table.cells[name].cast(pl.String).str.strip_chars().str.to_lowercase()
         n_parts = keys.with_columns(stratum=cells).filter(keep).n_unique()
-        if n_parts >= n_keys * _SPLIT and cells.n_unique() <= _MOST_STRATA:
+        if n_parts >= n_keys * _SPLIT and cells.n_unique() <= min(_MOST_STRATA, n_keys):
             keep &= cells.is_in(EVERYONE).fill_null(True)
         if not keep.any():
             raise FluhouseError(

@@ -2,6 +2,7 @@
 
 from fluhouse.ingest.simulator.epidemic import LAST_SEASON, NEAR_THE_PEAK, Epidemic
 from fluhouse.ingest.simulator.files import DOWNLOAD_LAG_DAYS, Files, write_files
+from fluhouse.ingest.simulator.hubs import write_hubs
 
 __all__ = [
     "DOWNLOAD_LAG_DAYS",
@@ -10,4 +11,5 @@ __all__ = [
     "Epidemic",
     "Files",
     "write_files",
+    "write_hubs",
 ]

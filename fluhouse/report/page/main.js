@@ -2,13 +2,13 @@
 
 const VIEWS = {
   "This week": thisWeek, Forecasts: forecasts, Leaderboard: leaderboard, Revisions: revisions,
-  "Season targets": season, Studies: studies,
+  "Season targets": season, Hubs: hubs, Studies: studies,
 };
 
 async function signalMenu(controls) {
   const names = distinct(index.signals, "signal");
   if (!names.length) return null;
-  const name = menu(controls, "signal", names);
+  const name = menu(controls, "signal", names, { label: (each) => index.feeds.find((feed) => feed.signal === each).title });
   const at = names.indexOf(name);
   const { places } = index.signals[at];
   const feed = index.feeds.find((each) => each.signal === name);
@@ -29,7 +29,7 @@ async function show() {
   );
   const content = signal ? await VIEWS[view](signal) : [note("No weekly signal is loaded.")];
   header.replaceChildren(element("div",
-    element("h1", `Influenza report for ${index.day}`),
+    element("h1", `Surveillance report for ${index.day}`),
     index.is_simulated && element("p.simulated", "Simulated data. None of these numbers is real."),
     controls,
     element("nav", tabs),

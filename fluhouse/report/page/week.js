@@ -53,7 +53,7 @@ function freshness() {
     return index.faults.filter((f) => f.signal === feed.signal).map((f) => FAULTS[f.kind]).join(", ") || "Fresh";
   };
   return table(index.feeds, [
-    ["Signal", "signal"],
+    ["Signal", "title"],
     ["Newest week ends", "newest_week"],
     ["Last release", "last_release"],
     ["Days since", (feed) => feed.last_release && daysBetween(feed.last_release, index.day), number],
@@ -74,7 +74,7 @@ async function thisWeek(signal) {
   const top = signal.places[0];
   const whole = rows.find((row) => row.location === top.location);
   const headline =
-    `In the week ending ${rows[0].date}, ${signal.signal} was rising in ${count("Rising")} of ` +
+    `${signal.title}, in the week ending ${rows[0].date}: rising in ${count("Rising")} of ` +
     `${counted.length} ${states.length ? "states and territories" : "locations"}, and falling in ${count("Falling")}.` +
     (whole ? ` ${whole.name}: ${number(whole.reported)} ${signal.unit}, ${whole.trend.toLowerCase()}.` : "");
   const place = await tablesOf(`place ${signal.number} 0`);

@@ -1,5 +1,6 @@
 select
     signal,
+    signals.title,
     signals.description,
     signals.unit,
     signals.kind,
@@ -9,5 +10,12 @@ select
 from observations
 inner join signals using (signal)
 where value is not null and signals.calendar != 'daily'
-group by signal, signals.description, signals.unit, signals.kind
-order by signal != 'flu_admissions', has_forecasts desc, signal asc
+group by signal, signals.title, signals.description, signals.unit, signals.kind
+order by
+    has_forecasts desc,
+    (
+        select min(hubs.position) from hub_targets
+        inner join hubs using (hub)
+        where hub_targets.signal = observations.signal
+    ) asc nulls last,
+    signal asc

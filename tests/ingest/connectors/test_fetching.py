@@ -52,6 +52,7 @@ def post(services, tmp_path):
             services.nhsn_tables[name] = pl.DataFrame(
                 {"weekendingdate": f"{week}T00:00:00.000", "jurisdiction": place, "other": 1}
                 | {"totalconfflunewadm": 5.0, "totalconfflunewadmperchosprep": 90.0}
+                | {"totalconfc19newadm": 7.0, "totalconfrsvnewadm": 2.0}
                 for week in weeks
                 for place in ("USA", "Region 1", "MA")
             )
@@ -150,9 +151,11 @@ def test_nhsn_is_paged_and_the_table_that_reaches_further_is_taken(services, hom
     services.most_rows = 4
     fetch("nhsn")
     rows = stored(home)
-    assert len(rows) == 2 * 2 * 3
+    assert len(rows) == 4 * 2 * 3
     assert set(rows["signal", "value", "released_on"].rows()) == {
         ("flu_admissions", 5, eastern_today()),
+        ("covid_admissions", 7, eastern_today()),
+        ("rsv_admissions", 2, eastern_today()),
         ("share_reporting", 0.9, eastern_today()),
     }
     assert not fetch("nhsn").load_ids

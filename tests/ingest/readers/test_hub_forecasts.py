@@ -54,7 +54,7 @@ def test_every_output_type_of_the_hub_is_read():
         "2024-01-06,wk flu hosp rate change,0,2024-01-06,US,pmf,stable,1\n"
         "2024-01-06,peak inc flu hosp,NA,NA,US,quantile,0.5,9\n"
         "2024-01-06,peak week inc flu hosp,,,US,pmf,2024-02-03,1\n"
-        "2024-01-06,wk inc covid hosp,0,2024-01-06,US,quantile,0.5,9",
+        "2024-01-06,wk inc covid death,0,2024-01-06,US,quantile,0.5,9",
         NAME,
     )
     assert rows(parsed, "target", "horizon", "output_type", "output_type_id") == [
@@ -63,7 +63,7 @@ def test_every_output_type_of_the_hub_is_read():
         ("peak_height", None, "quantile", "0.5"),
         ("peak_week", None, "pmf", "2024-02-03"),
     ]
-    assert parsed.notes == ["Skipped 1 row: quantile of wk inc covid hosp."]
+    assert parsed.notes == ["Skipped 1 row: quantile of wk inc covid death."]
 
 
 @pytest.mark.parametrize(

@@ -52,6 +52,7 @@ SAMPLES = {
     "RESP-NET": "Surveillance Network,Site,Weekly Rate,Week Ending Date"
     "|RSV-NET,Overall,4.5,2024-01-13",
     "FluSight locations": "location,location_name,population|06,California,39000000",
+    "locations": "location,name,parent,population|Alameda,Alameda County,CA,1600000",
     "NHSN admissions": "weekendingdate,jurisdiction,totalconfflunewadm|2024-01-13,CA,45",
     "daily admissions": "state,date,admissions|CA,2024-01-13,45",
     "FluSurv-NET": "CATCHMENT,NETWORK,MMWR-YEAR,MMWR-WEEK,AGE CATEGORY,WEEKLY RATE"

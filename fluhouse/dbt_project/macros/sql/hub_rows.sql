@@ -29,7 +29,7 @@
         inner join {{ ref('int_runs') }} as runs using (run_id)
         where
             forecasts.target = cells.quantity
-            and coalesce(forecasts.horizon + cells.first_horizon in cells.horizons, true)
+            and (forecasts.horizon is null or forecasts.horizon + first_horizon in cells.horizons)
             and (forecasts.basis != 'external' or coalesce(runs.hub, cells.hub) = cells.hub)
     ),
 

@@ -17,5 +17,5 @@ models:
       - grain: { arguments: { columns: [level_set, level] } }
   - name: int_hub_rows
     description: >-
-      Forecasts in a hub's terms, for a table of its tasks and rounds. Exports go through it, since
+      Like `hub_predictions`, for a table of a hub's tasks and rounds. Exports go through it, since
       they may be checked by rules that the home has not loaded.

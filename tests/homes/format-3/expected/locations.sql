@@ -1,0 +1,1 @@
+select location, name, parent from locations where location like 'valley:%' order by all
