@@ -9,11 +9,11 @@ import pytest
 from filelock import FileLock
 from hypothesis import settings
 
-from fluhouse.assets.loads import LoadConfig
-from fluhouse.assets.pipeline import pipeline
 from fluhouse.forecasting.request import Request
 from fluhouse.gc_tuning import collect_garbage_seldom
 from fluhouse.ingest import simulator
+from fluhouse.steps.loading import LoadConfig
+from fluhouse.steps.pipeline import pipeline
 from fluhouse.studies.kcde import KcdeStudy
 from fluhouse.studies.runner import run_study
 from fluhouse.warehouse import dbt
@@ -36,7 +36,7 @@ def no_home_of_the_developer():
     with pytest.MonkeyPatch.context() as patch:
         patch.delenv("FLUHOUSE_HOME", raising=False)
         patch.setenv("FLUHOUSE_WORKERS", "1")
-        # Recording takes most of a small command's time. The tests of whole weeks switch it on.
+        # The tests of Dagster's history switch it on.
         patch.setenv("FLUHOUSE_RUN_HISTORY", "off")
         yield
 

@@ -10,8 +10,6 @@ import polars as pl
 import pytest
 from epiweeks import Week
 
-from fluhouse.assets.loads import LoadConfig
-from fluhouse.assets.pipeline import pipeline
 from fluhouse.forecasting.backtest import backtest
 from fluhouse.forecasting.catalog import Catalog
 from fluhouse.forecasting.request import Request
@@ -20,6 +18,8 @@ from fluhouse.ingest.loading import load
 from fluhouse.ingest.readers.format import Options, Parsed
 from fluhouse.models.gridge import solver
 from fluhouse.models.registry import BUILT_IN, Recipe
+from fluhouse.steps.loading import LoadConfig
+from fluhouse.steps.pipeline import pipeline
 from fluhouse.studies.catalog import configured
 from fluhouse.studies.gridge import synthetic
 from fluhouse.studies.results import Results

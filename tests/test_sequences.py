@@ -15,12 +15,12 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from fluhouse import FluhouseError
-from fluhouse.assets.loads import LoadConfig
-from fluhouse.assets.outputs import ExportConfig
-from fluhouse.assets.pipeline import pipeline
 from fluhouse.forecasting.request import Request
 from fluhouse.hubs.export import Export, undo_export
 from fluhouse.ingest.unloading import mark
+from fluhouse.steps.loading import LoadConfig
+from fluhouse.steps.outputs import ExportConfig
+from fluhouse.steps.pipeline import pipeline
 from fluhouse.warehouse.store import Store
 from tests.helpers import copy, frame, write
 
@@ -78,7 +78,8 @@ class User:
         config = ExportConfig(
             model="baseline", reference_date=str(WEEKS[-4]), run="newest", force=True
         )
-        self.steps.export(config)
+        self.steps.publish()
+        self.steps.export(config.request(self.home))
 
     def undo_export(self):
         with suppress(FluhouseError):

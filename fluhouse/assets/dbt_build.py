@@ -6,7 +6,7 @@ import dagster as dg
 
 from fluhouse.assets.keys import asset_key
 from fluhouse.warehouse import dbt
-from fluhouse.warehouse.build import Build, read_build
+from fluhouse.warehouse.build import Build, table_sizes
 from fluhouse.warehouse.home import Home
 
 Event = dg.MaterializeResult[None] | dg.AssetCheckResult
@@ -32,15 +32,9 @@ def build(home: Home, manifest: dbt.Manifest, context: dg.AssetExecutionContext)
         yield from tested
         dbt.raise_if_failed(home, results)
     seconds = {result.node_id: round(result.seconds, 2) for result in results}
-    sizes = _sizes(home)
+    sizes = table_sizes(home)
     for node, key in keys.items():
         facts = {"dagster/row_count": sizes.get(nodes[node]["name"]), "seconds": seconds.get(node)}
         known = {name: value for name, value in facts.items() if value is not None}
         yield dg.MaterializeResult(asset_key=key, metadata=known)
     yield from tested
-
-
-def _sizes(home: Home) -> dict[str, int]:
-    query = "select table_name, estimated_size from duckdb_tables() where schema_name != 'store'"
-    with read_build(home) as database:
-        return dict(database.execute(query).fetchall())

@@ -7,17 +7,11 @@ import dagster as dg
 from dagster_dbt import DagsterDbtTranslator, DagsterDbtTranslatorSettings, dbt_assets
 
 from fluhouse.assets import dbt_build
-from fluhouse.assets.keys import (
-    FORECAST_SOURCES,
-    LOADS,
-    STUDY_SOURCES,
-    after_forecasts,
-    asset_key,
-    study_key,
-)
+from fluhouse.assets.keys import LOADS, asset_key, study_key
 from fluhouse.assets.resources import HomeResource
 from fluhouse.studies.catalog import STUDIES
 from fluhouse.warehouse.dbt import Manifest
+from fluhouse.warehouse.graph import FORECAST_SOURCES, STUDY_SOURCES, after_forecasts
 
 SETTINGS = dg.AssetSpec(
     ["store", "settings"], description="The home's fluhouse.toml.", group_name="sources"

@@ -8,7 +8,8 @@ import dagster as dg
 from fluhouse.assets import outputs
 from fluhouse.assets.checks import release_checks
 from fluhouse.assets.dbt_stages import SETTINGS, dbt_stages
-from fluhouse.assets.fetching import fetch_asset, hub_asset, hub_key
+from fluhouse.assets.fetching import fetch_asset, hub_asset
+from fluhouse.assets.keys import hub_key
 from fluhouse.assets.loads import loads_asset
 from fluhouse.assets.open_round import open_round
 from fluhouse.assets.predictions import prediction_assets

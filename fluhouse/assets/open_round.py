@@ -6,7 +6,6 @@ from typing import Any, cast
 
 import dagster as dg
 
-from fluhouse.assets.days import parse_day
 from fluhouse.assets.keys import prediction_key
 from fluhouse.assets.predictions import READS, require_observations
 from fluhouse.assets.resources import HomeResource
@@ -15,6 +14,7 @@ from fluhouse.forecasting.backtest import backtest
 from fluhouse.forecasting.catalog import Catalog
 from fluhouse.forecasting.predicted import Predicted, Tally
 from fluhouse.forecasting.weekly import Week, chosen_hubs
+from fluhouse.steps.days import parse_day
 from fluhouse.warehouse.build import read_build
 from fluhouse.warehouse.clock import eastern_today
 from fluhouse.warehouse.home import Home

@@ -1,22 +1,22 @@
 """An asset for each signal and model, partitioned by reference date."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from datetime import date, timedelta
 from typing import Literal
 
 import dagster as dg
 
-from fluhouse.assets.days import parse_day
-from fluhouse.assets.keys import after_forecasts, prediction_key
+from fluhouse.assets.keys import prediction_key
 from fluhouse.assets.resources import HomeResource
 from fluhouse.errors import FluhouseError
 from fluhouse.forecasting.backtest import backtest
 from fluhouse.forecasting.catalog import Catalog
 from fluhouse.forecasting.request import Request
-from fluhouse.models import Model
+from fluhouse.steps.days import parse_day
 from fluhouse.warehouse import dbt
 from fluhouse.warehouse.build import Build
+from fluhouse.warehouse.graph import after_forecasts
 from fluhouse.warehouse.home import Home
 
 READS = [
@@ -56,7 +56,6 @@ def prediction_assets(
     signal: str,
     model_ids: Sequence[str],
     reference_dates: Sequence[date],
-    own_models: Mapping[str, Model] | None = None,
 ) -> dg.AssetsDefinition:
     """Define an asset for each of a signal's models.
 
@@ -98,9 +97,7 @@ def prediction_assets(
             config.hub,
         )
         home = fluhouse_home.home
-        recipes = Catalog(home, own_models).recipes(
-            sorted(k.path[-1] for k in context.selected_asset_keys)
-        )
+        recipes = Catalog(home).recipes(sorted(k.path[-1] for k in context.selected_asset_keys))
         with home.writing():
             require_observations(home)
             tallies = backtest(home, recipes, request, config.cluster)

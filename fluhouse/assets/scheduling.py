@@ -2,10 +2,11 @@
 
 import dagster as dg
 
-from fluhouse.assets.pipeline import pipeline
+from fluhouse.assets.history import catch_up
 from fluhouse.assets.resources import HomeResource
 from fluhouse.assets.weekly_job import WeeklyConfig, weekly_job
 from fluhouse.ingest import inbox
+from fluhouse.steps.pipeline import pipeline
 from fluhouse.warehouse.clock import EASTERN
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.settings import read_settings, setting_error
@@ -55,5 +56,10 @@ def automation(home: Home) -> dg.Definitions:
         """Scores and publishes what was fetched, loaded or forecast from the UI."""
         return dg.RunRequest() if context.dagster_run.job_name.startswith("__ASSET") else None
 
-    sensors = [watch_inbox, publish_after_materializing]
+    @dg.sensor(minimum_interval_seconds=15, default_status=dg.DefaultSensorStatus.RUNNING)
+    def record_commands(context: dg.SensorEvaluationContext) -> dg.SkipReason:
+        """Adds what the commands have materialized to this history."""
+        return dg.SkipReason(f"Recorded {catch_up(home, context.instance)} steps.")
+
+    sensors = [watch_inbox, publish_after_materializing, record_commands]
     return dg.Definitions(jobs=[job, publish], schedules=[schedule], sensors=sensors)

@@ -4,8 +4,7 @@ from typing import Any
 
 import dagster as dg
 
-from fluhouse.assets.fetching import fetch_key, hub_key
-from fluhouse.assets.keys import LOADS
+from fluhouse.assets.keys import LOADS, fetch_key, hub_key
 from fluhouse.assets.open_round import open_round
 from fluhouse.forecasting.weekly import chosen_hubs, weekly_sources
 from fluhouse.warehouse.home import Home

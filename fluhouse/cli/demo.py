@@ -49,13 +49,13 @@ deadline_days = -3
 
 def demo(context: typer.Context, home: HomeOption = None) -> None:
     """Take simulated data with backfill through the whole pipeline, offline."""
-    from fluhouse.assets.loads import LoadConfig
-    from fluhouse.assets.pipeline import pipeline
     from fluhouse.cli import summaries
     from fluhouse.forecasting.request import Request
     from fluhouse.ingest import simulator
     from fluhouse.ingest.loader import refuse_mixing
     from fluhouse.interface.weekly import WholeWeek, run_week
+    from fluhouse.steps.loading import LoadConfig
+    from fluhouse.steps.pipeline import pipeline
     from fluhouse.warehouse.hub_descriptions import shipped_hubs
     from fluhouse.warehouse.store import Store
 

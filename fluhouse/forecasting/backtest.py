@@ -4,13 +4,11 @@ from collections.abc import Sequence
 
 from fluhouse.forecasting import run_log
 from fluhouse.forecasting.code_versions import imports_digest
-from fluhouse.forecasting.fit_cache import Cache
 from fluhouse.forecasting.planning import plan
 from fluhouse.forecasting.predicted import Tally
 from fluhouse.forecasting.recording import Recorder
 from fluhouse.forecasting.request import Request, locations_by_round
 from fluhouse.forecasting.running import TaskRunner
-from fluhouse.forecasting.snapshots import Snapshots
 from fluhouse.forecasting.workers import Workers
 from fluhouse.models.registry import Recipe
 from fluhouse.warehouse.build import read_build
@@ -35,8 +33,7 @@ def backtest(
         recorder.show_again([forecast for p in plans.values() for forecast in p.asked_again])
         if tasks := [task for p in plans.values() for task in p.tasks]:
             with Workers(home, cluster, imports_digest(recipes)) as workers:
-                # Snapshot, run and record, a round at a time.
-                runner = TaskRunner(Snapshots(inputs, request), Cache(home), workers)
-                for (task, dates), result in runner.results(tasks):
-                    recorder.add(task, result, dates)
+                # The workers snapshot and run, and each result is recorded as it comes.
+                for rows in TaskRunner(home, request, workers).results(tasks):
+                    recorder.add(rows)
     return {name: Tally(len(p.tasks), len(wanted) - len(p.tasks)) for name, p in plans.items()}

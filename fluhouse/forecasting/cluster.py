@@ -1,4 +1,4 @@
-"""A Dask cluster as a pool. Its workers get arrays and give arrays, so they need no disk."""
+"""A Dask cluster as a pool. Its workers get all that they need, so they share no disk."""
 
 import hashlib
 import io
@@ -23,9 +23,13 @@ if TYPE_CHECKING:
     import distributed
 
 Value = TypeVar("Value")
+# By the id of an array: itself, so that the id stays its own, its digest and its bytes.
+_Packed = dict[int, tuple[np.ndarray, str, bytes]]
 
 _LARGE_BYTES = 64_000
 _KEPT_BYTES = 500_000_000
+# The warehouse goes with every job, so a large array over fixed bytes is packed once.
+_KEPT_PACKED_BYTES = 1_000_000
 _CONNECT_SECONDS = 10
 _PATIENCE_SECONDS = 120
 _KEPT = "Finished rounds are kept, so run the command again"
@@ -59,6 +63,7 @@ class Cluster:
         self._client, self._executor = client, client.get_executor(pure=False)
         self._sent: OrderedDict[str, tuple[distributed.Future[bytes], int]] = OrderedDict()
         self._size, self._counted_at = 0, -np.inf
+        self._packed: _Packed = {}
 
     def size(self) -> int:
         """The number of worker threads. It waits a while if there is no worker."""
@@ -75,7 +80,7 @@ class Cluster:
 
     def submit(self, function: Callable[..., Value], *arguments: Any) -> Future[Value]:
         self.size()
-        packer = _Packer(small := io.BytesIO())
+        packer = _Packer(small := io.BytesIO(), self._packed)
         packer.dump((function, arguments))
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
@@ -111,16 +116,24 @@ class Cluster:
 
 
 class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
-    def __init__(self, file: io.BytesIO) -> None:
+    def __init__(self, file: io.BytesIO, packed: _Packed) -> None:
         super().__init__(file, protocol=4)
+        self._packed = packed
         self.large: dict[str, bytes] = {}
 
     def persistent_id(self, value: object) -> str | None:
         if not (isinstance(value, np.ndarray) and value.nbytes >= _LARGE_BYTES):
             return None
-        content = pickle.dumps(value, protocol=4)
-        self.large[name := hashlib.sha256(content).hexdigest()] = content
+        _, name, content = self._packed.get(id(value)) or _pack(value)
+        if isinstance(value.base, bytes) and value.nbytes >= _KEPT_PACKED_BYTES:
+            self._packed[id(value)] = value, name, content
+        self.large[name] = content
         return name
+
+
+def _pack(value: np.ndarray) -> tuple[np.ndarray, str, bytes]:
+    content = pickle.dumps(value, protocol=4)
+    return value, hashlib.sha256(content).hexdigest(), content
 
 
 class _Unpacker(pickle.Unpickler):

@@ -5,6 +5,7 @@ A lost or damaged file is only computed again.
 
 import io
 import zipfile
+import zlib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,9 @@ from numpy.typing import NDArray
 
 from fluhouse.warehouse.files import write_atomically
 from fluhouse.warehouse.home import Home
+
+# Compressing is slow, and only worth it for a large file.
+_LARGE_BYTES = 8_000_000
 
 
 class Cache:
@@ -28,17 +32,17 @@ class Cache:
             return False
 
     def read(self, fingerprint: str) -> dict[str, NDArray[Any]] | None:
-        if fingerprint not in self:
+        try:
+            with np.load(self._path(fingerprint), allow_pickle=False) as arrays:
+                return {name.removeprefix("_"): values for name, values in arrays.items()}
+        except (OSError, EOFError, ValueError, zipfile.BadZipFile, zlib.error):
             return None
-        with np.load(self._path(fingerprint), allow_pickle=False) as arrays:
-            return {name.removeprefix("_"): values for name, values in arrays.items()}
 
     def write(self, fingerprint: str, arrays: Mapping[str, NDArray[Any]]) -> None:
-        content = io.BytesIO()
+        is_large = sum(np.asarray(each).nbytes for each in arrays.values()) > _LARGE_BYTES
+        save = np.savez_compressed if is_large else np.savez
         # The prefix keeps an array called `file` from being taken for savez's own argument.
-        np.savez_compressed(
-            content, allow_pickle=False, **{f"_{name}": a for name, a in arrays.items()}
-        )
+        save(content := io.BytesIO(), allow_pickle=False, **{f"_{n}": a for n, a in arrays.items()})
         write_atomically(self._path(fingerprint), content.getvalue())
 
     def _path(self, fingerprint: str) -> Path:

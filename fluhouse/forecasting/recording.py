@@ -18,6 +18,9 @@ from fluhouse.warehouse.store import Store
 _COMMIT_SECONDS = 60
 _COMMIT_ROWS = 2_000_000
 
+# One run, for some of the store's tables.
+Rows = dict[str, pl.DataFrame]
+
 
 class Recorder:
     """Gathers runs and writes them to the store.
@@ -41,20 +44,9 @@ class Recorder:
         if len(marks):
             self._tables["run_marks"].append(marks.with_columns(mark=pl.lit("requested")))
 
-    def add(self, task: Task, result: Result, target_dates: dict[int, date]) -> None:
-        run_id = pl.lit(uuid.uuid4().hex[:16])
-        frames = {
-            "runs": _run(task, result),
-            "run_locations": _locations(result, task.provenance["mode"] == "final"),
-            "diagnostics": _diagnostics(result),
-            "forecasts": _forecasts(result, target_dates),
-        }
-        if task.vintage_fingerprint:
-            frames["run_twins"] = pl.DataFrame({"vintage_fingerprint": [task.vintage_fingerprint]})
-        if task.round.hub:
-            frames["run_hubs"] = pl.DataFrame({"hub": [task.round.hub]})
-        for table, frame in frames.items():
-            self._tables[table].append(frame.with_columns(run_id=run_id))
+    def add(self, rows: Rows) -> None:
+        for table, frame in rows.items():
+            self._tables[table].append(frame)
         is_due = time.monotonic() - self._committed_at > _COMMIT_SECONDS
         if is_due or sum(map(len, self._tables["forecasts"])) > _COMMIT_ROWS:
             self._commit()
@@ -63,6 +55,24 @@ class Recorder:
         tables, self._tables = self._tables, defaultdict(list)
         self._store.commit(tables)
         self._committed_at = time.monotonic()
+
+
+def rows_of(task: Task, result: Result, target_dates: dict[int, date]) -> Rows:
+    run_id = pl.lit(uuid.uuid4().hex[:16])
+    frames = {
+        "runs": _run(task, result),
+        "run_locations": _locations(result, task.provenance["mode"] == "final"),
+        "diagnostics": _diagnostics(result),
+        "forecasts": _forecasts(result, target_dates),
+    }
+    if task.vintage_fingerprint:
+        frames["run_twins"] = pl.DataFrame({"vintage_fingerprint": [task.vintage_fingerprint]})
+    if task.round.hub:
+        frames["run_hubs"] = pl.DataFrame({"hub": [task.round.hub]})
+    return {
+        table: schemas.conform(table, frame.with_columns(run_id=run_id))
+        for table, frame in frames.items()
+    }
 
 
 def _run(task: Task, result: Result) -> pl.DataFrame:

@@ -1,34 +1,39 @@
 """The order of work: fits, then the forecasts of ensembles' members, then what was asked for."""
 
 from collections import ChainMap
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
-from datetime import date
-from functools import lru_cache
+from collections.abc import Iterable, Iterator
+from functools import cached_property, lru_cache
+from itertools import groupby
 from typing import Any
 
+import numpy as np
+
+from fluhouse import progress
+from fluhouse.forecasting import jobs
 from fluhouse.forecasting.fit_cache import Cache
-from fluhouse.forecasting.members import lined_up
-from fluhouse.forecasting.snapshots import Snapshots
+from fluhouse.forecasting.recording import Rows
+from fluhouse.forecasting.request import Request
 from fluhouse.forecasting.task import Task
 from fluhouse.forecasting.workers import Workers
-from fluhouse.models import Fit, Snapshot, running
-
-# A task, and the last day of each of its horizons.
-Key = tuple[Task, dict[int, date]]
+from fluhouse.models import Fit
+from fluhouse.warehouse.excerpt import model_inputs
+from fluhouse.warehouse.files import version_of
+from fluhouse.warehouse.home import Home
 
 
 class TaskRunner:
-    def __init__(self, snapshots: Snapshots, cache: Cache, workers: Workers) -> None:
-        self._snapshots, self._cache, self._workers = snapshots, cache, workers
+    """Sends tasks to the workers, which take the snapshots themselves."""
+
+    def __init__(self, home: Home, request: Request, workers: Workers) -> None:
+        self._home, self._request, self._workers = home, request, workers
+        self._cache = Cache(home)
         self._arrays: dict[str, Fit] = {}
         self._failed_fits: dict[str, str] = {}
+        self._fit_of = lru_cache(maxsize=8)(self._read_fit)
 
-    def results(self, tasks: list[Task]) -> Iterable[tuple[Key, running.Result]]:
+    def results(self, tasks: list[Task]) -> Iterator[Rows]:
         self.arrays((past for task in tasks for past in task.past_members), tasks)
-        for key, result in self._map("Forecasting", running.run, _by_round(tasks)):
-            failures = (self._failed_fits.get(fit.fingerprint) for fit in key[0].fits)
-            yield key, replace(result, notes=[*filter(None, failures), *result.notes])
+        return (rows for _, rows in self._map("Forecasting", jobs.run, _by_round(tasks)))
 
     def arrays(self, tasks: Iterable[Task], also_fit: Iterable[Task] = ()) -> dict[str, Fit]:
         """By fingerprint, what `run_as_member` gives for the rounds that had any data."""
@@ -40,44 +45,54 @@ class TaskRunner:
                 self._arrays[task.fingerprint] = found
         fits = _distinct(fit for task in (*missing, *also_fit) for fit in task.fits)
         unfitted = [task for task in fits if task.fingerprint not in self._cache]
-        for (task, _), fit in self._map("Fitting", running.fit, unfitted):
+        for task, fit in self._map("Fitting", jobs.fit, unfitted):
             if isinstance(fit, str):
                 self._failed_fits[task.fingerprint] = (
                     f"The fit on {task.round.cutoff} failed, so it was fitted anew. {fit}"
                 )
-            elif fit is not None:
+            else:
                 self._cache.write(task.fingerprint, fit)
-        for (task, _), forecast in self._map("Running models", running.run_as_member, missing):
+        for task, forecast in self._map("Running models", jobs.run_as_member, missing):
             self._arrays[task.fingerprint] = forecast
             if "failed" not in forecast["statuses"]:
                 self._cache.write(task.fingerprint, forecast)
         return self._arrays
 
-    def snapshot(self, task: Task, *, is_fitted: bool = False) -> Snapshot | None:
-        """Take a task's snapshot, with the members' forecasts that `arrays` has gathered."""
-        found = self._snapshots.at(task, is_fitted=is_fitted)
-        if found and task.members:
-            return replace(found, members=lined_up(task, found, self._arrays))
-        return found
+    def piece(self, task: Task) -> jobs.Piece:
+        """The task with its fit, and with the members' forecasts that `arrays` has gathered."""
+        fits = [fit.fingerprint for fit in task.fits]
+        past = (member.fingerprint for member in task.past_members)
+        members = {name: self._arrays[name] for name in past if name in self._arrays}
+        notes = [self._failed_fits[name] for name in fits if name in self._failed_fits]
+        return jobs.Piece(task, self._fit_of(*fits), members, notes)
 
-    def _map(
-        self, title: str, function: Callable[..., Any], tasks: list[Task]
-    ) -> Iterable[tuple[Key, Any]]:
-        self._snapshots.expect(tasks)
-        return self._workers.tracked(title, len(tasks), function, self._jobs(tasks))
+    def _map(self, title: str, work: jobs.Work, tasks: list[Task]) -> Iterator[tuple[Task, Any]]:
+        """Each task that has a result, with it. Those of a round share a job, and its snapshots."""
+        groups = [list(own) for _, own in groupby(tasks, lambda task: task.round)]
+        if len(groups) < 2 * self._workers.size:
+            groups = [[task] for task in tasks]
+        sent = (
+            (group, (work, self._database, self._request, list(map(self.piece, group))))
+            for group in groups
+        )
+        done = (
+            pair
+            for group, results in self._workers.map(jobs.do, sent)
+            for pair in zip(group, results, strict=True)
+        )
+        return (pair for pair in progress.tracked(done, len(tasks), title) if pair[1] is not None)
 
-    def _jobs(self, tasks: list[Task]) -> Iterator[tuple[Key, tuple[Any, ...]]]:
-        @lru_cache(maxsize=8)
-        def read(*fingerprints: str) -> Fit | None:
-            found = [fit for fit in map(self._cache.read, fingerprints) if fit is not None]
-            return dict(ChainMap(*found)) if found else None
+    @cached_property
+    def _database(self) -> jobs.Database:
+        path = self._home.build_database
+        version = f"{path} {version_of(path)}"
+        if self._workers.is_local:
+            return jobs.Database(version, str(path))
+        return jobs.Database(version, content=np.frombuffer(model_inputs(self._home), np.uint8))
 
-        for task in tasks:
-            fit = read(*(part.fingerprint for part in task.fits))
-            if snapshot := self.snapshot(task, is_fitted=fit is not None):
-                dates = snapshot.target.calendar.dates[snapshot.targets].tolist()
-                key = task, dict(zip(snapshot.horizons, dates, strict=True))
-                yield key, (task.recipe, snapshot, *([] if fit is None else [fit]))
+    def _read_fit(self, *fingerprints: str) -> Fit | None:
+        found = [fit for fit in map(self._cache.read, fingerprints) if fit is not None]
+        return dict(ChainMap(*found)) if found else None
 
 
 def _distinct(tasks: Iterable[Task]) -> list[Task]:
@@ -85,5 +100,4 @@ def _distinct(tasks: Iterable[Task]) -> list[Task]:
 
 
 def _by_round(tasks: Iterable[Task]) -> list[Task]:
-    """Sort tasks by round, so that the models of one round share its snapshot."""
     return sorted(tasks, key=lambda task: task.round.reference_date)

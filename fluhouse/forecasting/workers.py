@@ -25,6 +25,7 @@ WORKERS_VARIABLE = "FLUHOUSE_WORKERS"
 _LOOK_SECONDS = 10
 _ENVIRONMENT = {
     **dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1"),
+    "POLARS_MAX_THREADS": "1",
     # Loky would take the import of torch for a leak, and restart the worker.
     "LOKY_MAX_MEMORY_LEAK_SIZE": "4e9",
 }
@@ -85,7 +86,7 @@ def _end_with(parent: int) -> None:
 
     def watch() -> None:
         while os.getppid() == parent:
-            time.sleep(1)
+            time.sleep(0.1)
         os._exit(1)
 
     if os.name == "posix":
@@ -99,7 +100,12 @@ class Workers:
         `imports` is a digest of the user's modules. Local workers are started anew when it changes.
         """
         address = cluster or read_settings(home).cluster.address or "local"
-        self._pool: Pool = _Processes(imports) if address == "local" else connect(address)
+        self.is_local = address == "local"
+        self._pool: Pool = _Processes(imports) if self.is_local else connect(address)
+
+    @property
+    def size(self) -> int:
+        return self._pool.size()
 
     def __enter__(self) -> Self:
         return self
@@ -114,7 +120,7 @@ class Workers:
         return progress.tracked(self.map(function, jobs), count, title)
 
     def map(self, function: Callable[..., Value], jobs: Jobs[Key]) -> Iterator[tuple[Key, Value]]:
-        """Results as they come. `jobs` is drawn on slowly, so few snapshots are in memory."""
+        """Results as they come. `jobs` is drawn on slowly, so few are in memory."""
         waiting = iter(jobs)
         running: dict[Future[Value], Key] = {}
         while True:

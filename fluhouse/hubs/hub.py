@@ -27,6 +27,10 @@ class Evidence(BaseModel):
     data_weekday: int | None = None
     # Where it was fetched from.
     url: str | None = None
+    # The folders under whose names its files were loaded.
+    folders: list[str] = []
+    # How often its description has changed what its files mean.
+    generation: int = 0
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,8 @@ class Target:
     # Those of the keys that its name does not give, such as `age_group=65+`.
     stratum: str | None = None
     cap: float | None = None
+    file: str | None = None
+    column: str | None = None
 
     @property
     def label(self) -> str:
@@ -106,9 +112,17 @@ class Hub:
     @property
     def reading(self) -> str:
         """A digest of all that decides which rows its files become."""
-        targets = [(t.keys, t.signal, t.quantity, t.factor) for t in self.targets]
-        weeks = self.horizon_0_ends_days, self.first_horizon
-        parts = targets, self.locations.kind, self.locations.codes, weeks, self.rules.columns
+        targets = [(t.keys, t.signal, t.quantity, t.factor, t.file, t.column) for t in self.targets]
+        bounds = [own.known for own in self.own_signals.values()]
+        weeks = self.horizon_0_ends_days, self.first_horizon, self.description.data_shift_days
+        parts = (
+            targets,
+            bounds,
+            self.locations.kind,
+            self.locations.codes,
+            weeks,
+            self.rules.columns,
+        )
         return sha256(repr(parts).encode()).hexdigest()
 
     def tasks_in(self, round_id: date) -> list[Task]:

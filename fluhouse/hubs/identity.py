@@ -7,7 +7,7 @@ from fluhouse.errors import FluhouseError
 from fluhouse.hubs import layout
 from fluhouse.hubs.locations import locations_of
 from fluhouse.hubs.rules import Rules
-from fluhouse.hubs.targets import asked_by
+from fluhouse.hubs.targets import EVERYONE, asked_by
 from fluhouse.warehouse.hub_descriptions import HubDescription, shipped_hubs
 
 
@@ -59,6 +59,9 @@ def with_borrowed_targets(
         for task in rules.tasks
         for asked in asked_by(task, rules)
         if (given := of_cdc.get(asked.name)) and not asked.stratum
+        if all(
+            value.casefold() in (*EVERYONE, asked.name.casefold()) for value in asked.keys.values()
+        )
         if given.unit is None or asked.unit in (None, given.unit)
     }
     return HubDescription(targets=borrowed).updated(description)

@@ -1,6 +1,7 @@
 """Where a hub keeps its files."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from fluhouse.errors import FluhouseError
@@ -60,15 +61,19 @@ def read_files(tasks: Path) -> Files:
         raise FluhouseError(f"{error.filename} cannot be read: {error.strerror}.") from None
 
 
-def series_files(root: Path) -> list[Path]:
-    """The hub's time series: one file, or a folder of parts. Without it, its other target data."""
+def series_files(root: Path, named: Sequence[str] = ()) -> list[Path]:
+    """The hub's time series: one file, or a folder of parts.
+
+    Without it, its other target data, unless the files that count are `named`.
+    """
     folder = root / "target-data"
     whole = [root / name for name in TIME_SERIES if (root / name).is_file()]
     if found := whole or _tables(sorted((folder / "time-series").rglob("*"))):
         return found
-    if any((root / name).is_file() for name in NEWEST_DATA):
+    if any((root / name).is_file() for name in named):
         return []
-    return [path for path in _tables(sorted(folder.glob("*"))) if "oracle" not in path.name.lower()]
+    others = _tables(sorted(folder.rglob("*")))
+    return [p for p in others if not re.search("(?i)oracle|archive", str(p.relative_to(folder)))]
 
 
 def _tables(paths: list[Path]) -> list[Path]:

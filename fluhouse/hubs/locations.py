@@ -82,10 +82,12 @@ def _of_kind(kind: str, code: str) -> str:
 def _evident_kind(codes: Sequence[str], rows: Mapping[str, Row]) -> str | None:
     names = {code: name for code in codes if (name := _name(rows.get(slug(code), {})))}
     ours = {code: location_code(code.replace("-", " ")) for code in codes}
-    are_spelled = all(len(code) > 3 for code in codes) and set(ours.values()) != {"GA"}
-    if codes and all(ours.values()):
+    # A name that only repeats its code shows nothing, and counties are often named like states.
+    names = {code: name for code, name in names.items() if slug(name) != slug(code)}
+    states = {code: location_code(_state(rows.get(slug(code), {}))) for code in codes}
+    if codes and all(ours.values()) and all(states[code] in (None, ours[code]) for code in codes):
         agree = [location_code(name) == ours[code] for code, name in names.items()]
-        is_evident = "US" in ours.values() or len(codes) >= _MANY or are_spelled
+        is_evident = "US" in ours.values() or len(codes) >= _MANY
         if 2 * sum(agree) > len(agree) or (is_evident and not agree):
             return "us"
     countries = _country_names()
@@ -101,7 +103,7 @@ def _place(
 ) -> dict[str, object]:
     level = ours.partition(":")[0]
     people = re.fullmatch(r"([1-9]\d{0,10})(\.0*)?", row.get("population", ""))
-    state = location_code(row.get("state_abb") or row.get("state") or "") if kind == "us" else None
+    state = location_code(_state(row)) if kind == "us" else None
     parent = known.get(slug(row.get("parent", ""))) or state
     return {
         "location": ours,
@@ -111,6 +113,10 @@ def _place(
         "population": int(people[1]) if people else None,
         "is_users": False,
     }
+
+
+def _state(row: Row) -> str:
+    return row.get("state_abb") or row.get("state") or ""
 
 
 def _name(row: Row) -> str | None:

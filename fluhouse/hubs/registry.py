@@ -125,6 +125,24 @@ class Hubs:
             name, description, rules, files, Evidence(**earlier | shown), self._given_signals(name)
         )
 
+    def is_read_anew(self, hub: Hub) -> bool:
+        """Whether the description that it was last loaded by gives its files another meaning."""
+        if hub.name not in self.loaded or not hub.files:
+            return False
+        old = HubDescription.model_validate_json(self.loaded[hub.name]["description"])
+        if old == hub.description:
+            return False
+        rules = read_rules(hub.rules.source, hub.files, old.location_column)
+        was = resolve(hub.name, old, rules, hub.files, hub.evidence, self._given_signals(hub.name))
+        return was.reading != hub.reading
+
+    def loads_of(self, name: str) -> list[int]:
+        """The loads of a hub's rules and files that are not set aside."""
+        folders = [name, *Evidence.model_validate_json(self.loaded[name]["evidence"]).folders]
+        loads = self._store.scan("loads").collect()
+        own = loads.filter(pl.col("file_name").str.extract("^([^/]+)/").is_in(folders))
+        return sorted(set(own["load_id"]) - self._store.unloaded())
+
     def for_single_files(self) -> list[Hub]:
         """The hubs by whose targets a file is known when it comes without its hub."""
         found = map(self.for_single_file, self.names)

@@ -41,12 +41,15 @@ def resolve(
     if first_horizon is None:
         horizons = map(int, rules.allowed(columns.horizon))
         first_horizon = min((horizon for horizon in horizons if horizon >= 0), default=0)
+        if rules.blocks:
+            first_horizon = min(first_horizon, weeks.first_unreported(description, rules, days))
     end_day = ((weeks.weekday_of(rules.round_ids) or 0) + days) % 7
-    if rules.blocks and evidence.data_weekday not in (None, end_day):
+    shift = None if evidence.data_weekday is None else (end_day - evidence.data_weekday) % 7
+    if rules.blocks and shift not in (None, description.data_shift_days):
         obstacles.append(
-            "The dates of its target data fall on another weekday than the weeks that it asks "
-            f"for. If the data is right, say how they lie:\n[hubs.{name}]\nhorizon_0_ends_days = "
-            f"{days + ((evidence.data_weekday or 0) - end_day + 3) % 7 - 3}"
+            "The dates of its target data fall on another weekday than the ends of the weeks that "
+            "it asks for. If they lie within those weeks, such as at their starts, say so:\n"
+            f"[hubs.{name}]\ndata_shift_days = {shift}"
         )
     calendar = WEEKLY_CALENDARS[end_day] if rules.blocks else None
     mapper = TargetMapper(name, description, rules, signals, calendar, evidence.data_columns)

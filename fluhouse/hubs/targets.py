@@ -25,6 +25,7 @@ _UNITS = {
 _FACTORS = {("percent", "fraction"): 100.0, ("fraction", "percent"): 0.01}
 _CEILINGS = {"percent": 100.0, "fraction": 1.0}
 _MOST_SERIES = 200
+EVERYONE = ["overall", "all", "all ages", "all sexes", "all race/ethnicities", "total"]
 
 
 @dataclass(frozen=True)
@@ -121,6 +122,7 @@ class TargetMapper:
             return None
         signal = given.signal or self._new_name(asked)
         target = Target(asked.name, asked.keys, signal, given.quantity, 1, asked.stratum, given.cap)
+        target = replace(target, file=given.file, column=given.column)
         if twin := self._twin(target):
             self._refuse(asked, f"cannot be told from {twin}", ignore=True)
         if given.quantity in ("rate_change", "peak_week"):
@@ -148,7 +150,7 @@ class TargetMapper:
 
         def in_data(each: Target) -> dict[str, str]:
             keys = {c: v for c, v in each.keys.items() if c.casefold() in self.data_columns}
-            return keys | {"": each.name}
+            return keys | {"": repr((each.name, each.file, each.column))}
 
         for other in filter(None, self.targets.values()):
             if other.quantity == target.quantity and other.signal == target.signal:
@@ -183,6 +185,12 @@ class TargetMapper:
         numbers = (each.value for name, each in outputs.items() if name not in ("pmf", "cdf"))
         values = next(numbers, Values())
         unit = given.unit or asked.unit or ("count" if values.type == "integer" else None)
+        if (
+            not given.unit
+            and values.minimum is None
+            and re.search("change|growth", asked.name.lower())
+        ):
+            unit = "rate"
         maximum = min(_CEILINGS.get(unit or "", math.inf), values.maximum or math.inf)
         if not given.unit and unit == "percent" and maximum == 1:
             self._refuse(asked, "is called a percent, and is at most 1. Say which", unit="fraction")

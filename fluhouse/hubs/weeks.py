@@ -11,6 +11,7 @@ from fluhouse.warehouse.hub_descriptions import HubDescription
 # A window that ends further from its round is left open for late files, and is no deadline.
 _FURTHEST_DEADLINE = timedelta(days=7)
 _SATURDAY_TO_WEDNESDAY = timedelta(days=-3)
+_DAYS_TO_REPORT = 4
 
 
 def weekday_of(days: list[date]) -> int | None:
@@ -30,6 +31,9 @@ def horizon_0_ends_days(rules: Rules, evidence: Evidence) -> tuple[int, bool]:
         first, last = ((ends[n] - rounds[n]).days - 7 * horizons[n] for n in (0, -1))
         if first == last:
             return first, True
+        if first < 0 and last != 0:
+            # The usual reading would never reach the first weeks that it lists.
+            return first, False
     end_day = weekday_of(ends) if ends else evidence.data_weekday
     days = 0 if end_day is None else (end_day - (weekday_of(rounds) or 0)) % 7
     # The hubverse's convention is that horizon 0 ends on the round's own date.
@@ -51,3 +55,13 @@ def stated_deadline(block: Block, round_id: date) -> date | None:
 def assumed_deadline(round_id: date, horizon_0_ends_days: int) -> date:
     """A round that is named after a week's end closes as FluSight's does, and others on the day."""
     return round_id + (_SATURDAY_TO_WEDNESDAY if horizon_0_ends_days % 7 == 0 else timedelta())
+
+
+def first_unreported(description: HubDescription, rules: Rules, horizon_0_ends_days: int) -> int:
+    """The first horizon whose week ends too late to be reported by the deadline."""
+    round_id = rules.round_ids[-1]
+    deadline = described_deadline(description, round_id)
+    deadline = deadline or stated_deadline(rules.of_round(round_id), round_id)
+    deadline = deadline or assumed_deadline(round_id, horizon_0_ends_days)
+    days_to_spare = (deadline - round_id).days - horizon_0_ends_days - _DAYS_TO_REPORT
+    return max(days_to_spare // 7 + 1, 0)

@@ -8,9 +8,10 @@ import polars as pl
 from fluhouse.errors import FluhouseError
 from fluhouse.ingest.readers import faults
 from fluhouse.ingest.readers.format import Options, Parsed
+from fluhouse.ingest.stored_ends import CELL, first_and_latest
+from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.store import Store
 
-_CELL = ["signal", "location", "date"]
 # A release is held back if it moves this share of the stored values that it covers by this
 # factor. The largest real restatement of admissions moved under 1% of them by a factor of 2.
 _FACTOR, _SHARE = 3, 0.25
@@ -26,13 +27,13 @@ _EXAMPLES = 3
 class KnownValues:
     """The latest version of each stored value, and of those that a hub has added since."""
 
-    def __init__(self, store: Store) -> None:
-        self._store = store
+    def __init__(self, home: Home) -> None:
+        self._home, self._store = home, Store(home)
         self._latest: dict[str, pl.DataFrame] = {}
 
     def unstored(self, reports: pl.DataFrame) -> pl.DataFrame:
         """Drop the rows that the store has for the same release day."""
-        key = [n for n in (*_CELL, "released_on", "issue") if n in reports]
+        key = [n for n in (*CELL, "released_on", "issue") if n in reports]
         stored = self._store.scan("reports").join(reports.lazy(), on=key, how="semi")
         last = stored.select(*key, "value").unique(key, keep="last", maintain_order=True).collect()
         return reports.join(last, [*key, "value"], "anti", nulls_equal=True, maintain_order="left")
@@ -50,7 +51,7 @@ class KnownValues:
                 ahead = ends[0].join(ends[1], "location", "left")
                 ahead = ahead.remove(pl.col("date_right") >= pl.col("date"))
                 kept.append(rows.join(ahead, "location", "semi", maintain_order="left"))
-            elif len(given.join(known, [*_CELL, "value"], "anti")):
+            elif len(given.join(known, [*CELL, "value"], "anti")):
                 kept.append(rows)
         return pl.concat(kept)
 
@@ -87,29 +88,29 @@ class KnownValues:
     ) -> Iterator[tuple[str, date | None, int, str]]:
         """The signal, release day, first line and description of each."""
         for (signal,), rows in reports.group_by("signal", maintain_order=True):
-            known = self._of(signal).drop_nulls("value").select(*_CELL, "first", stored="value")
+            known = self._of(signal).drop_nulls("value").select(*CELL, "first", stored="value")
             if options.is_from_others and "released_on" in rows.columns:
-                known = pl.concat([known, _usual(rows.join(known, _CELL, "anti"))])
+                known = pl.concat([known, _usual(rows.join(known, CELL, "anti"))])
             known = known.join(rows, "location", "semi")
             if "released_on" not in rows.columns:
                 # A blank without a release day withdraws nothing.
                 rows = rows.drop_nulls("value")
-            pairs = _with_moves(rows.with_columns(day=_release(rows)).join(known, _CELL))
+            pairs = _with_moves(rows.with_columns(day=_release(rows)).join(known, CELL))
             restated = pairs.filter(_is_restatement(len(known)).over("day")).sort("day")
             for (day,), release in restated.group_by("day", maintain_order=True):
                 yield signal, day, *_described(signal, release)
 
     def _of(self, signal: str) -> pl.DataFrame:
         if signal not in self._latest:
-            stored = self._store.scan("reports").filter(signal=signal)
+            stored = first_and_latest(self._home, signal).lazy()
             self._latest[signal] = _latest(
-                stored.select(*_CELL, "value", "released_on", first="value")
+                stored.select(*CELL, "value", "released_on", first="value")
             )
         return self._latest[signal]
 
     def _learn(self, reports: pl.DataFrame) -> None:
         for (signal,), rows in reports.group_by("signal"):
-            added = rows.select(*_CELL, "value", released_on=_release(rows), first="value")
+            added = rows.select(*CELL, "value", released_on=_release(rows), first="value")
             self._latest[signal] = _latest(pl.concat([self._of(signal), added]).lazy())
 
 
@@ -154,13 +155,13 @@ def _latest(reports: pl.LazyFrame) -> pl.DataFrame:
     counted = reports.filter(pl.any_horizontal(pl.col("released_on", "value").is_not_null()))
     in_order = counted.sort("released_on", maintain_order=True)
     kept = pl.last("value", "released_on"), pl.col("first").first(ignore_nulls=True)
-    return in_order.group_by(_CELL).agg(kept).collect()
+    return in_order.group_by(CELL).agg(kept).collect()
 
 
 def _usual(versions: pl.DataFrame) -> pl.DataFrame:
     """For values that are not stored yet, what most of a file's own releases say."""
-    medians = versions.group_by(_CELL).agg(first=pl.median("value"), n=pl.col("value").count())
-    return medians.filter(pl.col("n") >= 3).select(*_CELL, "first", stored="first")
+    medians = versions.group_by(CELL).agg(first=pl.median("value"), n=pl.col("value").count())
+    return medians.filter(pl.col("n") >= 3).select(*CELL, "first", stored="first")
 
 
 def _described(signal: str, release: pl.DataFrame) -> tuple[int, str]:

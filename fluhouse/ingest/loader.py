@@ -20,6 +20,7 @@ from fluhouse.ingest.readers.unpacking import InputFile
 from fluhouse.ingest.release_days import ReleaseDays
 from fluhouse.warehouse import schemas
 from fluhouse.warehouse.home import Home
+from fluhouse.warehouse.hub_descriptions import shipped_hubs
 from fluhouse.warehouse.settings import described_signals
 from fluhouse.warehouse.store import Store
 
@@ -76,7 +77,7 @@ class Loader:
         self._newest_digests: dict[str, str] = dict(earlier["file_name", "digest"].rows())
         self._unloaded = store.unloaded()
         self._next_id = max(earlier["load_id"], default=0) + 1
-        self._known, self._left_out = KnownValues(store), LeftOut(store)
+        self._known, self._left_out = KnownValues(home), LeftOut(store)
         self._release_days = ReleaseDays(store)
         self._now = datetime.now(UTC).replace(tzinfo=None)
 
@@ -113,21 +114,40 @@ class Loader:
         except FluhouseError as error:
             return self.leave_out(file.name, str(error), file.content)
 
-    def add_hub(self, hub: Hub) -> None:
-        """A hub's rules and places, unless the store has them as they are."""
+    def add_hub(self, hub: Hub, folder: str | None = None) -> Hub:
+        """A hub's rules and places, unless the store has them as they are.
+
+        `folder` is the name that its files are about to be loaded under. If its description has
+        changed what they mean, those loaded before are set aside.
+        """
+        evidence = hub.evidence
+        if folder and self.hubs.is_read_anew(hub) and (old := self.hubs.loads_of(hub.name)):
+            marks = pl.DataFrame({"load_id": old}).with_columns(is_unloaded=True)
+            self._waiting.append({"load_marks": marks})
+            self._unloaded.update(old)
+            evidence = evidence.model_copy(update={"generation": evidence.generation + 1})
+            self.result.warnings.append(
+                f"The description of {hub.name} has changed what its files mean, so the "
+                f"{len(old)} loads by the old one are set aside. Run its forecasts again."
+            )
+        folders = sorted({*evidence.folders, *filter(None, [folder])})
+        hub = replace(hub, evidence=evidence.model_copy(update={"folders": folders}))
         self._hub_signals |= {name: own.known for name, own in hub.own_signals.items()}
         self._signals = described_signals(self._home, self._hub_signals)
         self._hubs = list({each.name: each for each in (*self._hubs, hub)}.values())
         name, rows = f"{hub.name}/hub-config", store_rows(hub)
         digest = hashlib.sha256(rows["hubs"].write_json().encode()).hexdigest()
         if not self.is_current(name, digest) or self._ids[digest] in self._unloaded:
-            notes = [
-                f"{t.label} is {t.signal}." for t in hub.targets if t.signal in hub.own_signals
-            ]
+            is_ours = hub.name in shipped_hubs()
+            notes = [f"{each.label} is {each.signal}." for each in hub.targets if not is_ours]
             self.result.warnings += [f"{hub.name}: {note}" for note in hub.notes]
             self._record(
                 name, HUB_RULES, digest, Parsed("hub_tasks", rows["hub_tasks"], notes), rows
             )
+        if hub.evidence.generation and folder:
+            # So that its files are not compared with those that were set aside.
+            self.commit()
+        return hub
 
     def leave_out(self, name: str, reason: str, content: bytes = b"") -> Taken:
         """Record that nothing of a file could be had."""
@@ -305,6 +325,8 @@ def _digest(file: InputFile, parsed: Parsed, options: Options) -> str:
     digest = hashlib.sha256(file.content)
     reading = options.date_order, options.decimal, options.encoding
     digest.update(repr((names, dating, reading)).encode())
+    if options.hub and options.hub.evidence.generation:
+        digest.update(repr(options.hub.evidence.generation).encode())
     if parsed.factors:
         digest.update(repr(parsed.factors).encode())
     if not names:

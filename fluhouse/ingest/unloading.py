@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import polars as pl
 
 from fluhouse.errors import FluhouseError
+from fluhouse.hubs.registry import Hubs
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.store import Store
 
@@ -13,13 +14,18 @@ from fluhouse.warehouse.store import Store
 def mark(home: Home, names: Sequence[str], *, is_unloaded: bool) -> dict[int, str]:
     """Set loads aside, or bring them back.
 
-    Each name is a load's id, a range of ids or its file's name. Gives the loads that changed.
+    Each name is a load's id, a range of ids, a file's or a hub's. Gives the loads that changed.
     """
     with home.writing():
         store = Store(home)
         files: dict[int, str] = dict(store.scan("loads").collect()["load_id", "file_name"].rows())
         unloaded = store.unloaded()
-        asked = {load_id for name in names for load_id in _ids(name, files)}
+        hubs = Hubs(home)
+        asked = {
+            load_id
+            for name in names
+            for load_id in (hubs.loads_of(name) if name in hubs.loaded else _ids(name, files))
+        }
         changed = sorted(asked - unloaded if is_unloaded else asked & unloaded)
         store.commit(
             {

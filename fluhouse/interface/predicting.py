@@ -4,12 +4,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 from fluhouse import progress
-from fluhouse.assets.pipeline import Pipeline
 from fluhouse.errors import FluhouseError, PartlyDone
 from fluhouse.forecasting.hub_requests import HubRequest, requests_of
 from fluhouse.forecasting.predicted import Predicted
 from fluhouse.forecasting.request import Request
 from fluhouse.hubs.registry import Hubs
+from fluhouse.steps.pipeline import Pipeline
 from fluhouse.warehouse.home import Home
 
 

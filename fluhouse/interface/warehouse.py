@@ -1,6 +1,6 @@
 """`fluhouse.Warehouse`: every command as a method.
 
-Each method imports what it needs when it runs, so that a query does not wait for Dagster.
+Each method imports what it needs when it runs, so that a query does not wait for the models.
 """
 
 from __future__ import annotations
@@ -14,10 +14,10 @@ from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any, Literal
 
 from fluhouse import progress
-from fluhouse.assets.days import day_text
 from fluhouse.errors import FluhouseError, PartlyDone
 from fluhouse.interface import arguments
 from fluhouse.interface.arguments import Day, Models, Names, PathLike
+from fluhouse.steps.days import day_text
 from fluhouse.warehouse.clock import eastern_today
 from fluhouse.warehouse.home import Home
 
@@ -26,7 +26,6 @@ if TYPE_CHECKING:
 
     import polars as pl
 
-    from fluhouse.assets.pipeline import Pipeline
     from fluhouse.forecasting.predicted import Predicted
     from fluhouse.hubs.export import Exported
     from fluhouse.hubs.file_check import Validated
@@ -35,6 +34,7 @@ if TYPE_CHECKING:
     from fluhouse.interface.queries import Status
     from fluhouse.interface.weekly import WholeWeek
     from fluhouse.models import Model
+    from fluhouse.steps.pipeline import Pipeline
     from fluhouse.studies.presenting import StudySummary
 
 DEFAULT_MODEL = "ensemble"
@@ -117,8 +117,8 @@ class Warehouse:
             force: Load a release even if it restates much of the history.
             simulated: Mark the data as simulated. A home holds either that or real data.
         """
-        from fluhouse.assets.loads import LoadConfig
         from fluhouse.ingest.readers.places import PLACES_RULE
+        from fluhouse.steps.loading import LoadConfig
 
         if as_of and assume_lag is not None:
             raise FluhouseError("--as-of and --assume-lag both date a file. Give one of them.")
@@ -169,7 +169,7 @@ class Warehouse:
             api: For "fluview", the version of Delphi's API.
             force: Load a release even if it restates much of the history.
         """
-        from fluhouse.assets.fetching import FetchConfig
+        from fluhouse.steps.loading import FetchConfig
 
         if source not in _SELECTED_BY:
             raise FluhouseError(f"There is no source '{source}', only {', '.join(_SELECTED_BY)}.")
@@ -305,7 +305,7 @@ class Warehouse:
             run: Which to write, if the round was exported and then forecast again.
             force: Export despite a stale or partial release.
         """
-        from fluhouse.assets.outputs import ExportConfig
+        from fluhouse.steps.outputs import ExportConfig
 
         if to is None:
             raise FluhouseError("Say where to write the submission: --to DIR.")
@@ -320,7 +320,9 @@ class Warehouse:
             force=force,
         )
         with self._open() as steps, progress.working("Exporting"):
-            done = steps.export(config)
+            steps.publish()
+            done = steps.export(config.request(self._home))
+            steps.publish()
         for warning in done.warnings:
             self._warn(warning)
         if done.refused:
@@ -392,7 +394,7 @@ class Warehouse:
         models: Names | None = None,
     ) -> Path:
         """Write the report, by default on everything and into the home. Returns its path."""
-        from fluhouse.assets.outputs import ReportConfig
+        from fluhouse.steps.outputs import ReportConfig
 
         path = Path(to or self._home.report).expanduser().absolute()
         config = ReportConfig(
@@ -420,14 +422,12 @@ class Warehouse:
             settings: Its settings, like `{"seed": 1}` or `["seed=1"]`.
             cluster: A Dask scheduler's address, or "local".
         """
-        from fluhouse.assets.studying import StudyConfig
         from fluhouse.studies.catalog import configured
         from fluhouse.studies.presenting import present
 
-        assigned = arguments.assignments(settings)
-        configured(self._home, name, size, assigned)
+        chosen = configured(self._home, name, size, arguments.assignments(settings))
         with self._open() as steps:
-            steps.study(name, StudyConfig(size=size, settings=assigned, cluster=cluster))
+            steps.study(name, chosen, cluster)
             with progress.working("Publishing"):
                 steps.publish()
             return present(self._home, name)
@@ -472,7 +472,7 @@ class Warehouse:
     def _open(self, *, needs_data: bool = True) -> AbstractContextManager[Pipeline]:
         home = self._home.require_data() if needs_data else self._home
 
-        from fluhouse.assets.pipeline import pipeline
+        from fluhouse.steps.pipeline import pipeline
 
         return pipeline(home, self._own_models)
 

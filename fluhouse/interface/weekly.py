@@ -5,17 +5,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from fluhouse import progress
-from fluhouse.assets.checks import CheckConfig
-from fluhouse.assets.fetching import FetchConfig
-from fluhouse.assets.loads import LoadConfig
-from fluhouse.assets.outputs import ExportConfig, ReportConfig
-from fluhouse.assets.pipeline import Pipeline
 from fluhouse.errors import FluhouseError, PartlyDone
 from fluhouse.forecasting.catalog import Catalog
 from fluhouse.forecasting.weekly import Week, weekly_sources
 from fluhouse.hubs.registry import Hubs
 from fluhouse.ingest import inbox
 from fluhouse.ingest.loader import LoadResult
+from fluhouse.steps.loading import FetchConfig, LoadConfig
+from fluhouse.steps.outputs import ReportConfig
+from fluhouse.steps.pipeline import Pipeline
 from fluhouse.warehouse.hub_descriptions import DEFAULT_HUB
 from fluhouse.warehouse.settings import read_settings
 
@@ -54,23 +52,21 @@ def run_week(
                 f"Only FluSight is served, though {', '.join(others)} is loaded too. Choose the "
                 "hubs with `hubs` under [weekly] in fluhouse.toml."
             )
-        with progress.working("Building and checking"):
-            week.warnings += steps.check(CheckConfig(as_of=day, hubs=list(week.hubs)))
-        with steps.inputs() as inputs:
+        with progress.working("Building"), steps.inputs() as inputs:
             requests = week.requests(inputs)
         for request in requests:
             with week.noting_faults(request.hub, request.signal):
                 week.forecasts.append(steps.predict(settings.models, request, cluster))
-        with progress.working("Scoring, exporting and writing the report"):
-            steps.publish()
-            week.submit(lambda asked: steps.export(ExportConfig.of(asked)), force=force)
+        with progress.working("Scoring, checking, exporting and writing the report"):
+            week.warnings += steps.check(week.day, week.hubs)
+            week.submit(steps.export, force=force)
             steps.report(ReportConfig(as_of=day))
     finally:
         # So that a step's failure hides none.
         for warning in dict.fromkeys(week.warnings):
             warn(warning)
     if week.stops:
-        raise PartlyDone(" ".join(week.stops), week)
+        raise PartlyDone("\n".join(week.stops), week)
     return week
 
 
@@ -80,7 +76,7 @@ def _load(steps: Pipeline, week: WholeWeek, sources: Iterable[str], hubs: Iterab
 
     config = FetchConfig(may_fail=True)
     fetched = (steps.fetch(source, config) for source in sources)
-    of_hubs = (steps.fetch_hub(name, config) for name in hubs)
+    of_hubs = (steps.fetch("hub", FetchConfig(may_fail=True, hub=name)) for name in hubs)
     for results in (fetched, of_hubs, inbox.load_waiting(week.home, load)):
         for result in results:
             week.warnings += result.warnings

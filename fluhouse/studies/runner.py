@@ -52,7 +52,7 @@ class StudyRunner:
         self.inputs = Inputs(database)
         self.notes: list[str] = []
         self.recorded: list[pl.DataFrame] = []
-        self._database, self._workers = database, workers
+        self._home, self._database, self._workers = home, database, workers
         self._catalog, self._cache, self._store = Catalog(home), Cache(home), Store(home)
         self.is_simulated = self.sql("from loads")["is_simulated"].any()
 
@@ -73,9 +73,7 @@ class StudyRunner:
     ) -> dict[tuple[str, date], Fit]:
         """Run models over rounds. Gives what `run_as_member` does, by model and round."""
         tasks = [t for recipe in recipes for t in self._tasks(recipe, request, reference_dates)]
-        found = TaskRunner(Snapshots(self.inputs, request), self._cache, self._workers).arrays(
-            tasks
-        )
+        found = TaskRunner(self._home, request, self._workers).arrays(tasks)
         given = {
             (task.recipe.model_id, task.round.reference_date): found[task.fingerprint]
             for task in tasks
@@ -92,9 +90,10 @@ class StudyRunner:
         """What the model is shown on those of the rounds that had any data."""
         snapshots = Snapshots(self.inputs, request)
         tasks = self._tasks(recipe, request, reference_dates)
-        task_runner = TaskRunner(snapshots, self._cache, self._workers)
+        task_runner = TaskRunner(self._home, request, self._workers)
         task_runner.arrays(past for task in tasks for past in task.past_members)
-        return filter(None, map(task_runner.snapshot, tasks))
+        pieces = (replace(task_runner.piece(task), fit=None) for task in tasks)
+        return filter(None, (piece.snapshot(snapshots) for piece in pieces))
 
     def map(
         self, title: str, function: Callable[..., Fit], jobs: Mapping[Key, tuple[Any, ...]]

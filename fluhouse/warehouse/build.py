@@ -12,6 +12,7 @@ from graphlib import TopologicalSorter
 import duckdb
 
 from fluhouse.warehouse import dbt
+from fluhouse.warehouse.contents import NO_ROWS, Contents, Records
 from fluhouse.warehouse.files import write_atomically
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.published import hide_progress_bar
@@ -45,7 +46,7 @@ class Build:
         self._holds_no_rows = {
             node
             for node in self._parents
-            if manifest["nodes"][node]["config"]["materialized"] in ("view", "table_macro")
+            if manifest["nodes"][node]["config"]["materialized"] in NO_ROWS
         }
         self._own_features = [
             node["alias"] for node in manifest["nodes"].values() if node["schema"] == SCHEMA
@@ -57,7 +58,7 @@ class Build:
         self._stored = sorted(
             file.sha256 for files in self._sources.files.values() for file in files
         )
-        self._stamps, self._defined = self._usable_state()
+        self._stamps, self._defined, self._records = self._usable_state()
 
     def stale(self) -> set[str]:
         """The ids of the models and seeds that need building."""
@@ -84,10 +85,11 @@ class Build:
             for path in self._home.work.glob(f"{self._home.build_database.name}*"):
                 if path.is_file():
                     path.unlink()
-            self._defined = {}
+            self._defined, self._records = {}, {}
         changed = [node for node in nodes if not self._is_defined(node)]
         self._stamps = {node: stamp for node, stamp in self._stamps.items() if node not in nodes}
         self._defined = {node: text for node, text in self._defined.items() if node not in changed}
+        self._records = {node: each for node, each in self._records.items() if node not in nodes}
         self._save()
         with duckdb.connect(self._home.build_database, config=PORTABLE) as database:
             self._sources.register(database)
@@ -97,19 +99,24 @@ class Build:
     def run(self, nodes: Collection[str], tests: Collection[str]) -> list[dbt.Outcome]:
         """Build `nodes` and run the data tests of these names. Unless one fails, they are fresh."""
         # Without any stamp, the database is made anew.
-        can_replay, changed = bool(self._stamps), set(self.begin(nodes))
+        can_replay, records = bool(self._stamps), dict(self._records)
+        changed = set(self.begin(nodes))
+        contents = Contents(self._nodes, self._source_stamps, records if can_replay else {})
         wanted = [node for node in self.in_order() if node in changed]
         wanted += [node_id for node_id, node in self._nodes.items() if node["name"] in tests]
         replay, results = Replay(self._home, self._nodes), None
         if can_replay:
             with duckdb.connect(self._home.build_database, config=PORTABLE) as database:
-                results = replay.run(database, wanted)
+                results = replay.run(database, wanted, contents)
         if results is None:
             names = [self._nodes[node]["name"] for node in wanted]
             selection = ["--indirect-selection", "empty", "--select", *names]
             results = dbt.run(self._home, "build", *selection) if names else []
             if not dbt.failed(results):
                 replay.keep(results)
+                with read_build(self._home) as database:
+                    for node in wanted:
+                        contents.note(database, node)
         failed = dbt.failed(results)
         # The trial names an analyst's file and line, where dbt names its own copy.
         if any("user_feature_" in f"{result.name} {result.message}" for result in failed) or (
@@ -117,27 +124,30 @@ class Build:
         ):
             try_features(self._home)
         if not failed:
+            self._records = contents.records
             self._finish(nodes)
         return results
 
-    def refresh(self, nodes: Collection[str]) -> None:
+    def refresh(self, nodes: Collection[str]) -> list[dbt.Outcome]:
         """Build `nodes` and run their data tests, and raise if one fails."""
-        if nodes:
-            tested = set(filter(self.needs_testing, nodes))
-            tests = [
-                node["name"]
-                for node in self._nodes.values()
-                if node["resource_type"] == "test" and tested & set(node["depends_on"]["nodes"])
-            ]
-            dbt.raise_if_failed(self._home, self.run(nodes, tests))
+        tested = set(filter(self.needs_testing, nodes))
+        tests = [
+            node["name"]
+            for node in self._nodes.values()
+            if node["resource_type"] == "test" and tested & set(node["depends_on"]["nodes"])
+        ]
+        dbt.raise_if_failed(self._home, results := self.run(nodes, tests) if nodes else [])
+        return results
 
     def needs_testing(self, node: str) -> bool:
         """Whether a stale node's data tests must run.
 
-        A macro reads tables that are tested, so its slow tests run only when it is defined.
+        A macro reads tables that are tested, so its slow tests run only when it is defined. So
+        do those of a view with `meta.tested_once`.
         """
-        is_macro = self._nodes[node]["config"]["materialized"] == "table_macro"
-        return not (is_macro and self._is_defined(node))
+        config = self._nodes[node]["config"]
+        is_slow = config["materialized"] == "table_macro" or config["meta"].get("tested_once")
+        return not (is_slow and self._is_defined(node))
 
     def _finish(self, nodes: Collection[str]) -> None:
         self._stamps = self._restamp(self._stamps, nodes.__contains__)
@@ -157,7 +167,7 @@ class Build:
             stamps[node] = _hash([self._checksums[node], *parents])
         return stamps
 
-    def _usable_state(self) -> tuple[dict[str, str], dict[str, str]]:
+    def _usable_state(self) -> tuple[dict[str, str], dict[str, str], Records]:
         """Read the stamps of the last build.
 
         Empty if the SQL has changed, or the build is damaged or has rows the store lacks.
@@ -166,24 +176,31 @@ class Build:
             state = json.loads(self._state_file.read_text())
             read_build(self._home).close()
         except (FileNotFoundError, ValueError):
-            return {}, {}
+            return {}, {}, {}
         except duckdb.Error as error:
             if "lock" in str(error).split():
                 raise
-            return {}, {}
+            return {}, {}, {}
         if state["project"] != dbt.project_digest() or set(state["stored"]) - set(self._stored):
-            return {}, {}
+            return {}, {}, {}
         # Without those of features that were removed, which must be built anew if they come back.
         stamps, defined = (
             {node: text for node, text in state[part].items() if node in self._parents}
             for part in ("stamps", "defined")
         )
-        return stamps, defined
+        records = {node: each for node, each in state["records"].items() if node in self._nodes}
+        return stamps, defined, records
 
     def _save(self) -> None:
         state = {"project": dbt.project_digest(), "stored": self._stored}
-        parts = {"stamps": self._stamps, "defined": self._defined}
+        parts = {"stamps": self._stamps, "defined": self._defined, "records": self._records}
         write_atomically(self._state_file, json.dumps(state | parts))
+
+
+def table_sizes(home: Home) -> dict[str, int]:
+    query = "select table_name, estimated_size from duckdb_tables() where schema_name != 'store'"
+    with read_build(home) as database:
+        return dict(database.execute(query).fetchall())
 
 
 def read_build(home: Home) -> duckdb.DuckDBPyConnection:

@@ -21,3 +21,9 @@ def write_atomically(path: Path, content: str | bytes) -> None:
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def version_of(path: Path) -> str:
+    """Like git, this trusts that a file whose size and times are the same is the same."""
+    found = path.stat()
+    return f"{found.st_size} {found.st_mtime_ns} {found.st_ctime_ns}"

@@ -36,6 +36,9 @@ class TargetDescription(Section):
     # The hub is known to refuse values over this, though its `tasks.json` does not say so.
     cap: float | None = None
     ignore: bool = False
+    # Where its values are, if the target data does not say: a file, and a column of that.
+    file: DataFile | None = None
+    column: str | None = None
 
 
 class HubDescription(Section):
@@ -61,6 +64,9 @@ class HubDescription(Section):
 
     # Files that hold only the latest release. Their git history gives the earlier ones.
     newest_data: tuple[DataFile, ...] = ()
+    date_column: str | None = None
+    # From a date in its target data to the end of that week.
+    data_shift_days: int = Field(0, ge=0, le=6)
     # Its `as_of` is a Wednesday, whenever a release really came.
     has_nominal_releases: bool = False
     # Its locations file sets the season's populations, on which rate changes depend.
@@ -76,6 +82,11 @@ class HubDescription(Section):
     export_to: str | None = None
     # Fields of the model's metadata, besides those under [submission].
     submission: dict[str, Any] = {}
+
+    @property
+    def data_files(self) -> list[str]:
+        named = (target.file for target in self.targets.values() if target.file)
+        return list(dict.fromkeys([*self.newest_data, *named]))
 
     def updated(self, given: "HubDescription") -> Self:
         """This description with the fields that `given` sets. Targets and locations are merged."""

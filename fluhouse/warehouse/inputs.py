@@ -85,11 +85,11 @@ def signal_traits(database: duckdb.DuckDBPyConnection) -> dict[str, dict[str, An
 
 class Inputs:
     def __init__(self, database: duckdb.DuckDBPyConnection) -> None:
-        self._database = database
+        self.database = database
 
     @cached_property
     def signals(self) -> dict[str, Signal]:
-        return loaded_signals(self._database)
+        return loaded_signals(self.database)
 
     def described(self, name: str) -> Signal | None:
         """A loaded signal, or one that `features_as_of` derives from loaded ones."""
@@ -120,7 +120,7 @@ class Inputs:
     @cached_property
     def traits(self) -> dict[str, dict[str, Any]]:
         """For each signal, the fields of a model's `Traits`."""
-        return signal_traits(self._database)
+        return signal_traits(self.database)
 
     def digest_of(self, table: str) -> str:
         query = "select cast(sum(hash(each)) as varchar) from query_table($table) as each"
@@ -143,11 +143,11 @@ class Inputs:
 
     def rounds(self, signal: str, hub: str | None = None) -> list[Round]:
         """Every week of the signal. With a hub, those that are not its rounds are cancelled."""
-        found = records(self._database, query_text("rounds"), signal=signal, hub=hub)
+        found = records(self.database, query_text("rounds"), signal=signal, hub=hub)
         return [Round(**row) for row in found]
 
     def hub_rounds(self, hub: str) -> list[HubRound]:
-        found = records(self._database, query_text("hub_rounds"), hub=hub)
+        found = records(self.database, query_text("hub_rounds"), hub=hub)
         return [HubRound(**row) for row in found]
 
     def first_releases(self, signal: str) -> pl.DataFrame:
@@ -232,18 +232,26 @@ class Inputs:
     def features(
         self, signal: str, names: Sequence[str], day: date, is_final: bool, is_corrected: bool
     ) -> pl.DataFrame:
+        macro = (
+            "features_as_of" if set(names) - self._plain_features else "internal.int_weeks_as_of"
+        )
         return self._frame(
-            """
+            f"""
             select columns(lambda name: list_contains($names, name))
-            from features_as_of(
-                $day, final_signal := $final_signal, corrected := $corrected, only_signal := $signal
-            )
+            from {macro}($day, $final_signal, $corrected, $signal)
             """,
             names=["location", "date", "value", *names],
             signal=signal,
             day=day,
             final_signal=signal if is_final else None,
             corrected=is_corrected,
+        )
+
+    @cached_property
+    def _plain_features(self) -> set[str]:
+        """Those that are far quicker to get without the others."""
+        return set(
+            self.database.sql("from internal.int_weeks_as_of(null, null, null, null)").columns
         )
 
     def daily(self, signal: str, day: date, is_final: bool, is_corrected: bool) -> pl.DataFrame:
@@ -297,4 +305,4 @@ class Inputs:
         )
 
     def _frame(self, query: str, **parameters: object) -> pl.DataFrame:
-        return self._database.sql(query, params=parameters).pl()
+        return self.database.sql(query, params=parameters).pl()

@@ -14,6 +14,7 @@ from typing import Any
 import duckdb
 
 from fluhouse.warehouse import dbt
+from fluhouse.warehouse.contents import Contents, is_one_of
 from fluhouse.warehouse.files import write_atomically
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.published import hide_progress_bar
@@ -43,18 +44,20 @@ class Replay:
         write_atomically(self._path, json.dumps(self._compiled))
 
     def run(
-        self, database: duckdb.DuckDBPyConnection, node_ids: Sequence[str]
+        self, database: duckdb.DuckDBPyConnection, node_ids: Sequence[str], contents: Contents
     ) -> list[dbt.Outcome] | None:
-        """Run the nodes in order. None unless all are compiled, and succeed."""
+        """Run those of the nodes whose inputs have changed. None unless all can, and succeed."""
         if not self._compiled.keys() >= set(node_ids):
             return None
         hide_progress_bar(database)
         outcomes = []
         for node_id in node_ids:
-            started = time.perf_counter()
+            started, signals = time.perf_counter(), contents.changed_signals(node_id)
             try:
-                if not self._run_one(database, self._nodes[node_id], self._compiled[node_id]):
-                    return None
+                if signals is None or signals:
+                    if not self._run_one(database, node_id, signals):
+                        return None
+                    contents.note(database, node_id, signals)
             except duckdb.Error:
                 return None
             status = "pass" if self._kind(node_id) == "test" else "success"
@@ -65,11 +68,21 @@ class Replay:
     def _kind(self, node_id: str) -> str:
         return self._nodes[node_id]["config"]["materialized"]
 
-    def _run_one(self, database: duckdb.DuckDBPyConnection, node: Any, sql: str) -> bool:
+    def _run_one(
+        self, database: duckdb.DuckDBPyConnection, node_id: str, signals: set[str] | None
+    ) -> bool:
         """Do what the node's materialization does. False for a test that finds a faulty row."""
+        node, sql = self._nodes[node_id], self._compiled[node_id]
         kind, relation = node["config"]["materialized"], node["relation_name"]
         if kind == "test":
             return database.execute(f"select count(*) from (\n{sql}\n)").fetchall() == [(0,)]
+        if signals:
+            where = is_one_of(signals)
+            _replace_rows(database, relation, f"from (\n{sql}\n) where {where}", where)
+            return True
+        if key := ", ".join(node["config"].get("unique_key") or ()):
+            _replace_rows(database, relation, sql, f"({key}) in (select ({key}) from new_rows)")
+            return True
         if kind == "incremental":
             if _LAST_BUILT_BATCH.search(sql):
                 newest = database.execute(f"select coalesce(max(batch), 0) from {relation}")
@@ -84,3 +97,16 @@ class Replay:
                 statements.append(f"comment on {target} is {text}")
         database.execute(";\n".join(["begin", *statements, "commit"]))
         return True
+
+
+def _replace_rows(database: duckdb.DuckDBPyConnection, relation: str, sql: str, old: str) -> None:
+    """Replace the rows that meet `old`, a condition which may read the query's as `new_rows`."""
+    database.execute(
+        f"""
+        create or replace temp table new_rows as (\n{sql}\n);
+        begin;
+        delete from {relation} where {old};
+        insert into {relation} by name from new_rows;
+        commit
+        """
+    )

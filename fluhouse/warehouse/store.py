@@ -7,8 +7,11 @@ import hashlib
 import json
 import os
 import shutil
+import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import timedelta
+from functools import lru_cache
 from pathlib import Path
 
 import polars as pl
@@ -16,7 +19,7 @@ from pydantic import TypeAdapter
 
 from fluhouse.errors import FluhouseError
 from fluhouse.warehouse import schemas
-from fluhouse.warehouse.files import flush, write_atomically
+from fluhouse.warehouse.files import flush, version_of, write_atomically
 from fluhouse.warehouse.home import Home
 
 # Each format only adds tables to the one before, whose batches are therefore read as they are.
@@ -63,14 +66,15 @@ class Store:
         """Each table's files, oldest first."""
         found: dict[str, list[StoredFile]] = {table: [] for table in schemas.TABLES}
         for batch in self._batch_folders():
-            for table, sha256 in _checksums(batch).items():
-                found[table].append(StoredFile(batch / f"{table}.parquet", sha256))
+            for table, file in _files_of(batch, version_of(batch)).items():
+                found[table].append(file)
         return found
 
     def scan(self, table: str) -> pl.LazyFrame:
-        paths = [file.path for file in self.files()[table]]
+        files = self.files()
+        paths = [file.path for file in files[table]]
         rows = pl.scan_parquet(paths, glob=False) if paths else schemas.empty(table).lazy()
-        if table in UNLOADABLE and (unloaded := self.unloaded()):
+        if table in UNLOADABLE and files["load_marks"] and (unloaded := self.unloaded()):
             return rows.remove(pl.col("load_id").is_in(unloaded))
         return rows
 
@@ -80,13 +84,22 @@ class Store:
         return set(marks.filter("is_unloaded").collect()["load_id"])
 
     def verify(self) -> None:
-        """Name the first batch or file that is not as it was written. Call it under the lock."""
-        n_batches = self._count_batches()
+        """Name the first batch or file that is not as it was written. Call it under the lock.
+
+        A file is read again if its size or times have changed, and each at least once a week.
+        """
+        _files_of.cache_clear()
+        n_batches, receipt = self._count_batches(), self._home.work / "verified.txt"
+        verified = set(receipt.read_text(errors="replace").splitlines() if receipt.exists() else ())
+        week, found = int(time.time() / timedelta(weeks=1).total_seconds()), set()
         for file in (file for files in self.files().values() for file in files):
             if not file.path.exists():
                 raise _damaged(file.path, "is missing")
-            if _sha256(file.path) != file.sha256:
+            found.add(line := f"{week} {file.sha256} {version_of(file.path)}")
+            if line not in verified and _sha256(file.path) != file.sha256:
                 raise _damaged(file.path, "is damaged")
+        if found != verified:
+            write_atomically(receipt, "\n".join(found))
         if n_batches > self._head():
             write_atomically(self._head_file, f"{n_batches}\n")
 
@@ -155,6 +168,13 @@ class Store:
     def _batch_folders(self) -> list[Path]:
         folders = (path for path in self._batches.glob("*") if path.name.isdecimal())
         return sorted(folders, key=lambda folder: int(folder.name))
+
+
+@lru_cache(maxsize=100_000)
+def _files_of(batch: Path, version: str) -> dict[str, StoredFile]:
+    """Kept for each `version` of the folder, since a command lists the store many times."""
+    checksums = _checksums(batch).items()
+    return {table: StoredFile(batch / f"{table}.parquet", sha256) for table, sha256 in checksums}
 
 
 def _checksums(batch: Path) -> dict[str, str]:

@@ -9,12 +9,12 @@ import pytest
 
 from fluhouse import FluhouseError, build_definitions
 from fluhouse.assets.instance import open_instance
-from fluhouse.assets.pipeline import pipeline
 from fluhouse.assets.scheduling import automation
 from fluhouse.forecasting.backtest import backtest
 from fluhouse.forecasting.catalog import Catalog
 from fluhouse.forecasting.request import Request
 from fluhouse.forecasting.weekly import Week
+from fluhouse.steps.pipeline import pipeline
 from fluhouse.warehouse.home import Home
 from tests.helpers import attempt, sql, write
 from tests.services import serving

@@ -4,8 +4,8 @@ import re
 
 import pytest
 
-from fluhouse.assets.loads import LoadConfig
-from fluhouse.assets.pipeline import pipeline
+from fluhouse.steps.loading import LoadConfig
+from fluhouse.steps.pipeline import pipeline
 from fluhouse.warehouse.build import read_build
 from tests.helpers import sql, write
 

@@ -6,8 +6,8 @@ import numpy as np
 import polars as pl
 import pytest
 
-from fluhouse.assets.loads import LoadConfig
-from fluhouse.assets.pipeline import pipeline
+from fluhouse.steps.loading import LoadConfig
+from fluhouse.steps.pipeline import pipeline
 from tests.helpers import frame, sql, write
 
 SUNDAYS = [date(2018, 1, 7) + timedelta(weeks=n) for n in range(12)]

@@ -6,10 +6,10 @@ from datetime import date
 import pytest
 from polars.testing import assert_frame_equal
 
-from fluhouse.assets.loads import LoadConfig
-from fluhouse.assets.pipeline import pipeline
 from fluhouse.forecasting.backtest import backtest
 from fluhouse.forecasting.request import Request
+from fluhouse.steps.loading import LoadConfig
+from fluhouse.steps.pipeline import pipeline
 from tests.helpers import attempt, frame, run, sql, write
 from tests.quick_models import QUICK
 from tests.small_hub import ROUND

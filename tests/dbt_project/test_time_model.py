@@ -8,8 +8,8 @@ import polars as pl
 import pytest
 from epiweeks import Year
 
-from fluhouse.assets.loads import LoadConfig
-from fluhouse.assets.pipeline import pipeline
+from fluhouse.steps.loading import LoadConfig
+from fluhouse.steps.pipeline import pipeline
 from tests.helpers import run, sql, write
 from tests.slow_as_of import known_on
 

@@ -8,14 +8,14 @@ import duckdb
 import polars as pl
 import pytest
 
-from fluhouse.assets.loads import LoadConfig
-from fluhouse.assets.pipeline import pipeline
 from fluhouse.forecasting import code_versions
 from fluhouse.forecasting.backtest import Tally, backtest
 from fluhouse.forecasting.planning import Tasks
 from fluhouse.forecasting.request import Request
 from fluhouse.models import Traits
 from fluhouse.models.registry import Recipe
+from fluhouse.steps.loading import LoadConfig
+from fluhouse.steps.pipeline import pipeline
 from fluhouse.warehouse.inputs import Inputs
 from fluhouse.warehouse.store import Store
 from tests.helpers import copy, write

@@ -7,12 +7,12 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
-from fluhouse.assets.loads import LoadConfig
-from fluhouse.assets.pipeline import pipeline
 from fluhouse.forecasting.backtest import backtest
 from fluhouse.forecasting.request import Request
 from fluhouse.ingest.simulator.searches import similarities
 from fluhouse.models.registry import Recipe
+from fluhouse.steps.loading import LoadConfig
+from fluhouse.steps.pipeline import pipeline
 from fluhouse.warehouse.store import Store
 from tests.helpers import copy, frame, stored_forecasts
 from tests.quick_models import QUICK

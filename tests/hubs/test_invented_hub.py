@@ -149,7 +149,7 @@ def test_a_percentage_becomes_a_fraction_only_if_the_description_says_so(hub, tm
     ("change", "told"),
     [
         (lambda rows: rows.drop("age_group"), "cannot be told from"),
-        (lambda rows: rows.with_columns(pl.col("date") - timedelta(1)), "another weekday"),
+        (lambda rows: rows.with_columns(pl.col("date") - timedelta(1)), "data_shift_days = 1"),
     ],
 )
 def test_data_that_does_not_fit_its_rules_is_refused(tmp_path, change, told):
@@ -166,3 +166,39 @@ def test_of_data_that_is_split_further_only_the_totals_count(tmp_path):
     ]
     load(home := Home(tmp_path / "home"), [write_hub(tmp_path / "v", pl.concat(parts))], Options())
     assert sorted(stored(home, "reports")["value"]) == sorted(observations()["observation"])
+
+
+def test_data_that_is_dated_by_its_start_and_has_its_own_columns_and_files(tmp_path):
+    hub, home = write_hub(tmp_path / "v"), Home(tmp_path / "home")
+    (hub / "target-data" / "time-series.parquet").unlink()
+    for age, name in {"0-17": "young", "65+": "old"}.items():
+        rows = observations().filter(age_group=age).drop("age_group", "measure")
+        rows = rows.with_columns(pl.col("date") - timedelta(6), pl.col("observation") + len(name))
+        rows.rename({"as_of": "issue_date"}).write_csv(hub / "target-data" / f"{name}.csv")
+    with pytest.raises(FluhouseError, match=r"(?s)data_shift_days = 6.*old.csv, target-data/young"):
+        load(home, [hub], Options())
+    write(
+        home.settings_file,
+        """
+        [hubs.v]
+        data_shift_days = 6
+        targets."positivity, age_group=0-17".file = "target-data/young.csv"
+        targets."positivity, age_group=65+".file = "target-data/old.csv"
+        """,
+    )
+    load(home, [hub], Options())
+    found = stored(home, "reports").group_by("signal").agg(pl.max("value", "date", "released_on"))
+    last = observations().max().row(0, named=True)
+    assert found.sort("signal").drop("signal").rows() == [
+        (last["observation"] + more, last["date"], last["as_of"]) for more in (5, 3)
+    ]
+
+
+def test_a_changed_description_sets_aside_what_the_old_one_loaded(hub, tmp_path):
+    load(home := Home(tmp_path / "home"), [hub], Options())
+    n_runs = len(stored(home, "runs"))
+    write(home.settings_file, "[hubs.valley]\nplaces = 'province'")
+    assert "are set aside" in load(home, [hub], Options()).warnings[0]
+    assert set(stored(home, "reports")["location"]) == {f"province:{code}" for code in CODES}
+    assert len(stored(home, "runs")) == n_runs
+    assert load(home, [hub], Options()).load_ids == []

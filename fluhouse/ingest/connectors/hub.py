@@ -86,7 +86,7 @@ class _Remote:
             shown = hub_evidence.evidence(hub, list(filter(None, series.values())), samples)
             shown = shown.model_copy(update={"url": self.url})
             hub = hubs.mapped_safely(hubs.of_files(hub.name, hub.rules.source, hub.files, shown))
-            source.loader.add_hub(hub)
+            hub = source.loader.add_hub(hub, hub.name)
         self._load_target_data(hub, series)
         if hub.description.sets_populations and layout.LOCATIONS in self._fetched:
             table = InputFile(self._shown(layout.LOCATIONS), self._fetched[layout.LOCATIONS])
@@ -134,7 +134,7 @@ class _Remote:
                 return {}
         # A hub with files of its newest data need never have had one.
         was_there, path, cause = max(absent, key=lambda each: each[0])
-        if was_there or not hub.description.newest_data or hub.main_signal:
+        if was_there or not hub.description.data_files or hub.main_signal:
             source.leave_out(self._shown(path), cause)
         return {}
 
@@ -149,7 +149,7 @@ class _Remote:
             taken = source.add(InputFile(self._shown(path), content), "reports", options)
             if not (taken.is_usable and taken.is_settled):
                 source.client.forget_tag(self._address(path))
-        for number, path in enumerate(hub.description.newest_data):
+        for number, path in enumerate(hub.description.data_files):
             with source.fetching(self._shown(path)), suppress(*[NotFound] * (number > 0)):
                 source.add(InputFile(self._shown(path), self._get(path, hub)), "reports", options)
         needed = [hub.main_signal] if hub.main_signal else [each.signal for each in hub.targets]

@@ -19,7 +19,7 @@ def check_of(path: str, hub: Hub | None) -> Check:
     if path.endswith(".csv"):
         is_ours = hub is not None and hub.name in shipped_hubs()
         more = "as_of target" if path in layout.TIME_SERIES else "location"
-        return table_with(f"{more} {_VALUES}" if is_ours else _VALUES)
+        return table_with(f"{more} {_VALUES}" if is_ours else "")
     if path.endswith(".json"):
         return _are_rules if path == layout.TASKS else _is_json
     return _is_yaml if path.endswith(".yml") else _is_parquet

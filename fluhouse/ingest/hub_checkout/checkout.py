@@ -17,13 +17,14 @@ from fluhouse.hubs import layout
 from fluhouse.hubs.diseases import diseases_in
 from fluhouse.ingest import hub_evidence
 from fluhouse.ingest.hub_checkout import git_history
-from fluhouse.ingest.hub_checkout.finding import described, submissions_in
-from fluhouse.ingest.hub_checkout.seen_files import SeenFiles, version_of
+from fluhouse.ingest.hub_checkout.finding import data_files, described, submissions_in
+from fluhouse.ingest.hub_checkout.seen_files import SeenFiles
 from fluhouse.ingest.loader import Loader, Reading, Taken
-from fluhouse.ingest.readers import faults
+from fluhouse.ingest.readers import faults, hub_series
 from fluhouse.ingest.readers.format import Options
 from fluhouse.ingest.readers.hub_forecasts import model_in_name
 from fluhouse.ingest.readers.unpacking import InputFile, expand, read_file
+from fluhouse.warehouse.files import version_of
 from fluhouse.warehouse.home import Home
 
 # A killed load loses at most this much work, and holds no more than this in memory.
@@ -83,7 +84,9 @@ class Checkout:
         self._seen = SeenFiles(home, self._hub, flags + (hub.reading if hub else ""))
         try:
             if hub:
-                self._loader.add_hub(hub)
+                self._options = replace(
+                    self._options, hub=self._loader.add_hub(hub, self._hub.name)
+                )
             self._load_target_data()
             sets_populations = hub is None or hub.description.sets_populations
             if sets_populations and (locations := self._wanted(layout.LOCATIONS)):
@@ -94,12 +97,20 @@ class Checkout:
 
     def _load_target_data(self) -> None:
         """The history dates releases best. The time series fills in, and then the newest file."""
-        series = [path.relative_to(self._hub).as_posix() for path in layout.series_files(self._hub)]
-        dated = [name for name in series if not _lacks_releases(self._hub / name)]
-        own = self._described.description.newest_data if self._described else ()
+        named = data_files(self._described)
+        series = [
+            p.relative_to(self._hub).as_posix() for p in layout.series_files(self._hub, named)
+        ]
+        names = [name for name in dict.fromkeys([*named, *series]) if (self._hub / name).is_file()]
+        dated = [name for name in names if self._has_releases(name, by_default=name in series)]
+        if not names and self._part == self._hub:
+            self._loader.result.warnings.append(
+                f"{self._hub.name} has no target data that fluhouse can find. Name its files with "
+                "`newest_data` in fluhouse.toml (docs/hubs.md), or load them as files of your own."
+            )
         undated = [
             path
-            for name in dict.fromkeys([*layout.NEWEST_DATA, *own, *series])
+            for name in names
             if name not in dated and (path := self._wanted(name)) and not self._load_history(name)
         ]
         self._commit()
@@ -114,6 +125,13 @@ class Checkout:
                 assume_lag_days=self._flags.assume_lag_days,
             )
             self._load_file(path, options, "reports")
+
+    def _has_releases(self, name: str, *, by_default: bool) -> bool:
+        """`by_default` stands for a file that cannot be read."""
+        if len(columns := hub_evidence.head(self._hub / name).columns) < 2:
+            return by_default
+        hub = self._described
+        return "as_of" in (hub_series.format_of(hub).renamed(columns) if hub else columns)
 
     def _load_history(self, name: str) -> bool:
         """Load each day's last sound version as a release. False if there is no history."""
@@ -277,11 +295,6 @@ class Checkout:
         self._loader.commit()
         self._seen.save()
         self._committed_at = time.monotonic()
-
-
-def _lacks_releases(path: Path) -> bool:
-    columns = hub_evidence.head(path).columns
-    return len(columns) > 1 and "as_of" not in columns
 
 
 def _ends_its_line(path: Path) -> bool:

@@ -38,12 +38,6 @@ class SeenFiles:
         write_atomically(self._path, json.dumps({self._reading: self._files}))
 
 
-def version_of(path: Path) -> str:
-    """Like git, this trusts that a file whose size and times are the same is the same."""
-    found = path.stat()
-    return f"{found.st_size} {found.st_mtime_ns} {found.st_ctime_ns}"
-
-
 @cache
 def _readers_code() -> str:
     paths = sorted(Path(readers.__file__).parent.glob("*.py"))

@@ -7,7 +7,7 @@ import polars as pl
 from fluhouse.errors import FluhouseError
 from fluhouse.ingest.readers import subjects
 from fluhouse.ingest.readers.format import Format, Options, Parsed
-from fluhouse.ingest.readers.hub_series import DATE_COLUMNS, dated_by_the_hub
+from fluhouse.ingest.readers.hub_series import DATE_COLUMNS, STRATUM, dated_by_the_hub
 from fluhouse.ingest.readers.reports import as_reports, without_repeats
 from fluhouse.ingest.readers.table import Table
 from fluhouse.warehouse.clock import eastern_today
@@ -20,7 +20,6 @@ _FLUSIGHT_NAMES = re.compile(
 _PLAIN_NAME = re.compile(
     r"(?i)([\W\d_]|target|truth|hosp[a-z]*|admissions|weekly|data|download|file|latest|copy)*"
 )
-_STRATUM = re.compile(r"age(_.*)?|sex|race(_.*)?|subtype")
 
 
 def read_newest(table: Table, options: Options) -> Parsed:
@@ -50,7 +49,7 @@ def _signal_of_newest(table: Table, options: Options) -> str:
     is_renamed = "weekly_rate" in table and _PLAIN_NAME.fullmatch(table.file.stem)
     if not diseases and (_FLUSIGHT_NAMES.search(table.file.stem) or is_renamed):
         diseases = {"flu"}
-    if strata := [name for name in table.cells.columns if _STRATUM.fullmatch(name)]:
+    if strata := [name for name in table.cells.columns if STRATUM.fullmatch(name)]:
         raise subjects.undecided(table, f"is by {strata[0]}, so it may not cover everyone", "NAME")
     values = table.present("value").str.replace(r",(\d{3})\b", "$1").str.replace(",", ".")
     positive = (numbers := values.cast(pl.Float64, strict=False)).filter(numbers > 0)

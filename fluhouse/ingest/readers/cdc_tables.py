@@ -6,9 +6,9 @@ import polars as pl
 
 from fluhouse.errors import FluhouseError
 from fluhouse.hubs.diseases import diseases_in
+from fluhouse.hubs.targets import EVERYONE
 from fluhouse.ingest.readers import subjects
 from fluhouse.ingest.readers.format import Format, Options, Parsed
-from fluhouse.ingest.readers.hub_series import EVERYONE
 from fluhouse.ingest.readers.reports import as_reports
 from fluhouse.ingest.readers.sound_part import each_signal
 from fluhouse.ingest.readers.table import Table

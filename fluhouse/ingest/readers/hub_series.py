@@ -1,20 +1,28 @@
 """A hub's target data, as the hubverse's time series: every target and, with `as_of`, release."""
 
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import timedelta
+from functools import partial
+
 import polars as pl
 
 from fluhouse.errors import FluhouseError
 from fluhouse.hubs.hub import Hub, Target
-from fluhouse.hubs.targets import lines_for
+from fluhouse.hubs.targets import EVERYONE, lines_for
 from fluhouse.ingest.readers import faults, hub_terms, subjects
 from fluhouse.ingest.readers.format import Format, Options, Parsed
 from fluhouse.ingest.readers.headers import normalised
 from fluhouse.ingest.readers.reports import as_reports
+from fluhouse.ingest.readers.sound_part import each_signal
 from fluhouse.ingest.readers.table import Table
 
 DATE_COLUMNS = "target_end_date date target_date truth_date week_end"
-EVERYONE = ["overall", "all", "all ages", "all sexes", "all race/ethnicities", "total"]
+STRATUM = re.compile(r"age(_.*)?|sex|race(_.*)?|subtype")
 
 _SATURDAY_TO_WEDNESDAY = 4
+_RELEASE_LIKE = re.compile("issue|version|release|vintage|snapshot|report.*date")
 _READ = {"target", "location", "target_end_date", "observation", "as_of"}
 # A column that makes so many rows of each value, with at most so many labels, holds strata.
 _SPLIT, _MOST_STRATA = 1.5, 50
@@ -37,13 +45,17 @@ def read_time_series(table: Table, options: Options) -> Parsed:
         _values(known.table.where(known.numbers == number), target)
         for number, (_, target) in known.used.items()
     ).sort("line")
+    shift = timedelta(options.hub.description.data_shift_days if options.hub else 0)
     rows = rows.with_columns(location=places.drop_nulls(), date=known.table.day("target_end_date"))
+    rows = rows.with_columns(pl.col("date") + shift)
     keep, records = _usable(known, rows, options)
     known, rows = known.where(keep), rows.filter(keep)
     if "as_of" in table:
         parsed = dated_by_the_hub(known.table, rows, options, "target_end_date")
     else:
         parsed = as_reports(known.table, rows, options)
+    if "as_of" not in table and (unread := list(filter(_RELEASE_LIKE.search, table.cells.columns))):
+        parsed.notes.append(f"Warning: its column `{unread[0]}` was not read as the release day.")
     parsed.factors, parsed.left_out = known.factors, [*parsed.left_out, *records]
     return (
         parsed.skipped(int((~is_known).sum()), f"targets that we do not know, such as {others}")
@@ -96,8 +108,9 @@ def _misfits(hub: Hub, target: Target, options: Options) -> list[tuple[pl.Expr, 
     if (signal := options.signals.get(target.signal)) is None:
         return []
     over, dates = pl.col("value") > signal.maximum, pl.col("date").unique()
-    lines = lines_for(hub.name, target.label, unit="percent").replace("\n", " ")
-    way_out = f". If it is in percent, add to fluhouse.toml: {lines}" * signal.is_fraction
+    unit = "percent" if signal.is_fraction else "rate"
+    lines = lines_for(hub.name, target.label, unit=unit).replace("\n", " ")
+    way_out = f". If it is a {unit}, add to fluhouse.toml: {lines}"
     return [
         (
             (over.sum() >= _IMPOSSIBLE_ROWS) & (over.mean() > _IMPOSSIBLE_SHARE),
@@ -115,13 +128,17 @@ def _misfits(hub: Hub, target: Target, options: Options) -> list[tuple[pl.Expr, 
 def _of_everyone(table: Table, rows: pl.DataFrame) -> pl.Series:
     """Where another column splits the values, such as by age, the rows that are not split."""
     keys = rows.select(key=pl.struct("signal", "location", "date", "release").hash())
-    keep = pl.repeat(True, len(rows), eager=True)
+    keep, hub = pl.repeat(True, len(rows), eager=True), table.options.hub
+    own = set(map(normalised, hub.rules.columns.keys if hub else ()))
     for name in (name for name in table.cells.columns if name not in _READ and name[0] != "_"):
-        if (n_keys := keys.filter(keep).n_unique()) * _SPLIT > keep.sum():
-            break
+        n_keys, is_named = keys.filter(keep).n_unique(), STRATUM.fullmatch(name) and name not in own
+        if n_keys * _SPLIT > keep.sum() and not is_named:
+            continue
         cells = table.cells[name].cast(pl.String).str.strip_chars().str.to_lowercase()
         n_parts = keys.with_columns(stratum=cells).filter(keep).n_unique()
-        if n_parts >= n_keys * _SPLIT and cells.n_unique() <= min(_MOST_STRATA, n_keys):
+        if is_named or (
+            n_parts >= n_keys * _SPLIT and cells.n_unique() <= min(_MOST_STRATA, n_keys)
+        ):
             keep &= cells.is_in(EVERYONE).fill_null(True)
         if not keep.any():
             raise FluhouseError(
@@ -166,16 +183,43 @@ def dated_by_the_hub(
 
 
 def format_of(hub: Hub) -> Format:
-    """The hub's own target data, which needs no column for a target or a place if it has one."""
+    """The hub's own target data, which may have a column for each target.
+
+    It needs no column for the target, or for the place, if the hub has only one.
+    """
     columns = hub.rules.columns
-    dates = [normalised(name) for name in (hub.rules.date_column, columns.end_date) if name]
+    dates = hub.description.date_column, hub.rules.date_column, columns.end_date
+    usual = f"{DATE_COLUMNS} week_end_date week_ending time_value"
     aliases = {
-        "target_end_date": " ".join([*dates, DATE_COLUMNS, "week_end_date week_ending"]),
+        "target_end_date": " ".join([*(normalised(name) for name in dates if name), usual]),
         "observation": "value",
-        "location": normalised(columns.location or ""),
+        "location": f"{normalised(columns.location or '')} geo_value",
+        "as_of": "as_of_date issue_date release_date released_on snapshot_date version_date",
     }
-    needed = "target_end_date observation" + " location" * bool(columns.location)
-    return Format("hub time series", needed, read_time_series, aliases)
+    needed = {"target_end_date", *["location"] * bool(columns.location)}
+
+    def matches(names: Sequence[str]) -> bool:
+        return needed <= set(names) and ("observation" in names or bool(own_columns(hub, names)))
+
+    return Format("hub time series", matches, partial(_read_hubs_own, hub), aliases)
+
+
+def own_columns(hub: Hub, names: Sequence[str]) -> dict[str, Target]:
+    """The targets that have a column of their own among `names`."""
+    named = {normalised(target.column or target.label): target for target in hub.targets}
+    return {name: target for name, target in named.items() if name in names}
+
+
+def _read_hubs_own(hub: Hub, table: Table, options: Options) -> Parsed:
+    def read(column: str, target: Target, rows: Table) -> Parsed:
+        alone = replace(options, hub=replace(hub, targets=[target]))
+        return read_time_series(rows.with_column("observation", pl.col(column)), alone)
+
+    if not (wide := own_columns(hub, table.cells.columns)):
+        return read_time_series(table, options)
+    parsed = each_signal(table, options, (partial(read, *each) for each in wide.items()))
+    parsed.factors = [target.factor for target in wide.values() if target.factor != 1]
+    return parsed
 
 
 FORMATS = (

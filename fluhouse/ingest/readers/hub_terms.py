@@ -64,7 +64,8 @@ def matched(table: Table, options: Options, *, is_data: bool = False) -> Matched
         (hub, target)
         for hub in hubs
         for target in hub.targets
-        if not is_data or target.quantity == "incidence"
+        if not is_data
+        or (target.quantity == "incidence" and (target.file or "") in table.file.name)
         # With --signal, the user says what a file holds, and so its unit and its codes too.
         if options.signal in (None, target.signal) or hub.locations.are_all_us
     ]
@@ -137,7 +138,7 @@ def _one_of(table: Table, choices: Sequence[Choice], fitting: list[int]) -> int 
             names = " or ".join(f"'{choices[number][1].label}'" for number in own[:3])
             raise FluhouseError(
                 f"{table.file.name} does not say whether it holds {names}. It needs the columns "
-                f"{', '.join(hub.rules.columns.keys)}."
+                f"{', '.join(hub.rules.columns.keys)}, or `file` for each target in fluhouse.toml."
             )
         return named[0]
     for other, target in (choices[number] for number in fitting[1:]):

@@ -6,88 +6,156 @@
     sqrt(sqrt(abs({{ value }}) / scale + 0.01))
 {%- endmacro %}
 
-{% macro weeks_on(column, weeks) -%}
-    {%- set bound = (weeks | abs) ~ (' following' if weeks > 0 else ' preceding') -%}
-    first({{ column }}) over (by_week range between {{ bound }} and {{ bound }})
-{%- endmacro %}
-
 {# Adds the features of shape to `weeks`. No row sees a later week, so that a row in training looks
    as it did when it was the newest: with a scale from the whole history, a high level would always
-   mean that the peak is near. There are only windows, which DuckDB skips for unused columns. #}
+   mean that the peak is near.
+
+   A window sorts every column that passes through it, so each runs on a few numbers alone and is
+   joined back by `cell`. A week's neighbour in time is `cell` plus or minus one. #}
 {% macro trend_features(weeks) -%}
-    with running as (
+    with cells as materialized (
         select
             *,
+            cast(hash(signal, location) >> 20 as bigint) as series,
+            (series << 16) + period_number as cell,
+            (series << 16) + weeks_from_christmas as same_week,
+            hash(signal, peer_group, date) as peers,
+            hash(signal, peer_group, region, date) as neighbours,
             case when in_season and not is_atypical then value end as typical,
-            case when count(typical) over by_week >= 10 and avg(typical) over by_week > 0
-                then 3 * avg(typical) over by_week
-            end as scale,
-            avg(sqrt(sqrt(abs(typical)))) over by_week as mean_root,
-            max(value) over by_season as season_peak,
-            sum(value) over by_season as season_sum,
-            period_number - arg_max(period_number, (value, period_number)) over by_season
-                as weeks_since_peak,
-            case when not is_atypical then sqrt(sqrt(abs(value))) end as plain_root,
-            {% for weeks in [1, 2, 3, 4, 8] %}
-                {{ weeks_on('value', -weeks) }} as before_{{ weeks }},
-            {% endfor %}
-            {% for weeks in range(1, 6) %}
-                {{ weeks_on('plain_root', weeks) }} - plain_root as after_{{ weeks }},
-            {% endfor %}
+            case when not is_atypical then sqrt(sqrt(abs(value))) end as plain_root
         from {{ weeks }}
-        window
-            by_week as (partition by signal, location order by period_number),
-            by_season as (partition by signal, location, season order by period_number)
     ),
 
-    -- `after_...` looks ahead, so it is only ever averaged over earlier seasons.
-    own as (
+    so_far as (
         select
-            *,
+            series,
+            cell,
+            value,
+            count(typical) over by_week as n_typical,
+            sum(typical) over by_week / n_typical as mean,
+            case when n_typical >= 10 and mean > 0 then 3 * mean end as scale,
+            sum(sqrt(sqrt(abs(typical)))) over by_week / n_typical as mean_root,
+            if(lag(cell) over by_week = cell - 1, lag(value) over by_week, null) as before_1,
+            case cell - 2
+                when lag(cell) over by_week then lag(value) over by_week
+                when lag(cell, 2) over by_week then lag(value, 2) over by_week
+            end as before_2,
+            max(value) over by_season as season_peak,
+            sum(value) over by_season as season_sum
+        from cells
+        window
+            by_week as (partition by series order by cell rows unbounded preceding),
+            by_season as (
+                partition by series, season_start_year order by cell rows unbounded preceding
+            )
+    ),
+
+    lately as (
+        select
+            cell,
+            scale,
             {{ root('value') }} as root,
             root - mean_root / sqrt(sqrt(scale)) as level,
-            {% for weeks in [1, 2, 3, 4, 8] %}
-                root - {{ root('before_' ~ weeks) }} as change_{{ weeks }},
-            {% endfor %}
-            (change_1 + change_2) / 3 as slope,
+            root - {{ root('before_1') }} as change_1,
+            root - {{ root('before_2') }} as change_2,
             {{ root('season_peak') }} - root as below_peak,
             season_sum / scale as season_total,
-            (plain_root - avg(plain_root) over earlier_seasons) / sqrt(sqrt(scale)) as anomaly,
+            cast(cell - max(if(value = season_peak, cell, null)) over so_far as integer)
+                as weeks_since_peak,
+            avg(abs(2 * change_1 - change_2)) over last_half_year as noisiness
+        from so_far
+        window
+            so_far as (partition by series order by cell rows unbounded preceding),
+            last_half_year as (partition by series order by cell range 25 preceding)
+    ),
+
+    -- These look ahead, so they are only ever averaged over earlier seasons.
+    ahead as (
+        select
+            cells.cell,
+            cells.same_week,
+            cells.plain_root,
             {% for weeks in range(1, 6) %}
-                avg(after_{{ weeks }}) over earlier_seasons / sqrt(sqrt(scale))
-                    as usual_change_{{ weeks }},
+                after_{{ weeks }}.plain_root - cells.plain_root as after_{{ weeks }},
             {% endfor %}
-        from running
-        window earlier_seasons as (
-            partition by signal, location, weeks_from_christmas
-            order by period_number range between unbounded preceding and 26 preceding
-        )
+        from cells
+        {% for weeks in range(1, 6) %}
+            left join cells as after_{{ weeks }} on cells.cell + {{ weeks }} = after_{{ weeks }}.cell
+        {% endfor %}
+        where cells.plain_root is not null
+    ),
+
+    earlier_seasons as (
+        select
+            cells.cell,
+            avg(ahead.plain_root) as usual_root,
+            {% for weeks in range(1, 6) %}
+                avg(ahead.after_{{ weeks }}) as usual_{{ weeks }},
+            {% endfor %}
+        from cells
+        inner join ahead on cells.same_week = ahead.same_week and ahead.cell <= cells.cell - 26
+        group by cells.cell
+    ),
+
+    own as materialized (
+        select
+            cells.*,
+            lately.* exclude (cell),
+            {% for weeks in [3, 4, 8] %}
+                root - {{ root('before_%d.value' % weeks) }} as change_{{ weeks }},
+            {% endfor %}
+            (change_1 + change_2) / 3 as slope,
+            (cells.plain_root - earlier_seasons.usual_root) / sqrt(sqrt(scale)) as anomaly,
+            {% for weeks in range(1, 6) %}
+                earlier_seasons.usual_{{ weeks }} / sqrt(sqrt(scale)) as usual_change_{{ weeks }},
+            {% endfor %}
+        from cells
+        inner join lately using (cell)
+        left join earlier_seasons using (cell)
+        {% for weeks in [3, 4, 8] %}
+            left join cells as before_{{ weeks }} on cells.cell - {{ weeks }} = before_{{ weeks }}.cell
+        {% endfor %}
+    ),
+
+    of_peers as (
+        select
+            peers,
+            avg(root) as peer_level,
+            {% for name in ['change_1', 'change_2', 'change_4', 'below_peak', 'anomaly'] %}
+                avg({{ name }}) as peer_{{ name }},
+            {% endfor %}
+            {% for weeks in range(1, 6) %}
+                avg(usual_change_{{ weeks }}) as peer_usual_change_{{ weeks }},
+            {% endfor %}
+            2 * peer_change_1 - peer_change_2 as peer_acceleration,
+            avg(sign(change_1)) as peers_rising
+        from own
+        group by peers
+    ),
+
+    of_neighbours as (
+        select neighbours, avg(change_1) as region_change_1, avg(change_2) as region_change_2
+        from own
+        group by neighbours
     )
 
     select
-        * exclude (
-            typical, mean_root, season_peak, season_sum, plain_root, root,
-            before_1, before_2, before_3, before_4, before_8,
-            after_1, after_2, after_3, after_4, after_5
-        ),
-        avg(abs(2 * change_1 - change_2)) over last_half_year as noisiness,
-        avg(root) over peers as peer_level,
+        columns('^(signal|location|date|value|is_.*|backfill_sd|issued_lag_.|weeks_from_christmas)$'),
+        scale,
+        weeks_since_peak,
+        level,
+        {% for weeks in [1, 2, 3, 4, 8] %}change_{{ weeks }}, {% endfor %}
+        slope,
+        below_peak,
+        season_total,
+        anomaly,
+        columns('^usual_change_'),
+        noisiness,
+        peer_level,
         root - peer_level as above_peers,
-        {% for name in ['change_1', 'change_2', 'change_4', 'below_peak', 'anomaly'] %}
-            avg({{ name }}) over peers as peer_{{ name }},
-        {% endfor %}
-        {% for weeks in range(1, 6) %}
-            avg(usual_change_{{ weeks }}) over peers as peer_usual_change_{{ weeks }},
-        {% endfor %}
-        2 * peer_change_1 - peer_change_2 as peer_acceleration,
-        avg(sign(change_1)) over peers as peers_rising,
-        avg(change_1) over neighbours as region_change_1,
-        avg(change_2) over neighbours as region_change_2
+        of_peers.* exclude (peers, peer_level),
+        of_neighbours.* exclude (neighbours)
     from own
-    window
-        last_half_year as (
-            partition by signal, location order by period_number range 25 preceding
-        ),
-        peers as (partition by signal, peer_group, date),
-        neighbours as (partition by signal, peer_group, region, date)
+    inner join of_peers using (peers)
+    inner join of_neighbours using (neighbours)
 {%- endmacro %}

@@ -5,19 +5,34 @@ models:
     description: One row for each location, with the peers and the region that its parents give it.
     data_tests:
       - grain: { arguments: { columns: [location] } }
+  - name: int_deliveries
+    description: One row for each load, series and release, so that few models scan all reports.
+    data_tests:
+      - grain:
+          arguments:
+            columns: [load_id, signal, location, released_on, issue]
+            nullable: [released_on, issue]
+  - name: int_signal_loads
+    description: One row for each signal and load, with a digest of its reports up to that load.
+    data_tests:
+      - grain: { arguments: { columns: [signal, load_id] } }
   - name: int_series
     description: One row for each signal and location that was loaded.
     data_tests:
       - grain: { arguments: { columns: [signal, location] } }
   - name: int_releases
     description: >-
-      One row for each report that counts, with the day it was, or is assumed to have been,
+      One row for each report, with the day it was, or is assumed to have been,
       released. Its tests are on `int_changes`, so that the reports are scanned once.
     config: { materialized: view }
   - name: int_changes
-    description: One row for each value and day on which it changed or two loads disagreed.
+    description: >-
+      One row for each value and day on which it changed or two loads disagreed. Only the values
+      that a new load touches are worked out again.
     data_tests:
-      - grain: { arguments: { columns: [signal, location, date, valid_from] } }
+      - grain: { arguments: { columns: [signal, location, date, valid_from], nullable: [valid_from] } }
+  - name: int_weeks_as_of
+    description: Like `features_as_of`, without the features of shape, which take most of its time.
   - name: int_daily_as_of
     description: Like `daily_ili_as_of`, from the weekly values that a model is shown, counts too.
   - name: int_wili_issues
@@ -37,6 +52,8 @@ unit_tests:
   - name: assumed_values_fill_holes_but_never_replace_a_late_report
     model: int_releases
     given:
+      - input: ref('int_deliveries')
+        rows: []
       - input: ref('int_series')
         rows:
           - { signal: wili, location: US, first_recorded_on: 2015-01-09 }
@@ -52,23 +69,28 @@ unit_tests:
       rows:
         - { date: 2014-12-27, value: 5.5, valid_from: 2015-01-02 }
         - { date: 2015-01-03, value: 4.0, valid_from: 2015-01-09 }
+        - { date: 2015-01-03, value: 4.2, valid_from: 2015-07-04 }
         - { date: 2015-01-10, value: 4.4, valid_from: 2015-07-11 }
 
   - name: only_a_change_starts_a_version
     model: int_changes
+    overrides: { macros: { is_incremental: false } }
     given:
+      - input: ref('int_signal_loads')
+        rows: []
       - input: ref('int_releases')
         format: csv
         rows: |
-          load_id,date,value,released_on,valid_from,issue
-          1,2015-01-03,4.0,,2015-01-05,
-          1,2015-01-03,4.0,2015-01-09,2015-01-09,
-          1,2015-01-03,4.0,2015-01-16,2015-01-16,
-          2,2015-01-03,4.1,2015-01-23,2015-01-23,201501
-          1,2015-01-03,4.2,2015-01-23,2015-01-23,201502
-          1,2015-01-03,,2015-01-30,2015-01-30,
-          1,2015-01-03,4.3,2015-02-06,2015-02-06,
-          2,2015-01-03,4.4,2015-02-06,2015-02-06,
+          signal,location,load_id,date,value,released_on,valid_from,issue
+          wili,US,3,2015-01-03,9.9,,2015-07-04,
+          wili,US,1,2015-01-03,4.0,,2015-01-05,
+          wili,US,1,2015-01-03,4.0,2015-01-09,2015-01-09,
+          wili,US,1,2015-01-03,4.0,2015-01-16,2015-01-16,
+          wili,US,2,2015-01-03,4.1,2015-01-23,2015-01-23,201501
+          wili,US,1,2015-01-03,4.2,2015-01-23,2015-01-23,201502
+          wili,US,1,2015-01-03,,2015-01-30,2015-01-30,
+          wili,US,1,2015-01-03,4.3,2015-02-06,2015-02-06,
+          wili,US,2,2015-01-03,4.4,2015-02-06,2015-02-06,
     expect:
       rows:
         - { valid_from: 2015-01-05, value: 4.0, is_assumed: true, overrides_a_load: false }

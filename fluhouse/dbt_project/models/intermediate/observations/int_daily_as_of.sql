@@ -4,11 +4,8 @@
 
 with shown as (
     select signal, location, date, value
-    from {{ ref('features_as_of') }}(
-        {{ as_of_day() }},
-        final_signal := {{ final_signal() }},
-        corrected := {{ corrected() }},
-        only_signal := {{ only_signal() }}
+    from {{ ref('int_weeks_as_of') }}(
+        {{ as_of_day() }}, {{ final_signal() }}, {{ corrected() }}, {{ only_signal() }}
     )
 )
 

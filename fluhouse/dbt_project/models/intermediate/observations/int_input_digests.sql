@@ -1,3 +1,5 @@
+{{ config(meta={'by_signal': true}) }}
+
 -- Everything that a forecast may read, with the day from which it may. A run's fingerprint folds
 -- the digests up to its cutoff, so a later release never makes an old run stale.
 with versions as (

@@ -1,3 +1,5 @@
+{{ config(meta={'by_signal': true}) }}
+
 -- History that arrived in bulk, or under an assumed date, was not seen while it was being revised.
 with seen_live as (
     select *

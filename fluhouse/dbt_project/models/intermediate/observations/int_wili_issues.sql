@@ -4,9 +4,9 @@ with releases as (
         location,
         released_on,
         coalesce(issue, max(epiweek) over (partition by released_on)) as issue
-    from {{ ref('stg_reports') }} as reports
-    inner join {{ ref('epiweeks') }} as epiweeks on reports.date = epiweeks.week_end
-    where reports.signal = 'wili' and reports.released_on is not null
+    from {{ ref('int_deliveries') }} as deliveries
+    inner join {{ ref('epiweeks') }} as epiweeks on deliveries.last_date = epiweeks.week_end
+    where deliveries.signal = 'wili' and deliveries.released_on is not null
 ),
 
 by_location as (

@@ -1,3 +1,5 @@
+{{ config(meta={'by_signal': true}) }}
+
 with versions as (
     select observations.*, calendars.period_number
     from {{ ref('observations') }} as observations

@@ -1,4 +1,4 @@
-{{ config(materialized='view') }}
+{{ config(materialized='view', meta={'tested_once': true}) }}
 
 with latest as (
     select signal, location, date, value

@@ -1,3 +1,5 @@
+{{ config(meta={'by_signal': true}) }}
+
 select
     signal,
     location,

@@ -1,3 +1,5 @@
+{{ config(meta={'by_signal': true}) }}
+
 -- Assumed versions are final values under a made-up date, so they say nothing about revision.
 with summarised as (
     select

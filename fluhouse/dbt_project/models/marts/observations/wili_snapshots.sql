@@ -1,4 +1,4 @@
-{{ config(materialized='view') }}
+{{ config(materialized='view', meta={'tested_once': true}) }}
 
 with epiweeks as (
     select * from {{ ref('epiweeks') }}

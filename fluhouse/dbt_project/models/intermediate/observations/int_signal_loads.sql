@@ -1,0 +1,20 @@
+-- An assumed release day depends on the series' first recorded one, so that is part of its digest.
+with loaded as (
+    select
+        signal,
+        load_id,
+        max(released_on) as last_release,
+        sum(hash(deliveries, if(released_on is null, series.first_recorded_on, null))) as digest
+    from {{ ref('int_deliveries') }} as deliveries
+    inner join {{ ref('int_series') }} as series using (signal, location)
+    group by signal, load_id
+)
+
+select
+    signal,
+    load_id,
+    max(last_release) over so_far as last_release,
+    hash(sum(digest) over so_far) as digest,
+    lead(load_id) over so_far as next_load_id
+from loaded
+window so_far as (partition by signal order by load_id)

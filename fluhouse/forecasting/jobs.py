@@ -1,0 +1,106 @@
+"""What a worker does with a job: take its snapshots from the warehouse, and run its models."""
+
+import atexit
+import os
+import tempfile
+import threading
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import numpy as np
+from numpy.typing import NDArray
+
+from fluhouse.forecasting.members import lined_up
+from fluhouse.forecasting.panels import Panels
+from fluhouse.forecasting.recording import Rows, rows_of
+from fluhouse.forecasting.request import Request
+from fluhouse.forecasting.snapshots import Snapshots
+from fluhouse.forecasting.task import Task
+from fluhouse.models import Fit, Snapshot, running
+from fluhouse.warehouse.inputs import Inputs
+from fluhouse.warehouse.published import hide_progress_bar
+
+# A worker keeps the panels of the warehouse that it read last, for the next jobs.
+_kept = threading.local()
+
+
+@dataclass(frozen=True)
+class Database:
+    """Where a worker finds what models read: a path on this machine, or else a file's bytes."""
+
+    version: str
+    path: str | None = None
+    content: NDArray[np.uint8] | None = None
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A task, with the earlier work that it rests on."""
+
+    task: Task
+    fit: Fit | None
+    # By fingerprint, the forecasts of an ensemble's members.
+    members: Mapping[str, Fit]
+    notes: Sequence[str] = ()
+
+    def snapshot(self, snapshots: Snapshots) -> Snapshot | None:
+        found = snapshots.at(self.task, is_fitted=self.fit is not None)
+        if found and self.task.members:
+            return replace(found, members=lined_up(self.task, found, self.members))
+        return found
+
+
+Work = Callable[[Piece, Snapshot], Any]
+
+
+def fit(piece: Piece, snapshot: Snapshot) -> Fit | str | None:
+    return running.fit(piece.task.recipe, snapshot)
+
+
+def run_as_member(piece: Piece, snapshot: Snapshot) -> Fit:
+    return running.run_as_member(piece.task.recipe, snapshot, piece.fit)
+
+
+def run(piece: Piece, snapshot: Snapshot) -> Rows:
+    result = running.run(piece.task.recipe, snapshot, piece.fit)
+    dates = snapshot.target.calendar.dates[snapshot.targets].tolist()
+    result = replace(result, notes=[*piece.notes, *result.notes])
+    return rows_of(piece.task, result, dict(zip(snapshot.horizons, dates, strict=True)))
+
+
+def do(work: Work, database: Database, request: Request, pieces: Sequence[Piece]) -> list[Any]:
+    """The result of each piece, or None where nothing of its signal was known."""
+    with _panels(database) as panels:
+        snapshots = Snapshots(panels.inputs, request, panels)
+        snapshots.expect(piece.task for piece in pieces)
+        taken = [piece.snapshot(snapshots) for piece in pieces]
+    return [each and work(piece, each) for piece, each in zip(pieces, taken, strict=True)]
+
+
+@contextmanager
+def _panels(database: Database) -> Iterator[Panels]:
+    """The file is closed again, since the command is about to write to it."""
+    if getattr(_kept, "version", None) != database.version:
+        _kept.version, _kept.panels = None, None
+        _kept.path = database.path or _saved(database)
+        _kept.version = database.version
+    with duckdb.connect(_kept.path, read_only=True, config={"threads": 1}) as connection:
+        hide_progress_bar(connection)
+        _kept.panels = _kept.panels or Panels(Inputs(connection))
+        _kept.panels.inputs.database = connection
+        yield _kept.panels
+
+
+def _saved(database: Database) -> str:
+    """A file of the worker's own, in the place of its last one."""
+    if not hasattr(_kept, "copy"):
+        descriptor, name = tempfile.mkstemp(".duckdb", "fluhouse-")
+        os.close(descriptor)
+        _kept.copy = Path(name)
+        atexit.register(_kept.copy.unlink, missing_ok=True)
+    _kept.copy.write_bytes(database.content)
+    return str(_kept.copy)

@@ -1,0 +1,136 @@
+"""From the warehouse's as-of macros to one signal's arrays."""
+
+from dataclasses import replace
+from datetime import date, timedelta
+from functools import cache, lru_cache
+
+import numpy as np
+import polars as pl
+
+from fluhouse.forecasting.request import MAX_HORIZON, Basis
+from fluhouse.models import Calendar, Panel, Revisions, Traits
+from fluhouse.warehouse.inputs import LATEST_DAY, Inputs, Round
+
+_AHEAD = timedelta(weeks=MAX_HORIZON + 2)
+
+
+class Panels:
+    """Builds panels, and keeps the last few: a round's models mostly ask for the same."""
+
+    def __init__(self, inputs: Inputs) -> None:
+        self.inputs = inputs
+        self._calendar = cache(inputs.calendar)
+        self._populations = cache(inputs.populations)
+        self._versions = lru_cache(maxsize=6)(inputs.versions)
+        self._latest = cache(self._fetch_latest)
+        self._built = lru_cache(maxsize=6)(self._build)
+
+    def at(
+        self,
+        signal: str,
+        round_: Round,
+        features: tuple[str, ...],
+        basis: Basis,
+        is_corrected: bool,
+    ) -> Panel | None:
+        """None if nothing of the signal was known."""
+        return self._built(
+            signal, replace(round_, signal=signal, hub=None), features, basis, is_corrected
+        )
+
+    def _build(
+        self,
+        signal: str,
+        round_: Round,
+        features: tuple[str, ...],
+        basis: Basis,
+        is_corrected: bool,
+    ) -> Panel | None:
+        described = self.inputs.described(signal)
+        if described is None:
+            return None
+        if basis == "rewound":
+            rows, versions = (
+                frame.filter(pl.col("date") < round_.reference_date)
+                for frame in self._latest(signal, features)
+            )
+        else:
+            is_final = basis == "final"
+            rows = self.inputs.features(signal, features, round_.cutoff, is_final, is_corrected)
+            versions = self._versions(signal, round_.cutoff, is_final)
+        if rows.is_empty():
+            return None
+        first = min(rows.select(pl.min("date")).item(), round_.reference_date)
+        calendar = self._span(described.calendar, first, round_.reference_date + _AHEAD)
+        locations = tuple(rows["location"].unique().sort())
+        cells = _positions(rows, locations, calendar)
+
+        def matrix(column: pl.Series) -> np.ndarray:
+            values = np.full((len(locations), len(calendar.dates)), np.nan)
+            values[cells] = column.to_numpy()
+            return values
+
+        # The order of a parallel sum shows in its last digits, and must not reach a forecast.
+        rounded = rows.select(
+            pl.col(name).cast(pl.Float64).round(10).round_sig_figs(7) for name in features
+        )
+        populations = self._populations(round_.season)
+        return Panel(
+            signal=signal,
+            kind=described.kind,
+            locations=locations,
+            populations=np.array([populations.get(name, np.nan) for name in locations], float),
+            calendar=calendar,
+            values=matrix(rows["value"]),
+            features={column.name: matrix(column) for column in rounded},
+            revisions=_revisions(versions, locations, calendar),
+            minimum=described.minimum,
+            maximum=described.maximum,
+            traits=Traits(**self.inputs.traits[signal]),
+        )
+
+    def _fetch_latest(self, signal: str, features: tuple[str, ...]) -> list[pl.DataFrame]:
+        """Fetch today's rows.
+
+        No feature sees a later week, so today's rows can be cut off anywhere.
+        """
+        return [
+            self.inputs.features(signal, features, LATEST_DAY, is_final=True, is_corrected=False),
+            self.inputs.versions(signal, LATEST_DAY, is_final=True),
+        ]
+
+    def _span(self, name: str, first: date, last: date) -> Calendar:
+        periods = self._calendar(name).filter(pl.col("date").is_between(first, last))
+        numbers = ("week_of_year", "weeks_in_year", "season_week", "season_start_year")
+        return Calendar(
+            name,
+            periods["date"].to_numpy(),
+            **{column: periods[column].cast(pl.Int64).to_numpy() for column in numbers},
+            in_season=periods["in_season"].to_numpy(),
+        )
+
+
+def _positions(
+    rows: pl.DataFrame, locations: tuple[str, ...], calendar: Calendar
+) -> tuple[np.ndarray, np.ndarray]:
+    return (
+        rows["location"].cast(pl.Enum(locations)).to_physical().cast(pl.Int64).to_numpy(),
+        calendar.dates.searchsorted(rows["date"].to_numpy()),
+    )
+
+
+def _revisions(versions: pl.DataFrame, locations: tuple[str, ...], calendar: Calendar) -> Revisions:
+    # A location or an early week whose every value was withdrawn has no place in the panel.
+    versions = versions.filter(
+        pl.col("location").is_in(locations), pl.col("date") >= calendar.dates[0].item()
+    )
+    location, week = _positions(versions, locations, calendar)
+    released_on = versions["valid_from"].to_numpy()
+    order = np.lexsort((released_on, week, location))
+    return Revisions(
+        location=location[order],
+        week=week[order],
+        released_on=released_on[order],
+        value=versions["value"].to_numpy()[order],
+        is_assumed=versions["is_assumed"].to_numpy()[order],
+    )

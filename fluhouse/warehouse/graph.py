@@ -1,0 +1,22 @@
+"""Which of dbt's nodes come after the models."""
+
+from fluhouse.warehouse.dbt import Manifest
+
+FORECAST_SOURCES = {
+    f"source.fluhouse.store.{table}"
+    for table in (
+        *("runs", "run_locations", "run_marks", "run_twins", "undone_exports"),
+        *("run_hubs", "export_hubs", "diagnostics", "forecasts"),
+    )
+}
+STUDY_SOURCES = {f"source.fluhouse.store.study_{table}" for table in ("runs", "results")}
+
+
+def after_forecasts(manifest: Manifest) -> set[str]:
+    """The ids of the nodes that forecasts or studies flow into."""
+    found: set[str] = set()
+    frontier = FORECAST_SOURCES | STUDY_SOURCES
+    while frontier:
+        frontier = {child for node in frontier for child in manifest["child_map"][node]} - found
+        found |= frontier
+    return found
