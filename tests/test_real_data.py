@@ -205,7 +205,7 @@ def test_no_real_release_of_admissions_is_taken_for_a_restatement(real_data, tmp
         value="observation",
         released_on="as_of",
     )
-    known, options = KnownValues(Store(Home(tmp_path))), Options(is_from_others=True)
+    known, options = KnownValues(Home(tmp_path)), Options(is_from_others=True)
     by_day = releases.sort("released_on").partition_by("released_on")
     assert len(by_day) > 570
     assert all(known.admit("a release", Parsed("reports", rows), options) for rows in by_day)

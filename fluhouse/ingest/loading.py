@@ -53,6 +53,13 @@ def _add_rules(loader: Loader, rules: Path, options: Options, asked: Path) -> bo
     return True
 
 
+def _is_a_hubs_download(loader: Loader, name: str, options: Options) -> bool:
+    """The newest data of a hub other than CDC's, whose lasting faults the user cannot mend."""
+    hubs = (hub for hub in loader.hubs.descriptions.values() if not hub.checks)
+    names = tuple(PurePosixPath(path).name for hub in hubs for path in hub.newest_data)
+    return name.endswith(names) and not options.signal
+
+
 def _add_own_files(loader: Loader, path: Path, options: Options, hubs: Sequence[Path]) -> None:
     if options.hub_name and not hubs:
         options = replace(options, hub=loader.hubs.for_single_file(options.hub_name))
@@ -60,6 +67,12 @@ def _add_own_files(loader: Loader, path: Path, options: Options, hubs: Sequence[
     for file in unpack(path, skipping=hubs):
         if ".zip/" in file.name and "target-data" in PurePosixPath(file.name).parent.parts[-1:]:
             raise FluhouseError(f"{path} holds a hub. Unpack it, and load its folder.")
+        if _is_a_hubs_download(loader, file.name, options):
+            taken = loader.add_sound_part(file, options, "reports")
+            if not taken.is_usable:
+                raise FluhouseError(taken.fault)
+            is_any_known = True
+            continue
         if loader.add(file, options):
             is_any_known = True
             continue

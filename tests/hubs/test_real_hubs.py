@@ -4,6 +4,10 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
+from fluhouse.ingest.loading import load
+from fluhouse.ingest.readers.format import Options
+from fluhouse.warehouse.home import Home
+from fluhouse.warehouse.store import Store
 from tests.helpers import copy, frame, run, sql, write
 
 # The signal, rounds and hub; the baseline's tasks and mean WIS; relative WIS, and on logs.
@@ -69,6 +73,15 @@ def test_only_what_contradicts_itself_is_left_out(hubs):
         ("2025-09-27-RSVHub-ensemble.parquet", 250),
         ("time-series.parquet", 8),
     ]
+
+
+def test_a_hubs_newest_file_loads_alone_without_its_contradictions(real_data, tmp_path):
+    names = "metrocast_latest-data.csv", "respicast_latest-ILI_incidence.csv"
+    paths = [real_data / "hubs" / name for name in names]
+    load(home := Home(tmp_path), paths, Options(assume_lag_days=4))
+    reports = Store(home).scan("reports").collect()
+    assert len(reports.remove(signal="ili_incidence")) == 16_361 - 8
+    assert reports.filter(signal="ili_incidence")["location"].str.starts_with("country:").all()
 
 
 def test_no_foreign_code_is_a_state_and_a_city_lies_in_its_state(hubs):
