@@ -48,6 +48,7 @@ def test_a_moved_home_with_a_spoilt_work_folder_is_rebuilt_whole(
     run(own_copy, "build")
     moved = Home(own_copy.path.rename(tmp_path / "it's [moved]"))
     for path in (moved.build_database, moved.work / "dagster/history/runs.db"):
+        path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(b"junk" * 2000)
     moved.published.unlink()
     run(moved, "build")

@@ -52,6 +52,16 @@ class User:
         path = write(self.home.path / f"{self.n_files}.csv", text)
         self.steps.load(LoadConfig(paths=[str(path)]))
 
+    def load_download(self):
+        """Values without release dates, counted as known after a lag or on an earlier day."""
+        lines = (f"{SIGNAL},MA,{week},{self.rng.randint(100, 200)}\n" for week in WEEKS[-12:-6])
+        self.n_files += 1
+        text = "signal,location,date,value\n" + "".join(lines)
+        path = write(self.home.path / f"{self.n_files}.csv", text)
+        dating = self.rng.choice([{"assume_lag_days": 2}, {"as_of": str(WEEKS[-6])}])
+        self.steps.load(LoadConfig(paths=[str(path)], **dating))
+        self.steps.publish()
+
     def unload(self):
         load_id = str(self.rng.randint(2, self.n_files))
         mark(self.home, [load_id], is_unloaded=int(load_id) not in Store(self.home).unloaded())
@@ -79,7 +89,11 @@ class User:
             model="baseline", reference_date=str(WEEKS[-4]), run="newest", force=True
         )
         self.steps.publish()
-        self.steps.export(config.request(self.home))
+        try:
+            self.steps.export(config.request(self.home))
+        except FluhouseError as error:
+            # The settings may have moved the cutoff since.
+            assert "after the deadline" in str(error)
 
     def undo_export(self):
         with suppress(FluhouseError):
@@ -108,8 +122,8 @@ def test_the_home_equals_a_fresh_one_and_a_reused_forecast_a_recomputed_one(
         user.load(WEEKS)
         user.load()
         steps.predict(MODELS, ROUNDS)
-        actions = [user.load, user.unload, user.change_settings, user.backtest]
-        for action in rng.sample([*actions, *actions, user.export, user.undo_export], 10):
+        actions = [user.load, user.load_download, user.unload, user.change_settings, user.backtest]
+        for action in rng.sample([*actions, *actions, user.export, user.undo_export], 12):
             print(action.__name__)
             action()
         steps.predict(MODELS, ROUNDS)

@@ -252,7 +252,9 @@ class Validator:
             "samples of one task cover different tasks",
         )
         if samples.type == "integer":
-            yield ~_ID.str.contains(r"^\d+$"), "the hub wants whole numbers as samples' ids"
+            # Beside quantile levels, a Parquet file holds them as floats.
+            is_whole = _ID.str.contains(r"^\d+(\.0)?$")
+            yield ~is_whole, "the hub wants whole numbers as samples' ids"
         if samples.max_length:
             yield _ID.str.len_chars() > samples.max_length, "a sample's id is too long"
 

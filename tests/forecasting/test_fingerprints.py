@@ -133,7 +133,7 @@ def test_a_users_model_and_every_module_that_it_imports(database, tmp_path, monk
 def test_corrections_loaded_twice_and_the_settings_for_records(own_copy, tmp_path):
     def current(steps):
         with steps.inputs() as inputs:
-            return [fingerprints(inputs._database, QUICK[name])[0] for name in ("ridge", "fusion")]
+            return [fingerprints(inputs.database, QUICK[name])[0] for name in ("ridge", "fusion")]
 
     correction = "query,period,date,value,as_of\ninfluenza,day,2019-01-01,999,2019-01-02\n"
     with pipeline(own_copy) as steps:

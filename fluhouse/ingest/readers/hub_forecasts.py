@@ -103,7 +103,9 @@ def _output_type_ids(table: Table, targets: pl.Series, kinds: pl.Series) -> pl.D
     if len(quantiles := table.where(kinds == "quantile")):
         parts.append(quantiles.rows(output_type_id=_levels(quantiles, column)))
     if len(samples := table.where(kinds == "sample")):
-        parts.append(samples.rows(output_type_id=samples.text(column)))
+        # Beside quantile levels, a Parquet file holds whole numbers as floats.
+        ids = samples.text(column).str.replace(r"^(\d+)\.0$", "$1")
+        parts.append(samples.rows(output_type_id=ids))
     if len(peaks := table.where(targets == "peak_week")):
         days = peaks.day(column)
         peaks.refuse(days.dt.weekday() != 6, "the peak week {} is no Saturday. Correct it.", days)

@@ -78,6 +78,8 @@ unit_tests:
     given:
       - input: ref('int_signal_loads')
         rows: []
+      - input: ref('stg_reports')
+        rows: []
       - input: ref('int_releases')
         format: csv
         rows: |

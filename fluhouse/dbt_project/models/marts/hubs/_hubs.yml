@@ -48,6 +48,8 @@ models:
     description: >-
       One row for each value in `predictions` that a loaded hub asks for, in the hub's own codes,
       units and levels. A forecast that saw releases from after the hub's deadline is left out.
+    data_tests:
+      - always: { arguments: { condition: "value is not null and round_id is not null" } }
     columns:
       - *hub
       - { name: model_id, data_type: varchar, description: '{{ doc("model_id") }}' }
