@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+import re
 from collections.abc import Callable
 from datetime import date
 from typing import Annotated, Any
@@ -58,13 +59,12 @@ def split(text: str) -> list[str]:
 def horizons_from(text: str) -> list[int]:
     horizons: list[int] = []
     for item in split(text):
-        first, dash, last = item.partition("-")
-        last = last if dash else first
-        if not (first.isdecimal() and last.isdecimal() and int(first) <= int(last) < 1000):
+        found = re.fullmatch(r"(-?\d{1,3})(?:-(-?\d{1,3}))?", item)
+        if not (span := found and range(int(found[1]), int(found[2] or found[1]) + 1)):
             raise typer.BadParameter(
                 f"'{text}' is no list of horizons. Write it like 0-3 or 0,1,4."
             )
-        horizons += range(int(first), int(last) + 1)
+        horizons += span
     return horizons
 
 

@@ -8,6 +8,7 @@ from fluhouse.forecasting.task import Task
 from fluhouse.models import Fit, Members, Snapshot
 from fluhouse.models.distributions import LEVELS
 from fluhouse.models.dropped import DIAGNOSTICS
+from fluhouse.models.snapshot import RECENT_WEEKS
 
 
 def lined_up(task: Task, snapshot: Snapshot, forecasts: Mapping[str, Fit]) -> Members:
@@ -18,6 +19,8 @@ def lined_up(task: Task, snapshot: Snapshot, forecasts: Mapping[str, Fit]) -> Me
     shape = (len(task.members), len(days), len(rows), len(snapshot.horizons), len(LEVELS))
     quantiles = np.full(shape, np.nan)
     is_assumed = np.zeros(shape[:3], bool)
+    losses: dict[str, float] = {}
+    recent = np.full((*shape[1:3], len(RECENT_WEEKS)), np.nan)
     reasons: dict[str, dict[str, str]] = {"skipped": {}, "failed": {}}
     notes, dropped = [], {name: dict[str, float]() for name in DIAGNOSTICS}
     for member, tasks in enumerate(task.members):
@@ -27,7 +30,11 @@ def lined_up(task: Task, snapshot: Snapshot, forecasts: Mapping[str, Fit]) -> Me
                 kept = places[is_kept := places >= 0]
                 quantiles[member, number, kept] = given["quantiles"][is_kept]
                 is_assumed[member, number, kept] = given["bases"][is_kept] == "assumed"
+                if member == 0:
+                    recent[number, kept] = given["recent"][is_kept]
         now, model_id = forecasts[tasks[-1].fingerprint], tasks[-1].recipe.model_id
+        if now["is_tested"]:
+            losses[model_id] = float(now["held_out_loss"])
         notes += now["notes"].tolist()
         for name, items in dropped.items():
             items |= {f"{model_id}, {item}": 1.0 for item in now[name].tolist()}
@@ -45,4 +52,7 @@ def lined_up(task: Task, snapshot: Snapshot, forecasts: Mapping[str, Fit]) -> Me
         notes=tuple(notes),
         is_assumed=is_assumed,
         dropped={name: items for name, items in dropped.items() if items},
+        held_out_losses=losses,
+        cutoffs=np.array([past.round.cutoff for past in task.members[0]], "datetime64[D]"),
+        recent=recent,
     )

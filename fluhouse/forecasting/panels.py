@@ -87,6 +87,7 @@ class Panels:
             minimum=described.minimum,
             maximum=described.maximum,
             traits=Traits(**self.inputs.traits[signal]),
+            ancestors={name: self.inputs.ancestors.get(name, ()) for name in locations},
         )
 
     def _fetch_latest(self, signal: str, features: tuple[str, ...]) -> list[pl.DataFrame]:

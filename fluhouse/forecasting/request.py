@@ -39,9 +39,9 @@ class Request:
     hub: str | None = None
 
     def __post_init__(self) -> None:
-        least = -MAX_HORIZON if self.hub else 0
+        least = -MAX_HORIZON if self.hub else -1
         if not self.horizons or not all(least <= h <= MAX_HORIZON for h in self.horizons):
-            raise FluhouseError(f"Horizons run from 0 to {MAX_HORIZON}. Correct --horizons.")
+            raise FluhouseError(f"Horizons run from {least} to {MAX_HORIZON}. Correct --horizons.")
         if self.first_date > self.last_date:
             raise FluhouseError(
                 f"--from {self.first_date} is after --to {self.last_date}. Swap them."

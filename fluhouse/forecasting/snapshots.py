@@ -37,6 +37,8 @@ class Snapshots:
             # Only the target has its final values.
             basis = self._request.basis
             basis = "vintage" if basis == "final" and signal != round_.signal else basis
+            if signal in set(needs.as_reported) - {round_.signal, *needs.for_fit}:
+                return self._panels.at(signal, round_, (), basis, is_corrected=False)
             is_corrected = task.is_corrected and signal not in set(needs.for_fit) - {round_.signal}
             found = self._panels.at(signal, round_, features, basis, is_corrected)
             return found and replace(found, features={n: found.features[n] for n in needs.features})
@@ -46,7 +48,8 @@ class Snapshots:
         geography = self._geography(round_.season) if needs.geography else {}
         if geography.keys() & target.locations:
             target = _with_empty_rows(target, sorted(geography.keys() - target.locations))
-        wanted = (*needs.required, *needs.optional) if is_fitted else needs.signals
+        for_predict = (*needs.required, *needs.optional, *needs.as_reported)
+        wanted = for_predict if is_fitted else needs.signals
         others = (panel(signal) for signal in wanted if signal != round_.signal)
         chosen_on = (task.fitted_on or task).round.cutoff
         return Snapshot(

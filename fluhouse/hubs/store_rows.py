@@ -83,7 +83,7 @@ def _samples(hub: Hub, task: Task, locations: list[str]) -> dict[str, object]:
     is_required = bool(types["sample"].is_required) or len(types) == 1
     place, compound = hub.rules.columns.location, samples.compound_taskid_set
     spans_places = bool(place and compound is not None and place not in compound)
-    longest = max(map(len, locations), default=0) + _ID_SUFFIX
+    longest = max(map(len, [*locations, "all"])) + _ID_SUFFIX
     can_be_named = samples.type != "integer" and longest <= (samples.max_length or longest)
     return {
         "n_samples": min(max(100, samples.min_samples_per_task), samples.max_samples_per_task),

@@ -90,10 +90,14 @@ def _with_usable_samples(
     drawn = rows.filter(_IS_SAMPLE)
     is_optional = not task.rules.output_type["sample"].is_required and len(drawn) < len(rows)
     cause, place, least = None, hub.rules.columns.location, samples.min_samples_per_task
-    if drawn["output_type_id"].n_unique() < drawn["location"].n_unique() * least:
+    if len(drawn.unique(["location", "output_type_id"])) < drawn["location"].n_unique() * least:
         cause = f"the hub wants {least} for each place"
-    if place and place not in (samples.compound_taskid_set or [place]):
-        cause = "the hub wants them joint over places, and ours are drawn for each place apart"
+    if (
+        place
+        and place not in (samples.compound_taskid_set or [place])
+        and not drawn["is_joint"].all()
+    ):
+        cause = "the hub wants them joint over places, and these are drawn for each place apart"
     if cause and len(drawn):
         done = "Left out the samples" if is_optional else "Kept the required samples"
         notes.append(f"{done} of {task.target.label}: {cause}.")

@@ -16,6 +16,8 @@ from fluhouse.models.snapshot import Series, Snapshot
 from fluhouse.models.traits import Traits
 
 Fit = Mapping[str, NDArray[Any]]
+# The diagnostic in which a model gives its `loss` on seasons that it left out.
+HELD_OUT = "held_out"
 
 
 class Skip(Exception):
@@ -52,10 +54,12 @@ class Needs:
     daily: bool = False
     # How US places are made up. The model is then asked for them all, with or without data.
     geography: bool = False
+    # Other signals, if they are loaded, as they were reported and with no features.
+    as_reported: tuple[str, ...] = ()
 
     @property
     def signals(self) -> tuple[str, ...]:
-        return (*self.required, *self.optional, *self.for_fit)
+        return (*self.required, *self.optional, *self.for_fit, *self.as_reported)
 
 
 @dataclass(frozen=True)

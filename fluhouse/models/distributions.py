@@ -14,7 +14,7 @@ from fluhouse.models.arrays import Indices, Matrix, Vector
 # FluSight's 23.
 LEVELS = np.array([0.01, 0.025, *(np.arange(1, 20) / 20), 0.975, 0.99])
 # Of a report around its walk, in weekly steps. It gives the correlations of real forecast errors.
-_NOISE_VARIANCE = 0.5
+NOISE_VARIANCE = 0.5
 
 
 def even_levels(count: int) -> Vector:
@@ -26,6 +26,8 @@ class Distribution(ABC):
 
     # Draws x every week after the newest known one, from a model that has whole paths.
     paths: Matrix | None = None
+    # Samples x horizons. The same row of each location is one future of them all.
+    joint_samples: Matrix | None = None
     # The model's own point forecast, which is then stored as the mean.
     point: Vector | None = None
     # What it was made from, by name, for `prediction_components`.
@@ -38,7 +40,7 @@ class Distribution(ABC):
     def draws(self, count: int, steps: Indices, rng: np.random.Generator) -> Matrix:
         """Possible futures x horizons: evenly spaced quantiles, ranked as in a random walk."""
         changes, noise = rng.standard_normal((2, count, steps.max()))
-        walks = changes.cumsum(axis=1) + np.sqrt(_NOISE_VARIANCE) * noise
+        walks = changes.cumsum(axis=1) + np.sqrt(NOISE_VARIANCE) * noise
         ranks = walks[:, steps - 1].argsort(axis=0).argsort(axis=0)
         return np.take_along_axis(self.quantiles(even_levels(count)).T, ranks, axis=0)
 

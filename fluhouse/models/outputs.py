@@ -4,15 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fluhouse.models import targets
+from fluhouse.models import revisions, targets
 from fluhouse.models.arrays import Matrix, Vector
 from fluhouse.models.contract import Model
-from fluhouse.models.distributions import LEVELS, Distribution
+from fluhouse.models.distributions import LEVELS, Distribution, even_levels
 from fluhouse.models.snapshot import Series
 
 _DRAWS = 1000
 # An output type of our own, which is stored apart from the forecasts.
 COMPONENT = "component"
+# Begins the ids of samples that are joint over locations. Others begin with their location.
+JOINT = "all"
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,8 @@ def outputs(
 ) -> list[Output]:
     horizons, n_samples = series.horizons, model.n_samples(series.traits)
     levels = np.sort([*LEVELS, *series.traits.extra_levels])
-    quantiles = _whole(quantiles_of(distribution, series, levels), series)
+    quantiles = quantiles_of(distribution, series, levels)
+    quantiles = _whole(_revised(quantiles, series, levels), series)
     draws = _possible(distribution.draws(_DRAWS, series.steps, rng).T, series)
     # From draws, because cutting a distribution off at zero moves its mean.
     mean = draws.mean(axis=1) if distribution.point is None else distribution.point
@@ -51,11 +54,8 @@ def outputs(
         values = _finite(np.array(list(parts.values()), float).reshape(len(parts), len(horizons)))
         found.append(Output("incidence", COMPONENT, horizons, tuple(parts), values.T))
     if n_samples:
-        samples = _possible(distribution.draws(n_samples, series.steps, rng).T, series)
-        # A hub reads equal ids as one joint future, and locations are drawn apart.
-        ids = tuple(f"{series.location}-{number:03d}" for number in range(n_samples))
-        shuffled = _whole(rng.permutation(samples, axis=1), series)
-        found.append(Output("incidence", "sample", horizons, ids, shuffled))
+        ids, samples = _samples(distribution, series, n_samples, rng)
+        found.append(Output("incidence", "sample", horizons, ids, _whole(samples, series)))
     if changes := targets.rate_changes(_whole(draws, series), series):
         pmf = np.array(list(changes.values()))
         found.append(Output("rate_change", "pmf", tuple(changes), targets.RATE_CHANGES, pmf))
@@ -71,9 +71,11 @@ def season_outputs(
     if np.isnan(seasons).all():
         return []
     weeks = tuple(map(str, series.calendar.dates[series.season_weeks]))
-    heights = _whole(np.quantile(np.nanmax(seasons, axis=1), LEVELS), series)
+    # A restatement moves a whole season, and so its peak's height and not its week.
+    restated = (seasons * revisions.restatements(series, len(seasons), rng)).clip(*series.bounds)
+    heights = _whole(np.quantile(np.nanmax(restated, axis=1), LEVELS), series)
     starts = targets.height_bins(series, bin_width)
-    binned = targets.peak_heights(seasons, series, starts)
+    binned = targets.peak_heights(restated, series, starts)
     found = [
         Output("peak_week", "pmf", (None,), weeks, targets.peak_weeks(seasons, series)[None]),
         Output("peak_height", "quantile", (None,), _ids(LEVELS), heights[None]),
@@ -83,6 +85,31 @@ def season_outputs(
         onsets = targets.onset_weeks(seasons, series)
         found.append(Output("onset_week", "pmf", (None,), (*weeks, "none"), onsets[None]))
     return found
+
+
+def _samples(
+    distribution: Distribution, series: Series, count: int, rng: np.random.Generator
+) -> tuple[tuple[str, ...], Matrix]:
+    """Ids, and horizons x samples. A hub reads equal ids as one joint future."""
+    if (joint := distribution.joint_samples) is not None:
+        whose, samples = JOINT, joint.T
+    else:
+        drawn = distribution.draws(count, series.steps, rng).T
+        whose, samples = series.location, rng.permutation(drawn, axis=1)
+    # A week that is still being revised goes with the first week ahead.
+    first_ahead = samples[np.argmax(series.targets >= len(series.history))]
+    levels = even_levels(len(first_ahead))[first_ahead.argsort(kind="stable").argsort()]
+    ids = tuple(f"{whose}-{number:03d}" for number in range(len(levels)))
+    return ids, _revised(_possible(samples, series), series, levels)
+
+
+def _revised(values: Matrix, series: Series, levels: Vector) -> Matrix:
+    """Horizons x levels, where a week that has a report has the revisions still to come."""
+    is_past = series.targets < len(series.history)
+    is_past[is_past] = np.isfinite(series.history[series.targets[is_past]])
+    factors = np.ones(values.shape)
+    factors[is_past] = np.exp(revisions.quantiles(series, series.targets[is_past], levels))
+    return (values * factors).clip(*series.bounds)
 
 
 def _ids(levels: Vector) -> tuple[str, ...]:

@@ -10,13 +10,13 @@ from typing import Literal
 
 import numpy as np
 
-from fluhouse.models.arrays import Vector
-from fluhouse.models.contract import Fit, Forecast, LocalFitModel, Model, Skip
+from fluhouse.models.arrays import Days, Vector
+from fluhouse.models.contract import HELD_OUT, Fit, Forecast, LocalFitModel, Model, Skip
 from fluhouse.models.distributions import LEVELS, Distribution
 from fluhouse.models.dropped import DIAGNOSTICS as DROPPED
 from fluhouse.models.outputs import Output, outputs, quantiles_of
 from fluhouse.models.registry import Recipe
-from fluhouse.models.snapshot import Series, Snapshot
+from fluhouse.models.snapshot import RECENT_WEEKS, Series, Snapshot
 
 Derive = Callable[[Distribution, Series], list[Output]]
 
@@ -93,7 +93,15 @@ def run_as_member(recipe: Recipe, snapshot: Snapshot, earlier_fit: Fit | None = 
         **{name: np.array(sorted(result.diagnostics.get(name, ())), str) for name in DROPPED},
         "features": np.array(list(importance), str),
         "importance": np.array(list(importance.values())),
+        "held_out_loss": np.array(result.diagnostics.get(HELD_OUT, {}).get("loss", np.nan)),
+        "is_tested": np.array(HELD_OUT in result.diagnostics),
+        "recent": snapshot.target.at(snapshot.target.locations, _recent_days(snapshot)),
     }
+
+
+def _recent_days(snapshot: Snapshot) -> Days:
+    weeks, dates = snapshot.reference_week + RECENT_WEEKS, snapshot.target.calendar.dates
+    return np.where(weeks >= 0, dates[weeks.clip(0)], dates[0] - 1)
 
 
 def _run(model: Model, snapshot: Snapshot, earlier_fit: Fit | None, derive: Derive) -> Result:

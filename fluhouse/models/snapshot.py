@@ -14,6 +14,9 @@ from fluhouse.models.arrays import Days, Indices, Matrix, ReadOnly, Vector
 from fluhouse.models.searches import Searches
 from fluhouse.models.traits import Traits
 
+# Counted from a round's horizon 0.
+RECENT_WEEKS = np.arange(-10, 2)
+
 
 @dataclass(frozen=True, eq=False)
 class Calendar(ReadOnly):
@@ -55,6 +58,8 @@ class Panel(ReadOnly):
     minimum: float | None = None
     maximum: float | None = None
     traits: Traits = field(default_factory=Traits)
+    # For each location, the places that it lies in, from the nearest.
+    ancestors: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
     @cached_property
     def newest(self) -> Indices:
@@ -153,6 +158,11 @@ class Members(ReadOnly):
     is_assumed: NDArray[np.bool_] | None = None
     # For this round, the members' diagnostics of the inputs that they dropped.
     dropped: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    # For each member that tests itself on seasons that it left out, its loss there, or NaN.
+    held_out_losses: Mapping[str, float] = field(default_factory=dict)
+    # Each round's cutoff, and as rounds x locations x `RECENT_WEEKS` the values that members saw.
+    cutoffs: Days | None = None
+    recent: Matrix | None = None
 
 
 @dataclass(frozen=True, eq=False)

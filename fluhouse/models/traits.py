@@ -33,3 +33,5 @@ class Traits:
     extra_levels: tuple[float, ...] = ()
     samples_taken: int = 0
     samples_required: int = 0
+    # Signals of the same disease, of whatever place or time.
+    relatives: tuple[str, ...] = ()

@@ -122,6 +122,12 @@ class Inputs:
         """For each signal, the fields of a model's `Traits`."""
         return signal_traits(self.database)
 
+    @cached_property
+    def ancestors(self) -> dict[str, tuple[str, ...]]:
+        """For each location, the places that it lies in, from the nearest."""
+        found = self._frame("select location, ancestors from internal.int_peers")
+        return {location: tuple(above) for location, above in found.iter_rows()}
+
     def digest_of(self, table: str) -> str:
         query = "select cast(sum(hash(each)) as varchar) from query_table($table) as each"
         return self._frame(query, table=table).item()
@@ -232,6 +238,15 @@ class Inputs:
     def features(
         self, signal: str, names: Sequence[str], day: date, is_final: bool, is_corrected: bool
     ) -> pl.DataFrame:
+        if not (names or is_final or is_corrected) and signal in self.signals:
+            return self._frame(
+                """
+                select location, date, value from observations_as_of($day)
+                where signal = $signal and value is not null
+                """,
+                signal=signal,
+                day=day,
+            )
         macro = (
             "features_as_of" if set(names) - self._plain_features else "internal.int_weeks_as_of"
         )

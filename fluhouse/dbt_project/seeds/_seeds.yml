@@ -13,8 +13,8 @@ seeds:
       column_types: { maximum: double, peak_bin_width: double, last_peak_bin: double }
   - name: diseases
     description: >-
-      One row for each disease, with the longer histories that resemble its signals. `other` stands
-      for any that is not listed.
+      One row for each disease, with the longer histories that resemble its signals, and the
+      `relatives` that measure it. `other` stands for any that is not listed.
   - name: signal_links
     description: >-
       One row for each signal and role that others play for it. `analogs` fall to nothing between

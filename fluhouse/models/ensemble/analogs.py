@@ -20,6 +20,7 @@ _TREND_WEEKS = 3
 _MEMORY = 0.9
 # Differences that count as one unit of distance: in the root, its trend, and the log of noisiness.
 _UNITS = np.array([0.1, 0.06, 0.7])
+_GRAIN = 0.2
 
 
 def library(snapshot: Snapshot) -> Fit:
@@ -28,7 +29,10 @@ def library(snapshot: Snapshot) -> Fit:
     Every series end to end. Calendars run on past the data, so no window spans two series.
     """
     columns: list[dict[str, NDArray[Any]]] = []
-    for panel in (snapshot.target, *snapshot.inputs.values()):
+    alike = (
+        panel for name, panel in snapshot.inputs.items() if name in snapshot.target.traits.analogs
+    )
+    for panel in (snapshot.target, *alike):
         values = trainable(panel, snapshot)
         own = {
             "values": values,
@@ -59,10 +63,13 @@ class Analogs:
         recent = np.r_[np.full(_TREND_WEEKS, np.nan), series.history][-_TREND_WEEKS:]
         roots = to_root(np.hstack([np.tile(recent, (len(paths), 1)), paths]), scale)
         state = _state(roots[:, -1], roots[:, -1 - _TREND_WEEKS], series.features["noisiness"][-1])
-        nearest = tree.query(state, min(_NEIGHBOURS, tree.n))[1]
-        chosen = futures[
-            nearest[np.arange(len(paths)), rng.integers(nearest.shape[1], size=len(paths))]
-        ]
+        # Paths that stand alike share a search, which is most of the work.
+        cells = np.round(state / _GRAIN)
+        _, first, cell = np.unique(
+            cells[:, 0] + 1j * cells[:, 1], return_index=True, return_inverse=True
+        )
+        nearest = tree.query(state[first], min(_NEIGHBOURS, tree.n))[1]
+        chosen = futures[nearest[cell, rng.integers(nearest.shape[1], size=len(paths))]]
         gap = (roots[:, -1] / chosen[:, 0])[:, None] ** (_MEMORY ** np.arange(1, n_more + 1))
         return np.hstack([paths, from_root(chosen[:, 1:] * gap, scale)])
 

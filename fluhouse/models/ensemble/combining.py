@@ -7,8 +7,11 @@ from scipy.special import softmax
 from fluhouse.models.arrays import Matrix, Vector
 from fluhouse.models.distributions import LEVELS, Quantiles, even_levels
 
-# Draws a member's weight toward an equal share, against a loss that is 1 for equal shares.
-_PULL_TO_EQUAL = 0.002
+# Draws a member's weight toward its prior one, against a loss that is 1 for those.
+_PULL_TO_PRIOR = 0.002
+# A member whose held-out loss is 5% higher gets half the weight.
+_SHARPNESS = 15
+_LEAST_WEIGHT = 1e-4
 
 
 def mean(quantiles: Matrix, weights: Vector) -> Matrix:
@@ -34,10 +37,25 @@ def linear_pool(quantiles: Matrix, weights: Vector) -> Matrix:
     return np.where(np.isnan(mass[:, :1]), np.nan, pooled).reshape(quantiles.shape[1:])
 
 
-def learned_weights(quantiles: Matrix, truth: Vector, importance: Vector) -> Vector:
-    """Learn the members' weights.
+def prior_weights(losses: Vector, is_tested: Vector) -> Vector:
+    """Weights from the members' losses on seasons that they left out.
 
-    Those whose mean had the lowest WIS. `quantiles` is members x past forecasts x levels.
+    One that is tested so and has no loss, for want of seasons, gets almost none. Any other counts
+    like the mean of the tested.
+    """
+    has_loss = losses > 0
+    if not has_loss.any():
+        return np.ones(len(losses))
+    weights = np.fmax((losses / losses[has_loss].min()) ** -_SHARPNESS, _LEAST_WEIGHT)
+    return np.where(is_tested, weights, weights[has_loss].mean())
+
+
+def learned_weights(
+    quantiles: Matrix, truth: Vector, importance: Vector, prior: Vector, prior_importance: float
+) -> Vector:
+    """The weights near `prior` whose mean had the lowest WIS.
+
+    `quantiles` is members x past forecasts x levels.
     """
     is_whole = np.isfinite(quantiles).all(axis=(0, 2))
     quantiles, truth, importance = quantiles[:, is_whole], truth[is_whole], importance[is_whole]
@@ -49,15 +67,16 @@ def learned_weights(quantiles: Matrix, truth: Vector, importance: Vector) -> Vec
         by_share = np.tensordot(quantiles, slope, 2)
         return float((slope * miss).sum()), shares * (by_share - shares @ by_share)
 
-    equal = np.zeros(len(quantiles))
-    unit = wis(equal)[0] or 1.0
+    start = np.log(prior)
+    unit = wis(start)[0] or 1.0
+    strength = _PULL_TO_PRIOR * (1 + prior_importance / max(importance.sum(), 1e-3))
 
     def loss(logits: Vector) -> tuple[float, Vector]:
         value, gradient = wis(logits)
-        pull = _PULL_TO_EQUAL * logits
-        return value / unit + float(pull @ logits), gradient / unit + 2 * pull
+        pull = strength * (logits - start)
+        return value / unit + float(pull @ (logits - start)), gradient / unit + 2 * pull
 
-    return softmax(minimize(loss, equal, jac=True, method="L-BFGS-B").x)
+    return softmax(minimize(loss, start, jac=True, method="L-BFGS-B").x)
 
 
 def _shares(quantiles: Matrix, weights: Vector) -> Matrix:

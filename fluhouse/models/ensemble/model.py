@@ -9,19 +9,23 @@ from fluhouse.models.arrays import Matrix, Vector
 from fluhouse.models.baselines import Baseline
 from fluhouse.models.contract import Fit, Forecast, Model, Needs, Skip
 from fluhouse.models.distributions import LEVELS, Distribution, Quantiles, Trajectories
-from fluhouse.models.ensemble import analogs, calibration, combining
+from fluhouse.models.ensemble import analogs, calibration, combining, companions
+from fluhouse.models.ensemble.joint import Futures
 from fluhouse.models.scaling import from_root, to_root
 from fluhouse.models.snapshot import Members, Series, Snapshot
 from fluhouse.models.traits import Traits
 
-# Features of earlier seasons need several of them.
-_FOR_FEW_SEASONS, _FOR_MANY_SEASONS = ("gbq", "gbq-pooled"), ("gbq", "gbq-seasonal")
+_USUAL_MEMBERS = ("boost", "mlp-pooled", "mlp-disease", "mlp-own")
 _N_PATHS = 1000
 # A straight line across more weeks than this could cut a wave off.
 _MAX_HOLE_WEEKS = 3
 _HALF_LIFE_WEEKS = 26
-# The belief that the intervals are right counts as much as this many rounds at a usual peak.
+# The belief that weights and intervals are right counts as much as this many rounds at a peak.
 _PRIOR_ROUNDS = 5.0
+_MEDIAN, _QUARTILES = len(LEVELS) // 2, LEVELS.searchsorted([0.25, 0.75])
+_QUARTILES_APART_IN_SDS = 1.35
+
+Diagnostics = dict[str, dict[str, float]]
 
 
 class Ensemble(Model):
@@ -31,11 +35,15 @@ class Ensemble(Model):
     # For the truth that it learns from, and the weeks seen. Members have their own setting.
     correct_backfill: bool = True
     samples: int = Field(default=100, ge=0, le=1000)
-    # Model ids. By default, those that suit the signal.
+    # Model ids. By default `boost` and the three `mlp` models.
     members: Annotated[tuple[str, ...], Field(min_length=1)] | None = None
     method: Literal["mean", "median", "linear_pool", "learned"] = "learned"
     weights: tuple[Annotated[float, Field(gt=0, allow_inf_nan=False)], ...] | None = None
     calibrate: bool = True
+    # Whether other measurements of the same epidemic may move the forecast.
+    use_companions: bool = True
+    # Whether a place whose parts add up to it is forecast as their sum.
+    add_up: bool = True
     # How many earlier rounds it learns from.
     history_weeks: int = Field(default=52, ge=0, le=520)
     season_targets: bool = True
@@ -52,15 +60,17 @@ class Ensemble(Model):
 
     @property
     def member_ids(self) -> tuple[str, ...]:
-        return self.members or tuple(sorted({*_FOR_FEW_SEASONS, *_FOR_MANY_SEASONS}))
+        return self.members or _USUAL_MEMBERS
 
     def needs_for(self, signal: str, traits: Traits) -> Needs:
-        usual = _FOR_FEW_SEASONS if traits.has_few_seasons else _FOR_MANY_SEASONS
+        others = traits.companions if self.use_companions else ()
+        is_learning = self.calibrate or self.method == "learned" or others
         return Needs(
             features=(*analogs.FEATURES, "backfill_sd"),
             for_fit=traits.analogs if self.season_targets else (),
-            members=self.members or usual,
-            member_weeks=self.history_weeks if self.calibrate or self.method == "learned" else 0,
+            members=self.member_ids,
+            member_weeks=self.history_weeks if is_learning else 0,
+            as_reported=others,
         )
 
     def fit(self, snapshot: Snapshot) -> Fit:
@@ -71,30 +81,43 @@ class Ensemble(Model):
         assert members is not None
         scale = panel.features["scale"][np.arange(len(panel.locations)), panel.newest]
         truth, weight = _past(snapshot, members, scale)
-        is_past = weight > 0
-        scale = np.broadcast_to(scale[:, None], truth.shape)
-
-        shares = np.array(self.weights or [1.0] * len(members.ids))
-        if self.method == "learned":
-            past = members.quantiles[:, is_past] / scale[is_past, None]
-            shares = combining.learned_weights(past, (truth / scale)[is_past], weight[is_past])
+        shares = self._shares(members, truth, weight, scale)
         combined = self._combine(members.quantiles, shares)
         diagnostics = {"member_weight": dict(zip(members.ids, shares / shares.sum(), strict=True))}
+        notes = list(members.notes)
 
-        now, notes = combined[-1], list(members.notes)
+        roots, true_roots = to_root(combined, scale[:, None, None]), to_root(truth, scale[:, None])
+        plain = roots[-1].copy()
+        if self.use_companions:
+            errors = np.where(weight > 0, true_roots - roots[..., _MEDIAN], np.nan)
+            roots += _shifts(snapshot, members, roots, errors, scale, diagnostics)[..., None]
+        now = roots[-1]
         if self.calibrate:
-            roots = to_root(combined, scale[..., None])
-            past_truth = to_root(truth, scale)[is_past]
-            factors = calibration.stretches(
-                roots[is_past], past_truth, weight[is_past], _PRIOR_ROUNDS
-            )
-            wider = from_root(calibration.stretched(roots[-1], factors), scale[-1, ..., None])
-            now = np.where(np.isnan(wider) | (panel.bounds[0] < 0), now, wider)
+            is_past = weight > 0
+            past = roots[is_past], true_roots[is_past], weight[is_past]
+            now = calibration.stretched(now, factors := calibration.stretches(*past, _PRIOR_ROUNDS))
             names = (f"{coverage:.0%}" for coverage in calibration.COVERAGES)
             diagnostics["interval_stretch"] = dict(zip(names, factors, strict=True))
             if not is_past.any():
                 notes.append("It has no past errors yet, so its intervals are not calibrated.")
-        return Forecast(self._locations(now, snapshot, members, notes), notes, diagnostics)
+        is_kept = np.isnan(now) | (now == plain) | (panel.bounds[0] < 0)
+        quantiles = np.where(is_kept, combined[-1], from_root(now, scale[:, None, None]))
+        return Forecast(self._locations(quantiles, snapshot, members, notes), notes, diagnostics)
+
+    def _shares(self, members: Members, truth: Matrix, weight: Matrix, scale: Vector) -> Vector:
+        if self.method != "learned":
+            return np.array(self.weights or [1.0] * len(members.ids))
+        losses = np.array([members.held_out_losses.get(name, np.nan) for name in members.ids])
+        is_tested = np.isin(members.ids, list(members.held_out_losses))
+        is_past = weight > 0
+        scales = np.broadcast_to(scale[:, None], truth.shape)[is_past]
+        return combining.learned_weights(
+            members.quantiles[:, is_past] / scales[:, None],
+            truth[is_past] / scales,
+            weight[is_past],
+            combining.prior_weights(losses, is_tested),
+            _PRIOR_ROUNDS,
+        )
 
     def _combine(self, quantiles: Matrix, shares: Vector) -> Matrix:
         if self.method == "median":
@@ -107,6 +130,7 @@ class Ensemble(Model):
         self, quantiles: Matrix, snapshot: Snapshot, members: Members, notes: list[str]
     ) -> dict[str, Distribution | Exception]:
         library, found = analogs.Analogs(snapshot.fit), dict[str, Distribution | Exception]()
+        futures = Futures(snapshot, quantiles, self.seed, self.add_up)
         for location in snapshot.locations:
             own = quantiles[snapshot.target.locations.index(location)]
             if location in members.failures:
@@ -118,17 +142,32 @@ class Ensemble(Model):
                 continue
             if location in members.skips:
                 notes.append(f"A member was left out where {members.skips[location]}.")
-            found[location] = Quantiles(LEVELS, own)
-            if self.season_targets and np.diff(series.horizons, prepend=0).max() > _MAX_HOLE_WEEKS:
-                notes.append("Its horizons lie too far apart to forecast the peak.")
-            elif self.season_targets:
-                paths = library.extend(_every_week(own, series, rng), series, rng)
-                if paths is None:
-                    notes.append("Too few past seasons are known to forecast every peak.")
-                else:
-                    found[location] = Trajectories.of_paths(paths, series.steps)
+            paths = futures.draws(location, _N_PATHS)
+            marginals = None if futures.is_sum(location) else Quantiles(LEVELS, own)
+            found[location] = given = Trajectories.of_paths(paths, series.steps, marginals)
+            given.paths = self._to_the_seasons_end(paths, series, library, rng, notes)
+            if count := self.n_samples(series.traits):
+                given.joint_samples = futures.draws(location, count)[:, series.steps - 1]
         notes[:] = dict.fromkeys(notes)
         return found
+
+    def _to_the_seasons_end(
+        self,
+        paths: Matrix,
+        series: Series,
+        library: analogs.Analogs,
+        rng: np.random.Generator,
+        notes: list[str],
+    ) -> Matrix | None:
+        """The paths carried on, for the peak. None if that cannot be done."""
+        if not self.season_targets:
+            return None
+        if np.diff(series.horizons, prepend=0).max() > _MAX_HOLE_WEEKS:
+            notes.append("Its horizons lie too far apart to forecast the peak.")
+            return None
+        if (longer := library.extend(paths, series, rng)) is None:
+            notes.append("Too few past seasons are known to forecast every peak.")
+        return longer
 
     def _stand_in(
         self, series: Series, rng: np.random.Generator, cause: str, notes: list[str]
@@ -150,21 +189,34 @@ def _past(snapshot: Snapshot, members: Members, scale: Vector) -> tuple[Matrix, 
     typical = np.where(panel.features["is_atypical"] == 1, np.nan, panel.values)
     truth = typical[:, weeks].transpose(1, 0, 2)
     averaged = combining.mean(members.quantiles, np.ones(len(members.ids)))
-    medians = averaged[..., len(LEVELS) // 2]
+    medians = averaged[..., _MEDIAN]
     # Quiet weeks matter little. The forecast says which are: going by the truth would bias.
     activity = np.sqrt((medians / scale[:, None]).clip(0, 1))
     recency = 0.5 ** ((snapshot.reference_week - weeks) / _HALF_LIFE_WEEKS)
     # A week that was reported before its round has no width, and was no forecast.
-    weight = activity * recency[:, None] * np.isfinite(truth) * (np.ptp(averaged, axis=-1) > 0)
+    is_forecast = np.ptp(averaged, axis=-1) > 0
+    weight = activity * recency[:, None] * np.isfinite(truth) * is_forecast
     weight[-1] = 0
-    n_forecasts = max(np.isfinite(medians[-1]).sum(), 1)
+    n_forecasts = max(is_forecast[-1].sum(), 1)
     return truth, np.nan_to_num(weight) / n_forecasts
 
 
-def _every_week(quantiles: Matrix, series: Series, rng: np.random.Generator) -> Matrix:
-    """Draws x weeks up to the last horizon. Weeks that were not asked for lie in between."""
-    steps, last = np.unique(series.steps[::-1], return_index=True)
-    known = np.vstack([np.full(len(LEVELS), series.history[-1]), quantiles[::-1][last]])
-    weeks = np.arange(1, steps[-1] + 1)
-    filled = np.column_stack([np.interp(weeks, [0, *steps], level) for level in known.T])
-    return Quantiles(LEVELS, filled).draws(_N_PATHS, weeks, rng)
+def _shifts(
+    snapshot: Snapshot,
+    members: Members,
+    roots: Matrix,
+    errors: Matrix,
+    scale: Vector,
+    diagnostics: Diagnostics,
+) -> Matrix:
+    """How far the companions move each round's roots, as rounds x locations x horizons."""
+    if not (gaps := companions.gaps(snapshot, members, roots[..., _MEDIAN], scale)):
+        return np.zeros(errors.shape)
+    spreads = np.diff(roots[..., _QUARTILES])[..., 0] / _QUARTILES_APART_IN_SDS
+    slopes = companions.coefficients(gaps, errors, spreads)
+    diagnostics["companion_slope"] = {
+        f"{name}, horizon {horizon}": slope
+        for name, own in zip(gaps, slopes, strict=True)
+        for horizon, slope in zip(snapshot.horizons, own, strict=True)
+    }
+    return np.stack(list(gaps.values()), axis=-1) @ slopes

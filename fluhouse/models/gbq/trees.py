@@ -25,11 +25,7 @@ def grow(
             "feature_fraction_seed": seed + number,
         }
         booster = lightgbm.train({**shared, **settings}, data, trees)
-        models.append(np.frombuffer(booster.model_to_string().encode(), np.uint8))
+        models.append(boosting.as_bytes(booster))
         gains.append(booster.feature_importance("gain"))
     gain = np.sum(gains, axis=0)
     return models, gain / max(gain.sum(), 1e-12)
-
-
-def predict(model: NDArray[np.uint8], x: Matrix) -> Vector:
-    return boosting.lightgbm().Booster(model_str=model.tobytes().decode()).predict(x, num_threads=1)

@@ -1,4 +1,4 @@
--- A week that is past is forecast only if the hub requires it.
+-- Of the weeks that are past, only the newest is forecast unless the hub requires more.
 select
     tasks.signal,
     rounds.round_id,
@@ -7,7 +7,7 @@ select
     tasks.first_horizon,
     list_sort(list_distinct(flatten(list([
         horizon - tasks.first_horizon for horizon in coalesce(tasks.horizons, [])
-        if horizon >= tasks.first_horizon or horizon in tasks.required_horizons
+        if horizon >= tasks.first_horizon - 1 or horizon in tasks.required_horizons
     ])))) as horizons,
     map_from_entries(list_distinct(flatten(list(list_zip(tasks.codes, tasks.locations)))))
         as locations

@@ -29,8 +29,10 @@ select
     if(known.peak_bin_width > 0, [known.peak_bin_width, known.last_peak_bin], null) as peak_bins,
     coalesce(asked.extra_levels, []) as extra_levels,
     coalesce(asked.samples_taken, 0) as samples_taken,
-    coalesce(asked.samples_required, 0) as samples_required
+    coalesce(asked.samples_required, 0) as samples_required,
+    coalesce(string_split(diseases.relatives, ' '), []) as relatives
 from signals
+left join internal.diseases as diseases on signals.disease = diseases.disease
 left join internal.known_signals as known using (signal)
 left join links using (signal)
 left join asked using (signal)

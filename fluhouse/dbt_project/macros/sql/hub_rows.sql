@@ -54,6 +54,7 @@
                 when output_type = 'sample' and not is_external
                     then cast(regexp_extract(output_type_id, '\d+$') as integer)
             end as sample_number,
+            sample_number is not null and output_type_id like 'all-%' as is_joint,
             if(output_type = 'pmf' or factor = 1, value, round(value * factor, 12)) as converted
         from with_medians
         where list_contains(output_types, output_type)
@@ -77,19 +78,20 @@
         run_id,
         forecast_id,
         task,
+        is_joint,
         is_shown,
         is_after_cutoff
     from numbered
     where coalesce(sample_number < n_samples, true)
 {%- endmacro %}
 
-{# A hub reads equal ids as one joint future. Signals and locations are drawn apart, so they share
-   none, unless the hub wants samples that span its locations. #}
+{# A hub reads equal ids as one joint future. Signals are drawn apart, and so are locations unless
+   the id begins with `all`. They then share no id, unless the hub wants samples that span them. #}
 {% macro hub_sample_id() -%}
     case
         when sample_number is null then output_type_id
         when sample_ids = 'named' then concat_ws('-', output_type_id, nullif(signal_number, 1))
-        when sample_ids = 'numbered'
+        when sample_ids = 'numbered' and not is_joint
             then printf('%d%04d%04d', signal_number, location_number, sample_number)
         else printf('%d%04d', signal_number, sample_number)
     end

@@ -31,10 +31,16 @@
             series,
             cell,
             value,
-            count(typical) over by_week as n_typical,
-            sum(typical) over by_week / n_typical as mean,
-            case when n_typical >= 10 and mean > 0 then 3 * mean end as scale,
-            sum(sqrt(sqrt(abs(typical)))) over by_week / n_typical as mean_root,
+            -- A young series has too few typical weeks, and goes by all that it has.
+            count(typical) over by_week >= 10 as is_grown,
+            if(is_grown, count(typical) over by_week, count(value) over by_week) as n_weeks,
+            if(is_grown, sum(typical) over by_week, sum(value) over by_week) / n_weeks as mean,
+            case when n_weeks >= 4 and mean > 0 then 3 * mean end as scale,
+            if(
+                is_grown,
+                sum(sqrt(sqrt(abs(typical)))) over by_week,
+                sum(sqrt(sqrt(abs(value)))) over by_week
+            ) / n_weeks as mean_root,
             if(lag(cell) over by_week = cell - 1, lag(value) over by_week, null) as before_1,
             case cell - 2
                 when lag(cell) over by_week then lag(value) over by_week

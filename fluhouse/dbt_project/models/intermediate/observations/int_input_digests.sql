@@ -35,8 +35,9 @@ inputs as (
         signal,
         min(observations.valid_from) as known_from,
         false as is_assumed,
-        any_value(concat_ws('|', location, peers.peer_group, peers.region, places.population))
-            as content
+        any_value(
+            concat_ws('|', location, peer_group, peers.region, peers.ancestors, places.population)
+        ) as content
     from {{ ref('observations') }} as observations
     inner join {{ ref('int_places') }} as places using (location)
     inner join {{ ref('int_peers') }} as peers using (location)

@@ -10,7 +10,11 @@ with recursive lineage as (
 ),
 
 tops as (
-    select location, arg_max(ancestor, n_steps) as top from lineage
+    select
+        location,
+        arg_max(ancestor, n_steps) as top,
+        list(ancestor order by n_steps)[2:] as ancestors
+    from lineage
     group by location
 )
 
@@ -21,6 +25,7 @@ select
         ' in ', if(locations.hhs_region is null, locations.level, 'state'), nullif(top, location)
     ) as peer_group,
     -- The top is no region, since it holds all the peers.
-    coalesce(locations.hhs_region, nullif(locations.parent, top), location) as region
+    coalesce(locations.hhs_region, nullif(locations.parent, top), location) as region,
+    tops.ancestors
 from {{ ref('locations') }} as locations
 inner join tops using (location)

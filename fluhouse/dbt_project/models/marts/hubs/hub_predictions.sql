@@ -6,6 +6,6 @@ with tasks as (
     inner join {{ ref('int_hub_rounds') }} as rounds using (hub, task)
 )
 
-select * exclude (forecast_id, task, is_shown, is_after_cutoff)
+select * exclude (forecast_id, task, is_joint, is_shown, is_after_cutoff)
 from ({{ hub_rows('tasks') }})
 where is_shown and not is_after_cutoff

@@ -1,0 +1,118 @@
+"""Moves the forecast toward what other measurements of the same epidemic say.
+
+A companion's gap is how far its newest week lies above the target's, beyond what it did in the
+weeks before. Past errors are regressed on the gaps as they stood at the time. A companion that is
+missing has a gap of nothing, so it costs only its own gain.
+"""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from fluhouse.models.arrays import Days, Matrix, Vector
+from fluhouse.models.scaling import from_root, to_root
+from fluhouse.models.snapshot import RECENT_WEEKS, Members, Panel, Snapshot
+
+_LEADS = {-1: "a week behind", 0: "same week", 1: "a week ahead"}
+_WINDOWS = {"1 week": [1], "2 to 4 weeks": [2, 3, 4]}
+_RIDGE = 30.0
+# What all locations share is seen once a round, so it is trusted less than a location's own part.
+_SHARED_TRUST = 0.5
+_MIN_LOCATIONS_TO_SHARE = 5
+
+# By name, rounds x locations, on the scale of the roots.
+Gaps = dict[str, Matrix]
+
+
+def gaps(snapshot: Snapshot, members: Members, medians: Matrix, scale: Vector) -> Gaps:
+    """Each companion's gaps in each round. `medians` is roots, as rounds x locations x horizons."""
+    if members.recent is None or members.cutoffs is None:
+        return {}
+    panel, seen = snapshot.target, to_root(members.recent, scale[:, None])
+    newest = _newest(seen)
+    # For a companion that is ahead of the reports, the forecast stands in for them.
+    for column, horizon in enumerate(snapshot.horizons):
+        for week in np.flatnonzero(horizon == RECENT_WEEKS):
+            seen[..., week] = np.where(week > newest, medians[..., column], seen[..., week])
+    days = panel.calendar.dates[members.weeks, None] + 7 * RECENT_WEEKS
+    found = {}
+    for name in panel.traits.companions:
+        if name in snapshot.inputs and name != panel.signal:
+            values = _as_known(snapshot.inputs[name], panel, days, members.cutoffs)
+            for part, gap in _parts(_excess(values, seen, scale), newest):
+                found[f"{name}, {part}"] = gap
+    return found
+
+
+def coefficients(given: Mapping[str, Matrix], errors: Matrix, spreads: Matrix) -> Matrix:
+    """Gaps x horizons, by a ridge regression with Huber's loss.
+
+    `errors` is rounds x locations x horizons, and NaN where it is not to be learned from.
+    """
+    every, found = np.stack(list(given.values()), axis=-1), []
+    for error, spread in zip(np.moveaxis(errors, -1, 0), np.moveaxis(spreads, -1, 0), strict=True):
+        is_used = np.isfinite(error) & (spread > 0)
+        x, y = every[is_used] / spread[is_used, None], error[is_used] / spread[is_used]
+        slopes = np.zeros(len(given))
+        for _ in range(5):
+            weighted = x.T / np.maximum(abs(y - x @ slopes), 1)
+            slopes = np.linalg.solve(weighted @ x + _RIDGE * np.eye(len(given)), weighted @ y)
+        found.append(slopes)
+    return np.array(found).T
+
+
+def _as_known(companion: Panel, target: Panel, days: Days, cutoffs: Days) -> Matrix:
+    """Its values on each cutoff, as rounds x the target's locations x `days`.
+
+    A place that it does not cover takes the nearest place around it that it does.
+    """
+    versions = companion.revisions
+    found = np.full((len(days), len(target.locations), days.shape[1]), np.nan)
+    rows = {location: row for row, location in enumerate(companion.locations)}
+    # The last row stays empty.
+    lineages = [
+        [rows.get(place, -1) for place in (location, *target.ancestors.get(location, ()))]
+        for location in target.locations
+    ]
+    depth = max(map(len, lineages))
+    choices = np.array([lineage + [-1] * (depth - len(lineage)) for lineage in lineages])
+    # Weeks of other calendars, such as ISO's, end up to three days apart.
+    apart = (companion.calendar.dates[versions.week] - days[0, 0]).astype(int)
+    lately = np.flatnonzero(apart >= -3)
+    for number, (weeks, cutoff) in enumerate(zip(days, cutoffs, strict=True)):
+        column = (apart[lately] - (weeks[0] - days[0, 0]).astype(int) + 3) // 7
+        is_held = (column >= 0) & (column < len(weeks)) & (versions.released_on[lately] <= cutoff)
+        known = np.full((len(rows) + 1, len(weeks)), np.nan)
+        # Versions are in the order of their release, so the last one stays.
+        known[versions.location[lately[is_held]], column[is_held]] = versions.value[lately[is_held]]
+        nearest = np.isfinite(known).any(axis=1)[choices].argmax(axis=1)
+        found[number] = known[choices[np.arange(len(choices)), nearest]]
+    return found
+
+
+def _excess(values: Matrix, seen: Matrix, scale: Vector) -> Matrix:
+    """The companion's root less the target's, once it is brought to the target's recent size."""
+    is_pair = np.isfinite(values + seen)
+    theirs = np.where(is_pair, values, 0).sum(axis=-1, keepdims=True)
+    ours = np.where(is_pair, from_root(seen, scale[:, None]), 0).sum(axis=-1, keepdims=True)
+    return to_root(values * ours / np.where(theirs > 0, theirs, np.nan), scale[:, None]) - seen
+
+
+def _parts(excess: Matrix, newest: Matrix) -> Iterator[tuple[str, Matrix]]:
+    """The gaps by how fresh the companion is, each as a shared and a location's own part."""
+    last = _newest(excess)
+    padded = np.ma.masked_invalid(np.concatenate([excess, np.full_like(excess, np.nan)], axis=-1))
+    for window, back in _WINDOWS.items():
+        earlier = np.take_along_axis(padded, last[..., None] - back, axis=-1).mean(axis=-1)
+        gap = np.take_along_axis(padded, last[..., None], axis=-1)[..., 0] - earlier
+        for lead, when in _LEADS.items():
+            own = np.ma.masked_where(np.minimum(last - newest, 1) != lead, gap)
+            if own.count():
+                is_shared = own.count(axis=1) >= _MIN_LOCATIONS_TO_SHARE
+                shared = (np.ma.median(own, axis=1).filled(0) * is_shared)[:, None]
+                yield f"{when}, {window}, own", (own - shared).filled(0)
+                yield f"{when}, {window}, shared", _SHARED_TRUST * (0 * own + shared).filled(0)
+
+
+def _newest(values: Matrix) -> Matrix:
+    return values.shape[-1] - 1 - np.isfinite(values)[..., ::-1].argmax(axis=-1)

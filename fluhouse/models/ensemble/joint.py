@@ -1,0 +1,122 @@
+"""Futures of all locations at once: they rise and fall together, and parts add up to their whole.
+
+Each location's ranks come from a random walk that shares its steps in part with that of the place
+around it. A walk depends on names and the round alone, not on which locations were asked for.
+"""
+
+from collections import defaultdict
+from functools import cache
+
+import numpy as np
+
+from fluhouse.models.arrays import Matrix
+from fluhouse.models.distributions import LEVELS, NOISE_VARIANCE, Quantiles, even_levels
+from fluhouse.models.snapshot import Snapshot
+
+# The correlation of two neighbours' errors, where no forecast of their sum tells it.
+_USUAL_CORRELATION = 0.35
+# Parts make up a whole if, over these weeks, their sum was this close to it.
+_COMPARED_WEEKS, _TOLERANCE = 8, 0.1
+_QUARTILES = LEVELS.searchsorted([0.25, 0.75])
+
+
+class Futures:
+    """Draws for any location, from `quantiles` as locations x horizons x levels."""
+
+    def __init__(self, snapshot: Snapshot, quantiles: Matrix, seed: int, add_up: bool) -> None:
+        self._snapshot, self._quantiles, self._seed = snapshot, quantiles, seed
+        panel = snapshot.target
+        self._rows = {location: row for row, location in enumerate(panel.locations)}
+        self._last_week, self._is_forecast = (
+            snapshot.targets.max(),
+            np.isfinite(quantiles).all((1, 2)),
+        )
+        self._around = {name: self._nearest_around(name) for name in panel.locations}
+        self._sums = self._find_sums() if add_up and panel.kind == "count" else {}
+        self._shared_steps = cache(self._steps)
+        self._correlation = cache(self._find_correlation)
+
+    def is_sum(self, location: str) -> bool:
+        return location in self._sums
+
+    def draws(self, location: str, count: int) -> Matrix:
+        """Draws x every week from the location's newest to the last horizon."""
+        row = self._rows[location]
+        newest = self._snapshot.target.newest[row]
+        n_weeks = max(self._last_week - newest, 1)
+        if location in self._sums:
+            parts, factor = self._sums[location]
+            return factor * sum(self._padded(part, count, n_weeks) for part in parts)
+        changes, noise = self._steps(location, count)[..., :n_weeks]
+        walks = changes.cumsum(axis=1) + np.sqrt(NOISE_VARIANCE) * noise
+        values = Quantiles(LEVELS, self._weekly(row, n_weeks)).quantiles(even_levels(count)).T
+        ranked = np.take_along_axis(values, walks.argsort(axis=0).argsort(axis=0), axis=0)
+        return ranked.clip(*self._snapshot.target.bounds)
+
+    def _nearest_around(self, location: str) -> str:
+        above = self._snapshot.target.ancestors.get(location, ())
+        # Parents that form a circle lie in nothing.
+        return "" if location in above else next((p for p in above if p in self._rows), "")
+
+    def _padded(self, part: str, count: int, n_weeks: int) -> Matrix:
+        """A part's last `n_weeks`. Those that it has reported are as reported."""
+        drawn = self.draws(part, count)
+        panel, row = self._snapshot.target, self._rows[part]
+        reported = np.nan_to_num(panel.values[row, : panel.newest[row] + 1][-n_weeks:])
+        return np.hstack([np.tile(reported, (count, 1)), drawn])[:, -n_weeks:]
+
+    def _weekly(self, row: int, n_weeks: int) -> Matrix:
+        """Weeks x levels. Weeks that were not asked for lie between those that were."""
+        panel = self._snapshot.target
+        steps = np.maximum(self._snapshot.targets - panel.newest[row], 1)
+        steps, last = np.unique(steps[::-1], return_index=True)
+        now = np.full(len(LEVELS), panel.values[row, panel.newest[row]])
+        known = np.vstack([now, self._quantiles[row, ::-1][last]])
+        position = np.interp(np.arange(1, n_weeks + 1), [0, *steps], np.arange(len(known)))
+        below = np.minimum(position.astype(int), len(known) - 2)
+        return known[below] + (position - below)[:, None] * (known[below + 1] - known[below])
+
+    def _steps(self, place: str, count: int) -> Matrix:
+        """A walk's steps and its reports' noise, as 2 x draws x weeks. "" is around all places."""
+        oldest = self._snapshot.target.newest[self._is_forecast].min()
+        rng = self._snapshot.rng(self._seed, f"walk of {place}")
+        own = rng.standard_normal((max(self._last_week - oldest, 1), 2, count)).transpose(1, 2, 0)
+        if not place:
+            return own
+        share = self._correlation(around := self._around[place])
+        return np.sqrt(share) * self._shared_steps(around, count) + np.sqrt(1 - share) * own
+
+    def _find_correlation(self, around: str) -> float:
+        """That with which the parts' sum is as wide as the members' forecast of their whole."""
+        if around not in self._sums:
+            return _USUAL_CORRELATION
+        parts, factor = self._sums[around]
+        widths = np.diff(self._quantiles[..., _QUARTILES]).sum(axis=(1, 2))
+        own = factor * widths[[self._rows[part] for part in parts]]
+        apart, together = (own**2).sum(), own.sum() ** 2
+        whole = widths[self._rows[around]] ** 2
+        return float(np.clip((whole - apart) / max(together - apart, 1e-12), 0.1, 0.95))
+
+    def _find_sums(self) -> dict[str, tuple[list[str], float]]:
+        """For each place that is the sum of others, those and the factor for what they miss."""
+        panel, inside = self._snapshot.target, defaultdict(list)
+        for location in np.array(panel.locations)[self._is_forecast].tolist():
+            inside[self._around[location]].append(location)
+        found = {}
+        for whole, parts in inside.items():
+            if not whole or len(parts) < 2 or not self._is_forecast[self._rows[whole]]:
+                continue
+            weeks = self._comparable(whole, parts)
+            total = panel.values[[self._rows[part] for part in parts]][:, weeks].sum()
+            factor = panel.values[self._rows[whole], weeks].sum() / (total or np.nan)
+            if abs(factor - 1) <= _TOLERANCE:
+                found[whole] = parts, factor
+        return found
+
+    def _comparable(self, whole: str, parts: list[str]) -> np.ndarray:
+        """Those of the last weeks in which all of them reported."""
+        panel = self._snapshot.target
+        end = panel.newest[self._rows[whole]] + 1
+        weeks = np.arange(max(end - _COMPARED_WEEKS, 0), end)
+        values = panel.values[[self._rows[place] for place in (whole, *parts)]][:, weeks]
+        return weeks[np.isfinite(values).all(axis=0)]

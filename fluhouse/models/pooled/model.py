@@ -1,0 +1,106 @@
+"""The base of the pooled models: three learners, each of which leaves out every third season."""
+
+from abc import abstractmethod
+from typing import ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from fluhouse.models import roots
+from fluhouse.models.arrays import Matrix
+from fluhouse.models.contract import HELD_OUT, Fit, Forecast, Model, Needs, Skip
+from fluhouse.models.pooled.examples import ADDED, Examples, Source, design, draw
+from fluhouse.models.roots import ALWAYS, FITTED_LEVELS
+from fluhouse.models.scaling import to_root
+from fluhouse.models.snapshot import Snapshot
+from fluhouse.models.traits import Traits
+
+_MIN_WEEKS = 40
+
+
+class PooledModel(Model):
+    """One model for all locations and horizons, which also measures its error on unseen seasons."""
+
+    refit_weeks: int = Field(default=8, ge=1)
+    correct_backfill: bool = True
+    # Columns of `features_as_of` besides its usual ones, such as those of the home's `sql/` folder.
+    extra_features: tuple[str, ...] = ()
+    # Signals whose history it learns from besides the target's. By default, those that suit it.
+    histories: tuple[str, ...] | None = None
+
+    _FEATURES: ClassVar[tuple[str, ...]]
+    # How much a week outside the season counts in training.
+    _OFF_SEASON: ClassVar[float] = 0.3
+
+    @property
+    @abstractmethod
+    def _n_draws(self) -> int:
+        """How many rows to draw for training."""
+
+    @abstractmethod
+    def _learn(self, examples: Examples, steps: np.ndarray, rng: np.random.Generator) -> Fit:
+        """Fit a learner for each fold, on the rows of the other folds."""
+
+    @abstractmethod
+    def _changes(self, fit: Fit, x: Matrix) -> Matrix:
+        """Folds x rows x steps x fitted levels, for rows of the target."""
+
+    def _usual_histories(self, traits: Traits) -> tuple[str, ...]:
+        return (*traits.histories, *traits.relatives)
+
+    @property
+    def _columns(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys((*self._FEATURES, *self.extra_features)))
+
+    def needs_for(self, signal: str, traits: Traits) -> Needs:
+        histories = self._usual_histories(traits) if self.histories is None else self.histories
+        features = (name for name in (*ALWAYS, *self._columns) if name not in ADDED)
+        return Needs(
+            features=tuple(dict.fromkeys(features)), for_fit=tuple(dict.fromkeys(histories))
+        )
+
+    def fit(self, snapshot: Snapshot) -> Fit:
+        steps, rng = roots.trained_steps(snapshot), snapshot.rng(self.seed, type(self).__name__)
+        sources = [Source(p, snapshot, steps) for p in (snapshot.target, *snapshot.inputs.values())]
+        if sum(map(len, sources)) < _MIN_WEEKS:
+            raise Skip("there is too little history to train on")
+        examples = draw(sources, self._columns, self._n_draws, self._OFF_SEASON, rng)
+        is_testable = examples.has_several_seasons
+        examples = examples if is_testable else examples.folded_by_blocks()
+        if not examples.has_several_seasons:
+            raise Skip("there is too little history to train on")
+        fit = {**self._learn(examples, steps, rng), "steps": steps}
+        loss = self._held_out_loss(fit, sources[0]) if is_testable and len(sources[0]) else np.nan
+        names = [source.panel.signal for source in sources if len(source)]
+        return {**fit, "sources": np.array(names), "held_out_loss": np.array(loss)}
+
+    def predict(self, snapshot: Snapshot) -> Forecast:
+        # For every location, since the last digits of a matrix product depend on its size.
+        panel, fit = snapshot.target, snapshot.fit
+        newest = np.arange(len(panel.locations)), panel.newest
+        changes = self._changes(fit, design(panel, self._columns, *newest)).mean(axis=0)
+        root = to_root(panel.values[newest], panel.features["scale"][newest])
+        found = {}
+        for location in snapshot.locations:
+            series, row = snapshot.series(location), [panel.locations.index(location)]
+            nearest = abs(series.steps[:, None] - fit["steps"]).argmin(axis=1)
+            doubt = series.features["backfill_sd"][-1:]
+            ahead = roots.future_roots(root[row], changes[row, nearest], series.steps, doubt)
+            found[location] = roots.distribution(ahead, series)
+        loss = float(fit["held_out_loss"])
+        diagnostics = {HELD_OUT: {"loss": loss} if np.isfinite(loss) else {}}
+        return Forecast(found, self._notes(snapshot), diagnostics)
+
+    def _notes(self, snapshot: Snapshot) -> list[str]:
+        panel = snapshot.target
+        wanted = panel.traits.histories if self.histories is None else self.histories
+        return roots.alone_notes(panel.signal, set(snapshot.fit["sources"]), wanted)
+
+    def _held_out_loss(self, fit: Fit, target: Source) -> float:
+        """The mean pinball loss on the target, each row by the learner that left its season out."""
+        test = target.test_examples(self._columns)
+        quantiles = self._changes(fit, test.x)[test.fold, np.arange(len(test.x))]
+        miss = quantiles - test.y[..., None]
+        loss = (((miss > 0) - FITTED_LEVELS) * miss).mean(axis=-1)
+        weight = test.weight[:, None] * np.isfinite(loss)
+        return float(np.average(np.nan_to_num(loss), weights=weight))

@@ -1,0 +1,34 @@
+"""How far a value that is already reported may still move. Only a corrected series knows."""
+
+import numpy as np
+from scipy.special import stdtrit
+
+from fluhouse.models.arrays import Indices, Matrix, Vector
+from fluhouse.models.distributions import even_levels
+from fluhouse.models.snapshot import Series
+
+# Most values barely move and a few move a lot, so log ratios follow Student's t with few degrees.
+_DEGREES = 2
+# The t's scale: over `backfill_sd` for the next weeks' revisions, and for restatements months on.
+_REVISION_SCALE, _RESTATEMENT_SCALE = 0.6, 0.03
+_LEAST_REVISION_SCALE = 0.01
+_LIMIT = np.log(2)
+
+
+def quantiles(series: Series, weeks: Indices, levels: Vector) -> Matrix:
+    """Weeks x levels of the log of a week's final value over the one expected."""
+    sd = _backfill_sd(series)[weeks]
+    scale = np.nan_to_num(np.hypot(_REVISION_SCALE * sd, _LEAST_REVISION_SCALE))
+    return (scale[:, None] * stdtrit(_DEGREES, levels)).clip(-_LIMIT, _LIMIT)
+
+
+def restatements(series: Series, count: int, rng: np.random.Generator) -> Matrix:
+    """Draws x 1 factors on a whole season. They are 1 for a series that nobody saw revised."""
+    if np.isnan(_backfill_sd(series)).all():
+        return np.ones((count, 1))
+    logs = _RESTATEMENT_SCALE * stdtrit(_DEGREES, rng.permutation(even_levels(count)))
+    return np.exp(logs.clip(-_LIMIT, _LIMIT))[:, None]
+
+
+def _backfill_sd(series: Series) -> Vector:
+    return series.features.get("backfill_sd", np.full(len(series.history), np.nan))
