@@ -10,7 +10,6 @@ from fluhouse.assets.open_round import last_week
 from fluhouse.assets.publishing import PUBLISHED
 from fluhouse.assets.resources import HomeResource
 from fluhouse.forecasting.catalog import Catalog
-from fluhouse.hubs.export import export
 from fluhouse.steps import outputs as step
 from fluhouse.warehouse.publish import build_and_publish
 
@@ -31,10 +30,10 @@ def submission_asset() -> dg.AssetsDefinition:
         catalog = Catalog(home)
         with home.writing():
             if not config.open_round:
-                done = export(home, config.request(home), catalog.recipe)
+                done = step.submit(home, config.request(home), catalog.recipe)
                 return dg.MaterializeResult(metadata=asdict(done))
             week = last_week(home, context.instance)
-            week.submit(lambda asked: export(home, asked, catalog.recipe), force=config.force)
+            week.submit(lambda asked: step.submit(home, asked, catalog.recipe), force=config.force)
             # An export marks its runs.
             build_and_publish(home)
         for warning in dict.fromkeys(week.warnings):
@@ -63,7 +62,9 @@ def hub_submission_asset(hub: str, signals: Sequence[str], model_id: str) -> dg.
         if asked.folder == home.path / ExportConfig().to:
             asked = replace(asked, folder=asked.folder / hub)
         with home.writing():
-            return dg.MaterializeResult(metadata=asdict(export(home, asked, Catalog(home).recipe)))
+            return dg.MaterializeResult(
+                metadata=asdict(step.submit(home, asked, Catalog(home).recipe))
+            )
 
     return submission
 

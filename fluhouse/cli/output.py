@@ -1,19 +1,21 @@
 """Printing. Users' text is shown as it is: never as markup, a control code or a formula."""
 
-import csv
 import json
 import math
 import re
 import sys
+import textwrap
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import Any
 
+from fluhouse.spreadsheets import write_csv
+
 Row = Sequence[Any]
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
-_FORMULA = re.compile(r"[=+\-@\t\r]")
-_NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
+_GAP = "  "
+_LONGEST_CELL = 40
 
 
 def say(text: str = "") -> None:
@@ -40,7 +42,35 @@ def print_table(names: Sequence[str], rows: Sequence[Row]) -> None:
     cells.insert(1, ["-" * width for width in widths])
     for line in cells:
         padded = (align(c, width) for align, c, width in zip(aligns, line, widths, strict=True))
-        print("  ".join(padded).rstrip())
+        print(_GAP.join(padded).rstrip())
+
+
+def print_fitted(names: Sequence[str], rows: Sequence[Row], width: int) -> None:
+    """Print a table within a terminal's width, and say what that took."""
+    short = [[_shortened(value) for value in row] for row in rows]
+    empty = [n for n in range(len(names)) if rows and all(row[n] is None for row in rows)]
+    widths = [
+        max(len(_visible(name)), *(len(_cell(row[n])) for row in short), 0)
+        for n, name in enumerate(names)
+    ]
+    kept = list(range(len(names)))
+    if sum(widths) + len(_GAP) * (len(kept) - 1) > width:
+        kept = [n for n in kept if n not in empty] or kept
+    while len(kept) > 1 and sum(widths[n] + len(_GAP) for n in kept) - len(_GAP) > width:
+        kept.pop()
+    print_table([names[n] for n in kept], [[row[n] for n in kept] for row in short])
+
+    facts = []
+    if left_out := [_visible(name) for n, name in enumerate(names) if n not in kept]:
+        facts.append(f"Left out to fit: {', '.join(left_out)}.")
+    pairs = ((row[n], own[n]) for row, own in zip(rows, short, strict=True) for n in kept)
+    changed = {_is_number(whole) for whole, shown in pairs if _cell(whole) != _cell(shown)}
+    facts += ["Numbers are rounded."] * (True in changed) + ["Long text is cut."] * (
+        False in changed
+    )
+    if facts:
+        print()
+        print(textwrap.fill(" ".join([*facts, "`--format csv` or a pipe gives it whole."]), width))
 
 
 def print_records(records: Sequence[dict[str, Any]]) -> None:
@@ -56,9 +86,7 @@ def print_listing(entries: Iterable[dict[str, Any]]) -> None:
 
 
 def print_csv(names: Sequence[str], rows: Iterable[Row]) -> None:
-    writer = csv.writer(sys.stdout, lineterminator="\n")
-    writer.writerow(map(_inert, names))
-    writer.writerows(map(_inert, row) for row in rows)
+    write_csv(sys.stdout, names, rows)
 
 
 def print_json(names: Sequence[str], rows: Iterable[Row]) -> None:
@@ -77,19 +105,21 @@ def _is_number(value: object) -> bool:
     return isinstance(value, int | float | Decimal) and not isinstance(value, bool)
 
 
+def _shortened(value: object) -> object:
+    """A float to four digits or to a whole number, and text to what a column can bear."""
+    if isinstance(value, float):
+        return float(f"{value:.0f}" if abs(value) >= 1000 else f"{value:.4g}")
+    if len(text := _cell(value)) > _LONGEST_CELL and not _is_number(value):
+        return text[: _LONGEST_CELL - 3] + "..."
+    return value
+
+
 def _cell(value: object) -> str:
     if isinstance(value, float):
         return f"{value:.12g}"
     if isinstance(value, bool):
         return str(value).lower()
     return "" if value is None else _visible(str(value))
-
-
-def _inert(value: object) -> object:
-    """A spreadsheet runs text that starts like a formula, unless a quote comes first."""
-    if isinstance(value, str) and _FORMULA.match(value) and not _NUMBER.fullmatch(value):
-        return f"'{value}"
-    return str(value).lower() if isinstance(value, bool) else value
 
 
 def _plain(value: Any) -> Any:

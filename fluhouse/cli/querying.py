@@ -1,5 +1,6 @@
 """`fluhouse sql`."""
 
+import shutil
 import sys
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Literal
@@ -44,7 +45,10 @@ def _print(cursor: "DuckDBPyConnection", output_format: str) -> None:
         print(*(plan for _, plan in cursor.fetchall()), sep="\n")
     else:
         rows = cursor.fetchmany(_TABLE_ROWS + 1)
-        output.print_table(names, rows[:_TABLE_ROWS])
+        if sys.stdout.isatty():
+            output.print_fitted(names, rows[:_TABLE_ROWS], shutil.get_terminal_size().columns)
+        else:
+            output.print_table(names, rows[:_TABLE_ROWS])
         if len(rows) > _TABLE_ROWS:
             output.warn(f"These are the first {_TABLE_ROWS:,} rows. `--format csv` gives them all.")
 

@@ -196,6 +196,8 @@ def print_export(done: "Exported") -> None:
         say(f"  Kept {target} from the earlier file.")
     for path in done.paths:
         say(f"Wrote {path}")
+    for page in done.pages:
+        say(f"Before you submit, look at {page}")
     for warning in done.warnings:
         warn(warning)
 

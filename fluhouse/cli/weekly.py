@@ -53,15 +53,19 @@ def weekly(
 def report(
     context: typer.Context,
     to: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Default: report.html in the home.")
+        Path | None, typer.Option(metavar="FILE", help="Default: a file in the home.")
     ] = None,
     as_of: Annotated[
         date | None, day_option(help="The day that counts as this week. Default: today.")
     ] = None,
     signals: Annotated[str | None, typer.Option(metavar="A,B", help="Default: all.")] = None,
     models: Annotated[str | None, typer.Option(metavar="A,B", help="Default: all.")] = None,
+    place: Annotated[
+        str | None, typer.Option(metavar="CODE|NAME", help="Write this place's briefing instead.")
+    ] = None,
     home: HomeOption = None,
 ) -> None:
-    """Write one HTML page of this week, forecasts, scores, revisions and studies."""
-    path = warehouse_of(context, home).report(to, as_of=as_of, signals=signals, models=models)
-    output.say(f"Wrote {path} ({path.stat().st_size / 1e6:.1f} MB)")
+    """Write one HTML page: on this week, forecasts, scores and studies, or on one place."""
+    house = warehouse_of(context, home)
+    path = house.report(to, as_of=as_of, signals=signals, models=models, place=place)
+    output.say(f"Wrote {path} ({max(path.stat().st_size / 1e6, 0.1):.1f} MB)")

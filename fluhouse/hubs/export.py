@@ -59,13 +59,20 @@ class Exported:
     hub: str = DEFAULT_HUB
     # For each signal that was forecast and is not in the file, why.
     refused: dict[str, str] = field(default_factory=dict)
+    # For each signal in the file, the page that shows its forecasts.
+    pages: list[str] = field(default_factory=list)
 
 
-def export(home: Home, request: Export, recipe_of: Callable[[str], Recipe]) -> Exported:
+def export(
+    home: Home,
+    request: Export,
+    recipe_of: Callable[[str], Recipe],
+    write_pages: Callable[[Hub, pl.DataFrame], list[str]],
+) -> Exported:
     """Write a round's submission and its model's metadata, and mark the runs as exported.
 
     It reads the published file, so publish before it, and after it for the marks. `recipe_of`
-    finds a model by its id.
+    finds a model by its id, and `write_pages` shows the rows that were written.
     """
     hub, round_id = Hubs(home).mapped_safely(_hub(home, request)), request.round_id
     validator, recipe = Validator(hub, round_id), recipe_of(request.model_id)
@@ -122,6 +129,7 @@ def export(home: Home, request: Export, recipe_of: Callable[[str], Recipe]) -> E
         sorted({t.label for t in hub.targets if len(others.filter(submission.is_of([t])))}),
         hub.name,
         refused,
+        write_pages(hub, rows),
     )
 
 

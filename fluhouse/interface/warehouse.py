@@ -392,13 +392,18 @@ class Warehouse:
         as_of: Day | None = None,
         signals: Names | None = None,
         models: Names | None = None,
+        place: str | None = None,
     ) -> Path:
-        """Write the report, by default on everything and into the home. Returns its path."""
+        """Write the report, by default on everything and into the home. Returns its path.
+
+        With `place`, a code or a name, it writes that place's briefing instead.
+        """
         from fluhouse.steps.outputs import ReportConfig
 
-        path = Path(to or self._home.report).expanduser().absolute()
-        config = ReportConfig(
-            to=str(path / self._home.report.name if path.is_dir() else path),
+        config = arguments.config(
+            ReportConfig,
+            to=str(Path(to).expanduser().absolute()) if to else None,
+            place=place,
             as_of=day_text(arguments.past_day(as_of)),
             signals=arguments.names(signals),
             models=arguments.names(models),

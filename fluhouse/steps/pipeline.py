@@ -122,9 +122,9 @@ class Pipeline:
     def export(self, request: Export) -> Exported:
         """Publish before it, and after it for the marks that it leaves on its runs."""
         from fluhouse.forecasting.catalog import Catalog
-        from fluhouse.hubs.export import export
+        from fluhouse.steps.outputs import submit
 
-        done = export(self._home, request, Catalog(self._home, self._own_models).recipe)
+        done = submit(self._home, request, Catalog(self._home, self._own_models).recipe)
         both = keys.SUBMISSION, keys.submission_key(done.hub)
         self._record("export", *(Materialized(key=key, metadata=asdict(done)) for key in both))
         return done

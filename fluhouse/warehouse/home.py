@@ -67,6 +67,10 @@ class Home:
         return self.path / "report.html"
 
     @property
+    def last_looks(self) -> Path:
+        return self.path / "last-look"
+
+    @property
     def fetched(self) -> Path:
         return self.work / "fetch"
 

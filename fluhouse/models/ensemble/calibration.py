@@ -7,6 +7,8 @@ from fluhouse.models.distributions import LEVELS
 
 _MEDIAN = len(LEVELS) // 2
 COVERAGES = 1 - 2 * LEVELS[:_MEDIAN]
+# The weights were fitted on the same errors, which flatters them, so narrowing takes more evidence.
+_CAUTION = 4
 
 
 def stretches(quantiles: Matrix, truth: Vector, weight: Vector, prior: float) -> Vector:
@@ -24,7 +26,8 @@ def stretches(quantiles: Matrix, truth: Vector, weight: Vector, prior: float) ->
         np.quantile(factors, coverage, weights=weight, method="inverted_cdf")
         for factors, coverage in zip(needed.T, COVERAGES, strict=True)
     ]
-    return np.clip(found, 0.5, 3) ** (weight.sum() / (weight.sum() + prior))
+    doubt = prior * np.where(np.array(found) < 1, _CAUTION, 1)
+    return np.clip(found, 0.5, 3) ** (weight.sum() / (weight.sum() + doubt))
 
 
 def stretched(quantiles: Matrix, factors: Vector) -> Matrix:

@@ -50,6 +50,8 @@ class PooledMlp(PooledModel):
             "mean": raw.mean(axis=0).filled(0),
             # A feature that never varied in training is ignored.
             "sd": np.where((sd := raw.std(axis=0).filled(0)) > 1e-9, sd, np.inf),
+            "least": raw.min(axis=0).filled(0),
+            "most": raw.max(axis=0).filled(0),
             "unit": np.array(max(np.nanmean(abs(examples.y)), 1e-9)),
             "n_sources": np.array(self._TELLS_SOURCES_APART * (examples.source.max() + 1)),
         }
@@ -83,7 +85,9 @@ class PooledMlp(PooledModel):
 
     def _inputs(self, fit: Fit, x: Matrix, source: Indices) -> Matrix:
         """Standardised, with outliers drawn in and what is missing at the mean."""
-        scores = np.nan_to_num((self._with_waves(x) - fit["mean"]) / fit["sd"])
+        # Beyond what it has seen, a network would run on in a straight line.
+        within = self._with_waves(x).clip(fit["least"], fit["most"])
+        scores = np.nan_to_num((within - fit["mean"]) / fit["sd"])
         weeks = x[:, [self._columns.index("weeks_from_christmas")]]
         flags = [1.75 * (weeks == _HOLIDAY_WEEKS), source[:, None] == np.arange(fit["n_sources"])]
         return np.hstack([2 * np.arcsinh(scores / 2), *flags])
@@ -106,6 +110,7 @@ class DiseaseMlp(PooledMlp):
     _FEATURES: ClassVar[tuple[str, ...]] = (*_RECENT, *_SEASONAL)
     _TELLS_SOURCES_APART: ClassVar[bool] = True
     _OFF_SEASON: ClassVar[float] = 1
+    _NEEDS_SEVERAL_SEASONS: ClassVar[bool] = True
 
     def _usual_histories(self, traits: Traits) -> tuple[str, ...]:
         return traits.relatives

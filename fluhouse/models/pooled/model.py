@@ -31,6 +31,7 @@ class PooledModel(Model):
     _FEATURES: ClassVar[tuple[str, ...]]
     # How much a week outside the season counts in training.
     _OFF_SEASON: ClassVar[float] = 0.3
+    _NEEDS_SEVERAL_SEASONS: ClassVar[bool] = False
 
     @property
     @abstractmethod
@@ -66,6 +67,8 @@ class PooledModel(Model):
             raise Skip("there is too little history to train on")
         examples = draw(sources, self._columns, self._n_draws, self._OFF_SEASON, rng)
         is_testable = examples.has_several_seasons
+        if self._NEEDS_SEVERAL_SEASONS and not is_testable:
+            raise Skip("it needs more than one season to train on")
         examples = examples if is_testable else examples.folded_by_blocks()
         if not examples.has_several_seasons:
             raise Skip("there is too little history to train on")

@@ -5,7 +5,8 @@ const CONFIG = {
   font: "system-ui, sans-serif",
   view: { stroke: null },
   axis: { labelFontSize: 12, titleFontSize: 12, titleFontWeight: 500, gridColor: "#eceff2", labelLimit: 260 },
-  legend: { orient: "top", labelFontSize: 12, titleFontWeight: 500, labelLimit: 260 },
+  // In rows, since one long row would run out of its chart.
+  legend: { orient: "top", columns: innerWidth < 600 ? 2 : 3, labelFontSize: 12, titleFontWeight: 500, labelLimit: 260 },
   range: { category: index.colours },
 };
 let undrawn = [];

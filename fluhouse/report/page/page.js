@@ -24,6 +24,8 @@ async function tablesOf(key) {
 }
 
 const index = await part("index");
+// Messages and the names of evaluation sets begin with a signal's code, for which this puts its title.
+const titled = (text) => text.replace(/^\w+/, (code) => index.feeds.find((feed) => feed.signal === code)?.title ?? code);
 const distinct = (rows, name) => [...new Set(rows.map((row) => row[name]))];
 const daysBetween = (first, last) => Math.round((Date.parse(last) - Date.parse(first)) / 864e5);
 

@@ -4,7 +4,7 @@ const BASES = { vintage: "", external: " (team)", assumed: " (assumed dates)", f
 const named = (row) => ({ ...row, model: row.model_id + BASES[row.basis] });
 
 function modelLines(rows, models, x, y, guide) {
-  const color = { field: "model", type: "nominal", title: null, scale: { domain: models }, legend: { columns: 3 } };
+  const color = { field: "model", type: "nominal", title: null, scale: { domain: models }, legend: { columns: innerWidth < 600 ? 1 : 2, labelLimit: 0 } };
   const tooltip = [{ field: "model" }, { field: x.field }, { field: y.field, format: ".2f" }];
   return chart(rows.filter((row) => models.includes(row.model)), {
     layer: [guide, { mark: { type: "line", point: { size: 24 } }, encoding: { x, y, color, tooltip } }],
@@ -62,7 +62,7 @@ function standings(rows) {
 function leaderboard(signal) {
   if (!signal.leaderboard.length) return [note("Nothing is scored yet. `fluhouse backtest` forecasts past rounds.")];
   const controls = element("div.controls");
-  const set = menu(controls, "set", distinct(signal.leaderboard, "evaluation_set"));
+  const set = menu(controls, "set", distinct(signal.leaderboard, "evaluation_set"), { label: titled });
   const inSet = (rows) => rows.filter((row) => row.evaluation_set === set).map(named);
   const [rows, parts] = [inSet(signal.leaderboard), inSet(signal.breakdown)];
   const [ranked, apart] = [true, false].map((wanted) => rows.filter((row) => Boolean(row.is_ranked) === wanted));

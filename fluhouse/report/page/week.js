@@ -1,38 +1,22 @@
 // This week at a glance.
 
-const TILES = `
-  .  .  .  .  .  .  .  .  .  .  ME
-  .  .  .  .  .  WI .  .  .  VT NH
-  WA ID MT ND MN IL MI .  NY MA RI
-  OR NV WY SD IA IN OH PA NJ CT .
-  CA UT CO NE MO KY WV VA MD DE .
-  .  AZ NM KS AR TN NC SC DC .  .
-  .  .  .  OK LA MS AL GA .  .  .
-  AK HI .  TX .  .  .  .  FL .  PR`
-  .trim()
-  .split("\n")
-  .flatMap((line, y) => line.trim().split(/ +/).map((code, x) => ({ code, x, y })))
-  .filter((tile) => tile.code !== ".");
+const TILES = index.tiles;
 const TRENDS = {
-  "Falling fast": BLUE, Falling: "#a6d5f2", Steady: "#e4e4e4", Rising: "#f5c767", "Rising fast": RED, "No data": "#fff",
+  "Falling fast": BLUE, Falling: "#a6d5f2", Steady: "#e4e4e4", Rising: "#f5c767", "Rising fast": RED,
+  "Too few to tell": "#f7f7f7", "No data": "#fff",
 };
 const FAULTS = { stale: "Stale", missing: "Locations missing", jump: "Odd jump", revision: "Odd revision" };
 
-function withTrend(row, signal) {
-  const difference = row.expected - row.two_weeks_before;
-  const change = row.two_weeks_before > 0 ? difference / row.two_weeks_before : null;
-  const ratio = change == null ? Infinity : Math.max(1 + change, 1 / (1 + change));
-  const isSteady = ratio < 1.1 || difference === 0 || (signal.kind === "count" && Math.abs(difference) < 10);
-  const trend = isSteady ? "Steady" : (difference > 0 ? "Rising" : "Falling") + (ratio >= 1.5 ? " fast" : "");
-  return { ...row, change, trend, name: signal.nameOf(row.location) };
-}
+const withNames = (row, signal) => ({
+  ...row, trend: row.trend[0].toUpperCase() + row.trend.slice(1), name: signal.nameOf(row.location),
+});
 
 const signed = (value) => (value > 0 ? "+" : "") + percent(value);
 
 function tileMap(rows) {
   const tiles = TILES.map((tile) => {
     const own = rows.find((row) => row.location === tile.code);
-    return { ...tile, name: own?.name ?? tile.code, trend: own?.trend ?? "No data", change: signed(own?.change) };
+    return { ...tile, name: own?.name ?? tile.code, trend: own?.trend ?? "No data", change: own?.trend === "Too few to tell" ? "few" : signed(own?.change) };
   });
   const at = (field) => ({ field, type: "ordinal", axis: null, scale: { paddingInner: 0.08 } });
   const ink = { condition: { test: "indexof(datum.trend, 'fast') > 0", value: "#fff" }, value: "#1c2733" };
@@ -62,9 +46,9 @@ function freshness() {
 }
 
 async function thisWeek(signal) {
-  const rows = signal.trends.map((row) => withTrend(row, signal)).sort((a, b) => b.change - a.change);
+  const rows = signal.trends.map((row) => withNames(row, signal)).sort((a, b) => b.change - a.change);
   const faults = index.faults.filter((fault) => fault.signal === signal.signal);
-  const warnings = faults.map((fault) => element("p.fault", fault.message));
+  const warnings = faults.map((fault) => element("p.fault", titled(fault.message)));
   const feeds = section("How fresh the data is", freshness());
   if (!rows.length) return [warnings, note(`Fewer than three weeks were known on ${index.day}.`), feeds];
 
@@ -92,7 +76,7 @@ async function thisWeek(signal) {
     ),
     note(
       "The change is between the values that the reports are expected to reach once revised. Steady is within " +
-      `10%${signal.kind === "count" ? ` or 10 ${signal.unit}` : ""}, and fast is 1.5 times or more.`,
+      `10%, and fast is 1.5 times or more.${signal.kind === "count" ? ` A change of under 10 ${signal.unit} is too few to tell.` : ""}`,
     ),
     feeds,
     section(`By location, in ${signal.unit}`, table(rows, [

@@ -1,27 +1,7 @@
--- First reports are too low, so the change is between the values that they are expected to reach.
-with weeks as (
-    select
-        location,
-        date,
-        known.value as reported,
-        coalesce(backfill.expected, known.value) as expected,
-        dense_rank() over (order by date desc) as nth
-    from observations_as_of($day) as known
-    left join backfill_as_of($day, only_signal := $signal) as backfill
-        using (signal, location, date)
-    where signal = $signal
-),
-
-changes as (
-    select
-        location,
-        newest.date,
-        newest.reported,
-        newest.expected,
-        earlier.expected as two_weeks_before
-    from weeks as newest
-    inner join weeks as earlier using (location)
-    where newest.nth = 1 and earlier.nth = 3
+with changes as (
+    select location, date, reported, expected, change, trend
+    from activity_as_of($day, $signal)
+    qualify date = max(date) over () and trend is not null
 ),
 
 chosen as (
@@ -29,7 +9,7 @@ chosen as (
     from prediction_locations
     where
         signal = $signal and is_shown and status = 'forecast' and basis != 'final'
-        and reference_date between (select max(weeks.date) + 1 from weeks) and $day + 8
+        and reference_date between (select max(changes.date) + 1 from changes) and $day + 8
         and coalesce(list_contains(cast($models as varchar[]), model_id), true)
     order by
         reference_date desc,

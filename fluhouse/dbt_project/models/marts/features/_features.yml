@@ -39,7 +39,7 @@ models:
       - { name: issued_lag_2, data_type: double, description: "Two weeks before, as it stood on that same day." }
       - { name: backfill_sd, data_type: double, description: "With `corrected`, the standard deviation of the log of the eventual value." }
       - { name: weeks_from_christmas, data_type: integer, description: "Whole weeks since the week that holds the season's 25 December." }
-      - { name: scale, data_type: double, description: "Three times the mean of the typical in-season weeks so far, once there are ten." }
+      - { name: scale, data_type: double, description: "Three times the mean of the typical in-season weeks so far. Until there are ten, that of all weeks, once there are four." }
       - { name: level, data_type: double, description: "The root minus the mean root of those weeks." }
       - { name: change_1, data_type: double, description: "The root's change over 1 week." }
       - { name: change_2, data_type: double, description: "The root's change over 2 weeks." }

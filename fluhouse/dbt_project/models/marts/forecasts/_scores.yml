@@ -39,6 +39,23 @@ models:
       - &crps { name: crps, data_type: double, description: "For samples, the continuous ranked probability score." }
       - { name: rps, data_type: double, description: "For `rate_change`, the ranked probability score." }
 
+  - name: energy_scores
+    description: >-
+      One row for each run and location that has samples, scored as whole paths over the horizons
+      whose truth is known. A row without a location scores all of the run's places at once, except
+      those that contain others, if their samples are numbered alike. Lower is better.
+    data_tests:
+      - grain: { arguments: { columns: [run_id, location], nullable: [location] } }
+    columns:
+      - { name: model_id, data_type: varchar, description: '{{ doc("model_id") }}' }
+      - { name: signal, data_type: varchar, description: '{{ doc("signal") }}' }
+      - { name: reference_date, data_type: date, description: '{{ doc("reference_date") }}' }
+      - { name: run_id, data_type: varchar, description: '{{ doc("run_id") }}' }
+      - { name: location, data_type: varchar, description: "The place, or null for all of them together." }
+      - { name: n_values, data_type: bigint, description: Horizons times places. }
+      - { name: n_samples, data_type: bigint, description: The number of paths. }
+      - { name: energy_score, data_type: double, description: "In the signal's unit, against the latest truth. For one value it is the CRPS." }
+
   - name: scores_as_of
     description: Like `scores`, against the truth that was known on `day`.
     data_tests:

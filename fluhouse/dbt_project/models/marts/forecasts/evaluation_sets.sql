@@ -60,7 +60,7 @@ baselines as (
     inner join {{ ref('hubs') }} as described on owners.hub = described.hub
     where
         models.reference_date between sets.first_date and sets.last_date
-        and (not sets.is_only_its_hub or sets.hub = owners.hub)
+        and coalesce(sets.hub = owners.hub, true)
         and coalesce(
             models.model_id = described.baseline,
             models.is_external and models.hub = owners.hub and models.model_id ilike '%baseline%'

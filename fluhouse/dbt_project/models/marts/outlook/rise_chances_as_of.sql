@@ -1,0 +1,57 @@
+{{ config(materialized='table_macro', meta={'parameters': 'day, only_signal := null'}) }}
+
+with newest as (
+    select signal, location, date as newest_week, expected
+    from {{ ref('activity_as_of') }}({{ as_of_day() }}, {{ only_signal() }})
+),
+
+-- Another team's forecast counts as made on its round's cutoff.
+forecasts as (
+    select
+        forecast_id,
+        signal,
+        location,
+        model_id,
+        forecasts.basis,
+        reference_date,
+        forecasts.run_id,
+        newest.newest_week,
+        newest.expected,
+        forecasts.target_end_date
+    from {{ ref('int_forecast_keys') }} as forecasts
+    inner join newest using (signal, location)
+    inner join {{ ref('rounds') }} as rounds using (signal, reference_date)
+    where
+        forecasts.is_shown
+        and forecasts.basis != 'final'
+        and forecasts.target = 'incidence'
+        and forecasts.n_levels >= 3
+        and forecasts.target_end_date - newest.newest_week between 14 and 16
+        and coalesce(forecasts.cutoff, rounds.cutoff) <= {{ as_of_day() }}
+    qualify row_number() over (
+        partition by signal, location, model_id order by reference_date desc, forecasts.basis desc
+    ) = 1
+),
+
+-- The neighbours of the newest value among the quantiles, with and without those that equal it.
+around as (
+    select
+        forecast_id,
+        {% for name, below, above in [('rise', '<=', '>'), ('fall', '<', '>=')] %}
+            max({'level': level, 'gap': expected - value}) filter (where value {{ below }} expected)
+                as under_{{ name }},
+            min({'level': level, 'gap': value - expected}) filter (where value {{ above }} expected)
+                as over_{{ name }},
+        {% endfor %}
+    from forecasts
+    inner join {{ ref('int_forecast_values') }} using (forecast_id)
+    where output_type = 'quantile'
+    group by forecast_id
+)
+
+select
+    forecasts.* exclude (forecast_id),
+    1 - {{ level_between('under_rise', 'over_rise') }} as chance_of_rise,
+    {{ level_between('under_fall', 'over_fall') }} as chance_of_fall
+from forecasts
+inner join around using (forecast_id)

@@ -1,0 +1,90 @@
+"""One disease in one place: its level, direction and peak, with a chart of its seasons."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+from itertools import groupby
+from typing import Any
+
+import duckdb
+
+from fluhouse.report.briefing import sentences
+from fluhouse.report.briefing.sentences import Answer, Row
+from fluhouse.report.plot import Plot
+from fluhouse.report.reading import rows
+from fluhouse.report.wording import Unit
+
+_THRESHOLDS = {"medium": "medium", "high": "high", "very_high": "very high"}
+
+
+@dataclass(frozen=True)
+class Outlook:
+    now: Row
+    unit: Unit
+    level: Answer
+    direction: Answer
+    peak: Answer
+    chances: Row | None
+    # The next four weeks.
+    fan: list[Row]
+    plot: Plot
+    # What the chart shows, for its CSV file.
+    numbers: list[Row]
+
+
+def outlook(
+    database: duckdb.DuckDBPyConnection, now: Row, chances: Row | None, day: date
+) -> Outlook:
+    """`now` is the series' row of `activity_as_of`, and `chances` that of its forecast."""
+    given = {"day": day, "signal": now["signal"], "place": now["location"]}
+    unit, fan, peak = Unit(now["unit"], now["kind"]), [], None
+    if chances:
+        fan = rows(database, "briefing/fan", **given | chances).to_dicts()
+        peak = first(rows(database, "briefing/peak", **given | chances).to_dicts())
+    thresholds = first(rows(database, "briefing/thresholds", **given).to_dicts())
+    levels = {
+        label: thresholds[n] for n, label in _THRESHOLDS.items() if thresholds and thresholds[n]
+    }
+    weeks = rows(database, "briefing/seasons", **given).to_dicts()
+    weeks = [week for week in weeks if not (week["is_atypical"] and week["years_back"])]
+    numbers: list[dict[str, Any]] = [
+        *({"series": w["season"], "week_ending": w["date"], "value": w["value"]} for w in weeks),
+        *(
+            {"series": "forecast", "week_ending": week["date"], "value": week["median"]}
+            | {name: week[name] for name in week if name.startswith(("lower", "upper"))}
+            for week in fan
+        ),
+        *({"series": f"threshold: {label}", "value": value} for label, value in levels.items()),
+    ]
+    return Outlook(
+        now,
+        unit,
+        sentences.level(now, thresholds, unit),
+        sentences.direction(chances),
+        sentences.peak(peak, now["date"], unit),
+        chances,
+        fan,
+        _plot(weeks, fan, levels, unit),
+        [row | {"unit": now["unit"]} for row in numbers],
+    )
+
+
+def first(found: list[Row]) -> Row | None:
+    return found[0] if found else None
+
+
+def _plot(weeks: list[Row], fan: list[Row], levels: dict[str, float], unit: Unit) -> Plot:
+    start = min(week["shown_on"] for week in weeks)
+    end = max(
+        start + timedelta(weeks=20), *(w["shown_on"] for w in weeks), *(w["date"] for w in fan)
+    )
+    tops = (week["upper_95"] or week["median"] for week in fan)
+    plot = Plot(start, end, [*(week["value"] for week in weeks), *tops], unit)
+    plot.band(fan, 95, "outer")
+    plot.band(fan, 50, "inner")
+    for label, value in levels.items():
+        plot.level(value, label)
+    for (season, years_back), own in groupby(weeks, lambda w: (w["season"], w["years_back"])):
+        points = [(week["shown_on"], week["value"]) for week in own]
+        plot.line(points, *(("earlier", season) if years_back else ("known", None)))
+    plot.line([(week["date"], week["median"]) for week in fan], "median")
+    return plot

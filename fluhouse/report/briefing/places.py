@@ -1,0 +1,38 @@
+"""Finding the place that a user named."""
+
+from difflib import get_close_matches
+from typing import Any
+
+import duckdb
+
+from fluhouse.errors import FluhouseError
+from fluhouse.report.reading import rows
+from fluhouse.warehouse.reference import location_code
+
+_LISTED = 8
+
+
+def find(database: duckdb.DuckDBPyConnection, given: str) -> dict[str, Any]:
+    """By its code, else by its name, else by its name up to the first comma or bracket."""
+    places, wanted = rows(database, "briefing/places").to_dicts(), given.strip().casefold()
+    for found in (
+        [p for p in places if p["location"] == given],
+        [p for p in places if p["location"].casefold() == wanted],
+        [p for p in places if p["name"].casefold() == wanted],
+        [p for p in places if p["location"] == location_code(given)],
+        [p for p in places if p["short_name"].casefold() == wanted],
+    ):
+        if len(found := [p for p in found if p["has_data"]] or found) == 1:
+            return found[0]
+        if found:
+            raise FluhouseError(f"'{given}' could be {_listed(found)}. Give --place its code.")
+    names = {p["name"].casefold(): p for p in places if p["has_data"]}
+    alike = [name for name in names if wanted and wanted in name] or get_close_matches(
+        wanted, names
+    )
+    hint = f" Did you mean {_listed([names[name] for name in alike])}?" if alike else ""
+    raise FluhouseError(f"There is no place '{given}'.{hint} `locations` lists them all.")
+
+
+def _listed(places: list[dict[str, Any]]) -> str:
+    return " or ".join(f"{place['name']} ({place['location']})" for place in places[:_LISTED])

@@ -1,0 +1,95 @@
+"""One disease in one place, in plain words."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from fluhouse.report.wording import Unit, chance, day
+
+Row = dict[str, Any]
+INTENSITIES = ("baseline", "low", "medium", "high", "very high")
+_LIKELY, _VERY_LIKELY = 0.675, 0.875
+_ENOUGH_SEASONS = 5
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A few words for the first screen, and the sentences behind them."""
+
+    short: str
+    long: str
+
+
+def level(now: Row, thresholds: Row | None, unit: Unit) -> Answer:
+    week = f"the week ending {day(now['date'], with_year=not now['is_fresh'])}"
+    report = f"The report for {week} is {unit.amount(now['reported'])}."
+    if not now["is_fresh"]:
+        return Answer("No recent data", f"{report} Nothing newer is known.")
+    if thresholds is None or now["intensity"] is None:
+        have = ("there are none", "there is only one", "there are only two")[
+            min(now["n_seasons"], 2)
+        ]
+        cause = f"To call that high or low takes three whole earlier seasons, and {have}."
+        return Answer("Too little history", f"{report} {cause}")
+    said = "at its baseline" if now["intensity"] == "baseline" else now["intensity"]
+    is_moved = unit.number(now["expected"]) != unit.number(now["reported"])
+    what = (
+        f"Once revised it should be about {unit.number(now['expected'])}, which"
+        if is_moved
+        else "That"
+    )
+    seasons = f"{now['n_seasons']} seasons from {thresholds['first_season']} to {thresholds['last_season']}"
+    rough = " So few seasons make this a rough guide." * (now["n_seasons"] < _ENOUGH_SEASONS)
+    return Answer(
+        now["intensity"].capitalize(), f"{report} {what} is {said}, against {seasons}.{rough}"
+    )
+
+
+def direction(chances: Row | None) -> Answer:
+    if chances is None:
+        return Answer("No forecast", "No current forecast has been made for it.")
+    rise, fall = chances["chance_of_rise"], chances["chance_of_fall"]
+    words = "→ No clear direction"
+    for odds, arrow, verb in ((rise, "↑", "rising"), (fall, "↓", "falling")):
+        if odds >= _LIKELY:
+            words = f"{arrow} {'Very likely' if odds >= _VERY_LIKELY else 'Probably'} {verb}"
+    return Answer(
+        words,
+        f"The chance that the week ending {day(chances['target_end_date'])} will be higher than "
+        f"that is {chance(rise)}.",
+    )
+
+
+def peak(found: Row | None, newest_week: date, unit: Unit) -> Answer:
+    if found is None:
+        return Answer("No forecast", "")
+    if found["season_ends"] <= newest_week:
+        return Answer(
+            "Season over", "The season is over, and the next one's peak is not yet forecast."
+        )
+    height = ""
+    if found["height"] is not None:
+        height = f", at about {unit.amount(found['height'])}"
+        if found["lower_80"] is not None and found["upper_80"] is not None:
+            height += f" (80% range: {unit.span(found['lower_80'], found['upper_80'])})"
+    passed = f"The chance that it has peaked already is {chance(found['chance_passed'])}."
+    if found["middle"] <= newest_week:
+        week = day(found["likeliest_past"])
+        return Answer(
+            f"Probably passed ({week})",
+            f"The season probably peaked in the week ending {week}{height}. {passed}",
+        )
+    return Answer(
+        f"Around {day(found['middle'])}",
+        f"The season's peak is expected around {day(found['middle'])} (80% range: "
+        f"{day(found['earliest'])} to {day(found['latest'])}){height}. {passed}",
+    )
+
+
+def revision(now: Row, unit: Unit) -> str:
+    """How far the newest week may still move."""
+    if now["lower_90"] is not None:
+        return f"{unit.span(now['lower_90'], now['upper_90'])} (90% range)"
+    return (
+        "Not known: it has no release dates" if now["is_assumed"] else "Not known: too few releases"
+    )

@@ -1,0 +1,110 @@
+"""A small time-series chart as SVG shapes, for pages that need no script to draw or to print."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from typing import Any
+
+import numpy as np
+
+from fluhouse.report.wording import Unit, plain
+
+Points = Iterable[tuple[date, float]]
+_LEFT, _RIGHT, _TOP, _BOTTOM = 42, 10, 8, 20
+# A line breaks where a week is missing.
+_LONGEST_STEP = timedelta(days=10)
+_MOST_MONTH_LABELS = 7
+
+
+@dataclass
+class Plot:
+    """Shapes in the order in which they are drawn. `style` is a class in the page's CSS."""
+
+    first: date
+    last: date
+    # The values that must fit.
+    values: Iterable[float]
+    unit: Unit
+    width: int = 340
+    height: int = 200
+    shapes: list[dict[str, Any]] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        shown = [0, *(value * self.unit.factor for value in self.values)]
+        low, high = min(shown), max(shown) if np.ptp(shown) else 1
+        steps = np.outer(10.0 ** np.arange(-9, 13), [1, 2, 5]).ravel()
+        step = steps[steps.searchsorted((high - low) / 5)]
+        step = max(step, 1) if self.unit.kind == "count" else step
+        self._ticks = step * np.arange(np.floor(low / step), np.ceil(high / step - 1e-9) + 1)
+        self.left, self.right = _LEFT, self.width - _RIGHT
+
+    def x(self, day: date) -> float:
+        share = (day - self.first) / max(self.last - self.first, timedelta(days=1))
+        return round(self.left + share * (self.right - self.left), 1)
+
+    def y(self, value: float) -> float:
+        share = (value * self.unit.factor - self._ticks[0]) / np.ptp(self._ticks)
+        return round(float(self.height - _BOTTOM - share * (self.height - _BOTTOM - _TOP)), 1)
+
+    @property
+    def y_ticks(self) -> list[tuple[float, str]]:
+        return [(self.y(tick / self.unit.factor), _short(tick)) for tick in self._ticks]
+
+    @property
+    def x_ticks(self) -> list[tuple[float, str]]:
+        days = (self.first + timedelta(n) for n in range((self.last - self.first).days + 1))
+        months = [day for day in days if day.day == 1]
+        every = -(-len(months) // _MOST_MONTH_LABELS) or 1
+        return [(self.x(day), f"{day:%b}") for day in months[::every]]
+
+    def line(self, points: Points, style: str, label: str | None = None) -> None:
+        """With a label, at its highest point."""
+        within = sorted(point for point in points if self.first <= point[0] <= self.last)
+        path, before = [], date.min
+        for day, value in within:
+            at = f"{self.x(day)} {self.y(value)}"
+            path.append(f"M{at}h0" if day - before > _LONGEST_STEP else f"L{at}")
+            before = day
+        if within:
+            self.shapes.append({"path": "".join(path), "style": style})
+        if within and label:
+            day, value = max(within, key=lambda point: point[1])
+            self._label(
+                label, min(max(self.x(day), self.left + 22), self.right - 22), self.y(value)
+            )
+
+    def dots(self, points: Points, style: str) -> None:
+        path = "".join(
+            f"M{self.x(d)} {self.y(v)}h0" for d, v in points if self.first <= d <= self.last
+        )
+        self.shapes.append({"path": path, "style": style})
+
+    def band(self, weeks: list[Mapping[str, Any]], width: int, style: str) -> None:
+        """The interval of that width, from rows with a `date`, `lower_50`, `upper_50` and so on."""
+        ends = [
+            [(self.x(week["date"]), self.y(week[name])) for week in weeks if week[name] is not None]
+            for name in (f"lower_{width}", f"upper_{width}")
+        ]
+        if corners := ends[0] + ends[1][::-1]:
+            path = "L".join(f"{x} {y}" for x, y in corners)
+            self.shapes.append({"path": f"M{path}Z", "style": style})
+
+    def level(self, value: float, label: str) -> None:
+        """A labelled line across the chart, if it lies within it."""
+        if (y := self.y(value)) >= _TOP:
+            self.shapes.append({"path": f"M{self.left} {y}H{self.right}", "style": "threshold"})
+            self._label(label, self.right, y, "end")
+
+    def _label(self, text: str, x: float, y: float, anchor: str = "middle") -> None:
+        """Above its point, or a little lower if another label is there."""
+        y = max(y - 3, 9)
+        while any(
+            abs(s["x"] - x) < 55 and abs(s["y"] - y) < 10 for s in self.shapes if "text" in s
+        ):
+            y += 4
+        if y < self.height - _BOTTOM:
+            self.shapes.append({"text": text, "x": x, "y": y, "anchor": anchor})
+
+
+def _short(value: float) -> str:
+    return f"{plain(value / 1000)}k" if abs(value) >= 10_000 else plain(value)

@@ -1,0 +1,8 @@
+select
+    location,
+    coalesce(locations.name, location) as name,
+    regexp_extract(coalesce(locations.name, location), '^[^,(]*[^,( ]') as short_name,
+    locations.parent,
+    location in (select observations.location from observations) as has_data
+from locations
+order by location

@@ -1,0 +1,100 @@
+-- Ratios are taken with a cushion on both sides, so that small numbers may swing.
+with cushioned as (
+    select
+        *,
+        greatest(
+            0.2 * avg(abs(value)) over (partition by location),
+            (select if(signals.kind = 'count', 10, 1e-9) from signals where signals.signal = $signal)
+        ) as cushion,
+        lag(value) over (partition by location order by date) as week_before,
+        abs(ln((abs(value) + cushion) / (abs(week_before) + cushion))) as step
+    from weeks
+),
+
+newest as (
+    select
+        location,
+        max(date) as newest_week,
+        arg_max(value, date) as newest,
+        arg_max_null(week_before, date) as week_before,
+        any_value(cushion) as cushion,
+        -- By over half, and by far more than this series usually moves.
+        arg_max_null(step, date) > greatest(ln(1.5), 5 * median(step)) as is_jump
+    from cushioned
+    group by location
+),
+
+widths as (
+    select
+        fans.*,
+        newest.cushion,
+        ln((abs(upper_95) + cushion) / (abs(lower_95) + cushion)) as width,
+        -- Small places are noisier, so the usual width allows for their size.
+        width / sqrt(1 + 4 * cushion / (abs(median) + cushion)) as sized_width
+    from fans
+    inner join newest using (location)
+    where fans.date >= fans.reference_date
+),
+
+-- By how far a week's median left last week's 50% interval, in widths of that interval.
+moves as (
+    select
+        location,
+        arg_max(
+            {'date': date, 'before': before.median, 'now': now.median},
+            abs(now.median - before.median) / (before.upper_50 - before.lower_50 + now.cushion / 4)
+        ) as moved
+    from widths as now
+    inner join widths as before using (location, date)
+    where
+        now.is_now and not before.is_now
+        and abs(now.median - before.median) > 1.5 * (before.upper_50 - before.lower_50 + now.cushion / 4)
+    group by location
+),
+
+last_widths as (
+    select
+        location,
+        arg_max(sized_width, date) filter (where is_now) as now,
+        arg_max(sized_width, date) filter (where not is_now) as before
+    from widths
+    group by location
+),
+
+odd as (
+    select
+        location,
+        case
+            when now = 0 then 'a single value'
+            when now > 2 * before and before > 0 then 'over twice as wide as last week'
+            when now < before / 2 then 'under half as wide as last week'
+            when now > 2.5 * median(now) over () then 'far wider than those of other places'
+            when now < median(now) over () / 3 then 'far narrower than those of other places'
+        end as odd_width
+    from last_widths
+),
+
+runs as (
+    select location, any_value(exported.code) as code, max(runs.gap_weeks) as gap_weeks
+    from exported
+    inner join prediction_locations as runs using (run_id, location)
+    group by location
+)
+
+select
+    runs.*,
+    coalesce(locations.name, location) as name,
+    newest.* exclude (location, cushion),
+    said.lower_95 as said_lower,
+    said.upper_95 as said_upper,
+    newest.newest not between said.lower_95 and said.upper_95 as is_miss,
+    moves.moved,
+    odd.odd_width
+from runs
+inner join locations using (location)
+left join newest using (location)
+left join moves using (location)
+left join odd using (location)
+left join (select * rename (date as newest_week) from fans where not is_now) as said
+    using (location, newest_week)
+order by locations.parent is not null, name

@@ -1,0 +1,29 @@
+"""Running the pages' queries."""
+
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import polars as pl
+
+from fluhouse.errors import FluhouseError
+
+_QUERIES = Path(__file__).parent / "queries"
+
+
+def rows(database: duckdb.DuckDBPyConnection, name: str, **given: Any) -> pl.DataFrame:
+    """The rows of a file in `queries/`, which takes those of `given` that it names."""
+    text = (_QUERIES / f"{name}.sql").read_text(encoding="utf-8")
+    return database.sql(text, params={k: v for k, v in given.items() if f"${k}" in text}).pl()
+
+
+def refuse_unknown(
+    database: duckdb.DuckDBPyConnection, signals: list[str] | None, models: list[str] | None
+) -> None:
+    for kind, asked in (("signal", signals), ("model", models)):
+        known = rows(database, "names", kind=kind)["name"].to_list() if asked else []
+        if unknown := [name for name in asked or () if name not in known]:
+            raise FluhouseError(
+                f"This home has no {kind} '{unknown[0]}' to report on. "
+                f"It has {', '.join(known) or 'none'}."
+            )

@@ -1,0 +1,55 @@
+"""Fills the pages in `templates/`. Every value is escaped, so users' text stays text."""
+
+import base64
+import io
+import re
+from collections.abc import Mapping, Sequence
+from functools import cache
+from typing import Any
+
+import jinja2
+
+import fluhouse
+from fluhouse.report import wording
+from fluhouse.spreadsheets import write_csv
+
+
+def fill(name: str, **given: Any) -> str:
+    return _environment().get_template(name).render(version=fluhouse.__version__, **given)
+
+
+def file_stem(text: str) -> str:
+    """Text as part of a file's name."""
+    return re.sub(r"[^\w-]+", "-", text).strip("-")[:80] or "page"
+
+
+def _csv_address(rows: Sequence[Mapping[str, Any]]) -> str:
+    """An address that holds the rows as a CSV file."""
+    names = list(dict.fromkeys(name for row in rows for name in row))
+    cells = ([_cell(row.get(name)) for name in names] for row in rows)
+    write_csv(text := io.StringIO(), names, cells)
+    return "data:text/csv;base64," + base64.b64encode(text.getvalue().encode()).decode()
+
+
+def _cell(value: object) -> object:
+    if not isinstance(value, float):
+        return value
+    return int(value) if value.is_integer() else float(f"{value:.8g}")
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("fluhouse.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {
+        "day": wording.day,
+        "chance": wording.chance,
+        "csv": _csv_address,
+        "stem": file_stem,
+    }
+    return environment
