@@ -1,10 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PINNED := --quiet --constraint constraints.txt
+# uv is several times quicker than pip. It is given pip's index, and pip takes over if it fails.
+INDEX = $$($(BIN)/pip config get global.index-url 2>/dev/null || echo "$$PIP_INDEX_URL")
+install = index=$(INDEX); $(BIN)/uv --native-tls pip install --python $(BIN)/python $(PINNED) \
+    $${index:+--default-index "$$index"} $(1) || $(BIN)/pip install $(PINNED) $(1)
 
-.PHONY: demo test lint docs benchmark pins
+.PHONY: demo install test lint docs benchmark pins
 
-demo: .venv/installed
+demo: .venv/demo
 	$(BIN)/fluhouse demo --home fluhouse-demo
+
+install: .venv/installed
 
 test: lint .venv/browser
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
@@ -16,7 +23,7 @@ lint: .venv/installed
 	$(BIN)/lint-imports
 	$(BIN)/sqlfluff lint fluhouse/dbt_project --processes 0
 	$(BIN)/sqlfluff lint fluhouse/warehouse fluhouse/studies fluhouse/report benchmarks \
-	    --templater placeholder
+	    --templater placeholder --processes 0
 
 docs: .venv/installed
 	$(BIN)/python docs/data_dictionary.py
@@ -31,10 +38,24 @@ pins:
 	$(BIN)/pip install --quiet --editable '.[dev]'
 	$(BIN)/pip freeze --exclude-editable | sed 's/+cpu$$//' > constraints.txt
 
-.venv/installed: pyproject.toml constraints.txt
+.venv/bin/uv:
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
+	$(BIN)/pip install $(PINNED) uv
+
+# The product without PyTorch, which is its largest part and serves only the Bayesian networks.
+.venv/demo: pyproject.toml constraints.txt | .venv/bin/uv
+	$(BIN)/python -c 'import tomllib; \
+	    print(*tomllib.load(open("pyproject.toml", "rb"))["project"]["dependencies"], sep="\n")' \
+	    | grep -v '^torch' > .venv/demo.txt
+	$(call install,--requirement .venv/demo.txt)
+	$(call install,--no-deps --editable .)
 	touch $@
+
+# PyTorch comes through pip, whose settings may name a build for the CPU.
+.venv/installed: pyproject.toml constraints.txt | .venv/bin/uv
+	$(BIN)/pip install $(PINNED) --no-deps --no-compile torch
+	$(call install,--editable '.[dev]')
+	touch $@ .venv/demo
 
 # The report and the UI are tested in Chromium: the system's, else Playwright's own.
 .venv/browser: .venv/installed

@@ -14,4 +14,4 @@ arguments = parser.parse_args()
 if unknown := set(arguments.parts) - set(PARTS):
     parser.error(f"there is no part {unknown.pop()}")
 for name in arguments.parts or PARTS:
-    PARTS[name](Timer(arguments.home), arguments.data)
+    PARTS[name](Timer(arguments.home.absolute()), arguments.data.absolute())

@@ -1,25 +1,14 @@
 """The parts of the benchmark, in the order in which they build on one another."""
 
-import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks import hub as simulated_hub
-from benchmarks import simulated
+from benchmarks import simulated, skill, speed
 from benchmarks.timing import Timer
-
-_HERE = Path(__file__).parent
-_SEASONS = [
-    ("2023-10-14", "2024-05-04"),
-    ("2024-11-30", "2025-05-31"),
-    ("2022-10-22", "2023-05-20"),
-]
-_REGIONS = ",".join(["US", *(f"HHS{number}" for number in range(1, 11))])
-_ABLATIONS = (
-    "no-calibration,equal-weights,gbq,gbq-pooled,no-histories,no-backfill,one-bag,no-peers,no-level"
-)
+from fluhouse.models.registry import BUILT_IN
 
 
 def demo(timer: Timer, data: Path) -> None:
@@ -27,60 +16,17 @@ def demo(timer: Timer, data: Path) -> None:
         Timer(Path(folder)).run("demo", "demo")
 
 
-def load(timer: Timer, data: Path) -> None:
-    timer.home.mkdir(parents=True, exist_ok=True)
-    shutil.copy(_HERE / "fluhouse.toml", timer.home)
-    dated = [
-        *sorted(data.glob("ilinet/fluview_issues*")),
-        *sorted(data.glob("flusight/*forecasts")),
-        *(data / name for name in ("admissions/releases.parquet", "rounds.csv", "ili_challenge")),
-        *(data / "ilinet" / name for name in ("wILI_Baseline.csv", "epicast_sensor.csv")),
-    ]
-    timer.run("load the vintages and forecasts", "load", *dated)
-    undated = [data / "ilinet" / "downloads", data / "flusurv", data / "england"]
-    timer.run("load the downloads", "load", *undated, "--assume-lag", "6")
-    timer.run(
-        "load dengue and searches", "load", data / "dengue", data / "search", "--assume-lag", "0"
-    )
-
-
-def admissions(timer: Timer, data: Path) -> None:
-    _backtest(timer, "flu_admissions", "ensemble", *_SEASONS[0])
-    # The first of these rounds is one on which the members are fitted anew.
-    for day in ("2024-05-11", "2024-05-18"):
-        _backtest(timer, "flu_admissions", "ensemble", day, day)
-    for season in _SEASONS[1:]:
-        _backtest(timer, "flu_admissions", "ensemble", *season)
-    _backtest(timer, "flu_admissions", "baseline,sar3", "2022-10-22", "2025-05-31")
-
-
-def wili(timer: Timer, data: Path) -> None:
-    places = ["--locations", _REGIONS]
-    _backtest(timer, "wili", "baseline,sar3,ensemble", "2012-08-04", "2018-07-28", *places)
-
-
-def ablation(timer: Timer, data: Path) -> None:
-    for season in _SEASONS:
-        _backtest(timer, "flu_admissions", _ABLATIONS, *season)
-
-
-def members(timer: Timer, data: Path) -> None:
-    for season in _SEASONS:
-        _backtest(timer, "flu_admissions", "with-forest", *season)
-    _backtest(timer, "wili", "with-papers", "2015-08-08", "2018-07-28", "--locations", _REGIONS)
-
-
 def sikjalpha(timer: Timer, data: Path) -> None:
     timer.module("models", "sikjalpha", timer.home)
     # The first round computes the predictors' history, and the second reuses it.
     for day in ("2024-01-06", "2024-01-13"):
-        _backtest(timer, "flu_admissions", "sikjalpha-forest", day, day)
+        timer.backtest("flu_admissions", "sikjalpha-forest", day, day)
 
 
 def kcde(timer: Timer, data: Path) -> None:
     timer.module("models", "kcde", timer.home)
-    _backtest(timer, "dengue_cases", "kcde", "2009-05-06", "2009-05-06", "--horizons", "0-51")
-    _backtest(timer, "wili", "kcde,sarima", "2017-11-04", "2018-05-12", "--locations", _REGIONS)
+    timer.backtest("dengue_cases", "kcde", "2009-05-06", "2009-05-06", "--horizons", "0-51")
+    timer.backtest("wili", "kcde,sarima", "2017-11-04", "2018-05-12", "--locations", skill.REGIONS)
 
 
 def gridge(timer: Timer, data: Path) -> None:
@@ -92,8 +38,8 @@ def gridge(timer: Timer, data: Path) -> None:
 
 def bnn(timer: Timer, data: Path) -> None:
     timer.module("networks")
-    _backtest(
-        timer, "wili", "baseline,bnn-lstm", "2015-10-10", "2018-05-19", "--locations", _REGIONS
+    timer.backtest(
+        "wili", "baseline,bnn-lstm", "2015-10-10", "2018-05-19", "--locations", skill.REGIONS
     )
 
 
@@ -105,17 +51,18 @@ def fusion(timer: Timer, data: Path) -> None:
         )
 
 
-def speed(timer: Timer, data: Path) -> None:
-    """On a copy, since it loads an old release as a new one."""
+def queries(timer: Timer, data: Path) -> None:
     timer.module("queries", timer.home)
-    timer.module("tasks", timer.home, "2025-01-08", "sar3", "gbq")
-    with TemporaryDirectory() as folder:
-        own = Timer(Path(shutil.copytree(timer.home, Path(folder, "home"))))
-        path = data / "admissions" / "target-hospital-admissions_2025-01-11.csv"
-        release = ["load", path, "--as-of", "2026-06-03"]
-        own.run("load one new release and publish", *release)
-        own.run("the same again, with nothing new", *release)
-        _backtest(own, "flu_admissions", "naive", "2025-02-08", "2025-02-08")
+
+
+def rounds(timer: Timer, data: Path) -> None:
+    timer.module(
+        "tasks",
+        timer.home,
+        "wili",
+        "2018-01-08",
+        *(n for n in BUILT_IN if n not in ("ensemble", "fusion")),
+    )
 
 
 def scale(timer: Timer, data: Path) -> None:
@@ -123,8 +70,8 @@ def scale(timer: Timer, data: Path) -> None:
         with _scratch() as (own, folder):
             simulated.counties(folder / "counties.csv", count)
             own.run(f"load {count} simulated counties", "load", folder)
-            _backtest(own, "flu_admissions", "baseline,sar3", "2019-01-05", "2019-01-12")
-            own.module("tasks", own.home, "2019-01-09", "sar3", "gbq")
+            own.backtest("flu_admissions", "baseline,sar3", "2019-01-05", "2019-01-12")
+            own.module("tasks", own.home, "flu_admissions", "2019-01-09", "sar3", "boost")
 
 
 def hub(timer: Timer, data: Path) -> None:
@@ -164,18 +111,10 @@ def _scratch() -> Iterator[tuple[Timer, Path]]:
         yield own, Path(folder)
 
 
-def scores(timer: Timer, data: Path) -> None:
-    for query in sorted(_HERE.glob("*.sql")):
-        print(timer.run(query.stem, "sql", "--", query.read_text(encoding="utf-8")))
-
-
-def _backtest(timer: Timer, signal: str, models: str, first: str, last: str, *more: str) -> None:
-    flags = ["--signal", signal, "--models", models, "--from", first, "--to", last, *more]
-    timer.run(f"{signal} {first} to {last}, {models}"[:60], "backtest", *flags)
-
-
 _IN_ORDER = (
-    *(demo, load, admissions, wili, ablation, members, sikjalpha, kcde, gridge, bnn, fusion),
-    *(scores, speed, scale, hub, report, replay, faults),
+    *(demo, skill.load, skill.hubs, skill.shares, skill.wili, skill.ablation, skill.scores),
+    *(sikjalpha, kcde, gridge, bnn, fusion, queries, rounds, report),
+    *(speed.ratios, speed.wednesday, speed.places, speed.age, speed.cluster),
+    *(scale, hub, replay, faults),
 )
 PARTS = {part.__name__: part for part in _IN_ORDER}

@@ -1,28 +1,37 @@
-"""What one round of a model costs the command and a worker: `... HOME DAY MODEL...`."""
+"""What one round of a model costs a worker: `... HOME SIGNAL DAY MODEL...`."""
 
-import pickle
 import sys
 import time
+from dataclasses import replace
 from datetime import date
 
 from threadpoolctl import threadpool_limits
 
 from benchmarks.snapshots import snapshot
+from fluhouse import FluhouseError, LocalFitModel
+from fluhouse.forecasting.catalog import Catalog
 from fluhouse.models import running
-from fluhouse.models.registry import BUILT_IN, Recipe
+from fluhouse.warehouse.home import Home
 
-home, day, *model_ids = sys.argv[1:]
+home, signal, day, *model_ids = sys.argv[1:]
 for model_id in model_ids:
-    recipe, started = Recipe(model_id, BUILT_IN[model_id]), time.perf_counter()
-    given = snapshot(home, model_id, "flu_admissions", date.fromisoformat(day))
-    taken = time.perf_counter() - started
+    recipe, started = Catalog(Home.locate(home)).recipe(model_id), time.perf_counter()
+    try:
+        given = snapshot(home, model_id, signal, date.fromisoformat(day))
+    except FluhouseError as error:
+        print(f"  {model_id}: {error}")
+        continue
+    taken, model = time.perf_counter() - started, recipe.build()
+    # Its time goes with the number of locations, so one tells it.
+    if isinstance(model, LocalFitModel):
+        given = replace(given, locations=("US",))
     with threadpool_limits(1):
-        fit = running.fit(recipe, given)
+        fit = running.fit(recipe, given) if model.refit_weeks > 1 else None
         fitted = time.perf_counter() - started - taken
         result = running.run(recipe, given, fit)
-    sent, kept, returned = (len(pickle.dumps(each)) / 1e6 for each in (given, fit, result))
+    n_made = sum(outcome.status == "forecast" for outcome in result.locations.values())
     print(
-        f"  {model_id}, {len(given.locations)} locations: "
-        f"snapshot {taken:.1f} s and {sent:.1f} MB, "
-        f"fit {fitted:.1f} s and {kept:.1f} MB, round {result.seconds:.1f} s and {returned:.1f} MB"
+        f"  {model_id}, {n_made} locations: snapshot {taken:.2f} s, "
+        f"fit {fitted:.1f} s every {model.refit_weeks} weeks, round {result.seconds:.2f} s",
+        flush=True,
     )

@@ -5,7 +5,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryFile
@@ -16,9 +16,17 @@ import psutil
 @dataclass(frozen=True)
 class Timer:
     home: Path
+    # A checkout of another version, to run in the place of this one.
+    code: Path | None = None
+    # The seconds of each command so far, by label.
+    seconds: dict[str, float] = field(default_factory=dict)
 
     def run(self, label: str, *arguments: object) -> str:
         return self.python(label, "-m", "fluhouse", "--home", self.home, *arguments)
+
+    def backtest(self, signal: str, models: str, first: str, last: str, *more: object) -> None:
+        flags = ["--signal", signal, "--models", models, "--from", first, "--to", last, *more]
+        self.run(f"{signal} {first} to {last}, {models}"[:60], "backtest", *flags)
 
     def module(self, name: str, *arguments: object) -> None:
         """One of the benchmark's own, in a new process."""
@@ -29,7 +37,7 @@ class Timer:
         command = [sys.executable, *map(str, arguments)]
         started, peak = time.perf_counter(), 0
         with TemporaryFile("w+") as printed:
-            process = subprocess.Popen(command, stdout=printed)
+            process = subprocess.Popen(command, stdout=printed, cwd=self.code)
             while process.poll() is None:
                 with suppress(psutil.Error, subprocess.TimeoutExpired):
                     root = psutil.Process(process.pid)
@@ -38,10 +46,8 @@ class Timer:
                     process.wait(0.2)
             if process.returncode:
                 sys.exit(f"{label} failed.")
-            print(
-                f"{label:60} {time.perf_counter() - started:7.1f} s {peak / 1e9:5.2f} GB",
-                flush=True,
-            )
+            self.seconds[label] = time.perf_counter() - started
+            print(f"{label:60} {self.seconds[label]:7.1f} s {peak / 1e9:5.2f} GB", flush=True)
             printed.seek(0)
             return printed.read()
 

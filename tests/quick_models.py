@@ -6,10 +6,13 @@ from dataclasses import replace
 from fluhouse.models.registry import BUILT_IN, Recipe
 
 _SMALL_TREES = {"bags": 1, "trees": 20, "rows_per_bag": 3000}
+_FEW_BATCHES = {"batches": 80, "units": 12}
 _FEW_PREDICTORS = {"mus": [0.01], "alphas": [0.9, 0.98]}
 _SMALL_NETWORKS = {"epochs": 6, "networks": 1, "draws": 10, "max_rows": 400}
 SETTINGS = {
     **dict.fromkeys(["gbq", "gbq-pooled", "gbq-seasonal"], _SMALL_TREES),
+    "boost": {"rows": 2000, "trees": 12, "leaves": 12},
+    **dict.fromkeys(["mlp-pooled", "mlp-disease", "mlp-own"], _FEW_BATCHES),
     "sikjalpha": _FEW_PREDICTORS,
     **dict.fromkeys(["sikjalpha-forest", "sikjalpha-boost"], _FEW_PREDICTORS | {"trees": 10}),
     "kcde": {"season_targets": False, "lags": [0]},

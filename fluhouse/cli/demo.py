@@ -2,6 +2,7 @@
 
 import shlex
 from datetime import timedelta
+from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -14,11 +15,14 @@ from fluhouse.cli.options import HomeOption, home_of
 _BASELINES = ("baseline", "naive", "historical-average", "sar3")
 _SMALL_MODELS = """\
 # Written by `fluhouse demo`, to be quick. Real forecasts use the defaults, which are larger.
-[models.gbq]
+[models.boost]
 refit_weeks = 26
-bags = 1
-rows_per_bag = 15000
+rows = 15000
 trees = 50
+
+[models.mlp-pooled]
+refit_weeks = 26
+batches = 300
 
 [models.bnn-ff]
 epochs = 20
@@ -37,7 +41,7 @@ usual_sensors = ["lab", "thermometer"]
 window_weeks = 12
 
 [models.ensemble]
-members = ["gbq", "sar3"]
+members = ["boost", "mlp-pooled"]
 refit_weeks = 26
 history_weeks = 4
 
@@ -81,10 +85,10 @@ def demo(context: typer.Context, home: HomeOption = None) -> None:
                     (files.downloads, simulator.DOWNLOAD_LAG_DAYS),
                 )
             ]
+        has_torch = find_spec("torch") is not None
+        for_ili = [*_BASELINES, "ridge", "gridge", *(["bnn-ff"] * has_torch)]
         runs = [
-            steps.predict(
-                [*_BASELINES, "ridge", "gridge", "bnn-ff"], Request("wili", first, last, regions)
-            ),
+            steps.predict(for_ili, Request("wili", first, last, regions)),
             steps.predict(["baseline", "sar3", "ensemble"], Request("flu_admissions", first, last)),
             steps.predict(["sar3"], Request("flu_admissions", first, last, basis="final")),
         ]

@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import cache
 from importlib.machinery import ModuleSpec, PathFinder
-from importlib.metadata import packages_distributions, version
+from importlib.metadata import PackageNotFoundError, packages_distributions, version
 from importlib.util import find_spec, resolve_name
 from pathlib import Path
 
@@ -57,8 +57,12 @@ def our_code() -> str:
 
 def _libraries() -> list[str]:
     # Without the kind of build, such as +cpu, which may differ between a cluster's machines.
-    releases = (f"{name} {version(name).partition('+')[0]}" for name in LIBRARIES)
-    return [f"python {sys.version_info[:2]}", *releases]
+    releases = [f"python {sys.version_info[:2]}"]
+    for name in LIBRARIES:
+        # `make demo` leaves out PyTorch.
+        with suppress(PackageNotFoundError):
+            releases.append(f"{name} {version(name).partition('+')[0]}")
+    return releases
 
 
 def _their_code(recipe: Recipe) -> list[tuple[str, str]]:

@@ -57,7 +57,7 @@ class EvaluationSet(Period):
     signal: str
     locations: list[Location] | None = None
     excluded_locations: list[Location] | None = Field(None, alias="exclude_locations")
-    horizons: list[Annotated[int, Field(ge=-1, le=52)]] | None = None
+    horizons: list[Annotated[int, Field(ge=0, le=52)]] | None = None
     truth_as_of: date | None = None
     reference_model: str | None = Field(None, alias="reference")
     # Keep to this hub's rounds, locations, horizons and levels.

@@ -1,5 +1,6 @@
 """The networks in weekly rounds: one for all locations, and one for each that has queries."""
 
+from importlib.util import find_spec
 from typing import ClassVar
 
 import numpy as np
@@ -84,6 +85,8 @@ class _Bnn(Model):
         return Windows(snapshot, snapshot.daily, self.window_days)
 
     def _train(self, snapshot: Snapshot, name: str, x: Matrix, y: Matrix) -> Fit | None:
+        if find_spec("torch") is None:
+            raise Skip("it needs PyTorch, which `pip install torch` or `make install` adds")
         from fluhouse.models.bnn.training import train
 
         usable = np.flatnonzero(np.isfinite(x).all(axis=(1, 2)) & np.isfinite(y).any(axis=1))

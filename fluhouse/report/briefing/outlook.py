@@ -13,7 +13,7 @@ from fluhouse.report.plot import Plot
 from fluhouse.report.reading import rows
 from fluhouse.report.wording import Unit
 
-_THRESHOLDS = {"medium": "medium", "high": "high", "very_high": "very high"}
+_THRESHOLDS = {"epidemic": "low", "medium": "medium", "high": "high", "very_high": "very high"}
 
 
 @dataclass(frozen=True)
@@ -46,6 +46,7 @@ def outlook(
     }
     weeks = rows(database, "briefing/seasons", **given).to_dicts()
     weeks = [week for week in weeks if not (week["is_atypical"] and week["years_back"])]
+    record = max((w for w in weeks if w["years_back"]), key=lambda w: w["value"], default=None)
     numbers: list[dict[str, Any]] = [
         *({"series": w["season"], "week_ending": w["date"], "value": w["value"]} for w in weeks),
         *(
@@ -58,7 +59,7 @@ def outlook(
     return Outlook(
         now,
         unit,
-        sentences.level(now, thresholds, unit),
+        sentences.level(now, thresholds, record, unit),
         sentences.direction(chances),
         sentences.peak(peak, now["date"], unit),
         chances,
@@ -81,7 +82,8 @@ def _plot(weeks: list[Row], fan: list[Row], levels: dict[str, float], unit: Unit
     plot = Plot(start, end, [*(week["value"] for week in weeks), *tops], unit)
     plot.band(fan, 95, "outer")
     plot.band(fan, 50, "inner")
-    for label, value in levels.items():
+    # Of levels that begin at the same value, only the highest is ever reached.
+    for value, label in {value: label for label, value in levels.items()}.items():
         plot.level(value, label)
     for (season, years_back), own in groupby(weeks, lambda w: (w["season"], w["years_back"])):
         points = [(week["shown_on"], week["value"]) for week in own]

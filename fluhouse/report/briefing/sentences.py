@@ -10,6 +10,7 @@ Row = dict[str, Any]
 INTENSITIES = ("baseline", "low", "medium", "high", "very high")
 _LIKELY, _VERY_LIKELY = 0.675, 0.875
 _ENOUGH_SEASONS = 5
+_TOO_FEW = ("there are none", "there is only one", "there are only two")
 
 
 @dataclass(frozen=True)
@@ -20,29 +21,25 @@ class Answer:
     long: str
 
 
-def level(now: Row, thresholds: Row | None, unit: Unit) -> Answer:
+def level(now: Row, thresholds: Row | None, record: Row | None, unit: Unit) -> Answer:
+    """`record` is the highest week of the earlier seasons."""
     week = f"the week ending {day(now['date'], with_year=not now['is_fresh'])}"
     report = f"The report for {week} is {unit.amount(now['reported'])}."
     if not now["is_fresh"]:
         return Answer("No recent data", f"{report} Nothing newer is known.")
+    if (expected := unit.number(now["expected"])) != unit.number(now["reported"]):
+        report += f" Once revised it should be about {expected}."
     if thresholds is None or now["intensity"] is None:
-        have = ("there are none", "there is only one", "there are only two")[
-            min(now["n_seasons"], 2)
-        ]
+        have = _TOO_FEW[min(now["n_seasons"], len(_TOO_FEW) - 1)]
         cause = f"To call that high or low takes three whole earlier seasons, and {have}."
+        if record:
+            cause += f" The highest week of {record['season']} had {unit.number(record['value'])}."
         return Answer("Too little history", f"{report} {cause}")
     said = "at its baseline" if now["intensity"] == "baseline" else now["intensity"]
-    is_moved = unit.number(now["expected"]) != unit.number(now["reported"])
-    what = (
-        f"Once revised it should be about {unit.number(now['expected'])}, which"
-        if is_moved
-        else "That"
-    )
-    seasons = f"{now['n_seasons']} seasons from {thresholds['first_season']} to {thresholds['last_season']}"
-    rough = " So few seasons make this a rough guide." * (now["n_seasons"] < _ENOUGH_SEASONS)
-    return Answer(
-        now["intensity"].capitalize(), f"{report} {what} is {said}, against {seasons}.{rough}"
-    )
+    span = f"from {thresholds['first_season']} to {thresholds['last_season']}"
+    rough = " So few make this a rough guide." * (now["n_seasons"] < _ENOUGH_SEASONS)
+    verdict = f"That is {said}, against {now['n_seasons']} seasons {span}.{rough}"
+    return Answer(now["intensity"].capitalize(), f"{report} {verdict}")
 
 
 def direction(chances: Row | None) -> Answer:
@@ -56,7 +53,7 @@ def direction(chances: Row | None) -> Answer:
     return Answer(
         words,
         f"The chance that the week ending {day(chances['target_end_date'])} will be higher than "
-        f"that is {chance(rise)}.",
+        f"the newest is {chance(rise)}.",
     )
 
 

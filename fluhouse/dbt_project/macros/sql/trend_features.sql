@@ -46,6 +46,7 @@
                 when lag(cell) over by_week then lag(value) over by_week
                 when lag(cell, 2) over by_week then lag(value, 2) over by_week
             end as before_2,
+            is_atypical or lag(is_atypical, 2, false) over by_week as is_near_break,
             max(value) over by_season as season_peak,
             sum(value) over by_season as season_sum
         from cells
@@ -68,7 +69,14 @@
             season_sum / scale as season_total,
             cast(cell - max(if(value = season_peak, cell, null)) over so_far as integer)
                 as weeks_since_peak,
-            avg(abs(2 * change_1 - change_2)) over last_half_year as noisiness
+            -- Free of the row's own scale, which in a young series is far from a later row's.
+            abs(2 * change_1 - change_2) * sqrt(sqrt(scale)) as bend,
+            if(is_near_break, null, bend) as typical_bend,
+            if(
+                count(typical_bend) over last_half_year >= 2,
+                avg(typical_bend) over last_half_year,
+                avg(bend) over last_half_year
+            ) / sqrt(sqrt(scale)) as noisiness
         from so_far
         window
             so_far as (partition by series order by cell rows unbounded preceding),
@@ -106,7 +114,7 @@
     own as materialized (
         select
             cells.*,
-            lately.* exclude (cell),
+            lately.* exclude (cell, bend, typical_bend),
             {% for weeks in [3, 4, 8] %}
                 root - {{ root('before_%d.value' % weeks) }} as change_{{ weeks }},
             {% endfor %}

@@ -1,14 +1,17 @@
 -- Ratios are taken with a cushion on both sides, so that small numbers may swing.
-with cushioned as (
+with of_signal as (
+    select if(kind = 'count', 10, 1e-9) as least_cushion from signals
+    where signal = $signal
+),
+
+cushioned as (
     select
         *,
-        greatest(
-            0.2 * avg(abs(value)) over (partition by location),
-            (select if(signals.kind = 'count', 10, 1e-9) from signals where signals.signal = $signal)
-        ) as cushion,
+        greatest(0.2 * avg(abs(value)) over (partition by location), least_cushion) as cushion,
         lag(value) over (partition by location order by date) as week_before,
         abs(ln((abs(value) + cushion) / (abs(week_before) + cushion))) as step
     from weeks
+    cross join of_signal
 ),
 
 newest as (

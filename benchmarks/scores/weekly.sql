@@ -1,9 +1,11 @@
 select
     evaluation_set,
     leaderboard.model_id,
+    leaderboard.basis,
     leaderboard.n_forecasts,
     round(leaderboard.wis, 6) as wis,
     round(leaderboard.relative_wis, 3) as relative_wis,
+    round(leaderboard.relative_wis_log, 3) as relative_wis_log,
     round(leaderboard.coverage_50, 3) as coverage_50,
     round(leaderboard.coverage_95, 3) as coverage_95
 from leaderboard

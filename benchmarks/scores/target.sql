@@ -8,5 +8,5 @@ select
     round(target_leaderboard.coverage_95, 2) as coverage_95
 from target_leaderboard
 inner join evaluation_sets using (evaluation_set)
-where evaluation_sets.is_configured and target_leaderboard.model_id not similar to '(no|one)-.*'
+where evaluation_sets.is_configured and target_leaderboard.model_id in ('ensemble', 'baseline')
 order by all

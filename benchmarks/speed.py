@@ -1,0 +1,148 @@
+"""What a user waits for: whole commands, beside the first release and at ten times the size."""
+
+import io
+import json
+import shutil
+import subprocess
+import tarfile
+from datetime import date, timedelta
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import polars as pl
+import psutil
+
+from benchmarks import skill
+from benchmarks.timing import Timer, beside
+from fluhouse.steps.loading import LoadConfig
+from fluhouse.steps.pipeline import pipeline
+from fluhouse.warehouse.home import Home
+
+_FIRST_RELEASE = "a9a632d"
+_ROOT = Path(__file__).parents[1]
+_LAST_WEEKLY_RELEASE = date(2025, 7, 1)
+_FEATURES = """
+import sys, timeit, fluhouse
+database = fluhouse.connect(sys.argv[1])
+query = "from features_as_of('2024-01-10', corrected := true, only_signal := '%s')" % sys.argv[2]
+print(sorted(timeit.repeat(lambda: database.sql(query).pl(), number=1, repeat=7))[3])
+"""
+
+
+def ratios(timer: Timer, data: Path) -> None:
+    """The same work by this version and by the first release, each in a home of its own."""
+    with TemporaryDirectory() as name:
+        folder = Path(name)
+        archive = subprocess.check_output(["git", "archive", _FIRST_RELEASE], cwd=_ROOT)
+        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+            files.extractall(folder / "code", filter="data")
+        releases = pl.read_parquet(data / "admissions" / "releases.parquet")
+        day = pl.col("as_of").cast(pl.Date)
+        last = releases.select(day.filter(day <= _LAST_WEEKLY_RELEASE).max()).item()
+        releases.filter(day < last).write_parquet(folder / "earlier.parquet")
+        releases.filter(day == last).write_parquet(folder / "last.parquet")
+        ours = _timed_work(Timer(folder / "ours"), data, folder)
+        theirs = _timed_work(Timer(folder / "theirs", folder / "code"), data, folder)
+    for label, seconds in ours.items():
+        beside(label[:46], seconds, _FIRST_RELEASE, theirs[label])
+
+
+def _timed_work(timer: Timer, data: Path, folder: Path) -> dict[str, float]:
+    skill.load_flu(timer, data, folder / "earlier.parquet")
+    timer.backtest("flu_admissions", "ensemble", "2023-10-14", "2024-05-04")
+    # The members are fitted anew on the first of these rounds, and not on the second.
+    for day in ("2024-05-11", "2024-05-18"):
+        timer.backtest("flu_admissions", "ensemble", day, day)
+    timer.run("load one new release", "load", folder / "last.parquet")
+    found = dict(timer.seconds)
+    for signal in ("flu_admissions", "wili"):
+        printed = timer.python("(timing features)", "-c", _FEATURES, timer.home, signal)
+        found[f"features_as_of, {signal}"] = float(printed)
+    return found
+
+
+def wednesday(timer: Timer, data: Path) -> None:
+    """Two Wednesdays for five hubs. RSV's hub began later, so it is given COVID-19's rounds."""
+    with TemporaryDirectory() as name:
+        own = Timer(Path(shutil.copytree(timer.home, Path(name, "home"))))
+        rsv = Path(shutil.copytree(data / "hubs/rsv/hub-config", Path(name, "rsv/hub-config")))
+        tasks = json.loads((rsv / "tasks.json").read_text(encoding="utf-8"))
+        weeks = [str(date(2025, 1, 4) + timedelta(weeks=n)) for n in range(20)]
+        for task in tasks["rounds"][0]["model_tasks"]:
+            for column in ("reference_date", "target_end_date"):
+                task["task_ids"][column]["optional"][:0] = weeks
+        (rsv / "tasks.json").chmod(0o644)
+        (rsv / "tasks.json").write_text(json.dumps(tasks), encoding="utf-8")
+        own.run("(RSV's rounds)", "load", rsv.parent, "--hub", "rsv")
+        flags = "--hubs", ",".join(["flusight", *skill.HUBS]), "--no-fetch", "--force"
+        own.run("the first Wednesday for five hubs", "weekly", *flags, "--as-of", "2025-02-18")
+        print(own.run("the next Wednesday", "weekly", *flags, "--as-of", "2025-02-26"))
+
+
+def places(timer: Timer, data: Path) -> None:
+    """Four rounds from a cold start, on the states' visits and on those of all areas."""
+    with TemporaryDirectory() as name:
+        areas, seconds = data / "hubs" / "nssp_areas.parquet", []
+        states = Path(name, "nssp_states.parquet")
+        pl.read_parquet(areas).filter(county="All").write_parquet(states)
+        for path in (areas, states):
+            own = Timer(Path(name, path.stem))
+            own.run("(the histories)", "load", data / "ilinet/downloads", "--assume-lag", "6")
+            own.run(f"(load {path.stem})", "load", path, "--assume-lag", "4")
+            own.backtest("flu_ed_share", "ensemble", "2025-01-04", "2025-01-25")
+            seconds.append([*own.seconds.values()][-1])
+    beside("ensemble with 645 areas", seconds[0], "on the states", seconds[1])
+
+
+def age(timer: Timer, data: Path) -> None:
+    """Simulated weekly releases, each of which revises the ten weeks before it."""
+    with TemporaryDirectory() as name:
+        own, rng, seconds, number = Timer(Path(name, "home")), np.random.default_rng(0), [], 0
+        for n_loads in (50, 500):
+            with pipeline(Home(own.home)) as steps:
+                while number < n_loads:
+                    steps.load(
+                        LoadConfig(paths=[str(_release(Path(name), number := number + 1, rng))])
+                    )
+                steps.publish()
+            for _ in range(3):
+                own.run(f"load {(number := number + 1)}", "load", _release(Path(name), number, rng))
+            seconds.append(median([*own.seconds.values()][-3:]))
+    beside("a load after 500", seconds[1], "after 50", seconds[0])
+
+
+def _release(folder: Path, number: int, rng: np.random.Generator) -> Path:
+    newest = date(2014, 1, 4) + timedelta(weeks=number)
+    weeks = pl.DataFrame({"date": [newest - timedelta(weeks=back) for back in range(10)]})
+    rows = weeks.join(pl.DataFrame({"location": skill.STATES.split(",")}), how="cross")
+    rows.with_columns(
+        signal=pl.lit("flu_admissions"),
+        value=rng.poisson(500, len(rows)),
+        as_of=newest + timedelta(days=4),
+    ).write_csv(path := folder / f"release-{number}.csv")
+    return path
+
+
+def cluster(timer: Timer, data: Path) -> None:
+    """The command's share of the CPU time, with two workers on this machine."""
+    from distributed import LocalCluster
+
+    with (
+        TemporaryDirectory() as name,
+        LocalCluster(
+            n_workers=2, threads_per_worker=1, dashboard_address=None, host="127.0.0.1"
+        ) as workers,
+    ):
+        own = Timer(Path(shutil.copytree(timer.home, Path(name, "home"))))
+        me, flags = psutil.Process(), ("--recompute", "--cluster", workers.scheduler_address)
+
+        def spent() -> np.ndarray:
+            running = sum(sum(child.cpu_times()[:2]) for child in me.children(recursive=True))
+            return np.array([sum(me.cpu_times()[2:4]), running])
+
+        before = spent()
+        own.backtest("flu_admissions", "ensemble", "2023-10-14", "2024-05-04", *flags)
+        command, others = spent() - before
+    print(f"  The command took {command:.0f} of {command + others:.0f} CPU seconds.")
