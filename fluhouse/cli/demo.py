@@ -59,6 +59,7 @@ def demo(context: typer.Context, home: HomeOption = None) -> None:
     from fluhouse.ingest.loader import refuse_mixing
     from fluhouse.interface.weekly import WholeWeek, run_week
     from fluhouse.steps.loading import LoadConfig
+    from fluhouse.steps.outputs import ReportConfig
     from fluhouse.steps.pipeline import pipeline
     from fluhouse.warehouse.hub_descriptions import shipped_hubs
     from fluhouse.warehouse.store import Store
@@ -76,6 +77,7 @@ def demo(context: typer.Context, home: HomeOption = None) -> None:
         with progress.working("Simulating and loading"):
             files = simulator.write_files(Path(folder), epidemic)
             hubs = simulator.write_hubs(Path(folder), epidemic)
+            simulator.write_teams(Path(folder, "covid"))
             loads = [
                 steps.load(
                     LoadConfig(paths=list(map(str, paths)), assume_lag_days=lag, is_simulated=True)
@@ -99,8 +101,8 @@ def demo(context: typer.Context, home: HomeOption = None) -> None:
         steps.predict(["fusion"], Request("wili", recent, last, regions))
         week = WholeWeek(located, simulator.NEAR_THE_PEAK, hubs=list(shipped_hubs()))
         run_week(steps, week, lambda _: None, fetch=False, force=False, cluster=None)
-        for loaded in loads:
-            summaries.print_loads(located, loaded)
+        briefing = steps.report(ReportConfig(as_of=str(week.day), place="MA"))
+        output.say(f"Loaded {sum(len(each.load_ids) for each in loads)} files. `loads` lists them.")
         for predicted in runs[:2]:
             output.say()
             summaries.print_runs(located, predicted)
@@ -113,7 +115,11 @@ def demo(context: typer.Context, home: HomeOption = None) -> None:
     given = home or context.obj
     flag = f" --home {shlex.quote(given)}" if given else ""
     output.say()
-    output.say(f"All of this is simulated. Open {located.report}, or try:")
+    output.say("All of this is simulated. Open these pages in a browser:")
+    output.say(f"  {briefing}, for a health department")
+    output.say(f"  {week.exports[0].pages[0]}, for a team that submits")
+    output.say(f"  {located.report}, to compare models")
+    output.say("Or try:")
     for command in (
         "status",
         "sql \"from revisions where location = 'US' order by date desc limit 10\"",

@@ -33,6 +33,10 @@ def sql(
         _print(database.execute(text), output_format)
 
 
+def is_terminal() -> bool:
+    return sys.stdout.isatty()
+
+
 def _print(cursor: "DuckDBPyConnection", output_format: str) -> None:
     names = [column[0] for column in cursor.description]
     if output_format == "csv":
@@ -45,7 +49,7 @@ def _print(cursor: "DuckDBPyConnection", output_format: str) -> None:
         print(*(plan for _, plan in cursor.fetchall()), sep="\n")
     else:
         rows = cursor.fetchmany(_TABLE_ROWS + 1)
-        if sys.stdout.isatty():
+        if is_terminal():
             output.print_fitted(names, rows[:_TABLE_ROWS], shutil.get_terminal_size().columns)
         else:
             output.print_table(names, rows[:_TABLE_ROWS])

@@ -91,34 +91,45 @@ def _print_target(home: Home, predicted: "Predicted") -> None:
         say(f"{name}, round of {first}, from what was known on {rounds[0].cutoff}:")
     else:
         say(f"{name}, {len(rounds):,} rounds from {first} to {last}:")
+    remarks = {
+        model_id: _remarks([each for each in outcomes if each["model_id"] == model_id], len(rounds))
+        for model_id in predicted.tallies
+    }
+    first_own, *others = remarks.values()
+    shared = [line for line in first_own if others and all(line in own for own in others)]
     for model_id, tally in predicted.tallies.items():
         say(
             f"  {model_id}: {count(tally.rounds_computed, 'round')} computed, "
             f"{tally.rounds_reused:,} reused."
         )
-        own = [outcome for outcome in outcomes if outcome["model_id"] == model_id]
-        for note in sorted({note for outcome in own for note in outcome["notes"] or ()}):
-            say(f"    {note}")
-        for outcome in own:
-            _print_outcome(outcome, len(rounds))
+        for line in (line for line in remarks[model_id] if line not in shared):
+            say(f"    {line}")
+    for line in shared:
+        say(f"  Every model: {line}")
+    for outcome in (outcome for outcome in outcomes if outcome["status"] == "failed"):
+        where = _where(outcome, len(rounds))
+        warn(f"{outcome['model_id']} failed on {where}: {outcome['reason']}")
     for warning in predicted.behind_exports(home):
         warn(warning)
 
 
-def _print_outcome(outcome: dict[str, Any], n_rounds: int) -> None:
+def _remarks(outcomes: list[dict[str, Any]], n_rounds: int) -> list[str]:
+    """One model's notes, and where it skipped or started late."""
+    lines = sorted({note for outcome in outcomes for note in outcome["notes"] or ()})
+    for outcome in outcomes:
+        where = _where(outcome, n_rounds)
+        if outcome["status"] == "skipped":
+            lines.append(f"Skipped {where}: {outcome['reason']}.")
+        elif outcome["status"] == "forecast" and outcome["is_late"]:
+            lines.append(f"Started from an older week, as the newest was late: {where}.")
+    return lines
+
+
+def _where(outcome: dict[str, Any], n_rounds: int) -> str:
     names, each = outcome["locations"], outcome["rounds_each"]
     if len(set(each)) > 1:
-        where = _some(
-            [f"{name} ({count(n, 'round')})" for name, n in zip(names, each, strict=True)]
-        )
-    else:
-        where = _some(names) + (f", in {count(each[0], 'round')}" if n_rounds > 1 else "")
-    if outcome["status"] == "failed":
-        warn(f"{outcome['model_id']} failed on {where}: {outcome['reason']}")
-    elif outcome["status"] == "skipped":
-        say(f"    Skipped {where}: {outcome['reason']}.")
-    elif outcome["is_late"]:
-        say(f"    Started from an older week, as the newest was late: {where}.")
+        return _some([f"{name} ({count(n, 'round')})" for name, n in zip(names, each, strict=True)])
+    return _some(names) + (f", in {count(each[0], 'round')}" if n_rounds > 1 else "")
 
 
 def print_scores(home: Home, done: "Predicted | HubPredicted") -> None:

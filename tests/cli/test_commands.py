@@ -1,11 +1,9 @@
 import re
 import subprocess
 import sys
-from datetime import date
 
 import pytest
 
-from fluhouse.ingest import simulator
 from fluhouse.models.registry import BUILT_IN
 from tests.helpers import attempt, run, sql, write
 
@@ -19,21 +17,6 @@ class Picky(fluhouse.LocalModel):
         assert series.location != "MA", "not there"
         return fluhouse.Normal(series.history[-1] + series.steps, 1)
 """
-
-
-def test_the_demo_runs_every_family_and_ends_on_a_report(home, monkeypatch):
-    whole = simulator.Epidemic
-    monkeypatch.setattr(simulator, "Epidemic", lambda: whole(states=["OK", "TX"]))
-    monkeypatch.setattr(simulator, "LAST_SEASON", (date(2019, 1, 26), date(2019, 2, 2)))
-    printed = run(home, "demo").out
-    assert re.search(r"wili 2018/19, against baseline\n(.*\n)+sar3 +vintage", printed)
-    assert "All of this is simulated" in printed
-    assert home.report.exists()
-    ran = dict(
-        sql(home, "select model_id, bool_and(n_locations > 0) from prediction_runs group by 1")
-    )
-    assert all(ran[name] for name in ("sikjalpha-forest", "kcde", "gridge", "bnn-ff", "fusion"))
-    assert "holds simulated data" in run(home, "status").out
 
 
 def test_the_demo_refuses_a_home_with_real_data(own_copy):
@@ -103,3 +86,20 @@ def test_a_users_own_models_file_does_not_shadow_ours(tmp_path):
     write(tmp_path / "models.py", "raise SystemExit('shadowed')")
     command = [sys.executable, "-m", "fluhouse", "models"]
     assert "baseline" in subprocess.check_output(command, cwd=tmp_path, text=True)
+
+
+def test_on_a_terminal_a_table_fits_and_says_what_it_left_out(simulated, monkeypatch):
+    piped = run(simulated, "sql", "from leaderboard").out
+    monkeypatch.setenv("COLUMNS", "80")
+    monkeypatch.setattr("fluhouse.cli.querying.is_terminal", lambda: True)
+    fitted = run(simulated, "sql", "from leaderboard").out
+    assert max(map(len, fitted.splitlines())) <= 80 < max(map(len, piped.splitlines()))
+    assert "Left out to fit:" in fitted and "Left out" not in piped
+    assert set(piped.partition("\n")[0].split()) <= set(re.findall(r"\w+", fitted))
+    shown = run(simulated, "sql", "select 1234.5678::double as a, 0.0123456::double as b").out
+    assert shown.splitlines()[2].split() == ["1235", "0.01235"] and "rounded" in shown
+
+
+def test_a_remark_that_holds_for_every_model_is_made_once(own_copy):
+    flags = "--signal", "flu_admissions", "--models", "naive,baseline", "--as-of", "2019-01-03"
+    assert run(own_copy, "forecast", *flags).out.count("Started from an older week") == 1

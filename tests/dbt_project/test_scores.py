@@ -166,3 +166,28 @@ def test_peaks_are_scored_once_the_season_is_over(simulated):
         y = np.array([peaks[score["location"]]["height"]])
         assert score["wis"] == pytest.approx(interval_form(np.sort([values]), y)[0, 0])
     assert sql(simulated, "from scores_as_of('2019-05-15') where target like 'peak%'") == []
+
+
+def test_the_energy_score_equals_the_sum_over_pairs_for_a_place_and_for_all(simulated):
+    chosen = "model_id = 'ensemble' and reference_date = '2018-12-22'"
+    found = dict(sql(simulated, f"select location, energy_score from energy_scores where {chosen}"))
+    for location, places in {"TX": ["TX"], "US": ["US"], None: ["MA", "NH", "TX"]}.items():
+        rows = sql(
+            simulated,
+            f"""
+            select
+                list(samples.value order by location, horizon),
+                list(truth.value order by location, horizon)
+            from predictions as samples
+            inner join latest_observations as truth using (signal, location)
+            where {chosen} and output_type = 'sample' and date = target_end_date and location in ?
+            group by output_type_id
+            """,
+            places,
+        )
+        futures, truth = np.array([row[0] for row in rows]), np.array(rows[0][1])
+        apart = np.linalg.norm(futures[:, None] - futures, axis=-1).mean()
+        assert futures.shape == (100, 4 * len(places))
+        assert found[location] == pytest.approx(
+            np.linalg.norm(futures - truth, axis=1).mean() - apart / 2
+        )

@@ -48,6 +48,16 @@ def future_shocks(reports):
 def homes(build_once, blank, simulated):
     reports = Store(simulated).scan("reports").collect().rename({"released_on": "as_of"})
     dated, undated = reports.drop_nulls("as_of"), reports.filter(pl.col("as_of").is_null())
+    # Companions: visits that come out with admissions, and a nowcast a week ahead of wili.
+    visits = dated.filter(signal="flu_admissions").with_columns(
+        signal=pl.lit("flu_ed_share"), value=(pl.col("value") + 5).sqrt() / 1000
+    )
+    nowcasts = dated.filter(signal="wili").with_columns(
+        pl.col("date") + timedelta(weeks=1), signal=pl.lit("epicast")
+    )
+    dated = pl.concat(
+        [dated, visits, nowcasts.filter(pl.col("date") <= pl.col("as_of") + timedelta(1))]
+    )
 
     searches = (
         Store(simulated).scan("searches").select("query", "date", "value", as_of="released_on")
@@ -145,6 +155,10 @@ def test_the_future_changes_no_models_forecast(copies, recipe):
         for home in copies
     )
     assert_frame_equal(past, future)
+    if recipe.model_id == "ensemble":
+        slopes = Store(copies[0]).scan("diagnostics").filter(diagnostic="companion_slope")
+        used = slopes.filter(pl.col("value") != 0).collect()["item"].str.extract(r"^\w+", 0)
+        assert {"flu_ed_share", "epicast", "flu_admissions", "wili"} <= set(used)
 
 
 ALL_SEEING = """

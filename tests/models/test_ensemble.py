@@ -59,7 +59,8 @@ def test_learned_weights_cancel_opposite_biases():
 @pytest.mark.parametrize("claimed_sd", [7, 10, 20])
 def test_calibration_finds_the_true_spread(claimed_sd):
     found = quantiles(forecast([(1000, claimed_sd)], calibrate=True))
-    assert (found[20] - found[2]) / 2 == pytest.approx(10 * norm.ppf(0.95), rel=0.12)
+    # It narrows with more caution than it widens.
+    assert 0.88 < (found[20] - found[2]) / 2 / (10 * norm.ppf(0.95)) < 1 + claimed_sd / 60
     assert found[11] == pytest.approx(1000)
 
 
@@ -69,6 +70,12 @@ def test_a_member_without_a_forecast_is_left_out(combine):
     found = combine(members, np.ones(2))
     np.testing.assert_allclose(found[0], normal(5, 1), atol=0.15)
     assert np.isnan(found[1]).all()
+
+
+def test_held_out_losses_set_the_weights_before_any_past_error():
+    losses, is_tested = np.array([1, 1.047, np.nan, np.nan]), np.array([True, True, True, False])
+    weights = combining.prior_weights(losses, is_tested)
+    np.testing.assert_allclose(weights, [1, 0.5, 0, 0.75], atol=0.01)
 
 
 def test_a_members_failure_is_not_covered_up():

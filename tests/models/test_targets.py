@@ -8,7 +8,7 @@ from scipy.stats import norm
 from fluhouse import Normal, Traits, Trajectories
 from fluhouse.models import targets
 from fluhouse.models.baselines import Naive
-from fluhouse.models.outputs import outputs
+from fluhouse.models.outputs import outputs, season_outputs
 from fluhouse.models.targets import RATE_CHANGES
 from fluhouse.warehouse.reference import seed_rows
 from tests.snapshots import ADMISSIONS, snapshot
@@ -100,3 +100,16 @@ def test_a_season_with_a_week_53_has_one_more_week_to_peak_in():
     found = stored(Trajectories.of_paths(np.ones((2, series.path_length)), series.steps), series)
     weeks = found["peak_week"].ids
     assert (len(weeks), weeks[0], weeks[-1]) == (34, "2014-10-04", "2015-05-23")
+
+
+def test_a_peak_that_has_passed_may_still_be_restated_if_the_series_is_ever_revised():
+    history = np.r_[np.full(20, 10), 1000, np.full(15, 10)]
+
+    def heights(backfill_sd):
+        series = snapshot(history, "count", backfill_sd=backfill_sd).series("A")
+        paths = np.full((1000, series.path_length), 10.0)
+        return season_outputs(paths, series, None, np.random.default_rng(0))[1].values[0]
+
+    assert set(heights(np.nan)) == {1000}
+    low, median, high = heights(0)[[1, 11, 21]]
+    assert 850 < low < 900 and median == 1000 and 1100 < high < 1200

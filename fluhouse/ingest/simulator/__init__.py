@@ -3,6 +3,7 @@
 from fluhouse.ingest.simulator.epidemic import LAST_SEASON, NEAR_THE_PEAK, Epidemic
 from fluhouse.ingest.simulator.files import DOWNLOAD_LAG_DAYS, Files, write_files
 from fluhouse.ingest.simulator.hubs import write_hubs
+from fluhouse.ingest.simulator.teams import write_teams
 
 __all__ = [
     "DOWNLOAD_LAG_DAYS",
@@ -12,4 +13,5 @@ __all__ = [
     "Files",
     "write_files",
     "write_hubs",
+    "write_teams",
 ]

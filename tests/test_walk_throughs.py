@@ -1,0 +1,59 @@
+"""The demo, and the manual's walk-throughs on it. Each must print what its page shows."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+from tests.helpers import ROOT, copy, run, sql
+
+PAGES = sorted((ROOT / "docs").glob("walk-through-*.md"))
+
+
+@pytest.fixture(scope="module")
+def demo(build_once, blank):
+    def fill(home):
+        (home.path / "printed.txt").write_text(run(home, "demo").out)
+
+    return build_once("demo", fill, blank)
+
+
+def test_the_demo_runs_every_family_and_ends_on_three_pages(demo):
+    printed = (demo.path / "printed.txt").read_text()
+    assert re.search(r"wili 2018/19, against baseline\n(.*\n)+sar3 +vintage", printed)
+    assert "All of this is simulated" in printed
+    remarks = [line for line in printed.splitlines() if "Started from" in line]
+    assert len(remarks) == len(set(remarks))
+    pages = re.findall(r"(/\S+\.html),", printed)
+    assert len(pages) == 3 and all(Path(page).exists() for page in pages)
+    ran = dict(
+        sql(demo, "select model_id, bool_and(n_locations > 0) from prediction_runs group by 1")
+    )
+    assert all(ran[name] for name in ("sikjalpha-forest", "kcde", "gridge", "bnn-ff", "fusion"))
+    assert "holds simulated data" in run(demo, "status").out
+
+
+def outline(line):
+    """A line without its numbers, whose last digits differ between machines."""
+    return " ".join(re.sub(r"-?\d[\d,.]*|--+", "#", line).split())
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_a_walk_through_prints_what_its_page_shows(demo, tmp_path, monkeypatch, page):
+    home, n_commands = copy(demo, tmp_path / "fluhouse-demo"), 0
+    monkeypatch.chdir(tmp_path)
+    for header, text in re.findall(r"(?ms)^```([^\n]*)\n(.*?)^```", page.read_text("utf-8")):
+        if "title=" in header:
+            with (tmp_path / header.partition("title=")[2]).open("a") as file:
+                file.write(text)
+        for step in (
+            text.replace("\\\n", "").split("$ fluhouse ")[1:] if header == "console" else ()
+        ):
+            command, *shown = step.splitlines()
+            ran, n_commands = run(home, *shlex.split(command)), n_commands + 1
+            printed = (ran.out + ran.err).replace(f"{tmp_path}/", "")
+            lines = iter(map(outline, printed.splitlines()))
+            for line in (outline(line) for line in shown if line.strip() not in ("", "...")):
+                assert line in lines, f"{command} did not print {line!r} there:\n{printed}"
+    assert n_commands >= 3
