@@ -54,7 +54,7 @@ def test_links_lead_to_a_page_and_a_heading(page):
 
 
 def test_the_walks_from_a_file_to_the_leaderboard_and_the_hub(own_copy, tmp_path):
-    features, models = (ROOT / "docs" / f"{name}.md" for name in ("features", "models"))
+    features, models = (ROOT / "docs" / f"{name}.md" for name in ("own-features", "models"))
     write(own_copy.sql / "lab_change.sql", blocks("sql title=sql/lab_change.sql", features)[0])
     write(own_copy.path / "drift.py", blocks("python", models)[0])
     write(own_copy.settings_file, TOML + blocks("toml", features)[0] + blocks("toml", models)[0])
@@ -71,7 +71,7 @@ COMMANDS = [
     line
     for page in PAGES
     for line in re.findall(r"(?m)^fluhouse (?:.*\\\n)*.*", page.read_text(encoding="utf-8"))
-    if "[" not in line and "..." not in line and line.split()[1] not in ("keeps", "is")
+    if "[" not in line and "..." not in line and line.split()[1] not in ("keeps", "is", "sends")
 ]
 
 

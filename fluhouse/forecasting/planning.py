@@ -127,7 +127,7 @@ def _checked(needs: Needs, model_id: str, inputs: Inputs) -> Needs:
     ):
         raise FluhouseError(
             f"{model_id} needs search volume, which is not loaded. Export some queries from Google "
-            "Trends, and run `fluhouse load FILE --assume-lag 0` (docs/searches.md)."
+            "Trends, and run `fluhouse load FILE --assume-lag 0` (docs/search-volume.md)."
         )
     for feature in needs.features:
         if feature not in inputs.feature_names:

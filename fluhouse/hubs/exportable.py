@@ -95,7 +95,7 @@ class Exportable:
             raise FluhouseError(
                 f"{signal} was not exported for {self.round_id}. {' '.join(stops)} Run it again "
                 "when the data is out, or export it as it is with --force. If the hub has moved "
-                "the deadline, load a rounds file with the new cutoff (docs/weekly.md)."
+                "the deadline, load a rounds file with the new cutoff (docs/weekly-job.md)."
             )
         return [fault.message for fault in found]
 
