@@ -1,4 +1,4 @@
-"""When a file's values count as released, and how far a hub's word can be taken (docs/releases-and-rounds.md)."""
+"""When a file's values count as released, and how far a hub's word can be taken."""
 
 from datetime import date
 from functools import cached_property

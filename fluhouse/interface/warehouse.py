@@ -203,7 +203,9 @@ class Warehouse:
         searches = Store(self._home.require_data()).scan("searches")
         queries = searches.select("query").unique().sort("query").collect()["query"].to_list()
         if not queries:
-            raise FluhouseError("No search volume is loaded. Load some first (docs/search-volume.md).")
+            raise FluhouseError(
+                "No search volume is loaded. Load some first (docs/search-volume.md)."
+            )
         rows = similarities(encoder(model), queries, arguments.names(concepts) or [])
         with TemporaryDirectory() as folder:
             rows.write_parquet(path := Path(folder, "embedding_similarity.parquet"))

@@ -28,6 +28,8 @@ class Distribution(ABC):
     paths: Matrix | None = None
     # Samples x horizons. The same row of each location is one future of them all.
     joint_samples: Matrix | None = None
+    # Whether it gives a reported week a forecast of its own, which is then kept.
+    allows_for_revisions: bool = False
     # The model's own point forecast, which is then stored as the mean.
     point: Vector | None = None
     # What it was made from, by name, for `prediction_components`.

@@ -41,8 +41,10 @@ def outputs(
 ) -> list[Output]:
     horizons, n_samples = series.horizons, model.n_samples(series.traits)
     levels = np.sort([*LEVELS, *series.traits.extra_levels])
-    quantiles = quantiles_of(distribution, series, levels)
-    quantiles = _whole(_revised(quantiles, series, levels), series)
+    quantiles = revisions.revised(quantiles_of(distribution, series, levels), series, levels)
+    if distribution.allows_for_revisions:
+        quantiles = np.sort(distribution.quantiles(levels), axis=1).clip(*series.bounds)
+    quantiles = _whole(quantiles, series)
     draws = _possible(distribution.draws(_DRAWS, series.steps, rng).T, series)
     # From draws, because cutting a distribution off at zero moves its mean.
     mean = draws.mean(axis=1) if distribution.point is None else distribution.point
@@ -92,24 +94,15 @@ def _samples(
 ) -> tuple[tuple[str, ...], Matrix]:
     """Ids, and horizons x samples. A hub reads equal ids as one joint future."""
     if (joint := distribution.joint_samples) is not None:
-        whose, samples = JOINT, joint.T
+        whose, samples = JOINT, _finite(joint.T).clip(*series.bounds)
     else:
-        drawn = distribution.draws(count, series.steps, rng).T
-        whose, samples = series.location, rng.permutation(drawn, axis=1)
-    # A week that is still being revised goes with the first week ahead.
-    first_ahead = samples[np.argmax(series.targets >= len(series.history))]
-    levels = even_levels(len(first_ahead))[first_ahead.argsort(kind="stable").argsort()]
-    ids = tuple(f"{whose}-{number:03d}" for number in range(len(levels)))
-    return ids, _revised(_possible(samples, series), series, levels)
-
-
-def _revised(values: Matrix, series: Series, levels: Vector) -> Matrix:
-    """Horizons x levels, where a week that has a report has the revisions still to come."""
-    is_past = series.targets < len(series.history)
-    is_past[is_past] = np.isfinite(series.history[series.targets[is_past]])
-    factors = np.ones(values.shape)
-    factors[is_past] = np.exp(revisions.quantiles(series, series.targets[is_past], levels))
-    return (values * factors).clip(*series.bounds)
+        drawn = rng.permutation(distribution.draws(count, series.steps, rng).T, axis=1)
+        levels = rng.permutation(even_levels(drawn.shape[1]))
+        whose, samples = (
+            series.location,
+            revisions.revised(_possible(drawn, series), series, levels),
+        )
+    return tuple(f"{whose}-{number:03d}" for number in range(samples.shape[1])), samples
 
 
 def _ids(levels: Vector) -> tuple[str, ...]:
@@ -118,9 +111,7 @@ def _ids(levels: Vector) -> tuple[str, ...]:
 
 def _possible(values: Matrix, series: Series) -> Matrix:
     """Within the signal's bounds, and equal to the report for a week that has one already."""
-    reported = np.full(len(series.targets), np.nan)
-    is_past = series.targets < len(series.history)
-    reported[is_past] = series.history[series.targets[is_past]]
+    reported = revisions.reported(series)
     bounded = _finite(values).clip(*series.bounds)
     return np.where(np.isnan(reported)[:, None], bounded, reported[:, None])
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import stdtrit
 
-from fluhouse.models.arrays import Indices, Matrix, Vector
+from fluhouse.models.arrays import Matrix, Vector
 from fluhouse.models.distributions import even_levels
 from fluhouse.models.snapshot import Series
 
@@ -15,11 +15,22 @@ _LEAST_REVISION_SCALE = 0.01
 _LIMIT = np.log(2)
 
 
-def quantiles(series: Series, weeks: Indices, levels: Vector) -> Matrix:
-    """Weeks x levels of the log of a week's final value over the one expected."""
-    sd = _backfill_sd(series)[weeks]
+def reported(series: Series) -> Vector:
+    """For each horizon the value of its week, or NaN if it has none yet."""
+    found, is_past = np.full(len(series.targets), np.nan), series.targets < len(series.history)
+    found[is_past] = series.history[series.targets[is_past]]
+    return found
+
+
+def revised(values: Matrix, series: Series, levels: Vector) -> Matrix:
+    """Horizons x levels: `values`, with each reported week's quantiles in the place of its row."""
+    if np.isnan(known := reported(series)[:, None]).all():
+        return values
+    sd = _backfill_sd(series).take(series.targets, mode="clip")
     scale = np.nan_to_num(np.hypot(_REVISION_SCALE * sd, _LEAST_REVISION_SCALE))
-    return (scale[:, None] * stdtrit(_DEGREES, levels)).clip(-_LIMIT, _LIMIT)
+    logs = (scale[:, None] * stdtrit(_DEGREES, levels)).clip(-_LIMIT, _LIMIT)
+    found = (known + abs(known) * np.expm1(logs)).clip(*series.bounds)
+    return np.where(np.isnan(known), values, found)
 
 
 def restatements(series: Series, count: int, rng: np.random.Generator) -> Matrix:

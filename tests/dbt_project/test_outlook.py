@@ -93,3 +93,12 @@ def test_the_chance_of_a_rise_is_read_from_the_forecast_that_was_made_by_then(si
         assert row["target_end_date"] - row["newest_week"] == timedelta(weeks=2)
         below = np.interp(row["expected"], quantiles, LEVELS)
         assert (row["chance_of_fall"], row["chance_of_rise"]) == pytest.approx((below, 1 - below))
+
+
+def test_a_later_run_of_the_round_does_not_hide_the_forecast_of_an_earlier_day(own_copy):
+    chosen = "--signal", "flu_admissions", "--models", "baseline"
+    query = "from rise_chances_as_of('2019-01-21') order by all"
+    run(own_copy, "forecast", *chosen, "--as-of", "2019-01-21")
+    before = sql(own_copy, query)
+    run(own_copy, "backtest", *chosen, "--from", "2019-01-26", "--to", "2019-01-26")
+    assert sql(own_copy, query) == before and date(2019, 1, 26) in {row[4] for row in before}

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy.stats import norm
+from scipy.stats import norm, spearmanr
 
 from fluhouse.models import Members
 from fluhouse.models.distributions import LEVELS
@@ -15,8 +15,12 @@ from tests.snapshots import snapshot
 PARTS = "BCDEFGH"
 
 
-def forecast(whole=7000, whole_sd=500, locations="ABCDEFGH", horizons=(0, 1, 2, 3), **features):
-    history = np.tile([[whole], *[[1000]] * 7], 30)
+def forecast(
+    whole=7000, whole_sd=500, locations="ABCDEFGH", horizons=(0, 1, 2, 3), is_late=False, **features
+):
+    history = np.tile([[whole], *[[1000.0]] * 7], 30)
+    if is_late:
+        history[[0, 7], -1] = whole - 1000, np.nan
     given = snapshot(history, "count", horizons, scale=3000, noisiness=0.01, **features)
     # The member's own forecast of the whole is too high.
     means, sds = np.array([1.2 * whole, *[1000] * 7]), np.array([whole_sd, *[100] * 7])
@@ -74,3 +78,22 @@ def test_the_week_before_the_round_has_the_revisions_still_to_come():
     low, median, high = revised["quantile"].values[0, [1, 11, 21]]
     assert 850 < low < 950 and median == 1000 and 1050 < high < 1200
     assert np.quantile(revised["sample"].values[0], 0.975) == pytest.approx(high, rel=0.02)
+
+
+@pytest.mark.parametrize("horizons", [(-1,), (-1, 0, 1)])
+def test_revisions_add_up_too_and_do_not_move_in_lockstep(horizons):
+    found = {
+        name: own["sample"].values
+        for name, own in forecast(horizons=horizons, backfill_sd=0.05).items()
+    }
+    np.testing.assert_allclose(found["A"], sum(found[part] for part in PARTS), atol=4)
+    assert 0.1 < spearmanr(found["B"][0], found["C"][0]).statistic < 0.8
+
+
+def test_a_late_part_moves_with_the_others_week_by_week_and_counts_in_the_whole():
+    found = forecast(horizons=(-1, 0, 1), is_late=True)
+    assert found["A"]["quantile"].values[0, 11] == pytest.approx(7000, rel=0.01)
+    late, on_time = (found[name]["sample"].values for name in "HB")
+    assert (
+        abs(np.corrcoef(late[0], on_time[1])[0, 1]) < 0.12 < np.corrcoef(late[1], on_time[1])[0, 1]
+    )

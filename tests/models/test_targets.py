@@ -113,3 +113,9 @@ def test_a_peak_that_has_passed_may_still_be_restated_if_the_series_is_ever_revi
     assert set(heights(np.nan)) == {1000}
     low, median, high = heights(0)[[1, 11, 21]]
     assert 850 < low < 900 and median == 1000 and 1100 < high < 1200
+
+
+def test_the_revisions_of_a_negative_value_ascend():
+    series = snapshot([-3.0, -2.0], horizons=(-1,), backfill_sd=0.1).series("A")
+    quantiles = outputs(Normal([0], 1), series, Naive(), np.random.default_rng(0))[0].values[0]
+    assert (np.diff(quantiles) > 0).all() and quantiles[11] == -2

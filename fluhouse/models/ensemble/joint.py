@@ -9,6 +9,7 @@ from functools import cache
 
 import numpy as np
 
+from fluhouse.models import revisions
 from fluhouse.models.arrays import Matrix
 from fluhouse.models.distributions import LEVELS, NOISE_VARIANCE, Quantiles, even_levels
 from fluhouse.models.snapshot import Snapshot
@@ -34,12 +35,13 @@ class Futures:
         self._around = {name: self._nearest_around(name) for name in panel.locations}
         self._sums = self._find_sums() if add_up and panel.kind == "count" else {}
         self._shared_steps = cache(self._steps)
+        self.draws = cache(self._draws)
         self._correlation = cache(self._find_correlation)
 
     def is_sum(self, location: str) -> bool:
         return location in self._sums
 
-    def draws(self, location: str, count: int) -> Matrix:
+    def _draws(self, location: str, count: int) -> Matrix:
         """Draws x every week from the location's newest to the last horizon."""
         row = self._rows[location]
         newest = self._snapshot.target.newest[row]
@@ -47,11 +49,31 @@ class Futures:
         if location in self._sums:
             parts, factor = self._sums[location]
             return factor * sum(self._padded(part, count, n_weeks) for part in parts)
-        changes, noise = self._steps(location, count)[..., :n_weeks]
+        changes, noise, _ = self._steps(location, count)[..., -n_weeks:]
         walks = changes.cumsum(axis=1) + np.sqrt(NOISE_VARIANCE) * noise
         values = Quantiles(LEVELS, self._weekly(row, n_weeks)).quantiles(even_levels(count)).T
         ranked = np.take_along_axis(values, walks.argsort(axis=0).argsort(axis=0), axis=0)
         return ranked.clip(*self._snapshot.target.bounds)
+
+    def at_horizons(self, location: str, count: int) -> Matrix:
+        """Draws x horizons. A week that is reported has the revisions still to come."""
+        series = self._snapshot.series(location)
+        reported = revisions.reported(series)
+        if location in self._sums:
+            parts, factor = self._sums[location]
+            rows = [self._rows[part] for part in parts]
+            of_parts = self._snapshot.target.values[rows][:, series.targets].sum(axis=0)
+            # Where a part is late, the whole's report lacks it.
+            factors = np.nan_to_num(reported / np.where(of_parts > 0, of_parts, np.nan), nan=factor)
+            return factors * sum(self.at_horizons(part, count) for part in parts)
+        ahead = self.draws(location, count)
+        found = ahead[:, series.steps - 1]
+        if np.isfinite(reported).any():
+            # A report that turns out too low goes with a higher next week.
+            change, _, own = self._steps(location, count)[..., -ahead.shape[1]]
+            levels = even_levels(count)[(change + own).argsort().argsort()]
+            found = revisions.revised(found.T, series, levels).T
+        return found
 
     def _nearest_around(self, location: str) -> str:
         above = self._snapshot.target.ancestors.get(location, ())
@@ -77,10 +99,10 @@ class Futures:
         return known[below] + (position - below)[:, None] * (known[below + 1] - known[below])
 
     def _steps(self, place: str, count: int) -> Matrix:
-        """A walk's steps and its reports' noise, as 2 x draws x weeks. "" is around all places."""
+        """A walk's steps, its noise and its revisions, as 3 x draws x weeks. "" is around all."""
         oldest = self._snapshot.target.newest[self._is_forecast].min()
         rng = self._snapshot.rng(self._seed, f"walk of {place}")
-        own = rng.standard_normal((max(self._last_week - oldest, 1), 2, count)).transpose(1, 2, 0)
+        own = rng.standard_normal((max(self._last_week - oldest, 1), 3, count)).transpose(1, 2, 0)
         if not place:
             return own
         share = self._correlation(around := self._around[place])

@@ -143,11 +143,15 @@ class Ensemble(Model):
             if location in members.skips:
                 notes.append(f"A member was left out where {members.skips[location]}.")
             paths = futures.draws(location, _N_PATHS)
-            marginals = None if futures.is_sum(location) else Quantiles(LEVELS, own)
-            found[location] = given = Trajectories.of_paths(paths, series.steps, marginals)
+            if futures.is_sum(location):
+                given = Trajectories(futures.at_horizons(location, _N_PATHS))
+                given.allows_for_revisions = True
+            else:
+                given = Trajectories.of_paths(paths, series.steps, Quantiles(LEVELS, own))
             given.paths = self._to_the_seasons_end(paths, series, library, rng, notes)
             if count := self.n_samples(series.traits):
-                given.joint_samples = futures.draws(location, count)[:, series.steps - 1]
+                given.joint_samples = futures.at_horizons(location, count)
+            found[location] = given
         notes[:] = dict.fromkeys(notes)
         return found
 

@@ -64,7 +64,7 @@ def outlook(
         sentences.peak(peak, now["date"], unit),
         chances,
         fan,
-        _plot(weeks, fan, levels, unit),
+        _plot(now, weeks, fan, levels, unit),
         [row | {"unit": now["unit"]} for row in numbers],
     )
 
@@ -73,13 +73,13 @@ def first(found: list[Row]) -> Row | None:
     return found[0] if found else None
 
 
-def _plot(weeks: list[Row], fan: list[Row], levels: dict[str, float], unit: Unit) -> Plot:
+def _plot(now: Row, weeks: list[Row], fan: list[Row], levels: dict[str, float], unit: Unit) -> Plot:
     start = min(week["shown_on"] for week in weeks)
     end = max(
         start + timedelta(weeks=20), *(w["shown_on"] for w in weeks), *(w["date"] for w in fan)
     )
     tops = (week["upper_95"] or week["median"] for week in fan)
-    plot = Plot(start, end, [*(week["value"] for week in weeks), *tops], unit)
+    plot = Plot(start, end, [now["expected"], *(week["value"] for week in weeks), *tops], unit)
     plot.band(fan, 95, "outer")
     plot.band(fan, 50, "inner")
     # Of levels that begin at the same value, only the highest is ever reached.
@@ -88,5 +88,7 @@ def _plot(weeks: list[Row], fan: list[Row], levels: dict[str, float], unit: Unit
     for (season, years_back), own in groupby(weeks, lambda w: (w["season"], w["years_back"])):
         points = [(week["shown_on"], week["value"]) for week in own]
         plot.line(points, *(("earlier", season) if years_back else ("known", None)))
-    plot.line([(week["date"], week["median"]) for week in fan], "median")
+    if fan:
+        medians = [(week["date"], week["median"]) for week in fan]
+        plot.line([(now["date"], now["expected"]), *medians], "median")
     return plot

@@ -5,10 +5,9 @@ select
     max(value) filter (where output_type_id = '0.5') as median,
     max(value) filter (where output_type_id = '0.75') as upper_50,
     max(value) filter (where output_type_id = '0.975') as upper_95
-from predictions
+from prediction_history
 where
-    (signal, location, model_id, basis, reference_date)
-    = ($signal, $place, $model_id, $basis, $reference_date)
+    run_id = $run_id and location = $place
     and target = 'incidence' and output_type = 'quantile' and target_end_date > $newest_week
 group by target_end_date
 having median is not null

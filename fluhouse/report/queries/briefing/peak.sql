@@ -1,9 +1,7 @@
 with outputs as (
     select target, output_type, output_type_id, value
-    from predictions
-    where
-        (signal, location, model_id, basis, reference_date)
-        = ($signal, $place, $model_id, $basis, $reference_date)
+    from prediction_history
+    where run_id = $run_id and location = $place
 ),
 
 weeks as (

@@ -41,16 +41,19 @@ models:
 
   - name: energy_scores
     description: >-
-      One row for each run and location that has samples, scored as whole paths over the horizons
-      whose truth is known. A row without a location scores all of the run's places at once, except
+      One row for each model, round, basis and location with samples, scored as whole paths over the horizons
+      whose truth is known. A row without a location scores all of the round's places at once, except
       those that contain others, if their samples are numbered alike. Lower is better.
     data_tests:
-      - grain: { arguments: { columns: [run_id, location], nullable: [location] } }
+      - grain:
+          arguments:
+            columns: [model_id, signal, basis, reference_date, location]
+            nullable: [location]
     columns:
       - { name: model_id, data_type: varchar, description: '{{ doc("model_id") }}' }
       - { name: signal, data_type: varchar, description: '{{ doc("signal") }}' }
+      - { name: basis, data_type: varchar, description: '{{ doc("basis") }}' }
       - { name: reference_date, data_type: date, description: '{{ doc("reference_date") }}' }
-      - { name: run_id, data_type: varchar, description: '{{ doc("run_id") }}' }
       - { name: location, data_type: varchar, description: "The place, or null for all of them together." }
       - { name: n_values, data_type: bigint, description: Horizons times places. }
       - { name: n_samples, data_type: bigint, description: The number of paths. }

@@ -3,7 +3,12 @@
 -- The energy score (Gneiting and Raftery 2007) is the CRPS of a vector: E|X - y| - E|X - X'| / 2.
 with cells as (
     select
-        forecasts.run_id,
+        {
+            'model_id': forecasts.model_id,
+            'signal': forecasts.signal,
+            'basis': forecasts.basis,
+            'reference_date': forecasts.reference_date
+        } as forecast,
         forecasts.location,
         forecasts.horizon,
         samples.output_type_id as sample_id,
@@ -22,31 +27,31 @@ with cells as (
 -- Samples of several places go together by their number, whether or not they were drawn so.
 paths as (
     select
-        run_id,
+        forecast,
         location,
         coalesce(nullif(regexp_extract(sample_id, '\d+$'), ''), sample_id) as sample_number,
         list(value order by horizon) as path,
         list(observed order by horizon) as truth
     from cells
-    group by run_id, location, sample_id
+    group by forecast, location, sample_id
 ),
 
 -- A whole would count its parts twice.
 wholes as (
-    select distinct paths.run_id, unnest(peers.ancestors) as location
-    from (select distinct run_id, location from paths) as paths
+    select distinct places.forecast, unnest(peers.ancestors) as location
+    from (select distinct forecast, location from paths) as places
     inner join {{ ref('int_peers') }} as peers using (location)
 ),
 
 together as (
     select
-        run_id,
+        forecast,
         flatten(list(path order by location)) as path,
         flatten(list(truth order by location)) as truth
     from paths
-    anti join wholes using (run_id, location)
-    group by run_id, sample_number
-    having count(*) > 1
+    anti join wholes using (forecast, location)
+    group by forecast, sample_number
+    having count(distinct location) > 1
 ),
 
 vectors as (
@@ -56,22 +61,19 @@ vectors as (
 ),
 
 gathered as (
-    select run_id, location, any_value(truth) as truth, list(path) as futures
+    select forecast, location, any_value(truth) as truth, list(path) as futures
     from vectors
-    group by run_id, location
+    group by forecast, location
     having count(distinct truth) = 1
 )
 
 select
-    runs.model_id,
-    runs.signal,
-    runs.reference_date,
-    run_id,
-    gathered.location,
+    unnest(forecast),
+    location,
     len(truth) as n_values,
     len(futures) as n_samples,
-    list_avg([list_distance(x, truth) for x in futures])
-    - list_avg([list_avg([list_distance(x, other) for other in futures]) for x in futures]) / 2
-        as energy_score
+    list_avg(list_transform(futures, lambda x: list_distance(x, truth)))
+    - list_avg(list_transform(
+        futures, lambda x: list_avg(list_transform(futures, lambda y: list_distance(x, y)))
+    )) / 2 as energy_score
 from gathered
-inner join {{ ref('int_runs') }} as runs using (run_id)

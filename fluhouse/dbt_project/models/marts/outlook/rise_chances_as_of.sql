@@ -5,7 +5,8 @@ with newest as (
     from {{ ref('activity_as_of') }}({{ as_of_day() }}, {{ only_signal() }})
 ),
 
--- Another team's forecast counts as made on its round's cutoff.
+-- A later run of the round may be on show by now, but the day had only those made by then. Another
+-- team's forecast counts as made on its round's cutoff, unless it says that it came later.
 forecasts as (
     select
         forecast_id,
@@ -21,15 +22,20 @@ forecasts as (
     from {{ ref('int_forecast_keys') }} as forecasts
     inner join newest using (signal, location)
     inner join {{ ref('rounds') }} as rounds using (signal, reference_date)
+    inner join {{ ref('int_runs') }} as runs using (run_id, signal, model_id, reference_date)
     where
-        forecasts.is_shown
-        and forecasts.basis != 'final'
+        forecasts.basis != 'final'
         and forecasts.target = 'incidence'
         and forecasts.n_levels >= 3
         and forecasts.target_end_date - newest.newest_week between 14 and 16
-        and coalesce(forecasts.cutoff, rounds.cutoff) <= {{ as_of_day() }}
+        and greatest(coalesce(forecasts.cutoff, rounds.cutoff), runs.made_on) <= {{ as_of_day() }}
     qualify row_number() over (
-        partition by signal, location, model_id order by reference_date desc, forecasts.basis desc
+        partition by signal, location, model_id
+        order by
+            reference_date desc,
+            forecasts.cutoff desc,
+            forecasts.is_shown desc,
+            runs.batch desc
     ) = 1
 ),
 
