@@ -29,10 +29,7 @@ _TARGETS = [
     ("wili", "2017-11-04", "2018-05-12", "--locations", REGIONS),
     ("rsv_admissions", "2024-11-30", "2025-08-30", "--locations", STATES),
 ]
-_ABLATIONS = (
-    "no-companions,no-calibration,equal-weights,no-past-errors,no-adding-up,"
-    "no-boost,no-mlp-pooled,no-mlp-disease,no-mlp-own"
-)
+_ABLATIONS = "no-companions,no-past-errors,no-boost,no-mlp-pooled,no-mlp-disease,no-mlp-own"
 
 
 def load(timer: Timer, data: Path) -> None:
@@ -86,6 +83,8 @@ def wili(timer: Timer, data: Path) -> None:
 def ablation(timer: Timer, data: Path) -> None:
     for signal, *rest in _TARGETS:
         timer.backtest(signal, _ABLATIONS, *rest)
+    for signal, *rest in _TARGETS[:3]:
+        timer.backtest(signal, "no-adding-up", *rest, "--locations", "US")
 
 
 def scores(timer: Timer, data: Path) -> None:

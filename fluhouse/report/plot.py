@@ -1,6 +1,6 @@
 """A small time-series chart as SVG shapes, for pages that need no script to draw or to print."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from typing import Any
@@ -79,7 +79,7 @@ class Plot:
         )
         self.shapes.append({"path": path, "style": style})
 
-    def band(self, weeks: list[Mapping[str, Any]], width: int, style: str) -> None:
+    def band(self, weeks: Sequence[Mapping[str, Any]], width: int, style: str) -> None:
         """The interval of that width, from rows with a `date`, `lower_50`, `upper_50` and so on."""
         ends = [
             [(self.x(week["date"]), self.y(week[name])) for week in weeks if week[name] is not None]

@@ -1,6 +1,7 @@
 """From members x ... x 23 levels to one forecast. A member without one is NaN, and is left out."""
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.optimize import minimize
 from scipy.special import softmax
 
@@ -37,7 +38,7 @@ def linear_pool(quantiles: Matrix, weights: Vector) -> Matrix:
     return np.where(np.isnan(mass[:, :1]), np.nan, pooled).reshape(quantiles.shape[1:])
 
 
-def prior_weights(losses: Vector, is_tested: Vector) -> Vector:
+def prior_weights(losses: Vector, is_tested: NDArray[np.bool_]) -> Vector:
     """Weights from the members' losses on seasons that they left out.
 
     One that is tested so and has no loss, for want of seasons, gets almost none. Any other counts

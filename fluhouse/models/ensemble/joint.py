@@ -30,7 +30,7 @@ class Futures:
         self._rows = {location: row for row, location in enumerate(panel.locations)}
         self._last_week, self._is_forecast = (
             snapshot.targets.max(),
-            np.isfinite(quantiles).all((1, 2)),
+            np.isfinite(quantiles.sum(axis=(1, 2))),
         )
         self._around = {name: self._nearest_around(name) for name in panel.locations}
         self._sums = self._find_sums() if add_up and panel.kind == "count" else {}

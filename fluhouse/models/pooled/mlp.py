@@ -11,6 +11,7 @@ from fluhouse.models.contract import Fit, part_of, prefixed
 from fluhouse.models.pooled import perceptron
 from fluhouse.models.pooled.examples import N_FOLDS, Examples
 from fluhouse.models.pooled.model import PooledModel
+from fluhouse.models.pooled.perceptron import Array
 from fluhouse.models.roots import FITTED_LEVELS, TREND_FEATURES
 from fluhouse.models.snapshot import Snapshot
 from fluhouse.models.traits import Traits
@@ -69,8 +70,8 @@ class PooledMlp(PooledModel):
         return fit["unit"] * np.sort(outputs.reshape(N_FOLDS, len(x), -1, len(FITTED_LEVELS)))
 
     def _batches(
-        self, examples: Examples, x: Matrix, y: Matrix, n_sources: int, rng: np.random.Generator
-    ) -> Iterator[tuple[Matrix, Matrix]]:
+        self, examples: Examples, x: Array, y: Array, n_sources: int, rng: np.random.Generator
+    ) -> Iterator[tuple[Array, Array]]:
         """For each network, noisy rows from outside its fold."""
         chances = (examples.weight * (examples.fold != fold) for fold in range(N_FOLDS))
         orders = [rng.choice(len(x), (self.batches, _BATCH), p=p / p.sum()) for p in chances]
@@ -89,7 +90,10 @@ class PooledMlp(PooledModel):
         within = self._with_waves(x).clip(fit["least"], fit["most"])
         scores = np.nan_to_num((within - fit["mean"]) / fit["sd"])
         weeks = x[:, [self._columns.index("weeks_from_christmas")]]
-        flags = [1.75 * (weeks == _HOLIDAY_WEEKS), source[:, None] == np.arange(fit["n_sources"])]
+        flags = [
+            1.75 * (weeks == _HOLIDAY_WEEKS),
+            source[:, None] == np.arange(int(fit["n_sources"])),
+        ]
         return np.hstack([2 * np.arcsinh(scores / 2), *flags])
 
     def _with_waves(self, x: Matrix) -> Matrix:

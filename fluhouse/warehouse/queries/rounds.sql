@@ -12,9 +12,7 @@ select
     if($hub is null, rounds.is_cancelled, of_hub.cutoff is null) as is_cancelled,
     rounds.season,
     rounds.period_number,
-    case
-        when of_hub.cutoff is not null and of_hub.cutoff is distinct from rounds.cutoff then $hub
-    end as hub
+    if(of_hub.cutoff is null or of_hub.cutoff = rounds.cutoff, null, $hub) as hub
 from rounds
 left join of_hub using (reference_date)
 where rounds.signal = $signal

@@ -6,6 +6,7 @@ from unscored_forecasts as unscored
 where
     unscored.signal = $signal
     and unscored.basis != 'external'
+    and coalesce(unscored.horizon, 0) >= 0
     and (unscored.basis = 'final') = ($mode = 'final')
     and list_contains($model_ids, unscored.model_id)
     and list_contains($reference_dates, unscored.reference_date)

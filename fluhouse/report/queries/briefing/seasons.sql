@@ -17,9 +17,11 @@ select
     date,
     value,
     cast(date + to_years(years_back) as date) as shown_on,
-    exists (
+    exists(
         select 1 from signal_periods as periods
-        where periods.signal = $signal and shifted.date between periods.first_date and periods.last_date
+        where
+            periods.signal = $signal
+            and shifted.date between periods.first_date and periods.last_date
     ) as is_atypical
 from shifted
 where years_back <= 4

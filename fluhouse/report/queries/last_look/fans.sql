@@ -11,6 +11,12 @@ last_week as (
     where
         signal = $signal and model_id = $model_id and basis != 'final' and horizon >= 0
         and reference_date = (select max(this_week.reference_date) - 7 from this_week)
+),
+
+both_weeks as (
+    select * from this_week
+    union all by name
+    select * from last_week
 )
 
 select
@@ -24,7 +30,7 @@ select
     max(value) filter (where output_type_id = '0.5') as median,
     max(value) filter (where output_type_id = '0.75') as upper_50,
     max(value) filter (where output_type_id = '0.975') as upper_95
-from (select * from this_week union all by name select * from last_week) as both_weeks
+from both_weeks
 where target = 'incidence' and output_type = 'quantile'
 group by location, is_now, reference_date, target_end_date
 order by location, is_now, target_end_date

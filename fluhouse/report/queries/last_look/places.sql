@@ -44,14 +44,15 @@ moves as (
     select
         location,
         arg_max(
-            {'date': date, 'before': before.median, 'now': now.median},
+            { 'date': date, 'before': before.median, 'now': now.median },
             abs(now.median - before.median) / (before.upper_50 - before.lower_50 + now.cushion / 4)
         ) as moved
     from widths as now
     inner join widths as before using (location, date)
     where
         now.is_now and not before.is_now
-        and abs(now.median - before.median) > 1.5 * (before.upper_50 - before.lower_50 + now.cushion / 4)
+        and abs(now.median - before.median)
+        > 1.5 * (before.upper_50 - before.lower_50 + now.cushion / 4)
     group by location
 ),
 
@@ -77,6 +78,11 @@ odd as (
     from last_widths
 ),
 
+said as (
+    select location, date as newest_week, lower_95, upper_95 from fans
+    where not is_now
+),
+
 runs as (
     select location, any_value(exported.code) as code, max(runs.gap_weeks) as gap_weeks
     from exported
@@ -98,6 +104,5 @@ inner join locations using (location)
 left join newest using (location)
 left join moves using (location)
 left join odd using (location)
-left join (select * rename (date as newest_week) from fans where not is_now) as said
-    using (location, newest_week)
+left join said using (location, newest_week)
 order by locations.parent is not null, name

@@ -7,7 +7,9 @@
 -- depends_on: {{ ref('stg_reports') }}
 with
 {% if is_incremental() %}
-    touched as ({{ touched_cells(this) }}),
+    touched as (
+        {{ touched_cells(this) }}
+    ),
 {% endif %}
 
 releases as (
@@ -88,6 +90,6 @@ states as (
 
 -- A value without any version keeps one empty row, which takes the place of its old ones.
 select signal, location, date, changes.* exclude (signal, location, date), states.* exclude (signal)
-from {{ 'touched' if is_incremental() else 'first_recorded' }} as cells
+from {{ 'touched' if is_incremental() else 'first_recorded' }}
 left join changes using (signal, location, date)
 left join states using (signal)

@@ -12,7 +12,7 @@ described as (
     select
         location,
         {% for name in ['name', 'level', 'parent', 'population'] %}
-            arg_max({{ name }}, (rank, load_id, batch)) as {{ name }},
+            arg_max({{ name }}, (rank, load_id, batch)) as {{ name }}{{ "," if not loop.last }}
         {% endfor %}
     from given
     group by location

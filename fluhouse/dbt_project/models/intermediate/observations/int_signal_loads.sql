@@ -5,7 +5,7 @@ with loaded as (
         load_id,
         max(released_on) as last_release,
         sum(hash(deliveries, if(released_on is null, series.first_recorded_on, null))) as digest
-    from {{ ref('int_deliveries') }} as deliveries
+    from {{ ref('int_deliveries') }} as deliveries  -- noqa: AL05
     inner join {{ ref('int_series') }} as series using (signal, location)
     group by signal, load_id
 )

@@ -68,7 +68,7 @@ gathered as (
 )
 
 select
-    unnest(forecast),
+    unnest(forecast),  -- noqa: AL03
     location,
     len(truth) as n_values,
     len(futures) as n_samples,

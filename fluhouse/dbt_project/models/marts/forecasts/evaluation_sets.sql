@@ -31,11 +31,19 @@ other_hubs as (
 ),
 
 usual as (
-    select signal || ' ' || season as evaluation_set, hubs.hub, false as is_only_its_hub, seasons.*
+    select
+        seasons.signal || ' ' || season as evaluation_set,
+        hubs.hub,
+        false as is_only_its_hub,
+        seasons.*
     from seasons
-    left join (select * from hubs where is_main_hub) as hubs using (signal)
+    left join hubs on seasons.signal = hubs.signal and hubs.is_main_hub
     union all
-    select concat_ws(' ', signal, season, hub) as evaluation_set, hub, true, seasons.*
+    select
+        concat_ws(' ', signal, season, hub) as evaluation_set,
+        hub,
+        true as is_only_its_hub,
+        seasons.*
     from seasons
     inner join other_hubs using (signal, season)
 ),

@@ -21,6 +21,10 @@ with weeks as (
     where calendar != 'daily' and signal = coalesce({{ only_signal() }}, signal)
 ),
 
+thresholds as (
+    select * from {{ ref('intensity_thresholds_as_of') }}({{ as_of_day() }}, {{ only_signal() }})
+),
+
 newest as (
     select * from weeks
     qualify date = max(date) over (partition by signal, location)
@@ -71,5 +75,4 @@ select
         else 'very high'
     end as intensity
 from labelled
-left join {{ ref('intensity_thresholds_as_of') }}({{ as_of_day() }}, {{ only_signal() }})
-    as thresholds using (signal, location)
+left join thresholds using (signal, location)

@@ -44,7 +44,8 @@ runs as (
     select
         *,
         list_transform(
-            range(1, len(weeks) - length + 2), lambda first: list_sum(weeks[first:first + length - 1])
+            range(1, len(weeks) - length + 2),
+            lambda first: list_sum(weeks[first:first + length - 1])
         ) as totals,
         list_max(totals) / list_sum(weeks) as share,
         list_position(totals, list_max(totals)) as first_week
@@ -94,8 +95,11 @@ limits as (
     select
         *,
         list_avg(before) + 1.645 * list_stddev_samp(before) as epidemic,
+        list_avg(logs) as log_mean,
+        list_stddev_samp(logs) as log_sd,
         {% for name, z in [('medium', -0.2533), ('high', 1.2816), ('very_high', 1.96)] %}
-            greatest(exp(list_avg(logs) + {{ z }} * list_stddev_samp(logs)), epidemic) as {{ name }},
+            greatest(exp(log_mean + {{ z }} * log_sd), epidemic)
+                as {{ name }}{{ "," if not loop.last }}
         {% endfor %}
     from pooled
 )
@@ -107,6 +111,6 @@ select
     {{ season_name('first_year') }} as first_season,
     {{ season_name('last_year') }} as last_season,
     {% for name in ['epidemic', 'medium', 'high', 'very_high'] %}
-        if(n_seasons >= 3, {{ name }}, null) as {{ name }},
+        if(n_seasons >= 3, {{ name }}, null) as {{ name }}{{ "," if not loop.last }}
     {% endfor %}
 from limits

@@ -39,19 +39,26 @@ forecasts as (
     ) = 1
 ),
 
+quantiles as (
+    select
+        forecast_id,
+        value,
+        expected,
+        { 'level': level, 'gap': abs(value - expected) } as neighbour
+    from forecasts
+    inner join {{ ref('int_forecast_values') }} using (forecast_id)
+    where output_type = 'quantile'
+),
+
 -- The neighbours of the newest value among the quantiles, with and without those that equal it.
 around as (
     select
         forecast_id,
-        {% for name, below, above in [('rise', '<=', '>'), ('fall', '<', '>=')] %}
-            max({'level': level, 'gap': expected - value}) filter (where value {{ below }} expected)
-                as under_{{ name }},
-            min({'level': level, 'gap': value - expected}) filter (where value {{ above }} expected)
-                as over_{{ name }},
-        {% endfor %}
-    from forecasts
-    inner join {{ ref('int_forecast_values') }} using (forecast_id)
-    where output_type = 'quantile'
+        max(neighbour) filter (where value <= expected) as under_rise,
+        min(neighbour) filter (where value > expected) as over_rise,
+        max(neighbour) filter (where value < expected) as under_fall,
+        min(neighbour) filter (where value >= expected) as over_fall
+    from quantiles
     group by forecast_id
 )
 

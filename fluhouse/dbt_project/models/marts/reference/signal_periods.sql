@@ -10,5 +10,5 @@ anti join users using (signal)
 
 union all
 
-select signal, unnest(periods, recursive := true), 'Set in fluhouse.toml' as reason
+select signal, unnest(periods, recursive := true), 'Set in fluhouse.toml' as reason  -- noqa: AL03
 from users
