@@ -34,6 +34,7 @@ def render(home: Home, hub: str, round_id: date, exported: pl.DataFrame) -> str:
         hide_progress_bar(database)
         database.register("exported", keys.drop_nulls().unique())
         database.register("fans", fans := rows(database, "last_look/fans", **given))
+        given["cutoff"] = fans.filter("is_now")["cutoff"].max()
         database.register("weeks", weeks := rows(database, "last_look/weeks", **given))
         places = rows(database, "last_look/places", **given).to_dicts()
         left_out = rows(database, "last_look/left_out").to_dicts()
@@ -92,15 +93,17 @@ def _panel(place: Row, fans: pl.DataFrame, weeks: pl.DataFrame, unit: Unit) -> P
 
 def _reasons(place: Row, unit: Unit) -> list[str]:
     """Why it deserves a look."""
-    found = []
+    found, newest = [], ""
+    if place["newest"] is not None:
+        newest, expected = unit.number(place["newest"]), unit.number(place["expected"])
+        newest += f" (about {expected} once revised)" * (expected != newest)
     if place["is_jump"]:
-        before, after = unit.number(place["week_before"]), unit.number(place["newest"])
-        found.append(f"The data jumped from {before} to {after}.")
+        found.append(f"The data jumped from {unit.number(place['week_before'])} to {newest}.")
     if place["gap_weeks"]:
         found.append(f"Its report is late: the newest week ends {day(place['newest_week'])}.")
     if place["is_miss"]:
         found.append(
-            f"Last week's forecast missed: {unit.number(place['newest'])} came in, outside "
+            f"Last week's forecast missed: {newest} came in, outside "
             f"{unit.span(place['said_lower'], place['said_upper'])}."
         )
     if moved := place["moved"]:

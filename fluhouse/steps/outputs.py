@@ -81,6 +81,8 @@ def write_report(home: Home, config: ReportConfig) -> Path:
         from fluhouse.studies.presenting import report_sections
 
         page = render(home, day, config.signals, config.models, report_sections(home))
+    elif (config.to or "").lower().endswith(".pdf"):
+        raise FluhouseError("A briefing is HTML. Give --to a .html file, and print that as a PDF.")
     else:
         code, page = briefing.render(home, config.place, day, config.signals, config.models)
         name = f"briefing-{file_stem(code)}.html"

@@ -98,6 +98,18 @@ def test_a_place_that_is_unknown_or_has_no_data_yet_is_refused(with_areas, tmp_p
     )
 
 
+def test_a_baseline_and_a_forecast_that_missed_the_newest_week_give_no_direction(
+    with_areas, tmp_path
+):
+    home, path = copy(with_areas, tmp_path / "home"), tmp_path / "page.html"
+    for flags, words in (
+        (["--as-of", DAY, "--models", "baseline"], "tells no direction"),
+        (["--as-of", "2019-01-09"], "No forecast has been made from its newest week"),
+    ):
+        run(home, "report", "--place", "TX", "--to", path, *flags)
+        assert words in path.read_text() and "Chance of a rise" not in path.read_text()
+
+
 def test_the_last_look_puts_a_doubtful_forecast_first_and_says_why(own_copy, tmp_path):
     spike = "signal,location,date,value\nflu_admissions,NH,2018-12-29,3000\n"
     run(own_copy, "load", write(tmp_path / "spike.csv", spike), "--as-of", DAY)
@@ -109,7 +121,7 @@ def test_the_last_look_puts_a_doubtful_forecast_first_and_says_why(own_copy, tmp
     with opened(f"file://{path}") as page:
         assert page.locator("figure svg.chart").count() == 4
         first = page.locator("figure").first
-        for text in ("New Hampshire", "to 3,000.", "Last week's forecast missed", "moved from"):
+        for text in ("New Hampshire", "to 3,000", "Last week's forecast missed", "moved from"):
             assert text in first.inner_text()
         numbers = saved(page, first.locator(".csv"))
         series = {"reported", "last season", "this forecast", "last week's forecast"}

@@ -66,7 +66,9 @@ def render(
         code in TILES or shown.filter(pl.col("depth") > 0)["location"].is_in(list(TILES)).any()
     )
     is_near = (
-        pl.col("location").is_in(list(TILES)) if has_map else pl.col("parent") == found["parent"]
+        pl.col("location").is_in(list(TILES))
+        if has_map
+        else pl.col("parent") == (found["parent"] or "")
     )
     diseases = {each.now["disease"] for each in outlooks}
     is_usual = bool(diseases & _USUAL_DISEASES.keys()) and not signals

@@ -31,7 +31,9 @@ def level(now: Row, thresholds: Row | None, record: Row | None, unit: Unit) -> A
         report += f" Once revised it should be about {expected}."
     if thresholds is None or now["intensity"] is None:
         have = _TOO_FEW[min(now["n_seasons"], len(_TOO_FEW) - 1)]
-        cause = f"To call that high or low takes three whole earlier seasons, and {have}."
+        cause = (
+            f"To call that high or low takes three whole earlier seasons with cases, and {have}."
+        )
         if record:
             cause += f" The highest week of {record['season']} had {unit.number(record['value'])}."
         return Answer("Too little history", f"{report} {cause}")
@@ -44,17 +46,19 @@ def level(now: Row, thresholds: Row | None, record: Row | None, unit: Unit) -> A
 
 def direction(chances: Row | None) -> Answer:
     if chances is None:
-        return Answer("No forecast", "No current forecast has been made for it.")
+        return Answer("No forecast", "No forecast has been made from its newest week.")
+    if chances["is_flat"]:
+        return Answer("Not known", "Its only forecast is a baseline, which tells no direction.")
     rise, fall = chances["chance_of_rise"], chances["chance_of_fall"]
     words = "→ No clear direction"
     for odds, arrow, verb in ((rise, "↑", "rising"), (fall, "↓", "falling")):
         if odds >= _LIKELY:
             words = f"{arrow} {'Very likely' if odds >= _VERY_LIKELY else 'Probably'} {verb}"
-    return Answer(
-        words,
-        f"The chance that the week ending {day(chances['target_end_date'])} will be higher than "
-        f"the newest is {chance(rise)}.",
-    )
+    week = day(chances["target_end_date"])
+    odds_of_rise = f"The chance that the week ending {week} will be higher than the newest is"
+    # With few cases, much of the chance lies on no change.
+    lower = f", and that it will be lower {chance(fall)}" if rise + fall < 0.9 else ""
+    return Answer(words, f"{odds_of_rise} {chance(rise)}{lower}.")
 
 
 def peak(found: Row | None, newest_week: date, unit: Unit) -> Answer:
@@ -85,6 +89,8 @@ def peak(found: Row | None, newest_week: date, unit: Unit) -> Answer:
 
 def revision(now: Row, unit: Unit) -> str:
     """How far the newest week may still move."""
+    if not now["is_fresh"]:
+        return "Too old to estimate"
     if now["lower_90"] is not None:
         return f"{unit.span(now['lower_90'], now['upper_90'])} (90% range)"
     return (

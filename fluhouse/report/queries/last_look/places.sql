@@ -9,7 +9,8 @@ cushioned as (
         *,
         greatest(0.2 * avg(abs(value)) over (partition by location), least_cushion) as cushion,
         lag(value) over (partition by location order by date) as week_before,
-        abs(ln((abs(value) + cushion) / (abs(week_before) + cushion))) as step
+        lag(expected) over (partition by location order by date) as expected_before,
+        abs(ln((abs(expected) + cushion) / (abs(expected_before) + cushion))) as step
     from weeks
     cross join of_signal
 ),
@@ -19,6 +20,7 @@ newest as (
         location,
         max(date) as newest_week,
         arg_max(value, date) as newest,
+        arg_max(expected, date) as expected,
         arg_max_null(week_before, date) as week_before,
         any_value(cushion) as cushion,
         -- By over half, and by far more than this series usually moves.
@@ -96,7 +98,8 @@ select
     newest.* exclude (location, cushion),
     said.lower_95 as said_lower,
     said.upper_95 as said_upper,
-    newest.newest not between said.lower_95 and said.upper_95 as is_miss,
+    greatest(newest.newest, newest.expected) < said.lower_95
+    or least(newest.newest, newest.expected) > said.upper_95 as is_miss,
     moves.moved,
     odd.odd_width
 from runs

@@ -44,8 +44,8 @@ models:
 
   - name: rise_chances_as_of
     description: >-
-      One row for each series and model, from the model's newest forecast on `day`: the chance that
-      the value two weeks after the newest week lies above what that week is expected to reach.
+      One row for each series and model, from its newest forecast on `day` if that has seen the
+      newest week: the chance that the value two weeks after the newest week lies above what that week is expected to reach.
     data_tests:
       - grain: { arguments: { columns: [signal, location, model_id], call: (current_date) } }
     columns:

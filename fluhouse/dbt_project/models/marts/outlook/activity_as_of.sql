@@ -7,7 +7,8 @@ with weeks as (
         location,
         date,
         calendars.period_number,
-        signals.kind,
+        -- A user's signal that has no settings may be a count too.
+        signals.kind = 'count' or (signals.unit is null and known.value % 1 = 0) as is_count,
         known.value as reported,
         known.is_assumed,
         coalesce(backfill.expected, known.value) as expected,
@@ -36,7 +37,7 @@ compared as (
         earlier.expected as two_weeks_before,
         newest.expected - earlier.expected as difference,
         -- A percentage of a handful of cases would be noise.
-        newest.kind = 'count' and abs(difference) < 10 as is_few,
+        newest.is_count and earlier.is_count and abs(difference) < 10 as is_few,
         round(difference / if(earlier.expected > 0, earlier.expected, null), 2) as change
     from newest
     left join weeks as earlier
@@ -62,7 +63,7 @@ labelled as (
 )
 
 select
-    labelled.* exclude (kind, difference, is_few, change, trend),
+    labelled.* exclude (is_count, difference, is_few, change, trend),
     if(trend = 'too few to tell', null, change) as change,
     trend,
     coalesce(thresholds.n_seasons, 0) as n_seasons,

@@ -5,6 +5,10 @@ with newest as (
     from {{ ref('activity_as_of') }}({{ as_of_day() }}, {{ only_signal() }})
 ),
 
+started as (
+    select run_id, location, last_observed from {{ ref('int_run_locations') }}
+),
+
 -- A later run of the round may be on show by now, but the day had only those made by then. Another
 -- team's forecast counts as made on its round's cutoff, unless it says that it came later.
 forecasts as (
@@ -23,10 +27,13 @@ forecasts as (
     inner join newest using (signal, location)
     inner join {{ ref('rounds') }} as rounds using (signal, reference_date)
     inner join {{ ref('int_runs') }} as runs using (run_id, signal, model_id, reference_date)
+    inner join started using (run_id, location)
     where
         forecasts.basis != 'final'
         and forecasts.target = 'incidence'
         and forecasts.n_levels >= 3
+        -- One that has not seen the newest week cannot say where it leads.
+        and coalesce(last_observed >= newest.newest_week, reference_date > newest.newest_week)
         and forecasts.target_end_date - newest.newest_week between 14 and 16
         and greatest(coalesce(forecasts.cutoff, rounds.cutoff), runs.made_on) <= {{ as_of_day() }}
     qualify row_number() over (
