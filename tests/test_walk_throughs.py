@@ -2,10 +2,13 @@
 
 import re
 import shlex
+from datetime import date
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 
+from fluhouse.ingest import simulator
 from tests.helpers import ROOT, copy, run, sql
 
 PAGES = sorted((ROOT / "docs").glob("walk-through-*.md"))
@@ -14,7 +17,9 @@ PAGES = sorted((ROOT / "docs").glob("walk-through-*.md"))
 @pytest.fixture(scope="module")
 def demo(build_once, blank):
     def fill(home):
-        (home.path / "printed.txt").write_text(run(home, "demo").out)
+        # Its own backtests, which the walk-throughs do not read, are cut to three rounds.
+        with patch.object(simulator, "LAST_SEASON", (date(2019, 1, 26), date(2019, 2, 9))):
+            (home.path / "printed.txt").write_text(run(home, "demo").out)
 
     return build_once("demo", fill, blank)
 

@@ -77,9 +77,9 @@ def test_each_trend_agrees_with_its_figure(home, tmp_path):
 
 
 def test_the_chance_of_a_rise_is_read_from_the_forecast_that_was_made_by_then(simulated):
-    # The round of 2019-01-05 is stored, but closed a day later.
-    chances = frame(simulated, "from rise_chances_as_of('2019-01-01') where model_id = 'ensemble'")
-    assert set(chances["reference_date"]) == {date(2018, 12, 29)} and len(chances) == 4
+    # The round of 2018-12-22 is stored, but closed a day later.
+    chances = frame(simulated, "from rise_chances_as_of('2018-12-18') where model_id = 'ensemble'")
+    assert set(chances["reference_date"]) == {date(2018, 12, 15)} and len(chances) == 4
     for row in chances.to_dicts():
         ((quantiles,),) = sql(
             simulated,

@@ -52,12 +52,14 @@ def homes(build_once, blank, simulated):
     visits = dated.filter(signal="flu_admissions").with_columns(
         signal=pl.lit("flu_ed_share"), value=(pl.col("value") + 5).sqrt() / 1000
     )
-    nowcasts = dated.filter(signal="wili").with_columns(
-        pl.col("date") + timedelta(weeks=1), signal=pl.lit("epicast")
+    first_reports = (
+        dated.filter(signal="wili").sort("as_of").unique(["location", "date"], keep="first")
     )
-    dated = pl.concat(
-        [dated, visits, nowcasts.filter(pl.col("date") <= pl.col("as_of") + timedelta(1))]
+    week = pl.col("date") + timedelta(weeks=1)
+    nowcasts = first_reports.with_columns(
+        date=week, as_of=week + timedelta(1), signal=pl.lit("epicast")
     )
+    dated = pl.concat([dated, visits, nowcasts])
 
     searches = (
         Store(simulated).scan("searches").select("query", "date", "value", as_of="released_on")

@@ -90,10 +90,8 @@ def test_an_export_is_valid_opens_in_hubdata_and_loads_back_the_same(valley, tmp
     assert "Valid by" in run(Home(tmp_path / "nowhere"), "validate", path).out
     strict = shutil.copytree(hub, tmp_path / "strict")
     tasks = strict / "hub-config" / "tasks.json"
-    write(
-        tasks,
-        tasks.read_text().partition("\n")[2].replace('"_comment": "Weeks end on Friday.",', ""),
-    )
+    text = tasks.read_text().partition("\n")[2].replace('"_comment": "Weeks end on Friday.",', "")
+    write(tasks, text.replace('"week_ending": {', '"week_ending": {"required": null,'))
     opened = pl.from_arrow(hubdata.connect_hub(strict).to_table())
     assert len(opened.filter(model_id="fluhouse-ensemble")) == 2 * 3 * 4 * (5 + 30)
 

@@ -13,6 +13,7 @@ from tests.helpers import write
 from tests.small_hub import ROUND, write_hub
 
 DAY = date.fromisoformat(ROUND)
+ONE_SAMPLE = "output_type_id = 'all-007' and location = '25'"
 
 
 @pytest.fixture(scope="module")
@@ -90,10 +91,10 @@ def test_the_hub_must_take_the_format_and_have_no_other_file_of_the_round(tmp_pa
     [
         ("delete from t where output_type_id = '0.5'", "a level or category is missing"),
         ("delete from t where output_type = 'quantile'", "the required quantile output is missing"),
-        ("delete from t where output_type_id = 'MA-007'", "the hub wants 100 samples"),
+        (f"delete from t where {ONE_SAMPLE}", "the hub wants 100 samples"),
         ("update t set reference_date = '2019-01-12' where location = '48'", "its round is not"),
         (
-            "update t set output_type_id = 'MA-007' where output_type_id = 'TX-007'",
+            f"update t set output_type_id = 'alone' where {ONE_SAMPLE}",
             "cover different tasks",
         ),
         ("delete from t", "nothing that the hub takes"),
@@ -102,14 +103,14 @@ def test_the_hub_must_take_the_format_and_have_no_other_file_of_the_round(tmp_pa
         ("update t set value = -1 where output_type_id = '0.01'", "a value is negative"),
         ("update t set value = null where output_type_id = '0.01'", "missing, infinite"),
         ("update t set value = value + 0.5 where output_type = 'sample'", "wants whole numbers"),
-        ("update t set value = 3e6 where output_type_id = 'MA-007'", "30% of the population"),
+        (f"update t set value = 3e6 where {ONE_SAMPLE}", "30% of the population"),
         ("update t set value = value / 2 where output_type = 'pmf'", "do not add up to 1"),
         ("update t set location = '99' where location = '25'", "no such location"),
         ("update t set horizon = '0' where horizon is null", "horizon must be empty"),
         ("update t set target_end_date = '2019-01-12' where horizon = '0'", "match its horizon"),
         ("update t set output_type_id = 'flat' where output_type_id = 'stable'", "no such level"),
         (
-            "update t set output_type_id = 'x' where output_type_id = 'MA-007' and horizon = '1'",
+            f"update t set output_type_id = 'x' where {ONE_SAMPLE} and horizon = '1'",
             "does not cover every horizon",
         ),
     ],

@@ -37,7 +37,9 @@ def test_every_relation_works_in_a_renamed_copy_without_the_home(own_copy, manif
     with duckdb.connect(tmp_path / "elsewhere.duckdb", read_only=True) as database:
         for node in manifest["nodes"].values():
             if node["resource_type"] == "model" and node["schema"] == "main":
-                call = "('2019-02-01')" if node["config"]["materialized"] == "table_macro" else ""
+                # A chance of a rise needs a current forecast.
+                day = "2019-01-02" if node["name"] == "rise_chances_as_of" else "2019-02-01"
+                call = f"('{day}')" if node["config"]["materialized"] == "table_macro" else ""
                 counts[node["name"]] = len(database.sql(f"from {node['name']}{call}").pl())
     # The simulated releases have no fault.
     assert {name for name, count in counts.items() if not count} == {
