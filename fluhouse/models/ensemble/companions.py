@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from fluhouse.models.arrays import Days, Matrix, Vector
+from fluhouse.models.arrays import Days, Indices, Matrix, Vector
 from fluhouse.models.scaling import from_root, to_root
 from fluhouse.models.snapshot import RECENT_WEEKS, Members, Panel, Snapshot
 
@@ -98,7 +98,7 @@ def _excess(values: Matrix, seen: Matrix, scale: Vector) -> Matrix:
     return to_root(values * ours / np.where(theirs > 0, theirs, np.nan), scale[:, None]) - seen
 
 
-def _parts(excess: Matrix, newest: Matrix) -> Iterator[tuple[str, Matrix]]:
+def _parts(excess: Matrix, newest: Indices) -> Iterator[tuple[str, Matrix]]:
     """The gaps by how fresh the companion is, each as a shared and a location's own part."""
     last = _newest(excess)
     padded = np.ma.masked_invalid(np.concatenate([excess, np.full_like(excess, np.nan)], axis=-1))
@@ -109,10 +109,11 @@ def _parts(excess: Matrix, newest: Matrix) -> Iterator[tuple[str, Matrix]]:
             own = np.ma.masked_where(np.minimum(last - newest, 1) != lead, gap)
             if own.count():
                 is_shared = own.count(axis=1) >= _MIN_LOCATIONS_TO_SHARE
-                shared = (np.ma.median(own, axis=1).filled(0) * is_shared)[:, None]
+                middle = np.ma.median(own, axis=1)  # type: ignore[no-untyped-call]
+                shared = (middle.filled(0) * is_shared)[:, None]
                 yield f"{when}, {window}, own", (own - shared).filled(0)
                 yield f"{when}, {window}, shared", _SHARED_TRUST * (0 * own + shared).filled(0)
 
 
-def _newest(values: Matrix) -> Matrix:
+def _newest(values: Matrix) -> Indices:
     return values.shape[-1] - 1 - np.isfinite(values)[..., ::-1].argmax(axis=-1)

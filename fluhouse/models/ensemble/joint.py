@@ -48,7 +48,7 @@ class Futures:
         n_weeks = max(self._last_week - newest, 1)
         if location in self._sums:
             parts, factor = self._sums[location]
-            return factor * sum(self._padded(part, count, n_weeks) for part in parts)
+            return factor * np.sum([self._padded(part, count, n_weeks) for part in parts], axis=0)
         changes, noise, _ = self._steps(location, count)[..., -n_weeks:]
         walks = changes.cumsum(axis=1) + np.sqrt(NOISE_VARIANCE) * noise
         values = Quantiles(LEVELS, self._weekly(row, n_weeks)).quantiles(even_levels(count)).T

@@ -11,9 +11,10 @@ with recursive given as (
 described as (
     select
         location,
-        {% for name in ['name', 'level', 'parent', 'population'] %}
-            arg_max({{ name }}, (rank, load_id, batch)) as {{ name }}{{ "," if not loop.last }}
-        {% endfor %}
+        arg_max(name, (rank, load_id, batch)) as name,
+        arg_max(level, (rank, load_id, batch)) as level,
+        arg_max(parent, (rank, load_id, batch)) as parent,
+        arg_max(population, (rank, load_id, batch)) as population
     from given
     group by location
 ),

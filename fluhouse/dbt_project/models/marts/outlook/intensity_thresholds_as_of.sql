@@ -97,10 +97,9 @@ limits as (
         list_avg(before) + 1.645 * list_stddev_samp(before) as epidemic,
         list_avg(logs) as log_mean,
         list_stddev_samp(logs) as log_sd,
-        {% for name, z in [('medium', -0.2533), ('high', 1.2816), ('very_high', 1.96)] %}
-            greatest(exp(log_mean + {{ z }} * log_sd), epidemic)
-                as {{ name }}{{ "," if not loop.last }}
-        {% endfor %}
+        greatest(exp(log_mean - 0.2533 * log_sd), epidemic) as medium,
+        greatest(exp(log_mean + 1.2816 * log_sd), epidemic) as high,
+        greatest(exp(log_mean + 1.96 * log_sd), epidemic) as very_high
     from pooled
 )
 
@@ -110,7 +109,8 @@ select
     n_seasons,
     {{ season_name('first_year') }} as first_season,
     {{ season_name('last_year') }} as last_season,
-    {% for name in ['epidemic', 'medium', 'high', 'very_high'] %}
-        if(n_seasons >= 3, {{ name }}, null) as {{ name }}{{ "," if not loop.last }}
-    {% endfor %}
+    if(n_seasons >= 3, epidemic, null) as epidemic,
+    if(n_seasons >= 3, medium, null) as medium,
+    if(n_seasons >= 3, high, null) as high,
+    if(n_seasons >= 3, very_high, null) as very_high
 from limits
