@@ -13,6 +13,8 @@ from fluhouse.models.arrays import Indices, Matrix, Vector
 
 # FluSight's 23.
 LEVELS = np.array([0.01, 0.025, *(np.arange(1, 20) / 20), 0.975, 0.99])
+# Where these lie among them.
+MEDIAN, QUARTILES = len(LEVELS) // 2, LEVELS.searchsorted([0.25, 0.75])
 # Of a report around its walk, in weekly steps. It gives the correlations of real forecast errors.
 NOISE_VARIANCE = 0.5
 

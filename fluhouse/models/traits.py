@@ -18,7 +18,6 @@ class Traits:
     companions: tuple[str, ...] = ()
     # Histories whose whole seasons are shaped like its own.
     analogs: tuple[str, ...] = ()
-    has_few_seasons: bool = False
 
     # The same events by day, the same per 100,000 people, and the share of sites that reported.
     daily_form: str | None = None

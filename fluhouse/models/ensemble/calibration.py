@@ -3,10 +3,9 @@
 import numpy as np
 
 from fluhouse.models.arrays import Matrix, Vector
-from fluhouse.models.distributions import LEVELS
+from fluhouse.models.distributions import LEVELS, MEDIAN
 
-_MEDIAN = len(LEVELS) // 2
-COVERAGES = 1 - 2 * LEVELS[:_MEDIAN]
+COVERAGES = 1 - 2 * LEVELS[:MEDIAN]
 # The weights were fitted on the same errors, which flatters them, so narrowing takes more evidence.
 _CAUTION = 4
 
@@ -17,10 +16,10 @@ def stretches(quantiles: Matrix, truth: Vector, weight: Vector, prior: float) ->
     `quantiles` is past forecasts x levels. `prior` is the weight of the belief that it is 1.
     """
     if not weight.sum() > 0:
-        return np.ones(_MEDIAN)
-    offsets = quantiles - quantiles[:, [_MEDIAN]]
-    error = (truth - quantiles[:, _MEDIAN])[:, None]
-    reach = np.where(error > 0, offsets[:, :_MEDIAN:-1], -offsets[:, :_MEDIAN])
+        return np.ones(MEDIAN)
+    offsets = quantiles - quantiles[:, [MEDIAN]]
+    error = (truth - quantiles[:, MEDIAN])[:, None]
+    reach = np.where(error > 0, offsets[:, :MEDIAN:-1], -offsets[:, :MEDIAN])
     needed = abs(error) / np.maximum(reach, 1e-9)
     found = [
         np.quantile(factors, coverage, weights=weight, method="inverted_cdf")
@@ -31,5 +30,5 @@ def stretches(quantiles: Matrix, truth: Vector, weight: Vector, prior: float) ->
 
 
 def stretched(quantiles: Matrix, factors: Vector) -> Matrix:
-    median = quantiles[..., [_MEDIAN]]
+    median = quantiles[..., [MEDIAN]]
     return np.sort(median + (quantiles - median) * np.r_[factors, 1, factors[::-1]], axis=-1)

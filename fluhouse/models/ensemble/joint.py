@@ -11,14 +11,13 @@ import numpy as np
 
 from fluhouse.models import revisions
 from fluhouse.models.arrays import Matrix
-from fluhouse.models.distributions import LEVELS, NOISE_VARIANCE, Quantiles, even_levels
+from fluhouse.models.distributions import LEVELS, NOISE_VARIANCE, QUARTILES, Quantiles, even_levels
 from fluhouse.models.snapshot import Snapshot
 
 # The correlation of two neighbours' errors, where no forecast of their sum tells it.
 _USUAL_CORRELATION = 0.35
 # Parts make up a whole if, over these weeks, their sum was this close to it.
 _COMPARED_WEEKS, _TOLERANCE = 8, 0.1
-_QUARTILES = LEVELS.searchsorted([0.25, 0.75])
 
 
 class Futures:
@@ -113,7 +112,7 @@ class Futures:
         if around not in self._sums:
             return _USUAL_CORRELATION
         parts, factor = self._sums[around]
-        widths = np.diff(self._quantiles[..., _QUARTILES]).sum(axis=(1, 2))
+        widths = np.diff(self._quantiles[..., QUARTILES]).sum(axis=(1, 2))
         own = factor * widths[[self._rows[part] for part in parts]]
         apart, together = (own**2).sum(), own.sum() ** 2
         whole = widths[self._rows[around]] ** 2

@@ -8,7 +8,14 @@ from pydantic import Field, model_validator
 from fluhouse.models.arrays import Matrix, Vector
 from fluhouse.models.baselines import Baseline
 from fluhouse.models.contract import Fit, Forecast, Model, Needs, Skip
-from fluhouse.models.distributions import LEVELS, Distribution, Quantiles, Trajectories
+from fluhouse.models.distributions import (
+    LEVELS,
+    MEDIAN,
+    QUARTILES,
+    Distribution,
+    Quantiles,
+    Trajectories,
+)
 from fluhouse.models.ensemble import analogs, calibration, combining, companions
 from fluhouse.models.ensemble.joint import Futures
 from fluhouse.models.scaling import from_root, to_root
@@ -22,7 +29,6 @@ _MAX_HOLE_WEEKS = 3
 _HALF_LIFE_WEEKS = 26
 # The belief that weights and intervals are right counts as much as this many rounds at a peak.
 _PRIOR_ROUNDS = 5.0
-_MEDIAN, _QUARTILES = len(LEVELS) // 2, LEVELS.searchsorted([0.25, 0.75])
 _QUARTILES_APART_IN_SDS = 1.35
 
 Diagnostics = dict[str, dict[str, float]]
@@ -89,7 +95,7 @@ class Ensemble(Model):
         roots, true_roots = to_root(combined, scale[:, None, None]), to_root(truth, scale[:, None])
         plain = roots[-1].copy()
         if self.use_companions:
-            errors = np.where(weight > 0, true_roots - roots[..., _MEDIAN], np.nan)
+            errors = np.where(weight > 0, true_roots - roots[..., MEDIAN], np.nan)
             roots += _shifts(snapshot, members, roots, errors, scale, diagnostics)[..., None]
         now = roots[-1]
         if self.calibrate:
@@ -193,7 +199,7 @@ def _past(snapshot: Snapshot, members: Members, scale: Vector) -> tuple[Matrix, 
     typical = np.where(panel.features["is_atypical"] == 1, np.nan, panel.values)
     truth = typical[:, weeks].transpose(1, 0, 2)
     averaged = combining.mean(members.quantiles, np.ones(len(members.ids)))
-    medians = averaged[..., _MEDIAN]
+    medians = averaged[..., MEDIAN]
     # Quiet weeks matter little. The forecast says which are: going by the truth would bias.
     activity = np.sqrt((medians / scale[:, None]).clip(0, 1))
     recency = 0.5 ** ((snapshot.reference_week - weeks) / _HALF_LIFE_WEEKS)
@@ -214,9 +220,9 @@ def _shifts(
     diagnostics: Diagnostics,
 ) -> Matrix:
     """How far the companions move each round's roots, as rounds x locations x horizons."""
-    if not (gaps := companions.gaps(snapshot, members, roots[..., _MEDIAN], scale)):
+    if not (gaps := companions.gaps(snapshot, members, roots[..., MEDIAN], scale)):
         return np.zeros(errors.shape)
-    spreads = np.diff(roots[..., _QUARTILES])[..., 0] / _QUARTILES_APART_IN_SDS
+    spreads = np.diff(roots[..., QUARTILES])[..., 0] / _QUARTILES_APART_IN_SDS
     slopes = companions.coefficients(gaps, errors, spreads)
     diagnostics["companion_slope"] = {
         f"{name}, horizon {horizon}": slope

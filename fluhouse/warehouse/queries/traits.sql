@@ -21,7 +21,6 @@ select
     signals.histories,
     signals.companions,
     coalesce(string_split(links.others['analogs'], ' '), []) as analogs,
-    coalesce(known.has_few_seasons, false) as has_few_seasons,
     links.others['daily_form'] as daily_form,
     links.others['rate_form'] as rate_form,
     links.others['share_reporting'] as share_reporting,
