@@ -9,7 +9,7 @@ from fluhouse.forecasting.predicted import Tally
 from fluhouse.forecasting.recording import Recorder
 from fluhouse.forecasting.request import Request, locations_by_round
 from fluhouse.forecasting.running import TaskRunner
-from fluhouse.forecasting.workers import Workers
+from fluhouse.forecasting.workers import Workers, start_early
 from fluhouse.models.registry import Recipe
 from fluhouse.warehouse.build import read_build
 from fluhouse.warehouse.home import Home
@@ -29,10 +29,11 @@ def backtest(
         if request.recompute:
             run_log.start_afresh(store, recipes)
         recipes = [run_log.with_generation(store, recipe) for recipe in recipes]
+        start_early(home, cluster, imports := imports_digest(recipes))
         plans = {r.model_id: plan(store, inputs, request, r, wanted) for r in recipes}
         recorder.show_again([forecast for p in plans.values() for forecast in p.asked_again])
         if tasks := [task for p in plans.values() for task in p.tasks]:
-            with Workers(home, cluster, imports_digest(recipes)) as workers:
+            with Workers(home, cluster, imports) as workers:
                 # The workers snapshot and run, and each result is recorded as it comes.
                 for rows in TaskRunner(home, request, workers).results(tasks):
                     recorder.add(rows)

@@ -5,11 +5,11 @@ docs/architecture.md lists what goes in.
 
 import hashlib
 import json
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache, partial
-
-import polars as pl
+from operator import attrgetter
 
 from fluhouse import models
 from fluhouse.forecasting.code_versions import code_version
@@ -17,9 +17,11 @@ from fluhouse.forecasting.request import Request
 from fluhouse.models.registry import Recipe
 from fluhouse.warehouse.inputs import (
     DISTANCES,
+    LATEST_DAY,
     QUERY_PRIORS,
     SEARCH_VOLUME,
     Inputs,
+    Known,
     Round,
     loaded_under,
 )
@@ -58,7 +60,7 @@ class Fingerprints:
         own_sql = " ".join(self._own_sql).lower()
         self._own_sql += [inputs.digest_of(name) for name in _REFERENCE_TABLES if name in own_sql]
         read = [request.signal, *_read(needs, own_sql, inputs)]
-        self._digests = inputs.digests.filter(pl.col("signal").is_in(read))
+        self._histories = {n: each for n, each in inputs.digests.items() if n in read}
 
     def of_forecast(self, round_: Round, rests_on: Sequence[str]) -> str:
         return self._at(round_, "forecast", self._identity, self._outputs, *rests_on)
@@ -67,9 +69,8 @@ class Fingerprints:
         return self._at(round_, "fit", self._fit_identity)
 
     def _at(self, round_: Round, *also: object) -> str:
-        seen = self._seen(round_).group_by("signal").agg(pl.sum("digest")).sort("signal")
         described = self._inputs.descriptions
-        data = [(name, digest, described.get(name)) for name, digest in seen.rows()]
+        data = [(name, seen.digest, described.get(name)) for name, seen in self._seen(round_)]
         return _hash(
             self.code_version,
             self._request.basis,
@@ -83,16 +84,15 @@ class Fingerprints:
         )[:32]
 
     def assumed_inputs(self, round_: Round) -> list[str]:
-        assumed = self._seen(round_).filter("has_assumed", pl.col("signal") != round_.signal)
-        return sorted(assumed["signal"].unique())
+        return [n for n, seen in self._seen(round_) if seen.has_assumed and n != round_.signal]
 
-    def _seen(self, round_: Round) -> pl.DataFrame:
-        is_seen = pl.col("known_from") <= round_.cutoff
-        if self._request.basis == "rewound":
-            return self._digests
-        if self._request.basis == "final":
-            is_seen |= pl.col("signal") == round_.signal
-        return self._digests.filter(is_seen)
+    def _seen(self, round_: Round) -> Iterator[tuple[str, Known]]:
+        basis = self._request.basis
+        for signal, history in self._histories.items():
+            sees_all = basis == "rewound" or (basis == "final" and signal == round_.signal)
+            day = LATEST_DAY if sees_all else round_.cutoff
+            if n_known := bisect_right(history, day, key=attrgetter("since")):
+                yield signal, history[n_known - 1]
 
 
 def _read(needs: models.Needs, own_sql: str, inputs: Inputs) -> Iterator[str]:

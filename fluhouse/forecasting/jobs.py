@@ -7,6 +7,7 @@ import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -75,10 +76,12 @@ def run(piece: Piece, snapshot: Snapshot) -> Rows:
 def do(work: Work, database: Database, request: Request, pieces: Sequence[Piece]) -> list[Any]:
     """The result of each piece, or None where nothing of its signal was known."""
     with _panels(database) as panels:
-        snapshots = Snapshots(panels.inputs, request, panels)
-        snapshots.expect(piece.task for piece in pieces)
-        taken = [piece.snapshot(snapshots) for piece in pieces]
-    return [each and work(piece, each) for piece, each in zip(pieces, taken, strict=True)]
+        results = []
+        for _, own in groupby(pieces, lambda piece: piece.task.round):
+            of_round, snapshots = list(own), Snapshots(panels.inputs, request, panels)
+            snapshots.expect(piece.task for piece in of_round)
+            results += [(seen := p.snapshot(snapshots)) and work(p, seen) for p in of_round]
+        return results
 
 
 @contextmanager

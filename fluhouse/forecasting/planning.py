@@ -120,11 +120,7 @@ def _checked(needs: Needs, model_id: str, inputs: Inputs) -> Needs:
     for signal, way_to_load in needs.required.items():
         if inputs.described(signal) is None:
             raise FluhouseError(f"{model_id} needs {signal}, which is not loaded. {way_to_load}")
-    if (
-        needs.searches
-        and needs.searches.is_required
-        and SEARCH_VOLUME not in inputs.digests["signal"]
-    ):
+    if needs.searches and needs.searches.is_required and SEARCH_VOLUME not in inputs.digests:
         raise FluhouseError(
             f"{model_id} needs search volume, which is not loaded. Export some queries from Google "
             "Trends, and run `fluhouse load FILE --assume-lag 0` (docs/search-volume.md)."

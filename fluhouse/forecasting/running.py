@@ -3,7 +3,7 @@
 from collections import ChainMap
 from collections.abc import Iterable, Iterator
 from functools import cached_property, lru_cache
-from itertools import groupby
+from itertools import chain, groupby
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,9 @@ from fluhouse.models import Fit
 from fluhouse.warehouse.excerpt import model_inputs
 from fluhouse.warehouse.files import version_of
 from fluhouse.warehouse.home import Home
+
+# Opening the warehouse takes about as long as the members' forecasts of one round.
+_MEMBER_ROUNDS_TO_A_JOB = 4
 
 
 class TaskRunner:
@@ -52,7 +55,9 @@ class TaskRunner:
                 )
             else:
                 self._cache.write(task.fingerprint, fit)
-        for task, forecast in self._map("Running models", jobs.run_as_member, missing):
+        for task, forecast in self._map(
+            "Running models", jobs.run_as_member, missing, _MEMBER_ROUNDS_TO_A_JOB
+        ):
             self._arrays[task.fingerprint] = forecast
             if "failed" not in forecast["statuses"]:
                 self._cache.write(task.fingerprint, forecast)
@@ -66,11 +71,11 @@ class TaskRunner:
         notes = [self._failed_fits[name] for name in fits if name in self._failed_fits]
         return jobs.Piece(task, self._fit_of(*fits), members, notes)
 
-    def _map(self, title: str, work: jobs.Work, tasks: list[Task]) -> Iterator[tuple[Task, Any]]:
-        """Each task that has a result, with it. Those of a round share a job, and its snapshots."""
-        groups = [list(own) for _, own in groupby(tasks, lambda task: task.round)]
-        if len(groups) < 2 * self._workers.size:
-            groups = [[task] for task in tasks]
+    def _map(
+        self, title: str, work: jobs.Work, tasks: list[Task], rounds_to_a_job: int = 1
+    ) -> Iterator[tuple[Task, Any]]:
+        """Each task that has a result, with it."""
+        groups = _grouped(tasks, self._workers.size, rounds_to_a_job)
         sent = (
             (group, (work, self._database, self._request, list(map(self.piece, group))))
             for group in groups
@@ -93,6 +98,16 @@ class TaskRunner:
     def _read_fit(self, *fingerprints: str) -> Fit | None:
         found = [fit for fit in map(self._cache.read, fingerprints) if fit is not None]
         return dict(ChainMap(*found)) if found else None
+
+
+def _grouped(tasks: list[Task], n_workers: int, most_rounds: int) -> list[list[Task]]:
+    """Into jobs. The tasks of a round share its snapshots, unless that would leave workers idle."""
+    rounds = [list(own) for _, own in groupby(tasks, lambda task: task.round)]
+    if len(rounds) < 2 * n_workers:
+        n_parts = -(-n_workers // max(len(rounds), 1))
+        return [own[part::n_parts] for own in rounds for part in range(min(n_parts, len(own)))]
+    size = min(most_rounds, len(rounds) // (2 * n_workers))
+    return [list(chain(*rounds[n : n + size])) for n in range(0, len(rounds), size)]
 
 
 def _distinct(tasks: Iterable[Task]) -> list[Task]:

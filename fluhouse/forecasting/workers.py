@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
+from importlib import import_module
 from itertools import islice
 from typing import Any, Protocol, Self, TypeVar
 
@@ -13,6 +14,7 @@ from loky import BrokenProcessPool, cpu_count, get_reusable_executor
 from fluhouse import progress
 from fluhouse.errors import FluhouseError
 from fluhouse.forecasting.cluster import connect
+from fluhouse.gc_tuning import collect_garbage_seldom
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.settings import read_settings
 
@@ -57,7 +59,7 @@ class _Processes:
             self._count,
             timeout=None,
             env={**_ENVIRONMENT, "FLUHOUSE_IMPORTS": imports},
-            initializer=_end_with,
+            initializer=_prepare,
             initargs=(os.getpid(),),
         )
 
@@ -81,6 +83,11 @@ class _Processes:
             self._pool.shutdown(kill_workers=True)
 
 
+def _prepare(parent: int) -> None:
+    collect_garbage_seldom()
+    _end_with(parent)
+
+
 def _end_with(parent: int) -> None:
     """The workers of a command that was killed would otherwise wait for work for ever."""
 
@@ -93,13 +100,30 @@ def _end_with(parent: int) -> None:
         threading.Thread(target=watch, daemon=True).start()
 
 
+def start_early(home: Home, cluster: str | None, imports: str) -> None:
+    """Let local workers start while the command works out what they are to do."""
+    if _address(home, cluster) == "local":
+        pool = _Processes(imports)
+        for _ in range(pool.size()):
+            pool.submit(_import_jobs)
+
+
+def _import_jobs() -> None:
+    import_module("fluhouse.forecasting.jobs")
+    import_module("scipy.special")
+
+
+def _address(home: Home, cluster: str | None) -> str:
+    return cluster or read_settings(home).cluster.address or "local"
+
+
 class Workers:
     def __init__(self, home: Home, cluster: str | None = None, imports: str = "") -> None:
         """`cluster` is a Dask scheduler's address, or `local` despite one in the settings.
 
         `imports` is a digest of the user's modules. Local workers are started anew when it changes.
         """
-        address = cluster or read_settings(home).cluster.address or "local"
+        address = _address(home, cluster)
         self.is_local = address == "local"
         self._pool: Pool = _Processes(imports) if self.is_local else connect(address)
 

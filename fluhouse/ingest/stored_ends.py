@@ -37,11 +37,11 @@ def _ends(reports: pl.LazyFrame) -> pl.DataFrame:
     """`reports` are in the order of loading. An assumed version has no day, so it comes first."""
     counted = reports.filter(pl.any_horizontal(pl.col("released_on", "value").is_not_null()))
     rows = counted.sort("released_on", maintain_order=True).with_row_index().collect()
-    position = pl.col("index")
-    ends = rows.group_by(CELL).agg(
-        first=position.filter(pl.col("value").is_not_null()).min(), last=position.max()
-    )
-    return rows[pl.concat([ends["first"], ends["last"]]).drop_nulls().unique().sort()].drop("index")
+    ends = [
+        rows.drop_nulls("value").group_by(CELL).agg(pl.min("index"))["index"],
+        rows.group_by(CELL).agg(pl.max("index"))["index"],
+    ]
+    return rows[pl.concat(ends).unique().sort()].drop("index")
 
 
 def _digest(files: list[StoredFile], unloaded: list[int]) -> str:

@@ -1,4 +1,7 @@
-"""Arrays in, distributions out. Nothing here opens a file or a database."""
+"""Arrays in, distributions out. Nothing here opens a file or a database.
+
+Modules that every command imports write `import scipy`, whose parts then load on first use.
+"""
 
 from fluhouse.models.contract import Fit, Forecast, LocalFitModel, LocalModel, Model, Needs, Skip
 from fluhouse.models.distributions import Distribution, Normal, Point, Quantiles, Trajectories

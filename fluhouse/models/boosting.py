@@ -1,13 +1,19 @@
 """LightGBM, set up to give the same trees in any process."""
 
-from typing import Any
+import math
+import re
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fluhouse.models.arrays import Matrix, Vector
+from fluhouse.models.arrays import Indices, Matrix, Vector
 
 ONE_THREAD = {"num_threads": 1, "deterministic": True, "force_col_wise": True, "verbose": -1}
+# Bits of a split's `decision_type`.
+_MISSING_GOES_LEFT, _MET_MISSING = 2, 8
+# Rows that walk the trees together, few enough to stay in the processor's cache.
+_BLOCK = 256
 
 
 def lightgbm() -> Any:
@@ -27,4 +33,63 @@ def as_bytes(booster: Any) -> NDArray[np.uint8]:
 
 
 def predict(model: NDArray[np.uint8], x: Matrix) -> Vector:
-    return lightgbm().Booster(model_str=model.tobytes().decode()).predict(x, num_threads=1)
+    """What LightGBM predicts, to the last digit.
+
+    Its import brings in scikit-learn and pandas, which takes longer than all the rest of a round.
+    """
+    text = model.tobytes().decode()
+    trees = _Trees.of(text)
+    total = np.concatenate([trees.total(x[n : n + _BLOCK]) for n in range(0, len(x) or 1, _BLOCK)])
+    return np.array([math.exp(each) for each in total]) if "\nobjective=gamma" in text else total
+
+
+class _Trees(NamedTuple):
+    """The nodes of all trees, numbered through: first the splits and then the leaves."""
+
+    roots: Indices
+    feature: Indices
+    threshold: Vector
+    # Splits x (left, right, where a missing value goes).
+    children: Indices
+    leaf_value: Vector
+
+    @classmethod
+    def of(cls, text: str) -> Self:
+        def field(name: str, kind: type = int) -> NDArray[Any]:
+            return np.array(" ".join(re.findall(f"\n{name}=(.*)", text)).split(), kind)
+
+        n_leaves, threshold = field("num_leaves"), field("threshold", float)
+        n_splits = n_leaves - 1
+        first_split = n_splits.cumsum() - n_splits
+        first_leaf = n_splits.sum() + n_leaves.cumsum() - n_leaves
+        # Within its tree, split n is called n and leaf n is called ~n.
+        left, right = (
+            np.where(n >= 0, first_split.repeat(n_splits) + n, first_leaf.repeat(n_splits) + ~n)
+            for n in (field("left_child"), field("right_child"))
+        )
+        # A split that met no missing value in training takes one for zero.
+        flags = field("decision_type")
+        missing_goes_left = np.where(
+            flags & _MET_MISSING, flags & _MISSING_GOES_LEFT, threshold >= 0
+        )
+        return cls(
+            np.where(n_splits > 0, first_split, first_leaf),
+            field("split_feature"),
+            threshold,
+            np.column_stack([left, right, np.where(missing_goes_left, left, right)]),
+            field("leaf_value", float),
+        )
+
+    def total(self, x: Matrix) -> Vector:
+        """For each row, the sum of the leaves that it reaches."""
+        n_splits = len(self.feature)
+        nodes, row = self.roots.repeat(len(x)), np.tile(np.arange(len(x)), len(self.roots))
+        walking = np.flatnonzero(nodes < n_splits)
+        while len(walking):
+            split = nodes[walking]
+            value = x[row[walking], self.feature[split]]
+            way = (value > self.threshold[split]) + 2 * np.isnan(value)
+            nodes[walking] = reached = self.children[split, way]
+            walking = walking[reached < n_splits]
+        leaves = self.leaf_value[nodes - n_splits].reshape(len(self.roots), len(x))
+        return leaves.cumsum(axis=0)[-1]

@@ -6,8 +6,8 @@ from types import MappingProxyType
 from typing import Self
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.special import ndtri
 
 from fluhouse.models.arrays import Indices, Matrix, Vector
 
@@ -83,7 +83,7 @@ class Normal(Distribution):
             raise ValueError("a standard deviation is negative")
 
     def quantiles(self, levels: Vector) -> Matrix:
-        return self.mean[:, None] + self.sd[:, None] * ndtri(levels)
+        return self.mean[:, None] + self.sd[:, None] * scipy.special.ndtri(levels)
 
 
 class Quantiles(Distribution):
@@ -109,7 +109,7 @@ class Quantiles(Distribution):
             raise ValueError("values must have one column for each level")
 
     def quantiles(self, levels: Vector) -> Matrix:
-        knots, wanted = ndtri(self.levels), ndtri(levels)
+        knots, wanted = scipy.special.ndtri(self.levels), scipy.special.ndtri(levels)
         below = np.clip(knots.searchsorted(wanted) - 1, 0, len(knots) - 2)
         share = (wanted - knots[below]) / (knots[below + 1] - knots[below])
         lower, upper = self.values[:, below], self.values[:, below + 1]

@@ -1,7 +1,7 @@
 """How far a value that is already reported may still move. Only a corrected series knows."""
 
 import numpy as np
-from scipy.special import stdtrit
+import scipy
 
 from fluhouse.models.arrays import Matrix, Vector
 from fluhouse.models.distributions import even_levels
@@ -28,7 +28,7 @@ def revised(values: Matrix, series: Series, levels: Vector) -> Matrix:
         return values
     sd = _backfill_sd(series).take(series.targets, mode="clip")
     scale = np.nan_to_num(np.hypot(_REVISION_SCALE * sd, _LEAST_REVISION_SCALE))
-    logs = (scale[:, None] * stdtrit(_DEGREES, levels)).clip(-_LIMIT, _LIMIT)
+    logs = (scale[:, None] * scipy.special.stdtrit(_DEGREES, levels)).clip(-_LIMIT, _LIMIT)
     found = (known + abs(known) * np.expm1(logs)).clip(*series.bounds)
     return np.where(np.isnan(known), values, found)
 
@@ -37,7 +37,7 @@ def restatements(series: Series, count: int, rng: np.random.Generator) -> Matrix
     """Draws x 1 factors on a whole season. They are 1 for a series that nobody saw revised."""
     if np.isnan(_backfill_sd(series)).all():
         return np.ones((count, 1))
-    logs = _RESTATEMENT_SCALE * stdtrit(_DEGREES, rng.permutation(even_levels(count)))
+    logs = _RESTATEMENT_SCALE * scipy.special.stdtrit(_DEGREES, rng.permutation(even_levels(count)))
     return np.exp(logs.clip(-_LIMIT, _LIMIT))[:, None]
 
 

@@ -1,7 +1,7 @@
 """What the pooled models share: they forecast the change in the fourth root, at seven levels."""
 
 import numpy as np
-from scipy.special import ndtri
+import scipy
 
 from fluhouse.models.arrays import Indices, Matrix, Vector
 from fluhouse.models.contract import Skip
@@ -31,7 +31,7 @@ def future_roots(root: Vector, changes: Matrix, steps: Indices, backfill_sd: Vec
     median = changes[:, [len(FITTED_LEVELS) // 2]]
     # Models learn from settled values, so the doubt about the newest one is added.
     revision = root * np.nan_to_num(backfill_sd) / 4
-    z = ndtri(FITTED_LEVELS)
+    z = scipy.special.ndtri(FITTED_LEVELS)
     return root[:, None] + median + np.sign(z) * np.hypot(changes - median, revision[:, None] * z)
 
 

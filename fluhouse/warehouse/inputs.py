@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
-from typing import Any
+from itertools import groupby
+from operator import itemgetter
+from typing import Any, NamedTuple
 
 import duckdb
 import polars as pl
@@ -57,6 +59,14 @@ class HubRound:
     locations: dict[str, str]
 
 
+class Known(NamedTuple):
+    """All that had been released of a signal by some day."""
+
+    since: date
+    digest: str
+    has_assumed: bool
+
+
 def loaded_under(signal: str) -> tuple[str, ...]:
     return derived_signals().get(signal, (signal,))
 
@@ -97,8 +107,19 @@ class Inputs:
         return replace(parts[0], signal=name) if parts[0] and all(parts) else None
 
     @cached_property
-    def digests(self) -> pl.DataFrame:
-        return self._frame("from internal.int_input_digests")
+    def digests(self) -> dict[str, list[Known]]:
+        """For each signal, what was known of it after each day with news, oldest first."""
+        found = self._frame(
+            """
+            select signal, known_from, cast(sum(digest) over so_far as varchar),
+                bool_or(has_assumed) over so_far
+            from internal.int_input_digests
+            window so_far as (partition by signal order by known_from)
+            order by signal, known_from
+            """
+        )
+        by_signal = groupby(found.iter_rows(), itemgetter(0))
+        return {signal: [Known(*row[1:]) for row in rows] for signal, rows in by_signal}
 
     @cached_property
     def descriptions(self) -> dict[str, str]:
@@ -214,18 +235,15 @@ class Inputs:
 
         CDC sets them as a season begins, so a round before then does not know them.
         """
-        known = self._onset_baselines.filter(
-            pl.col("season_began") <= round_.reference_date,
-            signal=round_.signal,
-            season=round_.season,
-        )
-        return dict(known["location", "baseline"].iter_rows())
+        began, baselines = self._onset_baselines.get((round_.signal, round_.season), (date.max, {}))
+        return dict(baselines) if began <= round_.reference_date else {}
 
     @cached_property
-    def _onset_baselines(self) -> pl.DataFrame:
-        return self._frame(
+    def _onset_baselines(self) -> dict[tuple[str, str], tuple[date, dict[str, float]]]:
+        """By signal and season: the day on which it began, and each location's baseline."""
+        rows = self._frame(
             """
-            select signal, location, season, baseline, min(date) as season_began
+            select signal, season, min(date) as season_began, location, baseline
             from onset_baselines
             inner join signals using (signal)
             inner join calendars using (calendar, season)
@@ -234,6 +252,10 @@ class Inputs:
             order by all
             """
         )
+        found: dict[tuple[str, str], tuple[date, dict[str, float]]] = {}
+        for signal, season, began, location, baseline in rows.iter_rows():
+            found.setdefault((signal, season), (began, {}))[1][location] = baseline
+        return found
 
     def features(
         self, signal: str, names: Sequence[str], day: date, is_final: bool, is_corrected: bool

@@ -1,10 +1,12 @@
 """Carries a short forecast on to the season's end, along past seasons that stood where it does."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.spatial import KDTree
 
 from fluhouse.models.arrays import Matrix
 from fluhouse.models.contract import Fit
@@ -47,7 +49,7 @@ def library(snapshot: Snapshot) -> Fit:
 class Analogs:
     def __init__(self, fit: Fit) -> None:
         self._fit = fit
-        self._candidates: dict[tuple[int, int], tuple[KDTree, Matrix] | None] = {}
+        self._candidates: dict[tuple[int, int], tuple[scipy.spatial.KDTree, Matrix] | None] = {}
 
     def extend(self, paths: Matrix, series: Series, rng: np.random.Generator) -> Matrix | None:
         """`paths`, of `series.path_length` weeks. None if too few past seasons are known."""
@@ -73,7 +75,7 @@ class Analogs:
         gap = (roots[:, -1] / chosen[:, 0])[:, None] ** (_MEMORY ** np.arange(1, n_more + 1))
         return np.hstack([paths, from_root(chosen[:, 1:] * gap, scale)])
 
-    def _find(self, season_week: int, n_more: int) -> tuple[KDTree, Matrix] | None:
+    def _find(self, season_week: int, n_more: int) -> tuple[scipy.spatial.KDTree, Matrix] | None:
         """The states of past weeks near this one, and their roots from then on."""
         values, scale = self._fit["values"], self._fit["scale"]
         is_near = abs(self._fit["season_week"] - season_week) <= _WEEKS_APART
@@ -86,7 +88,11 @@ class Analogs:
         before = to_root(values[at - _TREND_WEEKS], scale[at])
         states = _state(futures[:, 0], before, self._fit["noisiness"][at])
         is_usable = is_known.mean(axis=1) >= 0.8
-        return (KDTree(states[is_usable]), futures[is_usable]) if is_usable.sum() >= 5 else None
+        return (
+            (scipy.spatial.KDTree(states[is_usable]), futures[is_usable])
+            if is_usable.sum() >= 5
+            else None
+        )
 
 
 def _state(root: Matrix, before: Matrix, noisiness: Any) -> Matrix:

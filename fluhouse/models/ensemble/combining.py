@@ -1,9 +1,8 @@
 """From members x ... x 23 levels to one forecast. A member without one is NaN, and is left out."""
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.optimize import minimize
-from scipy.special import softmax
 
 from fluhouse.models.arrays import Matrix, Vector
 from fluhouse.models.distributions import LEVELS, Quantiles, even_levels
@@ -62,7 +61,7 @@ def learned_weights(
     quantiles, truth, importance = quantiles[:, is_whole], truth[is_whole], importance[is_whole]
 
     def wis(logits: Vector) -> tuple[float, Vector]:
-        shares = softmax(logits)
+        shares = scipy.special.softmax(logits)
         miss = np.tensordot(shares, quantiles, 1) - truth[:, None]
         slope = ((miss >= 0) - LEVELS) * importance[:, None]
         by_share = np.tensordot(quantiles, slope, 2)
@@ -77,7 +76,9 @@ def learned_weights(
         pull = strength * (logits - start)
         return value / unit + float(pull @ (logits - start)), gradient / unit + 2 * pull
 
-    return softmax(minimize(loss, start, jac=True, method="L-BFGS-B").x)
+    return scipy.special.softmax(
+        scipy.optimize.minimize(loss, start, jac=True, method="L-BFGS-B").x
+    )
 
 
 def _shares(quantiles: Matrix, weights: Vector) -> Matrix:

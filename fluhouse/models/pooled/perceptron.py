@@ -8,8 +8,8 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.special import ndtri
 
 Array = NDArray[Any]
 # Two hidden layers, the output layer, and a linear path from input to output.
@@ -36,7 +36,7 @@ def initial(
         "second": drawn(n_units, n_units),
         "second_bias": np.zeros((n_networks, 1, n_units)),
         "last": 0.1 * drawn(n_units, n_outputs),
-        "last_bias": np.tile(ndtri(levels), (n_networks, 1, n_steps)),
+        "last_bias": np.tile(scipy.special.ndtri(levels), (n_networks, 1, n_steps)),
         "linear": np.zeros((n_networks, n_inputs, n_outputs)),
     }
     return {name: values.astype(np.float32) for name, values in weights.items()}
