@@ -36,12 +36,13 @@ def first_and_latest(home: Home, signal: str) -> pl.DataFrame:
 def _ends(reports: pl.LazyFrame) -> pl.DataFrame:
     """`reports` are in the order of loading. An assumed version has no day, so it comes first."""
     counted = reports.filter(pl.any_horizontal(pl.col("released_on", "value").is_not_null()))
-    rows = counted.sort("released_on", maintain_order=True).with_row_index().collect()
-    ends = [
-        rows.drop_nulls("value").group_by(CELL).agg(pl.min("index"))["index"],
-        rows.group_by(CELL).agg(pl.max("index"))["index"],
-    ]
-    return rows[pl.concat(ends).unique().sort()].drop("index")
+    day = pl.col("released_on").cast(pl.Int64).fill_null(-(2**30))
+    # One number for the order of release, which spares a sort of millions of rows.
+    rows = counted.with_row_index().with_columns(order=day * 2**32 + pl.col("index"))
+    first, last = pl.when(pl.col("value").is_not_null()).then("order").min(), pl.max("order")
+    ends = rows.group_by(CELL).agg(first=first, last=last).collect(engine="streaming")
+    kept = rows.filter(pl.col("order").is_in(pl.concat([ends["first"], ends["last"]]).implode()))
+    return kept.sort("order").select(_COLUMNS).collect(engine="streaming")
 
 
 def _digest(files: list[StoredFile], unloaded: list[int]) -> str:

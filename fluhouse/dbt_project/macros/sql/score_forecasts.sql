@@ -21,11 +21,24 @@
         where pmfs.x is not null and forecasts.n_levels = 0
     ),
 
+    level_sets as (
+        select distinct level_set, n_wanted from {{ ref('int_levels') }}
+    ),
+
+    -- As a filter, since a join with the levels would be made first, for every request.
     quantiles as (
         select forecast_id, truth_id, observed, level, value as q, n_wanted
         from {{ requests }}
+        inner join level_sets using (level_set)
         inner join {{ ref('int_forecast_values') }} using (forecast_id)
-        inner join {{ ref('int_levels') }} using (level_set, level)
+        where
+            level is not null
+            and coalesce(
+                hash(level_sets.level_set, level) in (
+                    select hash(wanted.level_set, wanted.level) from {{ ref('int_levels') }} as wanted
+                ),
+                false
+            )
         union all
         select *, 23 as n_wanted from ({{ quantiles_of_bins('bins') }})
     ),

@@ -8,19 +8,19 @@
 {# WIS, its parts and the median's error (Bracher et al. 2021), as aggregates over the levels.
    Each interval's width and each miss is counted through its two ends, so no pairing is needed. #}
 {% macro interval_scores(q, y, suffix) -%}
-    2 * avg((cast({{ y }} <= {{ q }} as integer) - level) * ({{ q }} - {{ y }})) as wis{{ suffix }},
-    2 * avg(sign(level - 0.5) * least(level, 1 - level) * {{ q }}) as dispersion{{ suffix }},
-    avg((1 - sign(level - 0.5)) * greatest({{ q }} - {{ y }}, 0)) as overprediction{{ suffix }},
-    avg((1 + sign(level - 0.5)) * greatest({{ y }} - {{ q }}, 0)) as underprediction{{ suffix }},
-    max({{ q }} - {{ y }}) filter (where level = 0.5) as error{{ suffix }},
+    2 * sum((if({{ y }} <= {{ q }}, 1, 0) - level) * ({{ q }} - {{ y }})) / count(*) as wis{{ suffix }},
+    2 * sum(signed_tail * {{ q }}) / count(*) as dispersion{{ suffix }},
+    sum((1 - side) * greatest({{ q }} - {{ y }}, 0)) / count(*) as overprediction{{ suffix }},
+    sum((1 + side) * greatest({{ y }} - {{ q }}, 0)) / count(*) as underprediction{{ suffix }},
+    sum(if(side = 0, {{ q }} - {{ y }}, null)) as error{{ suffix }},
     abs(error{{ suffix }}) as ae_median{{ suffix }}
 {%- endmacro %}
 
+{# Whether the truth lies between two levels, or null without both. An end adds 4 if the truth is
+   on its inner side, and else 3: one sum is far quicker than filtered aggregates. #}
 {% macro covered(lower, upper) -%}
-    case
-        when count(*) filter (where level in ({{ lower }}, {{ upper }})) = 2 then bool_and(
-            case level when {{ lower }} then q <= observed when {{ upper }} then q >= observed end
-        )
+    case sum(if(level = {{ lower }} or level = {{ upper }}, if(is_inside, 4, 3), 0))
+        when 8 then true when 7 then false when 6 then false
     end
 {%- endmacro %}
 
@@ -65,7 +65,13 @@
         {{ covered(0.05, 0.95) }} as coverage_90,
         {{ covered(0.025, 0.975) }} as coverage_95
     from (
-        select *, ln(1 + greatest(q, 0)) as log_q, ln(1 + greatest(observed, 0)) as log_observed
+        select
+            *,
+            ln(1 + greatest(q, 0)) as log_q,
+            ln(1 + greatest(observed, 0)) as log_observed,
+            cast(sign(level - 0.5) as double) as side,
+            side * least(level, 1 - level) as signed_tail,
+            side * (q - observed) >= 0 as is_inside
         from {{ quantiles }}
     ) as compared
     group by forecast_id, truth_id

@@ -23,6 +23,10 @@ models:
     description: One row for each run and location, with its rank among the runs that it competes with.
     data_tests:
       - grain: { arguments: { columns: [slot, shown_rank] } }
+  - name: int_run_keys
+    description: One row for each run and location, with what never changes about it.
+    data_tests:
+      - grain: { arguments: { columns: [run_id, location] } }
   - name: int_superseded
     description: >-
       One row for each forecast that another run has covered. It is current if it is the one that

@@ -17,5 +17,5 @@ select
     forecasts.n_bins,
     coalesce(superseded.is_shown, true) as is_shown
 from {{ ref('int_forecasts') }} as forecasts
-inner join {{ ref('int_run_locations') }} as locations using (run_id, location)
+inner join {{ ref('int_run_keys') }} as locations using (run_id, location)
 left join {{ ref('int_superseded') }} as superseded using (forecast_id)

@@ -1,5 +1,10 @@
 with totals as (
-    select evaluation_set, model_id, basis, count(wis) as n_all_forecasts
+    select
+        evaluation_set,
+        model_id,
+        basis,
+        count(wis) as n_all_forecasts,
+        count(reference_wis) > 0 as meets_the_reference
     from {{ ref('evaluation_scores') }}
     group by evaluation_set, model_id, basis
 ),
@@ -8,12 +13,9 @@ with totals as (
 compared as (
     select scores.*, len(runs.assumed_inputs) > 0 as has_assumed_inputs
     from {{ ref('evaluation_scores') }} as scores
+    inner join totals using (evaluation_set, model_id, basis)
     inner join {{ ref('prediction_runs') }} as runs using (run_id)
-    qualify
-        scores.reference_wis is not null
-        or count(scores.reference_wis) over (
-            partition by scores.evaluation_set, scores.model_id, scores.basis
-        ) = 0
+    where scores.reference_wis is not null or not totals.meets_the_reference
 ),
 
 summarised as (

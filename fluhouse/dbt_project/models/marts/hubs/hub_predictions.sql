@@ -1,4 +1,4 @@
-{{ config(materialized='view') }}
+{{ config(materialized='view', meta={'tested_once': true}) }}
 
 with tasks as (
     select tasks.*, rounds.round_id, rounds.reference_date, rounds.cutoff
