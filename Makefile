@@ -6,6 +6,9 @@ INDEX = $$($(BIN)/pip config get global.index-url 2>/dev/null || echo "$$PIP_IND
 install = index=$(INDEX); $(BIN)/uv --native-tls pip install --python $(BIN)/python $(PINNED) \
     $${index:+--default-index "$$index"} $(1) || $(BIN)/pip install $(PINNED) $(1)
 
+# uv installs no bytecode. If none may be cached, every process compiles dbt and Dagster anew.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo install test lint docs benchmark pins
 
 demo: .venv/demo

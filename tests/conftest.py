@@ -26,6 +26,11 @@ settings.load_profile("seeded")
 collect_garbage_seldom()
 
 
+def pytest_configure():
+    """The test processes fill the cores, and numerical libraries' idle threads would only spin."""
+    os.environ.setdefault("OMP_NUM_THREADS", "1")
+
+
 def pytest_collection_modifyitems(items):
     """One process builds the real home while another builds the simulated one."""
     items.sort(key=lambda item: "real_data" not in item.fixturenames)

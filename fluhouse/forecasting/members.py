@@ -8,7 +8,7 @@ from fluhouse.forecasting.task import Task
 from fluhouse.models import Fit, Members, Snapshot
 from fluhouse.models.distributions import LEVELS
 from fluhouse.models.dropped import DIAGNOSTICS
-from fluhouse.models.snapshot import RECENT_WEEKS
+from fluhouse.models.snapshot import RECENT_WEEKS, in_tier
 
 
 def lined_up(task: Task, snapshot: Snapshot, forecasts: Mapping[str, Fit]) -> Members:
@@ -34,7 +34,8 @@ def lined_up(task: Task, snapshot: Snapshot, forecasts: Mapping[str, Fit]) -> Me
                     recent[number, kept] = given["recent"][is_kept]
         now, model_id = forecasts[tasks[-1].fingerprint], tasks[-1].recipe.model_id
         if now["is_tested"]:
-            losses[model_id] = float(now["held_out_loss"])
+            names = (in_tier(model_id, tier) for tier in now["tiers"].tolist())
+            losses |= dict(zip(names, now["held_out_loss"].tolist(), strict=True))
         notes += now["notes"].tolist()
         for name, items in dropped.items():
             items |= {f"{model_id}, {item}": 1.0 for item in now[name].tolist()}

@@ -88,6 +88,7 @@ class Panels:
             maximum=described.maximum,
             traits=Traits(**self.inputs.traits[signal]),
             ancestors={name: self.inputs.ancestors.get(name, ()) for name in locations},
+            peer_groups={name: self.inputs.peer_groups.get(name, "") for name in locations},
         )
 
     def _fetch_latest(self, signal: str, features: tuple[str, ...]) -> list[pl.DataFrame]:

@@ -1,5 +1,6 @@
 """Workers, with one thread each so that results do not depend on their number or place."""
 
+import gc
 import os
 import threading
 import time
@@ -68,7 +69,7 @@ class _Processes:
 
     def submit(self, function: Callable[..., Value], *arguments: Any) -> Future[Value]:
         try:
-            return self._pool.submit(function, *arguments)
+            return self._pool.submit(_run_and_collect, function, *arguments)
         except BrokenProcessPool:
             raise FluhouseError(self._DIED) from None
 
@@ -81,6 +82,14 @@ class _Processes:
     def close(self, *, at_once: bool) -> None:
         if at_once:
             self._pool.shutdown(kill_workers=True)
+
+
+def _run_and_collect(function: Callable[..., Value], *arguments: Any) -> Value:
+    """A job's large arrays are few objects, so the garbage collector would let them pile up."""
+    try:
+        return function(*arguments)
+    finally:
+        gc.collect(generation=1)
 
 
 def _prepare(parent: int) -> None:

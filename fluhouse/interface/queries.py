@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
 Parameters = Sequence[Any] | Mapping[str, Any] | None
 
+# A `pivot` is a MULTI, since it first looks up its columns.
+_QUERIES = ("SELECT", "EXPLAIN", "MULTI")
 # Without the third, the attached file could still be attached again, or copied over.
 _CONFINE = """
     set enable_external_access = false;
@@ -64,8 +66,7 @@ def reading(home: Home, text: str) -> Iterator[duckdb.DuckDBPyConnection]:
         database.execute(_CONFINE)
         try:
             statements = database.extract_statements(text)
-            allowed = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN)
-            if not statements or statements[-1].type not in allowed:
+            if not statements or statements[-1].type.name not in _QUERIES:
                 raise FluhouseError(
                     "`fluhouse sql` only reads, so give it a query such as `from leaderboard`. "
                     "`fluhouse load` adds data, and `--format csv` with `>` writes a file."

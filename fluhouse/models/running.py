@@ -16,7 +16,7 @@ from fluhouse.models.distributions import LEVELS, Distribution
 from fluhouse.models.dropped import DIAGNOSTICS as DROPPED
 from fluhouse.models.outputs import Output, outputs, quantiles_of
 from fluhouse.models.registry import Recipe
-from fluhouse.models.snapshot import RECENT_WEEKS, Series, Snapshot
+from fluhouse.models.snapshot import RECENT_WEEKS, Series, Snapshot, in_tier
 
 Derive = Callable[[Distribution, Series], list[Output]]
 
@@ -81,6 +81,7 @@ def run_as_member(recipe: Recipe, snapshot: Snapshot, earlier_fit: Fit | None = 
         for own in components.values()
     ]
     importance = result.diagnostics.get("feature_importance", {})
+    losses, tiers = result.diagnostics.get(HELD_OUT, {}), snapshot.target.tiers
     return {
         "locations": np.array(list(result.locations)),
         "quantiles": np.array([o.outputs[0].values if o.outputs else nothing for o in outcomes]),
@@ -93,7 +94,8 @@ def run_as_member(recipe: Recipe, snapshot: Snapshot, earlier_fit: Fit | None = 
         **{name: np.array(sorted(result.diagnostics.get(name, ())), str) for name in DROPPED},
         "features": np.array(list(importance), str),
         "importance": np.array(list(importance.values())),
-        "held_out_loss": np.array(result.diagnostics.get(HELD_OUT, {}).get("loss", np.nan)),
+        "held_out_loss": np.array([losses.get(in_tier("loss", tier), np.nan) for tier in tiers]),
+        "tiers": np.array(list(tiers)),
         "is_tested": np.array(HELD_OUT in result.diagnostics),
         "recent": snapshot.target.at(snapshot.target.locations, _recent_days(snapshot)),
     }

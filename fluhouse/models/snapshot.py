@@ -2,7 +2,7 @@
 
 import zlib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 from typing import Any
@@ -16,6 +16,13 @@ from fluhouse.models.traits import Traits
 
 # Counted from a round's horizon 0.
 RECENT_WEEKS = np.arange(-10, 2)
+# More peers than this are a tier of their own, if enough places are left to learn from.
+_CROWD, _LEAST_MAIN_PLACES = 100, 10
+
+
+def in_tier(name: str, tier: str) -> str:
+    """What a diagnostic is called for one of `Panel.tiers`."""
+    return f"{name}, {tier}" if tier else name
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,12 +67,29 @@ class Panel(ReadOnly):
     traits: Traits = field(default_factory=Traits)
     # For each location, the places that it lies in, from the nearest.
     ancestors: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    # For each location, the kind of place that it is compared with, such as "county in US".
+    peer_groups: Mapping[str, str] = field(default_factory=dict)
 
     @cached_property
     def newest(self) -> Indices:
         """Each location's newest known week."""
         is_known = np.isfinite(self.values)
         return is_known.shape[1] - 1 - is_known[:, ::-1].argmax(axis=1)
+
+    @cached_property
+    def tiers(self) -> Mapping[str, Indices]:
+        """The rows of the main places under "", and those of each crowd of areas under its name.
+
+        Hundreds of small, noisy areas would otherwise drown out the states in all that is learned.
+        """
+        groups = np.array([self.peer_groups.get(name, "") for name in self.locations])
+        names, sizes = np.unique(groups, return_counts=True)
+        crowds = names[sizes > _CROWD]
+        is_main = ~np.isin(groups, crowds)
+        if is_main.sum() < _LEAST_MAIN_PLACES:
+            return {"": np.arange(len(groups))}
+        tiers = np.where(is_main, "", groups)
+        return {str(name): np.flatnonzero(tiers == name) for name in np.unique(tiers)}
 
     def at(self, locations: Sequence[str], dates: Days, feature: str | None = None) -> Matrix:
         """The values as `locations` x the shape of `dates`, to line them up with another signal."""
@@ -159,10 +183,24 @@ class Members(ReadOnly):
     # For this round, the members' diagnostics of the inputs that they dropped.
     dropped: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     # For each member that tests itself on seasons that it left out, its loss there, or NaN.
+    # Where it has one for another tier of places, that is under `in_tier(id, tier)`.
     held_out_losses: Mapping[str, float] = field(default_factory=dict)
     # Each round's cutoff, and as rounds x locations x `RECENT_WEEKS` the values that members saw.
     cutoffs: Days | None = None
     recent: Matrix | None = None
+
+    def of_tier(self, tier: str, rows: Indices) -> "Members":
+        """Those of one tier of the panel's locations."""
+        losses = self.held_out_losses
+        return replace(
+            self,
+            held_out_losses={
+                n: losses.get(in_tier(n, tier), losses[n]) for n in self.ids if n in losses
+            },
+            quantiles=self.quantiles[:, :, rows],
+            is_assumed=None if self.is_assumed is None else self.is_assumed[..., rows],
+            recent=None if self.recent is None else self.recent[:, rows],
+        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -149,6 +149,10 @@ class Inputs:
         found = self._frame("select location, ancestors from internal.int_peers")
         return {location: tuple(above) for location, above in found.iter_rows()}
 
+    @cached_property
+    def peer_groups(self) -> dict[str, str]:
+        return dict(self._frame("select location, peer_group from internal.int_peers").iter_rows())
+
     def digest_of(self, table: str) -> str:
         query = "select cast(sum(hash(each)) as varchar) from query_table($table) as each"
         return self._frame(query, table=table).item()

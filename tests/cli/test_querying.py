@@ -18,6 +18,11 @@ def test_the_three_formats(simulated):
     ]
 
 
+def test_a_pivot_is_a_query(simulated):
+    query = "pivot (values ('a', 1), ('b', 2)) as t(name, n) on name using max(n)"
+    assert run(simulated, "sql", query, "--format", "csv").out.split() == ["a,b", "1,2"]
+
+
 def test_a_long_table_says_that_it_is_cut_and_csv_is_whole(simulated):
     assert "first 1,000 rows" in run(simulated, "sql", "from range(1500)").err
     assert run(simulated, "sql", "from range(1500)", "--format", "csv").out.count("\n") == 1501

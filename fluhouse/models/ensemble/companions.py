@@ -5,7 +5,7 @@ weeks before. Past errors are regressed on the gaps as they stood at the time. A
 missing has a gap of nothing, so it costs only its own gain.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -24,8 +24,10 @@ _MIN_LOCATIONS_TO_SHARE = 5
 Gaps = dict[str, Matrix]
 
 
-def gaps(snapshot: Snapshot, members: Members, medians: Matrix, scale: Vector) -> Gaps:
-    """Each companion's gaps in each round. `medians` is roots, as rounds x locations x horizons."""
+def gaps(
+    snapshot: Snapshot, members: Members, places: Sequence[str], medians: Matrix, scale: Vector
+) -> Gaps:
+    """Each companion's gaps in each round. `medians` is roots, as rounds x `places` x horizons."""
     if members.recent is None or members.cutoffs is None:
         return {}
     panel, seen = snapshot.target, to_root(members.recent, scale[:, None])
@@ -35,10 +37,10 @@ def gaps(snapshot: Snapshot, members: Members, medians: Matrix, scale: Vector) -
         for week in np.flatnonzero(horizon == RECENT_WEEKS):
             seen[..., week] = np.where(week > newest, medians[..., column], seen[..., week])
     days = panel.calendar.dates[members.weeks, None] + 7 * RECENT_WEEKS
-    found = {}
+    lineages, found = [(place, *panel.ancestors.get(place, ())) for place in places], {}
     for name in panel.traits.companions:
         if name in snapshot.inputs and name != panel.signal:
-            values = _as_known(snapshot.inputs[name], panel, days, members.cutoffs)
+            values = _as_known(snapshot.inputs[name], lineages, days, members.cutoffs)
             for part, gap in _parts(_excess(values, seen, scale), newest):
                 found[f"{name}, {part}"] = gap
     return found
@@ -61,21 +63,20 @@ def coefficients(given: Mapping[str, Matrix], errors: Matrix, spreads: Matrix) -
     return np.array(found).T
 
 
-def _as_known(companion: Panel, target: Panel, days: Days, cutoffs: Days) -> Matrix:
-    """Its values on each cutoff, as rounds x the target's locations x `days`.
+def _as_known(
+    companion: Panel, lineages: list[tuple[str, ...]], days: Days, cutoffs: Days
+) -> Matrix:
+    """Its values on each cutoff, as rounds x places x `days`.
 
-    A place that it does not cover takes the nearest place around it that it does.
+    A lineage is a place and those around it, of which the nearest that it covers is taken.
     """
     versions = companion.revisions
-    found = np.full((len(days), len(target.locations), days.shape[1]), np.nan)
+    found = np.full((len(days), len(lineages), days.shape[1]), np.nan)
     rows = {location: row for row, location in enumerate(companion.locations)}
     # The last row stays empty.
-    lineages = [
-        [rows.get(place, -1) for place in (location, *target.ancestors.get(location, ()))]
-        for location in target.locations
-    ]
-    depth = max(map(len, lineages))
-    choices = np.array([lineage + [-1] * (depth - len(lineage)) for lineage in lineages])
+    choices = np.full((len(lineages), max(map(len, lineages))), -1)
+    for own, lineage in zip(choices, lineages, strict=True):
+        own[: len(lineage)] = [rows.get(place, -1) for place in lineage]
     # Weeks of other calendars, such as ISO's, end up to three days apart.
     apart = (companion.calendar.dates[versions.week] - days[0, 0]).astype(int)
     lately = np.flatnonzero(apart >= -3)

@@ -1,11 +1,12 @@
 """The model that `fluhouse forecast` runs by default."""
 
+from collections import defaultdict
 from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from fluhouse.models.arrays import Matrix, Vector
+from fluhouse.models.arrays import Indices, Matrix, Vector
 from fluhouse.models.baselines import Baseline
 from fluhouse.models.contract import Fit, Forecast, Model, Needs, Skip
 from fluhouse.models.distributions import (
@@ -19,7 +20,7 @@ from fluhouse.models.distributions import (
 from fluhouse.models.ensemble import analogs, calibration, combining, companions
 from fluhouse.models.ensemble.joint import Futures
 from fluhouse.models.scaling import from_root, to_root
-from fluhouse.models.snapshot import Members, Series, Snapshot
+from fluhouse.models.snapshot import Members, Series, Snapshot, in_tier
 from fluhouse.models.traits import Traits
 
 _USUAL_MEMBERS = ("boost", "mlp-pooled", "mlp-disease", "mlp-own")
@@ -85,18 +86,40 @@ class Ensemble(Model):
     def predict(self, snapshot: Snapshot) -> Forecast:
         members, panel = snapshot.members, snapshot.target
         assert members is not None
-        scale = panel.features["scale"][np.arange(len(panel.locations)), panel.newest]
-        truth, weight = _past(snapshot, members, scale)
+        notes, diagnostics = list(members.notes), defaultdict[str, dict[str, float]](dict)
+        # Of a tier that nobody asked for, it only matters which places have a forecast.
+        quantiles = combining.mean(members.quantiles[:, -1], np.ones(len(members.ids)))
+        is_asked = np.isin(panel.locations, snapshot.locations)
+        may_add_up = self.add_up and panel.kind == "count"
+        for tier, rows in panel.tiers.items():
+            if not (may_add_up or is_asked[rows].any()):
+                continue
+            quantiles[rows], found = self._of_tier(
+                snapshot, members.of_tier(tier, rows), rows, notes
+            )
+            for name, items in found.items():
+                diagnostics[name] |= {in_tier(item, tier): value for item, value in items.items()}
+        locations = self._locations(quantiles, snapshot, members, notes)
+        return Forecast(locations, notes, dict(diagnostics))
+
+    def _of_tier(
+        self, snapshot: Snapshot, members: Members, rows: Indices, notes: list[str]
+    ) -> tuple[Matrix, Diagnostics]:
+        """The quantiles of these rows of the panel, from their own past errors."""
+        panel = snapshot.target
+        places = [panel.locations[row] for row in rows]
+        scale = panel.features["scale"][rows, panel.newest[rows]]
+        truth, weight = _past(snapshot, members, rows, scale)
         shares = self._shares(members, truth, weight, scale)
         combined = self._combine(members.quantiles, shares)
         diagnostics = {"member_weight": dict(zip(members.ids, shares / shares.sum(), strict=True))}
-        notes = list(members.notes)
 
         roots, true_roots = to_root(combined, scale[:, None, None]), to_root(truth, scale[:, None])
         plain = roots[-1].copy()
         if self.use_companions:
             errors = np.where(weight > 0, true_roots - roots[..., MEDIAN], np.nan)
-            roots += _shifts(snapshot, members, roots, errors, scale, diagnostics)[..., None]
+            gaps = companions.gaps(snapshot, members, places, roots[..., MEDIAN], scale)
+            roots += _shifts(gaps, roots, errors, snapshot.horizons, diagnostics)[..., None]
         now = roots[-1]
         if self.calibrate:
             is_past = weight > 0
@@ -104,11 +127,10 @@ class Ensemble(Model):
             now = calibration.stretched(now, factors := calibration.stretches(*past, _PRIOR_ROUNDS))
             names = (f"{coverage:.0%}" for coverage in calibration.COVERAGES)
             diagnostics["interval_stretch"] = dict(zip(names, factors, strict=True))
-            if not is_past.any():
+            if not is_past.any() and set(snapshot.locations).intersection(places):
                 notes.append("It has no past errors yet, so its intervals are not calibrated.")
         is_kept = np.isnan(now) | (now == plain) | (panel.bounds[0] < 0)
-        quantiles = np.where(is_kept, combined[-1], from_root(now, scale[:, None, None]))
-        return Forecast(self._locations(quantiles, snapshot, members, notes), notes, diagnostics)
+        return np.where(is_kept, combined[-1], from_root(now, scale[:, None, None])), diagnostics
 
     def _shares(self, members: Members, truth: Matrix, weight: Matrix, scale: Vector) -> Vector:
         if self.method != "learned":
@@ -193,11 +215,13 @@ class Ensemble(Model):
         return walk
 
 
-def _past(snapshot: Snapshot, members: Members, scale: Vector) -> tuple[Matrix, Matrix]:
+def _past(
+    snapshot: Snapshot, members: Members, rows: Indices, scale: Vector
+) -> tuple[Matrix, Matrix]:
     """As rounds x locations x horizons: the truth as now known, and how much each error counts."""
     panel, weeks = snapshot.target, members.weeks[:, None] + np.array(snapshot.horizons)
     typical = np.where(panel.features["is_atypical"] == 1, np.nan, panel.values)
-    truth = typical[:, weeks].transpose(1, 0, 2)
+    truth = typical[rows][:, weeks].transpose(1, 0, 2)
     averaged = combining.mean(members.quantiles, np.ones(len(members.ids)))
     medians = averaged[..., MEDIAN]
     # Quiet weeks matter little. The forecast says which are: going by the truth would bias.
@@ -212,21 +236,20 @@ def _past(snapshot: Snapshot, members: Members, scale: Vector) -> tuple[Matrix, 
 
 
 def _shifts(
-    snapshot: Snapshot,
-    members: Members,
+    gaps: companions.Gaps,
     roots: Matrix,
     errors: Matrix,
-    scale: Vector,
+    horizons: tuple[int, ...],
     diagnostics: Diagnostics,
 ) -> Matrix:
     """How far the companions move each round's roots, as rounds x locations x horizons."""
-    if not (gaps := companions.gaps(snapshot, members, roots[..., MEDIAN], scale)):
+    if not gaps:
         return np.zeros(errors.shape)
     spreads = np.diff(roots[..., QUARTILES])[..., 0] / _QUARTILES_APART_IN_SDS
     slopes = companions.coefficients(gaps, errors, spreads)
     diagnostics["companion_slope"] = {
         f"{name}, horizon {horizon}": slope
         for name, own in zip(gaps, slopes, strict=True)
-        for horizon, slope in zip(snapshot.horizons, own, strict=True)
+        for horizon, slope in zip(horizons, own, strict=True)
     }
     return np.stack(list(gaps.values()), axis=-1) @ slopes

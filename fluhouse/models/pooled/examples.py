@@ -49,8 +49,12 @@ class Examples:
 class Source:
     """The weeks of one signal that can be learned from."""
 
-    def __init__(self, panel: Panel, snapshot: Snapshot, steps: Indices) -> None:
+    def __init__(self, panel: Panel, snapshot: Snapshot, steps: Indices, tier: str = "") -> None:
+        """The main tier learns from main places alone, and any other from all."""
         self.panel, self._steps, self._values = panel, steps, trainable(panel, snapshot)
+        if not tier:
+            is_main = np.isin(np.arange(len(panel.locations)), panel.tiers[""])
+            self._values = np.where(is_main[:, None], self._values, np.nan)
         is_known = np.isfinite(self._values)
         location, week = np.nonzero(is_known & np.isfinite(panel.features["change_1"]))
         has_future = is_known[location[:, None], self._ahead(week)].any(axis=1)

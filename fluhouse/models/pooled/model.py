@@ -8,11 +8,11 @@ from pydantic import Field
 
 from fluhouse.models import roots
 from fluhouse.models.arrays import Matrix
-from fluhouse.models.contract import HELD_OUT, Fit, Forecast, Model, Needs, Skip
+from fluhouse.models.contract import HELD_OUT, Fit, Forecast, Model, Needs, Skip, part_of, prefixed
 from fluhouse.models.pooled.examples import ADDED, Examples, Source, design, draw
 from fluhouse.models.roots import ALWAYS, FITTED_LEVELS
 from fluhouse.models.scaling import to_root
-from fluhouse.models.snapshot import Snapshot
+from fluhouse.models.snapshot import Snapshot, in_tier
 from fluhouse.models.traits import Traits
 
 _MIN_WEEKS = 40
@@ -61,8 +61,16 @@ class PooledModel(Model):
         )
 
     def fit(self, snapshot: Snapshot) -> Fit:
+        """The main places' learners, and under its name those of each other tier."""
+        fit = dict(self._fit_tier(snapshot, ""))
+        for tier in filter(None, snapshot.target.tiers):
+            fit |= prefixed(tier, self._fit_tier(snapshot, tier))
+        return fit
+
+    def _fit_tier(self, snapshot: Snapshot, tier: str) -> Fit:
         steps, rng = roots.trained_steps(snapshot), snapshot.rng(self.seed, type(self).__name__)
-        sources = [Source(p, snapshot, steps) for p in (snapshot.target, *snapshot.inputs.values())]
+        panels = snapshot.target, *snapshot.inputs.values()
+        sources = [Source(panel, snapshot, steps, tier) for panel in panels]
         if sum(map(len, sources)) < _MIN_WEEKS:
             raise Skip("there is too little history to train on")
         examples = draw(sources, self._columns, self._n_draws, self._OFF_SEASON, rng)
@@ -78,21 +86,26 @@ class PooledModel(Model):
         return {**fit, "sources": np.array(names), "held_out_loss": np.array(loss)}
 
     def predict(self, snapshot: Snapshot) -> Forecast:
-        # For every location, since the last digits of a matrix product depend on its size.
-        panel, fit = snapshot.target, snapshot.fit
+        panel, steps = snapshot.target, snapshot.fit["steps"]
+        changes, losses = np.empty((len(panel.locations), len(steps), len(FITTED_LEVELS))), {}
+        for tier, rows in panel.tiers.items():
+            # A tier that came after the fit has no learners of its own yet.
+            fit = (part_of(snapshot.fit, tier) if tier else None) or snapshot.fit
+            # For every location, since the last digits of a matrix product depend on its size.
+            x = design(panel, self._columns, rows, panel.newest[rows])
+            changes[rows] = self._changes(fit, x).mean(axis=0)
+            if np.isfinite(fit["held_out_loss"]):
+                losses[in_tier("loss", tier)] = float(fit["held_out_loss"])
         newest = np.arange(len(panel.locations)), panel.newest
-        changes = self._changes(fit, design(panel, self._columns, *newest)).mean(axis=0)
         root = to_root(panel.values[newest], panel.features["scale"][newest])
         found = {}
         for location in snapshot.locations:
             series, row = snapshot.series(location), [panel.locations.index(location)]
-            nearest = abs(series.steps[:, None] - fit["steps"]).argmin(axis=1)
+            nearest = abs(series.steps[:, None] - steps).argmin(axis=1)
             doubt = series.features["backfill_sd"][-1:]
             ahead = roots.future_roots(root[row], changes[row, nearest], series.steps, doubt)
             found[location] = roots.distribution(ahead, series)
-        loss = float(fit["held_out_loss"])
-        diagnostics = {HELD_OUT: {"loss": loss} if np.isfinite(loss) else {}}
-        return Forecast(found, self._notes(snapshot), diagnostics)
+        return Forecast(found, self._notes(snapshot), {HELD_OUT: losses})
 
     def _notes(self, snapshot: Snapshot) -> list[str]:
         panel = snapshot.target
