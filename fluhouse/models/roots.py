@@ -18,6 +18,7 @@ TREND_FEATURES = (
     *("peer_level", "above_peers", "peer_change_1", "peer_change_2", "peer_change_4"),
     *("peer_acceleration", "peer_below_peak", "peers_rising", "region_change_1", "region_change_2"),
 )
+YEAR_FEATURES = ("above_year_low", "below_year_high", "above_year_mean", "year_sd")
 
 
 def trained_steps(snapshot: Snapshot) -> Indices:

@@ -37,6 +37,18 @@ def test_a_row_is_described_by_its_own_past_only(features):
         )
 
 
+def test_the_past_year_is_the_last_52_weeks_and_needs_20(features):
+    rows = features.filter(signal="flu_admissions", location="TX")
+    names = "above_year_low", "below_year_high", "above_year_mean", "year_sd"
+    assert rows["year_sd"].is_null().to_list()[18:20] == [True, False]
+    for end in (70, 180, len(rows)):
+        roots = (rows["value"].to_numpy()[:end] / rows["scale"][end - 1]) ** 0.25
+        smooth, year = np.convolve(roots, np.ones(3) / 3, "valid")[-52:], roots[-52:]
+        now = roots[-1]
+        expected = now - smooth.min(), smooth.max() - now, now - year.mean(), year.std(ddof=1)
+        assert rows.select(names).row(end - 1) == pytest.approx(expected)
+
+
 def test_the_usual_change_comes_from_earlier_seasons(features):
     rows = features.filter(signal="wili", location="US")
     row, roots = rows.row(-1, named=True), rows["value"].to_numpy() ** 0.25

@@ -7,7 +7,7 @@ from scipy.stats import norm
 from fluhouse.models.contract import HELD_OUT
 from fluhouse.models.pooled import perceptron
 from fluhouse.models.registry import BUILT_IN, Recipe
-from fluhouse.models.roots import FITTED_LEVELS, TREND_FEATURES
+from fluhouse.models.roots import FITTED_LEVELS, TREND_FEATURES, YEAR_FEATURES
 from fluhouse.models.running import run
 from fluhouse.models.scaling import from_root
 from tests.snapshots import snapshot
@@ -38,7 +38,9 @@ def zigzags(n_weeks, noise=0.01, seed=0):
     heading = np.tile(np.where((np.arange(n_weeks) - n_weeks + 3) // 10 % 2, -1.0, 1.0), (8, 1))
     steps = 0.04 * np.roll(heading, 1, axis=1) + noise * rng.standard_normal(heading.shape)
     roots = 3 + steps.cumsum(axis=1)
-    features = dict.fromkeys([*TREND_FEATURES, "backfill_sd", "anomaly", "peer_anomaly"], 0)
+    features = dict.fromkeys(
+        [*TREND_FEATURES, *YEAR_FEATURES, "backfill_sd", "anomaly", "peer_anomaly"], 0
+    )
     features |= {f"{of}usual_change_{n}": 0 for of in ("", "peer_") for n in range(1, 6)}
     features |= {"level": heading, "scale": 100}
     return snapshot(from_root(roots, 100), horizons=(0,), **features), roots[0, -1]

@@ -8,7 +8,7 @@ from fluhouse.models import Members
 from fluhouse.models.contract import HELD_OUT
 from fluhouse.models.distributions import LEVELS
 from fluhouse.models.registry import BUILT_IN, Recipe
-from fluhouse.models.roots import TREND_FEATURES
+from fluhouse.models.roots import TREND_FEATURES, YEAR_FEATURES
 from fluhouse.models.running import run
 from tests.snapshots import snapshot
 
@@ -21,7 +21,7 @@ def states_and_areas(n_states, n_areas):
     noise = np.random.default_rng(0).standard_normal((n_states + n_areas, N_WEEKS))
     groups = ["state"] * n_states + ["area"] * n_areas
     values = 1000 + noise * np.where(np.array(groups) == "state", 10, 40)[:, None]
-    features = dict.fromkeys([*TREND_FEATURES, "backfill_sd"], 0)
+    features = dict.fromkeys([*TREND_FEATURES, *YEAR_FEATURES, "backfill_sd"], 0)
     given = snapshot(values, horizons=(0,), scale=1000, **features)
     names = tuple(f"{group} {number}" for number, group in enumerate(groups))
     target = replace(

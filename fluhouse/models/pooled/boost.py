@@ -10,7 +10,7 @@ from fluhouse.models.arrays import Indices, Matrix
 from fluhouse.models.contract import Fit
 from fluhouse.models.pooled.examples import N_FOLDS, Examples
 from fluhouse.models.pooled.model import PooledModel
-from fluhouse.models.roots import FITTED_LEVELS, TREND_FEATURES
+from fluhouse.models.roots import FITTED_LEVELS, TREND_FEATURES, YEAR_FEATURES
 
 _SHARED = {"max_bin": 63, "min_data_in_leaf": 30, "feature_fraction": 0.7, **boosting.ONE_THREAD}
 # The changes are divided by their mean size, so Huber's loss turns linear at half of that.
@@ -26,7 +26,11 @@ class Boost(PooledModel):
     trees: int = Field(default=100, ge=2)
     leaves: int = Field(default=48, ge=2)
 
-    _FEATURES: ClassVar[tuple[str, ...]] = (*TREND_FEATURES, "log_population", "season_week")
+    _FEATURES: ClassVar[tuple[str, ...]] = (
+        *TREND_FEATURES,
+        *YEAR_FEATURES,
+        *("log_population", "season_week"),
+    )
 
     @property
     def _n_draws(self) -> int:

@@ -12,7 +12,7 @@ from fluhouse.models.pooled import perceptron
 from fluhouse.models.pooled.examples import N_FOLDS, Examples
 from fluhouse.models.pooled.model import PooledModel
 from fluhouse.models.pooled.perceptron import Array
-from fluhouse.models.roots import FITTED_LEVELS, TREND_FEATURES
+from fluhouse.models.roots import FITTED_LEVELS, TREND_FEATURES, YEAR_FEATURES
 from fluhouse.models.snapshot import Snapshot
 from fluhouse.models.traits import Traits
 
@@ -20,7 +20,7 @@ _BATCH = 128
 _N_NOISES = 64
 # Holidays distort reports, so each week around Christmas has an input of its own.
 _HOLIDAY_WEEKS = np.arange(-4, 3)
-_RECENT = (*(name for name in TREND_FEATURES if name != "slope"), "root")
+_RECENT = (*(name for name in TREND_FEATURES if name != "slope"), "root", *YEAR_FEATURES)
 _SEASONAL = (
     *("anomaly", "peer_anomaly"),
     *(f"{whose}usual_change_{step}" for whose in ("", "peer_") for step in range(1, 6)),

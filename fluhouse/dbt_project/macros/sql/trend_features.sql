@@ -31,6 +31,7 @@
             series,
             cell,
             value,
+            plain_root,
             -- A young series has too few typical weeks, and goes by all that it has.
             count(typical) over by_week >= 10 as is_grown,
             if(is_grown, count(typical) over by_week, count(value) over by_week) as n_weeks,
@@ -76,11 +77,22 @@
                 count(typical_bend) over last_half_year >= 2,
                 avg(typical_bend) over last_half_year,
                 avg(bend) over last_half_year
-            ) / sqrt(sqrt(scale)) as noisiness
+            ) / sqrt(sqrt(scale)) as noisiness,
+            -- The past year tells a series with a high floor from one that falls to nothing.
+            sqrt(sqrt(abs(value))) as own_root,
+            case when not is_near_break
+                then (own_root + sqrt(sqrt(abs(before_1))) + sqrt(sqrt(abs(before_2)))) / 3
+            end as smooth_root,
+            case when count(plain_root) over last_year >= 20 then sqrt(sqrt(scale)) end as unit,
+            (own_root - min(smooth_root) over last_year) / unit as above_year_low,
+            (max(smooth_root) over last_year - own_root) / unit as below_year_high,
+            (own_root - avg(plain_root) over last_year) / unit as above_year_mean,
+            stddev_samp(plain_root) over last_year / unit as year_sd
         from so_far
         window
             so_far as (partition by series order by cell rows unbounded preceding),
-            last_half_year as (partition by series order by cell range 25 preceding)
+            last_half_year as (partition by series order by cell range 25 preceding),
+            last_year as (partition by series order by cell range 51 preceding)
     ),
 
     -- These look ahead, so they are only ever averaged over earlier seasons.
@@ -114,7 +126,7 @@
     own as materialized (
         select
             cells.*,
-            lately.* exclude (cell, bend, typical_bend),
+            lately.* exclude (cell, bend, typical_bend, own_root, smooth_root, unit),
             {% for weeks in [3, 4, 8] %}
                 root - {{ root('before_%d.value' % weeks) }} as change_{{ weeks }},
             {% endfor %}
@@ -168,7 +180,11 @@
         peer_level,
         root - peer_level as above_peers,
         of_peers.* exclude (peers, peer_level),
-        of_neighbours.* exclude (neighbours)
+        of_neighbours.* exclude (neighbours),
+        above_year_low,
+        below_year_high,
+        above_year_mean,
+        year_sd
     from own
     inner join of_peers using (peers)
     inner join of_neighbours using (neighbours)

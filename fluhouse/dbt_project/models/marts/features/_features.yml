@@ -73,6 +73,10 @@ models:
       - { name: peers_rising, data_type: double, description: "The share of peers that rose last week minus the share that fell." }
       - { name: region_change_1, data_type: double, description: "The mean `change_1` of the peers in its HHS region." }
       - { name: region_change_2, data_type: double, description: "The mean `change_2` of the peers in its HHS region." }
+      - { name: above_year_low, data_type: double, description: "The root less its lowest three-week mean in the last 52 weeks. This and the next three leave out atypical weeks, and need 20 others." }
+      - { name: below_year_high, data_type: double, description: "The highest such mean less the root." }
+      - { name: above_year_mean, data_type: double, description: "The root less its mean over the last 52 weeks." }
+      - { name: year_sd, data_type: double, description: "The root's standard deviation over the last 52 weeks." }
 
   - name: backfill_as_of
     description: >-
