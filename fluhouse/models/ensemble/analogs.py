@@ -25,8 +25,8 @@ _UNITS = np.array([0.1, 0.06, 0.7])
 _GRAIN = 0.2
 
 
-def library(snapshot: Snapshot) -> Fit:
-    """Join the past series into one array.
+def library(snapshot: Snapshot, *, with_crowds: bool = False) -> Fit:
+    """Join the past series into one array. By default, only those of the main places.
 
     Every series end to end. Calendars run on past the data, so no window spans two series.
     """
@@ -42,7 +42,10 @@ def library(snapshot: Snapshot) -> Fit:
             "noisiness": panel.features["noisiness"],
             "season_week": np.broadcast_to(panel.calendar.season_week, values.shape),
         }
-        columns.append({name: array.ravel().astype(np.float32) for name, array in own.items()})
+        rows = slice(None) if with_crowds else panel.tiers[""]
+        columns.append(
+            {name: array[rows].ravel().astype(np.float32) for name, array in own.items()}
+        )
     return {name: np.concatenate([own[name] for own in columns]) for name in columns[0]}
 
 

@@ -101,7 +101,9 @@ class Futures:
         """A walk's steps, its noise and its revisions, as 3 x draws x weeks. "" is around all."""
         oldest = self._snapshot.target.newest[self._is_forecast].min()
         rng = self._snapshot.rng(self._seed, f"walk of {place}")
-        own = rng.standard_normal((max(self._last_week - oldest, 1), 3, count)).transpose(1, 2, 0)
+        # From the last week back, so that a late place adds draws and changes none.
+        own = rng.standard_normal((max(self._last_week - oldest, 1), 3, count))[::-1]
+        own = own.transpose(1, 2, 0)
         if not place:
             return own
         share = self._correlation(around := self._around[place])

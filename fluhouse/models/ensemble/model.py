@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from fluhouse.models.arrays import Indices, Matrix, Vector
 from fluhouse.models.baselines import Baseline
-from fluhouse.models.contract import Fit, Forecast, Model, Needs, Skip
+from fluhouse.models.contract import Fit, Forecast, Model, Needs, Skip, part_of, prefixed
 from fluhouse.models.distributions import (
     LEVELS,
     MEDIAN,
@@ -25,6 +25,7 @@ from fluhouse.models.traits import Traits
 
 _USUAL_MEMBERS = ("boost", "mlp-pooled", "mlp-disease", "mlp-own")
 _N_PATHS = 1000
+_CROWDS = "crowds"
 # A straight line across more weeks than this could cut a wave off.
 _MAX_HOLE_WEEKS = 3
 _HALF_LIFE_WEEKS = 26
@@ -81,7 +82,12 @@ class Ensemble(Model):
         )
 
     def fit(self, snapshot: Snapshot) -> Fit:
-        return analogs.library(snapshot) if self.season_targets else {}
+        if not self.season_targets:
+            return {}
+        fit = dict(analogs.library(snapshot))
+        if len(snapshot.target.tiers) > 1:
+            fit |= prefixed(_CROWDS, analogs.library(snapshot, with_crowds=True))
+        return fit
 
     def predict(self, snapshot: Snapshot) -> Forecast:
         members, panel = snapshot.members, snapshot.target
@@ -157,10 +163,13 @@ class Ensemble(Model):
     def _locations(
         self, quantiles: Matrix, snapshot: Snapshot, members: Members, notes: list[str]
     ) -> dict[str, Distribution | Exception]:
-        library, found = analogs.Analogs(snapshot.fit), dict[str, Distribution | Exception]()
+        of_main = analogs.Analogs(snapshot.fit)
+        of_crowds = analogs.Analogs(part_of(snapshot.fit, _CROWDS) or snapshot.fit)
+        main_rows, found = set(snapshot.target.tiers[""]), dict[str, Distribution | Exception]()
         futures = Futures(snapshot, quantiles, self.seed, self.add_up)
         for location in snapshot.locations:
-            own = quantiles[snapshot.target.locations.index(location)]
+            own = quantiles[row := snapshot.target.locations.index(location)]
+            library = of_main if row in main_rows else of_crowds
             if location in members.failures:
                 found[location] = RuntimeError(members.failures[location])
                 continue

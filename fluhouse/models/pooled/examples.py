@@ -49,12 +49,14 @@ class Examples:
 class Source:
     """The weeks of one signal that can be learned from."""
 
-    def __init__(self, panel: Panel, snapshot: Snapshot, steps: Indices, tier: str = "") -> None:
-        """The main tier learns from main places alone, and any other from all."""
+    def __init__(
+        self, panel: Panel, snapshot: Snapshot, steps: Indices, rows: Indices | None = None
+    ) -> None:
+        """With `rows`, only those of the panel's locations."""
         self.panel, self._steps, self._values = panel, steps, trainable(panel, snapshot)
-        if not tier:
-            is_main = np.isin(np.arange(len(panel.locations)), panel.tiers[""])
-            self._values = np.where(is_main[:, None], self._values, np.nan)
+        if rows is not None:
+            is_used = np.isin(np.arange(len(panel.locations)), rows)
+            self._values = np.where(is_used[:, None], self._values, np.nan)
         is_known = np.isfinite(self._values)
         location, week = np.nonzero(is_known & np.isfinite(panel.features["change_1"]))
         has_future = is_known[location[:, None], self._ahead(week)].any(axis=1)
@@ -80,7 +82,7 @@ class Source:
             weight[weight > 0],
             np.full(len(week), number),
             self.panel.calendar.season_start_year[week] % N_FOLDS,
-            week // _BLOCK_WEEKS % N_FOLDS,
+            self.panel.calendar.season_week[week] // _BLOCK_WEEKS % N_FOLDS,
         )
 
     def test_examples(self, features: Sequence[str]) -> Examples:

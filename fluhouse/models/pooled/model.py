@@ -1,13 +1,14 @@
 """The base of the pooled models: three learners, each of which leaves out every third season."""
 
 from abc import abstractmethod
+from contextlib import suppress
 from typing import ClassVar
 
 import numpy as np
 from pydantic import Field
 
 from fluhouse.models import roots
-from fluhouse.models.arrays import Matrix
+from fluhouse.models.arrays import Indices, Matrix
 from fluhouse.models.contract import HELD_OUT, Fit, Forecast, Model, Needs, Skip, part_of, prefixed
 from fluhouse.models.pooled.examples import ADDED, Examples, Source, design, draw
 from fluhouse.models.roots import ALWAYS, FITTED_LEVELS
@@ -16,6 +17,7 @@ from fluhouse.models.snapshot import Snapshot, in_tier
 from fluhouse.models.traits import Traits
 
 _MIN_WEEKS = 40
+_MAIN = "main places"
 
 
 class PooledModel(Model):
@@ -61,16 +63,19 @@ class PooledModel(Model):
         )
 
     def fit(self, snapshot: Snapshot) -> Fit:
-        """The main places' learners, and under its name those of each other tier."""
-        fit = dict(self._fit_tier(snapshot, ""))
-        for tier in filter(None, snapshot.target.tiers):
-            fit |= prefixed(tier, self._fit_tier(snapshot, tier))
+        """Learners for all places, and under `_MAIN` others for the main ones beside a crowd."""
+        fit, tiers = dict(self._fit_on(snapshot, None)), snapshot.target.tiers
+        if len(tiers) > 1:
+            # Main places that have only just begun go with the crowd.
+            with suppress(Skip):
+                fit |= prefixed(_MAIN, self._fit_on(snapshot, tiers[""]))
         return fit
 
-    def _fit_tier(self, snapshot: Snapshot, tier: str) -> Fit:
+    def _fit_on(self, snapshot: Snapshot, rows: Indices | None) -> Fit:
+        """Learn from these rows of the target, or all, and from the other signals."""
         steps, rng = roots.trained_steps(snapshot), snapshot.rng(self.seed, type(self).__name__)
-        panels = snapshot.target, *snapshot.inputs.values()
-        sources = [Source(panel, snapshot, steps, tier) for panel in panels]
+        others = (Source(panel, snapshot, steps) for panel in snapshot.inputs.values())
+        sources = [Source(snapshot.target, snapshot, steps, rows), *others]
         if sum(map(len, sources)) < _MIN_WEEKS:
             raise Skip("there is too little history to train on")
         examples = draw(sources, self._columns, self._n_draws, self._OFF_SEASON, rng)
@@ -89,8 +94,7 @@ class PooledModel(Model):
         panel, steps = snapshot.target, snapshot.fit["steps"]
         changes, losses = np.empty((len(panel.locations), len(steps), len(FITTED_LEVELS))), {}
         for tier, rows in panel.tiers.items():
-            # A tier that came after the fit has no learners of its own yet.
-            fit = (part_of(snapshot.fit, tier) if tier else None) or snapshot.fit
+            fit = snapshot.fit if tier else part_of(snapshot.fit, _MAIN) or snapshot.fit
             # For every location, since the last digits of a matrix product depend on its size.
             x = design(panel, self._columns, rows, panel.newest[rows])
             changes[rows] = self._changes(fit, x).mean(axis=0)

@@ -134,6 +134,15 @@ unit_tests:
           flu,MA,2025-01-11,100,2025-01-15,false
           flu,NH,2025-01-11,10,2025-01-15,false
           flu,VT,2025-01-11,10,2025-01-15,true
+          flu,area,2025-01-18,10,2025-01-15,false
+      - input: ref('int_peers')
+        format: csv
+        rows: |
+          location,peer_group
+          MA,state
+          NH,state
+          VT,state
+          area,county
       - input: ref('int_revision_steps')
         format: sql
         rows: |

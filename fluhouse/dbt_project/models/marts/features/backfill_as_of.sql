@@ -35,20 +35,24 @@ own as (
     group by signal, location, lag
 ),
 
+-- Small areas are revised otherwise than states, and may report on other days.
 pooled as (
-    select signal, lag, weighted_avg(step, n) as step, median(variance) as variance
+    select signal, peers.peer_group, lag, weighted_avg(step, n) as step, median(variance) as variance
     from own
-    group by signal, lag
+    inner join {{ ref('int_peers') }} as peers using (location)
+    group by signal, peers.peer_group, lag
 ),
 
 newest as (
     select
         signal,
         location,
+        peers.peer_group,
         date,
         value,
-        (max(date) over (partition by signal) - date) // 7 as lag
+        (max(date) over (partition by signal, peers.peer_group) - date) // 7 as lag
     from {{ ref('observations') }} as observations
+    inner join {{ ref('int_peers') }} as peers using (location)
     where
         {{ held_on(as_of_day(), 'observations') }}
         and value is not null
@@ -58,7 +62,7 @@ newest as (
     qualify lag <= 3
 ),
 
--- All locations together count as much as four weeks of a location's own.
+-- All its peers together count as much as four weeks of a location's own.
 ahead as (
     select
         newest.signal,
@@ -70,7 +74,11 @@ ahead as (
         pooling * pooled.step + (1 - pooling) * coalesce(own.step, 0) as step,
         pooling * pooled.variance + (1 - pooling) * coalesce(own.variance, 0) as variance
     from newest
-    inner join pooled on newest.signal = pooled.signal and newest.lag <= pooled.lag
+    inner join pooled
+        on
+            newest.signal = pooled.signal
+            and newest.peer_group = pooled.peer_group
+            and newest.lag <= pooled.lag
     left join own
         on newest.signal = own.signal and newest.location = own.location and pooled.lag = own.lag
 )
