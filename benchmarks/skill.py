@@ -29,7 +29,9 @@ _TARGETS = [
     ("wili", "2017-11-04", "2018-05-12", "--locations", REGIONS),
     ("rsv_admissions", "2024-11-30", "2025-08-30", "--locations", STATES),
 ]
-_ABLATIONS = "no-companions,no-past-errors,no-boost,no-mlp-pooled,no-mlp-disease,no-mlp-own"
+_ABLATIONS = (
+    "no-companions,no-past-errors,no-boost,no-mlp-pooled,no-mlp-disease,no-mlp-own,other-seed"
+)
 
 
 def load(timer: Timer, data: Path) -> None:
