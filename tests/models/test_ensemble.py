@@ -8,7 +8,7 @@ from scipy.stats import norm
 
 from fluhouse.models import Members
 from fluhouse.models.distributions import LEVELS
-from fluhouse.models.ensemble import Ensemble, combining
+from fluhouse.models.ensemble import Ensemble, calibration, combining
 from fluhouse.models.registry import BUILT_IN, Recipe
 from fluhouse.models.running import run
 from tests.snapshots import snapshot
@@ -62,6 +62,13 @@ def test_calibration_finds_the_true_spread(claimed_sd):
     # It narrows with more caution than it widens.
     assert 0.88 < (found[20] - found[2]) / 2 / (10 * norm.ppf(0.95)) < 1 + claimed_sd / 60
     assert found[11] == pytest.approx(1000)
+
+
+@pytest.mark.parametrize(("digits", "expected"), [(1, [0, 0.06, 0.3]), (9, [0.04, 0.06, 0.3])])
+def test_what_would_be_reported_as_zero_is_zero(digits, expected):
+    reports = np.random.default_rng(0).normal(0.1, 0.1, (4, 50)).clip(0).round(digits)
+    reports[0, 0] = np.nan
+    assert calibration.with_zeros(np.array([0.04, 0.06, 0.3]), reports).tolist() == expected
 
 
 @pytest.mark.parametrize("combine", [combining.mean, combining.linear_pool])

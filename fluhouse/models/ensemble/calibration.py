@@ -8,6 +8,8 @@ from fluhouse.models.distributions import LEVELS, MEDIAN
 COVERAGES = 1 - 2 * LEVELS[:MEDIAN]
 # The weights were fitted on the same errors, which flatters them, so narrowing takes more evidence.
 _CAUTION = 4
+# A least value that was reported this often is the step of the reports' rounding.
+_OFTEN = 10
 
 
 def stretches(quantiles: Matrix, truth: Vector, weight: Vector, prior: float) -> Vector:
@@ -32,3 +34,11 @@ def stretches(quantiles: Matrix, truth: Vector, weight: Vector, prior: float) ->
 def stretched(quantiles: Matrix, factors: Vector) -> Matrix:
     median = quantiles[..., [MEDIAN]]
     return np.sort(median + (quantiles - median) * np.r_[factors, 1, factors[::-1]], axis=-1)
+
+
+def with_zeros(quantiles: Matrix, reports: Matrix) -> Matrix:
+    """Make 0 of what would be reported as 0, where reports are rounded coarsely enough to show it."""
+    step = np.min(reports, where=reports > 0, initial=np.inf)
+    if min((reports == 0).sum(), (reports == step).sum()) < _OFTEN:
+        return quantiles
+    return np.where((quantiles > 0) & (quantiles < step / 2), 0, quantiles)

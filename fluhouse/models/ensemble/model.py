@@ -136,7 +136,11 @@ class Ensemble(Model):
             if not is_past.any() and set(snapshot.locations).intersection(places):
                 notes.append("It has no past errors yet, so its intervals are not calibrated.")
         is_kept = np.isnan(now) | (now == plain) | (panel.bounds[0] < 0)
-        return np.where(is_kept, combined[-1], from_root(now, scale[:, None, None])), diagnostics
+        quantiles = np.where(is_kept, combined[-1], from_root(now, scale[:, None, None]))
+        # Counts are rounded later, after they have been added up.
+        if self.calibrate and panel.kind != "count":
+            quantiles = calibration.with_zeros(quantiles, panel.values[rows])
+        return quantiles, diagnostics
 
     def _shares(self, members: Members, truth: Matrix, weight: Matrix, scale: Vector) -> Vector:
         if self.method != "learned":
