@@ -66,8 +66,8 @@ def test_calibration_finds_the_true_spread(claimed_sd):
 
 @pytest.mark.parametrize(("digits", "expected"), [(1, [0, 0.06, 0.3]), (9, [0.04, 0.06, 0.3])])
 def test_what_would_be_reported_as_zero_is_zero(digits, expected):
-    reports = np.random.default_rng(0).normal(0.1, 0.1, (4, 50)).clip(0).round(digits)
-    reports[0, 0] = np.nan
+    reports = np.random.default_rng(0).normal(0.1, 0.1, 200).clip(0).round(digits)
+    reports[0] = np.nan
     assert calibration.with_zeros(np.array([0.04, 0.06, 0.3]), reports).tolist() == expected
 
 

@@ -36,8 +36,8 @@ def stretched(quantiles: Matrix, factors: Vector) -> Matrix:
     return np.sort(median + (quantiles - median) * np.r_[factors, 1, factors[::-1]], axis=-1)
 
 
-def with_zeros(quantiles: Matrix, reports: Matrix) -> Matrix:
-    """Make 0 of what would be reported as 0, where reports are rounded coarsely enough to show it."""
+def with_zeros(quantiles: Matrix, reports: Vector) -> Matrix:
+    """Make 0 of what would be reported as 0, where reports are so coarse that this shows."""
     step = np.min(reports, where=reports > 0, initial=np.inf)
     if min((reports == 0).sum(), (reports == step).sum()) < _OFTEN:
         return quantiles

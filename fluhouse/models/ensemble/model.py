@@ -139,7 +139,8 @@ class Ensemble(Model):
         quantiles = np.where(is_kept, combined[-1], from_root(now, scale[:, None, None]))
         # Counts are rounded later, after they have been added up.
         if self.calibrate and panel.kind != "count":
-            quantiles = calibration.with_zeros(quantiles, panel.values[rows])
+            reports = panel.revisions.value[np.isin(panel.revisions.location, rows)]
+            quantiles = calibration.with_zeros(quantiles, reports)
         return quantiles, diagnostics
 
     def _shares(self, members: Members, truth: Matrix, weight: Matrix, scale: Vector) -> Vector:
