@@ -65,7 +65,7 @@ def demo(context: typer.Context, home: HomeOption = None) -> None:
     from fluhouse.warehouse.store import Store
 
     located = home_of(context, home)
-    refuse_mixing(Store(located), is_simulated=True)
+    refuse_mixing(Store(located).scan("loads").collect(), is_simulated=True)
     epidemic, (first, last) = simulator.Epidemic(), simulator.LAST_SEASON
     regions = ["US", *epidemic.states["hhs_region"].unique().sort()]
     output.say(

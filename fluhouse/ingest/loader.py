@@ -65,14 +65,14 @@ class Loader:
 
     def __init__(self, home: Home, *, is_simulated: bool = False) -> None:
         self._store = store = Store(home)
-        refuse_mixing(store, is_simulated=is_simulated)
+        earlier = store.scan("loads").sort("load_id").collect()
+        refuse_mixing(earlier, is_simulated=is_simulated)
         self.result = LoadResult()
         # A file's rows join these all at once, so that an interruption leaves no half of one.
         self._waiting: list[Rows] = []
         self._home, self._is_simulated, self.hubs = home, is_simulated, Hubs(home)
         self._hub_signals, self._hubs = self.hubs.signals(), self.hubs.for_single_files()
         self._signals = described_signals(home, self._hub_signals)
-        earlier = store.scan("loads").sort("load_id").collect()
         self._ids: dict[str, int] = dict(earlier["digest", "load_id"].rows())
         self._newest_digests: dict[str, str] = dict(earlier["file_name", "digest"].rows())
         self._unloaded = store.unloaded()
@@ -298,8 +298,8 @@ def _external_runs(forecasts: pl.DataFrame, prefix: str, now: datetime) -> Rows:
     }
 
 
-def refuse_mixing(store: Store, *, is_simulated: bool) -> None:
-    if (store.scan("loads").collect()["is_simulated"] != is_simulated).any():
+def refuse_mixing(loads: pl.DataFrame, *, is_simulated: bool) -> None:
+    if (loads["is_simulated"] != is_simulated).any():
         held = "real" if is_simulated else "simulated"
         raise FluhouseError(
             f"This home holds {held} data, and real and simulated data must not mix. "

@@ -6,6 +6,7 @@ from contextlib import suppress
 
 import polars as pl
 
+from fluhouse.warehouse import schemas
 from fluhouse.warehouse.files import write_atomically
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.store import Store, StoredFile
@@ -18,7 +19,7 @@ def first_and_latest(home: Home, signal: str) -> pl.DataFrame:
     """One or two of the signal's reports for each value, in the order of their release."""
     store, path = Store(home), home.work / "known" / f"{signal}.parquet"
     files, unloaded = store.files()["reports"], sorted(store.unloaded())
-    kept, n_read = store.scan("reports").head(0).select(_COLUMNS).collect(), 0
+    kept, n_read = schemas.empty("reports").select(_COLUMNS), 0
     with suppress(OSError, pl.exceptions.PolarsError, KeyError, ValueError):
         said = pl.read_parquet_metadata(content := path.read_bytes())
         if said["digest"] == _digest(files[: int(said["n_files"])], unloaded):

@@ -10,6 +10,7 @@ import polars as pl
 from fluhouse.warehouse import schemas
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.hub_descriptions import Section
+from fluhouse.warehouse.merged_files import fewer_paths
 from fluhouse.warehouse.schemas import Day, Float, Int, Text, Texts
 from fluhouse.warehouse.settings import described_hubs, read_settings
 from fluhouse.warehouse.store import UNLOADABLE, Store
@@ -17,7 +18,7 @@ from fluhouse.warehouse.store import UNLOADABLE, Store
 
 class Sources:
     def __init__(self, home: Home) -> None:
-        store = Store(home)
+        self._home, store = home, Store(home)
         self.files, self._unloaded = store.files(), sorted(store.unloaded())
         settings = read_settings(home)
         self._settings = {
@@ -71,7 +72,7 @@ class Sources:
         database.execute("drop schema if exists store cascade; create schema store; use store")
         for table, files in self.files.items():
             if files:
-                paths = [glob.escape(str(file.path)) for file in files]
+                paths = [glob.escape(str(path)) for path in fewer_paths(self._home, files)]
                 rows = database.read_parquet(paths, hive_partitioning=False)
                 if ids := [duckdb.ConstantExpression(n) for n in self._left_out(table)]:
                     load_id = duckdb.ColumnExpression("load_id")
