@@ -21,6 +21,7 @@ from fluhouse.ingest.release_days import ReleaseDays
 from fluhouse.warehouse import schemas
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.hub_descriptions import shipped_hubs
+from fluhouse.warehouse.merged_files import read_table
 from fluhouse.warehouse.settings import described_signals
 from fluhouse.warehouse.store import Store
 
@@ -65,7 +66,7 @@ class Loader:
 
     def __init__(self, home: Home, *, is_simulated: bool = False) -> None:
         self._store = store = Store(home)
-        earlier = store.scan("loads").sort("load_id").collect()
+        earlier = read_table(home, "loads").sort("load_id")
         refuse_mixing(earlier, is_simulated=is_simulated)
         self.result = LoadResult()
         # A file's rows join these all at once, so that an interruption leaves no half of one.

@@ -7,9 +7,10 @@ from pathlib import Path
 
 import polars as pl
 
+from fluhouse.warehouse import schemas
 from fluhouse.warehouse.files import write_atomically
 from fluhouse.warehouse.home import Home
-from fluhouse.warehouse.store import StoredFile
+from fluhouse.warehouse.store import Store, StoredFile
 
 FILES_TO_ONE = 32
 _MOST_BYTES = 4_000_000
@@ -23,6 +24,12 @@ def fewer_paths(home: Home, files: Sequence[StoredFile]) -> Iterator[Path]:
             yield _merged(home, group)
         else:
             yield from (file.path for file in group)
+
+
+def read_table(home: Home, table: str) -> pl.DataFrame:
+    """Every stored row, also those of loads that are set aside."""
+    paths = list(fewer_paths(home, Store(home).files()[table]))
+    return pl.read_parquet(paths, glob=False) if paths else schemas.empty(table)
 
 
 def _merged(home: Home, group: Sequence[StoredFile]) -> Path:

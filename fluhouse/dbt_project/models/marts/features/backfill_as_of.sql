@@ -37,7 +37,12 @@ own as (
 
 -- Small areas are revised otherwise than states, and may report on other days.
 pooled as (
-    select signal, peers.peer_group, lag, weighted_avg(step, n) as step, median(variance) as variance
+    select
+        signal,
+        peers.peer_group,
+        lag,
+        weighted_avg(step, n) as step,
+        median(variance) as variance
     from own
     inner join {{ ref('int_peers') }} as peers using (location)
     group by signal, peers.peer_group, lag
