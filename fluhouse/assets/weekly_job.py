@@ -24,7 +24,11 @@ def weekly_job(home: Home) -> Any:
     connectors, hubs = weekly_sources(home, chosen_hubs(home))
     sources = [*map(fetch_key, connectors), *map(hub_key, hubs)]
 
-    @dg.config_mapping(config_schema={"ops": {"fetch": {"config": WeeklyConfig.to_fields_dict()}}})
+    ops = {"fetch": {"config": WeeklyConfig.to_fields_dict()}}
+    # Permissive, so that Dagster's own sections, such as `loggers`, pass through.
+    schema = dg.Permissive({"ops": ops})  # type: ignore[no-untyped-call]
+
+    @dg.config_mapping(config_schema=schema)
     def for_each_step(given: dict[str, Any]) -> dict[str, Any]:
         week = WeeklyConfig(**given["ops"]["fetch"]["config"])
         source = {"skip": not week.fetch, "may_fail": True}
@@ -36,7 +40,7 @@ def weekly_job(home: Home) -> Any:
             "submission": {"open_round": True, "force": week.force},
             "report": {"as_of": week.as_of},
         }
-        return {"ops": {name: {"config": config} for name, config in steps.items()}}
+        return given | {"ops": {name: {"config": config} for name, config in steps.items()}}
 
     dbt_models = dg.AssetSelection.kind("dbt")
     ours = dg.AssetSelection.assets("published").upstream()

@@ -51,6 +51,7 @@ def test_a_stale_week_stops_and_a_fresh_one_gives_the_backtests_forecast(
         arrived(home, "more.csv", "signal,location,date,value,as_of\nx,MA,2018-12-29,1,2019-01-01")
         with open_instance(home) as instance:
             asked = {"ops": {"fetch": {"config": {"as_of": "2019-01-02"}}}}
+            asked["loggers"] = {"console": {"config": {"log_level": "WARNING"}}}
             job = build_definitions(home.path).resolve_job_def("weekly")
             assert job.execute_in_process(asked, instance=instance).success
             # A step can run again alone.
