@@ -29,7 +29,8 @@ class Boost(PooledModel):
     _FEATURES: ClassVar[tuple[str, ...]] = (
         *TREND_FEATURES,
         *YEAR_FEATURES,
-        *("log_population", "season_week"),
+        "log_population",
+        "season_week",
     )
 
     @property

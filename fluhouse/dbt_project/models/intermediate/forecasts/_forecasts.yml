@@ -24,7 +24,7 @@ models:
     data_tests:
       - grain: { arguments: { columns: [slot, shown_rank] } }
   - name: int_run_keys
-    description: One row for each run and location, with what never changes about it.
+    description: One row for each run and location, with what an export does not change.
     data_tests:
       - grain: { arguments: { columns: [run_id, location] } }
   - name: int_superseded

@@ -1,4 +1,4 @@
-{{ config(materialized='view', meta={'tested_once': true}) }}
+{{ config(materialized='view') }}
 
 with tasks as (
     select tasks.*, rounds.round_id, rounds.reference_date, rounds.cutoff
