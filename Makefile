@@ -1,4 +1,7 @@
-PYTHON ?= python3
+# The first Python on the path whose version pyproject.toml allows. PYTHON=... names another.
+WORKS := import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 14))
+PYTHON ?= $(shell for name in python3 python3.13 python3.12 python3.11 python; do \
+    $$name -c '$(WORKS)' 2>/dev/null && echo $$name && break; done)
 BIN := .venv/bin
 PINNED := --quiet --constraint constraints.txt
 # uv is several times quicker than pip. It is given pip's index, and pip takes over if it fails.
@@ -9,7 +12,7 @@ install = index=$(INDEX); $(BIN)/uv --native-tls pip install --python $(BIN)/pyt
 # uv installs no bytecode. If none may be cached, every process compiles dbt and Dagster anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo install test lint docs benchmark pins
+.PHONY: python demo install test lint docs benchmark pins
 
 demo: .venv/demo
 	$(BIN)/fluhouse demo --home fluhouse-demo
@@ -36,12 +39,18 @@ benchmark: .venv/installed
 	$(BIN)/python -m benchmarks $(DATA) $(PARTS)
 
 # Moves every pin to the newest version that pyproject.toml allows.
-pins:
+pins: python
 	$(PYTHON) -m venv --clear .venv
 	$(BIN)/pip install --quiet --editable '.[dev]'
 	$(BIN)/pip freeze --exclude-editable | sed 's/+cpu$$//' > constraints.txt
 
+python:
+	@$(or $(PYTHON),false) -c '$(WORKS)' 2>/dev/null || { \
+	    echo "fluhouse needs Python 3.11, 3.12 or 3.13. Install one, or name it: make PYTHON=path" >&2; \
+	    exit 1; }
+
 .venv/bin/uv:
+	@$(MAKE) --no-print-directory python
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install $(PINNED) uv
 

@@ -2,8 +2,9 @@
 
 import io
 import shutil
-from contextlib import redirect_stderr, redirect_stdout
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from dataclasses import dataclass
+from datetime import datetime, time
 from pathlib import Path
 from textwrap import dedent
 from unittest.mock import patch
@@ -47,6 +48,22 @@ def run(home, *arguments):
     ran = attempt(home, *arguments)
     assert ran.code == 0, ran.err
     return ran
+
+
+@contextmanager
+def today_is(day):
+    """Set the clock by which deadlines pass and runs are dated."""
+
+    class Clock(datetime):
+        @classmethod
+        def now(cls, tz=None):
+            return datetime.combine(day, time(17), tz)
+
+    with (
+        patch("fluhouse.warehouse.clock.datetime", Clock),
+        patch("fluhouse.forecasting.recording.datetime", Clock),
+    ):
+        yield
 
 
 def sql(home, query, *parameters):

@@ -50,6 +50,10 @@ class Services:
             **{f"hub-config/{path.name}": path.read_bytes() for path in hub_config.iterdir()},
         }
 
+    def hubs(self, path, query, headers):
+        """Any hub, whose files are in `hub_files` under its name."""
+        return self.flusight(path, query, headers)
+
     def flusight(self, path, query, headers):
         if (body := self.hub_files.get(path)) is None:
             return Reply("404: Not Found", 404)

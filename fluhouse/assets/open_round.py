@@ -40,7 +40,7 @@ def open_round(
         with read_build(home) as database:
             inputs = Inputs(database)
             for request in week.requests(inputs):
-                with week.noting_faults(request.hub, request.signal):
+                with week.noting_faults(week.served_hub(request), request.signal):
                     tallies = backtest(home, recipes, request, config.cluster)
                     week.forecasts.append(Predicted.of(inputs, request, tallies))
     if not week.forecasts and (week.stops or not week.hubs):

@@ -49,9 +49,9 @@ class Fingerprints:
         self._fit_identity = (shared, request.horizons) if shared else self._identity
         self._request, self._inputs = request, inputs
         self._populations = cache(partial(inputs.populations, undigested=True))
-        traits = models.Traits(**inputs.traits[request.signal])
-        # What hubs ask for changes what is stored, but no fit.
-        self._outputs = traits.extra_levels, model.n_samples(traits)
+        traits = models.Traits(**inputs.traits(request.signal, request.hub))
+        # The hub and what it asks for change what is stored, but no fit and no member's forecast.
+        self._outputs = request.hub, traits.extra_levels, model.n_samples(traits)
         self._traits = replace(traits, extra_levels=(), samples_taken=0, samples_required=0)
         needs = model.needs_for(request.signal, traits)
         self._own_sql = [
@@ -63,7 +63,11 @@ class Fingerprints:
         self._histories = {n: each for n, each in inputs.digests.items() if n in read}
 
     def of_forecast(self, round_: Round, rests_on: Sequence[str]) -> str:
-        return self._at(round_, "forecast", self._identity, self._outputs, *rests_on)
+        return self._at(round_, "forecast", self._identity, *rests_on)
+
+    def of_run(self, forecast: str) -> str:
+        """Extend a forecast's fingerprint to that of its stored run."""
+        return _hash(forecast, self._outputs)[:32]
 
     def of_fit(self, round_: Round) -> str:
         return self._at(round_, "fit", self._fit_identity)
@@ -74,7 +78,7 @@ class Fingerprints:
         return _hash(
             self.code_version,
             self._request.basis,
-            (round_.signal, round_.reference_date, round_.cutoff, round_.hub),
+            (round_.signal, round_.reference_date, round_.cutoff),
             self._traits,
             self._populations(round_.season),
             self._inputs.onset_baselines(round_),

@@ -6,7 +6,13 @@ from datetime import date
 from itertools import groupby
 
 from fluhouse.errors import FluhouseError
-from fluhouse.forecasting.request import Basis, NothingKnown, Request, locations_by_round
+from fluhouse.forecasting.request import (
+    MAX_HORIZON,
+    Basis,
+    NothingKnown,
+    Request,
+    locations_by_round,
+)
 from fluhouse.warehouse.clock import eastern_today
 from fluhouse.warehouse.inputs import HubRound, Inputs
 from fluhouse.warehouse.reference import location_code
@@ -30,6 +36,8 @@ class HubRequest:
     basis: Basis = "vintage"
     as_of: date | None = None
     recompute: bool = False
+    # Where a round takes them, forecast paths to the season's end.
+    is_long_term: bool = False
 
 
 @dataclass
@@ -114,9 +122,13 @@ def _chosen_rounds(every: list[HubRound], asked: HubRequest) -> list[HubRound]:
 
 
 def _horizons(round_: HubRound, asked: HubRequest) -> list[int]:
+    horizons = round_.horizons
+    if round_.season_horizon and (asked.is_long_term or asked.horizons):
+        # The same in every round, so that the rounds share their fits. The export cuts them off.
+        horizons = list(range(min(horizons), min(round_.season_horizon, MAX_HORIZON) + 1))
     if asked.horizons is None:
-        return round_.horizons
-    return [h for h in round_.horizons if h + round_.first_horizon in asked.horizons]
+        return horizons
+    return [h for h in horizons if h + round_.first_horizon in asked.horizons]
 
 
 def _our_locations(rounds: Sequence[HubRound], asked: HubRequest) -> set[str] | None:

@@ -86,7 +86,7 @@ class Panels:
             revisions=_revisions(versions, locations, calendar),
             minimum=described.minimum,
             maximum=described.maximum,
-            traits=Traits(**self.inputs.traits[signal]),
+            traits=Traits(**self.inputs.traits(signal)),
             ancestors={name: self.inputs.ancestors.get(name, ()) for name in locations},
             peer_groups={name: self.inputs.peer_groups.get(name, "") for name in locations},
         )

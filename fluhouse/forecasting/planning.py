@@ -32,7 +32,7 @@ def plan(
 ) -> Plan:
     """List one model's tasks for the rounds and locations that the store lacks."""
     tasks = Tasks(inputs, request, recipe)
-    finished = run_log.finished(store, recipe.model_id, request.signal, request.basis)
+    finished = run_log.finished(store, recipe.model_id, request)
     # What a `final` run would have been on vintages, by which `backfill_cost` finds its pair.
     twins = (
         Tasks(inputs, replace(request, basis="vintage"), recipe)
@@ -41,8 +41,8 @@ def plan(
     )
     planned = Plan()
     for round_, locations in wanted.items():
-        task = tasks.at(round_)
-        if task.needs.geography and not (request.locations or request.hub):
+        task = tasks.to_store(round_)
+        if task.needs.geography and not (request.locations or request.keeps_to_hubs_places):
             # The census divisions are seldom loaded, and can be worked out.
             places = inputs.geography(round_.season)
             locations = sorted({*locations, *(places if places.keys() & locations else ())})
@@ -53,7 +53,7 @@ def plan(
             if name in stored and not stored[name].is_newest
         ]
         if missing := [name for name in locations if name not in stored]:
-            twin = twins.at(round_).fingerprint if twins else None
+            twin = twins.to_store(round_).fingerprint if twins else None
             planned.tasks.append(replace(task, locations=missing, vintage_fingerprint=twin))
     return planned
 
@@ -63,7 +63,7 @@ class Tasks:
 
     def __init__(self, inputs: Inputs, request: Request, recipe: Recipe) -> None:
         self._recipe, self._model, self._mode = recipe, recipe.build(), request.basis
-        needs = self._model.needs_for(request.signal, Traits(**inputs.traits[request.signal]))
+        needs = self._model.needs_for(request.signal, Traits(**inputs.traits(request.signal)))
         self._needs = _checked(needs, recipe.model_id, inputs)
         self._fingerprints = Fingerprints(inputs, request, recipe)
         self._calendar = inputs.rounds(request.signal, request.hub)
@@ -78,6 +78,11 @@ class Tasks:
                 self._members.append(Tasks(inputs, request, members[name]))
         self._first_releases = cache(inputs.first_releases)
         self.at = cache(self._build)
+
+    def to_store(self, round_: Round) -> Task:
+        """The round's task as a run. Hubs share members' forecasts and fits, but no run."""
+        task = self.at(round_)
+        return replace(task, fingerprint=self._fingerprints.of_run(task.fingerprint))
 
     def _build(self, round_: Round) -> Task:
         every, position = self._model.refit_weeks, round_.period_number - 1

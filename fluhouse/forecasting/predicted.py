@@ -32,8 +32,8 @@ class Predicted:
     @classmethod
     def of(cls, inputs: Inputs, request: Request, tallies: dict[str, Tally]) -> Self:
         wanted = locations_by_round(inputs, request)
-        of_hub = inputs.hub_rounds(request.hub)[:1] if request.hub else []
-        shift = [each.reference_date - each.round_id for each in of_hub]
+        of_hub = inputs.hub_rounds(request.hub) if request.hub else []
+        shift = [r.reference_date - r.round_id for r in of_hub if r.signal == request.signal][:1]
         return cls(request, list(wanted), sorted(set().union(*wanted.values())), tallies, *shift)
 
     @property
@@ -48,6 +48,7 @@ class Predicted:
             name,
             signal=self.request.signal,
             model_ids=list(self.tallies),
+            scope=self.request.hub or "",
             mode=self.request.basis,
             reference_dates=[round_.reference_date for round_ in self.rounds],
             locations=self.locations,

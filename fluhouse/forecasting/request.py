@@ -37,6 +37,12 @@ class Request:
     recompute: bool = False
     # Keep to this hub's rounds, cutoffs and locations. Dates and horizons are still ours.
     hub: str | None = None
+    # With a hub, also forecast the places that it does not take.
+    everywhere: bool = False
+
+    @property
+    def keeps_to_hubs_places(self) -> bool:
+        return bool(self.hub) and not self.everywhere
 
     def __post_init__(self) -> None:
         least = -MAX_HORIZON if self.hub else -1
@@ -87,7 +93,7 @@ def locations_by_round(inputs: Inputs, request: Request) -> dict[Round, list[str
     found = {r: asked or sorted(locations) for r, locations in known.items() if len(locations)}
     if not found:
         raise _nothing_known(request.signal, rounds[-1].cutoff, releases)
-    if request.hub:
+    if request.keeps_to_hubs_places:
         found = _of_the_hub(inputs, request, found)
     return found
 

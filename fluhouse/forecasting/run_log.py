@@ -7,6 +7,7 @@ from datetime import date
 
 import polars as pl
 
+from fluhouse.forecasting.request import Request
 from fluhouse.models.registry import Recipe
 from fluhouse.warehouse.store import Store
 
@@ -14,15 +15,18 @@ from fluhouse.warehouse.store import Store
 @dataclass(frozen=True)
 class Stored:
     run_id: str
-    # No other run of this model, round and location has been made or asked for since.
+    # No rival run of this model, round and location has been made or asked for since.
     is_newest: bool
 
 
 def finished(
-    store: Store, model_id: str, signal: str, mode: str
+    store: Store, model_id: str, request: Request
 ) -> dict[tuple[date, str], dict[str, Stored]]:
     """By reference date and fingerprint, the locations that need no second try."""
-    runs = store.scan("runs").filter(model_id=model_id, signal=signal, mode=mode)
+    runs = store.scan("runs").filter(model_id=model_id, signal=request.signal, mode=request.basis)
+    if request.hub:
+        of_others = store.scan("run_hubs").filter(pl.col("hub") != request.hub)
+        runs = runs.join(of_others, "run_id", "anti")
     requests = store.scan("run_marks").filter(mark="requested")
     marks = requests.group_by("run_id", "location").agg(marked=pl.max("batch"))
     touched = pl.max_horizontal("batch", "marked")

@@ -12,7 +12,7 @@ from fluhouse.forecasting.panels import Panels
 from fluhouse.forecasting.request import Request
 from fluhouse.forecasting.searches import as_searches
 from fluhouse.forecasting.task import Task
-from fluhouse.models import Panel, Searches, SearchNeeds, Snapshot
+from fluhouse.models import Panel, Searches, SearchNeeds, Snapshot, Traits
 from fluhouse.warehouse.inputs import LATEST_DAY, Inputs, Round
 
 
@@ -45,6 +45,9 @@ class Snapshots:
 
         if (target := panel(round_.signal)) is None:
             return None
+        if self._request.hub:
+            asked = Traits(**self._inputs.traits(round_.signal, self._request.hub))
+            target = replace(target, traits=asked)
         geography = self._geography(round_.season) if needs.geography else {}
         if geography.keys() & target.locations:
             target = _with_empty_rows(target, sorted(geography.keys() - target.locations))

@@ -1,8 +1,8 @@
 """The rules of the weekly job: what it forecasts, what stops it, and when it exports."""
 
 from collections.abc import Callable, Collection, Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass, field
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from pathlib import Path
 
@@ -12,10 +12,12 @@ from fluhouse.forecasting.predicted import Predicted
 from fluhouse.forecasting.request import Request, next_round
 from fluhouse.hubs import layout
 from fluhouse.hubs.export import Export, Exported
+from fluhouse.hubs.model_description import is_long_term
 from fluhouse.hubs.registry import Hubs
+from fluhouse.hubs.usual_rules import USUAL_HORIZONS
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.hub_descriptions import DEFAULT_HUB
-from fluhouse.warehouse.inputs import Inputs
+from fluhouse.warehouse.inputs import HubRound, Inputs
 from fluhouse.warehouse.published import query
 from fluhouse.warehouse.release_checks import faults
 from fluhouse.warehouse.settings import read_settings
@@ -60,6 +62,17 @@ def watched_signals(home: Home, hubs: Sequence[str]) -> list[str]:
     return list(dict.fromkeys([*forecast, *(["wili"] * has_fluview)]))
 
 
+def submissions_folder(home: Home, hub: str | None) -> Path:
+    """Each chosen hub has a folder of its own, unless the settings name its checkout."""
+    usual, hubs = home.path / Path(read_settings(home).weekly.export_to).expanduser(), Hubs(home)
+    if (given := hubs.descriptions.get(hub or DEFAULT_HUB)) and given.export_to:
+        return home.path / Path(given.export_to).expanduser()
+    is_checkout = (usual / layout.TASKS).is_file()
+    if hub is None or (is_checkout and hubs.at(usual).name == hub):
+        return usual
+    return (home.path / "submissions" if is_checkout else usual) / hub
+
+
 def _signals_of(home: Home, hub: str) -> list[str]:
     found = Hubs(home).for_single_file(hub)
     every = list(dict.fromkeys(target.signal for target in found.targets))
@@ -88,9 +101,12 @@ class Week:
         of_hubs = {signal for hub in self.hubs for signal in _signals_of(self.home, hub)}
         for signal in (signal for signal in signals if signal not in of_hubs):
             with self.noting_faults(None, signal):
-                reference_date = next_round(inputs, signal, self.day).reference_date
-                found.append(Request(signal, reference_date, reference_date, as_of=self.day))
+                found.append(self._of_signal(inputs, signal))
         return found
+
+    def served_hub(self, request: Request) -> str | None:
+        """The hub that was chosen for a request. None in a week that is FluSight's by default."""
+        return request.hub if self.hubs else None
 
     @contextmanager
     def noting_faults(self, hub: str | None, signal: str | None = None) -> Iterator[None]:
@@ -112,7 +128,7 @@ class Week:
         """Export each hub's published forecasts, except those whose newest week is awaited."""
         ready: dict[tuple[str | None, date], list[str]] = {}
         for predicted in self.forecasts:
-            hub, signal = predicted.request.hub, predicted.request.signal
+            hub, signal = self.served_hub(predicted.request), predicted.request.signal
             with self.noting_faults(hub, signal):
                 if failure := predicted.failure(self.home):
                     raise FluhouseError(failure)
@@ -128,43 +144,54 @@ class Week:
         model_id = read_settings(self.home).weekly.models[0]
         for (hub, round_id), signals in ready.items():
             with self.noting_faults(hub, None if hub else signals[0]):
-                folder = self._folder(hub)
-                done = export(Export(signals, model_id, round_id, folder, hub, "newest", force))
+                folder = submissions_folder(self.home, hub)
+                asked = Export(signals, model_id, round_id, folder, hub, "newest", force, self.day)
+                done = export(asked)
                 self.exports.append(done)
                 self.warnings += [f"{hub}: {each}" if hub else each for each in done.warnings]
                 for signal, cause in done.refused.items():
                     with self.noting_faults(hub, signal):
                         raise FluhouseError(cause)
 
-    def _of_hub(self, inputs: Inputs, hub: str) -> list[Request]:
-        Hubs(self.home).get(hub)
-        rounds = inputs.hub_rounds(hub)
+    def _of_signal(self, inputs: Inputs, signal: str) -> Request:
+        """Ask for a signal in all its places. One of FluSight's is asked for as that hub does."""
+        day = next_round(inputs, signal, self.day).reference_date
+        plain = Request(signal, day, day, as_of=self.day)
+        if self.hubs or signal not in _signals_of(self.home, DEFAULT_HUB):
+            return plain
+        # Outside the hub's season, or without its rules, the forecast is still wanted.
+        with suppress(FluhouseError):
+            round_id = self._open_rounds(inputs, DEFAULT_HUB)[0].round_id
+            asked = HubRequest(DEFAULT_HUB, (round_id, round_id), [signal], as_of=self.day)
+            return replace(requests_of(inputs, asked).requests[0], everywhere=True)
+        return replace(plain, horizons=USUAL_HORIZONS)
+
+    def _open_rounds(self, inputs: Inputs, hub: str) -> list[HubRound]:
+        """What the hub asks of each signal in the round that is open this week."""
+        if not (rounds := inputs.hub_rounds(hub)):
+            raise NoOpenRound(f"{hub} has no rounds. Pull or fetch the hub's newest version.")
         round_id = open_round_id(rounds, hub, self.day)
         rounds = [each for each in rounds if each.round_id == round_id]
-        if (cutoff := min(each.cutoff for each in rounds)) >= self.day + _WEEK:
+        cutoff = min(each.cutoff for each in rounds)
+        # An extension may put the deadline over a week ahead.
+        if cutoff >= self.day + _WEEK and round_id not in Hubs(self.home).extensions_of(hub):
             raise NoOpenRound(f"{hub} has no round this week. Its next closes on {cutoff}.")
-        given = read_settings(self.home).weekly.signals
+        return rounds
+
+    def _of_hub(self, inputs: Inputs, hub: str) -> list[Request]:
+        described, settings = Hubs(self.home).get(hub), read_settings(self.home).weekly
+        rounds, given = self._open_rounds(inputs, hub), settings.signals
         signals = [each.signal for each in rounds if not given or each.signal in given]
         if not signals:
             raise FluhouseError("`signals` under [weekly] has none of its targets. Add them.")
-        found = requests_of(inputs, HubRequest(hub, (round_id, round_id), signals, as_of=self.day))
+        folder, span = submissions_folder(self.home, hub), (rounds[0].round_id,) * 2
+        wants_season = is_long_term(self.home, described, settings.models[0], folder)
+        asked = HubRequest(hub, span, signals, as_of=self.day, is_long_term=wants_season)
+        found = requests_of(inputs, asked)
         for signal, cause in found.without_data.items():
             with self.noting_faults(hub, signal):
                 raise FluhouseError(cause)
         return found.requests
-
-    def _folder(self, hub: str | None) -> Path:
-        """Each chosen hub has a folder of its own, unless the settings name its checkout."""
-        usual, hubs = (
-            self.home.path / Path(read_settings(self.home).weekly.export_to).expanduser(),
-            Hubs(self.home),
-        )
-        if (given := hubs.descriptions.get(hub or DEFAULT_HUB)) and given.export_to:
-            return self.home.path / Path(given.export_to).expanduser()
-        is_checkout = (usual / layout.TASKS).is_file()
-        if hub is None or (is_checkout and hubs.at(usual).name == hub):
-            return usual
-        return (self.home.path / "submissions" if is_checkout else usual) / hub
 
     def _awaited(self, predicted: Predicted) -> date | None:
         """The round's cutoff, if the feed is up to date and yet lacks the round's newest week."""

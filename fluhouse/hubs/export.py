@@ -9,7 +9,7 @@ import polars as pl
 import yaml
 
 from fluhouse.errors import FluhouseError
-from fluhouse.hubs import layout, metadata, model_description, submission, submission_files
+from fluhouse.hubs import layout, limits, metadata, model_description, submission, submission_files
 from fluhouse.hubs.exportable import Exportable, NoForecast, Run
 from fluhouse.hubs.file_check import populations
 from fluhouse.hubs.hub import Hub
@@ -41,6 +41,8 @@ class Export:
     run: Run = "only"
     # Despite a stale or partial release.
     force: bool = False
+    # The day on which the round should be open. By default today.
+    day: date | None = None
 
 
 @dataclass(frozen=True)
@@ -75,27 +77,31 @@ def export(
     finds a model by its id, and `write_pages` shows the rows that were written.
     """
     hub, round_id = Hubs(home).mapped_safely(_hub(home, request)), request.round_id
-    validator, recipe = Validator(hub, round_id), recipe_of(request.model_id)
+    is_long_term = model_description.is_long_term(home, hub, request.model_id, request.folder)
+    validator, recipe = Validator(hub, round_id, is_long_term), recipe_of(request.model_id)
     formats = validator.block.file_format or ()
-    chosen = Exportable(home, hub, round_id, request.model_id, request.run, request.force)
+    chosen = Exportable(
+        home, hub, round_id, request.model_id, request.run, request.force, is_long_term
+    )
     rows, refused = _gathered(chosen, request.signals)
 
-    defaults = model_description.defaults(home, recipe, rows)
+    defaults = model_description.defaults(home, hub, recipe, rows)
     given = model_description.from_settings(home, hub, request.model_id)
-    _refuse(hub, metadata.problems_of_name(defaults | given))
+    _refuse(hub, metadata.problems_of_name(defaults | given, hub))
     stem = metadata.file_stem(defaults | given)
     table = submission_files.path_of(request.folder, round_id, stem, formats)
     description = metadata.path_of(request.folder, stem)
     # What a team wrote about itself beats our guesses.
     existing = metadata.read(description)
-    if unknown := sorted(given.keys() - (given := metadata.taken_by(hub.rules, given)).keys()):
-        chosen.warnings.append(
-            f"{hub.name} has no field {', '.join(unknown)}, so that is left out."
-        )
-    described = metadata.taken_by(hub.rules, defaults) | existing | given
+    if unknown := sorted(given.keys() - (given := metadata.taken_by(hub, given)).keys()):
+        # The settings serve several hubs, so only a field that no hub has is likely a mistake.
+        told = chosen.notes if {*unknown} <= _fields_of_any_hub(home) else chosen.warnings
+        told.append(f"{hub.name} has no field {', '.join(unknown)}, so that is left out.")
+    described = metadata.taken_by(hub, defaults) | existing | given
 
     # The hub takes one file for all signals.
     own = submission.as_text(hub, rows, validator.task_columns)
+    own = limits.capped(hub, round_id, own, chosen.notes)
     others = _of_other_signals(table, hub, set(rows["signal"]), own)
     whole = pl.concat([own, others])
     problems = validator.problems(whole, populations(home, hub, round_id))
@@ -104,12 +110,16 @@ def export(
     # A file that is written one signal at a time is incomplete at first.
     (chosen.warnings if request.signals else problems).extend(validator.missing_targets(whole))
     problems += submission_files.problems_of_place(table, formats)
-    problems += metadata.problems(described, hub.rules, description)
+    is_rewritten = not existing or existing | given != existing
+    if is_rewritten:
+        problems += metadata.problems(described, hub, description)
+    else:
+        chosen.warnings += metadata.warnings(existing, hub, description)
     _refuse(hub, problems + ([*refused.values(), *chosen.warnings] if problems else []))
 
     paths = [table]
     write_atomically(table, submission_files.content(whole, table, hub.rules, validator.block))
-    if not existing or existing | given != existing:
+    if is_rewritten:
         paths.append(description)
         text = yaml.safe_dump(described, sort_keys=False, allow_unicode=True)
         write_atomically(description, text)
@@ -123,7 +133,7 @@ def export(
         [*held.to_series(), *dict.fromkeys(chosen.notes)],
         [
             *chosen.warnings,
-            *validator.warnings(whole, eastern_today()),
+            *validator.warnings(whole, request.day or eastern_today()),
             *_warnings(home, hub, metadata.unfilled(described, hub.rules), description),
         ],
         sorted({t.label for t in hub.targets if len(others.filter(submission.is_of([t])))}),
@@ -136,10 +146,13 @@ def export(
 def undo_export(home: Home, request: Export) -> int:
     """Take back a round's last export. Returns the number of earlier ones, which still count."""
     store, hub = Store(home), _hub(home, request)
-    runs = store.scan("runs").filter(
-        pl.col("signal").is_in(request.signals or hub.signals),
-        model_id=request.model_id,
-        reference_date=request.round_id + hub.round_to_reference,
+    signals = list(request.signals or hub.signals)
+    days = [request.round_id + hub.round_to_reference(signal) for signal in signals]
+    rounds = pl.LazyFrame({"signal": signals, "reference_date": days})
+    runs = (
+        store.scan("runs")
+        .filter(model_id=request.model_id)
+        .join(rounds, rounds.collect_schema().names())
     )
     marks = store.scan("run_marks").filter(mark="exported").join(runs, "run_id")
     marks = marks.join(store.scan("export_hubs"), "batch", "left")
@@ -189,6 +202,11 @@ def _hub(home: Home, request: Export) -> Hub:
     return resolve(name, hub.description, usual_rules(), {}, hub.evidence, known_signals())
 
 
+def _fields_of_any_hub(home: Home) -> set[str]:
+    schemas = (hub.rules.metadata_schema or {} for hub in Hubs(home).for_single_files())
+    return set(metadata.FROM_THE_TEAM).union(*(each.get("properties", ()) for each in schemas))
+
+
 def _gathered(chosen: Exportable, asked: Sequence[str]) -> tuple[pl.DataFrame, dict[str, str]]:
     """The rows of each signal that can go, and why the others cannot. One must."""
     hub = chosen.hub
@@ -229,7 +247,7 @@ def _of_other_signals(path: Path, hub: Hub, signals: set[str], own: pl.DataFrame
     if not set(own.columns) <= set(rows.columns):
         raise FluhouseError(f"{path} is there already, and is no submission. Move it.")
     replaced = submission.is_of(task.target for task in hub.tasks if task.target.signal in signals)
-    return rows.select(own.columns).remove(replaced)
+    return rows.select(own.columns).remove(replaced | pl.all_horizontal(pl.all().is_null()))
 
 
 def _mark(home: Home, hub: Hub, rows: pl.DataFrame) -> None:

@@ -1,5 +1,6 @@
 """Which stored forecast of a signal goes into a submission, and whether it should."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Literal
@@ -36,14 +37,18 @@ class Exportable:
     run: Run
     # Despite a stale or partial release.
     force: bool
+    # Whether the hub expects this model's paths to reach the season's end.
+    is_long_term: bool = False
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
     def rows_of(self, signal: str) -> pl.DataFrame:
         tasks = [task for task in self.hub.tasks_in(self.round_id) if task.target.signal == signal]
-        key = {"signal": signal, "reference_date": self.round_id + self.hub.round_to_reference}
+        day = self.round_id + self.hub.round_to_reference(signal)
+        key = {"signal": signal, "reference_date": day}
         deadline = min(task.deadlines[self.round_id] for task in tasks)
-        rounds = query(self.home, "cutoff", **key, deadline=deadline)
+        is_extended = self.round_id in self.hub.evidence.extensions
+        rounds = query(self.home, "cutoff", **key, deadline=deadline, is_extended=is_extended)
         cutoff = rounds[0]["cutoff"] if rounds else deadline
         rows = self._chosen(signal)
         warnings = self._passed_faults(signal, tasks, cutoff)
@@ -58,9 +63,27 @@ class Exportable:
                 f"This forecast of {signal} was made before the round's newest week was known, so "
                 "it was not written. Forecast the round again, or export it anyway with --force."
             )
-        self._note_left_out(rows, query(self.home, "forecast_cells", **key, model_id=self.model_id))
+        rows = self._of_its_term(signal, rows, tasks)
+        self._note_left_out(signal, rows)
         rows = submission.fitted_to(self.hub, rows, self.notes)
-        self.warnings += [*warnings, *self._shortcomings(signal, rows, tasks)]
+        reporting = query(self.home, "reporting_places", **key, cutoff=cutoff)
+        self.warnings += warnings
+        self._tell_shortcomings(signal, rows, tasks, {row["location"] for row in reporting})
+        return rows
+
+    def _of_its_term(self, signal: str, rows: pl.DataFrame, tasks: list[Task]) -> pl.DataFrame:
+        """Where the hub has no horizons, keep the short term, or require the whole season."""
+        for task in (task for task in tasks if self.hub.last_week(task)):
+            is_own = pl.col("task") == self.hub.tasks.index(task)
+            if not self.is_long_term:
+                rows = rows.remove(is_own, pl.col("horizon") > max(self.hub.horizons(task)))
+            elif self.hub.last_week(task) not in rows.filter(is_own)["target_end_date"].to_list():
+                raise FluhouseError(
+                    f"The model's metadata promises paths to the season's end, and this forecast "
+                    f"of {signal} stops earlier. Set `long_term_forecasts = true` under "
+                    f"[hubs.{self.hub.name}.submission] in fluhouse.toml. "
+                    + self._forecast_it(signal)
+                )
         return rows
 
     def _chosen(self, signal: str) -> pl.DataFrame:
@@ -95,36 +118,49 @@ class Exportable:
             raise FluhouseError(
                 f"{signal} was not exported for {self.round_id}. {' '.join(stops)} Run it again "
                 "when the data is out, or export it as it is with --force. If the hub has moved "
-                "the deadline, load a rounds file with the new cutoff (docs/weekly-job.md)."
+                "the deadline, fetch or load the hub again."
             )
-        return [fault.message for fault in found]
+        return [f.message for f in found if hub.description.is_strict or f.kind != "missing"]
 
-    def _note_left_out(self, rows: pl.DataFrame, stored: list[dict[str, object]]) -> None:
-        horizons = {h - self.hub.first_horizon for h in rows["horizon"].drop_nulls()}
+    def _note_left_out(self, signal: str, rows: pl.DataFrame) -> None:
+        stored = query(self.home, "forecast_cells", run_ids=rows["run_id"].unique().to_list())
+        horizons = {h - self.hub.first_horizon_of(signal) for h in rows["horizon"].drop_nulls()}
         for column, kept in (("location", set(rows["our_location"])), ("horizon", horizons)):
             if others := sorted(map(str, {cell[column] for cell in stored} - kept - {None})):
                 self.notes.append(
                     f"Left out the {column} {_some(others)}, which the hub does not take."
                 )
 
-    def _shortcomings(self, signal: str, rows: pl.DataFrame, tasks: list[Task]) -> list[str]:
-        hub, horizon = self.hub, self.hub.rules.columns.horizon
+    def _tell_shortcomings(
+        self, signal: str, rows: pl.DataFrame, tasks: list[Task], reporting: set[str]
+    ) -> None:
+        """Warn of what the file lacks. What it lacks in any usual week is only noted."""
+        hub, first = self.hub, self.hub.first_horizon_of(signal)
         tasks = [task for task in tasks if task.target.name in rows["target"]]
-        ahead = {h for t in tasks for h in t.rules.allowed(horizon) if int(h) >= hub.first_horizon}
-        found = {
-            "has no forecast for the hub's locations": (
-                {code for task in tasks for code in hub.codes(task)} - set(rows["location"])
+        ahead = {h for task in tasks for h in hub.horizons(task) if h >= first}
+        absent = {code for task in tasks for code in hub.codes(task)} - set(rows["location"])
+        silent = {code for code in absent if (hub.locations.ours(code) or code) not in reporting}
+        late = set(rows.filter(pl.col("gap_weeks") > 0)["our_location"])
+        is_usual = (
+            not hub.description.is_strict and 2 * len(late) <= rows["our_location"].n_unique()
+        )
+        what_if, assumed = rows.filter("is_what_if"), rows.filter(basis="assumed")
+        found: list[tuple[str, Collection[str | int], bool]] = [
+            ("has no forecast for the hub's locations", absent - silent, True),
+            ("has no recent report, and so no forecast, for", silent, False),
+            ("has no forecast for the hub's horizons", ahead - set(rows["horizon"]), True),
+            ("lacked the newest week, or the round is not due yet, for", late, not is_usual),
+            (
+                "is a what-if, as of a day before the cutoff, for",
+                set(what_if["our_location"]),
+                True,
             ),
-            "has no forecast for the hub's horizons": ahead - set(rows["horizon"].cast(pl.String)),
-            "lacked the newest week, or the round is not due yet, for": set(
-                rows.filter(pl.col("gap_weeks") > 0)["our_location"]
-            ),
-            "is a what-if, as of a day before the cutoff, for": set(
-                rows.filter("is_what_if")["our_location"]
-            ),
-            "rests on assumed release dates for": set(rows.filter(basis="assumed")["our_location"]),
-        }
-        return [f"{signal} {cause} {_some(sorted(own))}." for cause, own in found.items() if own]
+            ("rests on assumed release dates for", set(assumed["our_location"]), True),
+        ]
+        for cause, own, is_warning in found:
+            if own:
+                told = self.warnings if is_warning else self.notes
+                told.append(f"{signal} {cause} {_some(sorted(map(str, own)))}.")
 
 
 def _some(names: list[str]) -> str:

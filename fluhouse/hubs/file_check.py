@@ -3,6 +3,9 @@
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
+from typing import Any
+
+import polars as pl
 
 from fluhouse.errors import FluhouseError
 from fluhouse.hubs import layout, metadata, submission_files
@@ -37,10 +40,21 @@ def validate(home: Home, path: Path, name_or_path: str | None) -> Validated:
     if (name_or_path := name_or_path or next(around, None)) is None:
         raise FluhouseError("Say whose rules to check by: --hub NAME, or --hub and a checkout.")
     hub = Hubs(home).find(name_or_path)
-    rows, problems, warnings = submission_files.read(path), list[str](), list[str]()
+    problems, warnings, is_long_term = list[str](), list[str](), None
+    numbered = submission_files.read(path).with_row_index(LINE, 2 if path.suffix == ".csv" else 1)
+    is_blank = pl.all_horizontal(pl.exclude(LINE).is_null())
+    if len(blank := numbered.filter(is_blank)):
+        warnings.append(
+            f"Line {blank[LINE][0]} is blank. Delete it: a hub's reader may not skip it."
+        )
+    rows = (numbered := numbered.remove(is_blank)).drop(LINE)
     if named := submission_files.parts_of_name(path):
         round_id: date | None = named[0]
-        problems += _problems_of_model(hub, path.absolute(), named[1], warnings)
+        if path.absolute().parent.parent.name == "model-output":
+            if (folder := path.absolute().parent.name) != named[1]:
+                problems.append(f"Its name says {named[1]}, and its folder {folder}.")
+            elif fields := _metadata_of(hub, path.absolute(), named[1], warnings):
+                is_long_term = fields.get(metadata.LONG_TERM) is True
     else:
         problems.append("Its name must be like 2024-01-06-team-model.csv: letters, digits and _.")
         days = rows.get_column(hub.rules.columns.round, default=None)
@@ -48,10 +62,9 @@ def validate(home: Home, path: Path, name_or_path: str | None) -> Validated:
         round_id = days[0] if days is not None and len(days) else None
     try:
         if round_id:
-            validator = Validator(hub, round_id)
+            validator = Validator(hub, round_id, is_long_term)
             formats = validator.block.file_format or ()
             problems += submission_files.problems_of_place(path.absolute(), formats)
-            numbered = rows.with_row_index(LINE, offset=2 if path.suffix == ".csv" else 1)
             problems += validator.problems(numbered, populations(home, hub, round_id))
             problems += validator.missing_targets(rows)
             warnings += [] if problems else validator.warnings(rows, eastern_today())
@@ -73,19 +86,20 @@ def populations(home: Home, hub: Hub, round_id: date) -> dict[str, int]:
     return {code: ours[location] for code, location in codes.items() if location in ours}
 
 
-def _problems_of_model(hub: Hub, path: Path, model: str, warnings: list[str]) -> list[str]:
-    """A file within a checkout must lie in its model's folder, and have its metadata."""
-    if path.parent.parent.name != "model-output":
-        return []
-    if path.parent.name != model:
-        return [f"Its name says {model}, and its folder {path.parent.name}."]
+def _metadata_of(hub: Hub, path: Path, model: str, warnings: list[str]) -> dict[str, Any]:
+    """Read the metadata of a file within a checkout. Its faults are not the submission's."""
     description = metadata.path_of(path.parents[2], model)
     if not description.exists():
         warnings.append(f"The hub also needs {description}, which is missing.")
-        return []
-    fields = metadata.read(description)
+        return {}
+    try:
+        fields = metadata.read(description)
+    except FluhouseError as error:
+        warnings.append(str(error))
+        return {}
     if unfilled := metadata.unfilled(fields, hub.rules):
         warnings.append(
             f"The hub will refuse {description.name} until it has {', '.join(unfilled)}."
         )
-    return metadata.problems(fields, hub.rules, description, "Correct it there.")
+    warnings += metadata.warnings(fields, hub, description)
+    return fields

@@ -9,6 +9,7 @@ from pydantic import BaseModel
 
 from fluhouse.hubs.layout import Files
 from fluhouse.hubs.locations import Locations
+from fluhouse.hubs.own_checks import ExactWeeks
 from fluhouse.hubs.rules import Rules
 from fluhouse.hubs.tasks_json import ModelTask
 from fluhouse.warehouse.hub_descriptions import HubDescription
@@ -20,9 +21,12 @@ class Evidence(BaseModel):
 
     # Days from a round's id to the end of its horizon 0.
     horizon_0_ends_days: int | None = None
-    # Those with submissions that `tasks.json` no longer lists.
+    # Those with submissions that `tasks.json` does not list.
     past_rounds: list[date] = []
     data_columns: list[str] = []
+    # Those of them that hold the dates and the places, where their names do not say so.
+    data_date_column: str | None = None
+    data_location_column: str | None = None
     # From Monday, which is 0.
     data_weekday: int | None = None
     # Where it was fetched from.
@@ -31,6 +35,10 @@ class Evidence(BaseModel):
     folders: list[str] = []
     # How often its description has changed what its files mean.
     generation: int = 0
+    # By each block's first round, the earliest end that its window has had, in days.
+    usual_windows: dict[date, int] = {}
+    # The rounds that were seen with a later deadline while they were open, and that deadline.
+    extensions: dict[date, date] = {}
 
 
 @dataclass(frozen=True)
@@ -44,9 +52,9 @@ class Target:
     factor: float = 1
     # Those of the keys that its name does not give, such as `age_group=65+`.
     stratum: str | None = None
-    cap: float | None = None
     file: str | None = None
     column: str | None = None
+    data_name: str | None = None
 
     @property
     def label(self) -> str:
@@ -81,6 +89,8 @@ class Hub:
     targets: Sequence[Target]
     horizon_0_ends_days: int
     first_horizon: int
+    # For the signals that are reported later than the hub's others.
+    first_horizons: Mapping[str, int] = field(default_factory=dict)
     tasks: Sequence[Task] = field(default=(), repr=False)
     own_signals: Mapping[str, OwnSignal] = field(default_factory=dict)
     files: Files = field(default_factory=dict, repr=False)
@@ -104,10 +114,13 @@ class Hub:
         """The one that a submission cannot do without: the first, if the hub wants fresh data."""
         return self.targets[0].signal if "fresh_release" in self.description.checks else None
 
-    @property
-    def round_to_reference(self) -> timedelta:
+    def first_horizon_of(self, signal: str) -> int:
+        """The hub's horizon that is our 0."""
+        return self.first_horizons.get(signal, self.first_horizon)
+
+    def round_to_reference(self, signal: str) -> timedelta:
         """From a round's id to our reference date."""
-        return timedelta(days=self.horizon_0_ends_days + 7 * self.first_horizon)
+        return timedelta(days=self.horizon_0_ends_days + 7 * self.first_horizon_of(signal))
 
     @property
     def reading(self) -> str:
@@ -123,10 +136,32 @@ class Hub:
             weeks,
             self.rules.columns,
         )
-        return sha256(repr(parts).encode()).hexdigest()
+        # Only where they are given, so that the digests in older homes stay true.
+        given = ((t, self.description.target_for(t.name, t.label)) for t in self.targets)
+        later = [(t.label, g.first_horizon, g.data_name) for t, g in given]
+        later = [each for each in later if each[1:] != (None, None)]
+        return sha256(repr((*parts, later) if later else parts).encode()).hexdigest()
 
     def tasks_in(self, round_id: date) -> list[Task]:
         return [task for task in self.tasks if round_id in task.deadlines]
+
+    def horizons(self, task: Task) -> list[int]:
+        """The task's horizons. Without a column for them, those of a short-term forecast."""
+        if not self.last_week(task):
+            return [int(horizon) for horizon in task.rules.allowed(self.rules.columns.horizon)]
+        last = (self.rules.own_checks().exact_weeks or ExactWeeks()).last_horizon
+        return list(range(min(self.first_horizon_of(task.target.signal), 0), max(last, 0) + 1))
+
+    def last_week(self, task: Task) -> date | None:
+        """The last week that a task without horizons lists. None for any other task."""
+        columns = self.rules.columns
+        weeks = [] if task.rules.allowed(columns.horizon) else task.rules.allowed(columns.end_date)
+        return max(map(date.fromisoformat, weeks), default=None)
+
+    @property
+    def wants_exact_weeks(self) -> bool:
+        """Whether a forecast without horizons must be short-term, or reach the season's end."""
+        return "exact_weeks" in self.description.checks or bool(self.rules.own_checks().exact_weeks)
 
     def codes(self, task: Task) -> list[str]:
         """The task's places. A hub without a column for them has one, which takes its name."""

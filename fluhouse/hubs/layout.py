@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from datetime import date
 from pathlib import Path
 
 from fluhouse.errors import FluhouseError
@@ -21,6 +23,8 @@ METADATA_SCHEMA = "hub-config/model-metadata-schema.json"
 VALIDATIONS = "hub-config/validations.yml"
 TARGET_DATA = "hub-config/target-data.json"
 CONFIG = (TASKS, ADMIN, METADATA_SCHEMA, VALIDATIONS, TARGET_DATA)
+
+DAY_IN_PATH = r"(20\d\d)[-_]?(\d\d)[-_]?(\d\d)"
 
 # The text of those of `CONFIG` and `LOCATIONS` that a hub has.
 Files = Mapping[str, str]
@@ -74,6 +78,22 @@ def series_files(root: Path, named: Sequence[str] = ()) -> list[Path]:
         return []
     others = _tables(sorted(folder.rglob("*")))
     return [p for p in others if not re.search("(?i)oracle|archive", str(p.relative_to(folder)))]
+
+
+def dated_files(root: Path) -> dict[str, dict[date, Path]]:
+    """Group the tables under `target-data` that have one day in their path.
+
+    Each group goes by its path from the root, with `{date}` in the place of the day.
+    """
+    found: dict[str, dict[date, Path]] = {}
+    for path in _tables(sorted((root / "target-data").rglob("*"))):
+        name = path.relative_to(root).as_posix()
+        days = list(re.finditer(rf"(?<!\d){DAY_IN_PATH}(?!\d)", name))
+        if len(days) == 1 and "oracle" not in name.casefold():
+            with suppress(ValueError):
+                day = date(*map(int, days[0].groups()))
+                found.setdefault(name.replace(days[0][0], "{date}"), {})[day] = path
+    return found
 
 
 def _tables(paths: list[Path]) -> list[Path]:

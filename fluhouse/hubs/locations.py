@@ -49,7 +49,7 @@ def locations_of(
     hub: str, description: HubDescription, codes: Sequence[str], table: str = ""
 ) -> Locations:
     """Map the `codes` of a hub's tasks, with the help of the text of its table of locations."""
-    rows = _rows_by_code(table, codes)
+    rows = rows_by_code(table, codes)
     kind = description.places or _evident_kind(codes, rows)
     known = {**_also_called(hub), **{slug(c): _ours(hub, kind, c, rows) for c in codes}}
     known |= {slug(code): location_code(to) or to for code, to in description.locations.items()}
@@ -123,7 +123,7 @@ def _name(row: Row) -> str | None:
     return next((row[column] for column in _NAME_COLUMNS if row.get(column)), None)
 
 
-def _rows_by_code(table: str, codes: Sequence[str]) -> dict[str, Row]:
+def rows_by_code(table: str, codes: Sequence[str]) -> dict[str, Row]:
     """The table's rows, by the column that has most of the hub's codes."""
     try:
         given = list(csv.DictReader(io.StringIO(table), restval=""))

@@ -1,6 +1,7 @@
 """The file that describes a model to a hub."""
 
 import re
+import textwrap
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -9,12 +10,18 @@ import yaml
 from jsonschema import Draft202012Validator
 
 from fluhouse.errors import FluhouseError
+from fluhouse.hubs.hub import Hub
 from fluhouse.hubs.rules import Rules
 
 # Only the team can say these, so they have no default.
-_FROM_THE_TEAM = ("team_name", "model_contributors", "license", "website_url")
+FROM_THE_TEAM = ("team_name", "model_contributors", "license", "website_url")
 # The hub's schema allows a +, but its check of a file's name does not.
-_ABBREVIATION = re.compile(r"[A-Za-z0-9_]{1,16}")
+_ABBREVIATION = re.compile(r"[A-Za-z0-9_]+")
+# FluSight's, for when its schema is not at hand.
+_USUAL_NAME_LENGTH = 16
+# A hub's own check of the weeks reads this field, even if its schema does not list it yet.
+LONG_TERM = "long_term_forecasts"
+_LONGEST_CAUSE = 300
 _SET_IT = "Set it under [submission] in fluhouse.toml."
 
 
@@ -26,9 +33,9 @@ def path_of(folder: Path, stem: str) -> Path:
     return next((path for path in paths if path.exists()), paths[0])
 
 
-def taken_by(rules: Rules, fields: Mapping[str, Any]) -> dict[str, Any]:
+def taken_by(hub: Hub, fields: Mapping[str, Any]) -> dict[str, Any]:
     """Drop the fields that the hub's schema forbids."""
-    schema = rules.metadata_schema or {}
+    schema = _schema(hub)
     if schema.get("additionalProperties", True) is not False:
         return dict(fields)
     return {name: value for name, value in fields.items() if name in schema.get("properties", {})}
@@ -47,28 +54,45 @@ def file_stem(metadata: Mapping[str, Any]) -> str:
 
 
 def unfilled(metadata: Mapping[str, Any], rules: Rules) -> list[str]:
-    required = (rules.metadata_schema or {}).get("required", _FROM_THE_TEAM)
+    required = (rules.metadata_schema or {}).get("required", FROM_THE_TEAM)
     return [name for name in required if name not in metadata]
 
 
-def problems_of_name(metadata: Mapping[str, Any]) -> list[str]:
-    """The abbreviations name the files."""
-    return [
-        f"{name}: '{metadata[name]}' must be 1 to 16 letters, digits or _. {_SET_IT}"
-        for name in ("team_abbr", "model_abbr")
-        if not _ABBREVIATION.fullmatch(str(metadata[name]))
-    ]
+def problems_of_name(metadata: Mapping[str, Any], hub: Hub) -> list[str]:
+    """Check the abbreviations, which name the files. The hub's schema limits their length."""
+    found = []
+    for name in ("team_abbr", "model_abbr"):
+        if not _ABBREVIATION.fullmatch(text := str(metadata[name])):
+            found.append(f"{name}: '{text}' must be letters, digits or _. {_SET_IT}")
+        elif not hub.files and len(text) > _USUAL_NAME_LENGTH:
+            found.append(f"{name}: '{text}' has over {_USUAL_NAME_LENGTH} characters. {_SET_IT}")
+    return found
 
 
 def problems(
-    metadata: Mapping[str, Any], rules: Rules, path: Path, way_out: str = _SET_IT
+    metadata: Mapping[str, Any], hub: Hub, path: Path, way_out: str = _SET_IT
 ) -> list[str]:
     """What is wrong with the fields that are filled in, for a file at `path`."""
     found = {}
     if {"team_abbr", "model_abbr"} <= metadata.keys() and file_stem(metadata) != path.stem:
         found["team_abbr and model_abbr"] = f"{path.name} says {file_stem(metadata)}"
-    schema = {**(rules.metadata_schema or {}), "required": []}
+    schema = {**_schema(hub), "required": []}
     validator = Draft202012Validator(schema, format_checker=Draft202012Validator.FORMAT_CHECKER)
     for error in validator.iter_errors(metadata):
-        found.setdefault(".".join(map(str, error.path)) or "the metadata", error.message)
+        # The message quotes the value, which may be of any size.
+        cause = textwrap.shorten(error.message[: 2 * _LONGEST_CAUSE], _LONGEST_CAUSE)
+        found.setdefault(".".join(map(str, error.path)) or "the metadata", cause)
     return [f"{name}: {cause}. {way_out}" for name, cause in found.items()]
+
+
+def warnings(metadata: Mapping[str, Any], hub: Hub, path: Path) -> list[str]:
+    """Say what is wrong with a metadata file that the submission leaves as it is."""
+    way_out = f"The hub checks that only when {path.name} is added or changed."
+    return problems(metadata, hub, path, way_out)
+
+
+def _schema(hub: Hub) -> dict[str, Any]:
+    schema = hub.rules.metadata_schema or {}
+    if not hub.wants_exact_weeks:
+        return schema
+    return schema | {"properties": {LONG_TERM: {"type": "boolean"}} | schema.get("properties", {})}

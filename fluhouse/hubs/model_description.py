@@ -1,12 +1,14 @@
 """What a submission's metadata says of our model."""
 
+from pathlib import Path
 from typing import Any
 
 import polars as pl
 
 import fluhouse
+from fluhouse.hubs import metadata
 from fluhouse.hubs.hub import Hub
-from fluhouse.models import Traits
+from fluhouse.models import LocalModel, Traits
 from fluhouse.models.registry import Recipe
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.inputs import loaded_under, signal_traits
@@ -16,7 +18,7 @@ from fluhouse.warehouse.settings import read_settings
 Fields = dict[str, Any]
 
 
-def defaults(home: Home, recipe: Recipe, rows: pl.DataFrame) -> Fields:
+def defaults(home: Home, hub: Hub, recipe: Recipe, rows: pl.DataFrame) -> Fields:
     """What we can say of the model that made the rows."""
     model, signals = recipe.build(), rows["signal"].unique(maintain_order=True).to_list()
     with connect(home.path) as database:
@@ -32,13 +34,20 @@ def defaults(home: Home, recipe: Recipe, rows: pl.DataFrame) -> Fields:
         model.summary or recipe.model_id,
         " and ".join(sorted(set(rows["parameters"]))),
     )
+    data_inputs = ", ".join(dict.fromkeys([*signals, *sorted(inputs)]))
+    # Only some hubs have these.
+    others = {
+        "data_sources": data_inputs,
+        "local_fit_jointly": not all(isinstance(part, LocalModel) for part in parts),
+        metadata.LONG_TERM: False,
+    }
+    listed = (hub.rules.metadata_schema or {}).get("properties", {})
     return {
-        "team_abbr": "fluhouse",
+        **_usual_names(recipe.model_id),
         "model_name": recipe.model_id,
-        "model_abbr": recipe.model_id.replace("-", "_"),
         "model_version": fluhouse.__version__,
         "designated_model": False,
-        "data_inputs": ", ".join(dict.fromkeys([*signals, *sorted(inputs)])),
+        "data_inputs": data_inputs,
         "methods": summary[:200],
         "methods_long": f"{summary} Made with fluhouse. Settings: {settings}",
         "ensemble_of_models": bool(recipe.members),
@@ -46,6 +55,7 @@ def defaults(home: Home, recipe: Recipe, rows: pl.DataFrame) -> Fields:
         "backfill_adjustment": "Scaled by each location's recent revisions."
         if any(part.correct_backfill for part in parts)
         else "None.",
+        **{name: value for name, value in others.items() if name in listed},
     }
 
 
@@ -53,3 +63,21 @@ def from_settings(home: Home, hub: Hub, model_id: str) -> Fields:
     """The fields under [submission], then the model's, then the hub's."""
     given = read_settings(home).submission
     return (given.model_extra or {}) | given.models.get(model_id, {}) | hub.description.submission
+
+
+def file_of(home: Home, hub: Hub, model_id: str, folder: Path) -> Path:
+    """Find the model's metadata file in a hub's folder. It need not exist yet."""
+    names = _usual_names(model_id) | from_settings(home, hub, model_id)
+    return metadata.path_of(folder, metadata.file_stem(names))
+
+
+def is_long_term(home: Home, hub: Hub, model_id: str, folder: Path) -> bool:
+    """Whether the settings, or else the model's metadata, promise paths to the season's end."""
+    if not hub.wants_exact_weeks:
+        return False
+    fields = metadata.read(file_of(home, hub, model_id, folder))
+    return (fields | from_settings(home, hub, model_id)).get(metadata.LONG_TERM) is True
+
+
+def _usual_names(model_id: str) -> Fields:
+    return {"team_abbr": "fluhouse", "model_abbr": model_id.replace("-", "_")}

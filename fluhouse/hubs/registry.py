@@ -3,6 +3,8 @@
 import json
 import math
 from collections.abc import Collection, Mapping
+from dataclasses import replace
+from datetime import date
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -10,12 +12,13 @@ from typing import Any
 import polars as pl
 
 from fluhouse.errors import FluhouseError
-from fluhouse.hubs import identity, layout
+from fluhouse.hubs import deadlines, identity, layout
 from fluhouse.hubs.hub import Evidence, Hub
 from fluhouse.hubs.resolving import by_description, resolve
 from fluhouse.hubs.rules import read_rules
 from fluhouse.hubs.store_rows import store_rows
 from fluhouse.hubs.usual_rules import usual_rules
+from fluhouse.warehouse.clock import eastern_today
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.hub_descriptions import DEFAULT_HUB, HubDescription, shipped_hubs
 from fluhouse.warehouse.reference import KnownSignal, known_signals
@@ -70,6 +73,10 @@ class Hubs:
         usual = shipped_hubs().get(name, HubDescription()).url
         return (given != usual and given) or evidence.get("url") or given
 
+    def extensions_of(self, name: str) -> Mapping[date, date]:
+        """The rounds whose deadline a loaded hub has moved, with that deadline."""
+        return Evidence.model_validate_json(self.loaded[name]["evidence"]).extensions
+
     def find(self, name_or_path: str) -> Hub:
         """A name counts before a folder that is called the same."""
         if name_or_path in self.loaded or (
@@ -115,8 +122,13 @@ class Hubs:
     def of_files(
         self, name: str, source: str, files: layout.Files, evidence: Evidence | None = None
     ) -> Hub:
-        """What earlier evidence showed still counts where the new says nothing."""
+        """Map a hub by its files.
+
+        New `evidence` means that its data is about to be read. What earlier evidence showed still
+        counts where the new says nothing.
+        """
         description = self.descriptions.get(name, HubDescription())
+        description = description if evidence else self._as_last_read(name, description)
         rules = read_rules(source, files, description.location_column)
         description = identity.with_borrowed_targets(name, description, rules, files)
         earlier = json.loads(self.loaded[name]["evidence"]) if name in self.loaded else {}
@@ -124,6 +136,20 @@ class Hubs:
         return resolve(
             name, description, rules, files, Evidence(**earlier | shown), self._given_signals(name)
         )
+
+    def as_seen_on(self, hub: Hub, day: date) -> Hub:
+        """Note the hub's windows, and any extension of the round that is open on `day`."""
+        if not hub.files:
+            return hub
+        earlier = json.loads(self.loaded[hub.name]["files"]) if hub.name in self.loaded else {}
+        versions = [hub.rules]
+        if earlier and earlier != hub.files:
+            versions.append(read_rules(hub.rules.source, earlier, hub.description.location_column))
+        evidence = deadlines.with_windows(hub.evidence, versions)
+        extension = deadlines.extension_on(replace(hub, evidence=evidence), day)
+        evidence = evidence.model_copy(update={"extensions": evidence.extensions | extension})
+        signals = self._given_signals(hub.name)
+        return resolve(hub.name, hub.description, hub.rules, hub.files, evidence, signals)
 
     def is_read_anew(self, hub: Hub) -> bool:
         """Whether the description that it was last loaded by gives its files another meaning."""
@@ -135,13 +161,6 @@ class Hubs:
         rules = read_rules(hub.rules.source, hub.files, old.location_column)
         was = resolve(hub.name, old, rules, hub.files, hub.evidence, self._given_signals(hub.name))
         return was.reading != hub.reading
-
-    def loads_of(self, name: str) -> list[int]:
-        """The loads of a hub's rules and files that are not set aside."""
-        folders = [name, *Evidence.model_validate_json(self.loaded[name]["evidence"]).folders]
-        loads = self._store.scan("loads").collect()
-        own = loads.filter(pl.col("file_name").str.extract("^([^/]+)/").is_in(folders))
-        return sorted(set(own["load_id"]) - self._store.unloaded())
 
     def for_single_files(self) -> list[Hub]:
         """The hubs by whose targets a file is known when it comes without its hub."""
@@ -175,7 +194,7 @@ class Hubs:
         """
         if DEFAULT_HUB in wanted and DEFAULT_HUB not in self.loaded:
             self._commit(self.get(DEFAULT_HUB), None)
-        for name, record in self.loaded.items():
+        for name, record in list(self.loaded.items()):
             given = self.descriptions.get(name, HubDescription())
             if given.model_dump_json() == record["description"]:
                 continue
@@ -183,6 +202,40 @@ class Hubs:
             is_changed = hub.description.model_dump_json() != record["description"]
             if is_changed and (hub.reading == record["reading"] or not hub.files):
                 self._commit(hub, record["load_id"])
+
+    def follow_window(self, name: str, day: date) -> None:
+        """For a run as of a past day, store the extension of the round that was open then.
+
+        Only if the hub's data ends with that round: a later copy's window says nothing of it.
+        """
+        if day >= eastern_today() or name not in self.loaded:
+            return
+        hub = self.get(name)
+        extension = deadlines.extension_on(hub, day) if hub.files else {}
+        if extension.items() <= hub.evidence.extensions.items():
+            return
+        reports = self._store.scan("reports").filter(pl.col("signal").is_in(hub.signals))
+        newest = reports.select(pl.max("date")).collect().item()
+        ((round_id, _),) = extension.items()
+        if newest and newest < round_id + hub.round_to_reference(hub.signals[0]):
+            self._commit(self.as_seen_on(hub, day), self.loaded[name]["load_id"])
+
+    def _as_last_read(self, name: str, description: HubDescription) -> HubDescription:
+        """Leave out the places and targets that a later fluhouse has added to a hub that it ships.
+
+        They count from the hub's next load, and until then the home goes on as it was.
+        """
+        if name not in shipped_hubs() or name not in self.loaded:
+            return description
+        if not json.loads(self.loaded[name]["files"]):
+            return description
+        was = HubDescription.model_validate_json(self.loaded[name]["description"])
+        known = was.updated(read_settings(self._home).hubs.get(name, HubDescription()))
+        kept = {
+            "locations": {k: v for k, v in description.locations.items() if k in known.locations},
+            "targets": {k: v for k, v in description.targets.items() if k in known.targets},
+        }
+        return description.model_copy(update=kept)
 
     def _stored(self, name: str) -> Hub:
         if files := json.loads(self.loaded[name]["files"]) if name in self.loaded else {}:
@@ -202,3 +255,4 @@ class Hubs:
     def _commit(self, hub: Hub, load_id: int | None) -> None:
         rows = store_rows(hub).items()
         self._store.commit({t: [part.with_columns(load_id=pl.lit(load_id))] for t, part in rows})
+        self.__dict__.pop("loaded", None)

@@ -6,6 +6,7 @@ from datetime import date
 from functools import cache
 
 from fluhouse.hubs import layout, weeks
+from fluhouse.hubs.deadlines import UsualDays, assumed_deadline
 from fluhouse.hubs.hub import Evidence, Hub, Task
 from fluhouse.hubs.locations import locations_of
 from fluhouse.hubs.rules import Rules
@@ -42,7 +43,9 @@ def resolve(
         horizons = map(int, rules.allowed(columns.horizon))
         first_horizon = min((horizon for horizon in horizons if horizon >= 0), default=0)
         if rules.blocks:
-            first_horizon = min(first_horizon, weeks.first_unreported(description, rules, days))
+            first_horizon = min(
+                first_horizon, weeks.first_unreported(description, rules, evidence, days)
+            )
     end_day = ((weeks.weekday_of(rules.round_ids) or 0) + days) % 7
     shift = None if evidence.data_weekday is None else (end_day - evidence.data_weekday) % 7
     if rules.blocks and shift not in (None, description.data_shift_days):
@@ -57,13 +60,14 @@ def resolve(
     locations = locations_of(name, description, codes, files.get(layout.LOCATIONS, ""))
     hub = Hub(name, description, rules, locations, (), days, first_horizon, evidence=evidence)
     notes: list[str] = []
-    tasks = [
-        Task(target, task, deadlines)
-        for block in rules.blocks
-        for task in block.model_tasks
-        for deadlines in [_deadlines(hub, block, task, notes)]
-        for target in mapper.of(task)
-    ]
+    tasks, first_horizons = [], {}
+    for block in rules.blocks:
+        for task in block.model_tasks:
+            deadlines = _deadlines(hub, block, task, notes)
+            for target in mapper.of(task):
+                tasks.append(Task(target, task, deadlines))
+                if (first := weeks.earlier_start(rules, block, task, target)) is not None:
+                    first_horizons[target.signal] = first
     if rules.blocks and not tasks and not mapper.obstacles:
         obstacles.append(" ".join(["None of its targets is a weekly number.", *mapper.notes]))
     mapper.only_described()
@@ -72,8 +76,12 @@ def resolve(
         filter(None, mapper.targets.values()),
         key=lambda target: order.index(target.name) if target.name in order else len(order),
     )
+    for target in targets:
+        if (first := description.target_for(target.name, target.label).first_horizon) is not None:
+            first_horizons[target.signal] = first
     return replace(
         hub,
+        first_horizons=first_horizons,
         targets=targets,
         tasks=tasks,
         own_signals=mapper.own_signals,
@@ -99,14 +107,19 @@ def _deadlines(hub: Hub, block: Block, task: ModelTask, notes: list[str]) -> dic
     listed = sorted(map(date.fromisoformat, task.allowed(hub.rules.columns.round)))
     every = hub.rules.round_ids
     usual_day, found = weeks.weekday_of(every), {}
-    past = hub.evidence.past_rounds if listed[:1] == every[:1] else []
-    for round_id in (*past, *listed):
+    usual = UsualDays(hub.description, hub.rules, hub.evidence, block)
+    # A round that is not listed has the tasks of the nearest that is.
+    unlisted = [
+        day
+        for day in set(hub.evidence.past_rounds).difference(every)
+        if min(every, key=lambda each: abs(each - day)) in listed
+    ]
+    for round_id in sorted([*unlisted, *listed]):
         if round_id.weekday() != usual_day:
             notes.append(f"Left out the round of {round_id}: it is not on the usual weekday.")
             continue
-        deadline = weeks.described_deadline(hub.description, round_id)
-        if (deadline := deadline or weeks.stated_deadline(block, round_id)) is None:
-            deadline = weeks.assumed_deadline(round_id, hub.horizon_0_ends_days)
+        if (deadline := hub.evidence.extensions.get(round_id) or usual.deadline(round_id)) is None:
+            deadline = assumed_deadline(round_id, hub.horizon_0_ends_days)
             notes.append(
                 f"Its `submissions_due` gives some rounds no true deadline, so a {deadline:%A} is "
                 f"assumed. Correct that with `deadline_days` under [hubs.{hub.name}], which is now "

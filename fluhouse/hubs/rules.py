@@ -7,15 +7,14 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
-import yaml
 from pydantic import ValidationError
 
 from fluhouse.errors import FluhouseError
 from fluhouse.hubs import layout
 from fluhouse.hubs.columns import Columns, columns_of
+from fluhouse.hubs.own_checks import OwnChecks, own_checks
 from fluhouse.hubs.tasks_json import Block, ModelTask, TasksJson
 
-_OUR_CHECKS = ("opt_check_tbl_horizon_timediff", "opt_check_tbl_counts_lt_popn")
 # A string, which is kept, or a comment or a last comma, which JSON does not allow.
 _COMMENT = re.compile(r'("(?:\\.|[^"\\])*")|(?://|#)[^\n]*|/\*.*?\*/', re.DOTALL)
 _LAST_COMMA = re.compile(r'("(?:\\.|[^"\\])*")|,(?=\s*[]}])')
@@ -30,8 +29,8 @@ class Rules:
     metadata_schema: dict[str, Any] | None = None
     file_formats: Sequence[str] = ()
     output_type_id_datatype: str = "auto"
-    # Those in its `validations.yml` that we do not have.
-    other_checks: Sequence[str] = ()
+    # The text of its `validations.yml`, if it has one.
+    validations: str | None = None
     # What its `admin.json` calls it and its repository.
     names: Sequence[str] = ()
     # Of its target data, if its `target-data.json` says.
@@ -48,13 +47,23 @@ class Rules:
     def round_ids(self) -> list[date]:
         return sorted(map(date.fromisoformat, self.allowed(self.columns.round)))
 
+    def own_checks(self, round_id: date | None = None) -> OwnChecks:
+        return own_checks(self.validations or "", round_id)
+
+    def block_of(self, round_id: date) -> Block | None:
+        listed = (b for b in self.blocks for t in b.model_tasks if self._is_open(t, round_id))
+        return next(listed, None)
+
+    def first_round_of(self, block: Block) -> date | None:
+        days = (day for task in block.model_tasks for day in task.allowed(self.columns.round))
+        return min(map(date.fromisoformat, days), default=None)
+
     def of_round(self, round_id: date) -> Block:
         """The round's block, with only the model tasks that are open in it."""
-        for block in self.blocks:
-            tasks = [t for t in block.model_tasks if str(round_id) in t.allowed(self.columns.round)]
-            if tasks:
-                formats = block.file_format or list(self.file_formats)
-                return block.model_copy(update={"model_tasks": tasks, "file_format": formats})
+        if block := self.block_of(round_id):
+            tasks = [task for task in block.model_tasks if self._is_open(task, round_id)]
+            formats = block.file_format or list(self.file_formats)
+            return block.model_copy(update={"model_tasks": tasks, "file_format": formats})
         days = self.round_ids
         nearest = min(days, key=lambda day: abs(day - round_id))
         hint = f"its last is {days[-1]}" if round_id > days[-1] else f"the nearest is {nearest}"
@@ -62,6 +71,9 @@ class Rules:
             f"{self.source} has no round of {round_id}; {hint}. Pull the hub's newest version, or "
             "choose another round."
         )
+
+    def _is_open(self, task: ModelTask, round_id: date) -> bool:
+        return str(round_id) in task.allowed(self.columns.round)
 
 
 def read_rules(source: str, files: layout.Files, location_column: str | None = None) -> Rules:
@@ -86,7 +98,7 @@ def read_rules(source: str, files: layout.Files, location_column: str | None = N
         schema or None,
         [formats] if isinstance(formats := admin.get("file_format") or [], str) else formats,
         tasks.output_type_id_datatype,
-        _other_checks(files.get(layout.VALIDATIONS, "")),
+        files.get(layout.VALIDATIONS),
         [str(name) for name in (admin.get("name"), repository) if name],
         data.get("date_col"),
     )
@@ -123,16 +135,3 @@ def _check_values(rules: Rules) -> None:
                 raise ValueError(f"there is no level {level}")
     except ValueError as error:
         raise FluhouseError(f"{rules.source}: {error}. Use the hub's own file.") from None
-
-
-def _other_checks(text: str) -> list[str]:
-    """Read the hub's own extra checks.
-
-    Its values may be R code, so the file is read as plain text in YAML's structure.
-    """
-    try:
-        stages = yaml.load(text, yaml.BaseLoader) or {}
-        checks = (each for by in stages.values() for at in by.values() for each in at.items())
-        return [name for name, check in checks if check["fn"] not in _OUR_CHECKS]
-    except (yaml.YAMLError, AttributeError, TypeError, KeyError):
-        return [f"those in {layout.VALIDATIONS}, which cannot be read"]

@@ -10,8 +10,6 @@ import polars as pl
 from fluhouse.hubs.hub import Hub, Task
 from fluhouse.warehouse.schemas import TABLES
 
-# For a hub whose tasks have the weeks' dates and no horizons.
-_USUAL_HORIZONS = range(4)
 # A stored sample's id is its location and `-000`, and a later signal's has `-2` after that.
 _ID_SUFFIX = len("-000-2")
 
@@ -29,23 +27,27 @@ def store_rows(hub: Hub) -> dict[str, pl.DataFrame]:
     tables: dict[str, Sequence[Mapping[str, object]]] = {
         "hubs": [record],
         "hub_signals": [_signal(hub, name) for name in hub.own_signals],
+        "hub_extensions": _extensions(hub),
         "places": hub.locations.places,
     }
     frames = {name: pl.DataFrame(list(rows), TABLES[name]) for name, rows in tables.items()}
-    return frames | {"hub_tasks": task_rows(hub)}
+    tasks = task_rows(hub)
+    return frames | {
+        "hub_tasks": tasks.drop("last_week"),
+        "hub_season_ends": tasks.select("hub", "task", "last_week").drop_nulls(),
+    }
 
 
 def task_rows(hub: Hub) -> pl.DataFrame:
+    """Give the hub's rows of `stg_hub_tasks`."""
     rows = [_task(hub, task) | {"task": number} for number, task in enumerate(hub.tasks)]
-    return pl.DataFrame(rows, TABLES["hub_tasks"])
+    return pl.DataFrame(rows, {**TABLES["hub_tasks"], "last_week": pl.Date()})
 
 
 def _task(hub: Hub, task: Task) -> dict[str, object]:
     target, rules, columns = task.target, task.rules, hub.rules.columns
-    horizons = [int(horizon) for horizon in rules.allowed(columns.horizon)]
-    if not horizons and rules.allowed(columns.end_date):
-        horizons = list(_USUAL_HORIZONS)
-    codes = hub.codes(task)
+    required = [int(horizon) for horizon in rules.needed(columns.horizon)]
+    codes, shift = hub.codes(task), hub.round_to_reference(target.signal)
     locations = [hub.locations.ours(code) or code for code in codes]
     return {
         "hub": hub.name,
@@ -55,20 +57,34 @@ def _task(hub: Hub, task: Task) -> dict[str, object]:
         "signal_number": hub.signals.index(target.signal) + 1,
         "quantity": target.quantity,
         "factor": target.factor,
-        "first_horizon": hub.first_horizon,
-        "horizons": horizons,
-        "required_horizons": [int(horizon) for horizon in rules.needed(columns.horizon)],
+        "first_horizon": hub.first_horizon_of(target.signal),
+        "horizons": hub.horizons(task),
+        "required_horizons": required,
+        "last_week": hub.last_week(task),
         "levels": _levels(rules.levels.allowed),
         "scored_levels": _levels(rules.levels.needed or rules.levels.allowed),
         "whole_types": [n for n, each in rules.output_type.items() if each.value.type == "integer"],
         "output_types": list(rules.output_type),
         **_samples(hub, task, locations),
         "round_ids": list(task.deadlines),
-        "reference_dates": [day + hub.round_to_reference for day in task.deadlines],
+        "reference_dates": [day + shift for day in task.deadlines],
         "deadlines": list(task.deadlines.values()),
         "codes": codes,
         "locations": locations,
     }
+
+
+def _extensions(hub: Hub) -> list[dict[str, object]]:
+    return [
+        {
+            "hub": hub.name,
+            "signal": signal,
+            "reference_date": round_id + hub.round_to_reference(signal),
+            "deadline": deadline,
+        }
+        for round_id, deadline in hub.evidence.extensions.items()
+        for signal in dict.fromkeys(task.target.signal for task in hub.tasks_in(round_id))
+    ]
 
 
 def _levels(given: list[str]) -> list[float]:
@@ -97,7 +113,7 @@ def _signal(hub: Hub, name: str) -> dict[str, object]:
     deadlines: dict[date, date] = {}
     for task in hub.tasks:
         deadlines |= task.deadlines if task.target.signal == name else {}
-    last = max(deadlines, default=None)
+    last = max(deadlines.keys() - hub.evidence.extensions.keys() or deadlines, default=None)
     return {
         "hub": hub.name,
         "signal": name,
@@ -106,7 +122,7 @@ def _signal(hub: Hub, name: str) -> dict[str, object]:
         "unit": own.unit,
         "kind": own.known.kind,
         "calendar": own.known.calendar,
-        "cutoff_offset_days": last and (deadlines[last] - last - hub.round_to_reference).days,
+        "cutoff_offset_days": last and (deadlines[last] - last - hub.round_to_reference(name)).days,
         "minimum": own.known.minimum if math.isfinite(own.known.minimum) else None,
         "maximum": own.known.maximum if math.isfinite(own.known.maximum) else None,
     }

@@ -28,7 +28,7 @@ def stored_rows(home: Home, hub: Hub, round_id: date, signal: str, model_id: str
     tasks = (
         task_rows(hub)
         .filter(pl.col("round_ids").list.contains(round_id), signal=signal)
-        .with_columns(round_id=round_id, reference_date=round_id + hub.round_to_reference)
+        .with_columns(round_id=round_id, reference_date=round_id + hub.round_to_reference(signal))
         .with_columns(cutoff=pl.lit(None, pl.Date))
     )
     with connect(home.path) as database:

@@ -15,6 +15,7 @@ from fluhouse.hubs.tasks_json import Block
 _NAME = re.compile(
     r"(\d{4}-\d\d-\d\d)-(\w+-\w+)(\.(gz|gzip|snappy|zstd|brotli|lz4))?\.(\w+)", re.ASCII
 )
+_OTHER_SEPARATORS = {b";": "semicolons", b"\t": "tabs"}
 _WRITABLE = ("csv", "parquet", "arrow")
 
 
@@ -51,6 +52,13 @@ def read(path: Path) -> pl.DataFrame:
     try:
         content = path.read_bytes()
         if path.suffix not in (".parquet", ".arrow"):
+            header = content.partition(b"\n")[0]
+            for mark, name in _OTHER_SEPARATORS.items():
+                if header.count(mark) > header.count(b","):
+                    raise FluhouseError(
+                        f"{path}, line 1: its cells are separated by {name}, and a hub takes only "
+                        "commas. Save it with commas between the cells, and a decimal point."
+                    )
             return pl.read_csv(content, infer_schema=False, null_values=["NA", ""])
         rows = (pl.read_parquet if path.suffix == ".parquet" else pl.read_ipc)(io.BytesIO(content))
         return rows.select(pl.all().cast(pl.String).replace(["NA", ""], [None, None]))

@@ -113,16 +113,15 @@ class TargetMapper:
                     self.targets[name] = self._mapped(asked, None)
 
     def _mapped(self, asked: Asked, task: ModelTask | None) -> Target | None:
-        described = self.description.targets
-        given = described.get(asked.label) or described.get(asked.name, TargetDescription())
+        given = self.description.target_for(asked.name, asked.label)
         if given.ignore:
             return None
         if given.quantity == "incidence" and task and (cause := self._unsuited(asked, task)):
             self.notes.append(f"Left out the target {asked.label}: {cause}.")
             return None
         signal = given.signal or self._new_name(asked)
-        target = Target(asked.name, asked.keys, signal, given.quantity, 1, asked.stratum, given.cap)
-        target = replace(target, file=given.file, column=given.column)
+        target = Target(asked.name, asked.keys, signal, given.quantity, 1, asked.stratum)
+        target = replace(target, file=given.file, column=given.column, data_name=given.data_name)
         if twin := self._twin(target):
             self._refuse(asked, f"cannot be told from {twin}", ignore=True)
         if given.quantity in ("rate_change", "peak_week"):

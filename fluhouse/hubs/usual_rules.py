@@ -11,6 +11,7 @@ from fluhouse.warehouse.hub_descriptions import DEFAULT_HUB, shipped_hubs
 from fluhouse.warehouse.reference import seed_rows
 
 SOURCE = "FluSight's rules of 2025-26"
+USUAL_HORIZONS = (-1, 0, 1, 2, 3)
 
 
 @cache
@@ -34,7 +35,7 @@ def usual_rules() -> Rules:
         "peak_week": {"pmf": OutputType()},
     }
     shared = {"reference_date": saturdays, "location": Choices(optional=["US", *states])}
-    weekly = {"horizon": Choices(optional=[-1, 0, 1, 2, 3]), "target_end_date": saturdays}
+    weekly = {"horizon": Choices(optional=list(USUAL_HORIZONS)), "target_end_date": saturdays}
     tasks = [
         ModelTask(
             task_ids={"target": Choices(optional=[name]), **shared}

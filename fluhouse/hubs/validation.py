@@ -5,12 +5,12 @@ Each reason names the first forecast that it applies to.
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from functools import cached_property
 
 import polars as pl
 
-from fluhouse.hubs import weeks
+from fluhouse.hubs import limits
 from fluhouse.hubs.columns import OUTPUT
 from fluhouse.hubs.hub import Hub
 from fluhouse.hubs.submission import is_of
@@ -20,9 +20,7 @@ from fluhouse.warehouse.reference import known_signals
 # Each row's line in the file, if the rows come from one.
 LINE = "\nline"
 
-_MAX_SHARE_OF_PEOPLE = 0.3
-_NEAR_THE_CAP = 0.8
-_TASK, _EXTENT, _PEOPLE = "\ntask", "\nextent", "\npeople"
+_TASK, _EXTENT = "\ntask", "\nextent"
 _VALUE, _ID, _TYPE = pl.col("value"), pl.col("output_type_id"), pl.col("output_type")
 
 Checks = Iterator[tuple[pl.Expr, str]]
@@ -34,6 +32,8 @@ class Validator:
 
     hub: Hub
     round_id: date
+    # Whether the model's metadata promises paths to the season's end. None if it is not at hand.
+    is_long_term: bool | None = None
 
     @cached_property
     def block(self) -> Block:
@@ -51,8 +51,8 @@ class Validator:
             return [f"Its columns must be {', '.join(columns)}, and {wrong[0]} differs."]
         if rows.is_empty():
             return ["It holds nothing that the hub takes."]
-        rows = self._prepared(rows, populations)
-        found = list(self._failed(rows, self._file_checks()))
+        rows = self._prepared(rows)
+        found = list(self._failed(rows, self._file_checks(populations)))
         for (number,), own in rows.group_by(_TASK, maintain_order=True):
             if number is None:
                 keys = own.select(c for c in self.hub.rules.columns.keys if c in own).unique()
@@ -81,24 +81,19 @@ class Validator:
         found, due = [], self.block.submissions_due
         if due:
             start, end = due.window(self.round_id)
-            end = weeks.described_deadline(self.hub.description, self.round_id) or end
+            deadlines = (task.deadlines[self.round_id] for task in self.hub.tasks_in(self.round_id))
+            if self.hub.description.deadline_days is not None:
+                end = max(deadlines, default=end)
             if not start <= today <= end:
                 found.append(
                     f"The round of {self.round_id} is not open today, so the hub would refuse it: "
                     f"it takes submissions from {start} to {end}."
                 )
         rows = rows.with_columns(_VALUE.cast(pl.Float64, strict=False))
-        for target in (target for target in self.hub.targets if target.cap):
-            high = rows.filter(is_of([target]), _NEAR_THE_CAP * (target.cap or 0) < _VALUE)
-            if len(high):
-                found.append(
-                    f"{target.label} reaches {high['value'].max():.3g}. The hub is reported to "  # type: ignore[str-bytes-safe]
-                    f"refuse values over {target.cap}."
-                )
         since = self.hub.description.whole_counts_from
         if since and self.round_id < since and len(rows.filter(self._is_count, _is_broken())):
             found.append(f"A count is no whole number, which the hub refuses from {since} on.")
-        if checks := self.hub.rules.other_checks:
+        if checks := self.hub.rules.own_checks(self.round_id).unknown:
             found.append(f"The hub also runs checks that we cannot: {', '.join(checks)}.")
         return found
 
@@ -114,7 +109,7 @@ class Validator:
         ]
         return is_of(counts) & (_TYPE != "pmf")
 
-    def _prepared(self, rows: pl.DataFrame, populations: Mapping[str, int]) -> pl.DataFrame:
+    def _prepared(self, rows: pl.DataFrame) -> pl.DataFrame:
         columns = self.hub.rules.columns
         # The hub reads levels and horizons as numbers, so 0.50 is 0.5.
         rows = rows.with_columns(
@@ -123,11 +118,7 @@ class Validator:
             .otherwise(_ID),
             value=_VALUE.cast(pl.Float64, strict=False),
         ).with_columns(_as_number(name) for name in [columns.horizon] if name and name in rows)
-        place = pl.col(columns.location) if columns.location else pl.lit(self.hub.name)
-        rows = rows.with_columns(
-            self._model_task().alias(_TASK),
-            place.replace_strict(populations, default=None, return_dtype=pl.Int64).alias(_PEOPLE),
-        )
+        rows = rows.with_columns(self._model_task().alias(_TASK))
         # Stands for the set of tasks that a sample covers.
         extent = pl.struct(self.task_columns).hash().sum().over(_TASK, _TYPE, _ID)
         return rows.with_columns(extent.alias(_EXTENT))
@@ -145,11 +136,11 @@ class Validator:
         ]
         return pl.coalesce(choices)
 
-    def _file_checks(self) -> Checks:
+    def _file_checks(self, populations: Mapping[str, int]) -> Checks:
         hub, columns, forecast = self.hub, self.hub.rules.columns, self._forecast
         step = _VALUE.diff().over(forecast, order_by=_ID.cast(pl.Float64, strict=False))
         yield ~_VALUE.is_finite().fill_null(False), "a value is missing, infinite or no number"
-        if hub.description.checks:
+        if hub.description.is_strict or "under_population" in hub.description.checks:
             yield _VALUE < 0, "a value is negative"
         yield ~pl.struct(*forecast, _ID).is_first_distinct(), "a row is repeated"
         yield (
@@ -167,11 +158,10 @@ class Validator:
         yield (_TYPE == "cdf") & (step < 0), "the cumulative probabilities do not ascend"
         if self.round_id >= (hub.description.whole_counts_from or date.max):
             yield self._is_count & _is_broken(), "a count is no whole number"
-        if "under_population" in hub.description.checks:
-            yield (
-                self._is_count & (_MAX_SHARE_OF_PEOPLE * pl.col(_PEOPLE) <= _VALUE),
-                f"a count is {_MAX_SHARE_OF_PEOPLE:.0%} of the population or more",
-            )
+        for limit in limits.limits_of(hub, self.round_id):
+            yield limits.is_over(limit, hub, self.task_columns, populations), limits.reason(limit)
+        if hub.wants_exact_weeks:
+            yield from self._week_checks()
         yield (
             (_TYPE == "pmf") & ((_VALUE.sum().over(forecast) - 1).abs() > 1.5e-8),
             "the probabilities do not add up to 1",
@@ -180,6 +170,32 @@ class Validator:
             (_TYPE == "sample") & (pl.col(_TASK).n_unique().over(_TYPE, _ID) > 1),
             "a sample's id is used for another target too",
         )
+
+    def _week_checks(self) -> Checks:
+        """Without horizons, each forecast covers every week of the short term, or of the season."""
+        hub, column = self.hub, str(self.hub.rules.columns.end_date)
+        week = pl.col(column).str.to_date("%Y-%m-%d", strict=False)
+        forecast = [name for name in (*self._forecast, "output_type_id") if name != column]
+        horizon_0 = self.round_id + timedelta(days=hub.horizon_0_ends_days)
+        for task in hub.tasks_in(self.round_id):
+            if (seasons_end := hub.last_week(task)) is None:
+                continue
+            weeks = [horizon_0 + timedelta(weeks=n) for n in hub.horizons(task)]
+            first, short = weeks[0], weeks[-1]
+            ends = {False: min(short, seasons_end), True: seasons_end}
+            lasts = sorted(
+                {end for is_long, end in ends.items() if self.is_long_term in (None, is_long)}
+            )
+            fits = (
+                week.is_between(first, last).all()
+                & (week.n_unique() == (last - first).days // 7 + 1)
+                for last in lasts
+            )
+            yield (
+                is_of([task.target]) & ~pl.any_horizontal(fits).over(forecast),
+                f"the hub wants every week from {first} to {' or to '.join(map(str, lasts))}, by "
+                "`long_term_forecasts` in the model's metadata",
+            )
 
     def _task_checks(self, task: ModelTask) -> Checks:
         columns = self.hub.rules.columns

@@ -1,16 +1,14 @@
-"""When a hub's weeks end and its rounds close."""
+"""When a hub's weeks end, and which of them are unreported when a round closes."""
 
 from collections import Counter
-from datetime import date, timedelta
+from datetime import date
 
-from fluhouse.hubs.hub import Evidence
+from fluhouse.hubs.deadlines import UsualDays, assumed_deadline
+from fluhouse.hubs.hub import Evidence, Target
 from fluhouse.hubs.rules import Rules
-from fluhouse.hubs.tasks_json import Block
+from fluhouse.hubs.tasks_json import Block, ModelTask
 from fluhouse.warehouse.hub_descriptions import HubDescription
 
-# A window that ends further from its round is left open for late files, and is no deadline.
-_FURTHEST_DEADLINE = timedelta(days=7)
-_SATURDAY_TO_WEDNESDAY = timedelta(days=-3)
 _DAYS_TO_REPORT = 4
 
 
@@ -40,28 +38,37 @@ def horizon_0_ends_days(rules: Rules, evidence: Evidence) -> tuple[int, bool]:
     return days, days == 0 or not horizons
 
 
-def described_deadline(description: HubDescription, round_id: date) -> date | None:
-    days = description.deadline_days
-    if isinstance(days, dict):
-        days = days[max((first for first in days if first <= round_id), default=min(days))]
-    return None if days is None else round_id + timedelta(days=days)
-
-
-def stated_deadline(block: Block, round_id: date) -> date | None:
-    end = block.submissions_due.window(round_id)[1] if block.submissions_due else None
-    return end if end and abs(end - round_id) <= _FURTHEST_DEADLINE else None
-
-
-def assumed_deadline(round_id: date, horizon_0_ends_days: int) -> date:
-    """A round that is named after a week's end closes as FluSight's does, and others on the day."""
-    return round_id + (_SATURDAY_TO_WEDNESDAY if horizon_0_ends_days % 7 == 0 else timedelta())
-
-
-def first_unreported(description: HubDescription, rules: Rules, horizon_0_ends_days: int) -> int:
+def first_unreported(
+    description: HubDescription, rules: Rules, evidence: Evidence, horizon_0_ends_days: int
+) -> int:
     """The first horizon whose week ends too late to be reported by the deadline."""
     round_id = rules.round_ids[-1]
-    deadline = described_deadline(description, round_id)
-    deadline = deadline or stated_deadline(rules.of_round(round_id), round_id)
-    deadline = deadline or assumed_deadline(round_id, horizon_0_ends_days)
+    usual = UsualDays(description, rules, evidence, rules.block_of(round_id) or rules.blocks[-1])
+    deadline = usual.deadline(round_id) or assumed_deadline(round_id, horizon_0_ends_days)
     days_to_spare = (deadline - round_id).days - horizon_0_ends_days - _DAYS_TO_REPORT
     return max(days_to_spare // 7 + 1, 0)
+
+
+def earlier_start(rules: Rules, block: Block, task: ModelTask, target: Target) -> int | None:
+    """Find the first horizon of a target that is reported later than the others of its block.
+
+    Without a horizon column, a hub shows it in its own checks, or lists an earlier first week.
+    """
+    columns, checked = rules.columns, rules.own_checks().exact_weeks
+    if task.allowed(columns.horizon) or not task.allowed(columns.end_date):
+        return None
+    if checked:
+        return checked.first_horizons.get(target.name)
+
+    def days_to_first_week(each: ModelTask) -> int:
+        first_round, first_week = (
+            date.fromisoformat(min(each.allowed(name)))
+            for name in (columns.round, columns.end_date)
+        )
+        return (first_week - first_round).days
+
+    weekly = [
+        t for t in block.model_tasks if t.allowed(columns.end_date) and t.allowed(columns.round)
+    ]
+    latest = max(map(days_to_first_week, weekly), default=0)
+    return -1 if task in weekly and days_to_first_week(task) == latest - 7 else None

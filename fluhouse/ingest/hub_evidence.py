@@ -1,21 +1,24 @@
 """What a few of a hub's files show of its weeks, which its configuration leaves unsaid."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
 import polars as pl
 
 from fluhouse.hubs.hub import Evidence, Hub
+from fluhouse.hubs.locations import slug
 from fluhouse.ingest.readers import hub_series
 from fluhouse.ingest.readers.headers import normalised
+from fluhouse.warehouse.clock import eastern_today
 from fluhouse.warehouse.hub_descriptions import shipped_hubs
 
 _ROWS = 2000
 
 
-def head(source: Path | bytes) -> pl.DataFrame:
+def head(source: Path | bytes, n_rows: int | None = _ROWS) -> pl.DataFrame:
     """A table's first rows as text. It is empty if it cannot be read: loading it will say why."""
     try:
         if isinstance(source, Path):
@@ -24,10 +27,10 @@ def head(source: Path | bytes) -> pl.DataFrame:
         else:
             start = source[:4]
         if start == b"PAR1":
-            rows = pl.read_parquet(source, n_rows=_ROWS, glob=False)
+            rows = pl.read_parquet(source, n_rows=n_rows, glob=False)
         else:
             rows = pl.read_csv(
-                source, n_rows=_ROWS, infer_schema=False, encoding="utf8-lossy", glob=False
+                source, n_rows=n_rows, infer_schema=False, encoding="utf8-lossy", glob=False
             )
         return rows.select(pl.all().cast(pl.String)).rename(normalised)
     except (OSError, pl.exceptions.PolarsError, pl.exceptions.PanicException):
@@ -41,15 +44,21 @@ def evidence(
     submitted: Iterable[date] = (),
 ) -> Evidence:
     """`hub` is as its configuration alone gives it. `submitted` are the rounds that have files."""
-    first = hub.rules.round_ids[0]
-    past = sorted({day for day in submitted if day < first and day.weekday() == first.weekday()})
+    listed, today = hub.rules.round_ids, eastern_today()
+    unlisted = set(submitted).difference(listed)
+    past = sorted(day for day in unlisted if day <= today and day.weekday() == listed[0].weekday())
     if hub.name in shipped_hubs():
         return Evidence(past_rounds=past)
     columns, weekdays = set(), Counter[int]()
-    for rows in map(head, data):
+    tables = list(map(head, data))
+    by_values = {
+        "data_date_column": _only_column(hub, tables, "target_end_date", _holds_weeks),
+        "data_location_column": _only_column(hub, tables, "location", _holds_places),
+    }
+    hub = replace(hub, evidence=hub.evidence.model_copy(update=by_values))
+    for rows in tables:
         columns |= set(rows.columns)
-        rows.columns = hub_series.format_of(hub).renamed(rows.columns)
-        weekdays.update(day.weekday() for day in _days(rows, "target_end_date").drop_nulls())
+        weekdays.update(day.weekday() for day in weeks_in(hub, rows))
     offsets = Counter(days for rows in map(head, submissions) for days in _offsets(hub, rows))
     # A folder of parts may give a column in its folders' names.
     folders = (
@@ -64,7 +73,40 @@ def evidence(
         past_rounds=past,
         data_columns=sorted({*columns, *folders}),
         data_weekday=_usual(weekdays),
-    )
+    ).model_copy(update=by_values)
+
+
+def weeks_in(hub: Hub, rows: pl.DataFrame) -> pl.Series:
+    """Read the dates of a table of target data. Empty if it has none."""
+    names = hub_series.format_of(hub).renamed(rows.columns)
+    column = dict(zip(names, rows.columns, strict=True)).get("target_end_date", "")
+    return _days(rows, column).drop_nulls()
+
+
+def _only_column(
+    hub: Hub,
+    tables: Sequence[pl.DataFrame],
+    name: str,
+    holds_it: Callable[[Hub, pl.DataFrame, str], bool],
+) -> str | None:
+    """In the tables that have no column called `name`, find the only one with such values."""
+    data_format = hub_series.format_of(replace(hub, evidence=Evidence()))
+    lacking = (rows for rows in tables if name not in data_format.renamed(rows.columns))
+    found = {column for rows in lacking for column in rows.columns if holds_it(hub, rows, column)}
+    return found.pop() if len(found) == 1 else None
+
+
+def _holds_weeks(_: Hub, rows: pl.DataFrame, column: str) -> bool:
+    is_dated = 2 * _days(rows, column).count() > len(rows)
+    return is_dated and not hub_series.RELEASE_LIKE.search(column)
+
+
+def _holds_places(hub: Hub, rows: pl.DataFrame, column: str) -> bool:
+    cells = set(map(slug, rows[column].drop_nulls().unique()))
+    codes = set(map(slug, hub.rules.allowed(hub.rules.columns.location)))
+    # Small counts can look like FIPS codes, but they are seldom the same in every week.
+    is_regular = len(rows) >= 2 * len(cells) or not all(map(str.isdecimal, cells))
+    return is_regular and 10 * len(cells & codes) > 9 * min(len(cells), len(codes)) > 0
 
 
 def _offsets(hub: Hub, rows: pl.DataFrame) -> list[int]:

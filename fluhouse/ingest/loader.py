@@ -2,6 +2,7 @@
 
 import hashlib
 from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime
 
@@ -11,17 +12,28 @@ from fluhouse.errors import FluhouseError
 from fluhouse.hubs.hub import Hub
 from fluhouse.hubs.registry import Hubs
 from fluhouse.hubs.store_rows import store_rows
-from fluhouse.ingest import readers
+from fluhouse.ingest import hub_clashes, readers
+from fluhouse.ingest.dropped_rows import DroppedRows
+from fluhouse.ingest.hub_loads import loads_of
 from fluhouse.ingest.known_values import KnownValues
 from fluhouse.ingest.left_out import LeftOut
+from fluhouse.ingest.load_records import (
+    Rows,
+    digest_of,
+    external_runs,
+    lacks_release_days,
+    signals_in,
+)
 from fluhouse.ingest.readers import faults
 from fluhouse.ingest.readers.format import Format, Options, Parsed
 from fluhouse.ingest.readers.unpacking import InputFile
-from fluhouse.ingest.release_days import ReleaseDays
+from fluhouse.ingest.release_days import ReleaseDays, keep_first_release
 from fluhouse.warehouse import schemas
+from fluhouse.warehouse.clock import eastern_today
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.hub_descriptions import shipped_hubs
 from fluhouse.warehouse.merged_files import read_table
+from fluhouse.warehouse.reference import KnownSignal
 from fluhouse.warehouse.settings import described_signals
 from fluhouse.warehouse.store import Store
 
@@ -31,8 +43,6 @@ HUB_RULES = "hub rules"
 
 # What the readers made of a file: its format and rows, nothing, or their refusal.
 Reading = tuple[Format, Parsed] | FluhouseError | None
-# For some of the store's tables.
-Rows = dict[str, pl.DataFrame]
 
 
 @dataclass
@@ -79,15 +89,35 @@ class Loader:
         self._unloaded = store.unloaded()
         self._next_id = max(earlier["load_id"], default=0) + 1
         self._known, self._left_out = KnownValues(home), LeftOut(store)
-        self._release_days = ReleaseDays(store)
+        self._release_days, self._dropped = ReleaseDays(store), DroppedRows(store)
+        # The hub whose files are being read.
+        self.owner: str | None = None
         self._now = datetime.now(UTC).replace(tzinfo=None)
 
-    def read(self, file: InputFile, options: Options) -> Reading:
+    def read(
+        self, file: InputFile, options: Options, signals: Mapping[str, KnownSignal] | None = None
+    ) -> Reading:
         """Parse a file. This changes nothing, so several files can be read at once."""
+        options = replace(options, signals=signals or self._signals, hubs=self._hubs)
         try:
-            return readers.read(file, replace(options, signals=self._signals, hubs=self._hubs))
+            return readers.read(file, options)
         except FluhouseError as error:
             return error
+
+    def preview(self, file: InputFile, options: Options, hub: Hub) -> Reading:
+        """Parse a file of a hub that has not been added yet."""
+        options = replace(options, hub=hub, is_from_others=True)
+        return self.read(file, options, self.signals_with(hub))
+
+    def signals_with(self, hub: Hub) -> dict[str, KnownSignal]:
+        """All signals as they are described once the hub has been added."""
+        own = {name: own.known for name, own in hub.own_signals.items()}
+        return described_signals(self._home, self._hub_signals | own)
+
+    def stored_signals(self, among: Sequence[str]) -> set[str]:
+        """Those of the signals of which a committed load has a value."""
+        reports = self._store.scan("reports").filter(pl.col("signal").is_in(among))
+        return set(reports.drop_nulls("value").select("signal").unique().collect()["signal"])
 
     def add(self, file: InputFile, options: Options) -> bool:
         """A user's file, which is refused for any fault. False if its format is unknown."""
@@ -121,8 +151,11 @@ class Loader:
         `folder` is the name that its files are about to be loaded under. If its description has
         changed what they mean, those loaded before are set aside.
         """
+        known_extensions = hub.evidence.extensions
+        hub = self.hubs.as_seen_on(hub, eastern_today())
         evidence = hub.evidence
-        if folder and self.hubs.is_read_anew(hub) and (old := self.hubs.loads_of(hub.name)):
+        is_read_anew = folder and self.hubs.is_read_anew(hub)
+        if is_read_anew and (old := sorted(loads_of(self._store, hub.name) - self._unloaded)):
             marks = pl.DataFrame({"load_id": old}).with_columns(is_unloaded=True)
             self._waiting.append({"load_marks": marks})
             self._unloaded.update(old)
@@ -141,7 +174,13 @@ class Loader:
         if not self.is_current(name, digest) or self._ids[digest] in self._unloaded:
             is_ours = hub.name in shipped_hubs()
             notes = [f"{each.label} is {each.signal}." for each in hub.targets if not is_ours]
+            notes[:0] = (
+                f"Its window now ends on {deadline} for the round of {round_id}. Other rounds keep "
+                f"their usual deadline, which `deadline_days` under [hubs.{hub.name}] can change."
+                for round_id, deadline in evidence.extensions.items() - known_extensions.items()
+            )
             self.result.warnings += [f"{hub.name}: {note}" for note in hub.notes]
+            rows["load_hubs"] = pl.DataFrame({"hub": [hub.name]})
             self._record(
                 name, HUB_RULES, digest, Parsed("hub_tasks", rows["hub_tasks"], notes), rows
             )
@@ -188,12 +227,16 @@ class Loader:
 
     def finish(self) -> LoadResult:
         self.result.warnings += self._left_out.summary()
+        if self.result.load_ids:
+            self.result.warnings += hub_clashes.warnings(self._home, self.result.load_ids)
         return self.result
 
     def _add(self, file: InputFile, options: Options, file_format: Format, parsed: Parsed) -> Taken:
         if parsed.rows.is_empty() and not (parsed.n_skipped or parsed.left_out):
             raise FluhouseError(f"{file.name} has a header but no rows. Download it again.")
-        digest = _digest(file, parsed, options)
+        if options.is_before_first_release:
+            keep_first_release(parsed)
+        digest = digest_of(file, parsed, options)
         if (earlier := self._ids.get(digest)) in self._unloaded:
             self.result.warnings.append(
                 f"{file.name} is load {earlier}, which was set aside and stays so. "
@@ -213,13 +256,15 @@ class Loader:
     def _add_new(
         self, name: str, format_name: str, digest: str, parsed: Parsed, options: Options
     ) -> Taken:
-        is_usable, is_undated = len(parsed.rows) > 0, _is_undated(parsed)
+        is_usable, is_undated = len(parsed.rows) > 0, lacks_release_days(parsed)
         is_feed = options.only_new and parsed.table == "reports" and is_usable
-        signals = _signals(parsed)
+        signals = signals_in(parsed)
         if is_feed and is_undated:
             parsed.rows = self._known.if_news(parsed.rows)
         as_of = self._release_days.assign(name, parsed, options)
         datings = self._release_days.datings(parsed, options)
+        if options.hub and options.is_from_others:
+            self._dropped.withdraw(name, parsed, is_one_release=is_undated)
         if is_feed and len(parsed.rows):
             parsed.rows = self._known.unstored(parsed.rows)
         is_settled = self._known.admit(name, parsed, options)
@@ -230,12 +275,12 @@ class Loader:
         if not is_settled:
             # So that `--force` does not find it loaded already.
             digest = hashlib.sha256(f"{digest} in part".encode()).hexdigest()
-            is_usable, signals = len(parsed.rows) > 0, _signals(parsed)
+            is_usable, signals = len(parsed.rows) > 0, signals_in(parsed)
         rows = {"left_out": records, "release_days": self._release_days.recorded(parsed, datings)}
         rows["places"] = parsed.places
         if parsed.table == "forecasts" and len(parsed.rows):
             prefix = f"{digest[:12]}-{self._next_id}" if self.has(digest) else digest[:12]
-            rows |= _external_runs(parsed.rows, prefix, self._now)
+            rows |= external_runs(parsed.rows, prefix, self._now)
         else:
             rows[parsed.table] = parsed.rows
         lag_days = options.assume_lag_days if is_undated else None
@@ -265,7 +310,8 @@ class Loader:
             "n_skipped": parsed.n_skipped,
             "notes": parsed.notes,
         }
-        self._keep(rows | {"loads": pl.DataFrame([load])}, self._next_id)
+        owners = {"load_hubs": pl.DataFrame({"hub": [self.owner]})} if self.owner else {}
+        self._keep(owners | rows | {"loads": pl.DataFrame([load])}, self._next_id)
         self.result.load_ids.append(self._next_id)
         self._ids[digest], self._newest_digests[name] = self._next_id, digest
         self._next_id += 1
@@ -280,25 +326,6 @@ class Loader:
         )
 
 
-def _external_runs(forecasts: pl.DataFrame, prefix: str, now: datetime) -> Rows:
-    """One run for each model, signal and round. Its cutoff is the day it was made, if known."""
-    key = ["model_id", "signal", "reference_date"]
-    runs = (
-        forecasts.group_by(key, maintain_order=True)
-        .agg(cutoff=pl.max("made_on"), hub=pl.first("hub") if "hub" in forecasts else None)
-        .with_columns(run_id=pl.format(f"{prefix}-{{}}", pl.int_range(pl.len())))
-    )
-    forecasts = forecasts.join(runs.drop("hub"), on=key, maintain_order="left")
-    locations = forecasts.select("run_id", "location").unique(maintain_order=True)
-    external = pl.lit("external")
-    return {
-        "runs": runs.with_columns(mode=external, created_at=now, assumed_inputs=[], notes=[]),
-        "run_locations": locations.with_columns(status=pl.lit("forecast"), basis=external),
-        "run_hubs": runs.drop_nulls("hub"),
-        "forecasts": forecasts,
-    }
-
-
 def refuse_mixing(loads: pl.DataFrame, *, is_simulated: bool) -> None:
     if (loads["is_simulated"] != is_simulated).any():
         held = "real" if is_simulated else "simulated"
@@ -306,31 +333,3 @@ def refuse_mixing(loads: pl.DataFrame, *, is_simulated: bool) -> None:
             f"This home holds {held} data, and real and simulated data must not mix. "
             "Choose another folder with --home."
         )
-
-
-def _signals(parsed: Parsed) -> frozenset[str]:
-    is_report = parsed.table == "reports" and len(parsed.rows) > 0
-    return frozenset(parsed.rows.drop_nulls("value")["signal"].unique() if is_report else ())
-
-
-def _is_undated(parsed: Parsed) -> bool:
-    has_releases = "released_on" in schemas.TABLES[parsed.table] and len(parsed.rows) > 0
-    return has_releases and "released_on" not in parsed.rows.columns
-
-
-def _digest(file: InputFile, parsed: Parsed, options: Options) -> str:
-    """Equal for two loads that mean the same: the content, and only the flags that had a say."""
-    named_by = ("signal", "location", "model_id", "season", "reference_date", "kind")
-    names = [sorted(parsed.rows[c].unique()) for c in named_by if c in parsed.rows.columns]
-    dating = (str(options.as_of), options.assume_lag_days) if _is_undated(parsed) else None
-    digest = hashlib.sha256(file.content)
-    reading = options.date_order, options.decimal, options.encoding
-    digest.update(repr((names, dating, reading)).encode())
-    if options.hub and options.hub.evidence.generation:
-        digest.update(repr(options.hub.evidence.generation).encode())
-    if parsed.factors:
-        digest.update(repr(parsed.factors).encode())
-    if not names:
-        # Several teams can send the same unusable file.
-        digest.update(file.name.encode() * bool(parsed.left_out))
-    return digest.hexdigest()

@@ -55,7 +55,7 @@ def _add_rules(loader: Loader, rules: Path, options: Options, asked: Path) -> bo
 
 def _is_a_hubs_download(loader: Loader, name: str, options: Options) -> bool:
     """The newest data of a hub other than CDC's, whose lasting faults the user cannot mend."""
-    hubs = (hub for hub in loader.hubs.descriptions.values() if not hub.checks)
+    hubs = (hub for hub in loader.hubs.descriptions.values() if not hub.is_strict)
     names = tuple(PurePosixPath(path).name for hub in hubs for path in hub.newest_data)
     return name.endswith(names) and not options.signal
 

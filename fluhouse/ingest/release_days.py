@@ -142,6 +142,15 @@ class ReleaseDays:
         return _ends(self._store.scan("reports"))
 
 
+def keep_first_release(parsed: Parsed) -> None:
+    """Keep only each signal's first release, as rows without a release day."""
+    if "released_on" in parsed.rows.columns:
+        is_first = pl.col("released_on") == pl.min("released_on").over("signal")
+        parsed.rows = parsed.rows.filter(is_first).drop("released_on", "is_nominal", strict=False)
+    # The load of the releases themselves tells these.
+    parsed.notes, parsed.left_out, parsed.n_skipped = [], [], 0
+
+
 def _ends(reports: pl.LazyFrame) -> pl.DataFrame:
     return reports.drop_nulls("value").group_by(_SERIES).agg(pl.max("date")).collect()
 

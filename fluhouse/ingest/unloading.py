@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import polars as pl
 
 from fluhouse.errors import FluhouseError
-from fluhouse.hubs.registry import Hubs
+from fluhouse.ingest import hub_loads
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.store import Store
 
@@ -20,12 +20,13 @@ def mark(home: Home, names: Sequence[str], *, is_unloaded: bool) -> dict[int, st
         store = Store(home)
         files: dict[int, str] = dict(store.scan("loads").collect()["load_id", "file_name"].rows())
         unloaded = store.unloaded()
-        hubs = Hubs(home)
-        asked = {
-            load_id
-            for name in names
-            for load_id in (hubs.loads_of(name) if name in hubs.loaded else _ids(name, files))
-        }
+        asked = set[int]()
+        for name in names:
+            of_hub = hub_loads.loads_of(store, name)
+            if of_hub and not is_unloaded:
+                asked |= hub_loads.set_aside_together(store, name)
+            else:
+                asked.update(of_hub or _ids(name, files))
         changed = sorted(asked - unloaded if is_unloaded else asked & unloaded)
         store.commit(
             {

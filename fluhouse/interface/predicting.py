@@ -8,6 +8,8 @@ from fluhouse.errors import FluhouseError, PartlyDone
 from fluhouse.forecasting.hub_requests import HubRequest, requests_of
 from fluhouse.forecasting.predicted import Predicted
 from fluhouse.forecasting.request import Request
+from fluhouse.forecasting.weekly import submissions_folder
+from fluhouse.hubs.model_description import is_long_term
 from fluhouse.hubs.registry import Hubs
 from fluhouse.steps.pipeline import Pipeline
 from fluhouse.warehouse.home import Home
@@ -43,10 +45,14 @@ class Predictor:
     def hub(self, asked: HubRequest) -> HubPredicted:
         """A fault in one target stops no other."""
         hubs = Hubs(self.home)
-        name = hubs.get(hubs.find(asked.hub).name).name
+        hub = hubs.get(name := hubs.find(asked.hub).name)
         hubs.follow_descriptions([name])
+        if asked.as_of:
+            hubs.follow_window(name, asked.as_of)
+        folder = submissions_folder(self.home, name)
+        wants_season = any(is_long_term(self.home, hub, each, folder) for each in self.model_ids)
         with self.steps.inputs() as inputs:
-            found = requests_of(inputs, replace(asked, hub=name))
+            found = requests_of(inputs, replace(asked, hub=name, is_long_term=wants_season))
         done, refusals = HubPredicted(name, without_data=found.without_data), []
         for request in found.requests:
             try:

@@ -1,6 +1,7 @@
 """The week's work in one call. It materializes the weekly job's assets, but only the stale ones."""
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -45,6 +46,10 @@ def run_week(
         if not home.store.exists():
             raise FluhouseError(" ".join(["There is no data to work on.", *week.warnings]))
         Hubs(home).follow_descriptions(week.hubs)
+        for name in week.hubs or [DEFAULT_HUB]:
+            # A hub that cannot be read is named when its round is asked for.
+            with suppress(FluhouseError):
+                Hubs(home).follow_window(name, week.day)
         if not week.hubs and (
             others := [name for name in Hubs(home).loaded if name != DEFAULT_HUB]
         ):
@@ -55,7 +60,7 @@ def run_week(
         with progress.working("Building"), steps.inputs() as inputs:
             requests = week.requests(inputs)
         for request in requests:
-            with week.noting_faults(request.hub, request.signal):
+            with week.noting_faults(week.served_hub(request), request.signal):
                 week.forecasts.append(steps.predict(settings.models, request, cluster))
         with progress.working("Scoring, checking, exporting and writing the report"):
             week.warnings += steps.check(week.day, week.hubs)

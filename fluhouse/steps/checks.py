@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 
 from fluhouse.forecasting.weekly import watched_signals
+from fluhouse.hubs.registry import Hubs
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.release_checks import Fault, faults
 
@@ -20,5 +21,16 @@ CHECKS: Mapping[str, tuple[str, tuple[str, ...]]] = {
 
 def run_checks(home: Home, day: date, hubs: Sequence[str]) -> dict[str, list[Fault]]:
     """For each check, the faults that fail it."""
-    found = faults(home, day, watched_signals(home, hubs))
+    watched, known = watched_signals(home, hubs), Hubs(home)
+    served = [known.for_single_file(name) for name in hubs]
+    of_hubs = {signal for hub in served for signal in hub.signals}
+    # A missing place matters only to a hub that takes it, and that expects all places on time.
+    found = [
+        fault
+        for fault in faults(home, day, watched)
+        if fault.kind != "missing" or fault.signal not in of_hubs
+    ]
+    for hub in (hub for hub in served if hub.description.is_strict):
+        own = faults(home, day, {*hub.signals} & {*watched}, {*hub.locations.codes.values()})
+        found += [fault for fault in own if fault.kind == "missing" and fault not in found]
     return {name: [f for f in found if f.kind in kinds] for name, (_, kinds) in CHECKS.items()}

@@ -15,13 +15,25 @@ from fluhouse.warehouse.reference import SIGNAL_NAME
 DEFAULT_HUB = "flusight"
 HUB_NAME = r"^[A-Za-z0-9][A-Za-z0-9_-]{0,62}$"
 
+
+def _with_a_date(path: str) -> str:
+    if path.count("{date}") != 1:
+        raise ValueError("it must have {date} once, in the place of the day")
+    return path
+
+
 HubName = Annotated[str, Field(pattern=HUB_NAME)]
 Url = Annotated[str, Field(pattern=r"^https?://\S+$"), AfterValidator(lambda url: url.rstrip("/"))]
 Days = Annotated[int, Field(ge=-28, le=28)]
+# Either one number, or one for the rounds from each day on.
+DaysByRound = Days | Annotated[dict[date, Days], Field(min_length=1)]
 DataFile = Annotated[str, Field(pattern=r"^\w[\w -]*(/\w[\w. -]*)+$")]
+DatedFiles = Annotated[
+    str, Field(pattern=r"^target-data(/[\w{][\w.={} -]*)+$"), AfterValidator(_with_a_date)
+]
 Unit = Literal["count", "fraction", "percent", "rate"]
 Quantity = Literal["incidence", "rate_change", "peak_height", "peak_week"]
-Check = Literal["fresh_release", "complete_release", "under_population"]
+Check = Literal["fresh_release", "complete_release", "under_population", "exact_weeks"]
 
 
 class Section(BaseModel):
@@ -33,12 +45,17 @@ class TargetDescription(Section):
     # The hub's. Values are converted to the signal's on the way in, and back on the way out.
     unit: Unit | None = None
     quantity: Quantity = "incidence"
-    # The hub is known to refuse values over this, though its `tasks.json` does not say so.
+    # The hub refuses quantiles over this, in rounds from that day on.
     cap: float | None = None
+    cap_from: date | None = None
+    # In place of the hub's, for a target that is reported later than its others.
+    first_horizon: int | None = Field(None, ge=-4, le=4)
     ignore: bool = False
     # Where its values are, if the target data does not say: a file, and a column of that.
     file: DataFile | None = None
     column: str | None = None
+    # What the target data calls it, if that is not its name in `tasks.json`.
+    data_name: str | None = None
 
 
 class HubDescription(Section):
@@ -52,8 +69,10 @@ class HubDescription(Section):
     baseline: str | None = None
     targets: dict[str, TargetDescription] = {}
 
-    # Counted from the round's id. Either one number, or one for the rounds from each day on.
-    deadline_days: Days | Annotated[dict[date, Days], Field(min_length=1)] | None = None
+    # These three count from the round's id.
+    deadline_days: DaysByRound | None = None
+    # The usual end of its `submissions_due`. A later one extends the round that is open.
+    window_days: DaysByRound | None = None
     horizon_0_ends_days: Days | None = None
     # The hub's horizon that is our 0: the first week that is normally unreported.
     first_horizon: int | None = Field(None, ge=-4, le=4)
@@ -64,10 +83,13 @@ class HubDescription(Section):
 
     # Files that hold only the latest release. Their git history gives the earlier ones.
     newest_data: tuple[DataFile, ...] = ()
+    # Files that each hold the release of the day in their name, and the first such day.
+    snapshots: tuple[DatedFiles, ...] = ()
+    snapshots_from: date | None = None
     date_column: str | None = None
     # From a date in its target data to the end of that week.
     data_shift_days: int = Field(0, ge=0, le=6)
-    # Its `as_of` is a Wednesday, whenever a release really came.
+    # Its `as_of` is the newest week's end or the Wednesday after, whenever a release really came.
     has_nominal_releases: bool = False
     # Its locations file sets the season's populations, on which rate changes depend.
     sets_populations: bool = False
@@ -84,9 +106,18 @@ class HubDescription(Section):
     submission: dict[str, Any] = {}
 
     @property
+    def is_strict(self) -> bool:
+        """Whether it expects every place to report on time, as CDC's hubs do."""
+        return "complete_release" in self.checks
+
+    @property
     def data_files(self) -> list[str]:
         named = (target.file for target in self.targets.values() if target.file)
         return list(dict.fromkeys([*self.newest_data, *named]))
+
+    def target_for(self, name: str, label: str) -> TargetDescription:
+        """What is said of one stratum of a target, or else of the whole target."""
+        return self.targets.get(label) or self.targets.get(name, TargetDescription())
 
     def updated(self, given: "HubDescription") -> Self:
         """This description with the fields that `given` sets. Targets and locations are merged."""

@@ -41,7 +41,7 @@ class Round:
     is_cancelled: bool
     season: str
     period_number: int
-    # The hub whose deadline it has, where that is not the signal's own.
+    # The hub that it is forecast for.
     hub: str | None = None
 
 
@@ -57,6 +57,8 @@ class HubRound:
     horizons: list[int]
     # Our code for each of the hub's.
     locations: dict[str, str]
+    # If it takes paths to the season's end, the horizon that reaches there from its first round.
+    season_horizon: int | None = None
 
 
 class Known(NamedTuple):
@@ -86,16 +88,20 @@ def loaded_signals(database: duckdb.DuckDBPyConnection) -> dict[str, Signal]:
     return {row["signal"]: Signal(**row) for row in found}
 
 
-def signal_traits(database: duckdb.DuckDBPyConnection) -> dict[str, dict[str, Any]]:
+def signal_traits(
+    database: duckdb.DuckDBPyConnection, hub: str | None = None
+) -> dict[str, dict[str, Any]]:
+    """Read each signal's traits, with the levels and samples that one hub asks for, or any."""
     return {
         row.pop("signal"): {k: tuple(v) if isinstance(v, list) else v for k, v in row.items()}
-        for row in records(database, query_text("traits"))
+        for row in records(database, query_text("traits"), hub=hub)
     }
 
 
 class Inputs:
     def __init__(self, database: duckdb.DuckDBPyConnection) -> None:
         self.database = database
+        self._traits_by_hub: dict[str | None, dict[str, dict[str, Any]]] = {}
 
     @cached_property
     def signals(self) -> dict[str, Signal]:
@@ -138,10 +144,11 @@ class Inputs:
         )
         return dict(found.iter_rows())
 
-    @cached_property
-    def traits(self) -> dict[str, dict[str, Any]]:
-        """For each signal, the fields of a model's `Traits`."""
-        return signal_traits(self.database)
+    def traits(self, signal: str, hub: str | None = None) -> dict[str, Any]:
+        """The fields of a model's `Traits`, in a run for one hub or for any."""
+        if hub not in self._traits_by_hub:
+            self._traits_by_hub[hub] = signal_traits(self.database, hub)
+        return self._traits_by_hub[hub][signal]
 
     @cached_property
     def ancestors(self) -> dict[str, tuple[str, ...]]:

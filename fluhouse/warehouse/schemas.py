@@ -23,6 +23,7 @@ TABLES: Mapping[str, Mapping[str, pl.DataType]] = {
         "notes": Texts,
     },
     "load_marks": {"load_id": Int, "is_unloaded": pl.Boolean()},
+    "load_hubs": {"load_id": Int, "hub": Text},
     "reports": {
         "load_id": Int,
         "signal": Text,
@@ -101,6 +102,14 @@ TABLES: Mapping[str, Mapping[str, pl.DataType]] = {
         "deadlines": Days,
         "codes": Texts,
         "locations": Texts,
+    },
+    "hub_season_ends": {"load_id": Int, "hub": Text, "task": Int, "last_week": Day},
+    "hub_extensions": {
+        "load_id": Int,
+        "hub": Text,
+        "signal": Text,
+        "reference_date": Day,
+        "deadline": Day,
     },
     "hub_signals": {
         "load_id": Int,

@@ -23,11 +23,12 @@ from fluhouse.warehouse.files import flush, version_of, write_atomically
 from fluhouse.warehouse.home import Home
 
 # Each format only adds tables to the one before, whose batches are therefore read as they are.
-FORMAT = 3
+FORMAT = 4
 # The tables from which a load that is set aside disappears. Its forecasts go with its runs.
 UNLOADABLE = {t for t, columns in schemas.TABLES.items() if "load_id" in columns} - {
     "loads",
     "load_marks",
+    "load_hubs",
 }
 _CHECKSUMS = "checksums.json"
 _BY_TABLE = TypeAdapter(dict[str, str])
@@ -70,11 +71,12 @@ class Store:
                 found[table].append(file)
         return found
 
-    def scan(self, table: str) -> pl.LazyFrame:
+    def scan(self, table: str, *, with_unloaded: bool = False) -> pl.LazyFrame:
         files = self.files()
         paths = [file.path for file in files[table]]
         rows = pl.scan_parquet(paths, glob=False) if paths else schemas.empty(table).lazy()
-        if table in UNLOADABLE and files["load_marks"] and (unloaded := self.unloaded()):
+        is_filtered = table in UNLOADABLE and files["load_marks"] and not with_unloaded
+        if is_filtered and (unloaded := self.unloaded()):
             return rows.remove(pl.col("load_id").is_in(unloaded))
         return rows
 

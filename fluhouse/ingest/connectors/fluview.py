@@ -1,6 +1,7 @@
 """Delphi's Epidata: ILINet and the clinical labs, with their revisions."""
 
 import json
+from dataclasses import replace
 from datetime import date, timedelta
 from typing import Any, Literal
 
@@ -9,10 +10,11 @@ from epiweeks import Week
 from pydantic import BaseModel, ValidationError
 
 from fluhouse.errors import FluhouseError
-from fluhouse.ingest.connectors.source import Source, key_from, table_with
+from fluhouse.ingest.connectors.source import ONLY_NEW, Source, key_from, table_with
 from fluhouse.ingest.readers.unpacking import InputFile
 from fluhouse.warehouse.clock import eastern_today
 from fluhouse.warehouse.reference import location_code, seed_rows
+from fluhouse.warehouse.store import Store
 
 KEY_VARIABLE = "DELPHI_EPIDATA_KEY"
 # Delphi's names, and ours.
@@ -27,6 +29,8 @@ _V3_CODES = {"US": "nat", "NYC": "jfk", "NY_MINUS_NYC": "ny_minus_jfk"}
 _V3_FILE = "delphi/fluview.json"
 _FIRST_WEEK = date(1997, 10, 4)
 _CUT_SHORT = 2
+# A place that is this far behind the others has ended, and is not just late.
+_SILENT = timedelta(weeks=8)
 
 
 class _Reply(BaseModel):
@@ -74,7 +78,7 @@ def _archive(source: Source, file_name: str, asked: dict[str, str]) -> None:
         check = table_with(_ARCHIVE, may_be_empty=True)
         patients = source.client.get(url, asked | {"signal": "num_patients"}, check)
         content += patients.partition(b"\n")[2]
-    source.add(InputFile(file_name, content), "reports")
+    _add(source, InputFile(file_name, content))
 
 
 def _issues(source: Source, levels: tuple[str, ...]) -> None:
@@ -92,10 +96,31 @@ def _issues(source: Source, levels: tuple[str, ...]) -> None:
             rows += _issued(source, region, first, eastern_today())
     if rows:
         reply = json.dumps({"result": 1, "epidata": rows})
-        source.add(InputFile(_V3_FILE, reply.encode()), "reports")
+        _add(source, InputFile(_V3_FILE, reply.encode()))
     elif not source.taken:
         source.client.forget()
         raise FluhouseError("Delphi has no issue for any of these regions. Try an earlier --from.")
+
+
+def _add(source: Source, file: InputFile) -> None:
+    """Load a reply, with a note on the places whose ILI has ended, unless a load has said so."""
+    options = replace(ONLY_NEW, is_from_others=True)
+    reading = source.loader.read(file, options)
+    if isinstance(reading, tuple) and len(rows := reading[1].rows):
+        columns = "signal", "location", "date", "value"
+        known = pl.concat(
+            each.select(columns) for each in (source.stored("reports", file.name), rows.lazy())
+        )
+        ends = known.filter(signal="wili").drop_nulls().group_by("location").agg(pl.max("date"))
+        ended = ends.filter(pl.col("date") < pl.max("date") - _SILENT).sort("location").collect()
+        told = Store(source.home).scan("loads").select(pl.col("notes").explode()).collect()["notes"]
+        for (day,), places in ended.group_by("date", maintain_order=True):
+            note = (
+                f"Delphi's ILI for {' and '.join(places['location'])} ended with the week to "
+                f"{day}. The places that still report are used as they are."
+            )
+            reading[1].notes[:0] = [] if note in told else [note]
+    source.add(file, "reports", options, reading)
 
 
 def _issued(source: Source, region: str, first: date, last: date) -> list[dict[str, Any]]:

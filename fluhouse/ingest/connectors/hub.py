@@ -3,8 +3,9 @@
 import json
 import re
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
+from functools import partial
 from urllib.parse import quote, urlsplit
 
 import polars as pl
@@ -12,8 +13,8 @@ import polars as pl
 from fluhouse.errors import FluhouseError
 from fluhouse.hubs import layout
 from fluhouse.hubs.hub import Evidence, Hub
-from fluhouse.ingest import hub_evidence
-from fluhouse.ingest.connectors import hub_replies
+from fluhouse.ingest import hub_evidence, hub_gaps
+from fluhouse.ingest.connectors import hub_replies, hub_snapshots
 from fluhouse.ingest.connectors.client import NotFound
 from fluhouse.ingest.connectors.source import Source
 from fluhouse.ingest.loader import UNUSABLE, Taken
@@ -42,6 +43,8 @@ def fetch(source: Source) -> None:
     source.client.kept_seconds = usual
     for team in remote.teams:
         remote.load_forecasts(hub, team)
+    source.loader.commit()
+    source.loader.result.warnings += hub_gaps.warnings(hub, source.loader)
 
 
 def _name_and_url(source: Source) -> tuple[str | None, str]:
@@ -79,32 +82,51 @@ class _Remote:
 
     def load_rules_and_data(self) -> Hub:
         source, hubs = self.source, self.source.loader.hubs
-        hub = self._by_its_rules()
-        series = self._time_series(hub)
+        hub = self._fetch_rules()
+        series, source.loader.owner = self._time_series(hub), hub.name
+        newest = self._newest_files(hub, has_series=bool(series))
         if hub.files:
+            tables = {path: content for path, content in (series | newest).items() if content}
             samples = self._some_submissions(hub) if hub.obstacles else []
-            shown = hub_evidence.evidence(hub, list(filter(None, series.values())), samples)
+            shown = hub_evidence.evidence(hub, list(tables.values()), samples)
             shown = shown.model_copy(update={"url": self.url})
             hub = hubs.mapped_safely(hubs.of_files(hub.name, hub.rules.source, hub.files, shown))
+            if targets := hub_gaps.without_data(hub, source.loader):
+                files = [InputFile(self._shown(path), content) for path, content in tables.items()]
+                gaps = hub_gaps.obstacles(hub, targets, files, source.loader, Options())
+                hubs.mapped_safely(replace(hub, obstacles=gaps))
             hub = source.loader.add_hub(hub, hub.name)
-        self._load_target_data(hub, series)
+        if hub.description.snapshots:
+            source.client.tell("its snapshots of each week")
+        for pattern in hub.description.snapshots:
+            with source.fetching(self._shown(pattern)):
+                hub_snapshots.load(source, hub, pattern, partial(self._get, hub=hub), newest)
+        self._load_target_data(hub, series, newest)
         if hub.description.sets_populations and layout.LOCATIONS in self._fetched:
             table = InputFile(self._shown(layout.LOCATIONS), self._fetched[layout.LOCATIONS])
             source.add(table, "populations", Options())
         return hub
 
-    def _by_its_rules(self) -> Hub:
-        """What cannot be had now stays as the last fetch left it."""
+    def _fetch_rules(self) -> Hub:
+        """Download the hub's configuration. If a file fails, keep its last copy."""
         source, hubs = self.source, self.source.loader.hubs
         if self.name is None:
             self._fetched[layout.TASKS] = self._get(layout.TASKS)
+        absent = set()
         for path in (*layout.CONFIG, layout.LOCATIONS):
             is_needed = path == layout.TASKS or (self.name == DEFAULT_HUB and path in _FLUSIGHT_HAS)
-            with source.fetching(self._shown(path)), suppress(*[NotFound] * (not is_needed)):
-                self._fetched[path] = self._fetched.get(path) or self._get(path)
+            with source.fetching(self._shown(path)):
+                try:
+                    self._fetched[path] = self._fetched.get(path) or self._get(path)
+                except NotFound:
+                    if is_needed:
+                        raise
+                    absent.add(path)
         record = hubs.loaded.get(self.name or "")
         files = json.loads(record["files"]) if record else {}
         files |= {path: text.decode("utf-8-sig", "replace") for path, text in self._fetched.items()}
+        if layout.VALIDATIONS in absent and layout.TASKS in self._fetched:
+            files.pop(layout.VALIDATIONS, None)
         if layout.TASKS not in files:
             if self.name is None or self.name not in shipped_hubs():
                 raise FluhouseError(source.taken[0].fault)
@@ -138,7 +160,18 @@ class _Remote:
             source.leave_out(self._shown(path), cause)
         return {}
 
-    def _load_target_data(self, hub: Hub, series: dict[str, bytes | None]) -> None:
+    def _newest_files(self, hub: Hub, *, has_series: bool) -> dict[str, bytes]:
+        """Download the files of the newest data. Beside a time series, a hub need not keep them."""
+        found = {}
+        for number, path in enumerate(hub.description.data_files):
+            may_lack = [NotFound] if has_series or number > 0 else []
+            with self.source.fetching(self._shown(path)), suppress(*may_lack):
+                found[path] = self._get(path, hub)
+        return found
+
+    def _load_target_data(
+        self, hub: Hub, series: dict[str, bytes | None], newest: dict[str, bytes]
+    ) -> None:
         """The hub may post, or correct, a week in one file some time before the other has it."""
         source, options = self.source, Options(only_new=True, hub=hub)
         for path, content in series.items():
@@ -149,9 +182,8 @@ class _Remote:
             taken = source.add(InputFile(self._shown(path), content), "reports", options)
             if not (taken.is_usable and taken.is_settled):
                 source.client.forget_tag(self._address(path))
-        for number, path in enumerate(hub.description.data_files):
-            with source.fetching(self._shown(path)), suppress(*[NotFound] * (number > 0)):
-                source.add(InputFile(self._shown(path), self._get(path, hub)), "reports", options)
+        for path, content in newest.items():
+            source.add(InputFile(self._shown(path), content), "reports", options)
         needed = [hub.main_signal] if hub.main_signal else [each.signal for each in hub.targets]
         if not any(taken.signals.intersection(needed) for taken in source.taken):
             faults = " ".join(taken.fault for taken in source.taken if taken.fault)
@@ -159,11 +191,16 @@ class _Remote:
 
     def load_forecasts(self, hub: Hub, team: str) -> None:
         source, store = self.source, Store(self.source.home)
-        runs = store.scan("runs").filter(
-            pl.col("signal").is_in(hub.signals), mode="external", model_id=team
+        # The team may send another hub the same signal. Runs from before format 3 name no hub.
+        runs = (
+            store.scan("runs")
+            .filter(pl.col("signal").is_in(hub.signals), mode="external", model_id=team)
+            .join(store.scan("run_hubs"), "run_id", "left")
+            .filter(pl.col("hub").fill_null(hub.name) == hub.name)
         )
+        latest = runs.group_by("signal").agg(pl.max("reference_date")).collect().rows()
         # With the last one again, since a team may replace its file until the deadline.
-        newest = runs.select(pl.max("reference_date") - hub.round_to_reference).collect().item()
+        newest = max((day - hub.round_to_reference(signal) for signal, day in latest), default=None)
         first, last = source.wanted.since or newest, eastern_today() + timedelta(days=6)
         loads = store.scan("loads").sort("load_id").unique("file_name", keep="last").collect()
         unusable = " ".join(loads.filter(format=UNUSABLE)["file_name"])
@@ -185,7 +222,7 @@ class _Remote:
     def _load_submission(self, hub: Hub, team: str, day: date) -> bool:
         """False if the hub did not answer."""
         source = self.source
-        for path in (f"{_submission(team, day)}{suffix}" for suffix in ("csv", "parquet")):
+        for path in (f"{_submission(team, day)}{suffix}" for suffix in _suffixes(hub, day)):
             try:
                 content = source.client.get(self._address(path), {}, len)
             except NotFound:
@@ -202,7 +239,7 @@ class _Remote:
         """One of the first team's, which shows how the hub counts its horizons."""
         past = [day for day in hub.rules.round_ids if day <= eastern_today()]
         for day in past[:: -(len(past) // _ROUNDS_SAMPLED + 1)] if self.teams else ():
-            for suffix in ("csv", "parquet"):
+            for suffix in _suffixes(hub, day):
                 with suppress(NotFound):
                     path = _submission(self.teams[0], day) + suffix
                     return [self.source.client.get(self._address(path), {}, len)]
@@ -236,6 +273,12 @@ def _repository(url: str) -> str:
 
 def _submission(team: str, day: date) -> str:
     return f"model-output/{team}/{day}-{team}."
+
+
+def _suffixes(hub: Hub, day: date) -> list[str]:
+    """The formats to try for a submission, with those of its round first."""
+    taken = hub.rules.of_round(day).file_format or []
+    return sorted(["csv", "parquet"], key=lambda suffix: suffix not in taken)
 
 
 def _check_team(team: str) -> str:

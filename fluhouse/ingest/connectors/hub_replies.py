@@ -19,7 +19,7 @@ def check_of(path: str, hub: Hub | None) -> Check:
     if path.endswith(".csv"):
         is_ours = hub is not None and hub.name in shipped_hubs()
         more = "as_of target" if path in layout.TIME_SERIES else "location"
-        return table_with(f"{more} {_VALUES}" if is_ours else "")
+        return table_with(f"{more} {_VALUES}" if is_ours else "", ends_lines=False)
     if path.endswith(".json"):
         return _are_rules if path == layout.TASKS else _is_json
     return _is_yaml if path.endswith(".yml") else _is_parquet
@@ -54,6 +54,7 @@ def _is_parquet(content: bytes) -> None:
 
 
 def _is_table_of_locations(content: bytes) -> None:
-    table_with("location population" if b"population" in content[:500] else "")(content)
+    columns = "location population" if b"population" in content[:500] else ""
+    table_with(columns, ends_lines=False)(content)
     if content.lstrip().startswith(b"<"):
         raise ValueError("it is a web page")

@@ -12,7 +12,7 @@ import polars as pl
 
 from fluhouse.errors import FluhouseError
 from fluhouse.ingest.connectors.client import Check, Client, Limit
-from fluhouse.ingest.loader import Loader, Taken
+from fluhouse.ingest.loader import Loader, Reading, Taken
 from fluhouse.ingest.readers.format import Options
 from fluhouse.ingest.readers.unpacking import InputFile
 from fluhouse.warehouse.home import Home
@@ -49,10 +49,12 @@ class Source:
     # What became of each file.
     taken: list[Taken] = field(default_factory=list)
 
-    def add(self, file: InputFile, table: str, options: Options = ONLY_NEW) -> Taken:
+    def add(
+        self, file: InputFile, table: str, options: Options = ONLY_NEW, reading: Reading = None
+    ) -> Taken:
         """Load what is sound of a file that should have rows for `table`."""
         options = replace(options, force=self.wanted.force)
-        self.taken.append(self.loader.add_sound_part(file, options, table))
+        self.taken.append(self.loader.add_sound_part(file, options, table, reading))
         return self.taken[-1]
 
     @contextmanager
@@ -95,10 +97,10 @@ def key_from(variable: str) -> str:
     return key
 
 
-def table_with(columns: str, *, may_be_empty: bool = False) -> Check:
+def table_with(columns: str, *, may_be_empty: bool = False, ends_lines: bool = True) -> Check:
     """Make a check that a reply is a whole table with these columns.
 
-    For CSV from a service that ends every line. A column may have several names: `a|b`.
+    A column may have several names: `a|b`. A service `ends_lines`, and a hub's editor may not.
     """
 
     def check(content: bytes) -> None:
@@ -109,9 +111,18 @@ def table_with(columns: str, *, may_be_empty: bool = False) -> Check:
         if not all(found.intersection(column.split("|")) for column in columns.split()):
             start = " ".join(content[:300].decode(errors="replace").split())
             raise ValueError(f"it is not the table that was asked for, and begins {start}")
-        if not content.endswith(b"\n"):
+        if not content.endswith(b"\n") and (ends_lines or not _has_whole_last_row(content)):
             raise ValueError("it is cut short")
         if not (rows.strip() or may_be_empty):
             raise ValueError("it has a header and no rows")
 
     return check
+
+
+def _has_whole_last_row(content: bytes) -> bool:
+    """Whether the last line has as many cells as the header, and closes its quotes."""
+    header, last = content.partition(b"\n")[0], content.rpartition(b"\n")[2]
+    if b"\n" not in content or last.count(b'"') % 2:
+        return False
+    n_columns, n_cells = (re.sub(rb'"[^"]*"', b"", line).count(b",") for line in (header, last))
+    return n_cells >= n_columns

@@ -1,6 +1,9 @@
 """Finding the hubs in a folder, and working out which hub a checkout is."""
 
 import os
+import re
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,13 +11,11 @@ from fluhouse.errors import FluhouseError
 from fluhouse.hubs import layout
 from fluhouse.hubs.hub import Hub
 from fluhouse.hubs.submission_files import parts_of_name
-from fluhouse.hubs.targets import lines_for
-from fluhouse.ingest import hub_evidence
+from fluhouse.ingest import hub_evidence, hub_gaps
+from fluhouse.ingest.hub_checkout.target_data import named_files, target_data, unnamed_tables
 from fluhouse.ingest.loader import Loader
-from fluhouse.ingest.readers import hub_series
-from fluhouse.ingest.readers.headers import normalised
-from fluhouse.ingest.readers.unpacking import is_hidden
-from fluhouse.warehouse.hub_descriptions import shipped_hubs
+from fluhouse.ingest.readers.format import Options
+from fluhouse.ingest.readers.unpacking import InputFile, is_hidden, read_file
 
 # A model's folder may also hold its licence or description.
 _SUBMISSIONS = (".csv", ".tsv", ".parquet", ".pqt", ".arrow", ".gz", ".zip", ".xlsx")
@@ -43,9 +44,9 @@ def submissions_in(hub: Path) -> list[Path]:
     )
 
 
-def described(loader: Loader, root: Path, name: str | None) -> Hub | None:
+def described(loader: Loader, root: Path, flags: Options) -> Hub | None:
     """The checkout's hub. If its rules cannot be read, the one that was loaded before, if any."""
-    hubs = loader.hubs
+    hubs, name = loader.hubs, flags.hub_name
     try:
         hubs.readable(root / layout.TASKS)
     except FluhouseError as error:
@@ -56,35 +57,28 @@ def described(loader: Loader, root: Path, name: str | None) -> Hub | None:
         return hubs.for_single_file(name or root.name) if name or root.name in hubs.loaded else None
     bare, files = hubs.at(root, name), submissions_in(root)
     named = [parts for path in files if (parts := parts_of_name(path))]
-    data = layout.series_files(root, data_files(bare))
-    obstacles = _unnamed_tables(bare, root, data)
+    # The undated files first, since only a few are looked at.
+    dated = [files[max(files)] for files in layout.dated_files(root).values()]
+    data = sorted(layout.series_files(root, named_files(bare)), key=_has_a_day)
     data += filter(Path.is_file, (root / each for each in bare.description.data_files))
     sample = files[:: len(files) // _SAMPLED + 1]
-    shown = hub_evidence.evidence(bare, data[:_SAMPLED], sample, (day for day, _, _ in named))
+    rounds = (day for day, _, _ in named)
+    shown = hub_evidence.evidence(bare, (data or dated)[:_SAMPLED], sample, rounds)
     hub = hubs.at(root, bare.name, shown)
-    return hubs.mapped_safely(replace(hub, obstacles=[*hub.obstacles, *obstacles]))
+    found = target_data(root, hub)
+    obstacles = [*hub.obstacles, *unnamed_tables(root, hub, found)]
+    if not obstacles and (targets := hub_gaps.without_data(hub, loader)):
+        tables = list(_readable(root, found.current))
+        obstacles = hub_gaps.obstacles(hub, targets, tables, loader, flags)
+    return hubs.mapped_safely(replace(hub, obstacles=obstacles))
 
 
-def data_files(hub: Hub | None) -> list[str]:
-    """The files of the newest data: the hub's own, and for one of ours or of no rules, all ours."""
-    own = hub.description.data_files if hub else []
-    return [*(layout.NEWEST_DATA if hub is None or hub.name in shipped_hubs() else ()), *own]
+def _has_a_day(path: Path) -> bool:
+    return bool(re.search(layout.DAY_IN_PATH, path.name))
 
 
-def _unnamed_tables(hub: Hub, root: Path, tables: list[Path]) -> list[str]:
-    """Of several tables that do not say which target they hold, any could be the one."""
-    data_format, keys = (
-        hub_series.format_of(hub),
-        {"target", *map(normalised, hub.rules.columns.keys)},
-    )
-    unnamed = [
-        name
-        for path in tables
-        if not (name := path.relative_to(root).as_posix()).startswith("target-data/time-series")
-        if data_format.matches(columns := hub_evidence.head(path).columns)
-        if not (keys & set(columns) or hub_series.own_columns(hub, columns))
-    ]
-    if len({Path(name).name for name in unnamed}) < 2:
-        return []
-    lines = "\n".join(lines_for(hub.name, each.label, file="...") for each in hub.targets)
-    return [f"Any of {', '.join(unnamed)} could hold a target's data. Say which:\n{lines}"]
+def _readable(root: Path, names: list[str]) -> Iterator[InputFile]:
+    """A file that cannot be read is named when it is loaded."""
+    for name in names:
+        with suppress(FluhouseError):
+            yield read_file(root / name, f"{root.name}/{name}")

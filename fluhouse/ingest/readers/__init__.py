@@ -77,7 +77,18 @@ def _read(file: InputFile, options: Options) -> tuple[Format, Parsed] | None:
     parsed.left_out += found.left_out
     if file_format.has_free_headers and parsed.table == "reports":
         file_format = replace(file_format, name="wide series")
+    if _is_stray(parsed, options):
+        return None
     return file_format, parsed
+
+
+def _is_stray(parsed: Parsed, options: Options) -> bool:
+    """Whether a table in an unknown hub has only signals that are none of its targets."""
+    if not (options.is_from_others and options.hub and options.hub.name not in shipped_hubs()):
+        return False
+    if parsed.table != "reports" or parsed.rows.is_empty():
+        return False
+    return not parsed.rows["signal"].is_in([each.signal for each in options.hub.targets]).any()
 
 
 def _formats(options: Options) -> list[Format]:

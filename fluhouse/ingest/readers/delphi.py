@@ -154,7 +154,7 @@ def _versions(table: Table, options: Options, signals: pl.Series, values: pl.Ser
         released_on = ending_saturday(released_on)
     # As in the hub's time series: no week's admissions or visits are known on its last day.
     day, rows = pl.col("released_on"), rows.with_columns(released_on=released_on)
-    is_early = (day == pl.col("date")) & pl.col("signal").is_in(options.hub_signals())
+    is_early = (day == pl.col("date")) & pl.col("signal").is_in(options.hub_signals)
     wednesday = pl.when(is_early).then(day + pl.duration(days=4)).otherwise(day)
     parsed = as_reports(table, rows.with_columns(released_on=wednesday), options)
     if len(rows.filter(is_early)):

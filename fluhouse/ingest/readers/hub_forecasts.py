@@ -1,12 +1,14 @@
 """Other teams' forecasts, in the hubverse layout and in the older FluSight hub's."""
 
 import re
+from collections.abc import Sequence
 from datetime import date
 from functools import partial
 
 import polars as pl
 
 from fluhouse.errors import FluhouseError
+from fluhouse.hubs.columns import OUTPUT
 from fluhouse.hubs.hub import Hub
 from fluhouse.ingest.readers import faults, hub_terms
 from fluhouse.ingest.readers.dates import parse_date
@@ -18,6 +20,7 @@ from fluhouse.ingest.readers.unpacking import InputFile
 from fluhouse.models.targets import RATE_CHANGES
 
 _HUBVERSE_KEY = "model_id reference_date target location horizon output_type"
+_KEY_BY_WEEK = _HUBVERSE_KEY.replace("horizon", "target_end_date")
 _LEGACY_KEY = "model_id forecast_date target location type"
 # With room for stray spaces, and for Parquet's kind of compression.
 _NAME = re.compile(r"\s*(\d{4}-\d\d?-\d\d?)\s*[-_]\s*(.+?)(\.(gz|gzip|snappy|zstd|brotli|lz4))?\s*")
@@ -65,7 +68,7 @@ def _rows(known: hub_terms.Matched, options: Options) -> pl.DataFrame:
         output_type=kinds,
         value=table.number("value", required=True) / known.each(lambda _, t: t.factor, pl.Float64),
     )
-    days = known.each(lambda hub, _: hub.round_to_reference.days, pl.Int32)
+    days = known.each(lambda hub, t: hub.round_to_reference(t.signal).days, pl.Int32)
     rows = rows.with_columns(
         reference_date=pl.col("round_id") + pl.duration(days=pl.lit(days)), made_on=_made_on(table)
     )
@@ -80,7 +83,7 @@ def _weeks(weekly: hub_terms.Matched) -> pl.DataFrame:
     rows = table.rows(
         round_id=table.day("reference_date"),
         days=weekly.each(lambda hub, _: hub.horizon_0_ends_days, pl.Int32),
-        first=weekly.each(lambda hub, _: hub.first_horizon, pl.Int32),
+        first=weekly.each(lambda hub, t: hub.first_horizon_of(t.signal), pl.Int32),
     )
     start = pl.col("round_id") + pl.duration(days="days")
     if "target_end_date" in table:
@@ -195,12 +198,25 @@ def format_of(hub: Hub) -> Format:
         "location": columns.location,
     }
     aliases = {ours: normalised(name) for ours, name in theirs.items() if name}
+    ours = {name: ours for ours, name in aliases.items()}
+    of_blocks = [
+        {
+            ours.get(name, name)
+            for task in block.model_tasks
+            for name in map(normalised, task.task_ids)
+        }
+        for block in hub.rules.blocks
+    ] or [{*aliases, *map(normalised, columns.keys)}]
     # Either of the two tells the week.
-    names = [name for name in aliases if name != "target_end_date" or not columns.horizon]
-    task = " ".join([*names, *map(normalised, columns.keys), "output_type"])
-    key = f"model_id {task}"
-    read = partial(read_hubverse, key=key)
-    return Format("hub forecasts", f"{task} output_type_id value", read, aliases, key)
+    needed = [each - {"target_end_date"} if "horizon" in each else each for each in of_blocks]
+
+    def matches(names: Sequence[str]) -> bool:
+        return any({*each, *OUTPUT} <= set(names) for each in needed)
+
+    week = "horizon" if all("horizon" in each for each in of_blocks) else "target_end_date"
+    task = [name for name in aliases if name in (week, "reference_date", "location")]
+    key = " ".join(["model_id", *task, *map(normalised, columns.keys), "output_type"])
+    return Format("hub forecasts", matches, partial(read_hubverse, key=key), aliases, key)
 
 
 FORMATS = (
@@ -213,6 +229,13 @@ FORMATS = (
             "target_end_date": "target_date date",
         },
         forecast_key=_HUBVERSE_KEY,
+    ),
+    Format(
+        "hub forecasts",
+        "reference_date target target_end_date location output_type output_type_id value",
+        partial(read_hubverse, key=_KEY_BY_WEEK),
+        aliases={"reference_date": "origin_date", "target_end_date": "target_date"},
+        forecast_key=_KEY_BY_WEEK,
     ),
     Format(
         "older hub forecasts",

@@ -17,16 +17,18 @@ from fluhouse.ingest.readers.headers import normalised
 from fluhouse.ingest.readers.reports import as_reports
 from fluhouse.ingest.readers.sound_part import each_signal
 from fluhouse.ingest.readers.table import Table
+from fluhouse.warehouse.reference import KnownSignal
 
 DATE_COLUMNS = "target_end_date date target_date truth_date week_end"
 STRATUM = re.compile(r"age(_.*)?|sex|race(_.*)?|subtype")
+RELEASE_LIKE = re.compile("as_of|issue|version|release|vintage|snapshot|report.*date")
+IN_ANOTHER_UNIT = "it is in another unit"
 
 _SATURDAY_TO_WEDNESDAY = 4
-_RELEASE_LIKE = re.compile("issue|version|release|vintage|snapshot|report.*date")
 _READ = {"target", "location", "target_end_date", "observation", "as_of"}
 # A column that makes so many rows of each value, with at most so many labels, holds strata.
 _SPLIT, _MOST_STRATA = 1.5, 50
-# If so many of a release's values are impossible, the others are in the wrong unit too.
+# If so many of a release's values, or most, are impossible, the others are in the wrong unit too.
 _IMPOSSIBLE_SHARE, _IMPOSSIBLE_ROWS = 0.05, 10
 
 
@@ -54,7 +56,7 @@ def read_time_series(table: Table, options: Options) -> Parsed:
         parsed = dated_by_the_hub(known.table, rows, options, "target_end_date")
     else:
         parsed = as_reports(known.table, rows, options)
-    if "as_of" not in table and (unread := list(filter(_RELEASE_LIKE.search, table.cells.columns))):
+    if "as_of" not in table and (unread := list(filter(RELEASE_LIKE.search, table.cells.columns))):
         parsed.notes.append(f"Warning: its column `{unread[0]}` was not read as the release day.")
     parsed.factors, parsed.left_out = known.factors, [*parsed.left_out, *records]
     return (
@@ -103,18 +105,24 @@ def _usable(
     return keep, records
 
 
+def likelier_unit(signal: KnownSignal) -> str:
+    """Name the unit that values over the signal's maximum probably have."""
+    return "percent" if signal.is_fraction else "rate"
+
+
 def _misfits(hub: Hub, target: Target, options: Options) -> list[tuple[pl.Expr, str, str]]:
     """Faults of a whole release, of which a check of each row would let a part through."""
     if (signal := options.signals.get(target.signal)) is None:
         return []
     over, dates = pl.col("value") > signal.maximum, pl.col("date").unique()
-    unit = "percent" if signal.is_fraction else "rate"
-    lines = lines_for(hub.name, target.label, unit=unit).replace("\n", " ")
-    way_out = f". If it is a {unit}, add to fluhouse.toml: {lines}"
+    unit = likelier_unit(signal)
+    section = lines_for(hub.name, target.label)
+    way_out = f'. If it is a {unit}, set unit = "{unit}" under {section} in fluhouse.toml'
     return [
         (
-            (over.sum() >= _IMPOSSIBLE_ROWS) & (over.mean() > _IMPOSSIBLE_SHARE),
-            "it is in another unit",
+            ((over.sum() >= _IMPOSSIBLE_ROWS) & (over.mean() > _IMPOSSIBLE_SHARE))
+            | (over.mean() > 0.5),
+            IN_ANOTHER_UNIT,
             f"many of its values are over {signal.maximum * target.factor:g}{way_out}",
         ),
         (
@@ -163,9 +171,9 @@ def dated_by_the_hub(
         table.cells["as_of"].cast(pl.String).is_in(as_of.filter(as_of == week).unique().implode())
     )
     was_early = pl.lit(same_day) & (lag > 0) & pl.lit(options.is_from_others)
-    is_early = ((lag == 0) | was_early) & pl.col("signal").is_in(options.hub_signals())
+    by_rule = pl.col("signal").is_in(options.nominal_signals)
+    is_early = ((lag == 0) | was_early) & by_rule
     # Its later one is the Wednesday after, whenever the release really came.
-    by_rule = pl.col("signal").is_in(options.hub_signals(only_nominal=True))
     is_by_rule = is_early | ((lag == _SATURDAY_TO_WEDNESDAY) & by_rule)
     is_nominal = is_by_rule if options.is_from_others else is_early | is_by_rule.all()
     shift = pl.duration(days=_SATURDAY_TO_WEDNESDAY) * is_early.cast(pl.Int32)
@@ -173,6 +181,11 @@ def dated_by_the_hub(
     rows = rows.with_columns(released_on=released_on + shift, is_nominal=is_nominal)
     parsed = as_reports(table, rows.drop("is_nominal"), options)
     parsed.rows = parsed.rows.join(rows.select("line", "is_nominal"), "line", maintain_order="left")
+    if (hub := options.hub) and (n := rows.filter(lag == 0, ~by_rule)["released_on"].n_unique()):
+        parsed.notes.append(
+            f"{n} releases are dated on the day that ends their newest week, and count from then. "
+            f"If they came out later, set `has_nominal_releases = true` under [hubs.{hub.name}]."
+        )
     if len(early):
         later = early.dt.offset_by(f"{_SATURDAY_TO_WEDNESDAY}d")[0]
         parsed.notes.append(
@@ -189,11 +202,14 @@ def format_of(hub: Hub) -> Format:
     """
     columns = hub.rules.columns
     dates = hub.description.date_column, hub.rules.date_column, columns.end_date
-    usual = f"{DATE_COLUMNS} week_end_date week_ending time_value"
+    usual = (
+        f"{DATE_COLUMNS} week_end_date week_ending time_value {hub.evidence.data_date_column or ''}"
+    )
     aliases = {
         "target_end_date": " ".join([*(normalised(name) for name in dates if name), usual]),
         "observation": "value",
-        "location": f"{normalised(columns.location or '')} geo_value",
+        "location": f"{normalised(columns.location or '')} geo_value "
+        + (hub.evidence.data_location_column or ""),
         "as_of": "as_of_date issue_date release_date released_on snapshot_date version_date",
     }
     needed = {"target_end_date", *["location"] * bool(columns.location)}
@@ -204,10 +220,10 @@ def format_of(hub: Hub) -> Format:
     return Format("hub time series", matches, partial(_read_hubs_own, hub), aliases)
 
 
-def own_columns(hub: Hub, names: Sequence[str]) -> dict[str, Target]:
-    """The targets that have a column of their own among `names`."""
-    named = {normalised(target.column or target.label): target for target in hub.targets}
-    return {name: target for name, target in named.items() if name in names}
+def own_columns(hub: Hub, names: Sequence[str]) -> list[tuple[str, Target]]:
+    """The targets whose column of values is among `names`, each after that column's name."""
+    named = ((normalised(target.column or target.label), target) for target in hub.targets)
+    return [(name, target) for name, target in named if name in names]
 
 
 def _read_hubs_own(hub: Hub, table: Table, options: Options) -> Parsed:
@@ -215,10 +231,11 @@ def _read_hubs_own(hub: Hub, table: Table, options: Options) -> Parsed:
         alone = replace(options, hub=replace(hub, targets=[target]))
         return read_time_series(rows.with_column("observation", pl.col(column)), alone)
 
-    if not (wide := own_columns(hub, table.cells.columns)):
+    wide = own_columns(hub, table.cells.columns)
+    if not (wide := [each for each in wide if (each[1].file or "") in table.file.name]):
         return read_time_series(table, options)
-    parsed = each_signal(table, options, (partial(read, *each) for each in wide.items()))
-    parsed.factors = [target.factor for target in wide.values() if target.factor != 1]
+    parsed = each_signal(table, options, (partial(read, *each) for each in wide))
+    parsed.factors = [target.factor for _, target in wide if target.factor != 1]
     return parsed
 
 

@@ -120,6 +120,9 @@ def _fits(
     keys = {normalised(column): as_keyword(value) for column, value in target.keys.items()}
     if is_data and hub is options.hub:
         keys = {"target": as_keyword(target.name)} | keys
+        if target.data_name:
+            name = as_keyword(target.name)
+            keys = {c: as_keyword(target.data_name) if v == name else v for c, v in keys.items()}
         keys = {column: value for column, value in keys.items() if column in row}
     elif not keys and not (hub is options.hub or ("target" not in row and hub.files)):
         return False
@@ -144,7 +147,8 @@ def _one_of(table: Table, choices: Sequence[Choice], fitting: list[int]) -> int 
     for other, target in (choices[number] for number in fitting[1:]):
         is_as_likely = _n_places_known(table, other) == _n_places_known(table, hub)
         meanings = [
-            (t.signal, t.factor, h.round_to_reference) for h, t in ((hub, first), (other, target))
+            (t.signal, t.factor, h.round_to_reference(t.signal))
+            for h, t in ((hub, first), (other, target))
         ]
         if table.options.hub is None and is_as_likely and meanings[0] != meanings[1]:
             raise FluhouseError(

@@ -46,6 +46,16 @@ def respelled(texts: pl.Series, given: DecimalMark | None, *, is_count: bool) ->
     return Respelled(plain, is_doubtful, misfits[mark] & bool(given))
 
 
+def may_have_thousands(texts: pl.Series, column: pl.Series) -> pl.Series:
+    """Find the counts like 9.106, unless another cell's point can only be a decimal one."""
+    is_doubtful = texts.str.contains(r"^[1-9]\d{0,2}\.\d{3}$")
+    if not is_doubtful.any():
+        return is_doubtful
+    cells = column.str.strip_chars()
+    is_decimal = cells.str.contains(r"^[+-]?\d*\.\d+$") & ~cells.str.contains(_FORMS["comma"])
+    return is_doubtful & (not is_decimal.any())
+
+
 def without_noise(value: pl.Expr, minimum: float, maximum: float) -> pl.Expr:
     """A value that misses a bound only by rounding becomes the bound."""
     clipped = value.clip(minimum, maximum)

@@ -33,8 +33,10 @@ class Options:
     is_from_others: bool = False
     # A feed repeats its past.
     only_new: bool = False
-    # `as_of` is the day of a commit in a hub's history.
+    # `as_of` is the day of a commit in a hub's history, or the day in a snapshot's name.
     is_from_history: bool = False
+    # Only the file's first release is wanted, as the history that is assumed before it.
+    is_before_first_release: bool = False
     # The hub that the file is part of, and those that a file on its own may come from.
     hub: Hub | None = field(default=None, repr=False)
     hubs: Sequence[Hub] = field(default_factory=shipped, repr=False)
@@ -43,10 +45,17 @@ class Options:
     # Ours, and those that the home's settings describe.
     signals: Mapping[str, KnownSignal] = field(default_factory=known_signals)
 
-    def hub_signals(self, *, only_nominal: bool = False) -> list[str]:
-        """The signals that hubs observe, or those whose hub gives only nominal release days."""
-        hubs = [self.hub] if self.hub and only_nominal else [*filter(None, [self.hub]), *self.hubs]
-        chosen = (hub for hub in hubs if hub.description.has_nominal_releases or not only_nominal)
+    @property
+    def hub_signals(self) -> list[str]:
+        """The signals that any hub observes."""
+        hubs = [*filter(None, [self.hub]), *self.hubs]
+        return sorted({target.signal for hub in hubs for target in hub.targets})
+
+    @property
+    def nominal_signals(self) -> list[str]:
+        """The signals whose hub, by its description, gives only nominal release days."""
+        hubs = [self.hub] if self.hub else self.hubs
+        chosen = (hub for hub in hubs if hub.description.has_nominal_releases)
         return sorted({target.signal for hub in chosen for target in hub.targets})
 
     def is_count(self, signal: str | None) -> bool:

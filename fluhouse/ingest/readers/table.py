@@ -113,8 +113,10 @@ class Table:
             self.options.decimal or self.file.workbook
         ):
             texts = self.present(column)
+            # All of the column, since a part of the table may lack the cells that settle it.
+            whole = self.all_cells.get_column(column, default=texts).cast(pl.String)
             self.refuse(
-                texts.str.contains(r"^[1-9]\d{0,2}\.\d{3}$"),
+                numbers.may_have_thousands(texts, whole),
                 f"the point in {_quoted(column)} '{{}}' may mark thousands. "
                 + numbers.SAY_WHICH_MARK,
                 texts,

@@ -1,8 +1,9 @@
--- A rounds file moves the round of each hub that keeps the signal's usual deadline.
+-- As in `int_hub_rounds`, for rules that the home may not have loaded.
 select
     case
-        when $deadline::date != usual_cutoff then $deadline::date
-        else coalesce(cutoff, usual_cutoff)
+        when is_loaded and ($is_extended or $deadline::date = usual_cutoff)
+            then coalesce(cutoff, usual_cutoff)
+        else $deadline::date
     end as cutoff
 from rounds
 where signal = $signal and reference_date = $reference_date

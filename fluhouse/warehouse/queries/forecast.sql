@@ -13,11 +13,12 @@ with shown as (
             predictions.value
         ) as shown
     from prediction_history as predictions
-    inner join prediction_locations as runs using (run_id, model_id, signal, location)
+    inner join internal.int_run_ranks as ranks using (run_id, location)
     inner join signals using (signal)
     where
         signal = $signal
-        and runs.is_newest
+        and ranks.scope = $scope
+        and ranks.is_newest
         and predictions.target = 'incidence'
         and predictions.output_type = 'quantile'
         and predictions.basis != 'external'

@@ -1,6 +1,4 @@
-select distinct location, target, horizon
-from internal.int_forecast_keys
-where
-    signal = $signal and model_id = $model_id and reference_date = $reference_date
-    and basis in ('vintage', 'assumed') and is_shown
+select distinct forecasts.location, forecasts.target, forecasts.horizon
+from internal.int_forecast_keys as forecasts
+where list_contains($run_ids, forecasts.run_id)
 order by all

@@ -10,7 +10,8 @@ select
         if horizon >= tasks.first_horizon - 1 or horizon in tasks.required_horizons
     ])))) as horizons,
     map_from_entries(list_distinct(flatten(list(list_zip(tasks.codes, tasks.locations)))))
-        as locations
+        as locations,
+    max((tasks.last_week - list_min(tasks.reference_dates)) // 7) as season_horizon
 from internal.int_hub_tasks as tasks
 inner join internal.int_hub_rounds as rounds using (hub, task)
 where hub = $hub and rounds.cutoff is not null

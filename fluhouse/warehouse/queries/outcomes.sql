@@ -11,8 +11,10 @@ with by_location as (
         list_distinct(flatten(list(runs.notes))) as notes
     from prediction_locations as locations
     inner join prediction_runs as runs using (run_id)
+    inner join internal.int_run_ranks as ranks using (run_id, location)
     where
-        locations.is_newest
+        ranks.scope = $scope
+        and ranks.is_newest
         and runs.signal = $signal
         and runs.mode = $mode
         and list_contains($model_ids, runs.model_id)

@@ -12,7 +12,7 @@ select
     if($hub is null, rounds.is_cancelled, of_hub.cutoff is null) as is_cancelled,
     rounds.season,
     rounds.period_number,
-    if(of_hub.cutoff is null or of_hub.cutoff = rounds.cutoff, null, $hub) as hub
+    cast($hub as varchar) as hub
 from rounds
 left join of_hub using (reference_date)
 where rounds.signal = $signal

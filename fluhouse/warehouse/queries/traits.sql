@@ -11,7 +11,7 @@ asked as (
         max(n_samples) as samples_taken,
         max(n_samples) filter (where requires_samples) as samples_required
     from internal.int_hub_tasks
-    where quantity = 'incidence'
+    where quantity = 'incidence' and coalesce(hub = $hub, true)
     group by signal
 )
 

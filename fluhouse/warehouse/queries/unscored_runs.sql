@@ -3,8 +3,10 @@ select
     list(distinct unscored.model_id order by unscored.model_id) as model_ids,
     arg_min(unscored.reason, (unscored.model_id, unscored.reference_date)) as reason
 from unscored_forecasts as unscored
+inner join internal.int_runs as runs using (run_id)
 where
-    unscored.signal = $signal
+    $scope in ('', coalesce(runs.hub, ''))
+    and unscored.signal = $signal
     and unscored.basis != 'external'
     and coalesce(unscored.horizon, 0) >= 0
     and (unscored.basis = 'final') = ($mode = 'final')

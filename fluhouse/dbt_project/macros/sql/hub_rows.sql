@@ -4,6 +4,8 @@
     with cells as (
         select
             * exclude (codes, locations, round_ids, reference_dates, deadlines),
+            -- A hub that the home does not know has no runs of its own, and takes any.
+            if(hub in (select known.hub from {{ ref('hub_targets') }} as known), hub, '') as scope,
             unnest(codes) as code,
             unnest(locations) as location,
             generate_subscripts(codes, 1) as location_number
@@ -13,24 +15,30 @@
 
     asked as (
         select
-            cells.* exclude (cutoff, horizons, required_horizons, scored_levels),
+            cells.* exclude (cutoff, horizons, required_horizons, scored_levels, last_week),
             forecasts.forecast_id,
             forecasts.run_id,
             forecasts.model_id,
             forecasts.basis,
             forecasts.horizon + cells.first_horizon as horizon,
             forecasts.target_end_date,
-            forecasts.is_shown,
+            coalesce(superseded.is_shown, true) as is_shown,
             forecasts.basis = 'external' as is_external,
             coalesce(forecasts.cutoff > cells.cutoff, false) as is_after_cutoff
         from cells
         inner join {{ ref('int_forecast_keys') }} as forecasts
             using (signal, reference_date, location)
         inner join {{ ref('int_runs') }} as runs using (run_id)
+        left join {{ ref('int_superseded') }} as superseded
+            on forecasts.forecast_id = superseded.forecast_id and cells.scope = superseded.scope
         where
             forecasts.target = cells.quantity
-            and (forecasts.horizon is null or forecasts.horizon + first_horizon in cells.horizons)
-            and (forecasts.basis != 'external' or coalesce(runs.hub, cells.hub) = cells.hub)
+            and {{ is_in_scope('runs', 'cells.scope') }}
+            and (
+                forecasts.horizon is null
+                or forecasts.horizon + first_horizon in cells.horizons
+                or (forecasts.horizon >= 0 and forecasts.target_end_date <= cells.last_week)
+            )
     ),
 
     outputs as (
@@ -78,6 +86,7 @@
         run_id,
         forecast_id,
         task,
+        scope,
         is_joint,
         is_shown,
         is_after_cutoff

@@ -25,6 +25,20 @@
         select distinct level_set, n_wanted from {{ ref('int_levels') }}
     ),
 
+    samples as (
+        select forecast_id, truth_id, observed, level_set, value
+        from {{ requests }}
+        inner join {{ ref('int_forecast_values') }} using (forecast_id)
+        where output_type = 'sample'
+    ),
+
+    -- Nor does it need any from its samples.
+    only_samples as (
+        select samples.* from samples
+        inner join {{ ref('int_forecasts') }} as forecasts using (forecast_id)
+        where forecasts.n_levels = 0 and forecasts.n_bins = 0
+    ),
+
     -- As a filter, since a join with the levels would be made first, for every request.
     quantiles as (
         select forecast_id, truth_id, observed, level, value as q, n_wanted
@@ -41,13 +55,8 @@
             )
         union all
         select *, 23 as n_wanted from ({{ quantiles_of_bins('bins') }})
-    ),
-
-    samples as (
-        select forecast_id, truth_id, observed, value
-        from {{ requests }}
-        inner join {{ ref('int_forecast_values') }} using (forecast_id)
-        where output_type = 'sample'
+        union all
+        from ({{ quantiles_of_samples('only_samples') }})
     )
 
     select *
@@ -56,6 +65,25 @@
     left join ({{ log_scores('pmfs') }}) using (forecast_id, truth_id)
     left join ({{ score_samples('samples') }}) using (forecast_id, truth_id)
     left join ({{ score_rate_changes('pmfs') }}) using (forecast_id, truth_id)
+{%- endmacro %}
+
+{# The samples' quantiles at the levels of their set, interpolated as R and NumPy do by default. #}
+{% macro quantiles_of_samples(samples) -%}
+    select forecast_id, truth_id, observed, level, q, n_wanted
+    from (
+        select
+            *,
+            level * (len(sorted) - 1) as place,
+            cast(floor(place) as integer) as below,
+            sorted[below + 1]
+            + (place - below) * coalesce(sorted[below + 2] - sorted[below + 1], 0) as q
+        from (
+            select forecast_id, truth_id, observed, level_set, list_sort(list(value)) as sorted
+            from {{ samples }}
+            group by forecast_id, truth_id, observed, level_set
+        ) as gathered
+        inner join {{ ref('int_levels') }} using (level_set)
+    ) as interpolated
 {%- endmacro %}
 
 {# E|X - y| - E|X - X'| / 2. Sorting spares the sum over pairs. #}

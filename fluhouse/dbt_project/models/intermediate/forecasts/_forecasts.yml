@@ -19,20 +19,28 @@ models:
     description: One row for each run, with its round's deadline and whether it missed it.
     data_tests:
       - grain: { arguments: { columns: [run_id] } }
-  - name: int_run_locations
-    description: One row for each run and location, with its rank among the runs that it competes with.
+  - name: int_run_scopes
+    description: >-
+      One row for each run and scope in which it may have rivals. The scope '' is the whole home. A
+      hub's scope has the runs for that hub, and those for no hub.
     data_tests:
-      - grain: { arguments: { columns: [slot, shown_rank] } }
+      - grain: { arguments: { columns: [run_id, scope] } }
+  - name: int_run_ranks
+    description: One row for each scope, run and location, with its rank among its rivals there.
+    data_tests:
+      - grain: { arguments: { columns: [scope, run_id, location] } }
+  - name: int_run_locations
+    description: One row for each run and location, with its rank in the whole home.
   - name: int_run_keys
     description: One row for each run and location, with what an export does not change.
     data_tests:
       - grain: { arguments: { columns: [run_id, location] } }
   - name: int_superseded
     description: >-
-      One row for each forecast that another run has covered. It is current if it is the one that
-      an export would take, and shown if it is in `predictions`.
+      One row for each scope and forecast that has a rival run. The forecast is current if an export
+      would take it, and shown if it is in `predictions`, or in the hub's `hub_predictions`.
     data_tests:
-      - grain: { arguments: { columns: [forecast_id] } }
+      - grain: { arguments: { columns: [scope, forecast_id] } }
   - name: int_backfill_pairs
     description: One row for each evaluation set and scored `final` forecast, with its real-time twin.
   - name: int_unscored

@@ -1,17 +1,28 @@
-with within as (
+-- A loaded hub's set has the runs for that hub and for none, whatever other hubs' runs there are.
+with sets as (
+    select sets.*, if(sets.is_only_its_hub or hubs.is_loaded, hub, '') as scope
+    from {{ ref('evaluation_sets') }} as sets
+    left join {{ ref('hubs') }} as hubs using (hub)
+),
+
+within as (
     select
         sets.evaluation_set,
         sets.hub,
         sets.is_only_its_hub,
         coalesce(sets.truth_as_of, {{ latest_day() }}) as truth_day,
-        forecasts.*,
-        if(forecasts.basis = 'external', runs.hub, null) as submitted_to
-    from {{ ref('int_scorable') }} as forecasts
+        forecasts.*
+    from {{ ref('int_forecast_keys') }} as forecasts
+    anti join {{ ref('int_unscored') }} using (forecast_id)
     inner join {{ ref('rounds') }} as rounds using (signal, reference_date)
-    inner join {{ ref('evaluation_sets') }} as sets using (signal)
+    inner join sets using (signal)
     inner join {{ ref('int_runs') }} as runs on forecasts.run_id = runs.run_id
+    left join {{ ref('int_superseded') }} as superseded
+        on forecasts.forecast_id = superseded.forecast_id and sets.scope = superseded.scope
     where
-        (not rounds.is_cancelled or sets.is_only_its_hub)
+        {{ is_in_scope('runs', 'sets.scope') }}
+        and coalesce(superseded.is_shown, true)
+        and (not rounds.is_cancelled or sets.is_only_its_hub)
         and forecasts.reference_date between sets.first_date and sets.last_date
         and coalesce(list_contains(sets.horizons, forecasts.horizon), true)
         and coalesce(list_contains(sets.locations, forecasts.location), true)
@@ -49,6 +60,5 @@ where
         or (
             cells.deadline is not null
             and coalesce(list_contains(cells.asked_horizons, within.horizon), true)
-            and coalesce(within.submitted_to, hub) = hub
         )
     )

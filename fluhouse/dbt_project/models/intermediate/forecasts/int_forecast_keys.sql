@@ -1,7 +1,7 @@
 {{ config(materialized='view') }}
 
 select
-    forecast_id,
+    forecasts.forecast_id,
     locations.model_id,
     locations.signal,
     location,
@@ -18,4 +18,5 @@ select
     coalesce(superseded.is_shown, true) as is_shown
 from {{ ref('int_forecasts') }} as forecasts
 inner join {{ ref('int_run_keys') }} as locations using (run_id, location)
-left join {{ ref('int_superseded') }} as superseded using (forecast_id)
+left join {{ ref('int_superseded') }} as superseded
+    on forecasts.forecast_id = superseded.forecast_id and superseded.scope = ''

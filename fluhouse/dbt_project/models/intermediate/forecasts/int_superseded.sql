@@ -1,6 +1,8 @@
 with contested as (
-    select * from {{ ref('int_run_locations') }}
-    qualify count(*) over (partition by slot) > 1 or is_replaced
+    select ranks.*, locations.status, locations.horizons, locations.is_replaced
+    from {{ ref('int_run_ranks') }} as ranks
+    inner join {{ ref('int_run_locations') }} as locations using (run_id, location)
+    qualify count_if(ranks.scope = '') over (partition by ranks.slot) > 1 or locations.is_replaced
 ),
 
 forecasts as (
@@ -11,19 +13,20 @@ forecasts as (
 
 -- A run covers what it forecast. Where it gave up, it covers all that it was asked for.
 rivals as (
-    select own.forecast_id, other.current_rank, other.shown_rank
+    select own.scope, own.forecast_id, other.current_rank, other.shown_rank
     from forecasts as own
     inner join forecasts as other
         on
-            own.slot = other.slot
+            own.scope = other.scope
+            and own.slot = other.slot
             and own.target = other.target
             and own.horizon is not distinct from other.horizon
 
     union all
 
-    select own.forecast_id, other.current_rank, other.shown_rank
+    select scope, own.forecast_id, other.current_rank, other.shown_rank
     from forecasts as own
-    inner join contested as other using (slot)
+    inner join contested as other using (scope, slot)
     where
         other.status != 'forecast'
         and coalesce(
@@ -32,15 +35,15 @@ rivals as (
 ),
 
 best as (
-    select forecast_id, min(current_rank) as current_rank, min(shown_rank) as shown_rank
+    select scope, forecast_id, min(current_rank) as current_rank, min(shown_rank) as shown_rank
     from rivals
-    group by forecast_id
+    group by scope, forecast_id
 )
 
 select
+    scope,
     forecast_id,
     own.current_rank = best.current_rank and not own.is_replaced as is_current,
     own.shown_rank = best.shown_rank and not own.is_replaced as is_shown
 from forecasts as own
-inner join best using (forecast_id)
-where not (is_current and is_shown)
+inner join best using (scope, forecast_id)

@@ -1,6 +1,9 @@
 with forecasts as (
     select * from {{ ref('int_forecast_keys') }}
-    where is_shown
+    where is_shown or forecast_id in (
+        select superseded.forecast_id from {{ ref('int_superseded') }} as superseded
+        where superseded.is_shown
+    )
 ),
 
 seasons as (

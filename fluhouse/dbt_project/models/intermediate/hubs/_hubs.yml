@@ -9,6 +9,10 @@ models:
     description: One row for each of those tasks and its rounds. A cancelled one has no cutoff.
     data_tests:
       - grain: { arguments: { columns: [hub, task, round_id] } }
+  - name: int_scored_rounds
+    description: The same, with the rounds that teams sent files for and that the hub does not list.
+    data_tests:
+      - grain: { arguments: { columns: [hub, task, round_id] } }
   - name: int_hub_cells
     description: One row for each of those tasks, rounds and locations.
   - name: int_levels

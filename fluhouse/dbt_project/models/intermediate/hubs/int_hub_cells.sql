@@ -13,5 +13,5 @@ with places as (
     from {{ ref('int_hub_tasks') }}
 )
 
-select * from {{ ref('int_hub_rounds') }}
+select * from {{ ref('int_scored_rounds') }}
 inner join places using (hub, task)

@@ -9,10 +9,16 @@ with listed as (
     from {{ ref('int_hub_tasks') }}
 )
 
--- A rounds file moves or cancels the round of each hub that keeps the signal's usual deadline.
+-- A rounds file moves or cancels the round of each hub that keeps the signal's usual deadline, or
+-- that has extended the round.
 select
     listed.* exclude (deadline),
-    if(listed.deadline = rounds.usual_cutoff, rounds.cutoff, listed.deadline) as cutoff,
+    case
+        when not rounds.is_loaded then listed.deadline
+        when listed.deadline in (rounds.usual_cutoff, extensions.deadline) then rounds.cutoff
+        else listed.deadline
+    end as cutoff,
     rounds.season
 from listed
 inner join {{ ref('rounds') }} as rounds using (signal, reference_date)
+left join {{ ref('stg_hub_extensions') }} as extensions using (hub, signal, reference_date)

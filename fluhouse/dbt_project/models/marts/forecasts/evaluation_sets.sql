@@ -1,7 +1,8 @@
 with runs as (
-    select distinct signal, reference_date, location, run_id
-    from {{ ref('int_run_locations') }}
-    where status = 'forecast'
+    select locations.signal, locations.reference_date, locations.location, run_id, runs.hub
+    from {{ ref('int_run_locations') }} as locations
+    inner join {{ ref('int_runs') }} as runs using (run_id)
+    where locations.status = 'forecast'
 ),
 
 models as (
@@ -23,11 +24,17 @@ seasons as (
 
 -- A season's set belongs to the signal's main hub. Any other hub of the signal gets its own.
 other_hubs as (
-    select distinct hub, signal, season
-    from {{ ref('int_hub_cells') }}
-    semi join runs using (signal, reference_date, location)
+    select distinct hub, signal, cells.season
+    from {{ ref('int_hub_cells') }} as cells
     inner join hubs using (hub, signal)
-    where not hubs.is_main_hub
+    where not hubs.is_main_hub and exists (
+        select 1 from runs
+        where
+            runs.signal = cells.signal
+            and runs.reference_date = cells.reference_date
+            and runs.location = cells.location
+            and {{ is_in_scope('runs', 'cells.hub') }}
+    )
 ),
 
 usual as (

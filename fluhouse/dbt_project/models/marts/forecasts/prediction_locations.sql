@@ -6,7 +6,7 @@ with partly_shown as (
 )
 
 select
-    locations.* exclude (is_what_if, is_replaced, horizons, slot, current_rank, shown_rank),
+    locations.* exclude (is_what_if, is_replaced, horizons, shown_rank),
     (locations.shown_rank = 1 and not locations.is_replaced)
     or partly_shown.run_id is not null as is_shown,
     locations.is_what_if

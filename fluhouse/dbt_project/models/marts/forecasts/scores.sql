@@ -2,6 +2,7 @@
 
 with latest as (
     select * from {{ ref('int_truths') }}
+    semi join {{ ref('int_scorable') }} using (forecast_id)
     where truth_day = {{ latest_day() }}
 ),
 

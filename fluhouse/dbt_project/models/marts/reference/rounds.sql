@@ -4,6 +4,13 @@ with loaded as (
     qualify load_id = max(load_id) over (partition by signal, reference_date)
 ),
 
+extended as (
+    select distinct signal, extensions.reference_date, extensions.deadline
+    from {{ ref('stg_hub_extensions') }} as extensions
+    inner join {{ ref('hub_targets') }} as targets using (hub, signal)
+    where targets.is_main_hub
+),
+
 usual as (
     select
         signals.signal,
@@ -19,7 +26,10 @@ usual as (
 select
     usual.signal,
     usual.reference_date,
-    case when loaded.signal is null then usual.usual_cutoff else loaded.cutoff end as cutoff,
+    case
+        when loaded.signal is null then coalesce(extended.deadline, usual.usual_cutoff)
+        else loaded.cutoff
+    end as cutoff,
     loaded.signal is not null and loaded.cutoff is null as is_cancelled,
     loaded.signal is not null as is_loaded,
     usual.usual_cutoff,
@@ -27,4 +37,6 @@ select
     usual.period_number
 from usual
 left join loaded on usual.signal = loaded.signal and usual.reference_date = loaded.reference_date
+left join extended
+    on usual.signal = extended.signal and usual.reference_date = extended.reference_date
 order by usual.signal, usual.reference_date

@@ -9,6 +9,8 @@ models:
     description: One row for each target in a hub's description.
   - name: stg_hub_signals
     description: One row for each signal that a loaded hub has made of a target.
+  - name: stg_hub_extensions
+    description: One row for each hub, signal and round whose deadline the hub has moved.
   - name: stg_hub_tasks
     description: One row for each target of each model task in a hub's newest rules.
   - name: stg_hubs

@@ -1,0 +1,60 @@
+"""What the store keeps of a parsed file besides its rows: its digest, and other teams' runs."""
+
+import hashlib
+from datetime import datetime
+
+import polars as pl
+
+from fluhouse.ingest.readers.format import Options, Parsed
+from fluhouse.ingest.readers.unpacking import InputFile
+from fluhouse.warehouse import schemas
+
+# For some of the store's tables.
+Rows = dict[str, pl.DataFrame]
+
+
+def external_runs(forecasts: pl.DataFrame, prefix: str, now: datetime) -> Rows:
+    """One run for each model, signal and round. Its cutoff is the day it was made, if known."""
+    key = ["model_id", "signal", "reference_date"]
+    runs = (
+        forecasts.group_by(key, maintain_order=True)
+        .agg(cutoff=pl.max("made_on"), hub=pl.first("hub") if "hub" in forecasts else None)
+        .with_columns(run_id=pl.format(f"{prefix}-{{}}", pl.int_range(pl.len())))
+    )
+    forecasts = forecasts.join(runs.drop("hub"), on=key, maintain_order="left")
+    locations = forecasts.select("run_id", "location").unique(maintain_order=True)
+    external = pl.lit("external")
+    return {
+        "runs": runs.with_columns(mode=external, created_at=now, assumed_inputs=[], notes=[]),
+        "run_locations": locations.with_columns(status=pl.lit("forecast"), basis=external),
+        "run_hubs": runs.drop_nulls("hub"),
+        "forecasts": forecasts,
+    }
+
+
+def signals_in(parsed: Parsed) -> frozenset[str]:
+    is_report = parsed.table == "reports" and len(parsed.rows) > 0
+    return frozenset(parsed.rows.drop_nulls("value")["signal"].unique() if is_report else ())
+
+
+def lacks_release_days(parsed: Parsed) -> bool:
+    has_releases = "released_on" in schemas.TABLES[parsed.table] and len(parsed.rows) > 0
+    return has_releases and "released_on" not in parsed.rows.columns
+
+
+def digest_of(file: InputFile, parsed: Parsed, options: Options) -> str:
+    """Equal for two loads that mean the same: the content, and only the flags that had a say."""
+    named_by = ("signal", "location", "model_id", "season", "reference_date", "kind")
+    names = [sorted(parsed.rows[c].unique()) for c in named_by if c in parsed.rows.columns]
+    dating = (str(options.as_of), options.assume_lag_days) if lacks_release_days(parsed) else None
+    digest = hashlib.sha256(file.content)
+    reading = options.date_order, options.decimal, options.encoding
+    digest.update(repr((names, dating, reading)).encode())
+    if options.hub and options.hub.evidence.generation:
+        digest.update(repr(options.hub.evidence.generation).encode())
+    if parsed.factors:
+        digest.update(repr(parsed.factors).encode())
+    if not names:
+        # Several teams can send the same unusable file.
+        digest.update(file.name.encode() * bool(parsed.left_out))
+    return digest.hexdigest()
