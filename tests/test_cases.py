@@ -11,7 +11,8 @@ from fluhouse.ingest.loading import load
 from fluhouse.ingest.readers.format import Options
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.store import Store
-from tests.helpers import run, sql
+from tests.helpers import attempt, run, sql, write
+from tests.plain_hub import commit_all, lines_in
 
 COLUMNS = {
     "reports": ["signal", "location", "date", "value"],
@@ -95,3 +96,47 @@ def test_a_daily_series_is_published_and_a_late_forecast_is_not_scored(cases, ho
     assert "made on 2024-01-15, after the deadline of 2024-01-03" in ran.err
     assert sql(home, "select calendar from signals where signal = 'clinic_visits'") == [("daily",)]
     assert sql(home, "from scores") == sql(home, "from daily_ili") == []
+
+
+@pytest.mark.parametrize(
+    ("name", "values"),
+    [
+        ("canada", [2, 3, 4, 5, 6, 7, 8, 9, 10, 11]),
+        ("time-column", [2, 3, 4, 5, 6, 7, 8, 9]),
+        ("percent-called-proportion", [7, 8, 9]),
+    ],
+)
+def test_a_hub_is_refused_with_the_lines_that_load_it(cases, tmp_path, name, values):
+    with pytest.raises(FluhouseError) as refusal:
+        load(Home(tmp_path), [cases / "hubs" / name], Options())
+    write(Home(tmp_path).settings_file, lines_in(refusal.value))
+    load(Home(tmp_path), [cases / "hubs" / name], Options())
+    rows = Store(Home(tmp_path)).scan("reports").collect()
+    assert sorted(set(rows["value"])) == values
+    assert rows["location"].str.starts_with(f"{name}:").all()
+
+
+def test_the_other_hubs_give_their_right_results(cases, home, tmp_path):
+    late = shutil.copytree(
+        cases / "hubs" / "first-commit-late", tmp_path / "late", copy_function=shutil.copyfile
+    )
+    late.chmod(0o755)
+    commit_all(late, date(2026, 3, 4))
+    run(home, "load", late, "--assume-lag", 4)
+    names = "dated-snapshots", "unlisted-round", "row-taken-back", "estimated-counts"
+    assert "Left out" not in run(home, "load", *(cases / "hubs" / name for name in names)).err
+
+    def of(name, query):
+        return [row[0] for row in sql(home, f"{query} where signal ^@ ? order by all", name)]
+
+    assert of("late", "select value from observations_as_of('2025-11-26')") == [7, 8]
+    assert of("dated", "select distinct valid_from::text from observations") == [
+        "2025-11-26",
+        "2025-12-03",
+    ]
+    assert of("unlisted", "select wis from scores") == [1, 1, 1]
+    assert of("row_taken", "select wis from scores") == []
+    assert of("estimated", "select value from observations") == [7.25, 8.0412, 9.106, 10.5]
+    (forecast,) = cases.glob("hubs/old-metadata/model-output/*/*.csv")
+    checked = attempt(home, "validate", forecast)
+    assert (checked.code, "is too long" in checked.err) == (0, True)

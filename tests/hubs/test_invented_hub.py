@@ -127,7 +127,9 @@ def test_a_hub_that_does_not_show_its_weeks_is_refused_with_the_lines_to_add(hub
     assert stored(home, "loads").is_empty()
     write(home.settings_file, "[hubs.valley]\nhorizon_0_ends_days = -3")
     load(home, [hub], Options())
-    assert Hubs(home).get("valley").round_to_reference == timedelta(4)
+    assert Hubs(home).get("valley").round_to_reference(
+        "valley_positivity_age_group_0_17"
+    ) == timedelta(4)
 
 
 def test_a_percentage_becomes_a_fraction_only_if_the_description_says_so(hub, tmp_path):
