@@ -64,12 +64,8 @@ class KnownValues:
             return True
         restated = [] if options.force else list(self._restatements(parsed.rows, options))
         for signal, day, line, cause in restated:
-            way_out = (
-                "If the file measures something else, or in another unit, leave it out or name "
-                "its signal with --signal. If it is right, give --force"
-            )
             if not options.is_from_others:
-                raise FluhouseError(f"{name}, line {line}: {cause}. {way_out}.")
+                raise FluhouseError(f"{name}, line {line}: {cause}. {_way_out(parsed, signal)}")
             is_held = (pl.col("signal") == signal) & _release(parsed.rows).eq_missing(day)
             record = faults.left_out(
                 "it would restate history",
@@ -112,6 +108,18 @@ class KnownValues:
         for (signal,), rows in reports.group_by("signal"):
             added = rows.select(*CELL, "value", released_on=_release(rows), first="value")
             self._latest[signal] = _latest(pl.concat([self._of(signal), added]).lazy())
+
+
+def _way_out(parsed: Parsed, signal: str) -> str:
+    """Say what to do with a user's file that restates a signal. `--signal` renames only one."""
+    if parsed.rows["signal"].n_unique() == 1:
+        rename = "leave it out or name its signal with --signal"
+    else:
+        rename = f"take {signal} out of it"
+    return (
+        f"If the file measures something else, or in another unit, {rename}. If it is right, "
+        "give --force."
+    )
 
 
 def _with_moves(pairs: pl.DataFrame) -> pl.DataFrame:

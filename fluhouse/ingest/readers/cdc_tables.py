@@ -137,7 +137,7 @@ def read_network(table: Table, options: Options) -> Parsed:
     named = diseases_in(" ".join(networks.unique())) or subjects.diseases(table, options)
     if len(named) != 1 and not options.signal:
         cause = "may come from FluSurv-NET, COVID-NET or RSV-NET"
-        raise subjects.undecided(table, cause, "flusurv_rate")
+        raise subjects.undecided(table.where(_is_everyone(table)), cause, "flusurv_rate")
     is_network = table.keyword("catchment") == "entire network"
     # EIP and IHSP are halves of the network, and each has an "Entire Network" of its own.
     keep = (~is_network | ~networks.is_in(["eip", "ihsp"])) & _is_everyone(table)

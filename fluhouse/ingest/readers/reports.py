@@ -8,7 +8,7 @@ import polars as pl
 
 from fluhouse.errors import FluhouseError
 from fluhouse.hubs.diseases import diseases_in
-from fluhouse.ingest.readers import faults, places
+from fluhouse.ingest.readers import faults, places, subjects
 from fluhouse.ingest.readers.format import Options, Parsed
 from fluhouse.ingest.readers.numbers import without_noise
 from fluhouse.ingest.readers.table import Table
@@ -157,7 +157,9 @@ def _refuse_relabelling(table: Table, rows: pl.DataFrame, options: Options) -> N
     known = known_signals()
     if not options.signal or options.signal not in known or "signal" not in rows.columns:
         return
-    for name in set(rows["signal"].unique()) & known.keys():
+    # With several signals no other name would help either, which `_renamed` says.
+    held = set(rows["signal"].unique())
+    for name in held & known.keys() if len(held) == 1 else ():
         named = [diseases_in(each.replace("net", " ")) for each in (name, options.signal)]
         if known[name].kind != known[options.signal].kind or (all(named) and named[0] != named[1]):
             raise FluhouseError(
@@ -170,10 +172,10 @@ def _renamed(table: Table, rows: pl.DataFrame, options: Options) -> pl.DataFrame
     """`--signal` and `--location` name what a file leaves unnamed, or rename its only one."""
     location = options.location and places.code_of(options.location, options.places)
     for column, name in (("signal", options.signal), ("location", location)):
-        if name and column in rows.columns:
+        if name and column in rows.columns and rows[column].n_unique() > 1:
             table.refuse_rows(
                 rows.filter(pl.col(column) != pl.col(column).first()),
-                f"a second {column}, {{{column}}}. Drop --{column}: it is for files with one.",
+                f"a second {column}, {{{column}}}. {_way_out_of_several(table, rows, column)}",
             )
         if name:
             rows = rows.with_columns(pl.lit(name).alias(column))
@@ -181,3 +183,17 @@ def _renamed(table: Table, rows: pl.DataFrame, options: Options) -> pl.DataFrame
             table.refuse_rows(rows, f"there is no `{column}` column. Add one, or --{column}.")
             rows = rows.with_columns(pl.lit(None, pl.String).alias(column))
     return rows
+
+
+def _way_out_of_several(table: Table, rows: pl.DataFrame, column: str) -> str:
+    """Say what to do with a flag that names one signal or location, when the file has several."""
+    # Without the flag, a file of targets that we do not know is refused.
+    needs_the_flag = (
+        column == "signal"
+        and "signal" not in table
+        and "target" in table
+        and not set(rows["signal"]) <= table.options.signals.keys()
+    )
+    if needs_the_flag and (split := subjects.advice_to_split(table)):
+        return f"{split}, and load each with its own --signal."
+    return f"Drop --{column}: it is for files with one."

@@ -17,6 +17,7 @@ _MEASURES = {
 }
 # Columns that say what each row measures.
 _LABELS = ("disease", "pathogen", "virus", "target", "measure", "metric")
+STRATUM = re.compile(r"age(_.*)?|sex|race(_.*)?|subtype")
 
 
 def diseases(table: Table, options: Options) -> set[str]:
@@ -38,7 +39,15 @@ def _about(table: Table) -> str:
 
 
 def undecided(table: Table, cause: str, example: str) -> FluhouseError:
-    return FluhouseError(
-        f"{table.file.name} {cause}. Say what it measures with --signal, such as "
-        f"--signal {example}."
-    )
+    """Make the error that asks for `--signal`, and first for a split if the file needs one."""
+    flag = "--signal NAME" if example == "NAME" else f"--signal, such as --signal {example}"
+    if split := advice_to_split(table):
+        return FluhouseError(f"{table.file.name} {cause}. {split}, and load each with {flag}.")
+    return FluhouseError(f"{table.file.name} {cause}. Say what it measures with {flag}.")
+
+
+def advice_to_split(table: Table) -> str | None:
+    """Say how to split a file that has several targets or strata. None if it has one series."""
+    names = (name for name in table.cells.columns if name in _LABELS or STRATUM.fullmatch(name))
+    varying = [f"`{name}`" for name in names if table.cells[name].n_unique() > 1]
+    return f"Split it into a file for each {' and '.join(varying)}" if varying else None
