@@ -6,8 +6,8 @@ import polars as pl
 
 from fluhouse.errors import FluhouseError
 from fluhouse.ingest.readers import subjects
-from fluhouse.ingest.readers.format import Format, Options, Parsed
-from fluhouse.ingest.readers.hub_series import DATE_COLUMNS, STRATUM, dated_by_the_hub
+from fluhouse.ingest.readers.format import Format, Options, Parsed, how_to_change
+from fluhouse.ingest.readers.hub_series import DATE_COLUMNS, dated_by_the_hub
 from fluhouse.ingest.readers.reports import as_reports, without_repeats
 from fluhouse.ingest.readers.table import Table
 from fluhouse.warehouse.clock import eastern_today
@@ -49,7 +49,7 @@ def _signal_of_newest(table: Table, options: Options) -> str:
     is_renamed = "weekly_rate" in table and _PLAIN_NAME.fullmatch(table.file.stem)
     if not diseases and (_FLUSIGHT_NAMES.search(table.file.stem) or is_renamed):
         diseases = {"flu"}
-    if strata := [name for name in table.cells.columns if STRATUM.fullmatch(name)]:
+    if strata := [name for name in table.cells.columns if subjects.STRATUM.fullmatch(name)]:
         raise subjects.undecided(table, f"is by {strata[0]}, so it may not cover everyone", "NAME")
     values = table.present("value").str.replace(r",(\d{3})\b", "$1").str.replace(",", ".")
     positive = (numbers := values.cast(pl.Float64, strict=False)).filter(numbers > 0)
@@ -63,7 +63,9 @@ def _signal_of_newest(table: Table, options: Options) -> str:
         measures = {"admissions"}
     if "other" not in measures:
         measures = measures & possible or measures
-    example = f"{min(diseases or {'flu'})}_{min(possible, default='admissions')}"
+    # Deaths or rates must not be advised into one of our signals.
+    is_ours = possible and "other" not in measures
+    example = f"{min(diseases or {'flu'})}_{min(possible)}" if is_ours else "NAME"
     if len(diseases) != 1:
         raise subjects.undecided(table, "may hold flu, COVID-19 or RSV", example)
     if len(measures) != 1 or measures == {"other"}:
@@ -90,7 +92,7 @@ def read_daily(table: Table, options: Options) -> Parsed:
     )
     parsed = as_reports(table, rows, options)
     if not (options.signal or subjects.diseases(table, options)):
-        parsed.notes.append("The file names no disease, so it is flu. --signal changes that.")
+        parsed.notes.append(f"The file names no disease, so it is flu. {how_to_change('--signal')}")
     return parsed
 
 
@@ -108,7 +110,8 @@ def read_locations(table: Table, options: Options) -> Parsed:
     table.refuse(populations <= 0, "a population of {}. Correct or empty it.", populations)
     rows = table.rows(location=table.location("location"), season=season, population=populations)
     parsed = without_repeats(table, "populations", rows.drop_nulls(), ["location"], "population")
-    parsed.notes.append(f"These are the populations of {season}. --as-of picks another season.")
+    way_out = how_to_change("--as-of and a day of the right season")
+    parsed.notes.append(f"These are the populations of {season}. {way_out}")
     return parsed.skipped(populations.null_count(), "no population")
 
 

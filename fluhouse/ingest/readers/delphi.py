@@ -1,12 +1,13 @@
 """Delphi's tables of versions: the V5 archive, covidcast, and epiprocess's `epi_archive`."""
 
 import re
+from dataclasses import replace
 from functools import partial
 
 import polars as pl
 
 from fluhouse.errors import FluhouseError
-from fluhouse.ingest.readers.format import Format, Options, Parsed
+from fluhouse.ingest.readers.format import Format, Options, Parsed, how_to_change
 from fluhouse.ingest.readers.reports import as_reports
 from fluhouse.ingest.readers.sound_part import each_signal
 from fluhouse.ingest.readers.table import Table
@@ -105,10 +106,15 @@ def read_epi_archive(table: Table, options: Options) -> Parsed:
     columns = [name for name in columns if "\n" not in name and _has_numbers(table, name)]
     if options.signal in columns:
         columns = [options.signal]
-    if not columns or (options.signal and len(columns) > 1):
+        if options.signal in _SIGNALS and options.signal not in _ONLY_IN_THE_ARCHIVE:
+            # Its values get our unit, so they must get our name too.
+            options = replace(options, signal=None)
+    if not columns:
+        raise FluhouseError(f"{table.file.name} has no column of numbers. Add one.")
+    if options.signal and len(columns) > 1:
         raise FluhouseError(
-            f"{table.file.name} has {len(columns)} columns of values. Each is a signal, and "
-            "--signal picks one of them or renames the only one."
+            f"{table.file.name} has {len(columns)} columns of values, and each is a signal. "
+            f"Drop --signal, or give it one of them: {', '.join(columns)}."
         )
     return each_signal(table, options, (partial(_archived, name, options) for name in columns))
 
@@ -123,7 +129,7 @@ def _archived(column: str, options: Options, table: Table) -> Parsed:
     if column == "value" and not options.signal:
         name = re.sub(r"[^a-z0-9]+", "_", table.file.stem.casefold()).strip("_")[:55]
         name = name if name[:1].isalpha() and name not in options.signals else f"archive_{name}"
-        notes.append(f"The file names no signal, so it is {name}. --signal changes that.")
+        notes.append(f"The file names no signal, so it is {name}. {how_to_change('--signal')}")
     elif column not in _ONLY_IN_THE_ARCHIVE:
         name, factor = _SIGNALS.get(column, (column, 1.0))
     signals = pl.repeat(options.signal or name, len(table), dtype=pl.String, eager=True)
@@ -194,7 +200,10 @@ def _locations(table: Table, are_iso_weeks: bool = False) -> pl.Series:
     codes = table.keyword("geo_value").str.replace(r"\.0$", "")
     if "geo_type" not in table:
         is_numbered = codes.str.contains(r"^\d\d?$") & (table.options.places is None)
-        message = "'{}' may be a state or an HHS region. Add a `geo_type` column, or --places us."
+        message = (
+            "'{}' may be a state or an HHS region. Add a `geo_type` column, or give --places us "
+            "if they are states."
+        )
         table.refuse(is_numbered, message, codes)
         return table.with_column("geo_value", codes).location(
             "geo_value", allow_new=True, are_iso_weeks=are_iso_weeks

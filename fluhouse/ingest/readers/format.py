@@ -8,7 +8,12 @@ import polars as pl
 from fluhouse.ingest.readers.options import Options
 from fluhouse.ingest.readers.table import Table
 
-__all__ = ["Format", "Options", "Parsed"]
+__all__ = ["Format", "Options", "Parsed", "how_to_change"]
+
+
+def how_to_change(flag: str) -> str:
+    """Say how to correct a guess. A second load alone would leave the first one's rows."""
+    return f"If that is wrong, `fluhouse unload` it and load it with {flag}."
 
 
 @dataclass

@@ -10,7 +10,7 @@ from epiweeks import Week
 
 from fluhouse.errors import FluhouseError
 from fluhouse.ingest.readers.forecasts import WEEK, as_forecasts, without_blanks
-from fluhouse.ingest.readers.format import Format, Options, Parsed
+from fluhouse.ingest.readers.format import Format, Options, Parsed, how_to_change
 from fluhouse.ingest.readers.table import Table
 from fluhouse.ingest.readers.unpacking import InputFile
 from fluhouse.ingest.readers.weeks import saturdays_of
@@ -49,7 +49,7 @@ def read_submission(table: Table, options: Options) -> Parsed:
     parsed = as_forecasts(bins, rows).skipped(int(is_point.sum()), "point forecasts")
     parsed.left_out += blanks
     if team != named:
-        parsed.notes.append(f"Files of {named} count as {team}'s. --model says otherwise.")
+        parsed.notes.append(f"Files of {named} count as {team}'s. {how_to_change('--model')}")
     return parsed
 
 

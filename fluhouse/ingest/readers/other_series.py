@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from fluhouse.ingest.readers.format import Format, Options, Parsed
+from fluhouse.ingest.readers.format import Format, Options, Parsed, how_to_change
 from fluhouse.ingest.readers.reports import as_reports
 from fluhouse.ingest.readers.table import Table
 
@@ -34,7 +34,8 @@ def read_dengue(table: Table, options: Options) -> Parsed:
         table, rows.with_columns(date=end.otherwise(start + pl.duration(days=6))), options
     )
     if not (options.location or is_iquitos):
-        parsed.notes.append("The file names no place, so it is San Juan. --location changes that.")
+        way_out = how_to_change("--location")
+        parsed.notes.append(f"The file names no place, so it is San Juan. {way_out}")
     return parsed
 
 

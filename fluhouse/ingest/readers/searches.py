@@ -8,7 +8,7 @@ import polars as pl
 
 from fluhouse.errors import FluhouseError
 from fluhouse.ingest.readers import places
-from fluhouse.ingest.readers.format import Format, Options, Parsed
+from fluhouse.ingest.readers.format import Format, Options, Parsed, how_to_change
 from fluhouse.ingest.readers.numbers import without_noise
 from fluhouse.ingest.readers.reports import without_repeats
 from fluhouse.ingest.readers.table import Table
@@ -81,20 +81,22 @@ def as_searches(
     if options.signal:
         raise FluhouseError(
             f"{table.file.name} reads as search volume, which is no signal. Drop --signal, or "
-            "give the file the columns date and value."
+            "save it with only the columns signal, location, date and value."
         )
     notes = []
     defaults = {"source": source, "kind": kind, "location": ""}
     rows = rows.with_columns(
         pl.lit(v).alias(k) for k, v in defaults.items() if k not in rows.columns
     )
-    if options.location and rows["location"].n_unique() > 1:
-        raise FluhouseError(f"{table.file.name} has several locations. Drop --location.")
-    if options.location:
-        rows = rows.with_columns(location=pl.lit(places.code_of(options.location, options.places)))
-    elif (rows["location"] == "").any():
-        rows = rows.with_columns(pl.col("location").replace("", "US"))
-        notes.append("The file names no place, so it is the US. --location changes that.")
+    given = options.location and places.code_of(options.location, options.places)
+    if (rows["location"] == "").any():
+        rows = rows.with_columns(pl.col("location").replace("", given or "US"))
+        if not given:
+            notes.append(f"A series without a place is of the US. {how_to_change('--location')}")
+    elif given:
+        if rows["location"].n_unique() > 1:
+            raise FluhouseError(f"{table.file.name} has several locations. Drop --location.")
+        rows = rows.with_columns(location=pl.lit(given))
     if source != "correlate":
         rows = rows.with_columns(value=without_noise(pl.col("value"), 0, math.inf))
         table.refuse_rows(
