@@ -7,6 +7,7 @@ import polars as pl
 from fluhouse.ingest.readers.options import DecimalMark
 
 SAY_WHICH_MARK = "Say which is the decimal mark: --decimal point or comma."
+NO_MARK_FITS = "Neither fits the whole column, so write each of its numbers like 1234.5."
 # Floating-point arithmetic misses a bound by less than this.
 NOISE = 1e-9
 
@@ -25,6 +26,8 @@ class Respelled:
     is_doubtful: pl.Series
     # It is no number with the mark that the user gave.
     is_misfit: pl.Series
+    # False if the column has a misfit under either mark, so that the flag cannot help.
+    has_a_mark: bool
 
 
 def respelled(texts: pl.Series, given: DecimalMark | None, *, is_count: bool) -> Respelled:
@@ -43,7 +46,7 @@ def respelled(texts: pl.Series, given: DecimalMark | None, *, is_count: bool) ->
         plain = texts.str.replace_all(",", "", literal=True)
     else:
         plain = texts.str.replace_all(".", "", literal=True).str.replace(",", ".", literal=True)
-    return Respelled(plain, is_doubtful, misfits[mark] & bool(given))
+    return Respelled(plain, is_doubtful, misfits[mark] & bool(given), bool(possible))
 
 
 def may_have_thousands(texts: pl.Series, column: pl.Series) -> pl.Series:

@@ -1,5 +1,6 @@
 """A file's cells, read column by column as typed values. A bad cell is refused by its line."""
 
+import codecs
 from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Literal, Self
@@ -90,11 +91,8 @@ class Table:
         if cells.dtype.is_nested() or cells.dtype == pl.Binary:
             raise FluhouseError(f"{self.file.name}: `{column}` must hold one value in a row.")
         texts = cells.cast(pl.String).str.strip_chars().replace("", None)
-        self.refuse(
-            texts.str.contains("\ufffd", literal=True),
-            f"{_quoted(column)} has text that is not UTF-8. Save the file as UTF-8, or say what it "
-            "is: --encoding cp1252 suits Excel on Windows.",
-        )
+        if (is_spoilt := texts.str.contains("\ufffd", literal=True)).any():
+            self.refuse(is_spoilt, f"{_quoted(column)} {_why_spoilt(self.file)}")
         return self._require(column, texts) if required else texts
 
     def present(self, column: str) -> pl.Series:
@@ -241,7 +239,8 @@ class Table:
             texts = self.present(column)
             found = numbers.respelled(texts, mark, is_count=is_count)
             cause = f"the comma in {name} '{{}}' may mark thousands or decimals. "
-            self.refuse(found.is_doubtful, cause + numbers.SAY_WHICH_MARK, texts)
+            way_out = numbers.SAY_WHICH_MARK if found.has_a_mark else numbers.NO_MARK_FITS
+            self.refuse(found.is_doubtful, cause + way_out, texts)
             cause = f"{name} is '{{}}', which is no number"
             self.refuse(found.is_misfit, f"{cause} with a decimal {mark}. Correct it.", texts)
             values = found.texts.cast(pl.Float64, strict=False)
@@ -274,6 +273,18 @@ class Table:
 
 def as_keyword(text: str) -> str:
     return " ".join(normalize("NFKC", text).casefold().split()).rstrip(".")
+
+
+def _why_spoilt(file: InputFile) -> str:
+    """Explain a replacement character. `--encoding` helps only if our decoding made it."""
+    # Parquet, and a file with a byte order mark, are read whatever the flag says.
+    marks = b"PAR1", codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE
+    if file.content.startswith(marks) or "\ufffd".encode() in file.content:
+        return "has a damaged character. Type it again."
+    return (
+        "has text that is not UTF-8. Save the file as UTF-8, or say what it is: --encoding cp1252 "
+        "suits Excel on Windows."
+    )
 
 
 def _quoted(column: str) -> str:
