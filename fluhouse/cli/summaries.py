@@ -161,8 +161,12 @@ def print_leaderboard(
         say("Nothing can be scored yet: none of the weeks forecast has been reported.")
     if any(row["basis"].endswith("*") for row in rows):
         say("* Some of its other inputs had assumed release dates.")
-    if any(row["rel_wis"] is None for row in rows):
-        say("A blank rel_wis shares no task with the reference. Backtest `baseline` too.")
+    unmatched = (row["title"].rpartition(", against ")[2] for row in rows if row["rel_wis"] is None)
+    for reference in dict.fromkeys(unmatched):
+        say(
+            f"A blank rel_wis shares no task with the reference. Backtest `{reference}` too, or "
+            "load its forecasts."
+        )
     for row in query(home, "incomplete", signal=signal, first=first, last=last):
         warn(f"{row['model_id']} has {count(row['n'], 'forecast')} with missing levels, unscored.")
     if costs := query(home, "backfill_cost", signal=signal, first=first, last=last):

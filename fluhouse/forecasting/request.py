@@ -134,9 +134,12 @@ def _rounds(inputs: Inputs, request: Request) -> list[Round]:
     if request.as_of:
         return [replace(r, cutoff=min(r.cutoff, request.as_of)) for r in held]
     if held[0].cutoff > today:
+        day, of_hub = held[0].reference_date, inputs.hub_rounds(request.hub) if request.hub else []
+        # With --hub, the flag takes the round as the hub calls it.
+        round_id = next((each.round_id for each in of_hub if each.reference_date == day), day)
         raise FluhouseError(
-            f"The round of {held[0].reference_date} is open until {held[0].cutoff}, so it cannot "
-            "be backtested yet. `fluhouse forecast` runs it on what is known today."
+            f"The round of {day} is open until {held[0].cutoff}, so it cannot be backtested yet. "
+            f"`fluhouse forecast --reference-date {round_id}` runs it on what is known today."
         )
     return [r for r in held if r.cutoff <= today]
 
@@ -166,6 +169,7 @@ def _nothing_known(signal: str, cutoff: date, releases: pl.DataFrame) -> Fluhous
     else:
         cause = (
             f"its first release is of {first['known_from']}, in {first['file_name']}. Choose later "
-            "dates, or load older history with --assume-lag."
+            "dates, or load another file, of older weeks and without release dates, with "
+            "--assume-lag 6."
         )
     return NothingKnown(f"No {signal} was known on {cutoff}: {cause}")

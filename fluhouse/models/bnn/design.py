@@ -22,7 +22,7 @@ def _usable(device: str) -> str:
         torch.zeros(1, device=device)
     except (RuntimeError, AssertionError, ImportError):
         raise ValueError(
-            f"torch cannot use '{device}'. Install its GPU build, or set cpu"
+            f"torch cannot use '{device}'. Install its GPU build, or set device = \"cpu\""
         ) from None
     return device
 
