@@ -96,6 +96,8 @@ class Pipeline:
         """Build what is stale and publish it. False if the published file was up to date."""
         build = Build(self._home, self._manifest)
         if not (stale := build.stale()) and is_published(self._home, build.digest()):
+            # So that `status` stops advising a build after an edit that changed nothing.
+            self._home.receipt.touch()
             return False
         self._refresh(build, stale)
         publish(self._home, build.digest())

@@ -43,6 +43,10 @@ class Home:
         return self.path / "fluhouse.duckdb"
 
     @property
+    def receipt(self) -> Path:
+        return self.work / "published.txt"
+
+    @property
     def settings_file(self) -> Path:
         return self.path / "fluhouse.toml"
 

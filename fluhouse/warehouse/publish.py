@@ -12,11 +12,10 @@ from fluhouse.warehouse.home import Home
 
 
 def is_published(home: Home, digest: str) -> bool:
-    receipt = home.work / "published.txt"
     return (
         home.published.exists()
-        and receipt.exists()
-        and receipt.read_text() == _receipt(home, digest)
+        and home.receipt.exists()
+        and home.receipt.read_text() == _receipt(home, digest)
     )
 
 
@@ -37,7 +36,7 @@ def publish(home: Home, digest: str) -> None:
             f"{home.published} cannot be replaced. On Windows that means a program has it open. "
             "The new build is kept: close that program and run `fluhouse build`."
         ) from None
-    write_atomically(home.work / "published.txt", _receipt(home, digest))
+    write_atomically(home.receipt, _receipt(home, digest))
 
 
 def _receipt(home: Home, digest: str) -> str:

@@ -61,10 +61,11 @@ def query_text(name: str) -> str:
 
 
 def is_behind(home: Home) -> bool:
-    """Whether the store, the settings or the features have changed since the file was published."""
+    """Whether the store, the settings or the features have changed since the last build."""
     watched = (home.store / "batches", home.settings_file, home.sql, *home.sql.glob("*.sql"))
     sources = (path for path in watched if path.exists())
-    return any(path.stat().st_mtime > home.published.stat().st_mtime for path in sources)
+    built = max(path.stat().st_mtime for path in (home.published, home.receipt) if path.exists())
+    return any(path.stat().st_mtime > built for path in sources)
 
 
 def records(
