@@ -149,7 +149,10 @@ def print_leaderboard(
         say()
         say(title if is_ranked else f"{title}: not ranked, with too few of the tasks")
         output.print_records(
-            [_without(entry, "title", "is_ranked", "n_left_out") for entry in entries]
+            [
+                _without(entry, "title", "reference_model", "is_ranked", "n_left_out")
+                for entry in entries
+            ]
         )
     if narrowed := [row for row in rows if row["n_left_out"]]:
         most = max(narrowed, key=itemgetter("n_left_out"))
@@ -161,7 +164,7 @@ def print_leaderboard(
         say("Nothing can be scored yet: none of the weeks forecast has been reported.")
     if any(row["basis"].endswith("*") for row in rows):
         say("* Some of its other inputs had assumed release dates.")
-    unmatched = (row["title"].rpartition(", against ")[2] for row in rows if row["rel_wis"] is None)
+    unmatched = (row["reference_model"] for row in rows if row["rel_wis"] is None)
     for reference in dict.fromkeys(unmatched):
         say(
             f"A blank rel_wis shares no task with the reference. Backtest `{reference}` too, or "

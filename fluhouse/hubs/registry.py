@@ -176,6 +176,7 @@ class Hubs:
     def signals(self, without: str | None = None) -> dict[str, KnownSignal]:
         """The signals that loaded hubs have made of their targets."""
         rows = self._store.scan("hub_signals").sort("load_id", "batch").collect()
+        newest = {name: record["batch"] for name, record in self.loaded.items()}
         return {
             row["signal"]: KnownSignal(
                 row["kind"],
@@ -184,7 +185,7 @@ class Hubs:
                 math.inf if row["maximum"] is None else row["maximum"],
             )
             for row in rows.iter_rows(named=True)
-            if row["hub"] != without and row["batch"] == self.loaded[row["hub"]]["batch"]
+            if row["hub"] != without and row["batch"] == newest.get(row["hub"])
         }
 
     def follow_descriptions(self, wanted: Collection[str] = ()) -> None:

@@ -69,7 +69,7 @@ class KnownValues:
             is_held = (pl.col("signal") == signal) & _release(parsed.rows).eq_missing(day)
             record = faults.left_out(
                 "it would restate history",
-                f"{cause}. If that is right, run it again with --force",
+                f"{cause}. If that is right, load or fetch it again with --force",
                 line=line,
                 n_rows=len(parsed.rows.filter(is_held)),
             )

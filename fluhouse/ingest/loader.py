@@ -250,6 +250,11 @@ class Loader:
             return self._add_new(file.name, file_format.name, digest, parsed, options)
         if options.is_from_history and len(parsed.rows):
             self._keep({"release_days": self._release_days.of_commit(parsed, options)}, earlier)
+        is_flagged = options.assume_lag_days is not None and not options.is_from_others
+        if is_flagged and "released_on" in parsed.rows.columns:
+            self.result.warnings.append(
+                f"{file.name} has its own release dates, so --assume-lag does not apply."
+            )
         self.result.already_loaded.append(file.name)
         return Taken(len(parsed.rows) > 0, digest, fault=f"{file.name} has no sound row.")
 

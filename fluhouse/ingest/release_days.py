@@ -7,11 +7,12 @@ import polars as pl
 
 from fluhouse.errors import FluhouseError
 from fluhouse.ingest.readers import faults
-from fluhouse.ingest.readers.format import Options, Parsed
+from fluhouse.ingest.readers.format import Options, Parsed, how_to_change
 from fluhouse.warehouse import schemas
 from fluhouse.warehouse.clock import eastern_today
 from fluhouse.warehouse.store import Store
 
+_DATING_FLAGS = "--as-of or --assume-lag"
 _SERIES = ["signal", "location"]
 _RELEASE = ["signal", "released_on"]
 
@@ -42,8 +43,7 @@ class ReleaseDays:
                 parsed.notes.append(
                     f"It has no release dates, so it counts as released on {as_of}, and backtests "
                     "before then cannot see it."
-                    + " --as-of or --assume-lag says otherwise."
-                    * (not options.is_from_others)
+                    + ("" if options.is_from_others else f" {how_to_change(_DATING_FLAGS)}")
                 )
             parsed.rows = parsed.rows.with_columns(released_on=as_of)
         if is_report:
@@ -107,9 +107,10 @@ class ReleaseDays:
             what = f"the value for {row['date']}" if "value" in row else "the record"
             cause = f"{what} cannot have been released on {as_of}"
             if not options.is_from_others:
+                can_be_later = (too_early["date"] <= eastern_today()).all()
+                way_out = ", or give a later --as-of" if can_be_later else ", or remove it"
                 raise FluhouseError(
-                    f"{name}, line {row['line']}: {cause}. Correct the line, or give a later "
-                    "--as-of."
+                    f"{name}, line {row['line']}: {cause}. Correct the line{way_out}."
                 )
             fault = "it is dated after its release"
             parsed.left_out.append(

@@ -43,7 +43,7 @@ def validated(tmp_path, files):
         (
             checks(
                 "cstm_check_tbl_value_max",
-                "max_value: 9\n    targets: !expr list(list(target = 'x'), list(horizon = c(0, 1)))",
+                "max_value: 9\n    targets: !expr list(list(target = 'x'), list(horizon = c(0)))",
             ),
             "cap of 9",
         ),

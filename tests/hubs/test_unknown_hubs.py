@@ -11,6 +11,7 @@ from fluhouse.ingest.loading import load
 from fluhouse.ingest.readers.format import Options
 from fluhouse.ingest.unloading import mark
 from fluhouse.warehouse.home import Home
+from fluhouse.warehouse.hub_descriptions import shipped_hubs
 from fluhouse.warehouse.store import Store
 from tests.helpers import run, sql, today_is, write
 from tests.plain_hub import WEEKS, commit_all, lines_in, submission, table, write_hub
@@ -242,3 +243,17 @@ def test_two_hubs_that_differ_on_a_place_are_told_how_to_part(bare, tmp_path):
     write(bare.settings_file, lines_in(warning))
     assert "different values" not in str(load(bare, [tmp_path / "two"], Options()).warnings)
     assert set(reports(bare, "location", "value")) == {("US", 900), ("TX", 100), ("two:48", 120)}
+
+
+def test_a_home_that_loaded_metrocast_earlier_goes_on_until_its_next_load(
+    bare, tmp_path, monkeypatch
+):
+    rows = [(WEEKS[1], WEEKS[0], "north-carolina", "Flu ED visits pct", 5)]
+    folder = tmp_path / "metrocast"
+    write_hub(folder, {SERIES: table(DATED, *rows)}, [rows[0][3]], "percent", location=[rows[0][2]])
+    with monkeypatch.context() as earlier:
+        earlier.delitem(shipped_hubs()["metrocast"].locations, "north-carolina")
+        load(bare, [folder], Options())
+    assert Hubs(bare).get("metrocast").locations.ours("north-carolina") == "NC"
+    assert "set aside" in load(bare, [folder], Options()).warnings[0]
+    assert reports(bare, "location") == [("state_system:NC",)]

@@ -20,7 +20,6 @@ from fluhouse.ingest.readers.table import Table
 from fluhouse.warehouse.reference import KnownSignal
 
 DATE_COLUMNS = "target_end_date date target_date truth_date week_end"
-STRATUM = re.compile(r"age(_.*)?|sex|race(_.*)?|subtype")
 RELEASE_LIKE = re.compile("as_of|issue|version|release|vintage|snapshot|report.*date")
 IN_ANOTHER_UNIT = "it is in another unit"
 
@@ -139,7 +138,10 @@ def _of_everyone(table: Table, rows: pl.DataFrame) -> pl.Series:
     keep, hub = pl.repeat(True, len(rows), eager=True), table.options.hub
     own = set(map(normalised, hub.rules.columns.keys if hub else ()))
     for name in (name for name in table.cells.columns if name not in _READ and name[0] != "_"):
-        n_keys, is_named = keys.filter(keep).n_unique(), STRATUM.fullmatch(name) and name not in own
+        n_keys, is_named = (
+            keys.filter(keep).n_unique(),
+            subjects.STRATUM.fullmatch(name) and name not in own,
+        )
         if n_keys * _SPLIT > keep.sum() and not is_named:
             continue
         cells = table.cells[name].cast(pl.String).str.strip_chars().str.to_lowercase()

@@ -1,5 +1,6 @@
 select
     printf('%s, against %s', evaluation_set, sets.reference_model) as title,
+    sets.reference_model,
     board.model_id as model,
     board.basis || case when board.has_assumed_inputs then '*' else '' end as basis,
     board.is_ranked,

@@ -275,3 +275,21 @@ def test_nhsn_is_waited_for_and_its_tables_stand_in_for_each_other(services, hom
     services.faults = {1: Reply(status=202), 4: Reply('{"error": true, "message": "Gone"}', 403)}
     assert "answered 403 Forbidden, and says 'Gone'" in fetch("nhsn").warnings[0]
     assert set(stored(home)["date"]) == {WEEKS[0]}
+
+
+def test_a_place_whose_ili_has_ended_is_named_once(services, home, fetch):
+    def post(n_weeks):
+        services.archive = pl.DataFrame(
+            {"signal": signal, "report_time": str(week + timedelta(6)), "geo_type": "state"}
+            | {"geo_value": place, "reference_time": week, "value": 2}
+            for place, n in {"ny": 2, "nyc": 2, "ny_minus_nyc": n_weeks}.items()
+            for week in (WEEKS[0] + timedelta(weeks=number) for number in range(n))
+            for signal in ("ili", "pct_positive")
+        )
+
+    for n_weeks in (12, 13):
+        post(n_weeks)
+        assert fetch("fluview", "state").warnings == []
+    (note,) = stored(home, "loads")["notes"].explode().drop_nulls()
+    assert f"NY and NYC ended with the week to {WEEKS[1]}" in note
+    assert len(stored(home).filter(signal="wili", location="NY_MINUS_NYC")) == 13

@@ -1,0 +1,1 @@
+select hub, round_id, cutoff from hub_rounds order by all
