@@ -65,10 +65,6 @@ def rows_of(task: Task, result: Result, target_dates: dict[int, date]) -> Rows:
         "diagnostics": _diagnostics(result),
         "forecasts": _forecasts(result, target_dates),
     }
-    if task.vintage_fingerprint:
-        frames["run_twins"] = pl.DataFrame({"vintage_fingerprint": [task.vintage_fingerprint]})
-    if task.round.hub:
-        frames["run_hubs"] = pl.DataFrame({"hub": [task.round.hub]})
     return {
         table: schemas.conform(table, frame.with_columns(run_id=run_id))
         for table, frame in frames.items()
@@ -82,6 +78,8 @@ def _run(task: Task, result: Result) -> pl.DataFrame:
         "reference_date": task.round.reference_date,
         "cutoff": task.round.cutoff,
         "input_fingerprint": task.fingerprint,
+        "vintage_fingerprint": task.vintage_fingerprint,
+        "hub": task.round.hub,
         "notes": result.notes,
         "seconds": result.seconds,
         "created_at": datetime.now(UTC).replace(tzinfo=None),

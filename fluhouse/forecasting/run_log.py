@@ -25,8 +25,7 @@ def finished(
     """By reference date and fingerprint, the locations that need no second try."""
     runs = store.scan("runs").filter(model_id=model_id, signal=request.signal, mode=request.basis)
     if request.hub:
-        of_others = store.scan("run_hubs").filter(pl.col("hub") != request.hub)
-        runs = runs.join(of_others, "run_id", "anti")
+        runs = runs.remove(pl.col("hub") != request.hub)
     requests = store.scan("run_marks").filter(mark="requested")
     marks = requests.group_by("run_id", "location").agg(marked=pl.max("batch"))
     touched = pl.max_horizontal("batch", "marked")

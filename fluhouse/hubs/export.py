@@ -155,7 +155,6 @@ def undo_export(home: Home, request: Export) -> int:
         .join(rounds, rounds.collect_schema().names())
     )
     marks = store.scan("run_marks").filter(mark="exported").join(runs, "run_id")
-    marks = marks.join(store.scan("export_hubs"), "batch", "left")
     if request.hub:
         marks = marks.filter(pl.col("hub").fill_null(DEFAULT_HUB) == hub.name)
     undone = store.scan("undone_exports").select(batch="export_batch")
@@ -256,14 +255,13 @@ def _mark(home: Home, hub: Hub, rows: pl.DataFrame) -> None:
     for _, own in rows.group_by("signal", maintain_order=True):
         marks = own.select("run_id", location="our_location", mark=pl.lit("exported")).unique()
         if not (own["is_exported"].all() and _is_last_export(store, hub, marks)):
-            store.commit({"run_marks": [marks], "export_hubs": [pl.DataFrame({"hub": [hub.name]})]})
+            store.commit({"run_marks": [marks.with_columns(hub=pl.lit(hub.name))]})
 
 
 def _is_last_export(store: Store, hub: Hub, marks: pl.DataFrame) -> bool:
     """Whether these runs went to this hub, and not only to another that shares them."""
     earlier = store.scan("run_marks").join(marks.lazy(), marks.columns, "semi")
-    named = earlier.join(store.scan("export_hubs"), "batch", "left").collect()
-    return hub.name in named["hub"].fill_null(DEFAULT_HUB)
+    return hub.name in earlier.collect()["hub"].fill_null(DEFAULT_HUB)
 
 
 def _refuse(hub: Hub, problems: list[str]) -> None:

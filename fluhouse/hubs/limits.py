@@ -14,6 +14,7 @@ from fluhouse.warehouse.reference import known_signals
 
 # CDC's rule, where a hub's `validations.yml` is not at hand or does not state it.
 _MOST_SHARE_OF_PEOPLE = 0.3
+_NUMBERS = ("quantile", "sample", "mean", "median")
 _VALUE, _TYPE = pl.col("value"), pl.col("output_type")
 
 
@@ -31,7 +32,7 @@ def limits_of(hub: Hub, round_id: date) -> list[Limit]:
     if "under_population" in description.checks and not has_share:
         kinds = {name: signal.kind for name, signal in known_signals().items()}
         counts = [_selection(t.keys) for t in hub.targets if kinds.get(t.signal) == "count"]
-        limits.append(Limit(_MOST_SHARE_OF_PEOPLE, counts, is_per_person=True))
+        limits.append(Limit(_MOST_SHARE_OF_PEOPLE, counts, _NUMBERS, is_per_person=True))
     return limits
 
 
@@ -40,7 +41,8 @@ def is_over(limit: Limit, hub: Hub, columns: list[str], populations: Mapping[str
     most = pl.lit(limit.most)
     if limit.is_per_person:
         column = hub.rules.columns.location
-        people = {**populations, **_hubs_populations(hub, limit.population_column)}
+        people = {code: float(n) for code, n in populations.items()}
+        people |= _hubs_populations(hub, limit.population_column)
         place = pl.col(column) if column and column in columns else pl.lit(hub.name)
         most *= place.replace_strict(people, default=None, return_dtype=pl.Float64)
     value = _VALUE.cast(pl.Float64, strict=False)

@@ -31,17 +31,13 @@ def store_rows(hub: Hub) -> dict[str, pl.DataFrame]:
         "places": hub.locations.places,
     }
     frames = {name: pl.DataFrame(list(rows), TABLES[name]) for name, rows in tables.items()}
-    tasks = task_rows(hub)
-    return frames | {
-        "hub_tasks": tasks.drop("last_week"),
-        "hub_season_ends": tasks.select("hub", "task", "last_week").drop_nulls(),
-    }
+    return frames | {"hub_tasks": task_rows(hub)}
 
 
 def task_rows(hub: Hub) -> pl.DataFrame:
     """Give the hub's rows of `stg_hub_tasks`."""
     rows = [_task(hub, task) | {"task": number} for number, task in enumerate(hub.tasks)]
-    return pl.DataFrame(rows, {**TABLES["hub_tasks"], "last_week": pl.Date()})
+    return pl.DataFrame(rows, TABLES["hub_tasks"])
 
 
 def _task(hub: Hub, task: Task) -> dict[str, object]:

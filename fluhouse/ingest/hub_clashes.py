@@ -18,7 +18,7 @@ _SERIES = ["signal", "location"]
 def warnings(home: Home, load_ids: Sequence[int]) -> list[str]:
     """Say where these loads' hubs and another overwrite each other, and how to part them."""
     store = Store(home)
-    owners = store.scan("load_hubs").select("load_id", "hub").collect()
+    owners = store.scan("loads").select("load_id", "hub").drop_nulls().collect()
     fresh = set(owners.filter(pl.col("load_id").is_in(load_ids))["hub"])
     if not fresh or owners["hub"].n_unique() < 2:
         return []

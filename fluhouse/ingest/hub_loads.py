@@ -14,7 +14,7 @@ _HUBS_FOLDERS = ("hub-config", "target-data/", "data-truth/", layout.LOCATIONS, 
 
 def loads_of(store: Store, hub: str) -> set[int]:
     """List the hub's loads, also those that are set aside. Empty if there is no such hub."""
-    owners = store.scan("load_hubs").collect()
+    owners = store.scan("loads").select("load_id", "hub").drop_nulls().collect()
     own = set(owners.filter(hub=hub)["load_id"])
     # Before store format 4, only a file's name told its hub.
     is_older = pl.col("load_id") < min(owners["load_id"], default=2**31 - 1)

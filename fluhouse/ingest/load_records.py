@@ -27,7 +27,6 @@ def external_runs(forecasts: pl.DataFrame, prefix: str, now: datetime) -> Rows:
     return {
         "runs": runs.with_columns(mode=external, created_at=now, assumed_inputs=[], notes=[]),
         "run_locations": locations.with_columns(status=pl.lit("forecast"), basis=external),
-        "run_hubs": runs.drop_nulls("hub"),
         "forecasts": forecasts,
     }
 

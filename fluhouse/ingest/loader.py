@@ -180,7 +180,6 @@ class Loader:
                 for round_id, deadline in evidence.extensions.items() - known_extensions.items()
             )
             self.result.warnings += [f"{hub.name}: {note}" for note in hub.notes]
-            rows["load_hubs"] = pl.DataFrame({"hub": [hub.name]})
             self._record(
                 name, HUB_RULES, digest, Parsed("hub_tasks", rows["hub_tasks"], notes), rows
             )
@@ -314,9 +313,9 @@ class Loader:
             "n_rows": len(parsed.rows),
             "n_skipped": parsed.n_skipped,
             "notes": parsed.notes,
+            "hub": rows["hubs"]["hub"][0] if "hubs" in rows else self.owner,
         }
-        owners = {"load_hubs": pl.DataFrame({"hub": [self.owner]})} if self.owner else {}
-        self._keep(owners | rows | {"loads": pl.DataFrame([load])}, self._next_id)
+        self._keep(rows | {"loads": pl.DataFrame([load])}, self._next_id)
         self.result.load_ids.append(self._next_id)
         self._ids[digest], self._newest_digests[name] = self._next_id, digest
         self._next_id += 1

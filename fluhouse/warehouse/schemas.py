@@ -1,4 +1,7 @@
-"""The columns of the store's tables. Changing one changes the store's format."""
+"""The columns of the store's tables.
+
+A new format may add a table, or a column, which is then null in the batches of older formats.
+"""
 
 from collections.abc import Mapping
 
@@ -21,9 +24,10 @@ TABLES: Mapping[str, Mapping[str, pl.DataType]] = {
         "n_rows": pl.Int64(),
         "n_skipped": pl.Int64(),
         "notes": Texts,
+        # The hub from whose folder or address it came.
+        "hub": Text,
     },
     "load_marks": {"load_id": Int, "is_unloaded": pl.Boolean()},
-    "load_hubs": {"load_id": Int, "hub": Text},
     "reports": {
         "load_id": Int,
         "signal": Text,
@@ -102,8 +106,9 @@ TABLES: Mapping[str, Mapping[str, pl.DataType]] = {
         "deadlines": Days,
         "codes": Texts,
         "locations": Texts,
+        # For a task without horizons, the last week that it lists.
+        "last_week": Day,
     },
-    "hub_season_ends": {"load_id": Int, "hub": Text, "task": Int, "last_week": Day},
     "hub_extensions": {
         "load_id": Int,
         "hub": Text,
@@ -186,6 +191,10 @@ TABLES: Mapping[str, Mapping[str, pl.DataType]] = {
         "notes": Texts,
         "seconds": Float,
         "created_at": Instant,
+        # The hub that it was made for, or sent to.
+        "hub": Text,
+        # For a `final` run, the fingerprint that it would have as a `vintage` run.
+        "vintage_fingerprint": Text,
     },
     "run_locations": {
         "run_id": Text,
@@ -196,7 +205,7 @@ TABLES: Mapping[str, Mapping[str, pl.DataType]] = {
         "last_observed": Day,
         "gap_weeks": Int,
     },
-    "run_marks": {"run_id": Text, "location": Text, "mark": Text},
+    "run_marks": {"run_id": Text, "location": Text, "mark": Text, "hub": Text},
     "undone_exports": {"export_batch": Int},
     "export_hubs": {"hub": Text},
     "run_hubs": {"run_id": Text, "hub": Text},
@@ -238,6 +247,15 @@ TABLES: Mapping[str, Mapping[str, pl.DataType]] = {
         "metric": Text,
         "value": Float,
     },
+}
+
+# The tables that have gained columns since their first format.
+WIDENED = ("loads", "hub_tasks", "runs", "run_marks")
+# Before format 4, some of those columns were tables. For each, its table and the key to join on.
+SIDE_TABLES = {
+    "run_hubs": ("runs", "run_id"),
+    "run_twins": ("runs", "run_id"),
+    "export_hubs": ("run_marks", "batch"),
 }
 
 

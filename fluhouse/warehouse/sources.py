@@ -72,8 +72,16 @@ class Sources:
         database.execute("drop schema if exists store cascade; create schema store; use store")
         for table, files in self.files.items():
             if files:
-                paths = [glob.escape(str(path)) for path in fewer_paths(self._home, files)]
-                rows = database.read_parquet(paths, hive_partitioning=False)
+                paths = [glob.escape(str(path)) for path in fewer_paths(self._home, table, files)]
+                # By name, DuckDB opens every file at once, which only a widened table needs.
+                is_widened = table in schemas.WIDENED
+                rows = database.read_parquet(
+                    paths, hive_partitioning=False, union_by_name=is_widened
+                )
+                types = database.from_arrow(schemas.empty(table).to_arrow())
+                for name, kind in zip(types.columns, types.types, strict=True):
+                    if name not in rows.columns:
+                        rows = rows.project(f"*, cast(null as {kind}) as {name}")
                 if ids := [duckdb.ConstantExpression(n) for n in self._left_out(table)]:
                     load_id = duckdb.ColumnExpression("load_id")
                     rows = rows.filter(load_id.isnull() | load_id.isnotin(*ids))

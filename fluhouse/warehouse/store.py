@@ -22,13 +22,12 @@ from fluhouse.warehouse import schemas
 from fluhouse.warehouse.files import flush, version_of, write_atomically
 from fluhouse.warehouse.home import Home
 
-# Each format only adds tables to the one before, whose batches are therefore read as they are.
+# Each format only adds tables or columns, so an older batch is read as it is.
 FORMAT = 4
 # The tables from which a load that is set aside disappears. Its forecasts go with its runs.
 UNLOADABLE = {t for t, columns in schemas.TABLES.items() if "load_id" in columns} - {
     "loads",
     "load_marks",
-    "load_hubs",
 }
 _CHECKSUMS = "checksums.json"
 _BY_TABLE = TypeAdapter(dict[str, str])
@@ -73,8 +72,11 @@ class Store:
 
     def scan(self, table: str, *, with_unloaded: bool = False) -> pl.LazyFrame:
         files = self.files()
-        paths = [file.path for file in files[table]]
-        rows = pl.scan_parquet(paths, glob=False) if paths else schemas.empty(table).lazy()
+        rows = scan_files(table, [file.path for file in files[table]])
+        for side, (main, key) in schemas.SIDE_TABLES.items():
+            if main == table and files[side]:
+                old = self.scan(side).select(*{key, *schemas.TABLES[side]})
+                rows = rows.update(old, on=key, maintain_order="left")
         is_filtered = table in UNLOADABLE and files["load_marks"] and not with_unloaded
         if is_filtered and (unloaded := self.unloaded()):
             return rows.remove(pl.col("load_id").is_in(unloaded))
@@ -170,6 +172,14 @@ class Store:
     def _batch_folders(self) -> list[Path]:
         folders = (path for path in self._batches.glob("*") if path.name.isdecimal())
         return sorted(folders, key=lambda folder: int(folder.name))
+
+
+def scan_files(table: str, paths: Sequence[Path]) -> pl.LazyFrame:
+    """Read some of a table's files, with nulls for the columns that an older format lacked."""
+    empty = schemas.empty(table)
+    if not paths:
+        return empty.lazy()
+    return pl.scan_parquet(list(paths), glob=False, schema=empty.schema, missing_columns="insert")
 
 
 @lru_cache(maxsize=100_000)

@@ -36,7 +36,7 @@ def test_a_feeds_restatement_is_forced(user, services):
     post_admissions(services, 100.0)
     user.run("fetch nhsn")
     post_admissions(services, 900.0)
-    assert "run it again with --force" in user.refusal("fetch nhsn")
+    assert "fetch it again with --force" in user.refusal("fetch nhsn")
     assert "flu_admissions 900.0" not in user.stored("signal value")
     user.run("fetch nhsn --force")
     assert user.stored("signal value").count("flu_admissions 900.0") == len(WEEKS)

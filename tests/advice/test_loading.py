@@ -153,6 +153,7 @@ def test_a_folder_is_a_home_where_a_file_is_not(user):
 def test_hubs_are_named_one_at_a_time(user):
     for name in ("north", "south"):
         series = "target,target_end_date,location,observation\nwk inc flu hosp,2019-01-05,25,7"
+        series += "\nwk inc flu prop ed visits,2019-01-05,25,0.1"
         write_hub(user.folder / name)
         user.save(f"{name}/target-data/time-series.csv", series)
     assert "Load each apart" in user.refusal("load north south --hub mine")

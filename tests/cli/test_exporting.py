@@ -16,7 +16,7 @@ def test_an_export_opens_in_hubdata_loads_back_and_stays_on_show(own_copy, tmp_p
     write(hub / "model-metadata" / "Us-ensemble.yaml", "designated_model: true")
     ran = run(own_copy, *EXPORT, "--to", hub)
     assert "Left out the location NH" in ran.out
-    assert "no forecast for the hub's locations 50" in ran.err
+    assert "no recent report, and so no forecast, for 50" in ran.out
     described = yaml.safe_load((hub / "model-metadata" / "Us-ensemble.yaml").read_text())
     assert not (hub / "model-metadata" / "Us-ensemble.yml").exists()
     assert "The round of 2019-01-05 is not open today" in ran.err
@@ -45,7 +45,7 @@ def test_an_export_opens_in_hubdata_loads_back_and_stays_on_show(own_copy, tmp_p
     ("settings", "flags", "message"),
     [
         ("[submission]\nlicense = 'mine'", [], "license: 'mine' is not one of"),
-        ("[submission]\nteam_abbr = '../up'", [], "team_abbr: '../up' must be 1 to 16"),
+        ("[submission]\nteam_abbr = '../up'", [], "team_abbr: '../up' must be letters"),
         ("[submission]\nmodel_abbr = 'a+b'", [], "model_abbr: 'a+b' must be"),
         ("", ["--model", "historical-average"], "has no forecast of flu_admissions"),
         ("", ["--run", "exported"], "has not been exported yet"),

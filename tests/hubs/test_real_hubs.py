@@ -21,7 +21,8 @@ FIGURES = {
         {"epiENGAGE-ensemble_mean": (0.530, 0.586)},
     ),
     ("ili_incidence", "2024-10-20", "2025-05-18", "respicast"): (
-        (2901, 216.159472),
+        # Without the four tasks of a week that Croatia withdrew. With them, 2901 and 216.159472.
+        (2897, 216.454198),
         {"respicast-hubEnsemble": (0.880, 0.700)},
     ),
     ("ari_incidence", "2024-10-20", "2025-05-18", "respicast"): (

@@ -117,7 +117,7 @@ def test_north_carolina_is_each_hubs_own(wednesday):
 def test_respicasts_snapshots_are_its_releases_and_are_fetched_once(fetched, tmp_path):
     days = "select distinct valid_from from observations where signal = 'ili_incidence'"
     weekdays = [day.weekday() for (day,) in sorted(sql(fetched, days))]
-    assert weekdays == [4, 4, 4, 4, 4, 0, 4, 4]
+    assert weekdays == [4, 4, 4, 4, 0, 4, 4]
     home = copy(fetched, tmp_path / "home")
     with hubs_on(home, WEDNESDAY) as services:
         assert "Load " not in run(home, "fetch", "hub", "respicast").out

@@ -57,17 +57,14 @@ def test_a_required_value_is_needed_in_every_combination(rows, simulated, tmp_pa
     assert "location 48, horizon 0: the hub requires the horizon" in problems(fewer, hub)[0]
 
 
-def test_a_closed_round_high_visits_and_unknown_checks_are_warned_of(
-    rows, hub, simulated, tmp_path
-):
+def test_a_closed_round_and_unknown_checks_are_warned_of(rows, hub, simulated, tmp_path):
     days = {"2018-12-29": 1, "2018-12-30": 0, "2019-01-02": 0, "2019-01-03": 1}
     for day, n_warnings in days.items():
         assert len(Validator(hub, DAY).warnings(rows, date.fromisoformat(day))) == n_warnings
     checks = "default:\n  validate_model_data:\n    own: {fn: check, args: !expr list(1)}"
     write(write_hub(tmp_path) / "hub-config" / "validations.yml", checks)
-    high = as_visits(rows).with_columns(value=0.22)
-    cap, unknown = Validator(Hubs(simulated).at(tmp_path), DAY).warnings(high, date(2019, 1, 2))
-    assert ("over 0.25" in cap, unknown.endswith("cannot: own.")) == (True, True)
+    (unknown,) = Validator(Hubs(simulated).at(tmp_path), DAY).warnings(rows, date(2019, 1, 2))
+    assert unknown.endswith("cannot: own.")
 
 
 def test_counts_must_be_whole_from_the_day_that_the_hub_says(rows, hub):

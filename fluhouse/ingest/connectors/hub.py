@@ -195,7 +195,6 @@ class _Remote:
         runs = (
             store.scan("runs")
             .filter(pl.col("signal").is_in(hub.signals), mode="external", model_id=team)
-            .join(store.scan("run_hubs"), "run_id", "left")
             .filter(pl.col("hub").fill_null(hub.name) == hub.name)
         )
         latest = runs.group_by("signal").agg(pl.max("reference_date")).collect().rows()

@@ -120,9 +120,9 @@ def table_with(columns: str, *, may_be_empty: bool = False, ends_lines: bool = T
 
 
 def _has_whole_last_row(content: bytes) -> bool:
-    """Whether the last line has as many cells as the header, and closes its quotes."""
+    """Whether the last line has all its cells, closes its quotes, and ends like a value."""
     header, last = content.partition(b"\n")[0], content.rpartition(b"\n")[2]
-    if b"\n" not in content or last.count(b'"') % 2:
+    if b"\n" not in content or last.count(b'"') % 2 or last.endswith((b",", b".", b"-")):
         return False
     n_columns, n_cells = (re.sub(rb'"[^"]*"', b"", line).count(b",") for line in (header, last))
     return n_cells >= n_columns

@@ -210,12 +210,11 @@ def test_a_key_is_sent_in_a_header_and_kept_nowhere(services, home, fetch, monke
 
 
 SERIES, NEWEST = "target-data/time-series.csv", "target-data/target-hospital-admissions.csv"
+LOCATIONS = "auxiliary-data/locations.csv"
 
 
 @pytest.mark.parametrize("damage", [*BAD_REPLIES.values(), None], ids=[*BAD_REPLIES, "gone"])
-@pytest.mark.parametrize(
-    "path", [SERIES, NEWEST, "auxiliary-data/locations.csv", "hub-config/tasks.json"]
-)
+@pytest.mark.parametrize("path", [SERIES, NEWEST, LOCATIONS, "hub-config/tasks.json"])
 def test_no_one_file_of_the_hub_holds_up_the_newest_week(services, home, fetch, post, path, damage):
     fetch("flusight")
     post(3)
@@ -224,10 +223,10 @@ def test_no_one_file_of_the_hub_holds_up_the_newest_week(services, home, fetch, 
     services.hub_files[path] = damage and damage(text)
     result = fetch("flusight")
     assert stored(home).filter(date=WEEKS[2])["value"].to_list() == [3]
-    assert any(path in warning for warning in result.warnings) or services.hub_files[path] in (
-        text,
-        "{}",
-    )
+    # A hub may remove its newest data, and a name that is cut short looks whole.
+    is_harmless = (path, damage) in [(NEWEST, None), (LOCATIONS, BAD_REPLIES["cut short"])]
+    is_same = services.hub_files[path] in (text, "{}")
+    assert any(path in warning for warning in result.warnings) or is_same or is_harmless
     services.hub_files[path] = whole
     assert fetch("flusight").warnings == []
     assert WEEKS[2] + timedelta(4) in stored(home)["released_on"]

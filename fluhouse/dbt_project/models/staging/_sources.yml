@@ -15,7 +15,6 @@ sources:
           loaded_at_query: >-
             select coalesce(max(loaded_at), now() at time zone 'UTC')
             from store.loads semi join {{ this }} using (load_id)
-      - { name: load_hubs, description: The hub from whose folder or address a load came. }
       - { name: left_out, description: The faults in hubs' and services' files. }
       - { name: release_days, description: "Releases whose day is nominal, or is a commit's." }
       - { name: rounds, description: Deadlines from rounds files. }
@@ -24,7 +23,6 @@ sources:
       - { name: places, description: "Places from NSSP's, hubs' and users' tables." }
       - { name: hubs, description: Each version of each hub's rules. }
       - { name: hub_tasks, description: "What each version asks for, in our terms." }
-      - { name: hub_season_ends, description: The last week of each task that has no horizons. }
       - { name: hub_extensions, description: The rounds whose deadline a hub has moved. }
       - { name: hub_signals, description: The signals that hubs' targets have become. }
       - { name: hub_settings, description: "The targets in hubs' descriptions, ours and the user's." }
@@ -46,9 +44,9 @@ sources:
       - { name: run_locations, description: What became of each location in each run. }
       - { name: run_marks, description: Runs that were asked for again or exported. }
       - { name: undone_exports, description: The batches whose export marks no longer count. }
-      - { name: export_hubs, description: The hub of each batch's export. }
-      - { name: run_hubs, description: The hub that a run was made for or sent to. }
-      - { name: run_twins, description: "For a `final` run, its fingerprint as a `vintage` one." }
+      - { name: export_hubs, description: "Before format 4, the hub of each batch's export." }
+      - { name: run_hubs, description: "Before format 4, the hub of a run." }
+      - { name: run_twins, description: "Before format 4, a `final` run's fingerprint as a `vintage` one." }
       - { name: diagnostics, description: What models said about their runs. }
       - { name: forecasts, description: Every forecast value. }
       - { name: study_runs, description: One row for each finished study. }

@@ -10,7 +10,7 @@ models:
     data_tests:
       - grain: { arguments: { columns: [hub, task, round_id] } }
   - name: int_scored_rounds
-    description: The same, with the rounds that teams sent files for and that the hub does not list.
+    description: Like `int_hub_rounds`, with the unlisted rounds that teams sent files for.
     data_tests:
       - grain: { arguments: { columns: [hub, task, round_id] } }
   - name: int_hub_cells

@@ -1,2 +1,4 @@
-select run_id, vintage_fingerprint, batch
-from {{ source('store', 'run_twins') }}
+select run_id, vintage_fingerprint from {{ source('store', 'runs') }}
+where vintage_fingerprint is not null
+union distinct
+select run_id, vintage_fingerprint from {{ source('store', 'run_twins') }}
