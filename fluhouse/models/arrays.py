@@ -16,9 +16,9 @@ Days = NDArray[np.datetime64]
 
 @dataclass(frozen=True, eq=False)
 class ReadOnly:
-    """Makes its arrays read-only.
+    """The base of dataclasses whose arrays and mappings are made read-only.
 
-    Models share a snapshot, so a write by one would reach the next.
+    Models share a snapshot, so a write by one model would reach the next.
     """
 
     def __post_init__(self) -> None:
@@ -26,7 +26,7 @@ class ReadOnly:
             object.__setattr__(self, field.name, _frozen(getattr(self, field.name)))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        # Through the constructor, because unpickled arrays are writable again.
+        # Unpickle through the constructor, because unpickled arrays are writable again.
         values = (getattr(self, field.name) for field in fields(self))
         return type(self), tuple(dict(v) if isinstance(v, Mapping) else v for v in values)
 

@@ -10,7 +10,7 @@ from fluhouse.models.snapshot import Series
 
 
 def typical(series: Series) -> Vector:
-    """The history without pandemics and reporting breaks."""
+    """Return the history with NaN in atypical weeks: pandemics and reporting breaks."""
     return np.where(series.features["is_atypical"] == 1, np.nan, series.history)
 
 
@@ -18,6 +18,7 @@ class Naive(LocalModel):
     """The newest value, carried forward without uncertainty."""
 
     def predict_location(self, series: Series, rng: np.random.Generator) -> Distribution:
+        """Repeat the newest value at every horizon."""
         return Point(np.full(len(series.steps), series.history[-1]))
 
 
@@ -31,9 +32,11 @@ class Baseline(LocalModel):
     season_targets: bool = False
 
     def needs(self, signal: str) -> Needs:
+        """Ask for the flag of atypical weeks, whose changes are left out."""
         return Needs(features=("is_atypical",))
 
     def predict_location(self, series: Series, rng: np.random.Generator) -> Distribution:
+        """Simulate random walks whose steps are past weekly changes, taken with either sign."""
         changes = self._changes(series)
         # Evenly spaced quantiles rather than draws, so that the first step has no sampling noise.
         step = np.quantile(np.r_[changes, -changes], even_levels(self.n_walks))
@@ -62,9 +65,11 @@ class HistoricalAverage(LocalModel):
     min_seasons: int = Field(default=2, ge=2)
 
     def needs(self, signal: str) -> Needs:
+        """Ask for the flag of atypical weeks, which are left out of the average."""
         return Needs(features=("is_atypical",))
 
     def predict_location(self, series: Series, rng: np.random.Generator) -> Distribution:
+        """Fit a normal distribution to each target week's values in earlier seasons."""
         history, weeks = typical(series), series.calendar.week_of_year
         # Few years have a week 53, so it borrows week 52's past.
         is_same_week = weeks[: len(history)] == np.minimum(weeks[series.targets], 52)[:, None]

@@ -17,7 +17,7 @@ _BLOCK = 256
 
 
 def lightgbm() -> Any:
-    """Import LightGBM, late, since only workers need it."""
+    """Import and return LightGBM. The import is late because only workers need it."""
     try:
         import lightgbm
     except OSError:
@@ -28,14 +28,15 @@ def lightgbm() -> Any:
 
 
 def as_bytes(booster: Any) -> NDArray[np.uint8]:
-    """A booster's text as an array, which a fit can hold."""
+    """Serialise a LightGBM booster as an array of bytes, which a fit can hold."""
     return np.frombuffer(booster.model_to_string().encode(), np.uint8)
 
 
 def predict(model: NDArray[np.uint8], x: Matrix) -> Vector:
-    """What LightGBM predicts, to the last digit.
+    """Predict each row of `x` from a serialised booster, as LightGBM would to the last digit.
 
-    Its import brings in scikit-learn and pandas, which takes longer than all the rest of a round.
+    This avoids importing LightGBM, which brings in scikit-learn and pandas and takes longer than
+    all the rest of a round.
     """
     text = model.tobytes().decode()
     trees = _Trees.of(text)
@@ -55,6 +56,8 @@ class _Trees(NamedTuple):
 
     @classmethod
     def of(cls, text: str) -> Self:
+        """Parse the trees from a LightGBM model's text."""
+
         def field(name: str, kind: type = int) -> NDArray[Any]:
             return np.array(" ".join(re.findall(f"\n{name}=(.*)", text)).split(), kind)
 
@@ -67,7 +70,7 @@ class _Trees(NamedTuple):
             np.where(n >= 0, first_split.repeat(n_splits) + n, first_leaf.repeat(n_splits) + ~n)
             for n in (field("left_child"), field("right_child"))
         )
-        # A split that met no missing value in training takes one for zero.
+        # A split that met no missing value in training treats a missing value as zero.
         flags = field("decision_type")
         missing_goes_left = np.where(
             flags & _MET_MISSING, flags & _MISSING_GOES_LEFT, threshold >= 0
@@ -81,7 +84,7 @@ class _Trees(NamedTuple):
         )
 
     def total(self, x: Matrix) -> Vector:
-        """For each row, the sum of the leaves that it reaches."""
+        """Sum, for each row of `x`, the values of the leaves that it reaches."""
         n_splits = len(self.feature)
         nodes, row = self.roots.repeat(len(x)), np.tile(np.arange(len(x)), len(self.roots))
         walking = np.flatnonzero(nodes < n_splits)

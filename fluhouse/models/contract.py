@@ -29,23 +29,28 @@ class Needs:
     """What a model's snapshot holds besides the target's values. It gets nothing else.
 
     Example:
-        >>> def needs(self, signal):
-        ...     return Needs(optional=("wili",))
+        >>> class WithIli(Model):
+        ...     def needs(self, signal):
+        ...         return Needs(optional=("wili",))
+        ...
+        ...     def predict(self, snapshot): ...
+        >>> WithIli().needs("flu_admissions").signals
+        ('wili',)
     """
 
     # Columns of `features_as_of`.
     features: tuple[str, ...] = ()
     # Other signals, used if they are loaded.
     optional: tuple[str, ...] = ()
-    # Other signals without which it cannot run, each with how to load it.
+    # Other signals without which the model cannot run, each with advice on how to load it.
     required: Mapping[str, str] = field(default_factory=dict)
 
     # Other signals that only `fit` reads, if they are loaded.
     for_fit: tuple[str, ...] = ()
-    # Models whose forecasts it is shown, for this round and so many before it.
+    # Models whose forecasts the model is shown, for this round and `member_weeks` earlier rounds.
     members: tuple[str, ...] = ()
     member_weeks: int = 0
-    # More of them, each only if its required inputs are loaded.
+    # Further members, each used only if its required inputs are loaded.
     members_if_loaded: tuple[str, ...] = ()
     # Other forms of the target's own data. If their newest value is assumed, so is the basis.
     starts_from: tuple[str, ...] = ()
@@ -59,12 +64,13 @@ class Needs:
 
     @property
     def signals(self) -> tuple[str, ...]:
+        """All the other signals that the model asks for, whether required or not."""
         return (*self.required, *self.optional, *self.for_fit, *self.as_reported)
 
 
 @dataclass(frozen=True)
 class Forecast:
-    """For each location a distribution, a `Skip`, or the error that it failed with."""
+    """A model's answer: for each location a distribution, a `Skip`, or the error it failed with."""
 
     locations: Mapping[str, Distribution | Exception]
     notes: Sequence[str] = ()
@@ -84,6 +90,8 @@ class Model(BaseModel, ABC):
         ...     def predict(self, snapshot):
         ...         flat = Point([self.level] * len(snapshot.horizons))
         ...         return Forecast(dict.fromkeys(snapshot.locations, flat))
+        >>> Flat(level=50).level
+        50.0
     """
 
     model_config = ConfigDict(extra="forbid", frozen=True)
@@ -98,43 +106,54 @@ class Model(BaseModel, ABC):
     correct_backfill: bool = False
     # How many sample trajectories to store for each location. By default a hub may ask for more.
     samples: int = Field(default=0, ge=0, le=1000)
-    # Of the bins of the peak's height. By default, one that suits the signal.
+    # The width of the bins of the peak's height. By default, a width that suits the signal.
     peak_bin_width: float | None = Field(default=None, ge=0.1, allow_inf_nan=False)
 
     @property
     def summary(self) -> str:
+        """The model's description for users: the first line of its class's docstring."""
         return inspect.cleandoc(type(self).__doc__ or "").partition("\n")[0]
 
     @property
     def member_ids(self) -> tuple[str, ...]:
-        """Every model that `needs` may name as a member."""
+        """The id of every model that `needs` may name as a member."""
         return ()
 
     @property
     def parts(self) -> Mapping[str, "Model"]:
-        """Members that its own settings define, by the names that `needs` gives them."""
+        """The members that this model's settings define, by the names that `needs` gives them."""
         return {}
 
     @property
     def fit_identity(self) -> str | None:
-        """All that `fit` depends on besides the snapshot, for models that can share their fits."""
+        """A key of all that `fit` depends on besides the snapshot, or None not to share fits."""
         return None
 
     def n_samples(self, traits: Traits) -> int:
-        """As many trajectories as the signal's hubs take, unless the user has chosen a number."""
+        """Return how many sample trajectories to store for each location.
+
+        That is as many as the signal's hubs take, unless the user has chosen a number.
+        """
         if self.samples != type(self).model_fields["samples"].default:
             return self.samples
         return max(self.samples, traits.samples_taken if self.samples else traits.samples_required)
 
     def needs(self, signal: str) -> Needs:
+        """Say what the snapshot must hold besides the values of `signal`. By default, nothing."""
         return Needs()
 
     def needs_for(self, signal: str, traits: Traits) -> Needs:
-        """Like `needs`, for a model whose needs depend on what kind of signal it is."""
+        """Say what the snapshot must hold, given the signal's traits. By default, call `needs`.
+
+        Override this instead of `needs` if the needs depend on the kind of signal.
+        """
         return self.needs(signal)
 
     def fit(self, snapshot: Snapshot) -> Fit:
-        """Learn what is slow to learn, as plain arrays. `predict` finds them in `snapshot.fit`."""
+        """Do the slow training, and return the result as named arrays.
+
+        `predict` finds the arrays in `snapshot.fit`.
+        """
         return {}
 
     @abstractmethod
@@ -143,12 +162,16 @@ class Model(BaseModel, ABC):
 
 
 class LocalModel(Model):
-    """A model that sees one location at a time. An error in one does not lose the others.
+    """A model that sees one location at a time. An error in one location does not lose the rest.
 
     Example:
         >>> class LastValue(LocalModel):
+        ...     "The newest value, carried forward."
+        ...
         ...     def predict_location(self, series, rng):
         ...         return Point([series.history[-1]] * len(series.steps))
+        >>> LastValue().summary
+        'The newest value, carried forward.'
     """
 
     @abstractmethod
@@ -156,6 +179,7 @@ class LocalModel(Model):
         """Forecast the weeks that lie `series.steps` after the end of `series.history`."""
 
     def predict(self, snapshot: Snapshot) -> Forecast:
+        """Call `predict_location` for each location, and keep any error as its result."""
         locations: dict[str, Distribution | Exception] = {}
         for location in snapshot.locations:
             rng = snapshot.rng(self.seed, location)
@@ -170,13 +194,14 @@ class LocalModel(Model):
 
 
 class LocalFitModel(LocalModel):
-    """A local model with a slow fit. Only locations that are asked for are fitted, each apart."""
+    """A local model with a slow fit. Only the requested locations are fitted, each on its own."""
 
     @abstractmethod
     def fit_location(self, series: Series) -> Fit:
         """Learn from one location. `predict_location` finds the arrays in `series.fit`."""
 
     def fit(self, snapshot: Snapshot) -> Fit:
+        """Call `fit_location` for each location, and merge the results into one fit."""
         parts = (prefixed(n, self.fit_location(snapshot.series(n))) for n in snapshot.locations)
         return {name: values for part in parts for name, values in part.items()}
 
@@ -186,15 +211,19 @@ class LocalFitModel(LocalModel):
 
 
 def prefixed(owner: str, fit: Fit) -> Fit:
-    """Prefix a fit's names, to make it part of a larger one. `part_of` finds it again."""
+    """Prefix a fit's names with `owner`, so that it can be merged into a larger fit.
+
+    `part_of` extracts it again.
+    """
     return {_prefix(owner) + name: values for name, values in fit.items()}
 
 
 def part_of(fit: Fit, owner: str) -> Fit:
+    """Extract the arrays that `prefixed` stored under `owner`, with their original names."""
     prefix = _prefix(owner)
     return {name.removeprefix(prefix): v for name, v in fit.items() if name.startswith(prefix)}
 
 
 def _prefix(owner: str) -> str:
-    """A name's prefix, in hexadecimal because a fit's names become names of files."""
+    """Encode `owner` as a prefix, in hexadecimal because a fit's names become file names."""
     return f"{owner.encode().hex()} "

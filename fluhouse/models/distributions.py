@@ -1,4 +1,4 @@
-"""The forms that one location's forecast can take. Each has one entry for each horizon."""
+"""The forms that one location's forecast can take. Each form has an entry for each horizon."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
@@ -11,38 +11,44 @@ from numpy.typing import ArrayLike
 
 from fluhouse.models.arrays import Indices, Matrix, Vector
 
-# FluSight's 23.
+# FluSight's 23 quantile levels.
 LEVELS = np.array([0.01, 0.025, *(np.arange(1, 20) / 20), 0.975, 0.99])
-# Where these lie among them.
+# The positions of the median and the quartiles in `LEVELS`.
 MEDIAN, QUARTILES = len(LEVELS) // 2, LEVELS.searchsorted([0.25, 0.75])
-# Of a report around its walk, in weekly steps. It gives the correlations of real forecast errors.
+# The variance of a report around its random walk, in units of a weekly step's variance.
+# This value reproduces the correlations of real forecast errors.
 NOISE_VARIANCE = 0.5
 
 
 def even_levels(count: int) -> Vector:
+    """Return `count` evenly spaced quantile levels: the midpoints of equal parts of 0 to 1."""
     return (np.arange(count) + 0.5) / count
 
 
 class Distribution(ABC):
     """One location's forecast. A model returns one of its subclasses, such as `Normal`."""
 
-    # Draws x every week after the newest known one, from a model that has whole paths.
+    # Draws x every week after the newest known week, from a model that has whole paths.
     paths: Matrix | None = None
-    # Samples x horizons. The same row of each location is one future of them all.
+    # Samples x horizons. The same row in every location belongs to the same joint future.
     joint_samples: Matrix | None = None
-    # Whether it gives a reported week a forecast of its own, which is then kept.
+    # Whether the model forecasts the revisions of a reported week itself. That forecast is kept.
     allows_for_revisions: bool = False
     # The model's own point forecast, which is then stored as the mean.
     point: Vector | None = None
-    # What it was made from, by name, for `prediction_components`.
+    # What the forecast was made from, by name, for `prediction_components`.
     components: Mapping[str, Vector] = MappingProxyType({})
 
     @abstractmethod
     def quantiles(self, levels: Vector) -> Matrix:
-        """Horizons x levels."""
+        """Return the forecast's quantiles, as horizons x levels."""
 
     def draws(self, count: int, steps: Indices, rng: np.random.Generator) -> Matrix:
-        """Possible futures x horizons: evenly spaced quantiles, ranked as in a random walk."""
+        """Draw `count` trajectories, as draws x horizons.
+
+        Each horizon's values are evenly spaced quantiles, ranked as in a random walk. `steps` gives
+        the weeks from the newest known week to each horizon.
+        """
         changes, noise = rng.standard_normal((2, count, steps.max()))
         walks = changes.cumsum(axis=1) + np.sqrt(NOISE_VARIANCE) * noise
         ranks = walks[:, steps - 1].argsort(axis=0).argsort(axis=0)
@@ -56,13 +62,15 @@ class Point(Distribution):
         values: One for each horizon.
 
     Example:
-        >>> Point([120, 135, 150, 160])
+        >>> Point([120, 135]).quantiles(np.array([0.1, 0.9])).tolist()
+        [[120.0, 120.0], [135.0, 135.0]]
     """
 
     def __init__(self, values: ArrayLike) -> None:
         self.values = np.asarray(values, dtype=float)
 
     def quantiles(self, levels: Vector) -> Matrix:
+        """Repeat each horizon's value at every level, as horizons x levels."""
         return np.repeat(self.values[:, None], len(levels), axis=1)
 
 
@@ -74,7 +82,8 @@ class Normal(Distribution):
         sd: The standard deviation: one for each horizon, or one for all.
 
     Example:
-        >>> Normal([120, 135, 150, 160], [10, 14, 17, 20])
+        >>> Normal([120, 135], [10, 14]).quantiles(np.array([0.5, 0.975])).round(1).tolist()
+        [[120.0, 139.6], [135.0, 162.4]]
     """
 
     def __init__(self, mean: ArrayLike, sd: ArrayLike) -> None:
@@ -83,6 +92,7 @@ class Normal(Distribution):
             raise ValueError("a standard deviation is negative")
 
     def quantiles(self, levels: Vector) -> Matrix:
+        """Compute the exact normal quantiles, as horizons x levels."""
         return self.mean[:, None] + self.sd[:, None] * scipy.special.ndtri(levels)
 
 
@@ -96,7 +106,9 @@ class Quantiles(Distribution):
         values: Horizons x levels.
 
     Example:
-        >>> Quantiles([0.1, 0.5, 0.9], [[100, 120, 145], [105, 135, 170]])
+        >>> forecast = Quantiles([0.1, 0.5, 0.9], [[100, 120, 145], [105, 135, 170]])
+        >>> forecast.quantiles(np.array([0.5, 0.75])).round(1).tolist()
+        [[120.0, 133.2], [135.0, 153.4]]
     """
 
     def __init__(self, levels: ArrayLike, values: ArrayLike) -> None:
@@ -109,6 +121,7 @@ class Quantiles(Distribution):
             raise ValueError("values must have one column for each level")
 
     def quantiles(self, levels: Vector) -> Matrix:
+        """Interpolate or extrapolate the given quantiles to `levels`, as horizons x levels."""
         knots, wanted = scipy.special.ndtri(self.levels), scipy.special.ndtri(levels)
         below = np.clip(knots.searchsorted(wanted) - 1, 0, len(knots) - 2)
         share = (wanted - knots[below]) / (knots[below + 1] - knots[below])
@@ -123,7 +136,9 @@ class Trajectories(Distribution):
         samples: Draws x horizons, each row one possible future.
 
     Example:
-        >>> Trajectories(120 + rng.normal(0, 10, (500, 4)).cumsum(axis=1))
+        >>> forecast = Trajectories([[110, 100], [120, 135], [130, 160]])
+        >>> forecast.quantiles(np.array([0.5])).tolist()
+        [[120.0], [135.0]]
     """
 
     def __init__(self, samples: ArrayLike) -> None:
@@ -131,12 +146,16 @@ class Trajectories(Distribution):
         self._marginals: Distribution | None = None
 
     def quantiles(self, levels: Vector) -> Matrix:
+        """Return the samples' quantiles, or the exact marginals' if given, as horizons x levels."""
         if self._marginals:
             return self._marginals.quantiles(levels)
         return np.quantile(self.samples, levels, axis=0, method="hazen").T
 
     def draws(self, count: int, steps: Indices, rng: np.random.Generator) -> Matrix:
-        """Evenly spaced from the lowest future to the highest, so that few stand for all."""
+        """Pick `count` of the samples, as draws x horizons.
+
+        They are evenly spaced from the lowest total to the highest, so that a few represent all.
+        """
         by_total = self.samples.sum(axis=1).argsort(kind="stable")
         return self.samples[by_total[(even_levels(count) * len(by_total)).astype(int)]]
 
@@ -144,7 +163,9 @@ class Trajectories(Distribution):
     def of_paths(
         cls, paths: ArrayLike, steps: Indices, marginals: Distribution | None = None
     ) -> Self:
-        """From draws x every week ahead. `series.path_length` weeks also give the season's targets.
+        """Build a forecast from `paths`, as draws x every week ahead, at the weeks in `steps`.
+
+        Paths of `series.path_length` weeks also give the season's targets, such as the peak.
 
         `marginals` gives the horizons' quantiles, where they are known without sampling noise.
         """

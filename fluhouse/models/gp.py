@@ -29,9 +29,11 @@ class Gp(LocalModel):
     lag_sets: tuple[Lags, ...] = Field(LAG_SETS, min_length=1)
 
     def needs(self, signal: str) -> Needs:
+        """Ask for the flag of atypical weeks, which are not trained on."""
         return Needs(features=("is_atypical",))
 
     def predict_location(self, series: Series, rng: np.random.Generator) -> Distribution:
+        """Forecast each horizon as an equal mixture of one Gaussian process for each lag set."""
         year = 52 if series.calendar.name == "dengue" else _YEAR_WEEKS
         mixtures = (
             Normal(*components(series.history, typical(series), step, self.lag_sets, year).T)
@@ -48,7 +50,10 @@ def components(
     lag_sets: Sequence[Sequence[int]] = LAG_SETS,
     year_weeks: float = _YEAR_WEEKS,
 ) -> Matrix:
-    """The mean and standard deviation from each lag set that has enough seasons."""
+    """Predict `step` weeks ahead from each lag set that has enough seasons.
+
+    The result is lag sets x (mean, standard deviation).
+    """
     newest = len(history) - 1
     origins = newest - (year_weeks * np.arange(1, newest / year_weeks)).round().astype(int)
     found = []
@@ -64,7 +69,10 @@ def components(
 
 
 def regress(x: Matrix, y: Vector, now: Vector) -> tuple[float, float]:
-    """A squared-exponential kernel plus noise, by marginal likelihood."""
+    """Fit a Gaussian process to `x` and `y`, and predict its mean and deviation at `now`.
+
+    The kernel is squared-exponential plus noise, with parameters chosen by marginal likelihood.
+    """
     if np.ptp(y) == 0:
         return y[0], 0
     squares = cdist(np.vstack([x, now]), x, "sqeuclidean") / (x.var(axis=0).mean() or 1)

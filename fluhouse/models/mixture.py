@@ -13,18 +13,19 @@ _POINTS_PER_SD = 6
 
 @dataclass(frozen=True)
 class Mixture:
-    """Normal distributions of the log, with one standard deviation."""
+    """A mixture of log-normal distributions whose logs share one standard deviation."""
 
     weights: Vector
     means: Vector
     sd: float
 
     def log_density(self, value: float) -> float:
+        """Compute the log of the density at `value`."""
         z = (np.log(value) - self.means) / self.sd
         return logsumexp(-(z**2) / 2, b=self.weights) - np.log(np.sqrt(2 * np.pi) * self.sd * value)
 
     def log_mass(self, lower: float, upper: float) -> float:
-        """The log probability of the values from `lower`, which may be 0, to `upper`."""
+        """Compute the log probability of a value between `lower`, which may be 0, and `upper`."""
         with np.errstate(divide="ignore"):
             ends = (np.log([[lower], [upper]]) - self.means) / self.sd
         # Mirrored into the lower tail, where a small difference keeps its digits.
@@ -32,7 +33,7 @@ class Mixture:
         return logsumexp(high + np.log(-np.expm1(low - high)), b=self.weights)
 
     def values_at(self, scores: Vector) -> Vector:
-        """The quantiles at normal scores, to about 0.01 of a standard deviation.
+        """Compute the quantiles at standard normal scores, to about 0.01 standard deviations.
 
         The weights are shared out over a grid, on which the mixture is one convolution.
         """

@@ -23,6 +23,8 @@ Derive = Callable[[Distribution, Series], list[Output]]
 
 @dataclass(frozen=True)
 class Outcome:
+    """What became of one location in one round: its outputs, or the reason why there are none."""
+
     status: Literal["forecast", "skipped", "failed"]
     reason: str | None = None
     outputs: list[Output] = field(default_factory=list)
@@ -33,6 +35,8 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Result:
+    """One model's outcomes in one round, by location, with its notes, diagnostics and run time."""
+
     locations: Mapping[str, Outcome]
     notes: list[str]
     diagnostics: Mapping[str, Mapping[str, float]]
@@ -40,9 +44,10 @@ class Result:
 
 
 def fit(recipe: Recipe, snapshot: Snapshot) -> Fit | str | None:
-    """Fit a model.
+    """Fit a model, and return its arrays.
 
-    None if it cannot be fitted yet, or the error's text. Rounds then fit for themselves.
+    Return None if it cannot be fitted yet, or the error's text if fitting fails. In both cases each
+    round then fits for itself.
     """
     model = recipe.build()
     try:
@@ -54,9 +59,11 @@ def fit(recipe: Recipe, snapshot: Snapshot) -> Fit | str | None:
 
 
 def run(recipe: Recipe, snapshot: Snapshot, earlier_fit: Fit | None = None) -> Result:
+    """Forecast one round, and derive the outputs to store. Fit first if there is no earlier fit."""
     model = recipe.build()
 
     def stored(given: Distribution, series: Series) -> list[Output]:
+        """Derive all of one location's outputs, with a random stream of their own."""
         rng = snapshot.rng(model.seed, f"outputs of {series.location}")
         return outputs(given, series, model, rng)
 
@@ -64,10 +71,11 @@ def run(recipe: Recipe, snapshot: Snapshot, earlier_fit: Fit | None = None) -> R
 
 
 def run_as_member(recipe: Recipe, snapshot: Snapshot, earlier_fit: Fit | None = None) -> Fit:
-    """Unrounded quantiles for every location, as plain arrays that ensembles and studies keep."""
+    """Forecast every location as unrounded quantiles, in plain arrays for ensembles and studies."""
     components: dict[str, dict[str, Vector]] = defaultdict(dict)
 
     def unrounded(given: Distribution, series: Series) -> list[Output]:
+        """Return one location's unrounded quantiles, and set its components aside."""
         for name, values in given.components.items():
             components[name][series.location] = values
         return [Output("incidence", "quantile", series.horizons, (), quantiles_of(given, series))]
@@ -113,7 +121,9 @@ def _run(model: Model, snapshot: Snapshot, earlier_fit: Fit | None, derive: Deri
     forecast = _predict(model, replace(snapshot, locations=usable), earlier_fit)
     for location in usable:
         given = forecast.locations.get(location, Skip("the model gave no forecast for it"))
-        screened[location] = _settle(screened[location], given, snapshot.series(location), derive)
+        screened[location] = _final_outcome(
+            screened[location], given, snapshot.series(location), derive
+        )
     seconds = time.perf_counter() - started
     diagnostics = {**(snapshot.members.dropped if snapshot.members else {}), **forecast.diagnostics}
     return Result(screened, list(forecast.notes), diagnostics, seconds)
@@ -168,7 +178,7 @@ def _predict(model: Model, snapshot: Snapshot, earlier_fit: Fit | None) -> Forec
     return forecast
 
 
-def _settle(seen: Outcome, given: object, series: Series, derive: Derive) -> Outcome:
+def _final_outcome(seen: Outcome, given: object, series: Series, derive: Derive) -> Outcome:
     if isinstance(given, Distribution):
         try:
             return replace(seen, outputs=derive(given, series))
@@ -182,7 +192,7 @@ def _settle(seen: Outcome, given: object, series: Series, derive: Derive) -> Out
 
 
 def _describe(error: Exception) -> str:
-    """The error with its place: the deepest frame outside any installed library."""
+    """Format an error with its file and line: the deepest frame outside any installed library."""
     frames = traceback.extract_tb(error.__traceback__)
     own = [frame for frame in frames if "-packages" not in frame.filename] or frames
     name = own[-1].filename.replace("\\", "/").rpartition("/")[2] if own else ""

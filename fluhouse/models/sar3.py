@@ -21,16 +21,18 @@ class Sar3(LocalModel):
     min_weeks: int = Field(default=26, ge=12)
 
     def needs(self, signal: str) -> Needs:
+        """Ask for the flag of atypical weeks, and each week's three newest values as issued."""
         return Needs(features=("is_atypical", *_LAGS))
 
     def predict_location(self, series: Series, rng: np.random.Generator) -> Distribution:
+        """Fit a regression for each horizon, and predict a normal distribution."""
         n_weeks = len(series.history)
         newest = series.history[::-1][: len(_LAGS)]
         if np.isfinite(newest).sum() < len(_LAGS):
             raise Skip("one of its three newest weeks is missing")
         lags = np.column_stack([series.features[name] for name in _LAGS])
         if self.correct_backfill:
-            # Trained on values as issued, it would correct the corrected ones again.
+            # A regression trained on values as issued would correct the corrected values again.
             padded = np.r_[np.full(len(_LAGS) - 1, np.nan), series.history]
             lags = sliding_window_view(padded, len(_LAGS))[:, ::-1].copy()
         lags[-1] = newest
@@ -41,7 +43,7 @@ class Sar3(LocalModel):
         return Normal(*np.transpose(moments))
 
     def _regress(self, design: Matrix, settled: Vector, step: int) -> tuple[float, float]:
-        """The mean and standard deviation `step` weeks after the design's last row."""
+        """Predict the mean and standard deviation `step` weeks after the design's last row."""
         y = settled[step:]
         x = design[: len(y)]
         is_usable = np.isfinite(y) & np.isfinite(settled[: len(y)]) & np.isfinite(x).all(axis=1)
@@ -53,7 +55,10 @@ class Sar3(LocalModel):
 
 
 def _timing(calendar: Calendar) -> Matrix:
-    """Weeks x 6: whether week 1 falls 0 to 3 weeks ahead, and the year's sine and cosine."""
+    """Build weeks x 6 regressors: whether week 1 is 0 to 3 weeks ahead, a sine and a cosine.
+
+    The sine and cosine have a period of one year.
+    """
     week, length = calendar.week_of_year, calendar.weeks_in_year
     until_new_year = (length + 1 - week) % length
     angle = 2 * np.pi * week / length

@@ -17,10 +17,10 @@ from fluhouse.models.snapshot import Series
 
 _YEAR = 52
 _MIN_DIFFERENCES = 52
-# A forecast is conditioned on so many years besides those that the seasonal terms reach.
+# A forecast is conditioned on this many years besides those that the seasonal terms reach.
 _MORE_YEARS = 3
-# The prior variance of a week of the year, and the doubt above which it counts as never seen.
-_UNKNOWN, _TOO_WIDE = 1e4, 1e2
+# The prior variance of a week of the year, and the variance above which it counts as never seen.
+_DIFFUSE_VARIANCE, _MAX_VARIANCE = 1e4, 1e2
 # The AR, MA, seasonal AR and seasonal MA orders that the paper's search chose.
 _FOR_FLU, _FOR_DENGUE = (2, 0, 2, 0), (3, 2, 1, 0)
 
@@ -40,6 +40,7 @@ class Sarima(LogScaleModel):
         return self
 
     def fit_location(self, series: Series) -> Fit:
+        """Fit an ARMA model to the logs' yearly differences. Keep its polynomials and variance."""
         from statsmodels.tsa.statespace.sarimax import SARIMAX
 
         logs = np.log(self.trainable(series) + (series.kind == "count"))
@@ -61,13 +62,16 @@ class Sarima(LogScaleModel):
         }
 
     def predict_location(self, series: Series, rng: np.random.Generator) -> Distribution:
+        """Forecast exact quantiles, and draw trajectories from the joint normal of the logs."""
         mean, covariance = self.log_forecast(series, series.path_length)
         sd, at = np.sqrt(np.diag(covariance)), series.steps - 1
-        if (sd[at] ** 2 > _TOO_WIDE).any():
+        if (sd[at] ** 2 > _MAX_VARIANCE).any():
             raise Skip("it lacks these weeks in all recent years")
         quantiles = _unlogged(mean[at, None] + sd[at, None] * ndtri(LEVELS), series)
         marginals = Quantiles(LEVELS, quantiles)
-        n_weeks = len(mean) if self.season_targets and sd.max() ** 2 <= _TOO_WIDE else at.max() + 1
+        n_weeks = (
+            len(mean) if self.season_targets and sd.max() ** 2 <= _MAX_VARIANCE else at.max() + 1
+        )
         root = np.linalg.cholesky(covariance[:n_weeks, :n_weeks])
         logs = mean[:n_weeks] + rng.standard_normal((self.paths, n_weeks)) @ root.T
         paths = Trajectories.of_paths(_unlogged(logs, series), series.steps, marginals)
@@ -76,6 +80,7 @@ class Sarima(LogScaleModel):
         return paths
 
     def log_scores(self, series: Series, observed: Vector) -> Vector:
+        """Score each horizon's observed value under its log-normal forecast."""
         mean, covariance = self.log_forecast(series, series.steps.max())
         normals = [
             Mixture(np.ones(1), mean[[at]], np.sqrt(covariance[at, at])) for at in series.steps - 1
@@ -86,9 +91,9 @@ class Sarima(LogScaleModel):
         return np.array([each.log_density(value) for each, value in pairs])
 
     def log_forecast(self, series: Series, n_weeks: int) -> tuple[Vector, Matrix]:
-        """The joint normal of the coming logs, given the known ones of recent years.
+        """Compute the mean and covariance of the next `n_weeks` logs, given recent years' logs.
 
-        It equals the Kalman filter's, whose 157 states make it 50 times slower.
+        The result equals the Kalman filter's, whose 157 states make it 50 times slower.
         """
         from statsmodels.tsa.arima_process import arma_acovf
 
@@ -100,7 +105,7 @@ class Sarima(LogScaleModel):
         is_same_week = (weeks[:, None] - weeks) % _YEAR == 0
         # A log is that of its week in the first year, plus the yearly changes since.
         since = np.tril(is_same_week) * (weeks >= _YEAR) * 1.0
-        joint = since @ changes @ since.T + _UNKNOWN * is_same_week
+        joint = since @ changes @ since.T + _DIFFUSE_VARIANCE * is_same_week
         known, ahead = np.flatnonzero(np.isfinite(past)), weeks[len(past) :]
         crossed = joint[np.ix_(known, ahead)]
         gain = np.linalg.solve(joint[np.ix_(known, known)], crossed).T
@@ -109,5 +114,5 @@ class Sarima(LogScaleModel):
 
 
 def _unlogged(logs: Matrix, series: Series) -> Matrix:
-    """A count was logged after adding 1, and takes the cell around that."""
+    """Undo the log. A count had 1 added before its log was taken, and is rounded."""
     return (np.exp(logs) - 1).round().clip(0) if series.kind == "count" else np.exp(logs)

@@ -15,8 +15,11 @@ DEFAULT_DECEPTIVENESS = 0.5
 
 @dataclass(frozen=True)
 class SearchNeeds:
+    """The search volume that a model asks for: its period, and how many and which queries."""
+
     period: Literal["week", "day"] = "week"
-    # Each location's best so many by `query_selection_as_of`, on the cutoff of the fit. None: all.
+    # How many of each location's best queries to take, or None for all.
+    # They are ranked by `query_selection_as_of` on the cutoff of the fit.
     n_queries: int | None = None
     min_correlation: float = 0.3
     is_required: bool = False
@@ -32,19 +35,23 @@ class Searches(ReadOnly):
     period: str
     dates: Days
     values: Matrix
-    # Of each series, from a table, from Wikipedia and from similarity, in that order.
+    # Each series' deceptiveness: from a table, from Wikipedia and from similarity, in that order.
     priors: Mapping[str, Vector]
-    # `query_selection_as_of`'s: higher is better.
+    # Each series' score in `query_selection_as_of`. Higher is better.
     scores: Vector = field(default_factory=lambda: np.empty(0))
 
     def at(self, dates: Days) -> Matrix:
-        """Series x `dates`. A date takes the last period that had ended by then."""
+        """Look up the volumes as series x `dates`. A date takes the last period ended by then."""
         last = self.dates.searchsorted(dates, "right") - 1
         age = (dates - self.dates[last]).astype(int)
         is_current = (last >= 0) & (age < (7 if self.period == "week" else 1))
         return np.where(is_current, self.values[:, last], np.nan)
 
     def deceptiveness(self, prior: Prior, default: float) -> Vector:
+        """Return each series' deceptiveness by the source `prior`, or `default` if it has none.
+
+        "auto" takes the first of `priors` that has a value for the series.
+        """
         found = np.full(len(self.names), default)
         for name, values in reversed(list(self.priors.items())):
             found = np.where(np.isfinite(values) & (prior in ("auto", name)), values, found)

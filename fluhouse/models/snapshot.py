@@ -14,20 +14,20 @@ from fluhouse.models.arrays import Days, Indices, Matrix, ReadOnly, Vector
 from fluhouse.models.searches import Searches
 from fluhouse.models.traits import Traits
 
-# Counted from a round's horizon 0.
+# The weeks that `Members.recent` holds, counted from a round's horizon 0.
 RECENT_WEEKS = np.arange(-10, 2)
 # More peers than this are a tier of their own, if enough places are left to learn from.
 _CROWD, _LEAST_MAIN_PLACES = 100, 10
 
 
 def in_tier(name: str, tier: str) -> str:
-    """What a diagnostic is called for one of `Panel.tiers`."""
+    """Return the name that a diagnostic has in one of `Panel.tiers`."""
     return f"{name}, {tier}" if tier else name
 
 
 @dataclass(frozen=True, eq=False)
 class Calendar(ReadOnly):
-    """A signal's consecutive weeks, from its first known one to some way past the round."""
+    """A signal's consecutive weeks, from its first known week to some way past the round."""
 
     name: str
     dates: Days
@@ -72,7 +72,7 @@ class Panel(ReadOnly):
 
     @cached_property
     def newest(self) -> Indices:
-        """Each location's newest known week."""
+        """The position in the calendar of each location's newest known week."""
         is_known = np.isfinite(self.values)
         return is_known.shape[1] - 1 - is_known[:, ::-1].argmax(axis=1)
 
@@ -92,7 +92,10 @@ class Panel(ReadOnly):
         return {str(name): np.flatnonzero(tiers == name) for name in np.unique(tiers)}
 
     def at(self, locations: Sequence[str], dates: Days, feature: str | None = None) -> Matrix:
-        """The values as `locations` x the shape of `dates`, to line them up with another signal."""
+        """Look up the values, or a feature, as `locations` x the shape of `dates`. NaN if unknown.
+
+        Use it to line this signal up with another.
+        """
         weeks = self.calendar.dates.searchsorted(dates).clip(max=len(self.calendar.dates) - 1)
         values = self.features[feature] if feature else self.values
         rows = dict(zip(self.locations, values, strict=True))
@@ -101,18 +104,22 @@ class Panel(ReadOnly):
         return np.where(self.calendar.dates[weeks] == dates, found, np.nan)
 
     def is_newest_assumed(self, location: str) -> bool:
+        """Tell whether the location's newest value has an assumed release day."""
         return self._is_newest_assumed.get(location, False)
 
     @cached_property
     def _is_newest_assumed(self) -> Mapping[str, bool]:
         rows, flags = self.revisions.location, self.revisions.is_assumed
         versions = np.flatnonzero(self.revisions.week == self.newest[rows])
-        # A later version takes an earlier one's place.
+        # A later version overwrites an earlier version.
         return {self.locations[rows[version]]: bool(flags[version]) for version in versions}
 
     @cached_property
     def bounds(self) -> tuple[float, float]:
-        """What a value can be. A user's own rate is taken as signed once it has been negative."""
+        """The lowest and the highest value that the signal can take.
+
+        A user's own rate is taken as signed once it has been negative.
+        """
         lower = -np.inf if (self.values < 0).any() else 0.0
         upper = 100.0 if self.kind == "percent" else np.inf
         return (
@@ -135,7 +142,7 @@ class Series(ReadOnly):
     features: Mapping[str, Vector]
     horizons: tuple[int, ...]
     targets: Indices
-    # CDC's for the round's season, or NaN.
+    # CDC's onset baseline for the round's season, or NaN.
     onset_baseline: float = np.nan
     # What `LocalFitModel.fit_location` returned, on this cutoff or an earlier one.
     fit: Mapping[str, NDArray[Any]] = field(default_factory=dict)
@@ -143,22 +150,23 @@ class Series(ReadOnly):
 
     @property
     def reference_week(self) -> int:
+        """The position of horizon 0 in the calendar."""
         return int(self.targets[0]) - self.horizons[0]
 
     @property
     def season_weeks(self) -> Indices:
-        """Where the weeks in which the round's season can peak lie in the calendar."""
+        """The calendar positions of the weeks in which the round's season can peak."""
         years = self.calendar.season_start_year
         return np.flatnonzero((years == years[self.reference_week]) & self.calendar.in_season)
 
     @property
     def path_length(self) -> int:
-        """Weeks from the newest known one to the season's end, or to the last target if later."""
+        """Weeks from the newest known week to the season's end, or to the last target if later."""
         return int(max(self.steps.max(), self.season_weeks.max(initial=0) + 1 - len(self.history)))
 
     @property
     def steps(self) -> Indices:
-        """Weeks from the newest known one to each target. Late data makes them longer.
+        """Weeks from the newest known week to each target. Late data makes them longer.
 
         A target that is known already counts as one step: its forecast is replaced by its value.
         """
@@ -167,7 +175,7 @@ class Series(ReadOnly):
 
 @dataclass(frozen=True, eq=False)
 class Members(ReadOnly):
-    """What an ensemble's members forecast in recent rounds. The last round is this one."""
+    """What an ensemble's members forecast in recent rounds. The last round is the current round."""
 
     ids: tuple[str, ...]
     # Where each round's horizon 0 lies in the target's calendar.
@@ -178,19 +186,19 @@ class Members(ReadOnly):
     skips: Mapping[str, str] = field(default_factory=dict)
     failures: Mapping[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
-    # Members x rounds x locations: whether it started from a value with an assumed release day.
+    # Members x rounds x locations: whether the newest value seen had an assumed release day.
     is_assumed: NDArray[np.bool_] | None = None
     # For this round, the members' diagnostics of the inputs that they dropped.
     dropped: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     # For each member that tests itself on seasons that it left out, its loss there, or NaN.
-    # Where it has one for another tier of places, that is under `in_tier(id, tier)`.
+    # Its loss in another tier of places, if it has one, is under `in_tier(id, tier)`.
     held_out_losses: Mapping[str, float] = field(default_factory=dict)
     # Each round's cutoff, and as rounds x locations x `RECENT_WEEKS` the values that members saw.
     cutoffs: Days | None = None
     recent: Matrix | None = None
 
     def of_tier(self, tier: str, rows: Indices) -> "Members":
-        """Those of one tier of the panel's locations."""
+        """Select the forecasts and losses of one tier, whose locations are the panel's `rows`."""
         losses = self.held_out_losses
         return replace(
             self,
@@ -205,10 +213,12 @@ class Members(ReadOnly):
 
 @dataclass(frozen=True, eq=False)
 class Snapshot(ReadOnly):
+    """All that a model is shown for one round: the data as it was known on the cutoff."""
+
     reference_date: date
     cutoff: date
     horizons: tuple[int, ...]
-    # Those to forecast. The panels hold every location, for models that pool them.
+    # The locations to forecast. The panels hold every location, for models that pool them.
     locations: tuple[str, ...]
     target: Panel
     # The other signals that the model asked for, if any of their values were known.
@@ -235,6 +245,7 @@ class Snapshot(ReadOnly):
         return self.reference_week + np.array(self.horizons)
 
     def series(self, location: str) -> Series:
+        """Extract one location of the target signal, up to its newest known week."""
         panel = self.target
         row = panel.locations.index(location)
         known = np.flatnonzero(np.isfinite(panel.values[row]))
@@ -255,6 +266,9 @@ class Snapshot(ReadOnly):
         )
 
     def rng(self, seed: int, stream: str = "") -> np.random.Generator:
-        """Draws that depend on the seed, the round and `stream`, not on what else was run."""
+        """Make a random generator that depends only on the seed, the round and `stream`.
+
+        Its draws therefore do not depend on what else was run.
+        """
         key = [seed, self.reference_date.toordinal(), zlib.crc32(stream.encode())]
         return np.random.default_rng(key)

@@ -1,4 +1,4 @@
-"""The other targets, from draws. The warehouse works out what came true on its own."""
+"""Rate changes, peaks and onsets, from draws. The warehouse works out their truth separately."""
 
 import numpy as np
 
@@ -10,19 +10,23 @@ RATE_CHANGES = ("large_decrease", "decrease", "stable", "increase", "large_incre
 THRESHOLDS = {0: (0.3, 1.7), 1: (0.5, 3.0), 2: (0.7, 4.0), 3: (1.0, 5.0)}
 _STABLE_ADMISSIONS = 10
 _MAX_BINS = 1000
-# No draw in a category does not make it impossible, and a log score would punish that most.
-_DOUBT = 0.005
+# The probability that is spread evenly over all categories. A category without a draw is not
+# impossible, and a log score would punish a zero most.
+_UNIFORM_WEIGHT = 0.005
 
 
 def rate_changes(draws: Matrix, series: Series) -> dict[int, Vector]:
-    """For each horizon that has one, the categories' probabilities. `draws` is horizons x draws."""
+    """Compute the probabilities of `RATE_CHANGES` for each horizon that has thresholds.
+
+    `draws` is horizons x draws.
+    """
     if not series.traits.has_rate_change or not series.population > 0:
         return {}
     # If the week before the round is unknown, the newest before it stands in.
     earlier = series.history[: series.reference_week]
     known = earlier[np.isfinite(earlier)]
     return {
-        horizon: _with_doubt(
+        horizon: _smoothed_pmf(
             np.bincount(
                 category(values - known[-1].round(), series.population, horizon), minlength=5
             )
@@ -33,13 +37,16 @@ def rate_changes(draws: Matrix, series: Series) -> dict[int, Vector]:
 
 
 def category(changes: Vector, population: float, horizon: int) -> np.ndarray:
-    """Positions in `RATE_CHANGES`."""
+    """Classify changes in admissions by FluSight's thresholds, as positions in `RATE_CHANGES`."""
     size = (1e5 * abs(changes) / population >= np.array(THRESHOLDS[horizon])[:, None]).sum(axis=0)
     return (2 + np.sign(changes) * size * (abs(changes) >= _STABLE_ADMISSIONS)).astype(int)
 
 
 def whole_seasons(paths: Matrix, series: Series, rng: np.random.Generator) -> Matrix:
-    """Draws x the season's weeks: what was seen, with the revisions still to come, then `paths`."""
+    """Join the weeks seen so far and `paths` into whole seasons, as draws x the season's weeks.
+
+    The weeks seen vary by the revisions still to come.
+    """
     n_seen, weeks = len(series.history), series.season_weeks
     seen = weeks[weeks < n_seen]
     sd = series.features.get("backfill_sd", np.full(n_seen, np.nan))
@@ -50,14 +57,17 @@ def whole_seasons(paths: Matrix, series: Series, rng: np.random.Generator) -> Ma
 
 
 def peak_weeks(seasons: Matrix, series: Series) -> Vector:
-    """Each week's probability of being the peak. Tied weeks share it."""
+    """Compute each week's probability of being the peak. Tied weeks share a draw."""
     rounded = as_published(seasons, series)
     is_peak = rounded == np.nanmax(rounded, axis=1, keepdims=True)
-    return _with_doubt((is_peak / is_peak.sum(axis=1, keepdims=True)).sum(axis=0))
+    return _smoothed_pmf((is_peak / is_peak.sum(axis=1, keepdims=True)).sum(axis=0))
 
 
 def height_bins(series: Series, width: float | None) -> Vector:
-    """The bins' starts. The last bin has no end. They follow from the seasons before this one."""
+    """Choose the starts of the bins for the peak's height. The last bin has no end.
+
+    Unless the signal has a competition's bins, they follow from the earlier seasons.
+    """
     usual, last = series.traits.peak_bins or (None, None)
     if usual is None or last is None:
         years = series.calendar.season_start_year
@@ -70,28 +80,35 @@ def height_bins(series: Series, width: float | None) -> Vector:
 
 
 def peak_heights(seasons: Matrix, series: Series, starts: Vector) -> Vector:
-    """Each bin's probability of holding the peak, rounded to 0.1 as it is for scoring."""
+    """Compute each bin's probability of holding the peak, rounded to 0.1 as it is for scoring."""
     heights = half_up(np.nanmax(as_published(seasons, series), axis=1), 1)
     bins = (starts.searchsorted(heights, "right") - 1).clip(0)
-    return _with_doubt(np.bincount(bins, minlength=len(starts)))
+    return _smoothed_pmf(np.bincount(bins, minlength=len(starts)))
 
 
 def onset_weeks(seasons: Matrix, series: Series) -> Vector:
-    """Each week's probability of opening the first three at or above the baseline, then none's."""
+    """Compute each week's probability of being the onset, followed by that of no onset.
+
+    The onset opens the first run of three weeks at or above the baseline.
+    """
     is_high = as_published(seasons, series) >= series.onset_baseline
     opens = is_high[:, :-2] & is_high[:, 1:-1] & is_high[:, 2:]
     first = np.where(opens.any(axis=1), opens.argmax(axis=1), seasons.shape[1])
-    return _with_doubt(np.bincount(first, minlength=seasons.shape[1] + 1))
+    return _smoothed_pmf(np.bincount(first, minlength=seasons.shape[1] + 1))
 
 
 def as_published(seasons: Matrix, series: Series) -> Matrix:
+    """Round values as they are published: counts to whole numbers, and percentages to 0.1."""
     return half_up(seasons, {"count": 0, "percent": 1}.get(series.kind, 9))
 
 
 def half_up(values: Matrix, digits: int) -> Matrix:
-    """Round a half up, as the warehouse rounds the truth. NumPy rounds it to the even digit."""
+    """Round to `digits` decimals with halves going up, as the warehouse rounds the truth.
+
+    NumPy rounds a half to the even digit.
+    """
     return np.floor(values * 10**digits + 0.5) / 10**digits
 
 
-def _with_doubt(counts: np.ndarray) -> Vector:
-    return (1 - _DOUBT) * counts / counts.sum() + _DOUBT / len(counts)
+def _smoothed_pmf(counts: np.ndarray) -> Vector:
+    return (1 - _UNIFORM_WEIGHT) * counts / counts.sum() + _UNIFORM_WEIGHT / len(counts)

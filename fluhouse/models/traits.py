@@ -8,12 +8,15 @@ class Traits:
     """A signal's properties. The signals that it names need not be loaded.
 
     Example:
-        >>> def needs_for(self, signal, traits):
-        ...     return Needs(optional=traits.companions)
+        A model's `needs_for` can ask for whichever signals measure the same epidemic:
+
+        >>> traits = Traits(disease="flu", companions=("wili",))
+        >>> Needs(optional=traits.companions).signals
+        ('wili',)
     """
 
     disease: str = "other"
-    # Longer histories that resemble it, and other measurements of the same epidemic.
+    # Longer histories that resemble the signal, and other measurements of the same epidemic.
     histories: tuple[str, ...] = ()
     companions: tuple[str, ...] = ()
     # Histories whose whole seasons are shaped like its own.
@@ -24,7 +27,7 @@ class Traits:
     rate_form: str | None = None
     share_reporting: str | None = None
 
-    # FluSight's categories of change apply to it.
+    # Whether FluSight's categories of rate change apply to the signal.
     has_rate_change: bool = False
     # A competition's bins for the peak's height: their width, and the start of the last.
     peak_bins: tuple[float, float] | None = None

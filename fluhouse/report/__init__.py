@@ -15,7 +15,7 @@ from fluhouse.warehouse.clock import eastern_today
 from fluhouse.warehouse.home import Home
 
 _PAGE = Path(__file__).parent / "page"
-# Each may use those before it.
+# In loading order: each script may use those before it.
 _SCRIPTS = (
     "page",
     "charts",
@@ -37,13 +37,13 @@ def render(
     models: list[str] | None,
     studies: Sequence[Mapping[str, Any]] = (),
 ) -> str:
-    """Return the page's HTML. `studies` are the sections of the studies that have been run."""
+    """Build the report's HTML. `studies` are the sections of the studies that have been run."""
     # As base64, so that no name of a user's can end a script or begin a tag.
     parts = {
         key: _packed(part)
         for key, part in contents(home, day or eastern_today(), signals, models, studies)
     }
-    # Its stub asks for an argument that is optional.
+    # The function's type stub asks for an argument that is optional.
     vega = vl_convert.javascript_bundle()  # type: ignore[call-arg]
     pieces = {
         "/* style */": _text("style.css"),
@@ -58,7 +58,7 @@ def render(
 
 
 def _packed(part: object) -> str:
-    """Compress one part as base64. Each is apart, so the page unpacks only what it shows."""
+    """Compress one part as base64. Parts are separate, so the page unpacks only what it shows."""
     text = json.dumps(part, default=str, separators=(",", ":"), allow_nan=False)
     return base64.b64encode(gzip.compress(text.encode(), 6, mtime=0)).decode()
 

@@ -16,7 +16,7 @@ from fluhouse.warehouse.published import connect, hide_progress_bar
 from fluhouse.warehouse.release_checks import faults
 from fluhouse.warehouse.settings import read_settings
 
-_OF_A_SIGNAL = (
+_SIGNAL_QUERIES = (
     "trends",
     "leaderboard",
     "breakdown",
@@ -26,7 +26,7 @@ _OF_A_SIGNAL = (
     "settling",
     "first_shares",
 )
-_OF_A_LOCATION = ("versions", "fans", "targets")
+_LOCATION_QUERIES = ("versions", "fans", "targets")
 
 Parts = Iterator[tuple[str, Mapping[str, Any]]]
 
@@ -38,6 +38,7 @@ def contents(
     models: list[str] | None,
     studies: Sequence[Mapping[str, Any]],
 ) -> Parts:
+    """Query the published file, and yield each part of the page's data under its key."""
     with connect(home.path) as database:
         hide_progress_bar(database)
         feeds = rows(database, "feeds", day=day)
@@ -50,11 +51,11 @@ def contents(
             given = {"signal": signal, "day": day, "models": models, "preferred": preferred}
             places = rows(database, "places", **given)
             shown.append({"signal": signal, "places": places.to_dicts()})
-            yield from _of_signal(database, len(shown) - 1, places["location"], given)
+            yield from _signal_parts(database, len(shown) - 1, places["location"], given)
         hubs = rows(database, "hubs", day=day)
         is_simulated = database.sql("from loads").pl()["is_simulated"].any()
     for study in studies:
-        yield f"study {study['name']}", _of_study(study)
+        yield f"study {study['name']}", _study_part(study)
     yield (
         "index",
         {
@@ -73,24 +74,24 @@ def contents(
     )
 
 
-def _of_signal(
+def _signal_parts(
     database: duckdb.DuckDBPyConnection, number: int, places: pl.Series, given: Mapping[str, Any]
 ) -> Parts:
-    yield f"signal {number}", {n: _columns(rows(database, n, **given)) for n in _OF_A_SIGNAL}
+    yield f"signal {number}", {n: _columns(rows(database, n, **given)) for n in _SIGNAL_QUERIES}
     tables = {
         name: rows(database, name, **given).partition_by(
             "location", as_dict=True, include_key=False
         )
-        for name in _OF_A_LOCATION
+        for name in _LOCATION_QUERIES
     }
     for row, place in enumerate(places):
         own = {name: _columns(by.get((place,), pl.DataFrame())) for name, by in tables.items()}
         yield f"place {number} {row}", own
 
 
-def _of_study(study: Mapping[str, Any]) -> Mapping[str, Any]:
+def _study_part(study: Mapping[str, Any]) -> Mapping[str, Any]:
     return {
-        # With the names apart, since a browser puts those that look like numbers first.
+        # The names are listed separately, since a browser puts keys that look like numbers first.
         "tables": [
             {"title": title, "names": table.columns, "columns": _columns(table)}
             for title, table in study["tables"]

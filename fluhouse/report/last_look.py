@@ -20,6 +20,8 @@ _YEAR = timedelta(weeks=52)
 
 @dataclass(frozen=True)
 class Panel:
+    """One place's chart and its numbers, with any reasons to check its forecast."""
+
     place: Row
     reasons: list[str]
     plot: Plot
@@ -27,7 +29,7 @@ class Panel:
 
 
 def render(home: Home, hub: str, round_id: date, exported: pl.DataFrame) -> str:
-    """The page's HTML, for the rows of one signal that an export wrote."""
+    """Build the page's HTML from the rows of one signal that an export wrote."""
     keys = exported.select("run_id", "target_end_date", code="location", location="our_location")
     given = exported.select("signal", "model_id").row(0, named=True)
     with connect(home.path) as database:
@@ -92,7 +94,7 @@ def _panel(place: Row, fans: pl.DataFrame, weeks: pl.DataFrame, unit: Unit) -> P
 
 
 def _reasons(place: Row, unit: Unit) -> list[str]:
-    """Why it deserves a look."""
+    """List the reasons why a place's forecast deserves a look, as sentences."""
     found, newest = [], ""
     if place["newest"] is not None:
         newest, expected = unit.number(place["newest"]), unit.number(place["expected"])

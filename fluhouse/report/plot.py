@@ -18,7 +18,7 @@ _MOST_MONTH_LABELS = 7
 
 @dataclass
 class Plot:
-    """Shapes in the order in which they are drawn. `style` is a class in the page's CSS."""
+    """A chart as a list of shapes in drawing order. A shape's `style` is a class in the CSS."""
 
     first: date
     last: date
@@ -39,26 +39,30 @@ class Plot:
         self.left, self.right = _LEFT, self.width - _RIGHT
 
     def x(self, day: date) -> float:
+        """Convert a date to its horizontal position, in pixels from the left."""
         share = (day - self.first) / max(self.last - self.first, timedelta(days=1))
         return round(self.left + share * (self.right - self.left), 1)
 
     def y(self, value: float) -> float:
+        """Convert a value to its vertical position, in pixels from the top."""
         share = (value * self.unit.factor - self._ticks[0]) / np.ptp(self._ticks)
         return round(float(self.height - _BOTTOM - share * (self.height - _BOTTOM - _TOP)), 1)
 
     @property
     def y_ticks(self) -> list[tuple[float, str]]:
-        return [(self.y(tick / self.unit.factor), _short(tick)) for tick in self._ticks]
+        """The position and label of each tick on the value axis."""
+        return [(self.y(tick / self.unit.factor), _tick_label(tick)) for tick in self._ticks]
 
     @property
     def x_ticks(self) -> list[tuple[float, str]]:
+        """The position and label of each tick on the time axis, at the starts of months."""
         days = (self.first + timedelta(n) for n in range((self.last - self.first).days + 1))
         months = [day for day in days if day.day == 1]
         every = -(-len(months) // _MOST_MONTH_LABELS) or 1
         return [(self.x(day), f"{day:%b}") for day in months[::every]]
 
     def line(self, points: Points, style: str, label: str | None = None) -> None:
-        """With a label, at its highest point."""
+        """Draw a line through the points, with any label at its highest point."""
         within = sorted(point for point in points if self.first <= point[0] <= self.last)
         path, before = [], date.min
         for day, value in within:
@@ -74,13 +78,14 @@ class Plot:
             )
 
     def dots(self, points: Points, style: str) -> None:
+        """Draw a dot at each point that lies within the chart's dates."""
         path = "".join(
             f"M{self.x(d)} {self.y(v)}h0" for d, v in points if self.first <= d <= self.last
         )
         self.shapes.append({"path": path, "style": style})
 
     def band(self, weeks: Sequence[Mapping[str, Any]], width: int, style: str) -> None:
-        """The interval of that width, from rows with a `date`, `lower_50`, `upper_50` and so on."""
+        """Shade the `width`% interval, from rows with `date`, `lower_50`, `upper_50` and so on."""
         ends = [
             [(self.x(week["date"]), self.y(week[name])) for week in weeks if week[name] is not None]
             for name in (f"lower_{width}", f"upper_{width}")
@@ -90,13 +95,13 @@ class Plot:
             self.shapes.append({"path": f"M{path}Z", "style": style})
 
     def level(self, value: float, label: str) -> None:
-        """A labelled line across the chart, if it lies within it."""
+        """Draw a labelled horizontal line at `value`, unless it would lie above the chart."""
         if (y := self.y(value)) >= _TOP:
             self.shapes.append({"path": f"M{self.left} {y}H{self.right}", "style": "threshold"})
             self._label(label, self.right, y, "end")
 
     def _label(self, text: str, x: float, y: float, anchor: str = "middle") -> None:
-        """Above its point, or a little lower if another label is there."""
+        """Place a label above its point, or a little lower if another label is there."""
         y = max(y - 3, 9)
         while any(
             abs(s["x"] - x) < 55 and abs(s["y"] - y) < 10 for s in self.shapes if "text" in s
@@ -106,5 +111,5 @@ class Plot:
             self.shapes.append({"text": text, "x": x, "y": y, "anchor": anchor})
 
 
-def _short(value: float) -> str:
+def _tick_label(value: float) -> str:
     return f"{plain(value / 1000)}k" if abs(value) >= 10_000 else plain(value)

@@ -12,7 +12,7 @@ _QUERIES = Path(__file__).parent / "queries"
 
 
 def rows(database: duckdb.DuckDBPyConnection, name: str, **given: Any) -> pl.DataFrame:
-    """The rows of a file in `queries/`, which takes those of `given` that it names."""
+    """Run the SQL file `name` in `queries/`, binding those of `given` that the file mentions."""
     text = (_QUERIES / f"{name}.sql").read_text(encoding="utf-8")
     return database.sql(text, params={k: v for k, v in given.items() if f"${k}" in text}).pl()
 
@@ -20,6 +20,7 @@ def rows(database: duckdb.DuckDBPyConnection, name: str, **given: Any) -> pl.Dat
 def refuse_unknown(
     database: duckdb.DuckDBPyConnection, signals: list[str] | None, models: list[str] | None
 ) -> None:
+    """Raise an error if the home lacks any of the requested signals or models."""
     for kind, asked in (("signal", signals), ("model", models)):
         known = rows(database, "names", kind=kind)["name"].to_list() if asked else []
         if unknown := [name for name in asked or () if name not in known]:

@@ -15,16 +15,17 @@ from fluhouse.spreadsheets import write_csv
 
 
 def fill(name: str, **given: Any) -> str:
+    """Render the template `name` with the given values and fluhouse's version."""
     return _environment().get_template(name).render(version=fluhouse.__version__, **given)
 
 
 def file_stem(text: str) -> str:
-    """Text as part of a file's name."""
+    """Make text safe to use as part of a file's name."""
     return re.sub(r"[^\w-]+", "-", text).strip("-")[:80] or "page"
 
 
-def _csv_address(rows: Sequence[Mapping[str, Any]]) -> str:
-    """An address that holds the rows as a CSV file."""
+def _csv_url(rows: Sequence[Mapping[str, Any]]) -> str:
+    """Encode the rows as a CSV file in a `data:` URL."""
     names = list(dict.fromkeys(name for row in rows for name in row))
     cells = ([_cell(row.get(name)) for name in names] for row in rows)
     write_csv(text := io.StringIO(), names, cells)
@@ -49,7 +50,7 @@ def _environment() -> jinja2.Environment:
     environment.filters |= {
         "day": wording.day,
         "chance": wording.chance,
-        "csv": _csv_address,
+        "csv": _csv_url,
         "stem": file_stem,
     }
     return environment

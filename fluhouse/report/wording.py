@@ -8,18 +8,25 @@ _FRACTION = "fraction of "
 
 
 def day(value: date, *, with_year: bool = False) -> str:
+    """Write a date like "5 Jan", or "5 Jan 2025" with the year."""
     return f"{value.day} {value:%b}" + (f" {value.year}" if with_year else "")
 
 
 def chance(value: float) -> str:
-    """In steps of five, since a forecast knows it no better, and never as a certainty."""
+    """Write a probability as a percentage, never as a certainty.
+
+    It is rounded to steps of five, since a forecast knows it no better.
+    """
     if value > 0.95:
         return "over 95%"
     return "under 5%" if value < 0.05 else f"{5 * round(20 * value)}%"
 
 
 def plain(value: float, digits: int = 3) -> str:
-    """To so many significant digits, with every digit before the point and no exponent."""
+    """Write a number to `digits` significant digits, with no exponent.
+
+    Every digit before the point is kept.
+    """
     decimals = max(digits - 1 - floor(log10(abs(value))), 0) if value else 0
     text = f"{value:,.{decimals}f}"
     return text.rstrip("0").rstrip(".") if decimals else text
@@ -34,22 +41,27 @@ class Unit:
 
     @property
     def factor(self) -> int:
+        """What values are multiplied by for display: 100 for a fraction, and otherwise 1."""
         return 100 if (self.name or "").startswith(_FRACTION) else 1
 
     @property
     def label(self) -> str:
+        """The unit's name as it is shown, such as "% of visits"."""
         name = (self.name or "").replace("100000", "100,000")
         return f"% of {name.removeprefix(_FRACTION)}" if self.factor == 100 else name
 
     def number(self, value: float) -> str:
+        """Write a value without its unit's name, but with a percent sign if it is a percentage."""
         if self.kind == "count":
             return f"{value:,.0f}"
         return plain(value * self.factor, 2 if self._is_percent else 3) + "%" * self._is_percent
 
     def amount(self, value: float) -> str:
+        """Write a value with its unit, such as "2.5% of visits"."""
         return f"{self.number(value)} {self.label.removeprefix('%').strip()}".strip()
 
     def span(self, low: float, high: float) -> str:
+        """Write a range like "10 to 20", or a single number if both ends read the same."""
         first, last = self.number(low), self.number(high)
         return first if first == last else f"{first} to {last}"
 

@@ -36,7 +36,7 @@ def present(home: Home, name: str) -> StudySummary:
 
 
 def report_sections(home: Home) -> list[dict[str, Any]]:
-    """Each finished study's name, description, tables, Vega-Lite figures and notes."""
+    """Collect each finished study's name, description, tables, Vega-Lite figures and notes."""
     with connect(home.path) as database:
         finished = set(database.sql("from study_runs").pl()["study"])
     return [_section(home, name) for name in STUDIES if name in finished]

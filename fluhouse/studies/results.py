@@ -14,7 +14,10 @@ _KEYS = ("data_set", "is_simulated", "protocol", "model", "season", "location", 
 
 
 def lengthened(table: pl.DataFrame, metrics: Sequence[str]) -> pl.DataFrame:
-    """A row for each finite metric. Any other column that is no usual key becomes a factor."""
+    """Unpivot a table to the long layout, with a row for each finite metric.
+
+    Any column that is neither a metric nor a usual key becomes a factor, stored as JSON.
+    """
     keys = [name for name in _KEYS if name in table.columns]
     factors = [name for name in table.columns if name not in (*keys, *metrics)]
     encoded = pl.struct(factors).struct.json_encode() if factors else pl.lit("{}")
@@ -26,6 +29,8 @@ def lengthened(table: pl.DataFrame, metrics: Sequence[str]) -> pl.DataFrame:
 
 
 class Results:
+    """One run of a study: its notes, and each experiment's table, looked up by name."""
+
     def __init__(self, rows: pl.DataFrame, notes: Sequence[str] = ()) -> None:
         self._rows, self.notes = rows, notes
 
@@ -45,7 +50,7 @@ class Results:
         return experiment in self._rows["experiment"]
 
     def __getitem__(self, experiment: str) -> pl.DataFrame:
-        """The table as it was recorded: a column for each key, factor and metric."""
+        """Rebuild an experiment's table as recorded: a column for each key, factor and metric."""
         rows = self._rows.filter(experiment=experiment)
         keys = [name for name in _KEYS if rows[name].is_not_null().any()]
         wide = rows.pivot("metric", index=[*keys, "factors"], values="value")
@@ -54,7 +59,7 @@ class Results:
 
 
 def label(table: pl.DataFrame) -> str:
-    """What a reader must know of a table of one data set and protocol."""
+    """Describe a table's data set and protocol in a few words, and say if the data is simulated."""
     row = table.row(0, named=True)
     simulated = "simulated " if row["is_simulated"] else ""
     protocol = "the paper's protocol" if row["protocol"] == "paper" else "as known at the time"
@@ -62,4 +67,5 @@ def label(table: pl.DataFrame) -> str:
 
 
 def by_data_set(table: pl.DataFrame) -> list[pl.DataFrame]:
+    """Split a table into one for each data set and protocol, with simulated data kept apart."""
     return table.partition_by("is_simulated", "data_set", "protocol")

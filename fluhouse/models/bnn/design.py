@@ -1,4 +1,4 @@
-"""What a network is, and what it gives. It loads without torch, which is slow to import."""
+"""A network's settings and outputs. This module loads without torch, which is slow to import."""
 
 from dataclasses import dataclass
 from typing import Annotated, Literal, Self
@@ -11,11 +11,12 @@ from fluhouse.models.arrays import Matrix
 Architecture = Literal["ff", "lstm"]
 Uncertainty = Literal["none", "data", "model", "combined"]
 
-# The paper's constants suit England's rates, which average about this. All are scaled to it.
+# The paper's constants suit England's rates, which average about this.
+# Every series is scaled to this mean.
 USUAL_LEVEL = 10.0
 
 
-def _usable(device: str) -> str:
+def _check_device(device: str) -> str:
     import torch
 
     try:
@@ -27,15 +28,17 @@ def _usable(device: str) -> str:
     return device
 
 
-Device = Annotated[str, AfterValidator(_usable)]
+Device = Annotated[str, AfterValidator(_check_device)]
 
 
 class Diverged(ArithmeticError):
-    """Training went wrong, so there are no weights to keep."""
+    """Raised when the training loss blows up, so that there are no weights to keep."""
 
 
 @dataclass(frozen=True)
 class Design:
+    """The settings that define a network and its training."""
+
     architecture: Architecture
     uncertainty: Uncertainty = "combined"
     # Whether the last layer's prior and posterior depend on its input.
@@ -47,14 +50,19 @@ class Design:
 
     @property
     def has_data_part(self) -> bool:
+        """Whether the network predicts the noise in the data (aleatoric uncertainty)."""
         return self.uncertainty in ("data", "combined")
 
     @property
     def has_model_part(self) -> bool:
+        """Whether the last layer's weights are random (epistemic uncertainty)."""
         return self.uncertainty in ("model", "combined")
 
     def rate(self, epoch: int) -> float:
-        """The schedules over the paper's 200 epochs. Fewer epochs go through them faster."""
+        """Return the learning rate for an epoch.
+
+        The paper's schedules span 200 epochs. Fewer epochs go through them faster.
+        """
         at = epoch * 200 / self.epochs
         if self.architecture == "ff":
             rate = 0.005 * np.exp(-0.02 * max(at - 10, 0))
@@ -66,21 +74,24 @@ class Design:
 
 @dataclass(frozen=True)
 class Moments:
+    """A forecast's mean, and its variance split into data and model uncertainty."""
+
     mean: Matrix
     data_variance: Matrix
     model_variance: Matrix
 
     @classmethod
     def of_samples(cls, means: Matrix, variances: Matrix) -> Self:
-        """Equation 7, over the first axis."""
+        """Pool sampled means and variances over their first axis (equation 7)."""
         return cls(means.mean(axis=0), variances.mean(axis=0), means.var(axis=0))
 
     @property
     def sd(self) -> Matrix:
+        """The standard deviation from both kinds of uncertainty together."""
         return np.sqrt(self.data_variance + self.model_variance)
 
 
 def min_max(values: Matrix, trained_on: Matrix) -> Matrix:
-    """Each row of `values`, on the scale on which that row of `trained_on` runs from 0 to 1."""
+    """Scale each row of `values` so that the same row of `trained_on` would run from 0 to 1."""
     low, high = (f.reduce(trained_on, axis=1, keepdims=True) for f in (np.fmin, np.fmax))
     return (values - low) / np.where(high > low, high - low, np.inf)

@@ -1,4 +1,4 @@
-"""The networks in weekly rounds: one for all locations, and one for each that has queries."""
+"""The networks in weekly rounds: a pooled network, and one for each location with queries."""
 
 from importlib.util import find_spec
 from typing import ClassVar
@@ -17,7 +17,7 @@ from fluhouse.models.snapshot import Snapshot
 
 _MIN_ROWS = 100
 _MIN_QUERIES = 3
-# No location has an empty name.
+# The pooled network's name within the fit. No location has an empty name.
 _POOLED = ""
 
 
@@ -28,7 +28,7 @@ class _Bnn(Model):
     max_gap_weeks: int = Field(default=2, ge=0, le=52)
     uncertainty: Uncertainty = "combined"
     conditioned: bool = False
-    # Each location's best so many. 0 is the paper's model without queries.
+    # How many of each location's best queries to use. 0 is the paper's model without queries.
     n_queries: int = Field(default=20, ge=0)
     window_days: int = Field(default=28, ge=1, le=365)
     # The queries' window ends this much later than the signal's, if they are known by then.
@@ -36,21 +36,24 @@ class _Bnn(Model):
     epochs: int = Field(default=40, ge=1)
     max_rows: int = Field(default=6000, ge=_MIN_ROWS)
     networks: int = Field(default=2, ge=1, le=100)
-    # The paper's K.
+    # How often the last layer's weights are drawn for a forecast: the paper's K.
     draws: int = Field(default=100, ge=2, le=10_000, multiple_of=2)
     learning_rate: float = Field(default=1, gt=0, allow_inf_nan=False)
     device: Device = "cpu"
 
     @property
     def design(self) -> Design:
+        """The settings that define this model's networks and their training."""
         settings = self.uncertainty, self.conditioned, self.epochs, self.learning_rate, self.device
         return Design(self.architecture, *settings)
 
     def needs(self, signal: str) -> Needs:
+        """Ask for the target as daily values and, unless `n_queries` is 0, daily search volume."""
         searches = SearchNeeds("day", self.n_queries) if self.n_queries else None
         return Needs(features=("is_atypical", "is_assumed"), searches=searches, daily=True)
 
     def fit(self, snapshot: Snapshot) -> Fit:
+        """Train a network on all locations, and another for each location that has queries."""
         windows = self._windows(snapshot)
         steps = np.unique(
             np.array(snapshot.horizons)[:, None] + np.arange(self.max_gap_weeks + 1) + 1
@@ -69,6 +72,7 @@ class _Bnn(Model):
         return fit
 
     def predict(self, snapshot: Snapshot) -> Forecast:
+        """Forecast each location with its own network if it has one, else the pooled network."""
         windows, notes = self._windows(snapshot), list[str]()
         found: dict[str, Distribution | Exception] = {}
         dropped = DroppedInputs()
@@ -102,7 +106,10 @@ class _Bnn(Model):
     def _fit_on_queries(
         self, windows: Windows, place: int, weeks: Indices, x: Matrix, y: Matrix
     ) -> Fit:
-        """The queries that it drops, and a network if enough are long and recent."""
+        """Train a location's own network, if enough of its queries are long and recent.
+
+        The result also names the queries that were dropped as late or short.
+        """
         snapshot, searches = windows.snapshot, windows.snapshot.searches
         location = snapshot.target.locations[place]
         if searches is None or location not in searches.locations:
@@ -113,7 +120,7 @@ class _Bnn(Model):
             np.array(searches.names),
             np.flatnonzero(np.array(searches.locations) == location),
         )
-        # The usual query sets how far ahead the windows end, so that a late one costs only itself.
+        # The median query sets how far ahead the windows end, so a late query costs only itself.
         timely = ahead[rows][ahead[rows] >= 0]
         lead = min(self.delay_days, int(np.median(timely))) if len(timely) else 0
         late, rows = rows[ahead[rows] < lead], rows[ahead[rows] >= lead]
@@ -147,7 +154,7 @@ class _Bnn(Model):
         dropped.add("short", location, own.get("short", ()))
         dropped.add("late", location, own.get("late", ()))
         if "queries" in own:
-            if (queries := _same_queries(windows, location, own, week, dropped)) is None:
+            if (queries := _query_windows(windows, location, own, week, dropped)) is None:
                 notes.append(f"{location} was forecast without its queries, as most were missing.")
             else:
                 x, fit = np.concatenate([x, queries], axis=2), own
@@ -168,10 +175,13 @@ class _Bnn(Model):
         return forecast
 
 
-def _same_queries(
+def _query_windows(
     windows: Windows, location: str, fit: Fit, week: Indices, dropped: DroppedInputs
 ) -> Matrix | None:
-    """The windows of the fit's queries. The others' mean stands in for one that is late."""
+    """Build the input windows of the queries that the network was trained on.
+
+    A late query is replaced by the mean of the others. Return None if half or more are late.
+    """
     if (searches := windows.snapshot.searches) is None:
         return None
     known = {

@@ -1,6 +1,6 @@
 """Several networks of one design, as one module. Every tensor's first axis is the network.
 
-Each network has its own generator, so it comes out the same in any company.
+Each network has its own random generator, so it is the same whichever others are trained with it.
 """
 
 from collections.abc import Sequence
@@ -22,10 +22,12 @@ _LEAST_SD = 1e-3
 
 
 class Networks(nn.Module):
+    """One network for each random generator, trained side by side: a `body`, then a `head`."""
+
     def __init__(
         self, design: Design, window: Sequence[int], n_leads: int, rngs: Generators
     ) -> None:
-        """`window` is days x channels."""
+        """Build the layers for inputs of the shape `window`, which is days x channels."""
         super().__init__()
         self.design, (n_days, n_channels) = design, window
         if design.architecture == "lstm":
@@ -39,7 +41,10 @@ class Networks(nn.Module):
         self.last = LastLayer(design, n_leads * (1 + design.has_data_part), rngs)
 
     def head(self, hidden: Tensor, noise: Tensor) -> tuple[Tensor, Tensor, Tensor]:
-        """The means and deviations as networks x rows x leads, and each network's KL term."""
+        """Turn the body's output into means, standard deviations and each network's KL term.
+
+        The means and standard deviations are networks x rows x leads.
+        """
         outputs, divergence = self.last(hidden, noise)
         if not self.design.has_data_part:
             return outputs, torch.full_like(outputs, _FIXED_SD), divergence
@@ -48,11 +53,9 @@ class Networks(nn.Module):
 
 
 class LastLayer(nn.Module):
-    """The network's output layer.
+    """The networks' output layer. The last row of its weights is the bias.
 
-    With a model part it is mean-field normal, under a prior whose mean is learned.
-
-    The last row of its weights is the bias.
+    With model uncertainty the weights are mean-field normal, under a prior whose mean is learned.
     """
 
     def __init__(self, design: Design, n_outputs: int, rngs: Generators) -> None:
@@ -66,7 +69,10 @@ class LastLayer(nn.Module):
             self.slopes = _parameter(np.zeros((len(rngs), DENSE_UNITS, 3 * self.mean[0].numel())))
 
     def forward(self, hidden: Tensor, noise: Tensor) -> tuple[Tensor, Tensor]:
-        """`noise` is standard normal, and shaped like the weights."""
+        """Apply one draw of the weights. Return the outputs and each network's KL divergence.
+
+        `noise` is standard normal, and shaped like the weights.
+        """
         if not self._design.has_model_part:
             return _affine(hidden, self.mean), hidden.new_zeros(len(hidden))
         if not self._design.is_conditioned:
@@ -84,7 +90,7 @@ class LastLayer(nn.Module):
 
 
 def kl_divergence(mean: Tensor, sd: Tensor, prior_mean: Tensor, prior_sd: float) -> Tensor:
-    """The KL divergence of one normal distribution from another."""
+    """Compute the KL divergence of a normal posterior from a normal prior, elementwise."""
     ratio = (sd / prior_sd).square()
     return (ratio + ((mean - prior_mean) / prior_sd).square() - 1 - ratio.log()) / 2
 
@@ -96,15 +102,15 @@ class _Dense(nn.Module):
         self.bias = _parameter(np.zeros((len(rngs), 1, n_outputs)))
 
     def forward(self, x: Tensor) -> Tensor:
+        """Apply each network's weights and bias to `x`, which is networks x rows x inputs."""
         return torch.baddbmm(self.bias, x, self.weight)
 
 
 class _BatchNorm(nn.Module):
-    """Batch normalisation.
+    """Batch normalisation that keeps the moments of its last training batch.
 
-    It keeps the moments of its last training batch, which `train` makes all the rows.
-
-    A running mean would lag behind the weights in a short training.
+    `train` ends with one batch of all rows. A running mean would lag behind the weights in a short
+    training.
     """
 
     centre: Tensor
@@ -118,6 +124,7 @@ class _BatchNorm(nn.Module):
         self.register_buffer("variance", torch.ones(shape))
 
     def forward(self, x: Tensor) -> Tensor:
+        """Normalise by the batch's moments in training, and by the kept moments otherwise."""
         centre, variance = self.centre, self.variance
         if self.training:
             centre = x.mean(1, keepdim=True)
@@ -127,7 +134,7 @@ class _BatchNorm(nn.Module):
 
 
 class _Lstms(nn.Module):
-    """One call for each network: torch's fused kernel is quicker than batched products."""
+    """An LSTM for each network, called in turn: torch's fused kernel beats batched products."""
 
     def __init__(self, n_channels: int, rngs: Generators) -> None:
         super().__init__()
@@ -143,6 +150,7 @@ class _Lstms(nn.Module):
             cell.load_state_dict({name: torch.tensor(values) for name, values in start.items()})
 
     def forward(self, x: Tensor) -> Tensor:
+        """Return each LSTM's last hidden state, as networks x rows x units."""
         return torch.cat([cell(own)[1][0] for cell, own in zip(self.cells, x, strict=True)])
 
 

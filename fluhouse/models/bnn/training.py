@@ -17,7 +17,10 @@ _KL_WEIGHT = 0.1
 
 
 def train(design: Design, x: Matrix, y: Matrix, seeds: Sequence[int]) -> Fit:
-    """One network for each seed. `x` is rows x days x channels, and `y` rows x leads, with NaN."""
+    """Train one network for each seed, and return the weights as plain arrays.
+
+    `x` is rows x days x channels. `y` is rows x leads, with NaN for an unknown target.
+    """
     rngs = [np.random.default_rng(seed) for seed in seeds]
     networks = Networks(design, x.shape[1:], y.shape[1], rngs).to(design.device)
     inputs, targets = _tensor(x, design), _tensor(np.nan_to_num(y), design)
@@ -52,14 +55,17 @@ def train(design: Design, x: Matrix, y: Matrix, seeds: Sequence[int]) -> Fit:
 def sample(
     design: Design, weights: Fit, x: Matrix, count: int, rng: np.random.Generator
 ) -> tuple[Matrix, Matrix]:
-    """Means and data variances, as draws of the last layer x networks x rows x leads."""
+    """Predict means and data variances for `count` draws of the last layer's weights.
+
+    Both are draws x networks x rows x leads. Without model uncertainty there is a single draw.
+    """
     n_networks, _, n_outputs = shape = weights["last.mean"].shape
     n_leads = n_outputs // (1 + design.has_data_part)
     networks = Networks(design, x.shape[1:], n_leads, [np.random.default_rng(0)] * n_networks)
     networks.load_state_dict({name: torch.tensor(values) for name, values in weights.items()})
     networks.to(design.device).eval()
     hidden = networks.body(_tensor(x, design).expand(n_networks, *x.shape))
-    # In opposite pairs, so that the draws do not move the mean.
+    # The draws come in antithetic pairs, so that they do not move the mean.
     noise = rng.standard_normal((count // 2, 1, *shape[1:])).repeat(n_networks, axis=1)
     noise = np.concatenate([noise, -noise])[: count if design.has_model_part else 1]
     draws = [torch.stack(networks.head(hidden, each)[:2]) for each in _tensor(noise, design)]
@@ -68,7 +74,10 @@ def sample(
 
 
 def _batches(networks: Networks, n_rows: int, rngs: Generators) -> Iterator[tuple[Tensor, Tensor]]:
-    """Each network's rows and its one draw of the last layer. A short last batch is left out."""
+    """Split an epoch into batches: each network's rows, and noise for a draw of its last layer.
+
+    A short last batch is left out.
+    """
     size = min(BATCH, n_rows)
     shape = (n_rows // size, *networks.last.mean.shape[1:])
     rows = [rng.permutation(n_rows)[: shape[0] * size].reshape(-1, size) for rng in rngs]
@@ -78,7 +87,7 @@ def _batches(networks: Networks, n_rows: int, rngs: Generators) -> Iterator[tupl
 
 @contextmanager
 def _without_subnormals() -> Iterator[None]:
-    """Gradients fade to subnormal numbers over an LSTM's days, and those are slow."""
+    """Flush subnormal numbers to zero. They are slow, and an LSTM's gradients fade into them."""
     torch.set_flush_denormal(True)
     try:
         yield

@@ -17,7 +17,10 @@ from fluhouse.models.snapshot import Snapshot
 
 @dataclass(frozen=True)
 class Windows:
-    """A place is a row of the target's panel, and a week a position in its calendar."""
+    """Cuts the networks' inputs and targets out of a snapshot.
+
+    A place is a row of the target's panel, and a week a position in its calendar.
+    """
 
     snapshot: Snapshot
     daily: Matrix
@@ -25,31 +28,34 @@ class Windows:
 
     @cached_property
     def settled(self) -> Matrix:
+        """The target's values that may be trained on, as places x weeks, with NaN for the rest."""
         return trainable(self.snapshot.target, self.snapshot)
 
     @cached_property
     def units(self) -> Vector:
-        """What 1 stands for in each place. NaN if it has nothing but zeros."""
+        """Each place's divisor, which scales its mean to `USUAL_LEVEL`. NaN if it is all zeros."""
         totals = np.nansum(abs(self.settled), axis=1)
         counts = np.isfinite(self.settled).sum(axis=1)
         return np.where(totals > 0, totals, np.nan) / np.maximum(counts, 1) / USUAL_LEVEL
 
     def signal(self, places: Indices, weeks: Indices) -> Matrix:
-        """Rows x days x 1."""
+        """Cut the scaled daily values up to each week's middle day, as rows x days x 1."""
         days = 7 * weeks[:, None] + np.arange(1 - self.n_days, 1)
         values = np.where(days >= 0, self.daily[places[:, None], days.clip(0)], np.nan)
         return (values / self.units[places, None])[..., None]
 
     def targets(self, places: Indices, weeks: Indices, steps: Indices) -> Matrix:
+        """Look up the scaled values `steps` weeks after each of `weeks`, as rows x steps."""
         later = (weeks[:, None] + steps).clip(max=self.settled.shape[1] - 1)
         return self.settled[places[:, None], later] / self.units[places, None]
 
     def queries(
         self, searches: Searches, rows: Indices, weeks: Indices, lead: int, until: Days
     ) -> Matrix:
-        """Rows x days x queries, ending `lead` days later, on the scale of the days to `until`.
+        """Cut windows of search volume that end `lead` days after each week's middle day.
 
-        That scale is worked out anew each round, since a newer download may have another.
+        The result is rows x days x queries, min-max scaled by the days up to `until`. That scale is
+        worked out anew each round, since a newer download may be scaled differently.
         """
         days = self.middle_days[weeks, None] + lead + np.arange(1 - self.n_days, 1)
         values = searches.at(days.ravel())[rows]
@@ -58,4 +64,5 @@ class Windows:
 
     @property
     def middle_days(self) -> Days:
+        """The date of each week's middle day."""
         return self.snapshot.target.calendar.dates - np.timedelta64(3, "D")

@@ -1,4 +1,4 @@
-"""Carries a short forecast on to the season's end, along past seasons that stood where it does."""
+"""Extends a short forecast to the season's end, along past seasons that were in a like state."""
 
 from __future__ import annotations
 
@@ -26,9 +26,10 @@ _GRAIN = 0.2
 
 
 def library(snapshot: Snapshot, *, with_crowds: bool = False) -> Fit:
-    """Join the past series into one array. By default, only those of the main places.
+    """Join all past series end to end, as flat arrays in which to search for analogs.
 
-    Every series end to end. Calendars run on past the data, so no window spans two series.
+    Only the main places are included, unless `with_crowds`. Calendars run on past the data, so no
+    window spans two series.
     """
     columns: list[dict[str, NDArray[Any]]] = []
     alike = (
@@ -50,25 +51,30 @@ def library(snapshot: Snapshot, *, with_crowds: bool = False) -> Fit:
 
 
 class Analogs:
+    """Finds past weeks in a `library` that resemble a path's end, and follows what came next."""
+
     def __init__(self, fit: Fit) -> None:
         self._fit = fit
         self._candidates: dict[tuple[int, int], tuple[scipy.spatial.KDTree, Matrix] | None] = {}
 
     def extend(self, paths: Matrix, series: Series, rng: np.random.Generator) -> Matrix | None:
-        """`paths`, of `series.path_length` weeks. None if too few past seasons are known."""
+        """Extend `paths`, as draws x weeks, to `series.path_length` weeks along random analogs.
+
+        Return None if too few past seasons are known.
+        """
         n_more, scale = series.path_length - paths.shape[1], series.features["scale"][-1]
         if not n_more:
             return paths
         key = int(series.calendar.season_week[len(series.history) - 1 + paths.shape[1]]), n_more
         if key not in self._candidates:
-            self._candidates[key] = self._find(*key)
+            self._candidates[key] = self._find_candidates(*key)
         if (found := self._candidates[key]) is None or np.isnan(scale):
             return None
         tree, futures = found
         recent = np.r_[np.full(_TREND_WEEKS, np.nan), series.history][-_TREND_WEEKS:]
         roots = to_root(np.hstack([np.tile(recent, (len(paths), 1)), paths]), scale)
         state = _state(roots[:, -1], roots[:, -1 - _TREND_WEEKS], series.features["noisiness"][-1])
-        # Paths that stand alike share a search, which is most of the work.
+        # Paths in nearly the same state share a neighbour search, which is most of the work.
         cells = np.round(state / _GRAIN)
         _, first, cell = np.unique(
             cells[:, 0] + 1j * cells[:, 1], return_index=True, return_inverse=True
@@ -78,8 +84,10 @@ class Analogs:
         gap = (roots[:, -1] / chosen[:, 0])[:, None] ** (_MEMORY ** np.arange(1, n_more + 1))
         return np.hstack([paths, from_root(chosen[:, 1:] * gap, scale)])
 
-    def _find(self, season_week: int, n_more: int) -> tuple[scipy.spatial.KDTree, Matrix] | None:
-        """The states of past weeks near this one, and their roots from then on."""
+    def _find_candidates(
+        self, season_week: int, n_more: int
+    ) -> tuple[scipy.spatial.KDTree, Matrix] | None:
+        """Index the states of past weeks near `season_week`, and return their later roots too."""
         values, scale = self._fit["values"], self._fit["scale"]
         is_near = abs(self._fit["season_week"] - season_week) <= _WEEKS_APART
         at = np.flatnonzero(is_near & np.isfinite(values) & np.isfinite(scale))

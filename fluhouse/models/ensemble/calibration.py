@@ -8,14 +8,14 @@ from fluhouse.models.distributions import LEVELS, MEDIAN
 COVERAGES = 1 - 2 * LEVELS[:MEDIAN]
 # The weights were fitted on the same errors, which flatters them, so narrowing takes more evidence.
 _CAUTION = 4
-# A least value that was reported this often is the step of the reports' rounding.
+# If the smallest positive value was reported this often, it is the step of the reports' rounding.
 _OFTEN = 10
 
 
 def stretches(quantiles: Matrix, truth: Vector, weight: Vector, prior: float) -> Vector:
-    """For each interval, the factor on its width with which it would have had its coverage.
+    """Find, for each central interval, the factor on its width that would have calibrated it.
 
-    `quantiles` is past forecasts x levels. `prior` is the weight of the belief that it is 1.
+    `quantiles` is past forecasts x levels. `prior` is the weight of the belief in a factor of 1.
     """
     if not weight.sum() > 0:
         return np.ones(MEDIAN)
@@ -32,12 +32,13 @@ def stretches(quantiles: Matrix, truth: Vector, weight: Vector, prior: float) ->
 
 
 def stretched(quantiles: Matrix, factors: Vector) -> Matrix:
+    """Widen or narrow each central interval around the median by its factor."""
     median = quantiles[..., [MEDIAN]]
     return np.sort(median + (quantiles - median) * np.r_[factors, 1, factors[::-1]], axis=-1)
 
 
 def with_zeros(quantiles: Matrix, reports: Vector) -> Matrix:
-    """Make 0 of what would be reported as 0, where reports are so coarse that this shows."""
+    """Set to 0 the quantiles that would be reported as 0, if reports are coarsely rounded."""
     step = np.min(reports, where=reports > 0, initial=np.inf)
     if min((reports == 0).sum(), (reports == step).sum()) < _OFTEN:
         return quantiles

@@ -1,4 +1,4 @@
-"""From members x ... x 23 levels to one forecast. A member without one is NaN, and is left out."""
+"""Combines members x ... x 23 levels into one forecast. A missing forecast is NaN and left out."""
 
 import numpy as np
 import scipy
@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from fluhouse.models.arrays import Matrix, Vector
 from fluhouse.models.distributions import LEVELS, Quantiles, even_levels
 
-# Draws a member's weight toward its prior one, against a loss that is 1 for those.
+# How strongly the weights are pulled toward the prior weights, whose loss is scaled to 1.
 _PULL_TO_PRIOR = 0.002
 # A member whose held-out loss is 5% higher gets half the weight.
 _SHARPNESS = 15
@@ -15,16 +15,18 @@ _LEAST_WEIGHT = 1e-4
 
 
 def mean(quantiles: Matrix, weights: Vector) -> Matrix:
+    """Take the weighted mean of the members' quantiles, level by level."""
     return (np.nan_to_num(quantiles) * _shares(quantiles, weights)).sum(axis=0)
 
 
 def median(quantiles: Matrix) -> Matrix:
+    """Take the median of the members' quantiles, level by level."""
     is_given = np.isfinite(quantiles).any(axis=0)
     return np.where(is_given, np.nanmedian(np.where(is_given, quantiles, 0), axis=0), np.nan)
 
 
 def linear_pool(quantiles: Matrix, weights: Vector) -> Matrix:
-    """The quantiles of the mixture of the members' distributions."""
+    """Compute the quantiles of the weighted mixture of the members' distributions."""
     n_members, n_draws = len(quantiles), 200
     flat = np.nan_to_num(quantiles).reshape(-1, len(LEVELS))
     draws = Quantiles(LEVELS, flat).quantiles(even_levels(n_draws)).reshape(n_members, -1, n_draws)
@@ -38,10 +40,10 @@ def linear_pool(quantiles: Matrix, weights: Vector) -> Matrix:
 
 
 def prior_weights(losses: Vector, is_tested: NDArray[np.bool_]) -> Vector:
-    """Weights from the members' losses on seasons that they left out.
+    """Weight the members by their losses on held-out seasons.
 
-    One that is tested so and has no loss, for want of seasons, gets almost none. Any other counts
-    like the mean of the tested.
+    A member that tests itself but has no loss, for want of seasons, gets almost no weight. A member
+    that does not test itself gets the mean weight of those with a loss.
     """
     has_loss = losses > 0
     if not has_loss.any():
@@ -53,14 +55,19 @@ def prior_weights(losses: Vector, is_tested: NDArray[np.bool_]) -> Vector:
 def learned_weights(
     quantiles: Matrix, truth: Vector, importance: Vector, prior: Vector, prior_importance: float
 ) -> Vector:
-    """The weights near `prior` whose mean had the lowest WIS.
+    """Find the weights near `prior` under which the members' mean had the lowest WIS.
 
     `quantiles` is members x past forecasts x levels.
     """
-    is_whole = np.isfinite(quantiles).all(axis=(0, 2))
-    quantiles, truth, importance = quantiles[:, is_whole], truth[is_whole], importance[is_whole]
+    is_complete = np.isfinite(quantiles).all(axis=(0, 2))
+    quantiles, truth, importance = (
+        quantiles[:, is_complete],
+        truth[is_complete],
+        importance[is_complete],
+    )
 
     def wis(logits: Vector) -> tuple[float, Vector]:
+        """Return the weighted mean's pinball loss, proportional to its WIS, and the gradient."""
         shares = scipy.special.softmax(logits)
         miss = np.tensordot(shares, quantiles, 1) - truth[:, None]
         slope = ((miss >= 0) - LEVELS) * importance[:, None]
@@ -72,6 +79,7 @@ def learned_weights(
     strength = _PULL_TO_PRIOR * (1 + prior_importance / max(importance.sum(), 1e-3))
 
     def loss(logits: Vector) -> tuple[float, Vector]:
+        """Return the relative WIS plus a penalty for leaving the prior, and its gradient."""
         value, gradient = wis(logits)
         pull = strength * (logits - start)
         return value / unit + float(pull @ (logits - start)), gradient / unit + 2 * pull

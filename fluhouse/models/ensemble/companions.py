@@ -2,7 +2,7 @@
 
 A companion's gap is how far its newest week lies above the target's, beyond what it did in the
 weeks before. Past errors are regressed on the gaps as they stood at the time. A companion that is
-missing has a gap of nothing, so it costs only its own gain.
+missing has a gap of zero, so only its own contribution is lost.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -27,7 +27,10 @@ Gaps = dict[str, Matrix]
 def gaps(
     snapshot: Snapshot, members: Members, places: Sequence[str], medians: Matrix, scale: Vector
 ) -> Gaps:
-    """Each companion's gaps in each round. `medians` is roots, as rounds x `places` x horizons."""
+    """Compute each companion's gaps in each round, by name, as rounds x `places`.
+
+    `medians` holds the forecasts' medians as roots, as rounds x `places` x horizons.
+    """
     if members.recent is None or members.cutoffs is None:
         return {}
     panel, seen = snapshot.target, to_root(members.recent, scale[:, None])
@@ -47,7 +50,7 @@ def gaps(
 
 
 def coefficients(given: Mapping[str, Matrix], errors: Matrix, spreads: Matrix) -> Matrix:
-    """Gaps x horizons, by a ridge regression with Huber's loss.
+    """Regress past errors on the gaps, by ridge with Huber's loss. Return gaps x horizons.
 
     `errors` is rounds x locations x horizons, and NaN where it is not to be learned from.
     """
@@ -66,9 +69,9 @@ def coefficients(given: Mapping[str, Matrix], errors: Matrix, spreads: Matrix) -
 def _as_known(
     companion: Panel, lineages: list[tuple[str, ...]], days: Days, cutoffs: Days
 ) -> Matrix:
-    """Its values on each cutoff, as rounds x places x `days`.
+    """Look up a companion's values as known on each cutoff, as rounds x places x `days`.
 
-    A lineage is a place and those around it, of which the nearest that it covers is taken.
+    A lineage is a place followed by the places that contain it. The first with data is used.
     """
     versions = companion.revisions
     found = np.full((len(days), len(lineages), days.shape[1]), np.nan)
@@ -84,7 +87,7 @@ def _as_known(
         column = (apart[lately] - (weeks[0] - days[0, 0]).astype(int) + 3) // 7
         is_held = (column >= 0) & (column < len(weeks)) & (versions.released_on[lately] <= cutoff)
         known = np.full((len(rows) + 1, len(weeks)), np.nan)
-        # Versions are in the order of their release, so the last one stays.
+        # Versions are in the order of their release, so the newest overwrites the others.
         known[versions.location[lately[is_held]], column[is_held]] = versions.value[lately[is_held]]
         nearest = np.isfinite(known).any(axis=1)[choices].argmax(axis=1)
         found[number] = known[choices[np.arange(len(choices)), nearest]]
@@ -92,7 +95,7 @@ def _as_known(
 
 
 def _excess(values: Matrix, seen: Matrix, scale: Vector) -> Matrix:
-    """The companion's root less the target's, once it is brought to the target's recent size."""
+    """Subtract the target's root from the companion's, once scaled to the target's recent size."""
     is_pair = np.isfinite(values + seen)
     theirs = np.where(is_pair, values, 0).sum(axis=-1, keepdims=True)
     ours = np.where(is_pair, from_root(seen, scale[:, None]), 0).sum(axis=-1, keepdims=True)
@@ -100,7 +103,7 @@ def _excess(values: Matrix, seen: Matrix, scale: Vector) -> Matrix:
 
 
 def _parts(excess: Matrix, newest: Indices) -> Iterator[tuple[str, Matrix]]:
-    """The gaps by how fresh the companion is, each as a shared and a location's own part."""
+    """Yield the gaps by how fresh the companion is, each split into a shared and a local part."""
     last = _newest(excess)
     padded = np.ma.masked_invalid(np.concatenate([excess, np.full_like(excess, np.nan)], axis=-1))
     for window, back in _WINDOWS.items():

@@ -21,7 +21,7 @@ _COMPARED_WEEKS, _TOLERANCE = 8, 0.1
 
 
 class Futures:
-    """Draws for any location, from `quantiles` as locations x horizons x levels."""
+    """Joint draws for any location, from `quantiles` as locations x horizons x levels."""
 
     def __init__(self, snapshot: Snapshot, quantiles: Matrix, seed: int, add_up: bool) -> None:
         self._snapshot, self._quantiles, self._seed = snapshot, quantiles, seed
@@ -31,17 +31,18 @@ class Futures:
             snapshot.targets.max(),
             np.isfinite(quantiles.sum(axis=(1, 2))),
         )
-        self._around = {name: self._nearest_around(name) for name in panel.locations}
+        self._parent = {name: self._nearest_ancestor(name) for name in panel.locations}
         self._sums = self._find_sums() if add_up and panel.kind == "count" else {}
         self._shared_steps = cache(self._steps)
         self.draws = cache(self._draws)
         self._correlation = cache(self._find_correlation)
 
     def is_sum(self, location: str) -> bool:
+        """Tell whether the location is forecast as the sum of the places within it."""
         return location in self._sums
 
     def _draws(self, location: str, count: int) -> Matrix:
-        """Draws x every week from the location's newest to the last horizon."""
+        """Draw paths, as draws x every week after the location's newest, to the last horizon."""
         row = self._rows[location]
         newest = self._snapshot.target.newest[row]
         n_weeks = max(self._last_week - newest, 1)
@@ -55,7 +56,10 @@ class Futures:
         return ranked.clip(*self._snapshot.target.bounds)
 
     def at_horizons(self, location: str, count: int) -> Matrix:
-        """Draws x horizons. A week that is reported has the revisions still to come."""
+        """Draw a location's futures, as draws x horizons.
+
+        A week that is already reported varies by the revisions still to come.
+        """
         series = self._snapshot.series(location)
         reported = revisions.reported(series)
         if location in self._sums:
@@ -74,20 +78,20 @@ class Futures:
             found = revisions.revised(found.T, series, levels).T
         return found
 
-    def _nearest_around(self, location: str) -> str:
+    def _nearest_ancestor(self, location: str) -> str:
         above = self._snapshot.target.ancestors.get(location, ())
-        # Parents that form a circle lie in nothing.
+        # A place that is its own ancestor counts as having no parent.
         return "" if location in above else next((p for p in above if p in self._rows), "")
 
     def _padded(self, part: str, count: int, n_weeks: int) -> Matrix:
-        """A part's last `n_weeks`. Those that it has reported are as reported."""
+        """Return a part's draws for the last `n_weeks`, with its reports in the reported weeks."""
         drawn = self.draws(part, count)
         panel, row = self._snapshot.target, self._rows[part]
         reported = np.nan_to_num(panel.values[row, : panel.newest[row] + 1][-n_weeks:])
         return np.hstack([np.tile(reported, (count, 1)), drawn])[:, -n_weeks:]
 
     def _weekly(self, row: int, n_weeks: int) -> Matrix:
-        """Weeks x levels. Weeks that were not asked for lie between those that were."""
+        """Interpolate a row's quantiles to every week ahead, as weeks x levels."""
         panel = self._snapshot.target
         steps = np.maximum(self._snapshot.targets - panel.newest[row], 1)
         steps, last = np.unique(steps[::-1], return_index=True)
@@ -98,46 +102,49 @@ class Futures:
         return known[below] + (position - below)[:, None] * (known[below + 1] - known[below])
 
     def _steps(self, place: str, count: int) -> Matrix:
-        """A walk's steps, its noise and its revisions, as 3 x draws x weeks. "" is around all."""
+        """Draw a walk's steps, noise and revisions, as 3 x draws x weeks.
+
+        The place "" contains all others.
+        """
         oldest = self._snapshot.target.newest[self._is_forecast].min()
         rng = self._snapshot.rng(self._seed, f"walk of {place}")
-        # From the last week back, so that a late place adds draws and changes none.
+        # Drawn from the last week back, so that a late place adds draws and changes none.
         own = rng.standard_normal((max(self._last_week - oldest, 1), 3, count))[::-1]
         own = own.transpose(1, 2, 0)
         if not place:
             return own
-        share = self._correlation(around := self._around[place])
-        return np.sqrt(share) * self._shared_steps(around, count) + np.sqrt(1 - share) * own
+        share = self._correlation(parent := self._parent[place])
+        return np.sqrt(share) * self._shared_steps(parent, count) + np.sqrt(1 - share) * own
 
-    def _find_correlation(self, around: str) -> float:
-        """That with which the parts' sum is as wide as the members' forecast of their whole."""
-        if around not in self._sums:
+    def _find_correlation(self, parent: str) -> float:
+        """Find the correlation at which the parts' sum is as wide as the whole's forecast."""
+        if parent not in self._sums:
             return _USUAL_CORRELATION
-        parts, factor = self._sums[around]
+        parts, factor = self._sums[parent]
         widths = np.diff(self._quantiles[..., QUARTILES]).sum(axis=(1, 2))
         own = factor * widths[[self._rows[part] for part in parts]]
         apart, together = (own**2).sum(), own.sum() ** 2
-        whole = widths[self._rows[around]] ** 2
+        whole = widths[self._rows[parent]] ** 2
         return float(np.clip((whole - apart) / max(together - apart, 1e-12), 0.1, 0.95))
 
     def _find_sums(self) -> dict[str, tuple[list[str], float]]:
-        """For each place that is the sum of others, those and the factor for what they miss."""
+        """Map each place that is a sum of others to its parts, and a factor for what they miss."""
         panel, inside = self._snapshot.target, defaultdict(list)
         for location in np.array(panel.locations)[self._is_forecast].tolist():
-            inside[self._around[location]].append(location)
+            inside[self._parent[location]].append(location)
         found = {}
         for whole, parts in inside.items():
             if not whole or len(parts) < 2 or not self._is_forecast[self._rows[whole]]:
                 continue
-            weeks = self._comparable(whole, parts)
+            weeks = self._comparable_weeks(whole, parts)
             total = panel.values[[self._rows[part] for part in parts]][:, weeks].sum()
             factor = panel.values[self._rows[whole], weeks].sum() / (total or np.nan)
             if abs(factor - 1) <= _TOLERANCE:
                 found[whole] = parts, factor
         return found
 
-    def _comparable(self, whole: str, parts: list[str]) -> np.ndarray:
-        """Those of the last weeks in which all of them reported."""
+    def _comparable_weeks(self, whole: str, parts: list[str]) -> np.ndarray:
+        """Select the recent weeks in which the whole and all its parts reported."""
         panel = self._snapshot.target
         end = panel.newest[self._rows[whole]] + 1
         weeks = np.arange(max(end - _COMPARED_WEEKS, 0), end)

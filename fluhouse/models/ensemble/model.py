@@ -40,7 +40,7 @@ class Ensemble(Model):
     """Other models combined, with weights and intervals learned from its own past errors."""
 
     refit_weeks: int = Field(default=8, ge=1)
-    # For the truth that it learns from, and the weeks seen. Members have their own setting.
+    # Applies to the truth that is learned from and to the weeks seen. Members have their own.
     correct_backfill: bool = True
     samples: int = Field(default=100, ge=0, le=1000)
     # Model ids. By default `boost` and the three `mlp` models.
@@ -52,12 +52,12 @@ class Ensemble(Model):
     use_companions: bool = True
     # Whether a place whose parts add up to it is forecast as their sum.
     add_up: bool = True
-    # How many earlier rounds it learns from.
+    # How many earlier rounds the ensemble learns from.
     history_weeks: int = Field(default=52, ge=0, le=520)
     season_targets: bool = True
 
     @model_validator(mode="after")
-    def _weights_fit(self) -> Self:
+    def _check_weights(self) -> Self:
         if self.weights and self.method in ("median", "learned"):
             raise ValueError('`weights` needs method = "mean" or "linear_pool"')
         if self.weights and len(self.weights) != len(self.members or ()):
@@ -68,9 +68,11 @@ class Ensemble(Model):
 
     @property
     def member_ids(self) -> tuple[str, ...]:
+        """The ids in `members`, or else those of the default members."""
         return self.members or _USUAL_MEMBERS
 
     def needs_for(self, signal: str, traits: Traits) -> Needs:
+        """Ask for the members' present and past forecasts, the companions and the analogs."""
         others = traits.companions if self.use_companions else ()
         is_learning = self.calibrate or self.method == "learned" or others
         return Needs(
@@ -82,6 +84,7 @@ class Ensemble(Model):
         )
 
     def fit(self, snapshot: Snapshot) -> Fit:
+        """Collect the past seasons along which forecasts are extended to the season's end."""
         if not self.season_targets:
             return {}
         fit = dict(analogs.library(snapshot))
@@ -90,33 +93,34 @@ class Ensemble(Model):
         return fit
 
     def predict(self, snapshot: Snapshot) -> Forecast:
+        """Combine and calibrate the members' quantiles, tier by tier, and draw joint paths."""
         members, panel = snapshot.members, snapshot.target
         assert members is not None
         notes, diagnostics = list(members.notes), defaultdict[str, dict[str, float]](dict)
-        # Of a tier that nobody asked for, it only matters which places have a forecast.
+        # A plain mean will do for a tier that nobody asked for: it shows which places are forecast.
         quantiles = combining.mean(members.quantiles[:, -1], np.ones(len(members.ids)))
         is_asked = np.isin(panel.locations, snapshot.locations)
         may_add_up = self.add_up and panel.kind == "count"
         for tier, rows in panel.tiers.items():
             if not (may_add_up or is_asked[rows].any()):
                 continue
-            quantiles[rows], found = self._of_tier(
+            quantiles[rows], found = self._combine_tier(
                 snapshot, members.of_tier(tier, rows), rows, notes
             )
             for name, items in found.items():
                 diagnostics[name] |= {in_tier(item, tier): value for item, value in items.items()}
-        locations = self._locations(quantiles, snapshot, members, notes)
+        locations = self._distributions(quantiles, snapshot, members, notes)
         return Forecast(locations, notes, dict(diagnostics))
 
-    def _of_tier(
+    def _combine_tier(
         self, snapshot: Snapshot, members: Members, rows: Indices, notes: list[str]
     ) -> tuple[Matrix, Diagnostics]:
-        """The quantiles of these rows of the panel, from their own past errors."""
+        """Combine the members for these rows of the panel, learning from the rows' past errors."""
         panel = snapshot.target
         places = [panel.locations[row] for row in rows]
         scale = panel.features["scale"][rows, panel.newest[rows]]
-        truth, weight = _past(snapshot, members, rows, scale)
-        shares = self._shares(members, truth, weight, scale)
+        truth, weight = _truth_and_weights(snapshot, members, rows, scale)
+        shares = self._member_weights(members, truth, weight, scale)
         combined = self._combine(members.quantiles, shares)
         diagnostics = {"member_weight": dict(zip(members.ids, shares / shares.sum(), strict=True))}
 
@@ -125,7 +129,9 @@ class Ensemble(Model):
         if self.use_companions:
             errors = np.where(weight > 0, true_roots - roots[..., MEDIAN], np.nan)
             gaps = companions.gaps(snapshot, members, places, roots[..., MEDIAN], scale)
-            roots += _shifts(gaps, roots, errors, snapshot.horizons, diagnostics)[..., None]
+            roots += _companion_shifts(gaps, roots, errors, snapshot.horizons, diagnostics)[
+                ..., None
+            ]
         now = roots[-1]
         if self.calibrate:
             is_past = weight > 0
@@ -143,7 +149,9 @@ class Ensemble(Model):
             quantiles = calibration.with_zeros(quantiles, reports)
         return quantiles, diagnostics
 
-    def _shares(self, members: Members, truth: Matrix, weight: Matrix, scale: Vector) -> Vector:
+    def _member_weights(
+        self, members: Members, truth: Matrix, weight: Matrix, scale: Vector
+    ) -> Vector:
         if self.method != "learned":
             return np.array(self.weights or [1.0] * len(members.ids))
         losses = np.array([members.held_out_losses.get(name, np.nan) for name in members.ids])
@@ -165,7 +173,7 @@ class Ensemble(Model):
             return combining.linear_pool(quantiles, shares)
         return combining.mean(quantiles, shares)
 
-    def _locations(
+    def _distributions(
         self, quantiles: Matrix, snapshot: Snapshot, members: Members, notes: list[str]
     ) -> dict[str, Distribution | Exception]:
         of_main = analogs.Analogs(snapshot.fit)
@@ -180,7 +188,7 @@ class Ensemble(Model):
                 continue
             series, rng = snapshot.series(location), snapshot.rng(self.seed, location)
             if np.isnan(own).any():
-                found[location] = self._stand_in(series, rng, members.skips[location], notes)
+                found[location] = self._fall_back(series, rng, members.skips[location], notes)
                 continue
             if location in members.skips:
                 notes.append(f"A member was left out where {members.skips[location]}.")
@@ -205,7 +213,7 @@ class Ensemble(Model):
         rng: np.random.Generator,
         notes: list[str],
     ) -> Matrix | None:
-        """The paths carried on, for the peak. None if that cannot be done."""
+        """Extend the paths to the season's end, for the peak. Return None if that is impossible."""
         if not self.season_targets:
             return None
         if np.diff(series.horizons, prepend=0).max() > _MAX_HOLE_WEEKS:
@@ -215,10 +223,10 @@ class Ensemble(Model):
             notes.append("Too few past seasons are known to forecast every peak.")
         return longer
 
-    def _stand_in(
+    def _fall_back(
         self, series: Series, rng: np.random.Generator, cause: str, notes: list[str]
     ) -> Distribution | Skip:
-        """The baseline, for a series that is too short or too odd for the usual members."""
+        """Forecast with the baseline where a series is too short or odd for the default members."""
         if self.members:
             return Skip(cause)
         try:
@@ -229,16 +237,16 @@ class Ensemble(Model):
         return walk
 
 
-def _past(
+def _truth_and_weights(
     snapshot: Snapshot, members: Members, rows: Indices, scale: Vector
 ) -> tuple[Matrix, Matrix]:
-    """As rounds x locations x horizons: the truth as now known, and how much each error counts."""
+    """Return the truth as now known and each error's weight, as rounds x locations x horizons."""
     panel, weeks = snapshot.target, members.weeks[:, None] + np.array(snapshot.horizons)
     typical = np.where(panel.features["is_atypical"] == 1, np.nan, panel.values)
     truth = typical[rows][:, weeks].transpose(1, 0, 2)
     averaged = combining.mean(members.quantiles, np.ones(len(members.ids)))
     medians = averaged[..., MEDIAN]
-    # Quiet weeks matter little. The forecast says which are: going by the truth would bias.
+    # Quiet weeks matter little. They are told by the forecast, as using the truth would bias.
     activity = np.sqrt((medians / scale[:, None]).clip(0, 1))
     recency = 0.5 ** ((snapshot.reference_week - weeks) / _HALF_LIFE_WEEKS)
     # A week that was reported before its round has no width, and was no forecast.
@@ -249,14 +257,14 @@ def _past(
     return truth, np.nan_to_num(weight) / n_forecasts
 
 
-def _shifts(
+def _companion_shifts(
     gaps: companions.Gaps,
     roots: Matrix,
     errors: Matrix,
     horizons: tuple[int, ...],
     diagnostics: Diagnostics,
 ) -> Matrix:
-    """How far the companions move each round's roots, as rounds x locations x horizons."""
+    """Compute how far the companions move each round's roots, as rounds x locations x horizons."""
     if not gaps:
         return np.zeros(errors.shape)
     spreads = np.diff(roots[..., QUARTILES])[..., 0] / _QUARTILES_APART_IN_SDS

@@ -6,17 +6,18 @@ from scipy.linalg import cholesky, orth, solve_triangular
 from fluhouse.models.arrays import Matrix, Vector
 
 MIN_ERRORS = 5
-# Of the largest, so that a sensor that has never erred cannot make the matrix singular.
+# A share of the largest deviation, so that a faultless sensor cannot make the matrix singular.
 _LEAST_SD = 1e-6
 
 
 def fuse(
     readings: Vector, mapping: Matrix, error_cov: Matrix, wanted: Matrix
 ) -> tuple[Vector, Vector]:
-    """The mean and deviation at each row of `wanted`. NaN where the sensors leave it open.
+    """Fuse sensor readings into a mean and standard deviation for each row of `wanted`.
 
     `mapping` is sensors x states, and `wanted` places x states. Where the sensors cannot tell
-    states apart, the kernel works in the directions that they do see.
+    states apart, the kernel works in the directions that they do see. The mean is NaN for a place
+    that the sensors do not determine.
     """
     seen = orth(mapping.T)
     root = cholesky(error_cov, lower=True)
@@ -29,7 +30,9 @@ def fuse(
 
 
 def error_covariance(errors: Matrix, shrinkage: float) -> Matrix:
-    """Positive definite, from sensors x weeks with NaN for no reading. Errors are not centred.
+    """Estimate a positive definite covariance matrix of the sensors' errors.
+
+    `errors` is sensors x weeks, with NaN for no reading. The errors are not centred.
 
     Each correlation comes from the weeks that its pair shares, and is shrunk toward zero.
     """

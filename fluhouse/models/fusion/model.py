@@ -9,7 +9,7 @@ from pydantic import Field
 
 from fluhouse.models.arrays import Matrix, Vector
 from fluhouse.models.contract import Forecast, Model, Needs, Skip
-from fluhouse.models.distributions import LEVELS, Distribution, Normal
+from fluhouse.models.distributions import MEDIAN, Distribution, Normal
 from fluhouse.models.fusion.kernel import MIN_ERRORS, error_covariance, fuse
 from fluhouse.models.fusion.sensor import Sensor
 from fluhouse.models.scaling import trainable
@@ -29,7 +29,7 @@ _TERRITORIES = {"PR", "VI", "GU", "AS", "MP"}
 
 
 class Evidence(NamedTuple):
-    """What one week's fusion reads. The last round is this one."""
+    """The inputs of one week's fusion. The last round is the current round."""
 
     # Sensors x locations x rounds.
     readings: Matrix
@@ -48,23 +48,26 @@ class Fusion(Model):
     # Each is used if its data is loaded.
     usual_sensors: tuple[Usual, ...] = tuple(_USUAL)
     sensors: dict[str, Sensor] = Field(default_factory=dict)
-    # The errors of so many rounds are learned from.
+    # How many past rounds' errors are learned from.
     window_weeks: int = Field(default=208, ge=MIN_ERRORS + 1, le=1040)
     in_season_only: bool = False
     # Errors grow with the level to this power. The report has 0.
     error_power: float = Field(default=1, ge=0, le=1)
-    # Of the errors' correlations. Some is needed, to keep their matrix positive definite.
+    # How far the errors' correlations are shrunk. Above 0, to keep their matrix positive definite.
     shrinkage: float = Field(default=0.5, ge=0.01, le=1)
 
     @property
     def member_ids(self) -> tuple[str, ...]:
+        """The ids of the models that serve as sensors."""
         return self.models
 
     @property
     def parts(self) -> Mapping[str, Model]:
+        """The usual sensors that are switched on, and the user's own, by name."""
         return {**{name: _USUAL[name] for name in self.usual_sensors}, **self.sensors}
 
     def needs_for(self, signal: str, traits: Traits) -> Needs:
+        """Ask for the sensors' present and past readings, and for the states in each place."""
         # A sensor that is taken as it is must measure this very signal.
         usual = (
             name
@@ -80,6 +83,7 @@ class Fusion(Model):
         )
 
     def predict(self, snapshot: Snapshot) -> Forecast:
+        """Fuse the sensors' readings into a normal distribution for each location and horizon."""
         if (members := snapshot.members) is None:
             raise Skip("it has no sensors")
         panel = snapshot.target
@@ -101,7 +105,7 @@ class Fusion(Model):
         return Forecast(found, list(members.failures.values())[:1])
 
     def evidence(self, snapshot: Snapshot, members: Members, number: int) -> Evidence:
-        """The sensors' readings for the horizon of that number."""
+        """Gather the readings and the truth for the horizon `snapshot.horizons[number]`."""
         weeks = members.weeks + snapshot.horizons[number]
         return Evidence(
             readings=self._readings(members)[..., number],
@@ -111,12 +115,12 @@ class Fusion(Model):
         )
 
     def _readings(self, members: Members) -> Matrix:
-        """Sensors x locations x rounds x horizons.
+        """Take the members' medians as readings: sensors x locations x rounds x horizons.
 
         A model that started from a settled value looks better than it could have been. So where a
         round has real reports too, such readings are left out.
         """
-        medians = members.quantiles[..., len(LEVELS) // 2].copy()
+        medians = members.quantiles[..., MEDIAN].copy()
         if members.is_assumed is not None:
             is_model = np.isin(members.ids, self.models)[:, None, None] & np.isfinite(
                 medians[..., 0]
@@ -126,7 +130,7 @@ class Fusion(Model):
         return medians.transpose(0, 2, 1, 3)
 
     def estimate(self, evidence: Evidence) -> tuple[Vector, Vector]:
-        """Each location's mean and deviation in the last round."""
+        """Fuse the last round's readings into each location's mean and standard deviation."""
         readings, truth, in_season, mapping = evidence
         sizes = _levels(readings) ** self.error_power
         is_used = (in_season | (not (self.in_season_only and in_season[-1])))[:-1]
@@ -143,7 +147,7 @@ class Fusion(Model):
 
 
 def state_weights(snapshot: Snapshot, week: int) -> Matrix:
-    """H, as the panel's locations x states: population shares or, for counts, ones.
+    """Build the matrix H, as locations x states: population shares or, for counts, ones.
 
     A territory counts only while it reports. Otherwise it would soak up its region's readings.
     """
@@ -159,7 +163,7 @@ def state_weights(snapshot: Snapshot, week: int) -> Matrix:
 
 
 def _levels(readings: Matrix) -> Matrix:
-    """Locations x rounds: the mean reading, kept away from zero."""
+    """Compute the mean reading, kept away from zero, as locations x rounds."""
     counts = np.isfinite(readings).sum(axis=0)
     levels = np.nansum(abs(readings), axis=0) / np.maximum(counts, 1)
     usual = levels.sum(axis=1, keepdims=True) / np.maximum(

@@ -22,9 +22,10 @@ _SPARE_WEEKS = 4
 
 
 def weights(weeks_back: Indices, step: int = 0) -> Vector:
-    """High for the same time of year, halved each year, and low for weeks still being revised.
+    """Weight the regression's training weeks by how far back they lie.
 
-    The week that is revised is the one estimated, `step` weeks after the measurement.
+    A weight is high for the same time of year, halves each year, and is low for weeks still being
+    revised. The week that is revised is the estimated week, `step` weeks after the measurement.
     """
     from_season = np.minimum(weeks_back % _YEAR, _YEAR - weeks_back % _YEAR)
     seasonal = 0.05 + 0.95 * np.exp(-((from_season / 4) ** 2))
@@ -32,7 +33,11 @@ def weights(weeks_back: Indices, step: int = 0) -> Vector:
 
 
 def reading(x: Matrix, y: Vector, step: int = 0) -> float:
-    """The estimate `step` weeks after the last row of `x`, whose weeks are those of `y`. Or NaN."""
+    """Estimate `y` by weighted regression on `x`, for `step` weeks after the last row of `x`.
+
+    `x` is weeks x covariates, and starts in the same week as `y`. Return NaN if there are too few
+    weeks to train on, or the last row is incomplete.
+    """
     later = y[step : len(x) - 1 + step]
     weeks = np.flatnonzero(np.isfinite(later) & np.isfinite(x[: len(later)]).all(axis=1))
     if len(weeks) < _MIN_WEEKS + x.shape[1] or not np.isfinite(x[-1]).all():
@@ -53,7 +58,7 @@ class Sensor(Model):
     searches: Literal["flu_trends", "queries"] | None = None
     n_queries: int = Field(default=5, ge=1)
     method: Literal["regression", "as_is"] = "regression"
-    # How many weeks before the round's own its measurement is taken.
+    # How many weeks before the round's week the measurement is taken.
     lag_weeks: int = Field(default=0, ge=0, le=52)
     in_season_only: bool = True
 
@@ -66,6 +71,7 @@ class Sensor(Model):
         return self
 
     def needs(self, signal: str) -> Needs:
+        """Ask for the sensor's source: its signals, or search volume."""
         return Needs(
             features=tuple(dict.fromkeys(("is_atypical", *self.features))),
             required=dict.fromkeys(self.signals, "Load it, or correct the sensor's `signals`."),
@@ -73,6 +79,7 @@ class Sensor(Model):
         )
 
     def predict(self, snapshot: Snapshot) -> Forecast:
+        """Turn each location's measurement into a point estimate of the signal."""
         found: dict[str, Distribution | Exception] = {}
         dropped = DroppedInputs()
         dates = snapshot.target.calendar.dates[
@@ -100,7 +107,7 @@ class Sensor(Model):
     def _volumes(
         self, snapshot: Snapshot, searches: Searches, dates: Days, dropped: DroppedInputs
     ) -> dict[str, Matrix]:
-        """By location, weeks x its best queries, without those that are late or short."""
+        """Select each location's best queries, as weeks x queries, dropping the late and short."""
         values, names = searches.at(dates), np.array(searches.names)
         is_wanted = np.char.startswith(names, "flu_trends ") == (self.searches == "flu_trends")
         best, found = np.argsort(-searches.scores, kind="stable"), {}
@@ -118,7 +125,7 @@ class Sensor(Model):
         return found
 
     def _signals(self, snapshot: Snapshot, dates: Days) -> dict[str, Matrix]:
-        """By location, weeks x covariates, up to the week that is measured."""
+        """Collect each location's covariates, as weeks x covariates, up to the measured week."""
         panels = {**snapshot.inputs, snapshot.target.signal: snapshot.target}
         if not (self.signals and panels.keys() >= set(self.signals)):
             return {}

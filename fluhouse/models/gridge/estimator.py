@@ -21,7 +21,10 @@ class GridgeRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         middle_bias: In the unit of y. It draws the cross-validation toward the middle of its grid.
 
     Example:
-        >>> GridgeRegressor(deceptiveness=[0.1, 0.9]).fit(X, y).predict(X)
+        >>> X, y = [[-1, -1], [0, 0], [1, 1]], [1, 2, 3]
+        >>> model = GridgeRegressor(alpha=1, deceptiveness=[0.1, 0.9]).fit(X, y)
+        >>> model.coef_.round(2).tolist()
+        [0.98, 0.01]
     """
 
     def __init__(
@@ -36,6 +39,7 @@ class GridgeRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         self.penalty, self.middle_bias = penalty, middle_bias
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Fit the coefficients to `X`, as samples x features, and `y`. Return the estimator."""
         least = 2 if self.alpha is None else 1
         x, target = validate_data(self, X, y, dtype=float, y_numeric=True, ensure_min_samples=least)
         target, self.kappa_ = target.astype(float), self._kappa(x.shape[1])
@@ -50,6 +54,7 @@ class GridgeRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         return self
 
     def predict(self, X: ArrayLike) -> Vector:
+        """Predict a value for each row of `X`, which is samples x features."""
         check_is_fitted(self)
         return validate_data(self, X, reset=False) @ self.coef_ + self.intercept_
 

@@ -36,7 +36,7 @@ class Gridge(Model):
     penalty: solver.Penalty = "quadratic"
     deceptiveness: Prior = "auto"
     default_deceptiveness: float = Field(default=DEFAULT_DECEPTIVENESS, ge=0, le=1)
-    # Each location's best so many queries. By default all, as in the paper.
+    # How many of each location's best queries to use. By default all, as in the paper.
     n_queries: int | None = Field(default=None, ge=1)
     # How many of the signal's own newest weeks are inputs. The paper has none.
     target_lags: int = Field(default=3, ge=0, le=52)
@@ -45,11 +45,13 @@ class Gridge(Model):
     train_weeks: int = Field(default=156, ge=_MIN_WEEKS)
 
     def needs(self, signal: str) -> Needs:
+        """Ask for weekly search volume, which is required unless there are `extra_features`."""
         searches = SearchNeeds(n_queries=self.n_queries, is_required=not self.extra_features)
         features = dict.fromkeys(("is_atypical", "is_assumed", *self.extra_features))
         return Needs(features=tuple(features), searches=searches)
 
     def predict(self, snapshot: Snapshot) -> Forecast:
+        """Fit a regression for each location and horizon, and predict a normal distribution."""
         settled = dict(
             zip(snapshot.target.locations, trainable(snapshot.target, snapshot), strict=True)
         )
@@ -94,7 +96,10 @@ class Gridge(Model):
         return Normal(*np.transpose(moments))
 
     def _searches(self, snapshot: Snapshot, series: Series) -> list[_Column]:
-        """The location's own and the nation's, each as far ahead of the reports as it is now."""
+        """Collect the location's and the nation's search volumes as input columns.
+
+        Each is shifted to be as far ahead of the reports in training as it is now.
+        """
         if (searches := snapshot.searches) is None:
             return []
         # A place of the user's own has no population, and the US's searches say nothing of it.
@@ -121,7 +126,7 @@ class Gridge(Model):
 
 
 def _with_lags(kappa: Vector, inputs: Matrix) -> Vector:
-    """Add the lags' priors to those of the queries.
+    """Append the lags' penalties to those of the queries, and scale the largest to 1.
 
     The signal's own past is trusted like the best query, so that equal priors give ridge.
     """
@@ -130,7 +135,7 @@ def _with_lags(kappa: Vector, inputs: Matrix) -> Vector:
 
 
 def _regress(inputs: Matrix, y: Vector, kappa: Vector) -> tuple[float, float]:
-    """The mean and standard deviation for the last row of `inputs`, trained on the others."""
+    """Predict a mean and standard deviation for the last row of `inputs`, trained on the rest."""
     spread = np.nanstd(inputs[:-1], axis=0)
     z = np.nan_to_num(
         (inputs - np.nanmean(inputs[:-1], axis=0)) / np.where(spread > 0, spread, np.inf)

@@ -23,13 +23,15 @@ _LEAST_KAPPA = 1e-8
 
 
 def kappas(deceptiveness: Vector, penalty: Penalty) -> Vector:
+    """Turn each feature's deceptiveness into its factor on the penalty, the paper's kappa."""
     return np.maximum(PENALTIES[penalty](deceptiveness), _LEAST_KAPPA)
 
 
 def solve(x: Matrix, y: Vector, kappa: Vector, lambdas: Vector) -> tuple[Matrix, Vector]:
-    """Equation 18's coefficients as features x `lambdas`, and the unpenalised intercepts.
+    """Solve the generalised ridge regression (equation 18) for each of `lambdas`.
 
-    Features over the root of kappa make it plain ridge, and one decomposition serves every lambda.
+    Return the coefficients, as features x `lambdas`, and the unpenalised intercepts. Dividing the
+    features by the root of kappa makes it plain ridge, and one decomposition serves every lambda.
     """
     z, centred = (x - x.mean(axis=0)) / np.sqrt(kappa), y - y.mean()
     if z.shape[1] > len(z):
@@ -41,7 +43,7 @@ def solve(x: Matrix, y: Vector, kappa: Vector, lambdas: Vector) -> tuple[Matrix,
 
 
 def cross_validate(x: Matrix, y: Vector, kappa: Vector, middle_bias: float) -> tuple[float, Vector]:
-    """The best lambda over contiguous folds, and each row's held-out estimate under it."""
+    """Choose lambda over contiguous folds. Return it, and each row's held-out estimate under it."""
     folds = np.array_split(np.arange(len(y)), min(_FOLDS, len(y)))
     held_out = np.empty((len(y), len(LAMBDAS)))
     for fold in folds:

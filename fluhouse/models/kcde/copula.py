@@ -12,11 +12,10 @@ _NUGGET = 0.01
 
 
 def fit_correlations(scores: Matrix) -> Vector:
-    """Fit the copula's correlations.
+    """Fit the copula's correlations at distances 0 to H - 1, by maximum likelihood.
 
-    By maximum likelihood, at distances 0 to H - 1. `scores` is trajectories x H normal scores.
-
-    They are a mixture of cosines, so their matrix is positive definite wherever the search goes.
+    `scores` is trajectories x H normal scores. The correlations are a mixture of cosines, so their
+    matrix is positive definite wherever the search goes.
     """
     length = scores.shape[1]
     distances = toeplitz(np.arange(length)).ravel()
@@ -26,6 +25,7 @@ def fit_correlations(scores: Matrix) -> Vector:
     scatter = scores.T @ scores / len(scores)
 
     def loss(logits: Vector) -> tuple[float, Vector]:
+        """Return the negative log likelihood, up to constants, and its gradient."""
         weights = softmax(logits)
         matrix = toeplitz(cosines @ weights)
         precision = np.linalg.inv(matrix)
@@ -34,7 +34,7 @@ def fit_correlations(scores: Matrix) -> Vector:
         value = np.linalg.slogdet(matrix)[1] + np.vdot(precision, scatter)
         return value, weights * (by_weight - weights @ by_weight)
 
-    # From the spectrum of weeks that are correlated by 0.7 with their neighbours.
+    # Start from the spectrum of weeks that are correlated by 0.7 with their neighbours.
     start = -np.log(1.49 - 1.4 * np.cos(frequencies))
     found = minimize(
         loss, start, jac=True, method="L-BFGS-B", options={"ftol": 1e-6, "maxiter": 60}
@@ -43,5 +43,6 @@ def fit_correlations(scores: Matrix) -> Vector:
 
 
 def draw_scores(correlations: Vector, count: int, rng: np.random.Generator) -> Matrix:
+    """Draw normal scores from the copula, as `count` x weeks."""
     root = np.linalg.cholesky(toeplitz(correlations))
     return rng.standard_normal((count, len(root))) @ root.T

@@ -11,13 +11,13 @@ from fluhouse.models.kcde.kernel import Bandwidth, Nodes
 # Rows of pairs that stay in the processor's cache.
 _NODES_AT_ONCE = 64
 _WIDEST, _STEEPEST, _THETAS = 10.0, 3.0, (0.01, 10.0)
-# Lower kernel values count as this one, which adds nothing and spares slow subnormal numbers.
+# A floor on log kernel values, which adds nothing to a sum and avoids slow subnormal numbers.
 _NEGLIGIBLE = -60.0
 
 
 @dataclass(frozen=True)
 class Problem:
-    """Queries, each to be predicted from the centres."""
+    """The data on which a bandwidth is scored: query rows, to be predicted from kernel centres."""
 
     centres: Matrix
     # The queries with all their columns, and without the target.
@@ -33,37 +33,41 @@ class Problem:
 
 
 @dataclass(frozen=True)
-class _Sum:
+class _KernelSum:
     """Equation 5's numerator or denominator, with the means that its gradient needs."""
 
     logs: Vector
-    # Of the difference between a query and a kernel's mean, and of its outer product.
+    # The means of the difference between a query and a kernel's mean, and of its outer product.
     difference: Vector
     square: Matrix
     cosine: float
 
 
 def log_scores(problem: Problem, bandwidth: Bandwidth) -> Vector:
+    """Compute the log conditional density of each query's target, given its lags."""
     return (
-        _sum(problem, problem.joint, bandwidth).logs - _sum(problem, problem.lags, bandwidth).logs
+        _kernel_sum(problem, problem.joint, bandwidth).logs
+        - _kernel_sum(problem, problem.lags, bandwidth).logs
     )
 
 
 def bandwidth_of(parameters: Vector, is_on_mode: bool = True) -> Bandwidth:
-    """Turn the free parameters into a bandwidth.
+    """Turn the optimiser's parameters into a bandwidth.
 
-    From log theta, each column's log deviation given those before it, and its slopes on them.
+    They are log theta, then each column's log deviation given the columns before it, then its
+    slopes on those columns.
     """
     root = np.linalg.inv(_whitener(parameters))
     return Bandwidth(root @ root.T, np.exp(parameters[0]), is_on_mode)
 
 
 def score_and_gradient(parameters: Vector, problem: Problem) -> tuple[float, Vector]:
+    """Compute the queries' mean log score, and its gradient with respect to `parameters`."""
     bandwidth, whitener = bandwidth_of(parameters, problem.is_on_mode), _whitener(parameters)
     by_whitener, by_shift = np.zeros_like(whitener), np.zeros(len(whitener))
     score = by_concentration = 0.0
     for sign, nodes in ((1, problem.joint), (-1, problem.lags)):
-        part, size = _sum(problem, nodes, bandwidth), nodes.points.shape[1]
+        part, size = _kernel_sum(problem, nodes, bandwidth), nodes.points.shape[1]
         own = whitener[:size, :size]
         score += sign * float(problem.shares @ part.logs)
         by_whitener[:size, :size] += sign * (np.diag(1 / np.diag(own)) - own @ part.square)
@@ -78,9 +82,9 @@ def score_and_gradient(parameters: Vector, problem: Problem) -> tuple[float, Vec
 
 
 def estimate(problem: Problem, *, is_periodic: bool, is_full: bool, finest: float) -> Bandwidth:
-    """Estimate the kernels' parameters.
+    """Find the bandwidth with the highest log score, by L-BFGS-B from Scott's rule.
 
-    By L-BFGS-B from Scott's rule. No column's deviation, given the others, is under `finest`.
+    No column's deviation, given the others, is under `finest`.
     """
     size = problem.centres.shape[1]
     n_slopes = size * (size - 1) // 2
@@ -99,19 +103,21 @@ def estimate(problem: Problem, *, is_periodic: bool, is_full: bool, finest: floa
     )
     is_free = np.array([is_periodic, *[True] * size, *[is_full] * n_slopes])
 
-    def whole(free: Vector) -> Vector:
+    def all_parameters(free: Vector) -> Vector:
+        """Fill the free parameters in among the fixed parameters."""
         parameters = start.copy()
         parameters[is_free] = free
         return parameters
 
     def loss(free: Vector) -> tuple[float, Vector]:
-        score, gradient = score_and_gradient(whole(free), problem)
+        """Return the negative log score and its gradient, for the free parameters."""
+        score, gradient = score_and_gradient(all_parameters(free), problem)
         return -score, -gradient[is_free]
 
     first = start[is_free].clip(*bounds[is_free].T)
     stop = {"ftol": 1e-6, "gtol": 1e-3, "maxiter": 100}
     found = minimize(loss, first, jac=True, method="L-BFGS-B", bounds=bounds[is_free], options=stop)
-    return bandwidth_of(whole(found.x), problem.is_on_mode)
+    return bandwidth_of(all_parameters(found.x), problem.is_on_mode)
 
 
 def _whitener(parameters: Vector) -> Matrix:
@@ -121,7 +127,7 @@ def _whitener(parameters: Vector) -> Matrix:
     return unit / np.exp(parameters[1 : 1 + size, None])
 
 
-def _sum(problem: Problem, nodes: Nodes, bandwidth: Bandwidth) -> _Sum:
+def _kernel_sum(problem: Problem, nodes: Nodes, bandwidth: Bandwidth) -> _KernelSum:
     size, owner = nodes.points.shape[1], nodes.owner
     whitener, middle = bandwidth.whitener(np.arange(size)), problem.centres[:, :size].mean(axis=0)
     centres, points = (
@@ -151,7 +157,7 @@ def _sum(problem: Problem, nodes: Nodes, bandwidth: Bandwidth) -> _Sum:
     weight = problem.shares[owner] * np.exp(by_node - logs[owner])
     circle, centre, square = np.split(totals[:, 1:] / totals[:, :1], [2, 2 + size], axis=1)
     crossed = (weight * points.T) @ (points / 2 - centre)
-    return _Sum(
+    return _KernelSum(
         logs - bandwidth.concentration,
         weight @ (points - centre),
         crossed + crossed.T + (weight @ square).reshape(size, size),

@@ -11,20 +11,23 @@ import numpy as np
 
 from fluhouse.models.arrays import Indices, Matrix, Vector
 
-# For one query. A rare zero among large counts would take millions.
+# The limit for one query. A rare zero among large counts would take millions.
 _MOST_NODES = 5000
 
 
 @dataclass(frozen=True)
 class Bandwidth:
+    """The kernel's parameters: its covariance matrix on the log scale, and its seasonal width."""
+
     matrix: Matrix
-    # Of the periodic kernel. Infinite where there is none.
+    # The width of the periodic kernel. Infinite if there is no periodic kernel.
     theta: float
     # Whether a log-normal kernel has its mode, and not its median, on the observation.
     is_on_mode: bool = True
 
     @property
     def shift(self) -> Vector:
+        """How far a kernel's mean lies above its observation in each column, on the log scale."""
         return self.matrix.sum(axis=1) * self.is_on_mode
 
     @property
@@ -36,16 +39,16 @@ class Bandwidth:
         return 1 / (4 * self.theta**2)
 
     def whitener(self, columns: Indices) -> Matrix:
-        """The matrix that whitens by the bandwidth.
+        """Compute the inverse Cholesky factor of the bandwidth matrix for these columns.
 
-        Lower triangular, so its last row is the last column's residual given the others.
+        It is lower triangular, so its last row gives the last column's residual given the others.
         """
         return np.linalg.inv(np.linalg.cholesky(self.matrix[np.ix_(columns, columns)]))
 
 
 @dataclass(frozen=True)
 class Nodes:
-    """The kernel at a query is the weighted sum of the continuous kernel at the query's nodes."""
+    """Quadrature nodes: the kernel at a query is the weighted sum of the kernel at its nodes."""
 
     points: Matrix
     log_weight: Vector
@@ -54,16 +57,17 @@ class Nodes:
 
     @classmethod
     def of_values(cls, values: Matrix) -> Self:
+        """Place one node at the log of each row of continuous values, weighted by the Jacobian."""
         points = np.log(values)
         return cls(points, -points.sum(axis=1), np.arange(len(values)))
 
     @classmethod
     def of_cells(cls, corners: Matrix, orders: Indices) -> Self:
-        """Gauss-Legendre rules over the unit cells above `corners`, with so many nodes a side."""
+        """Place Gauss-Legendre nodes in the unit cells above `corners`, `orders` to a side."""
         points, log_weight, owner = corners * 1.0, np.zeros(len(corners)), np.arange(len(corners))
         for column in range(corners.shape[1]):
             order = orders[owner, column]
-            offset, weight = np.hstack([_rule(each) for each in order])
+            offset, weight = np.hstack([_gauss_legendre(each) for each in order])
             points, owner = points.repeat(order, axis=0), owner.repeat(order)
             points[:, column] += offset
             log_weight = log_weight.repeat(order) + np.log(weight)
@@ -71,7 +75,10 @@ class Nodes:
 
     @classmethod
     def of_counts(cls, counts: Matrix, finest: float) -> Self:
-        """A count n stands for [n, n + 1). The nodes resolve any bandwidth down to `finest`."""
+        """Place nodes on the log scale over each row's cell, where a count n means [n, n + 1).
+
+        The nodes resolve any bandwidth down to `finest`.
+        """
         spans = cell_widths(counts) / finest
         orders = np.maximum(np.ceil(spans), 1 + (spans > 0.35))
         cells = cls.of_cells(
@@ -82,19 +89,19 @@ class Nodes:
 
 
 def cell_widths(counts: Matrix) -> Matrix:
-    """The width of each count's cell.
+    """Compute the width of each count's cell [n, n + 1) on the log scale.
 
-    On the log scale. That of 0 is endless, but little of any kernel lies below exp(-2).
+    The cell of 0 is endless, but is cut off at exp(-2), below which little of any kernel lies.
     """
     return np.log((counts + 1) / np.maximum(counts, np.exp(-2)))
 
 
 def finest_bandwidth(counts: Vector) -> float:
-    """Counts say nothing on a scale much finer than their cells."""
+    """Choose the smallest bandwidth to allow: counts say nothing on a scale far below a cell."""
     return float(np.clip(0.35 * np.quantile(cell_widths(counts), 0.95), 0.02, 0.35))
 
 
 @cache
-def _rule(order: int) -> Matrix:
+def _gauss_legendre(order: int) -> Matrix:
     nodes, weights = np.polynomial.legendre.leggauss(order)
     return np.array([(nodes + 1) / 2, weights / 2])

@@ -26,7 +26,7 @@ class Kcde(LogScaleModel):
 
     periodic: bool = True
     bandwidth: Literal["full", "diagonal"] = "full"
-    # Weeks before the newest known one.
+    # The weeks that are conditioned on, counted back from the newest known week.
     lags: tuple[Annotated[int, Field(ge=0, le=52)], ...] = Field((0, 1), min_length=1, max_length=4)
 
     @field_validator("lags")
@@ -37,6 +37,7 @@ class Kcde(LogScaleModel):
         return lags
 
     def fit_location(self, series: Series) -> Fit:
+        """Estimate a bandwidth for each step ahead and, for the season's targets, the copulas."""
         # One step more than the horizons need, for a week whose report is late.
         steps = np.unique(np.array(series.horizons)[:, None] + [1, 2])
         if self.season_targets:
@@ -46,7 +47,7 @@ class Kcde(LogScaleModel):
         scores = np.full((len(series.history), steps[-1]), np.nan)
         for step in steps:
             pairs = self._pairs(series, step)
-            if not _is_enough(pairs) and fit:
+            if not _has_enough_pairs(pairs) and fit:
                 break
             bandwidth = self._estimate(pairs)
             fit |= {f"matrix {step}": bandwidth.matrix, f"theta {step}": np.array(bandwidth.theta)}
@@ -59,6 +60,7 @@ class Kcde(LogScaleModel):
         return fit
 
     def predict_location(self, series: Series, rng: np.random.Generator) -> Distribution:
+        """Forecast each week's quantiles, and draw trajectories if a copula was fitted."""
         correlations = series.fit.get(f"copula {series.path_length}")
         steps = series.steps if correlations is None else np.arange(1, series.path_length + 1)
         scores = np.tile(ndtri(LEVELS), (len(steps), 1))
@@ -75,13 +77,14 @@ class Kcde(LogScaleModel):
         return Trajectories.of_paths(paths.T, series.steps, marginals)
 
     def log_scores(self, series: Series, observed: Vector) -> Vector:
+        """Score each horizon's observed value under its kernel mixture."""
         mixtures = zip(self._mixtures(series, series.steps), observed, strict=True)
         if series.kind == "count":
             return np.array([each.log_mass(value, value + 1) for each, value in mixtures])
         return np.array([each.log_density(value) for each, value in mixtures])
 
     def _mixtures(self, series: Series, steps: Indices) -> list[Mixture]:
-        # A missing lag is interpolated. Integrated out, it lays bare the target's widest bandwidth.
+        # A missing lag is interpolated: integrating it out would leave the widest target bandwidth.
         known = np.flatnonzero(np.isfinite(history := self.loggable(series)))
         lags = np.interp(len(history) - 1 - np.array(self.lags), known, history[known])
         lags = lags.round() if series.kind == "count" else lags
@@ -103,7 +106,7 @@ class Kcde(LogScaleModel):
         return Pairs.of(history, series.calendar.dates, lags, step, series.kind == "count")
 
     def _estimate(self, pairs: Pairs) -> Bandwidth:
-        if not _is_enough(pairs):
+        if not _has_enough_pairs(pairs):
             raise Skip("it has too little history to leave a year out on each side")
         if np.ptp(pairs.centres) == 0:
             raise Skip("its history has one value throughout, which gives no bandwidth")
@@ -115,14 +118,14 @@ class Kcde(LogScaleModel):
         )
 
 
-def _is_enough(pairs: Pairs) -> bool:
+def _has_enough_pairs(pairs: Pairs) -> bool:
     return bool(pairs.is_far.any(axis=1).sum() >= _MIN_QUERIES)
 
 
 def _past_trajectories(series: Series, scores: Matrix) -> Matrix:
-    """The rows of `scores` that are whole and end with a season."""
-    calendar, is_whole = series.calendar, np.isfinite(scores).all(axis=1)
+    """Select the complete rows of `scores` that end with a season, or if few, all complete rows."""
+    calendar, is_complete = series.calendar, np.isfinite(scores).all(axis=1)
     years = np.where(calendar.in_season, calendar.season_start_year, 0)
     ends = np.flatnonzero(calendar.in_season[:-1] & (years[:-1] != years[1:]))
-    is_seasonal = is_whole & np.isin(np.arange(len(scores)) + scores.shape[1], ends)
-    return scores[is_seasonal if is_seasonal.sum() >= _MIN_SEASONS else is_whole]
+    is_seasonal = is_complete & np.isin(np.arange(len(scores)) + scores.shape[1], ends)
+    return scores[is_seasonal if is_seasonal.sum() >= _MIN_SEASONS else is_complete]

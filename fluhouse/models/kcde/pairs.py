@@ -19,7 +19,9 @@ _FINEST = 0.01
 
 @dataclass(frozen=True)
 class Pairs:
-    # The week from which each looks ahead, and that week's time of year.
+    """One horizon's training rows: the lagged values at a week, and the value that followed."""
+
+    # The week from which each row looks ahead, and that week's time of year.
     weeks: Indices
     angles: Vector
     # Rows x (lags, then the target), all known.
@@ -28,25 +30,34 @@ class Pairs:
 
     @classmethod
     def of(cls, history: Vector, dates: Days, lags: Indices, step: int, is_count: bool) -> Self:
+        """Collect every week of `history` whose lags and value `step` weeks later are known."""
         weeks = np.arange(lags.max(), len(history) - step)
         values = history[weeks[:, None] + np.append(-lags, step)]
-        is_whole = np.isfinite(values).all(axis=1)
-        return cls(weeks[is_whole], angle_of(dates[weeks[is_whole]]), values[is_whole], is_count)
+        is_complete = np.isfinite(values).all(axis=1)
+        return cls(
+            weeks[is_complete], angle_of(dates[weeks[is_complete]]), values[is_complete], is_count
+        )
 
     @property
     def centres(self) -> Matrix:
+        """The kernels' centres: the logs of the values, with a count at the middle of its cell."""
         return np.log(self.values + 0.5 * self.is_count)
 
     @property
     def finest(self) -> float:
+        """The smallest bandwidth that is allowed for these values."""
         return finest_bandwidth(self.values[:, 0]) if self.is_count else _FINEST
 
     @property
     def is_far(self) -> np.ndarray:
-        """Rows x rows. Nearer ones are left out of a row's cross-validation."""
+        """Rows x rows: whether two rows lie over a year apart, so that one may predict the other.
+
+        Nearer rows are left out of a row's cross-validation.
+        """
         return abs(self.weeks[:, None] - self.weeks) > _LEFT_OUT_WEEKS
 
     def cross_validation(self) -> Problem:
+        """Set up the problem of predicting each row from the rows over a year away."""
         is_query = (is_far := self.is_far).any(axis=1)
         # Zeros all became one value, on which the best bandwidth would shrink to nothing.
         is_floor = self.values[:, -1] == self.values[:, -1].min()
@@ -63,7 +74,7 @@ class Pairs:
         )
 
     def mixture(self, lags: Vector, angle: float, bandwidth: Bandwidth) -> Mixture:
-        """Equations 7 and 8."""
+        """Predict the target's distribution given `lags` and the time of year (equations 7, 8)."""
         # The kernel's narrowest direction, but not so fine that a cell takes hundreds of nodes.
         finest = max(np.sqrt(np.linalg.eigvalsh(bandwidth.matrix)[0]), self.finest / 2)
         query = self._nodes(lags[None], finest)
@@ -77,7 +88,10 @@ class Pairs:
         return Mixture(weights.ravel(), (means[:, -1] - sd * whitened[..., -1]).ravel(), sd)
 
     def pseudo_observations(self, bandwidth: Bandwidth) -> Vector:
-        """Where each target fell in its cross-validated forecast. A count is its cell's middle."""
+        """Find the quantile level at which each target fell in its cross-validated forecast.
+
+        A count is taken at the middle of its cell.
+        """
         whitener = bandwidth.whitener(np.arange(self.values.shape[1]))
         queries, means = self.centres @ whitener.T, (self.centres + bandwidth.shift) @ whitener.T
         closeness = bandwidth.concentration * np.cos(self.angles[:, None] - self.angles)
@@ -91,4 +105,5 @@ class Pairs:
 
 
 def angle_of(dates: Days) -> Vector:
+    """Convert dates to angles, in radians, that go round once a year."""
     return 2 * np.pi * dates.astype(float) / _YEAR_DAYS

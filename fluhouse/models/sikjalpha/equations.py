@@ -21,17 +21,21 @@ class Rates:
 
     beta: Matrix
     gram: Matrix
-    # Of the weighted residuals. NaN where too few days could be fitted.
+    # The variance of the weighted residuals. NaN where too few days could be fitted.
     variance: Matrix
 
     @property
     def standard_error(self) -> Matrix:
+        """The standard error of each rate, shaped like `beta`."""
         precision = np.linalg.inv(regularised(self.gram))
         return np.sqrt(self.variance[..., None] * abs(np.diagonal(precision, 0, -2, -1)))
 
 
 def smoothed(days: Matrix, width: int) -> Matrix:
-    """A centred moving mean, twice. It shrinks at a row's ends, and so bridges short gaps."""
+    """Smooth each row with a centred moving mean, applied twice.
+
+    The window shrinks at a row's ends, and bridges short gaps.
+    """
     window = np.ones(width)
     # An even window has no middle day, so the two passes lean opposite ways.
     for origin in (0, width % 2 - 1):
@@ -42,18 +46,24 @@ def smoothed(days: Matrix, width: int) -> Matrix:
 
 
 def susceptible(total: Matrix, mu: Matrix) -> Matrix:
-    """Equation 7, from the season's admissions so far."""
+    """Compute the susceptible share of people from the season's admissions so far (equation 7)."""
     return np.maximum(1 - total / (mu * POPULATION), 0)
 
 
 def weightings(n_days: int, lags: Indices, alphas: Vector) -> Matrix:
-    """Equation 8's weights, as (lags x alphas) x days. A lag leaves the newest days out."""
+    """Build equation 8's decaying weights, as (lags x alphas) x days.
+
+    A lag leaves that many of the newest days out.
+    """
     age = (n_days - 1 - np.arange(n_days) - lags[:, None])[:, None]
     return np.where(age >= 0, alphas[:, None] ** age.clip(0), 0).reshape(-1, n_days)
 
 
 def fit_rates(days: Matrix, totals: Matrix, mus: Vector, weights: Matrix, k: int, j: int) -> Rates:
-    """Equation 6's rates. `totals` holds the season's admissions up to each of `days`."""
+    """Fit equation 6's rates by weighted least squares, for each row, mu and weighting.
+
+    `totals` holds the season's admissions up to each of `days`.
+    """
     sums = sliding_window_view(days, j, axis=1).sum(axis=2)
     n_fitted = days.shape[1] - k * j
     bins = np.stack([sums[:, (k - i) * j :][:, :n_fitted] for i in range(1, k + 1)], axis=-1)
@@ -76,7 +86,7 @@ def fit_rates(days: Matrix, totals: Matrix, mus: Vector, weights: Matrix, k: int
 
 
 def project(days: Matrix, total: Matrix, beta: Matrix, mu: Matrix, j: int, weeks: int) -> Matrix:
-    """Weekly sums from equations 6 and 7 applied day after day, as ... x `weeks`.
+    """Run equations 6 and 7 forward day by day, and return weekly sums as ... x `weeks`.
 
     `days` is ... x past days and `beta` is ... x k. All broadcast against one another.
     """

@@ -13,15 +13,16 @@ _TOLERANCE = 1e-9
 
 
 def regularised(gram: Matrix) -> Matrix:
+    """Add a tiny ridge to the diagonal of each Gram matrix, so that it can be inverted."""
     trace = np.trace(gram, axis1=-2, axis2=-1)[..., None, None]
     return gram + (_RIDGE * trace + 1e-100) * np.eye(gram.shape[-1])
 
 
 def solve_in_unit_box(gram: Matrix, moment: Matrix) -> Matrix:
-    """Minimise b'Gb - 2b'm. `gram` is problems x k x k, and `moment` is problems x k.
+    """Minimise b'Gb - 2b'm over b in [0, 1]. `gram` is problems x k x k, `moment` problems x k.
 
     Each coefficient is free, 0 or 1 at the optimum. Every such pattern is tried on the problems
-    that are still open, and one that meets the Karush-Kuhn-Tucker conditions is closed.
+    that are still open. A problem is closed once it meets the Karush-Kuhn-Tucker conditions.
     """
     gram = regularised(gram)
     best, lowest = np.zeros_like(moment), np.zeros(len(moment))

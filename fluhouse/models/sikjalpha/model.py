@@ -17,21 +17,26 @@ _N_PATHS = 1000
 class Sikjalpha(PredictorModel):
     """The mean of 30 SIkJalpha projections, with intervals from its errors of the last year."""
 
-    # Without it, or with too few errors, the intervals are the paper's, from sampled rates.
+    # Set the intervals from past errors. If off, or with too few errors, they are the paper's,
+    # from sampled rates.
     calibrate: bool = True
-    # For each predictor, uniformly within the 95% confidence interval of each rate.
+    # Draws for each predictor, uniform within the 95% confidence interval of each rate.
     rate_draws: int = Field(default=10, ge=1, le=1000)
 
     def predict(self, snapshot: Snapshot) -> Forecast:
+        """Forecast each location as the predictors' mean, with intervals around it."""
         curves, notes = self.curves(snapshot), []
         is_wanted = self.calibrate and snapshot.target.bounds[0] >= 0
         errors = PastErrors.measured(self, snapshot, curves) if is_wanted else None
         if is_wanted and errors is None:
             notes.append("It has too few past errors, so its intervals are likely too narrow.")
-        found = {name: self._one(snapshot, curves, name, errors) for name in snapshot.locations}
+        found = {
+            name: self._forecast_location(snapshot, curves, name, errors)
+            for name in snapshot.locations
+        }
         return Forecast(found, notes)
 
-    def _one(
+    def _forecast_location(
         self, snapshot: Snapshot, curves: Curves, location: str, errors: PastErrors | None
     ) -> Distribution | Skip:
         row, series = snapshot.target.locations.index(location), snapshot.series(location)

@@ -12,18 +12,18 @@ from fluhouse.models.sikjalpha.predictors import Curves, PredictorModel
 from fluhouse.models.snapshot import Snapshot
 
 _WEEKS = 52
-# Errors are measured at least so many weeks ahead. Later weeks keep the last one's width.
+# Errors are measured at least this many weeks ahead. Later weeks keep the last measured width.
 _STEPS = 13
 _MIN_ERRORS = 30
-# Errors are taken on logs, after adding this share of the mean level, so that zeros have one.
+# Errors are taken on logs, after adding this share of the mean level, so that 0 has a log.
 _OFFSET = 0.1
 
 
 @dataclass(frozen=True)
 class PastErrors:
-    """The predictors' past errors.
+    """The quantiles of the past errors of the predictors' mean, by step ahead.
 
-    Of all locations together, as one year holds few errors of each.
+    All locations are pooled, as one year holds few errors of each.
     """
 
     offset: float
@@ -32,9 +32,9 @@ class PastErrors:
 
     @classmethod
     def measured(cls, model: PredictorModel, snapshot: Snapshot, curves: Curves) -> Self | None:
-        """Measure the errors.
+        """Measure the last year's errors, or return None if there are too few.
 
-        Each past week's predictors are fitted on the weeks up to it. None if there are few.
+        Each past week's predictors are fitted on the weeks up to that week.
         """
         panel, weeks = snapshot.target, np.arange(snapshot.target.values.shape[1])
         is_typical = np.isfinite(curves.weeks) & (panel.features["is_atypical"] == 0)
@@ -52,6 +52,6 @@ class PastErrors:
         return cls(offset, np.sign(LEVELS - 0.5) * np.maximum.accumulate(widths))
 
     def around(self, mean: Vector) -> Matrix:
-        """Weeks x levels, for a `mean` of every week ahead, as rates."""
+        """Spread quantiles around `mean`, a rate for every week ahead. Return weeks x levels."""
         shifts = self.shifts[np.minimum(np.arange(len(mean)), len(self.shifts) - 1)]
         return np.maximum((mean[:, None] + self.offset) * np.exp(shifts) - self.offset, 0)

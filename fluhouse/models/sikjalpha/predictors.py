@@ -25,7 +25,7 @@ Share = Annotated[float, Field(gt=0, le=1)]
 
 @dataclass(frozen=True)
 class Curves:
-    """Series in the unit of the equations. A signal that is no count is taken as it stands."""
+    """Daily series per 100,000 people, as the equations take them. Only counts are converted."""
 
     calendar: Calendar
     # Locations x weeks x 7.
@@ -35,16 +35,18 @@ class Curves:
 
     @property
     def weeks(self) -> Matrix:
+        """The weekly sums, as locations x weeks."""
         return self.days.sum(axis=2)
 
     @classmethod
     def in_steps(cls, calendar: Calendar, weeks: Matrix, units: Vector) -> Self:
+        """Build daily curves by spreading each week's value evenly over its seven days."""
         return cls(calendar, np.repeat(weeks[..., None] / 7, 7, axis=2), units)
 
 
 @dataclass(frozen=True)
 class Fitted:
-    """One row for each origin: a location, and the last week that its fit has seen."""
+    """Fitted rates, with a row for each origin: a location, and the last week that its fit saw."""
 
     days: Matrix
     total: Vector
@@ -52,7 +54,7 @@ class Fitted:
 
 
 class PredictorModel(Model):
-    """The settings of the predictors: one for each of `mus`, `lags` and `alphas`."""
+    """The base of the SIkJalpha models: a predictor for each of `mus` x `lags` x `alphas`."""
 
     # The last k bins of J days drive new admissions.
     k: int = Field(default=3, ge=1, le=5)
@@ -68,7 +70,7 @@ class PredictorModel(Model):
     correct_reporting: bool = False
 
     @model_validator(mode="after")
-    def _consistent(self) -> Self:
+    def _check_settings(self) -> Self:
         if 7 * self.window_weeks <= self.k * (self.j + 1) + max(self.lags):
             raise ValueError("`window_weeks` must be longer than k bins of j days and the lag")
         if self.correct_backfill and self.correct_reporting:
@@ -81,10 +83,12 @@ class PredictorModel(Model):
 
     @property
     def names(self) -> list[str]:
+        """Each predictor's name, such as "mu=0.02 lag=0 alpha=0.9"."""
         grid = product(self.mus, self.lags, self.alphas)
         return [f"mu={mu:.4g} lag={lag} alpha={alpha:g}" for mu, lag, alpha in grid]
 
     def needs_for(self, signal: str, traits: Traits) -> Needs:
+        """Ask for the daily values and the share of hospitals reporting, if settings use them."""
         required = {}
         if traits.daily_form and self.daily:
             required[traits.daily_form] = "Load daily admissions, or set daily = false."
@@ -95,6 +99,7 @@ class PredictorModel(Model):
         return Needs(("is_atypical", "is_assumed"), required=required, starts_from=daily)
 
     def curves(self, snapshot: Snapshot) -> Curves:
+        """Convert the target to daily rates, corrected for reporting if that was asked for."""
         panel = snapshot.target
         is_count = panel.kind == "count"
         people = np.where(panel.populations > 0, panel.populations, np.nan)
@@ -109,7 +114,7 @@ class PredictorModel(Model):
         return Curves(panel.calendar, days / units[:, None, None], units)
 
     def obstacle(self, snapshot: Snapshot, curves: Curves, row: int) -> Skip | None:
-        """Why the location cannot be forecast, as far as that shows before fitting."""
+        """Return a `Skip` if it is clear before fitting that the row cannot be forecast."""
         panel, newest = snapshot.target, snapshot.target.newest[row]
         if panel.bounds[0] < 0:
             return Skip("its signal has negative values")
@@ -126,13 +131,14 @@ class PredictorModel(Model):
         return None
 
     def fitted(self, curves: Curves, row: int, weeks: Indices) -> Fitted:
-        """Fit the predictors at each origin.
+        """Fit the predictors for one location, with each of `weeks` as the origin.
 
         Each origin is cut off before it is smoothed, so that it sees no later week.
         """
         width = 7 * self.window_weeks
 
         def windows(days: Vector, before: float) -> Matrix:
+            """Cut out the days up to each origin, padded with `before` if the series is short."""
             return sliding_window_view(np.r_[np.full(width, before), days], width)[7 * weeks + 7]
 
         reported = windows(curves.days[row].ravel(), np.nan)
@@ -145,14 +151,17 @@ class PredictorModel(Model):
         return Fitted(days, totals[:, -1], rates)
 
     def projected(self, fitted: Fitted, beta: Matrix, n_weeks: int) -> Matrix:
-        """`beta` is origins x mus x any x k. Gives origins x (mus x any) x weeks, or NaN."""
+        """Project `n_weeks` ahead with the rates `beta`, which is origins x mus x any x k.
+
+        The result is origins x (mus x any) x weeks, and NaN for an origin with too few days.
+        """
         days, total = fitted.days[:, None, None], fitted.total[:, None, None]
         weeks = equations.project(days, total, beta, np.array(self.mus)[:, None], self.j, n_weeks)
         weeks[np.isnan(fitted.rates.variance).any(axis=(1, 2))] = np.nan
         return weeks.reshape(len(beta), -1, n_weeks)
 
     def trajectories(self, curves: Curves, row: int, weeks: Indices, n_weeks: int) -> Matrix:
-        """Origins x predictors x weeks ahead."""
+        """Fit and project from each of `weeks`. Return origins x predictors x weeks ahead."""
         found = [np.empty((0, len(self.names), n_weeks))]
         for first in range(0, len(weeks), _ROWS_AT_ONCE):
             fitted = self.fitted(curves, row, weeks[first : first + _ROWS_AT_ONCE])
@@ -164,16 +173,19 @@ TOO_SHORT = "too few of its recent weeks are known to fit the rates"
 
 
 def _season_totals(curves: Curves, row: int) -> Vector:
-    """The season's running total by day. Immunity from earlier seasons is left to the rates."""
+    """Sum each season's admissions up to each day.
+
+    Immunity from earlier seasons is left to the rates.
+    """
     totals = np.r_[0, np.nan_to_num(curves.days[row]).cumsum()]
     years = curves.calendar.season_start_year
     return totals[1:] - np.repeat(totals[7 * years.searchsorted(years)], 7)
 
 
 def _reporting_factors(panel: Panel, shares: Panel) -> Matrix:
-    """The factors that correct for the share of hospitals reporting.
+    """Compute the factors that correct counts for the share of hospitals reporting.
 
-    To the usual share and not to 100%, since what is scored is the count as reported.
+    They scale to the usual share and not to 100%, since what is scored is the count as reported.
     """
     given = shares.at(panel.locations, panel.calendar.dates).clip(_LOWEST_SHARE, 1)
     factors = np.ones_like(given)

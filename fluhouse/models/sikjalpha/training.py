@@ -16,7 +16,7 @@ from fluhouse.models.snapshot import Panel, Snapshot
 
 @dataclass(frozen=True)
 class Table:
-    """One row for each origin, in rates."""
+    """The trees' training data, as rates, with a row for each origin: a location and a week."""
 
     # Rows x (the week before, the origin's week, the population).
     data_points: Matrix
@@ -27,6 +27,7 @@ class Table:
 
     @classmethod
     def stacked(cls, tables: Sequence[Self]) -> Self:
+        """Concatenate the rows of several tables, in single precision."""
         columns = zip(*(vars(table).values() for table in tables), strict=True)
         # Trees split in single precision anyway, and it halves what is stored.
         joined: list[Any] = [np.concatenate(parts, dtype=np.float32) for parts in columns]
@@ -34,9 +35,11 @@ class Table:
 
     @classmethod
     def of_fit(cls, fit: Fit) -> Self:
+        """Read a table back from a stored fit."""
         return cls(fit["data_points"], fit["predictors"], fit["outcomes"])
 
     def as_fit(self) -> Fit:
+        """Return the columns as named arrays, which can be stored as a fit."""
         return asdict(self)
 
 
@@ -48,7 +51,10 @@ def table(
     is_outcome: np.ndarray,
     n_steps: int,
 ) -> Table:
-    """The masks are locations x weeks. Rows come in their order."""
+    """Run the predictors from each origin, and pair their projections with what followed.
+
+    The masks `is_origin` and `is_outcome` are locations x weeks. Rows come by location, then week.
+    """
     rates = curves.weeks
     known = np.pad(np.where(is_outcome, rates, np.nan), [(0, 0), (0, n_steps)], "edge")
     parts = []
@@ -65,7 +71,7 @@ def table(
 def stand_ins(
     flusurv: Panel, snapshot: Snapshot, populations: Vector, seed: int
 ) -> tuple[Curves, np.ndarray]:
-    """FluSurv-NET's curve as each location's past, and which of its weeks to learn from.
+    """Simulate each location's past from FluSurv-NET's curve, and mark the weeks to learn from.
 
     Each location's counts are drawn around the curve, so that a small one has its own noise.
     """

@@ -24,7 +24,10 @@ _SETTLE_WEEKS = 4
 
 
 class TreeModel(PredictorModel):
-    """`fit` keeps the predictors' history. Each round adds the weeks since, and grows the trees."""
+    """The base of the models that combine the predictors with trees.
+
+    `fit` keeps the predictors' history. Each round adds the weeks since, and grows the trees.
+    """
 
     refit_weeks: int = Field(default=13, ge=1)
     # The paper's ablations.
@@ -32,24 +35,32 @@ class TreeModel(PredictorModel):
 
     @abstractmethod
     def _learn(self, x: Matrix, y: Vector, new: Matrix, seed: int) -> tuple[Matrix, Vector]:
-        """For each row of `new` its quantiles or its point, and each column's importance."""
+        """Train on `x` and `y`, and predict quantiles or a point for each row of `new`.
+
+        Return the predictions and each column's importance.
+        """
 
     @abstractmethod
     def _distribution(self, values: Matrix) -> Distribution:
-        """From horizons x what `_learn` gives, in the signal's unit."""
+        """Wrap the predictions of `_learn`, a row a horizon in the signal's unit, as a forecast."""
 
     @property
     def fit_identity(self) -> str:
+        """A key of the predictors' settings, so that models differing only in trees share a fit."""
         return "sikjalpha " + self.model_dump_json(include=set(PredictorModel.model_fields))
 
     def needs_for(self, signal: str, traits: Traits) -> Needs:
+        """Ask for the predictors' inputs and, for the fit, the signal's form as a rate."""
         rates = (traits.rate_form,) if traits.rate_form else ()
         return replace(super().needs_for(signal, traits), for_fit=rates)
 
     def fit(self, snapshot: Snapshot) -> Fit:
+        """Build the training table from settled weeks, and from FluSurv-NET if it is loaded."""
         panel, n_steps = snapshot.target, self._n_steps(snapshot)
         through = np.datetime64(snapshot.reference_date) - 7 * (n_steps + _SETTLE_WEEKS)
-        tables = [self._own(snapshot, self.curves(snapshot), panel.calendar.dates <= through)]
+        tables = [
+            self._target_table(snapshot, self.curves(snapshot), panel.calendar.dates <= through)
+        ]
         populations, flusurv = (
             panel.populations[panel.populations > 0],
             snapshot.inputs.get(panel.traits.rate_form or ""),
@@ -65,15 +76,16 @@ class TreeModel(PredictorModel):
         }
 
     def predict(self, snapshot: Snapshot) -> Forecast:
+        """Add the weeks since the fit to the table, grow trees for each step, and forecast."""
         panel, curves, fit = snapshot.target, self.curves(snapshot), snapshot.fit
-        since = self._own(snapshot, curves, panel.calendar.dates > fit["through"])
+        since = self._target_table(snapshot, curves, panel.calendar.dates > fit["through"])
         past = Table.stacked([Table.of_fit(fit), since])
         is_newest = np.arange(panel.values.shape[1]) == panel.newest[:, None]
         now = training.table(
             self, curves, panel.populations, is_newest, is_newest, self._n_steps(snapshot)
         )
         steps = {name: snapshot.series(name).steps for name in snapshot.locations}
-        # A late location needs trees for further steps, which change no other's.
+        # A late location needs trees for further steps. They change no other location's forecast.
         usual = np.array(snapshot.horizons) + 1
         grown = {
             step: self._grow(past, now, step, snapshot.rng(self.seed, f"step {step}"))
@@ -115,7 +127,7 @@ class TreeModel(PredictorModel):
     def _n_steps(self, snapshot: Snapshot) -> int:
         return max(snapshot.horizons) + 1 + self.max_gap_weeks
 
-    def _own(self, snapshot: Snapshot, curves: Curves, is_wanted: np.ndarray) -> Table:
+    def _target_table(self, snapshot: Snapshot, curves: Curves, is_wanted: np.ndarray) -> Table:
         panel = snapshot.target
         is_typical = np.isfinite(curves.weeks) & (panel.features["is_atypical"] == 0)
         is_origin, n_steps = is_typical & is_wanted, self._n_steps(snapshot)
@@ -124,7 +136,7 @@ class TreeModel(PredictorModel):
     def _grow(
         self, past: Table, now: Table, step: int, rng: np.random.Generator
     ) -> tuple[Matrix, Vector] | None:
-        """What `_learn` gives for every location, `step` weeks on. None if the rows are few."""
+        """Grow trees for `step` weeks ahead, and predict every location. None if rows are few."""
         x, y = self._design(past, step), past.outcomes[:, step - 1]
         is_usable = np.isfinite(y + x.sum(axis=1) + past.predictors[:, 0, step - 1])
         if is_usable.sum() < _MIN_ROWS:

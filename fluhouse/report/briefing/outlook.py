@@ -18,6 +18,8 @@ _THRESHOLDS = {"epidemic": "low", "medium": "medium", "high": "high", "very_high
 
 @dataclass(frozen=True)
 class Outlook:
+    """All that the briefing shows about one disease in one place."""
+
     now: Row
     unit: Unit
     level: Answer
@@ -34,7 +36,10 @@ class Outlook:
 def outlook(
     database: duckdb.DuckDBPyConnection, now: Row, chances: Row | None, day: date
 ) -> Outlook:
-    """`now` is the series' row of `activity_as_of`, and `chances` that of its forecast."""
+    """Query one series' seasons, thresholds and forecast, and turn them into answers and a chart.
+
+    `now` is the series' row of `activity_as_of`, and `chances` its row of `rise_chances_as_of`.
+    """
     given = {"day": day, "signal": now["signal"], "place": now["location"]}
     unit, fan, peak = Unit(now["unit"], now["kind"]), [], None
     if chances:
@@ -70,6 +75,7 @@ def outlook(
 
 
 def first(found: list[Row]) -> Row | None:
+    """Return the first row, or None if there are no rows."""
     return found[0] if found else None
 
 

@@ -20,7 +20,7 @@ from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.published import connect, hide_progress_bar
 from fluhouse.warehouse.settings import read_settings
 
-# A health department expects these, so the page says when one is missing.
+# A health department expects these diseases, so the page says when any is missing.
 _USUAL_DISEASES = {"flu": "Flu", "covid": "COVID-19", "rsv": "RSV"}
 # More would not print on two pages. The CSV file has them all.
 _MOST_PLACES = 12
@@ -28,7 +28,7 @@ _MOST_PLACES = 12
 
 @dataclass(frozen=True)
 class Group:
-    """Several places' newest week of one signal, from the highest."""
+    """Several places' newest week of one signal, with the highest value first."""
 
     disease: str
     title: str
@@ -37,6 +37,7 @@ class Group:
 
     @property
     def numbers(self) -> list[Row]:
+        """The places' rows, for the CSV file."""
         names = "location", "name", "date", "reported", "expected", "unit", "intensity", "trend"
         return [{name: place[name] for name in (*names, "change")} for place in self.places]
 
@@ -94,7 +95,7 @@ def render(
 def _outlooks(
     database: duckdb.DuckDBPyConnection, series: list[Row], given: dict[str, Any]
 ) -> list[Outlook]:
-    """For each disease its best signal: one that is fresh, and then one that is forecast."""
+    """Build an outlook from each disease's best signal, preferring fresh, then forecast signals."""
     chances = {
         now["signal"]: first(
             rows(database, "briefing/chance", **given, signal=now["signal"]).to_dicts()
@@ -108,7 +109,7 @@ def _outlooks(
         key=lambda s: (not s["is_fresh"], not chances.get(s["signal"]), not s["is_hub_target"]),
     ):
         best.setdefault(_disease_name(now), now)
-    # Beside the usual diseases, another is shown only if it is forecast.
+    # Beside the usual diseases, any other disease is shown only if it is forecast.
     has_usual = any(now["is_fresh"] and now["disease"] in _USUAL_DISEASES for now in series)
     return [
         outlook(database, now, chances.get(now["signal"]), given["day"])
@@ -118,7 +119,7 @@ def _outlooks(
 
 
 def _local_areas(activity: pl.DataFrame) -> pl.DataFrame:
-    """For each disease, the largest places within this one, by the signal that has most of them."""
+    """Select the largest areas within the place, by each disease's signal that covers the most."""
     within = activity.filter("is_fresh", pl.col("depth") > 0)
     within = within.filter(pl.col("depth") == pl.min("depth").over("signal"))
     counts = within.group_by("disease", "signal", maintain_order=True).len()
@@ -144,6 +145,6 @@ def _in_order(series: Iterable[Row]) -> list[Row]:
 
 
 def _disease_name(now: Row) -> str:
-    """A signal of no known disease stands for itself."""
+    """Return the name of the signal's disease, or the signal's title if the disease is unknown."""
     is_known = now["disease"] != "other"
     return _USUAL_DISEASES.get(now["disease"]) or now["disease_name" if is_known else "title"]

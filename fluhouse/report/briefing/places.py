@@ -13,7 +13,10 @@ _LISTED = 8
 
 
 def find(database: duckdb.DuckDBPyConnection, given: str) -> dict[str, Any]:
-    """By its code, else by its name, else by its name up to the first comma or bracket."""
+    """Find the place that the user means, and raise if there is none or more than one.
+
+    Match by code, else by name, else by the name up to its first comma or bracket.
+    """
     places, wanted = rows(database, "briefing/places").to_dicts(), given.strip().casefold()
     for found in (
         [p for p in places if p["location"] == given],

@@ -22,7 +22,10 @@ class Answer:
 
 
 def level(now: Row, thresholds: Row | None, record: Row | None, unit: Unit) -> Answer:
-    """`record` is the highest week of the earlier seasons."""
+    """Say how high the newest week is, compared with earlier seasons.
+
+    `record` is the highest week of the earlier seasons.
+    """
     week = f"the week ending {day(now['date'], with_year=not now['is_fresh'])}"
     report = f"The report for {week} is {unit.amount(now['reported'])}."
     if not now["is_fresh"]:
@@ -45,6 +48,7 @@ def level(now: Row, thresholds: Row | None, record: Row | None, unit: Unit) -> A
 
 
 def direction(chances: Row | None) -> Answer:
+    """Say whether the signal is likely to rise or fall, and with what chance."""
     if chances is None:
         return Answer("No forecast", "No forecast has been made from its newest week.")
     if chances["is_flat"]:
@@ -62,6 +66,7 @@ def direction(chances: Row | None) -> Answer:
 
 
 def peak(found: Row | None, newest_week: date, unit: Unit) -> Answer:
+    """Say when and how high the season is expected to peak, or that it has probably peaked."""
     if found is None:
         return Answer("No forecast", "")
     if found["season_ends"] <= newest_week:
@@ -88,7 +93,7 @@ def peak(found: Row | None, newest_week: date, unit: Unit) -> Answer:
 
 
 def revision(now: Row, unit: Unit) -> str:
-    """How far the newest week may still move."""
+    """Say how far the newest week's value may still be revised."""
     if not now["is_fresh"]:
         return "Too old to estimate"
     if now["lower_90"] is not None:

@@ -10,13 +10,19 @@ from fluhouse.studies.bnn.scores import METRICS
 
 
 def over_seasons(scores: pl.DataFrame, *keys: str) -> pl.DataFrame:
-    """Means, in which an early peak does not make up for a late one."""
+    """Average the scores over the seasons, for each group of `keys`.
+
+    The peak's delay is made absolute, so that an early peak does not make up for a late peak.
+    """
     present = [name for name in METRICS if name in scores.columns]
     return scores.with_columns(pl.col("sdp").abs()).group_by(keys).agg(pl.mean(*present)).sort(keys)
 
 
 def t_tests(scores: pl.DataFrame) -> pl.DataFrame:
-    """Bonferroni's correction is for the comparisons of one score at one horizon."""
+    """Compare each network with its rivals on every score, by Welch's t-test over the seeds.
+
+    Bonferroni's correction is for the comparisons of one score at one horizon.
+    """
     seeds = over_seasons(scores.drop_nulls("seed"), "model", "horizon", "seed")
     groups = seeds.partition_by("model", "horizon", as_dict=True)
     rows = []
@@ -38,7 +44,11 @@ def t_tests(scores: pl.DataFrame) -> pl.DataFrame:
 
 
 def _rivals(model: str) -> Iterator[str]:
-    """The paper's two, and those of its claims: either uncertainty alone, and no queries."""
+    """Yield the names of the models that `model` is tested against.
+
+    They are the paper's two comparisons, and those that its claims imply: either kind of
+    uncertainty alone, and no queries.
+    """
     architecture, kind, *without = model.split("-")
     kinds = {"v": "", "c": "vdm"}.get(kind, "v")
     yield from ("-".join([architecture, other, *without]) for other in kinds)

@@ -27,6 +27,8 @@ Key = tuple[str, int, int]
 
 
 class BnnStudy(Study):
+    """The experiments of Morris et al. (2021): neural networks with uncertainty, on daily ILI."""
+
     experiments: ClassVar[Mapping[str, str]] = {
         "scores": "Each model's scores by season, horizon in days and seed (Table 1).",
         "tests": "Welch's t-tests between networks, of each score's mean over the seasons.",
@@ -39,7 +41,7 @@ class BnnStudy(Study):
     }
     tables, figures = staticmethod(summary.tables), staticmethod(summary.figures)
 
-    # By their first year. Each runs from August 23.
+    # The test seasons, by their first year. Each runs from August 23.
     england_seasons: tuple[Year, ...] = (2014, 2015, 2016, 2017)
     us_seasons: tuple[Year, ...] = (2011, 2012, 2013, 2014)
     train_from: date = date(2004, 1, 1)
@@ -56,6 +58,7 @@ class BnnStudy(Study):
     device: Device = "cpu"
 
     def run(self, runner: StudyRunner) -> None:
+        """Forecast and score each loaded season of England and the US, under both protocols."""
         series = {("ili_rate", "England"): self.england_seasons, ("wili", "US"): self.us_seasons}
         for ((signal, location), years), protocol in product(series.items(), _PROTOCOLS):
             name = f"{signal} of {location}"
@@ -123,7 +126,7 @@ class BnnStudy(Study):
                 runner.notes.append(
                     f"Left out {model} on {name} at {horizon} days: in {year}, {fit['reason']}."
                 )
-            # Its mean over fewer seasons could not be set beside the others'.
+            # A model's mean over fewer seasons could not be compared with the other models' means.
             if (model, horizon) in lost:
                 continue
             season, is_known = seasons[year], np.isfinite(fit["mean"][0])

@@ -1,4 +1,4 @@
-"""What the workers do. Each gives `mean` and `sd`, as seeds x the season's days, or a `reason`."""
+"""The workers' jobs. Each gives `mean` and `sd`, as seeds x the season's days, or a `reason`."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -26,6 +26,7 @@ class Timing:
 def network(
     season: Season, timing: Timing, design: Design, has_queries: bool, seeds: Sequence[int]
 ) -> Fit:
+    """Train a network for each seed on the days before the season, and forecast the season."""
     from fluhouse.models.bnn.training import BATCH, sample, train
 
     season = season if has_queries else replace(season, queries=())
@@ -35,11 +36,13 @@ def network(
         season.inputs(each - timing.horizon, timing.delay, timing.window, unit)
         for each in (days, season.tested)
     )
-    is_whole = np.isfinite(x).all(axis=(1, 2))
-    if is_whole.sum() < BATCH:
+    is_complete = np.isfinite(x).all(axis=(1, 2))
+    if is_complete.sum() < BATCH:
         return {"reason": np.array("too little of its history was known in time to train on")}
     try:
-        weights = train(design, x[is_whole], season.targets[days[is_whole], None] / unit, seeds)
+        weights = train(
+            design, x[is_complete], season.targets[days[is_complete], None] / unit, seeds
+        )
     except Diverged as error:
         return {"reason": np.array(f"its training diverged: {error}")}
     means, variances = sample(design, weights, tested, _DRAWS, np.random.default_rng(seeds[0]))
@@ -48,6 +51,7 @@ def network(
 
 
 def baseline(season: Season, timing: Timing, name: str) -> Fit:
+    """Forecast the season with the baseline `name`: "naive", "historical" or "gp"."""
     try:
         mean, sd = {"naive": _naive, "historical": _historical, "gp": _gp}[name](season, timing)
     except Skip as skip:
@@ -61,17 +65,18 @@ def _naive(season: Season, timing: Timing) -> Matrix:
 
 
 def _historical(season: Season, timing: Timing) -> Matrix:
-    """The same date in earlier years."""
+    """Forecast each day by the mean and standard deviation of the same date in earlier years."""
     days = season.tested[:, None] - (365.25 * np.arange(1, 50)).round().astype(int)
     values = np.where(days >= 0, season.targets[days.clip(0)], np.nan)
     return np.array([np.nanmean(values, axis=1), np.nanstd(values, axis=1)])
 
 
 def _gp(season: Season, timing: Timing) -> Matrix:
-    """From the newest middle day, with the weekly forecasts joined by lines."""
+    """Forecast weeks by Gaussian process from the newest middle day, and interpolate to days."""
 
     @cache
     def weekly(version: int, newest: int, step: int) -> tuple[float, float]:
+        """Predict the mean and standard deviation `step` weeks after the day `newest`."""
         days = np.arange(newest % 7, newest + 1, 7)
         history = season.ili.versions[version, days]
         means, sds = gp.components(

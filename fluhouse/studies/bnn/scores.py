@@ -1,4 +1,4 @@
-"""Section 3.4's scores of normal forecasts. Forecasts are seeds x days, and scores one a seed."""
+"""Section 3.4's scores of normal forecasts. Forecasts are seeds x days, and scores are by seed."""
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
@@ -13,13 +13,16 @@ _SMOOTHING_DAYS = 15
 
 
 def crps(observed: Vector, mean: Matrix, sd: Matrix) -> Matrix:
-    """Equation 8, with its sign put right."""
+    """Compute the CRPS of each normal forecast: equation 8, with its sign corrected."""
     z = (observed - mean) / sd
     return sd * (z * (2 * norm.cdf(z) - 1) + 2 * norm.pdf(z) - 1 / np.sqrt(np.pi))
 
 
 def scores(observed: Vector, mean: Matrix, sd: Matrix) -> dict[str, Vector]:
-    """A point forecast has no CRPS and no NLL. A late peak has a positive delay."""
+    """Compute each of `METRICS` for each seed.
+
+    A point forecast has no CRPS and no NLL. A late peak has a positive delay, `sdp`.
+    """
     sd, errors = np.where(sd > 0, sd, np.nan), abs(observed - mean)
     peaks = uniform_filter1d(np.vstack([observed, mean]), _SMOOTHING_DAYS).argmax(axis=1)
     with np.errstate(invalid="ignore"):
@@ -35,5 +38,5 @@ def scores(observed: Vector, mean: Matrix, sd: Matrix) -> dict[str, Vector]:
 
 
 def calibration(observed: Vector, mean: Matrix, sd: Matrix) -> Matrix:
-    """Seeds x `WIDTHS`: the share of days inside each interval."""
+    """Compute the share of days inside each central interval, as seeds x `WIDTHS`."""
     return (abs(observed - mean)[..., None] <= sd[..., None] * WIDTHS).mean(axis=1)

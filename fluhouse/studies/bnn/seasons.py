@@ -20,6 +20,8 @@ _SERIES = "(signal, location) = ($signal, $location)"
 
 @dataclass(frozen=True)
 class Season:
+    """One test season's data: the truth, what may be trained on, and the inputs as then known."""
+
     dates: Days
     truth: Vector
     # The days that are forecast.
@@ -33,20 +35,22 @@ class Season:
     queries: tuple[Record, ...] = ()
 
     def inputs(self, origins: Indices, delay: int, length: int, unit: float) -> Matrix:
-        """Origins x days x (ILI, then the queries)."""
+        """Cut the networks' input windows, as origins x days x (ILI, then the queries)."""
         queries = (query.windows(origins, 0, length) for query in self.queries)
         return np.stack([self.ili.windows(origins, delay, length) / unit, *queries], axis=2)
 
 
 @dataclass(frozen=True)
 class Source:
+    """Reads the test seasons of one signal and location from the warehouse."""
+
     runner: StudyRunner
     signal: str
     location: str
     dates: Days
 
     def season(self, year: int, protocol: Protocol, longest: int, n_queries: int) -> Season | None:
-        """One season's data, or None unless it is known whole, and three years before it."""
+        """Read one season's data, or return None unless it and three earlier years are known."""
         start, end = date(year, 8, 23), date(year + 1, 8, 23)
         tested = np.arange(*self._position(np.array([start, end], "datetime64[D]")))
         if tested[0] < 3 * 365 or not np.isfinite(self._truth[tested]).all():
@@ -84,7 +88,10 @@ class Source:
         return values
 
     def _as_known(self, first: date, last: date) -> Record:
-        """Training sees the version of `first`, each day cut where the reports then ended."""
+        """Read the versions of the series from `first` to `last`.
+
+        Training sees the version of `first`, with each day cut off where the reports then ended.
+        """
         releases = self._sql(
             f"select valid_from, max(date) - 3 as reached from observations where {_SERIES} "
             "and value is not null group by all order by all"
@@ -99,7 +106,7 @@ class Source:
     def _queries(
         self, season: Season, day: date, protocol: Protocol, count: int
     ) -> tuple[Record, ...]:
-        """The best by the training period, of those that cover the season."""
+        """Select the `count` queries that did best in training, of those that cover the season."""
         ranked = self.runner.inputs.queries(self.signal, day).filter(
             pl.col("correlation") >= SearchNeeds.min_correlation,
             pl.col("source") != "flu_trends",

@@ -16,6 +16,7 @@ _MODELS = (*BASELINES, *(f"{each}-{kind}" for each in ("ff", "lstm") for kind in
 
 
 def tables(results: Results) -> Iterator[tuple[str, pl.DataFrame]]:
+    """Yield titled tables of the mean scores, and of the t-tests of CRPS."""
     order = "horizon", pl.col("model").cast(pl.Enum(_MODELS))
     for scores in by_data_set(results["scores"]):
         title = f"Means over seasons and seeds: {label(scores)} ({_LEGEND})"
@@ -30,6 +31,7 @@ def tables(results: Results) -> Iterator[tuple[str, pl.DataFrame]]:
 
 
 def figures(results: Results) -> Iterator[tuple[str, charts.Chart]]:
+    """Yield the figures of the forecasts and of their calibration, each with its file's stem."""
     drawings = {
         "forecasts": (_forecasts, "Means and two standard deviations. Observed in black"),
         "calibration": (_calibration, "Calibration, with one standard deviation over seeds"),

@@ -23,9 +23,10 @@ COVARIATES: Mapping[str, Sequence[str]] = {" + ".join(names): names for names in
 def compared(
     weeks: pl.DataFrame, covariates: Mapping[str, Sequence[str]]
 ) -> Iterator[dict[str, object]]:
-    """`weeks` has every week of each location, with `observed` in season and the measurements.
+    """Score each set of covariates as a sensor in each location: yield its correlation and RMSE.
 
-    Each reading comes from a regression on the weeks before it.
+    `weeks` has every week of each location, with the measurements and, in season, `observed`. Each
+    reading comes from a regression on the weeks before it.
     """
     for (location,), own in weeks.sort("date").group_by("location"):
         y = own["observed"].to_numpy()

@@ -25,10 +25,12 @@ _SCORES = {
     "coverage_90": (_ERROR.abs() <= norm.ppf(0.95) * pl.col("sd")).mean(),
     "n_weeks": pl.len(),
 }
-_OF_COVARIATES = ("correlation", "rmse", "n_weeks")
+_COVARIATE_METRICS = ("correlation", "rmse", "n_weeks")
 
 
 class FusionStudy(Study):
+    """The experiments of Gao (2017): which measurements make good sensors, and how to fuse them."""
+
     experiments: ClassVar[Mapping[str, str]] = {
         "covariates": "Each measurement's correlation and sensor RMSE by region (Figures 4 to 6).",
         "fever": "The same for other fever thresholds and windows.",
@@ -42,14 +44,15 @@ class FusionStudy(Study):
     }
     tables, figures = staticmethod(summary.tables), staticmethod(summary.figures)
 
-    # By their first year.
+    # The seasons to nowcast, by their first year.
     seasons: tuple[int, ...] = tuple(range(2012, 2018))
     every_weeks: int = Field(default=1, ge=1)
     fevers: tuple[Annotated[float, Field(ge=35, le=42)], ...] = (37.5, 37.8, 38.0, 38.5)
     windows: tuple[Annotated[int, Field(ge=1, le=28)], ...] = (1, 3, 7)
 
     def run(self, runner: StudyRunner) -> None:
-        self._measure(runner)
+        """Compare the covariates as sensors, then nowcast wILI with each variant and score it."""
+        self._compare_covariates(runner)
         if not (found := list(self._nowcasts(runner))):
             runner.notes.append("Left out fusion: load wili with release dates, in its `seasons`.")
             return
@@ -98,7 +101,7 @@ class FusionStudy(Study):
                 keys = {"experiment": experiment, "model": name, "date": snapshot.reference_date}
                 yield pl.DataFrame(keys | shared | {"mean": np.maximum(mean, 0), "sd": sd})
 
-    def _measure(self, runner: StudyRunner) -> None:
+    def _compare_covariates(self, runner: StudyRunner) -> None:
         weeks, keys = runner.sql(_HERE / "weeks.sql"), ["location", "date"]
         names = {name for names in covariates.COVARIATES.values() for name in names}
         loaded = runner.sql(
@@ -111,7 +114,7 @@ class FusionStudy(Study):
                 "their regions. The home of `fluhouse demo` has simulated ones."
             )
             return
-        runner.record("covariates", pl.DataFrame(rows), _OF_COVARIATES, "wili", "paper")
+        runner.record("covariates", pl.DataFrame(rows), _COVARIATE_METRICS, "wili", "paper")
         fevers = {name: names for name, names in covariates.COVARIATES.items() if "fever" in name}
         for fever, days in product(self.fevers, self.windows):
             counted = runner.sql(
@@ -124,4 +127,4 @@ class FusionStudy(Study):
             ).select(*keys, pl.col(fevers).cast(pl.Float64))
             if rows := list(covariates.compared(weeks.join(counted, keys, "left"), fevers)):
                 table = pl.DataFrame(rows).with_columns(fever_celsius=fever, window_days=days)
-                runner.record("fever", table, _OF_COVARIATES, "wili", "paper")
+                runner.record("fever", table, _COVARIATE_METRICS, "wili", "paper")

@@ -20,6 +20,7 @@ _COMPARED = {
 
 
 def tables(results: Results) -> Iterator[tuple[str, pl.DataFrame]]:
+    """Yield titled tables of the sensors' scores, and of the RMSE of each way of fusing them."""
     for name, keys in {"covariates": [], "fever": ["fever_celsius", "window_days"]}.items():
         if name in results:
             table = results[name]
@@ -49,6 +50,7 @@ def _increase(table: pl.DataFrame, tried: str, usual: str) -> pl.DataFrame:
 
 
 def figures(results: Results) -> Iterator[tuple[str, charts.Chart]]:
+    """Yield the figures of the covariates and of RMSE by location, each with its file's stem."""
     if "covariates" in results:
         table = results["covariates"]
         both = _grid(table, "correlation", "Correlation") | _grid(table, "rmse", "RMSE (points)")
@@ -73,6 +75,7 @@ def _grid(table: pl.DataFrame, metric: str, title: str) -> alt.LayerChart:
 
 def _ratios(table: pl.DataFrame, order: list[str] | None) -> alt.LayerChart:
     def pooled(name: str) -> pl.Expr:
+        """Pool the seasons' RMSEs in the column `name` as the root of the total squared error."""
         return (pl.col(name).pow(2) * pl.col("n_weeks")).sum().sqrt()
 
     ratios = table.group_by("model", "location").agg(

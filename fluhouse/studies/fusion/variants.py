@@ -24,13 +24,14 @@ SLIDING, USUAL = "two years", "the usual window"
 def nowcasts(
     model: Fusion, evidence: Evidence, sensors: Sequence[str], levels: Sequence[str]
 ) -> Iterator[tuple[str, str, Nowcast]]:
-    """The variants' nowcasts, by experiment and name.
+    """Nowcast one week with every variant. Yield the experiment, the variant and its nowcast.
 
     The first of `sensors` is the model that the others are added to.
     """
     readings, fused = evidence.readings, model.estimate(evidence)
 
     def fusing(is_kept: np.ndarray) -> Nowcast:
+        """Fuse only the readings that `is_kept` marks."""
         return model.estimate(evidence._replace(readings=np.where(is_kept, readings, np.nan)))
 
     yield "sensors", FUSION, fused

@@ -30,12 +30,12 @@ class _Period:
     dates: Days
     seasons: Indices
     ili: Vector
-    # As it was known before the first test week ended.
+    # ILI as it was known before the first test week ended.
     ili_then: Vector
 
 
 @dataclass(frozen=True)
-class _Drawn:
+class _FeatureSet:
     """One class of features, in one repeat."""
 
     name: str
@@ -46,6 +46,8 @@ class _Drawn:
 
 
 class GridgeStudy(Study):
+    """The experiments of Priedhorsky et al. (2019): whether knowing deceptiveness beats ridge."""
+
     experiments: ClassVar[Mapping[str, str]] = {
         "conditions": "Each condition's lambda, scores and gain over ridge (Figures 7 and 8).",
         "estimates": "The weekly estimates with three training seasons and no noise (Figure 6).",
@@ -66,6 +68,7 @@ class GridgeStudy(Study):
     deceptiveness: Prior = "auto"
 
     def run(self, runner: StudyRunner) -> None:
+        """Fit and score every condition on each class of features, under both protocols."""
         drawn = [*self._synthetic(runner), *self._searches(runner)]
         for protocol in _PROTOCOLS:
             classes = {
@@ -98,14 +101,14 @@ class GridgeStudy(Study):
                 estimated = factorial.estimates(classes[number], lambdas)
                 _record(runner, drawn[number], protocol, lambdas, estimated)
 
-    def _synthetic(self, runner: StudyRunner) -> Iterator[_Drawn]:
+    def _synthetic(self, runner: StudyRunner) -> Iterator[_FeatureSet]:
         if period := _period(runner, self.synthetic_from, "synthetic_from", synthetic.N_WEEKS):
             for repeat in range(self.repeats):
                 rng = np.random.default_rng([self.seed, repeat, 1])
                 features = synthetic.features(period.ili, self.n_features, rng)
-                yield _Drawn(summary.SYNTHETIC, repeat, period, *features)
+                yield _FeatureSet(summary.SYNTHETIC, repeat, period, *features)
 
-    def _searches(self, runner: StudyRunner) -> Iterator[_Drawn]:
+    def _searches(self, runner: StudyRunner) -> Iterator[_FeatureSet]:
         national = runner.inputs.queries("wili", LATEST_DAY).filter(
             pl.col("source") != "flu_trends", location="US"
         )
@@ -122,20 +125,20 @@ class GridgeStudy(Study):
         ):
             name, searches = f"{kind} volume from {source}", as_searches(own, volumes, "week")
             x = searches.at(period.dates).T if searches else np.empty((0, 0))
-            is_whole = np.isfinite(x).all(axis=0)
-            if not searches or is_whole.sum() < 2:
+            is_complete = np.isfinite(x).all(axis=0)
+            if not searches or is_complete.sum() < 2:
                 runner.notes.append(
                     f"Left out {name}: it does not cover five seasons from {self.searches_from}."
                 )
                 continue
-            priors = searches.deceptiveness(self.deceptiveness, np.nan)[is_whole]
+            priors = searches.deceptiveness(self.deceptiveness, np.nan)[is_complete]
             runner.notes.append(
                 f"Of {len(priors)} series of {name}, {np.isnan(priors).sum()} have the default "
                 f"deceptiveness of {DEFAULT_DECEPTIVENESS}."
             )
             priors = np.nan_to_num(priors, nan=DEFAULT_DECEPTIVENESS)
             yield from (
-                _Drawn(name, n, period, x[:, is_whole], priors) for n in range(self.repeats)
+                _FeatureSet(name, n, period, x[:, is_complete], priors) for n in range(self.repeats)
             )
 
 
@@ -149,6 +152,7 @@ def _period(
     seasons = starts.searchsorted(dates, "right") - 1
 
     def ili(day: date) -> Vector:
+        """Read the national wILI of the period's weeks, as it was known on `day`."""
         query = "from observations_as_of($day) where (signal, location) = ('wili', 'US')"
         weeks = pl.DataFrame({"date": dates})
         return weeks.join(runner.sql(query, day=day), "date", "left", maintain_order="left")[
@@ -164,13 +168,15 @@ def _period(
 
 
 def _record(
-    runner: StudyRunner, drawn: _Drawn, protocol: Protocol, lambdas: Vector, estimated: Matrix
+    runner: StudyRunner, drawn: _FeatureSet, protocol: Protocol, lambdas: Vector, estimated: Matrix
 ) -> None:
     def record(experiment: str, table: pl.DataFrame, *metrics: str) -> None:
+        """Record one experiment's table for this class of features and protocol."""
         is_simulated = drawn.name == summary.SYNTHETIC
         runner.record(experiment, table, metrics, drawn.name, protocol, is_simulated=is_simulated)
 
     def of_ridge(metric: str) -> pl.Expr:
+        """Select plain ridge's `metric` under the same training seasons and noise."""
         return pl.col(metric).filter(model="ridge").first().over("training_seasons", "noise")
 
     period = drawn.period

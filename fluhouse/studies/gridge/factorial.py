@@ -17,12 +17,14 @@ _MIDDLE_BIAS = 0.02
 
 @dataclass(frozen=True)
 class FeatureClass:
+    """One class of features over five seasons, with their deceptiveness and the ILI to fit."""
+
     # Weeks x features.
     x: Matrix
     deceptiveness: Vector
     # What is trained on. NaN where it was not known.
     ili: Vector
-    # Each week's, from 0 to 4.
+    # Each week's season, from 0 to 4.
     seasons: Indices
     # The paper standardises over all five seasons, and so sees the test seasons' features.
     is_standardised_on_all: bool
@@ -30,6 +32,7 @@ class FeatureClass:
 
 
 def best_lambdas(given: FeatureClass) -> Fit:
+    """Choose lambda by cross-validation for each of `CONDITIONS`."""
     found = [
         solver.cross_validate(z[rows], given.ili[rows], kappa, _MIDDLE_BIAS)[0]
         for z, rows, kappa in _problems(given)
@@ -38,7 +41,7 @@ def best_lambdas(given: FeatureClass) -> Fit:
 
 
 def estimates(given: FeatureClass, lambdas: Vector) -> Matrix:
-    """`CONDITIONS` x weeks."""
+    """Fit each condition with its lambda, and estimate ILI as `CONDITIONS` x weeks."""
     found = []
     for (z, rows, kappa), own in zip(_problems(given), lambdas, strict=True):
         beta, intercept = solver.solve(z[rows], given.ili[rows], kappa, np.array([own]))
@@ -47,7 +50,10 @@ def estimates(given: FeatureClass, lambdas: Vector) -> Matrix:
 
 
 def scores(estimated: Matrix, observed: Vector) -> dict[str, Vector]:
-    """Score each row. The hit rate is the share of weekly changes with the right direction."""
+    """Score each row of `estimated` by r squared, RMSE and hit rate.
+
+    The hit rate is the share of weekly changes with the right direction.
+    """
     with np.errstate(invalid="ignore"):
         r = np.corrcoef(observed, estimated)[0, 1:]
     return {

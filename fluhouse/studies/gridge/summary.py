@@ -15,6 +15,7 @@ _LOW_NOISE = pl.col("noise") <= 0.05
 
 
 def tables(results: Results) -> Iterator[tuple[str, pl.DataFrame]]:
+    """Yield a titled table for each data set: median scores, and the gain over ridge by noise."""
     for table in by_data_set(results["conditions"]):
         scores = table.filter(_LOW_NOISE).group_by("model").agg(pl.median("r2", "rmse", "hit_rate"))
         gains = (
@@ -32,6 +33,7 @@ def tables(results: Results) -> Iterator[tuple[str, pl.DataFrame]]:
 
 
 def figures(results: Results) -> Iterator[tuple[str, charts.Chart]]:
+    """Yield the figures of deceptiveness, estimates, errors and gains, with their files' stems."""
     drawings = (
         ("deceptiveness", "deceptiveness", _histogram, "Deceptiveness of the features"),
         ("estimates", "estimates", _estimates, "Trained on three seasons. Observed in black"),

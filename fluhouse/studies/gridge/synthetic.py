@@ -16,7 +16,7 @@ _TYPES = ((0, 3), (3, 5), (5, 7))
 
 
 def bases() -> Matrix:
-    """`BASES` x weeks."""
+    """Build the shapes of systematic noise (pulses, drifts and cycles), as `BASES` x weeks."""
     t = np.arange(N_WEEKS)
     pulses = [np.isin(t, np.add.outer(starts, np.arange(8))) for starts in _PULSES]
     cycle = (1 - np.cos(2 * np.pi * t / 52)) / 2
@@ -25,7 +25,7 @@ def bases() -> Matrix:
 
 
 def features(ili: Vector, count: int, rng: np.random.Generator) -> tuple[Matrix, Vector]:
-    """Weeks x `count` features, and the deceptiveness of each (equations 1 to 10)."""
+    """Draw weeks x `count` features, and the deceptiveness of each (equations 1 to 10)."""
     signal, random, systematic = rng.dirichlet([1, 0.5, 1.5], count).T
     weights = np.zeros((count, len(BASES)))
     for share, among in zip(rng.dirichlet([0.3] * 3, count).T, _TYPES, strict=True):

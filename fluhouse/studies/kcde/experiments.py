@@ -45,6 +45,8 @@ class _Application:
 
 
 class KcdeStudy(Study):
+    """The experiments of Ray et al. (2017): KCDE and SARIMA on dengue and flu, and a simulation."""
+
     experiments: ClassVar[Mapping[str, str]] = {
         "scores": "Each model's mean log score for each target.",
         "horizons": "The mean log score of a week's exact density, by weeks ahead (Figure 5).",
@@ -76,12 +78,13 @@ class KcdeStudy(Study):
     cases: tuple[tuple[Rows, Dimension], ...] = ((100, 2), (1000, 2), (100, 4), (1000, 4))
 
     def run(self, runner: StudyRunner) -> None:
+        """Score the models on dengue and on flu, then run the simulation's trials."""
         for application in (
             _Application("dengue_cases", "San Juan", *self.dengue_weeks, "paper"),
             _Application("wili", "US", *self.flu_weeks, "paper"),
             _Application("wili", "US", *self.flu_weeks, "honest"),
         ):
-            self._apply(runner, application)
+            self._run_application(runner, application)
         cases = [(self.seed, trial, *case) for trial in range(self.trials) for case in self.cases]
         found = runner.map("Simulating", simulation.trial, {case: case for case in cases})
         rows = [
@@ -93,7 +96,7 @@ class KcdeStudy(Study):
             table, name = pl.DataFrame(rows), "discretised normals"
             runner.record("simulation", table, ["divergence"], name, "honest", is_simulated=True)
 
-    def _apply(self, runner: StudyRunner, on: _Application) -> None:
+    def _run_application(self, runner: StudyRunner, on: _Application) -> None:
         truth = runner.sql(
             "select date, value from latest_observations where (signal, location) = ($s, $l) "
             "and date between $first and $last order by date",
@@ -108,7 +111,7 @@ class KcdeStudy(Study):
             needed = "with release dates " * (on.protocol == "honest")
             runner.notes.append(f"Left out {on.name} {needed}from {on.first}: it is not loaded.")
             return
-        # The paper's one fit has seen the rounds before the test period. An honest one has not.
+        # The paper's single fit has seen the rounds before the test period. An honest fit has not.
         trained = min(day for day in rounds if day >= on.first)
         first = trained if on.protocol == "paper" else min(rounds)
         fit_of = {day: trained if day >= trained else first for day in rounds}
@@ -166,6 +169,7 @@ def _record(
     truth: pl.DataFrame,
 ) -> None:
     def table(name: str) -> pl.DataFrame:
+        """Gather every model's and round's array `name` into one table, without missing values."""
         parts = (
             _rows(name, model, [rounds[d] for d in days], a[name])
             for (model, days), a in found.items()
@@ -173,6 +177,7 @@ def _record(
         return pl.concat(part for each in parts for part in each).fill_nan(None).drop_nulls()
 
     def record(experiment: str, rows: pl.DataFrame, *metrics: str) -> None:
+        """Record one experiment's table for this application."""
         runner.record(experiment, rows, metrics, on.name, on.protocol)
 
     means = {"log_score": pl.mean("log_score"), "n_forecasts": pl.len()}

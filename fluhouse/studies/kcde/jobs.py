@@ -15,6 +15,7 @@ DRAWN_WEEKS_AHEAD = np.array([1, 6, 13, 26])
 
 
 def fit(model: LogScaleModel, series: Series) -> Fit:
+    """Fit a model to one series. If the model declines, return its `reason` instead."""
     try:
         return model.fit_location(series)
     except Skip as skip:
@@ -24,9 +25,10 @@ def fit(model: LogScaleModel, series: Series) -> Fit:
 def evaluate(
     model: LogScaleModel, fitted: Fit, rounds: Sequence[Series], dates: Days, truth: Vector
 ) -> Fit:
-    """Score a model's rounds.
+    """Forecast each round, and return the weekly log scores, the peak's log scores and intervals.
 
-    Each array has a row for each round, NaN where `truth`, which holds `dates`, has no say.
+    Each array has a row for each round. `truth` holds the values on `dates`, and a score that needs
+    any other date is NaN.
     """
     n_horizons = len(rounds[0].horizons)
     found = {

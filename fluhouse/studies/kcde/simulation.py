@@ -15,7 +15,10 @@ _NODES, _FINEST = 5, 0.2
 
 
 def trial(seed: int, number: int, n_rows: int, dimension: int) -> Fit:
-    """Equation 14's divergence of each estimate from the truth, on the same rows."""
+    """Fit a diagonal and a full bandwidth to one sample, and score both on the same new rows.
+
+    The score is the Kullback-Leibler divergence from the truth (equation 14).
+    """
     rng = np.random.default_rng([seed, number, n_rows, dimension])
     cells, counts = _sample(n_rows, dimension, rng)
     # Equal rows are merged, and each leaves out only itself.
@@ -33,7 +36,10 @@ def trial(seed: int, number: int, n_rows: int, dimension: int) -> Fit:
 
 
 def true_probability(cells: Matrix) -> Vector:
-    """Given the factor that they share, the columns are independent."""
+    """Compute the probability of each row's unit cell under the correlated normal.
+
+    The columns are independent given the factor that they share, which is integrated out.
+    """
     factor, weight = np.polynomial.hermite_e.hermegauss(120)
     lower = (cells[..., None] - np.sqrt(_CORRELATION) * factor) / np.sqrt(1 - _CORRELATION)
     inside = ndtr(lower + 1 / np.sqrt(1 - _CORRELATION)) - ndtr(lower)

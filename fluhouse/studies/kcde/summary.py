@@ -35,6 +35,7 @@ _PUBLISHED = {
 
 
 def published(signal: str) -> pl.DataFrame:
+    """Return the paper's mean log scores for a signal, with a row for each target and model."""
     wide = pl.DataFrame(_PUBLISHED[signal], _MODELS, orient="row").with_columns(
         target=pl.Series(_TARGETS)
     )
@@ -42,6 +43,7 @@ def published(signal: str) -> pl.DataFrame:
 
 
 def tables(results: Results) -> Iterator[tuple[str, pl.DataFrame]]:
+    """Yield titled tables of the mean log scores, and of the simulation's divergences."""
     for scores in by_data_set(results["scores"]) if "scores" in results else ():
         shown = scores.select(
             "target", "model", "^(log_score|published)$", pl.col("n_forecasts").cast(int)
@@ -59,6 +61,7 @@ def tables(results: Results) -> Iterator[tuple[str, pl.DataFrame]]:
 
 
 def figures(results: Results) -> Iterator[tuple[str, charts.Chart]]:
+    """Yield a figure for each experiment but `scores` and each data set, with its file's stem."""
     drawings = {
         "intervals": (_intervals, "Medians and 90% intervals, and what was observed in black"),
         "horizons": (_horizons, "Weekly log scores by horizon"),

@@ -31,6 +31,8 @@ Forecasts = Mapping[tuple[str, date], Fit]
 
 
 class SikjalphaStudy(Study):
+    """The experiments of Al Aawar and Srivastava (2022): trees over SIkJalpha's predictors."""
+
     experiments: ClassVar[Mapping[str, str]] = {
         "seasons": "Mean scores by season and model, with the ablations and the loaded teams.",
         "rounds": "Each model's mean absolute error by round (Figure 2).",
@@ -40,12 +42,13 @@ class SikjalphaStudy(Study):
     sizes: ClassVar[Mapping[str, Mapping[str, Any]]] = {"small": {"every_weeks": 12}}
     tables, figures = staticmethod(summary.tables), staticmethod(summary.figures)
 
-    # By their first year. For admissions the default is every season with real vintages.
+    # The seasons, by their first year. For admissions the default is all with real vintages.
     admission_seasons: tuple[int, ...] | None = None
     ili_seasons: tuple[int, ...] = (2017, 2018, 2019)
     every_weeks: int = Field(default=1, ge=1)
 
     def run(self, runner: StudyRunner) -> None:
+        """Backtest the models by state: on admissions as known at the time, and on settled wILI."""
         self._run(runner, "flu_admissions", self.admission_seasons, "honest")
         # The states have real vintages for one season only.
         self._run(runner, "wili", self.ili_seasons, "paper")
@@ -93,6 +96,7 @@ class SikjalphaStudy(Study):
         models, predictors = scores.filter(~is_predictor), scores.filter(is_predictor)
 
         def record(experiment: str, rows: pl.DataFrame, keys: list[str], *metrics: str) -> None:
+            """Average the scores by season, model and `keys`, and record them as an experiment."""
             means = rows.rename({"reference_date": "date"}).group_by("season", "model", *keys)
             table = means.agg(**{metric: _MEANS[metric] for metric in metrics})
             table = _with_hyper_parameters(table, "model") if rows is predictors else table
@@ -117,7 +121,7 @@ class SikjalphaStudy(Study):
 
 
 def _states(runner: StudyRunner, signal: str) -> list[str]:
-    """The states, with Puerto Rico as the hub scores them, and New York as ILINet splits it."""
+    """List the states, with Puerto Rico as the hub scores them and New York as ILINet splits it."""
     query = """
         select distinct location from latest_observations inner join locations using (location)
         where signal = $signal and hhs_region is not null
@@ -127,7 +131,10 @@ def _states(runner: StudyRunner, signal: str) -> list[str]:
 
 
 def _quantiles(found: Forecasts) -> Iterator[pl.DataFrame]:
-    """The forest's predictors count as models of their own, with point forecasts."""
+    """Yield each forecast's quantiles as a table.
+
+    The forest's predictors count as models of their own, with point forecasts.
+    """
     for (model_id, day), arrays in found.items():
         names, values = [model_id], arrays["quantiles"][None]
         if model_id == _FOREST and len(arrays["components"]):

@@ -16,6 +16,7 @@ _MAE = ((pl.col("mae") * pl.col("n_forecasts")).sum() / pl.sum("n_forecasts")).a
 
 
 def tables(results: Results) -> Iterator[tuple[str, pl.DataFrame]]:
+    """Yield titled tables of the scores, the forest against its predictors, and its importances."""
     for seasons in by_data_set(results["seasons"]):
         name, columns = seasons["data_set"][0], ["mae", "wis", "^(relative_wis|coverage.*)$"]
         shown = seasons.select("season", "model", *columns, pl.col("n_forecasts").cast(int))
@@ -40,6 +41,7 @@ def tables(results: Results) -> Iterator[tuple[str, pl.DataFrame]]:
 
 
 def figures(results: Results) -> Iterator[tuple[str, charts.Chart]]:
+    """Yield the figures of errors, sensitivity and importance, each with its file's stem."""
     if "predictors" not in results:
         return
     for predictors in by_data_set(results["predictors"]):
@@ -75,7 +77,10 @@ def figures(results: Results) -> Iterator[tuple[str, charts.Chart]]:
 
 
 def _shares(importance: pl.DataFrame) -> pl.DataFrame:
-    """Each hyper-parameter's rows split the predictors' whole share among its values."""
+    """Sum the forest's importance by data input, and by each value of each hyper-parameter.
+
+    Each hyper-parameter's rows split the predictors' whole share among its values.
+    """
     means = importance.group_by("input", *HYPER_PARAMETERS).agg(share=pl.mean("importance"))
     parts = [means.filter(pl.col("mu").is_null()).select("input", "share", kind=pl.lit("data"))]
     for name in HYPER_PARAMETERS:
