@@ -58,7 +58,7 @@ located as (
         greatest(marked.before_export, runs.batch) as asked_before_export,
         runs.is_replaced or runs.is_what_if or (runs.is_late and runs.mode = 'external')
             as gives_way
-    from {{ ref('stg_run_locations') }} as locations
+    from {{ ref('stg_run_locations') }}
     inner join {{ ref('int_runs') }} as runs using (run_id)
     inner join {{ ref('int_run_scopes') }} as scopes using (run_id)
     left join marked using (scope, run_id, location)
