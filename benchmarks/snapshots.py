@@ -6,6 +6,7 @@ from pathlib import Path
 
 import fluhouse
 from fluhouse.forecasting.catalog import Catalog
+from fluhouse.forecasting.model_setup import ModelSetup
 from fluhouse.forecasting.planning import Tasks
 from fluhouse.forecasting.request import Request, locations_by_round, next_round
 from fluhouse.forecasting.snapshots import Snapshots
@@ -17,6 +18,7 @@ def snapshot(home: Path | str, model_id: str, signal: str, day: date) -> fluhous
     inputs = Inputs(fluhouse.connect(home))
     round_ = next_round(inputs, signal, day)
     request = Request(signal, round_.reference_date, round_.reference_date)
-    task = Tasks(inputs, request, Catalog(Home.locate(home)).recipe(model_id)).at(round_)
+    setup = ModelSetup(inputs, signal, Catalog(Home.locate(home)).recipe(model_id))
+    task = Tasks(inputs, request, setup).at(round_)
     locations = locations_by_round(inputs, request)[round_]
     return Snapshots(inputs, request).at(replace(task, locations=locations))

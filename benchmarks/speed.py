@@ -16,8 +16,8 @@ import psutil
 
 from benchmarks import skill
 from benchmarks.timing import Timer, beside
-from fluhouse.steps.loading import LoadConfig
-from fluhouse.steps.pipeline import pipeline
+from fluhouse.ingest import loading
+from fluhouse.options.loading import Load
 from fluhouse.warehouse.home import Home
 
 _FIRST_RELEASE = "a9a632d"
@@ -101,12 +101,10 @@ def age(timer: Timer, data: Path) -> None:
     with TemporaryDirectory() as name:
         own, rng, seconds, number = Timer(Path(name, "home")), np.random.default_rng(0), [], 0
         for n_loads in (50, 500):
-            with pipeline(Home(own.home)) as steps:
-                while number < n_loads:
-                    steps.load(
-                        LoadConfig(paths=[str(_release(Path(name), number := number + 1, rng))])
-                    )
-                steps.publish()
+            while number < n_loads:
+                path = _release(Path(name), number := number + 1, rng)
+                loading.load(Home(own.home), Load(paths=[path]))
+            own.run("(building)", "build")
             for _ in range(3):
                 own.run(f"load {(number := number + 1)}", "load", _release(Path(name), number, rng))
             seconds.append(median([*own.seconds.values()][-3:]))

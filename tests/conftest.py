@@ -12,14 +12,13 @@ from hypothesis import settings
 from fluhouse.forecasting.request import Request
 from fluhouse.gc_tuning import collect_garbage_seldom
 from fluhouse.ingest import simulator
-from fluhouse.steps.loading import LoadConfig
-from fluhouse.steps.pipeline import pipeline
 from fluhouse.studies.kcde import KcdeStudy
-from fluhouse.studies.runner import run_study
+from fluhouse.studies.study import run_study
 from fluhouse.warehouse import dbt
 from fluhouse.warehouse.home import Home
-from tests import quick_models
+from tests import quick_models, small_home
 from tests.helpers import ROOT, copy, write
+from tests.steps import pipeline
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
@@ -100,8 +99,8 @@ def simulated(build_once, blank, simulated_files):
         write(home.settings_file, quick_models.TOML)
         dated, downloads = simulated_files.with_release_dates, simulated_files.downloads
         with pipeline(home) as steps:
-            steps.load(LoadConfig(paths=list(map(str, dated))))
-            steps.load(LoadConfig(paths=list(map(str, downloads)), assume_lag_days=6))
+            steps.load(paths=list(map(str, dated)))
+            steps.load(paths=list(map(str, downloads)), assume_lag_days=6)
             month = Request("flu_admissions", date(2018, 12, 15), date(2019, 1, 5))
             steps.predict(
                 ["baseline", "sar3", "naive", "gbq", "ensemble", "sikjalpha", "bnn-ff", "fusion"],
@@ -113,6 +112,12 @@ def simulated(build_once, blank, simulated_files):
             steps.publish()
 
     return build_once("simulated", fill, blank)
+
+
+@pytest.fixture(scope="session")
+def small(build_once, blank):
+    """See `small_home`. Only to be read, or copied."""
+    return build_once("small", small_home.fill, blank)
 
 
 @pytest.fixture

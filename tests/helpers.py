@@ -60,7 +60,7 @@ def today_is(day):
             return datetime.combine(day, time(17), tz)
 
     with (
-        patch("fluhouse.warehouse.clock.datetime", Clock),
+        patch("fluhouse.clock.datetime", Clock),
         patch("fluhouse.forecasting.recording.datetime", Clock),
     ):
         yield

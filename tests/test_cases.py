@@ -7,12 +7,12 @@ import polars as pl
 import pytest
 
 from fluhouse import FluhouseError
-from fluhouse.ingest.loading import load
 from fluhouse.ingest.readers.format import Options
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.store import Store
 from tests.helpers import attempt, run, sql, write
 from tests.plain_hub import commit_all, lines_in
+from tests.steps import load
 
 COLUMNS = {
     "reports": ["signal", "location", "date", "value"],

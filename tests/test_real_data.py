@@ -10,25 +10,22 @@ import polars as pl
 import pytest
 from epiweeks import Week
 
-from fluhouse.forecasting.backtest import backtest
 from fluhouse.forecasting.catalog import Catalog
 from fluhouse.forecasting.request import Request
 from fluhouse.ingest.known_values import KnownValues
-from fluhouse.ingest.loading import load
 from fluhouse.ingest.readers.format import Options, Parsed
 from fluhouse.models.gridge import solver
 from fluhouse.models.registry import BUILT_IN, Recipe
-from fluhouse.steps.loading import LoadConfig
-from fluhouse.steps.pipeline import pipeline
 from fluhouse.studies.catalog import configured
 from fluhouse.studies.gridge import synthetic
 from fluhouse.studies.results import Results
-from fluhouse.studies.runner import run_study
+from fluhouse.studies.study import run_study
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.store import Store
 from tests.helpers import ROOT, copy, frame, sql, stored_forecasts
 from tests.slow_as_of import known_on
 from tests.snapshots import snapshot
+from tests.steps import backtest, load, pipeline
 
 SEASONS = {
     "FluSight 2023-24": (date(2023, 10, 14), date(2024, 5, 11)),
@@ -55,7 +52,7 @@ def real(build_once, blank, real_data):
         with pipeline(home) as steps:
             for lag, names in files.items():
                 paths = [str(real_data / name) for name in names]
-                steps.load(LoadConfig(paths=paths, assume_lag_days=lag))
+                steps.load(paths=paths, assume_lag_days=lag)
             for first, last in SEASONS.values():
                 steps.predict(["baseline"], Request("flu_admissions", first, last))
             autumn = Request("flu_admissions", date(2024, 11, 23), date(2024, 11, 23), ["MA"])

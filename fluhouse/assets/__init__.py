@@ -1,1 +1,1 @@
-"""Dagster: the assets, checks, resources, jobs, schedule and sensors."""
+"""Dagster's door to the pipeline. It turns a step's outcome into events, and decides nothing."""

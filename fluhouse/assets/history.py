@@ -1,43 +1,44 @@
 """Takes what the commands have recorded into Dagster's history."""
 
 import uuid
+from contextlib import suppress
 from datetime import UTC, datetime
 
 import dagster as dg
 
-from fluhouse.steps import journal
+from fluhouse.assets.events import Events
+from fluhouse.assets.resources import Lineage
+from fluhouse.errors import FluhouseError
+from fluhouse.pipeline import graph, journal, keys
 from fluhouse.warehouse.home import Home
 
+# A tag's value may be no longer.
+_LONGEST_TAG = 250
 
-def catch_up(home: Home, instance: dg.DagsterInstance) -> int:
-    """Add a run for each step, and the newest event of each asset. Returns the number of steps."""
-    entries = list(journal.take(home))
-    assets: dict[object, tuple[journal.Materialized, dict[str, str]]] = {}
-    checks: dict[object, journal.Checked] = {}
-    for at, entry in entries:
-        tags = {"ran_at": datetime.fromtimestamp(at, UTC).isoformat(timespec="seconds")}
-        instance.add_run(
-            dg.DagsterRun(
-                f"run_{entry.step}",
-                str(uuid.uuid4()),
-                status=dg.DagsterRunStatus.SUCCESS,
-                tags=tags,
-            )
-        )
-        assets |= {(each.key, each.partition): (each, tags) for each in entry.assets}
-        checks |= {(each.key, each.name): each for each in entry.checks}
-    for made, tags in assets.values():
-        instance.report_runless_asset_event(
-            dg.AssetMaterialization(made.key, None, made.metadata | tags, made.partition)
-        )
-    for check in checks.values():
-        instance.report_runless_asset_event(
-            dg.AssetCheckEvaluation(
-                dg.AssetKey(check.key),
-                check.name,
-                passed=not check.faults,
-                severity=dg.AssetCheckSeverity["ERROR" if check.is_error else "WARN"],
-                description="\n".join(check.faults) or None,
-            )
-        )
-    return len(entries)
+
+def catch_up(home: Home, instance: dg.DagsterInstance, lineage: Lineage) -> int:
+    """Add a run for each command, and the events of what it made. Returns the number of runs."""
+    records, events = list(journal.take(home)), Events(home, instance, lineage)
+    for record in records:
+        _add_run(instance, record)
+    # Settings that cannot be read are named by the next step, and must not hold up the history.
+    with suppress(FluhouseError):
+        for event in events.of(records):
+            instance.report_runless_asset_event(event)
+        for event in events.observed(keys.SETTINGS, graph.settings_version(home)):
+            instance.report_runless_asset_event(event)
+    return len(records)
+
+
+def _add_run(instance: dg.DagsterInstance, record: journal.Record) -> None:
+    name, command = f"run_{record.step}", str(record.command)
+    run = dg.DagsterRun(name, str(uuid.uuid4()), tags={"command": command[:_LONGEST_TAG]})
+    instance.run_storage.add_historical_run(run, datetime.fromtimestamp(record.started_at, UTC))
+    failure = record.failure if record.ended_at else "The command was killed."
+    kinds = dg.DagsterEventType
+    for kind, message, at in (
+        (kinds.RUN_START, command, record.started_at),
+        (kinds.RUN_FAILURE if failure else kinds.RUN_SUCCESS, failure, record.ended_at),
+    ):
+        event = dg.DagsterEvent(kind.value, name, message=message)
+        instance.report_dagster_event(event, run.run_id, timestamp=at or record.started_at)

@@ -7,7 +7,6 @@ from pathlib import Path
 
 import dagster as dg
 
-from fluhouse.assets.history import catch_up
 from fluhouse.warehouse.files import write_atomically
 from fluhouse.warehouse.home import Home
 
@@ -36,7 +35,6 @@ def open_instance(home: Home) -> dg.DagsterInstance:
             shutil.rmtree(ready.parent / name, ignore_errors=True)
     instance = dg.DagsterInstance.local_temp(str(ready.parent))
     ready.touch()
-    catch_up(home, instance)
     return instance
 
 

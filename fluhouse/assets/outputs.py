@@ -1,77 +1,98 @@
-"""The assets that leave the home: a submission, and the report."""
+"""The assets that leave the home: the published file, submissions, and the report."""
 
-from collections.abc import Sequence
-from dataclasses import asdict, replace
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
 
 import dagster as dg
 
-from fluhouse.assets.keys import prediction_key, submission_key
-from fluhouse.assets.open_round import last_week
-from fluhouse.assets.publishing import PUBLISHED
-from fluhouse.assets.resources import HomeResource
-from fluhouse.forecasting.catalog import Catalog
-from fluhouse.steps import outputs as step
-from fluhouse.warehouse.publish import build_and_publish
+from fluhouse.assets.config import given_for, schema_of, switch
+from fluhouse.assets.groups import OUTPUTS, group
+from fluhouse.assets.performing import check_specs, step_assets
+from fluhouse.options.forecasting import Weekly
+from fluhouse.options.outputs import Export, Report
+from fluhouse.pipeline import checks, keys, outputs, week
+from fluhouse.warehouse.dbt import Manifest
+from fluhouse.warehouse.hub_descriptions import DEFAULT_HUB
+
+_PUBLISHED = dg.AssetKey(keys.PUBLISHED)
+_OF_THE_WEEK = schema_of(Weekly, without=["fetch", "force"])
 
 
-class ExportConfig(step.ExportConfig, dg.Config): ...
-
-
-class ReportConfig(step.ReportConfig, dg.Config): ...
+def published_asset(manifest: Manifest) -> dg.AssetsDefinition:
+    """Define the file that analysts open, with the checks on the feeds."""
+    # The marts, and the macros that only commands call.
+    marts = [
+        dg.AssetKey(keys.of_node(node))
+        for node in manifest["nodes"].values()
+        if node["resource_type"] == "model"
+        and (node["schema"] == "main" or node["config"]["materialized"] == "table_macro")
+    ]
+    return step_assets(
+        [
+            _spec(
+                keys.PUBLISHED,
+                "fluhouse.duckdb, built, tested and swapped in whole.",
+                "duckdb",
+                marts,
+            )
+        ],
+        lambda _, config: (week.publish_and_check, Weekly(**given_for(Weekly, config))),
+        schema_of(Weekly, without=["fetch", "force", "cluster"]),
+        check_specs=check_specs(_PUBLISHED, checks.OF_FEEDS),
+    )
 
 
 def submission_asset() -> dg.AssetsDefinition:
-    @dg.asset(deps=[PUBLISHED], group_name="outputs", kinds={"csv"})
-    def submission(
-        context: dg.AssetExecutionContext, config: ExportConfig, fluhouse_home: HomeResource
-    ) -> dg.MaterializeResult[None]:
-        """One round's file for the hub, checked against its rules. Give its `reference_date`."""
-        home = fluhouse_home.home
-        catalog = Catalog(home)
-        with home.writing():
-            if not config.open_round:
-                done = step.submit(home, config.request(home), catalog.recipe)
-                return dg.MaterializeResult(metadata=asdict(done))
-            week = last_week(home, context.instance)
-            week.submit(lambda asked: step.submit(home, asked, catalog.recipe), force=config.force)
-            # An export marks its runs.
-            build_and_publish(home)
-        for warning in dict.fromkeys(week.warnings):
-            context.log.warning(warning)
-        for done in week.exports:
-            context.log_event(dg.AssetMaterialization(submission_key(done.hub), None, asdict(done)))
-        if week.stops:
-            raise dg.Failure(" ".join(week.stops))
-        paths = [path for done in week.exports for path in done.paths]
-        return dg.MaterializeResult(metadata={"paths": paths, "warnings": week.warnings})
+    """Define the asset that exports one round, or all that is open this week."""
 
-    return submission
+    def choose(context: dg.AssetExecutionContext, config: dict[str, Any]) -> tuple[Any, Any]:
+        if not config["open_round"]:
+            hub = config.get("hub") or (None if config.get("signal") else DEFAULT_HUB)
+            return outputs.export, _export(context, config | {"hub": hub}, "submissions")
+        # Run alone, it takes the day that the week was last forecast on.
+        event = context.instance.get_latest_materialization_event(dg.AssetKey(keys.OPEN_ROUND))
+        left = event.asset_materialization.metadata if event and event.asset_materialization else {}
+        day = config.get("as_of") or (left["as_of"].value if left else None)
+        return week.submit_week, Weekly(**given_for(Weekly, config) | {"as_of": day})
+
+    text = "One round's file for a hub, checked against its rules. Give its `reference_date`."
+    week_switch = {"open_round": switch("Export the week's forecasts, as the settings say.")}
+    config = schema_of(Export) | _OF_THE_WEEK | week_switch
+    return step_assets([_spec(keys.SUBMISSION, text, "csv", [_PUBLISHED])], choose, config)
 
 
-def hub_submission_asset(hub: str, signals: Sequence[str], model_id: str) -> dg.AssetsDefinition:
-    @dg.asset(
-        key=submission_key(hub),
-        deps=[PUBLISHED, *(prediction_key(signal, model_id) for signal in signals)],
-        description=f"One round's file for {hub}. Give its `reference_date`, as the hub does.",
-        group_name="outputs",
-        kinds={"csv"},
+def hub_submission_asset(hub: str, forecasts: list[keys.Key], is_loaded: bool) -> Any:
+    """Define the asset that exports one round to one hub."""
+
+    def choose(context: dg.AssetExecutionContext, config: dict[str, Any]) -> tuple[Any, Export]:
+        return outputs.export, _export(context, config | {"hub": hub}, f"submissions/{hub}")
+
+    text = f"One round's file for {hub}. Give its `reference_date`, as the hub does."
+    spec = _spec(keys.of_submission(hub), text, "csv", [_PUBLISHED, *map(dg.AssetKey, forecasts)])
+    spec = spec.replace_attributes(group_name=group(OUTPUTS, is_loaded))
+    return step_assets([spec], choose, schema_of(Export))
+
+
+def report_asset() -> dg.AssetsDefinition:
+    """Define the report."""
+    text = "One page that needs no network: this week, forecasts, scores, revisions and studies."
+    return step_assets(
+        [_spec(keys.REPORT, text, "html", [_PUBLISHED])],
+        lambda _, config: (outputs.report, Report(**given_for(Report, config))),
+        schema_of(Report),
+        # After the submission, whose marks it shows, and yet also if that has failed.
+        op_tags={"dagster/priority": -1},
     )
-    def submission(config: ExportConfig, fluhouse_home: HomeResource) -> dg.MaterializeResult[None]:
-        home = fluhouse_home.home
-        asked = replace(config.request(home), hub=hub)
-        if asked.folder == home.path / ExportConfig().to:
-            asked = replace(asked, folder=asked.folder / hub)
-        with home.writing():
-            return dg.MaterializeResult(
-                metadata=asdict(step.submit(home, asked, Catalog(home).recipe))
-            )
-
-    return submission
 
 
-@dg.asset(deps=[PUBLISHED], group_name="outputs", kinds={"html"})
-def report(config: ReportConfig, fluhouse_home: HomeResource) -> dg.MaterializeResult[None]:
-    """One page that needs no network: this week, forecasts, scores, revisions and studies."""
-    path = step.write_report(fluhouse_home.home, config)
-    size = round(path.stat().st_size / 1e6, 1)
-    return dg.MaterializeResult(metadata={"path": dg.MetadataValue.path(path), "megabytes": size})
+def _spec(key: keys.Key, text: str, kind: str, deps: Iterable[dg.AssetKey]) -> dg.AssetSpec:
+    return dg.AssetSpec(key, deps=deps, description=text, group_name=OUTPUTS, kinds={kind})
+
+
+def _export(context: dg.AssetExecutionContext, config: dict[str, Any], usual: str) -> Export:
+    """Make the request, whose folder starts from the home, since a run has no folder of its own."""
+    folder = (
+        context.resources.fluhouse_home.home.path / Path(config.get("to") or usual).expanduser()
+    )
+    return Export(**given_for(Export, config | {"to": folder}))

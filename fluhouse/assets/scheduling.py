@@ -1,20 +1,23 @@
-"""The jobs, and what starts them: the weekly schedule, the inbox, and a finished backfill."""
+"""The jobs, and what starts them: the weekly schedule, the inbox, and a finished run."""
+
+from collections.abc import Sequence
 
 import dagster as dg
 
 from fluhouse.assets.history import catch_up
-from fluhouse.assets.resources import HomeResource
-from fluhouse.assets.weekly_job import WeeklyConfig, weekly_job
+from fluhouse.assets.resources import Lineage
+from fluhouse.assets.weekly_job import weekly_job
+from fluhouse.clock import EASTERN
 from fluhouse.ingest import inbox
-from fluhouse.steps.pipeline import pipeline
-from fluhouse.warehouse.clock import EASTERN
+from fluhouse.pipeline import keys
 from fluhouse.warehouse.home import Home
+from fluhouse.warehouse.published import is_behind
 from fluhouse.warehouse.settings import read_settings, setting_error
 
 
-def automation(home: Home) -> dg.Definitions:
+def automation(home: Home, sources: Sequence[keys.Key], lineage: Lineage) -> dg.Definitions:
     """Define the jobs and their triggers. Those of the weekly job start once [weekly] is set."""
-    settings, job = read_settings(home), weekly_job(home)
+    settings, job = read_settings(home), weekly_job(sources)
     status = "RUNNING" if "weekly" in settings.model_fields_set else "STOPPED"
     try:
         schedule = dg.ScheduleDefinition(
@@ -28,23 +31,20 @@ def automation(home: Home) -> dg.Definitions:
 
     @dg.sensor(name="inbox", job=job, default_status=dg.DefaultSensorStatus[status])
     def watch_inbox() -> dg.RunRequest | dg.SkipReason:
-        """Runs the week on the files in the home's inbox folder, without fetching."""
+        """Run the week on the files in the home's inbox folder, without fetching."""
         paths = inbox.waiting(home)
         if not paths or any(map(inbox.seconds_to_settle, paths)):
             return dg.SkipReason(f"No finished file waits in {home.inbox}.")
         changed = {path.name: inbox.changed_at(path) for path in paths}
-        config = dg.RunConfig(ops={"fetch": WeeklyConfig(fetch=False)})
+        config = {"ops": {"fetch": {"config": {"fetch": False}}}}
         return dg.RunRequest(run_key=repr(changed), run_config=config)
 
-    @dg.op
-    def build_and_publish(fluhouse_home: HomeResource) -> None:
-        with pipeline(fluhouse_home.home) as steps:
-            steps.publish()
-
-    @dg.job(executor_def=dg.in_process_executor)
-    def publish() -> None:
-        """Build what is stale and publish it, as `fluhouse build` does."""
-        build_and_publish()
+    publish = dg.define_asset_job(
+        "publish",
+        [dg.AssetKey(keys.PUBLISHED)],
+        description="Build what is stale and publish it, as `fluhouse build` does.",
+        executor_def=dg.in_process_executor,
+    )
 
     @dg.run_status_sensor(
         run_status=dg.DagsterRunStatus.SUCCESS,
@@ -53,13 +53,14 @@ def automation(home: Home) -> dg.Definitions:
         default_status=dg.DefaultSensorStatus.RUNNING,
     )
     def publish_after_materializing(context: dg.RunStatusSensorContext) -> dg.RunRequest | None:
-        """Scores and publishes what was fetched, loaded or forecast from the UI."""
-        return dg.RunRequest() if context.dagster_run.job_name.startswith("__ASSET") else None
+        """Publish after a run from the UI that has built without publishing."""
+        is_due = context.dagster_run.job_name.startswith("__ASSET") and home.store.exists()
+        return dg.RunRequest() if is_due and is_behind(home) else None
 
     @dg.sensor(minimum_interval_seconds=15, default_status=dg.DefaultSensorStatus.RUNNING)
     def record_commands(context: dg.SensorEvaluationContext) -> dg.SkipReason:
-        """Adds what the commands have materialized to this history."""
-        return dg.SkipReason(f"Recorded {catch_up(home, context.instance)} steps.")
+        """Add what the commands have materialized to this history."""
+        return dg.SkipReason(f"Recorded {catch_up(home, context.instance, lineage)} commands.")
 
     sensors = [watch_inbox, publish_after_materializing, record_commands]
     return dg.Definitions(jobs=[job, publish], schedules=[schedule], sensors=sensors)

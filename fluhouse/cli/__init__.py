@@ -2,27 +2,18 @@
 
 import io
 import sys
+from functools import partial
 from typing import Annotated
 
 import typer
 
 import fluhouse
-from fluhouse.cli import (
-    dbt,
-    demo,
-    disk,
-    exporting,
-    fetching,
-    forecasting,
-    loading,
-    querying,
-    status,
-    studying,
-    ui,
-    weekly,
-)
+from fluhouse.cli import demo, disk, exporting, forecasting, loading, querying, ui
+from fluhouse.cli.flags import command
 from fluhouse.errors import FluhouseError
 from fluhouse.gc_tuning import collect_garbage_seldom
+from fluhouse.interface.methods import FORMS
+from fluhouse.options.connectors import CONNECTORS
 
 app = typer.Typer(
     name="fluhouse",
@@ -32,30 +23,43 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (
-    demo.demo,
-    loading.load,
-    loading.unload,
-    forecasting.backtest,
-    forecasting.forecast,
-    exporting.export,
-    exporting.validate,
-    weekly.weekly,
-    weekly.report,
-    studying.study,
-    querying.sql,
-    status.status,
-    status.models,
-    loading.build,
-    ui.ui,
+_fetch = typer.Typer(
+    no_args_is_help=True, help="Load what is new from a public source. It can resume."
+)
+# Each command's function, the options that it takes without a flag, and those that it needs.
+for _function, _arguments, _required in (
+    (demo.demo, "", ""),
+    (loading.load, "paths", "paths"),
+    (loading.unload, "loads", "loads"),
+    (forecasting.backtest, "", "models start end"),
+    (forecasting.forecast, "", ""),
+    (exporting.export, "", "reference_date"),
+    (exporting.validate, "", ""),
+    (forecasting.weekly, "", ""),
+    (exporting.report, "", ""),
+    (forecasting.study, "name", ""),
+    (querying.sql, "", ""),
+    (querying.status, "", ""),
+    (querying.models, "", ""),
+    (loading.build, "", ""),
+    (ui.ui, "", ""),
 ):
-    app.command()(command)
-app.command(context_settings=dbt.CONTEXT, options_metavar="ARGS...")(dbt.dbt)
-app.add_typer(fetching.app, name="fetch")
+    _options = FORMS[_name].options if (_name := _function.__name__) in FORMS else ()
+    app.command(_name)(command(_function, _options, _arguments.split(), _required.split()))
+for _name, _source in CONNECTORS.items():
+    _options = [each for each in FORMS["fetch"].options if each.keyword in _source.takes]
+    _fetch.command(_name, help=_source.description)(
+        command(partial(loading.fetch, _name), _options, [_source.argument], _source.needs)
+    )
+_fetch.command("similarity")(command(loading.similarity, FORMS["fetch_similarity"].options))
+# Every word but `--home` is dbt's, `--help` too.
+_PASSED_ON = {"allow_extra_args": True, "ignore_unknown_options": True, "help_option_names": []}
+app.command("dbt", context_settings=_PASSED_ON, options_metavar="ARGS...")(command(querying.dbt))
+app.add_typer(_fetch, name="fetch")
 
 
 @app.callback(invoke_without_command=True)
-def _options(
+def _shared_options(
     context: typer.Context,
     home: Annotated[
         str | None, typer.Option(metavar="DIR", help="The home folder. Commands take it too.")
@@ -72,6 +76,7 @@ def _options(
 
 
 def main() -> None:
+    """Run the command in `sys.argv`, and end with a plain message if the user can mend a fault."""
     collect_garbage_seldom()
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A name that the terminal's encoding lacks must not end the command.

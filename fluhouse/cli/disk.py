@@ -13,6 +13,7 @@ FULL = (
 
 
 def is_full(error: BaseException | None) -> bool:
+    """Tell whether an error, or any that led to it, says that the disk is full."""
     # Dagster raises an error again from its own wrapper, so the chain can be a circle.
     chain: list[BaseException] = []
     while error and error not in chain:

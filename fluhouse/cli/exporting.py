@@ -1,71 +1,68 @@
-"""`fluhouse export` and `fluhouse validate`."""
+"""`fluhouse export`, `validate` and `report`."""
 
-from datetime import date
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from fluhouse.cli import output
-from fluhouse.cli.forecasting import Signal
-from fluhouse.cli.options import ForceOption, HomeOption, day_option, warehouse_of
+from fluhouse.cli.output import even_if_partly_done, say, warn
 from fluhouse.errors import FluhouseError
-from fluhouse.interface.warehouse import DEFAULT_MODEL
+from fluhouse.interface.warehouse import Warehouse
+from fluhouse.phrases import count
+from fluhouse.warehouse.home import Home
 
-Hub = Annotated[
-    str | None, typer.Option(metavar="NAME|PATH", help="A hub's name, checkout or tasks.json.")
-]
+if TYPE_CHECKING:
+    from fluhouse.hubs.export import Exported
 
 
 def export(
-    context: typer.Context,
-    reference_date: Annotated[date, day_option(help="The round, as the hub calls it.")],
-    signal: Signal = None,
-    to: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="A hub checkout, or any folder.")
-    ] = None,
-    model: Annotated[str, typer.Option(metavar="ID", help="Whose forecast.")] = DEFAULT_MODEL,
-    hub: Hub = None,
-    run: Annotated[
-        Literal["newest", "exported"] | None,
-        typer.Option(help="Which, if the round was exported and then forecast again."),
-    ] = None,
-    force: ForceOption = False,
+    house: Warehouse,
+    _: Home,
     undo: Annotated[
         bool, typer.Option("--undo", help="Take back the round's last export, such as a trial.")
     ] = False,
-    home: HomeOption = None,
+    **given: Any,
 ) -> None:
     """Check a round's forecast against the hub's rules, and write its file and model metadata."""
-    from fluhouse.cli.summaries import even_if_partly_done, print_export
-
-    house = warehouse_of(context, home)
     if undo:
-        n_left = house.undo_export(signal, reference_date, model=model, hub=hub)
-        output.say(
-            "The export is undone, so its forecast no longer stays on show. No file changed."
-        )
-        if n_left:
-            output.warn(
-                "An earlier export of this round counts again. Another --undo takes it back."
-            )
-        return
-    with even_if_partly_done(print_export):
-        print_export(
-            house.export(signal, reference_date, to, model=model, hub=hub, run=run, force=force)
-        )
+        house.undo_export(**{k: given[k] for k in ("signal", "reference_date", "model", "hub")})
+        say("The export is undone, so its forecast no longer stays on show. No file changed.")
+    else:
+        even_if_partly_done(print_export, house.export, given)
 
 
 def validate(
-    context: typer.Context,
+    house: Warehouse,
+    _: Home,
     file: Annotated[Path, typer.Argument(help="A submission, as CSV or Parquet.")],
-    hub: Hub = None,
-    home: HomeOption = None,
+    hub: Annotated[
+        str | None, typer.Option(metavar="NAME|PATH", help="A hub's name, checkout or tasks.json.")
+    ] = None,
 ) -> None:
     """Check anyone's submission against a hub's rules. It fails if the hub would refuse it."""
-    from fluhouse.cli.summaries import print_validated
-
-    print_validated(found := warehouse_of(context, home).validate(file, hub=hub))
+    found = house.validate(file, hub=hub)
+    for warning in found.warnings:
+        warn(warning)
     if not found.is_valid:
         reasons = "".join(f"\n- {problem}" for problem in found.problems)
         raise FluhouseError(f"By {found.rules}, {file} is invalid:{reasons}")
+    say(f"Valid by {found.rules}: {count(found.n_rows, 'row')}.")
+
+
+def report(house: Warehouse, _: Home, **given: Any) -> None:
+    """Write one HTML page: on this week, forecasts, scores and studies, or on one place."""
+    path = house.report(**given)
+    say(f"Wrote {path} ({max(path.stat().st_size / 1e6, 0.1):.1f} MB)")
+
+
+def print_export(done: "Exported") -> None:
+    """Print what a submission holds, and where it is."""
+    held = f"{count(done.n_rows, 'row')} for {count(done.n_locations, 'location')}"
+    for line in (
+        f"Valid by {done.rules}: {held}.",
+        *(f"  {note}" for note in done.notes),
+        *(f"  Kept {target} from the earlier file." for target in done.kept),
+        *(f"Wrote {path}" for path in done.paths),
+        *(f"Before you submit, look at {page}" for page in done.pages),
+    ):
+        say(line)

@@ -1,100 +1,66 @@
-"""`fluhouse load`, `fluhouse unload` and `fluhouse build`."""
+"""`fluhouse load`, `fetch`, `unload` and `build`."""
 
-from datetime import date
-from pathlib import Path
-from typing import Annotated, Literal
+from collections import Counter
+from typing import TYPE_CHECKING, Any
 
-import typer
+from fluhouse.cli.output import say
+from fluhouse.interface.warehouse import Warehouse
+from fluhouse.phrases import LISTED, count, some
+from fluhouse.warehouse.home import Home
 
-from fluhouse.cli import output
-from fluhouse.cli.options import HomeOption, RestateOption, day_option, home_of, warehouse_of
+if TYPE_CHECKING:
+    from fluhouse.ingest.loader import LoadResult
 
 
-def load(
-    context: typer.Context,
-    paths: Annotated[
-        list[Path], typer.Argument(metavar="PATH...", help="Files, folders, archives, hubs.")
-    ],
-    as_of: Annotated[
-        date | None, day_option(help="The release day of a file that has none. Default: today.")
-    ] = None,
-    assume_lag: Annotated[
-        int | None,
-        typer.Option(
-            min=0, max=3650, metavar="DAYS", help="Or: each value came out DAYS after its date."
-        ),
-    ] = None,
-    signal: Annotated[str | None, typer.Option(metavar="NAME", help="The file's signal.")] = None,
-    location: Annotated[str | None, typer.Option(metavar="CODE", help="Its location.")] = None,
-    places: Annotated[
-        str | None,
-        typer.Option(metavar="KIND", help="What its codes of places are: us, country, province..."),
-    ] = None,
-    model: Annotated[
-        str | None, typer.Option(metavar="ID", help="Whose forecasts. For a hub: which to load.")
-    ] = None,
-    hub: Annotated[
-        str | None,
-        typer.Option(metavar="NAME", help="What to call a hub, or which hub a file comes from."),
-    ] = None,
-    date_order: Annotated[
-        Literal["dmy", "mdy"] | None, typer.Option(help="How to read dates like 01/02/2024.")
-    ] = None,
-    decimal: Annotated[
-        Literal["point", "comma"] | None,
-        typer.Option(help="The decimal mark. The other one then marks thousands."),
-    ] = None,
-    encoding: Annotated[
-        str | None, typer.Option(metavar="NAME", help="If it is not Unicode, such as cp1252.")
-    ] = None,
-    kind: Annotated[
-        Literal["query", "topic", "article"] | None,
-        typer.Option(help="What the columns of a table of search volume are. Default: query."),
-    ] = None,
-    force: RestateOption = False,
-    home: HomeOption = None,
-) -> None:
+def load(house: Warehouse, home: Home, **given: Any) -> None:
     """Add surveillance data, searches, rounds, locations, teams' forecasts, or a whole hub."""
-    from fluhouse.cli.summaries import print_loads
-
-    result = warehouse_of(context, home).load(
-        paths,
-        as_of=as_of,
-        assume_lag=assume_lag,
-        signal=signal,
-        location=location,
-        places=places,
-        model=model,
-        hub=hub,
-        date_order=date_order,
-        decimal=decimal,
-        encoding=encoding,
-        kind=kind,
-        force=force,
-    )
-    print_loads(home_of(context, home), result)
+    print_loads(home, house.load(*given.pop("paths"), **given))
 
 
-def unload(
-    context: typer.Context,
-    loads: Annotated[
-        list[str],
-        typer.Argument(metavar="LOAD...", help="A load's number, a range like 3-7, or its file."),
-    ],
-    undo: Annotated[bool, typer.Option("--undo", help="Bring them back.")] = False,
-    home: HomeOption = None,
-) -> None:
-    """Set a mistaken load aside. Nothing is deleted."""
-    changed = warehouse_of(context, home).unload(*loads, undo=undo)
-    for load_id, file_name in changed.items():
-        output.say(f"Load {load_id}, {file_name}, is {'back' if undo else 'set aside'}.")
+def fetch(source: str, house: Warehouse, home: Home, **given: Any) -> None:
+    """Load what is new from one of the public sources."""
+    print_loads(home, house.fetch(source, **given))
+
+
+def similarity(house: Warehouse, home: Home, **given: Any) -> None:
+    """Load each search query's similarity to flu. It needs the extra `embeddings`."""
+    print_loads(home, house.fetch_similarity(**given))
+
+
+def unload(house: Warehouse, _: Home, **given: Any) -> None:
+    """Set a mistaken load, or a model's faulty runs, aside. Nothing is deleted."""
+    changed = house.unload(*given["loads"], undo=(undo := given["undo"]))
+    loads = {key: file_name for key, file_name in changed.items() if isinstance(key, int)}
+    for load_id, file_name in loads.items():
+        say(f"Load {load_id}, {file_name}, is {'back' if undo else 'set aside'}.")
+    for model_id, n_runs in Counter(v for k, v in changed.items() if k not in loads).items():
+        say(f"{'Brought back' if undo else 'Set aside'}: {count(n_runs, 'run')} of {model_id}.")
     if not changed:
-        output.say(f"Nothing changed: {'none was' if undo else 'all were'} set aside already.")
-    elif not undo:
-        output.say("Forecasts that saw it stay until you run them again. --undo brings it back.")
+        say(f"Nothing changed: {'none was' if undo else 'all were'} set aside already.")
+    elif loads and not undo:
+        say("Forecasts that saw it stay until you run them again. --undo brings it back.")
 
 
-def build(context: typer.Context, home: HomeOption = None) -> None:
+def build(house: Warehouse, home: Home) -> None:
     """Bring the warehouse up to date with the store and fluhouse.toml, and publish it."""
-    is_new, path = warehouse_of(context, home).build(), home_of(context, home).published
-    output.say(f"Published {path}." if is_new else "The warehouse is up to date.")
+    say(f"Published {home.published}." if house.build() else "The warehouse is up to date.")
+
+
+def print_loads(home: Home, result: "LoadResult") -> None:
+    """Print what each file added."""
+    from fluhouse.warehouse.published import query
+
+    for row in query(home, "loaded", load_ids=result.load_ids):
+        facts = [count(row["n_rows"], "row")]
+        if row["n_added"] or row["n_revised"]:
+            facts += [f"{row['n_added']:,} added", f"{row['n_revised']:,} revised"]
+        facts.append(f"{row['n_skipped']:,} skipped")
+        say(f"{row['loads']}: {row['file_name']} ({row['format']}): {', '.join(facts)}.")
+        for note in row["notes"][:LISTED]:
+            say(f"  {note}")
+    if result.already_loaded:
+        say(f"Loaded already, and so changed nothing: {some(result.already_loaded)}.")
+    elif not (result.load_ids or result.warnings):
+        say("There was nothing new.")
+    if result.n_unchanged:
+        say(f"Not read again, as unchanged: {count(result.n_unchanged, 'file')} of the hub.")

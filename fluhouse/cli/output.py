@@ -5,13 +5,15 @@ import math
 import re
 import sys
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
-from typing import Any
+from typing import Any, TypeVar
 
+from fluhouse.errors import PartlyDone
 from fluhouse.spreadsheets import write_csv
 
 Row = Sequence[Any]
+Result = TypeVar("Result")
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _GAP = "  "
@@ -19,20 +21,30 @@ _LONGEST_CELL = 40
 
 
 def say(text: str = "") -> None:
+    """Print a line."""
     print(_visible(text))
 
 
 def warn(text: str) -> None:
+    """Print a warning to the error stream, after all that has been printed so far."""
     sys.stdout.flush()
     print(f"Warning: {_visible(text)}", file=sys.stderr)
 
 
-def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+def even_if_partly_done(
+    show: Callable[[Result], None], method: Callable[..., Result], given: dict[str, Any]
+) -> Result:
+    """Call a method and show what it did, also before an error that says what it did not do."""
+    try:
+        show(done := method(**given))
+    except PartlyDone as error:
+        show(error.result)
+        raise
+    return done
 
 
 def print_table(names: Sequence[str], rows: Sequence[Row]) -> None:
-    """Cells are never cut or wrapped, so that what is shown can be copied."""
+    """Print a table whose cells are never cut or wrapped, so that what is shown can be copied."""
     cells = [[_visible(name) for name in names], *([_cell(value) for value in row] for row in rows)]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     aligns = [
@@ -74,6 +86,7 @@ def print_fitted(names: Sequence[str], rows: Sequence[Row], width: int) -> None:
 
 
 def print_records(records: Sequence[dict[str, Any]]) -> None:
+    """Print records as a table, or nothing if there are none."""
     if records:
         print_table(list(records[0]), [list(record.values()) for record in records])
 
@@ -86,10 +99,12 @@ def print_listing(entries: Iterable[dict[str, Any]]) -> None:
 
 
 def print_csv(names: Sequence[str], rows: Iterable[Row]) -> None:
+    """Print rows as CSV that a spreadsheet takes for text and numbers alone."""
     write_csv(sys.stdout, names, rows)
 
 
 def print_json(names: Sequence[str], rows: Iterable[Row]) -> None:
+    """Print rows as a JSON list of records, one on each line."""
     print("[", end="")
     for number, row in enumerate(rows):
         record = _plain(dict(zip(names, row, strict=True)))
@@ -106,7 +121,7 @@ def _is_number(value: object) -> bool:
 
 
 def _shortened(value: object) -> object:
-    """A float to four digits or to a whole number, and text to what a column can bear."""
+    """Round a float to four digits or to a whole number, and cut text to what a column can bear."""
     if isinstance(value, float):
         return float(f"{value:.0f}" if abs(value) >= 1000 else f"{value:.4g}")
     if len(text := _cell(value)) > _LONGEST_CELL and not _is_number(value):
@@ -123,7 +138,7 @@ def _cell(value: object) -> str:
 
 
 def _plain(value: Any) -> Any:
-    """JSON has no NaN, no decimals and no keys but text."""
+    """Convert a value for JSON, which has no NaN, no decimals and no keys but text."""
     if isinstance(value, dict):
         return {str(key): _plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

@@ -1,4 +1,4 @@
-"""`fluhouse sql`."""
+"""`fluhouse sql`, `status`, `models` and `dbt`."""
 
 import shutil
 import sys
@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from fluhouse.cli import output
-from fluhouse.cli.options import HomeOption, home_of
 from fluhouse.errors import FluhouseError
+from fluhouse.interface.warehouse import Warehouse
+from fluhouse.phrases import count
+from fluhouse.warehouse.home import Home
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
@@ -18,22 +20,50 @@ _TABLE_ROWS = 1000
 
 
 def sql(
-    context: typer.Context,
+    _: Warehouse,
+    home: Home,
     query: Annotated[str, typer.Argument(metavar="QUERY", help="DuckDB SQL, or - to read it.")],
     output_format: Annotated[
         Literal["table", "csv", "json"], typer.Option("--format", help="How to print the rows.")
     ] = "table",
-    home: HomeOption = None,
 ) -> None:
     """Query the warehouse. It can change nothing."""
     from fluhouse.interface.queries import reading
 
     text = sys.stdin.read() if query == "-" else query
-    with reading(home_of(context, home), text) as database:
+    with reading(home, text) as database:
         _print(database.execute(text), output_format)
 
 
+def status(house: Warehouse, home: Home) -> None:
+    """Show what is loaded, how fresh it is, and what has been forecast."""
+    if not (held := house.status()).n_loads and not held.signals:
+        output.say(f"{home.path} is empty. Start with `fluhouse demo` or `fluhouse load`.")
+    else:
+        kind = "simulated" if held.is_simulated else "real"
+        output.say(f"{home.path} holds {kind} data from {count(held.n_loads, 'file')}.")
+    for rows in filter(None, (held.signals, held.searches, held.runs)):
+        output.say()
+        output.print_records(rows)
+    if held.is_behind:
+        output.warn("The store, the settings or sql/ has changed since. Run `fluhouse build`.")
+
+
+def models(house: Warehouse, _: Home) -> None:
+    """List the models, ours and those in fluhouse.toml, with their settings."""
+    output.print_listing(house.models())
+
+
+def dbt(house: Warehouse, _: Home, context: typer.Context) -> None:
+    """Run dbt on the home: build, test, ls, show, source freshness, docs generate..."""
+    if context.args in ([], ["-h"], ["--help"]):
+        print(context.get_help())
+        return
+    raise typer.Exit(house.dbt(*context.args))
+
+
 def is_terminal() -> bool:
+    """Tell whether the output goes to a terminal, whose width a table must fit."""
     return sys.stdout.isatty()
 
 

@@ -1,88 +1,31 @@
-"""What the commands print when they finish, read back from the published file."""
+"""What `backtest` and `forecast` print when they finish, read back from the published file."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
 from datetime import date
 from itertools import groupby
 from operator import itemgetter
-from typing import TYPE_CHECKING, Any, cast
+from typing import Any
 
 from fluhouse.cli import output
-from fluhouse.cli.output import count, say, warn
-from fluhouse.errors import PartlyDone
+from fluhouse.cli.output import say, warn
+from fluhouse.forecasting.predicted import Predicted
+from fluhouse.phrases import count
+from fluhouse.pipeline.predicting import HubPredicted
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.published import query
 
-if TYPE_CHECKING:
-    from fluhouse.forecasting.predicted import Predicted
-    from fluhouse.hubs.export import Exported
-    from fluhouse.hubs.file_check import Validated
-    from fluhouse.ingest.loader import LoadResult
-    from fluhouse.interface.predicting import HubPredicted
 
-_LISTED = 4
+def targets_of(done: Predicted | HubPredicted) -> list[Predicted]:
+    """List what was forecast, with an entry for each signal."""
+    return done.targets if isinstance(done, HubPredicted) else [done]
 
 
-@contextmanager
-def even_if_partly_done(show: Callable[[Any], None]) -> Iterator[None]:
-    """Show what was done before the error that says what was not."""
-    try:
-        yield
-    except PartlyDone as error:
-        show(error.result)
-        raise
-
-
-def print_loads(home: Home, result: "LoadResult") -> None:
-    for load in query(home, "loaded", load_ids=result.load_ids):
-        facts = [count(load["n_rows"], "row")]
-        if load["n_added"] or load["n_revised"]:
-            facts += [f"{load['n_added']:,} added", f"{load['n_revised']:,} revised"]
-        facts.append(f"{load['n_skipped']:,} skipped")
-        say(f"{load['loads']}: {load['file_name']} ({load['format']}): {', '.join(facts)}.")
-        for note in load["notes"][:_LISTED]:
-            say(f"  {note}")
-        if load["n_overriding"]:
-            warn(
-                f"{load['file_name']} contradicts {count(load['n_overriding'], 'value')} that an "
-                "earlier load gave for the same release day. The later load wins."
-            )
-    if result.already_loaded:
-        say(f"Loaded already, and so changed nothing: {_some(result.already_loaded)}.")
-    elif not (result.load_ids or result.warnings):
-        say("There was nothing new.")
-    if result.n_unchanged:
-        say(f"Not read again, as unchanged: {count(result.n_unchanged, 'file')} of the hub.")
-    for warning in result.warnings:
-        warn(warning)
-    if result.unrecognised:
-        nearest = f" {result.nearest_format}" if result.nearest_format else ""
-        warn(f"Left out, as in no known format: {_some(result.unrecognised)}.{nearest}")
-    print_unscored(query(home, "unscored_loads", load_ids=result.load_ids))
-
-
-def print_unscored(rows: list[dict[str, Any]]) -> None:
-    for row in rows:
-        warn(
-            f"Kept out of scores: {count(row['n_forecasts'], 'forecast')} by "
-            f"{_some(row['model_ids'])}. In the first, {row['reason']}. "
-            "`fluhouse sql 'from unscored_forecasts'` lists them."
-        )
-
-
-def targets_of(done: "Predicted | HubPredicted") -> list["Predicted"]:
-    return getattr(done, "targets", None) or [cast("Predicted", done)]
-
-
-def print_runs(home: Home, done: "Predicted | HubPredicted") -> None:
-    """Print what each model computed, reused, skipped and failed on."""
+def print_runs(home: Home, done: Predicted | HubPredicted) -> None:
+    """Print what each model computed, reused and skipped."""
     for predicted in targets_of(done):
         _print_target(home, predicted)
-    for signal, cause in getattr(done, "without_data", {}).items():
-        say(f"{signal} was not forecast. {cause}")
 
 
-def _print_target(home: Home, predicted: "Predicted") -> None:
+def _print_target(home: Home, predicted: Predicted) -> None:
     request, rounds = predicted.request, predicted.rounds
     outcomes = predicted.rows(home, "outcomes")
     first, last = predicted.round_ids[0], predicted.round_ids[-1]
@@ -92,7 +35,7 @@ def _print_target(home: Home, predicted: "Predicted") -> None:
     else:
         say(f"{name}, {len(rounds):,} rounds from {first} to {last}:")
     remarks = {
-        model_id: _remarks([each for each in outcomes if each["model_id"] == model_id], len(rounds))
+        model_id: _remarks([each for each in outcomes if each["model_id"] == model_id], predicted)
         for model_id in predicted.tallies
     }
     first_own, *others = remarks.values()
@@ -106,18 +49,13 @@ def _print_target(home: Home, predicted: "Predicted") -> None:
             say(f"    {line}")
     for line in shared:
         say(f"  Every model: {line}")
-    for outcome in (outcome for outcome in outcomes if outcome["status"] == "failed"):
-        where = _where(outcome, len(rounds))
-        warn(f"{outcome['model_id']} failed on {where}: {outcome['reason']}")
-    for warning in predicted.behind_exports(home):
-        warn(warning)
 
 
-def _remarks(outcomes: list[dict[str, Any]], n_rounds: int) -> list[str]:
-    """One model's notes, and where it skipped or started late."""
+def _remarks(outcomes: list[dict[str, Any]], predicted: Predicted) -> list[str]:
+    """List one model's notes, and where it skipped or started late."""
     lines = sorted({note for outcome in outcomes for note in outcome["notes"] or ()})
     for outcome in outcomes:
-        where = _where(outcome, n_rounds)
+        where = predicted.where(outcome)
         if outcome["status"] == "skipped":
             lines.append(f"Skipped {where}: {outcome['reason']}.")
         elif outcome["status"] == "forecast" and outcome["is_late"]:
@@ -125,25 +63,17 @@ def _remarks(outcomes: list[dict[str, Any]], n_rounds: int) -> list[str]:
     return lines
 
 
-def _where(outcome: dict[str, Any], n_rounds: int) -> str:
-    names, each = outcome["locations"], outcome["rounds_each"]
-    if len(set(each)) > 1:
-        return _some([f"{name} ({count(n, 'round')})" for name, n in zip(names, each, strict=True)])
-    return _some(names) + (f", in {count(each[0], 'round')}" if n_rounds > 1 else "")
-
-
-def print_scores(home: Home, done: "Predicted | HubPredicted") -> None:
+def print_scores(home: Home, done: Predicted | HubPredicted) -> None:
+    """Print the leaderboard of each signal's rounds."""
     for signal, group in groupby(targets_of(done), lambda each: each.request.signal):
-        parts = list(group)
-        first, last = parts[0].request, parts[-1].request
-        print_leaderboard(home, signal, first.first_date, last.last_date, first.hub)
-        for predicted in parts:
-            print_unscored(predicted.rows(home, "unscored_runs"))
+        parts = [each.request for each in group]
+        print_leaderboard(home, signal, parts[0].first_date, parts[-1].last_date, parts[0].hub)
 
 
 def print_leaderboard(
     home: Home, signal: str, first: date, last: date, hub: str | None = None
 ) -> None:
+    """Print the evaluation sets that cover some rounds, and what backfill costs in them."""
     rows = query(home, "leaderboard", signal=signal, first=first, last=last, hub=hub)
     for (title, is_ranked), entries in groupby(rows, itemgetter("title", "is_ranked")):
         say()
@@ -183,16 +113,8 @@ def print_leaderboard(
         )
 
 
-def print_what_if(home: Home, predicted: "Predicted") -> None:
-    if any(outcome["is_what_if"] for outcome in predicted.rows(home, "outcomes")):
-        say()
-        say(
-            "This is a what-if, as of a day before the round's cutoff. It is not scored, and in "
-            "`predictions` it gives way to a forecast made at the cutoff."
-        )
-
-
-def print_forecast(home: Home, predicted: "Predicted") -> None:
+def print_forecast(home: Home, predicted: Predicted) -> None:
+    """Print each model's medians and intervals."""
     rows = predicted.rows(home, "forecast")
     of_what = f", {predicted.request.signal}" if predicted.request.hub else ""
     for model_id, entries in groupby(rows, itemgetter("model_id")):
@@ -203,34 +125,13 @@ def print_forecast(home: Home, predicted: "Predicted") -> None:
             ["location", *map(str, found[0]["weeks"])],
             [[row["location"], *row["intervals"]] for row in found],
         )
-
-
-def print_export(done: "Exported") -> None:
-    held = f"{count(done.n_rows, 'row')} for {count(done.n_locations, 'location')}"
-    say(f"Valid by {done.rules}: {held}.")
-    for note in done.notes:
-        say(f"  {note}")
-    for target in done.kept:
-        say(f"  Kept {target} from the earlier file.")
-    for path in done.paths:
-        say(f"Wrote {path}")
-    for page in done.pages:
-        say(f"Before you submit, look at {page}")
-    for warning in done.warnings:
-        warn(warning)
-
-
-def print_validated(found: "Validated") -> None:
-    for warning in found.warnings:
-        warn(warning)
-    if found.is_valid:
-        say(f"Valid by {found.rules}: {count(found.n_rows, 'row')}.")
+    if any(outcome["is_what_if"] for outcome in predicted.rows(home, "outcomes")):
+        say()
+        say(
+            "This is a what-if, as of a day before the round's cutoff. It is not scored, and in "
+            "`predictions` it gives way to a forecast made at the cutoff."
+        )
 
 
 def _without(record: dict[str, Any], *keys: str) -> dict[str, Any]:
     return {name: value for name, value in record.items() if name not in keys}
-
-
-def _some(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _LISTED} more" if len(names) > _LISTED else ""
-    return ", ".join(names[:_LISTED]) + more

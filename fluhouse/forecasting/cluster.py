@@ -17,7 +17,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from fluhouse.errors import FluhouseError
-from fluhouse.forecasting.code_versions import our_code
+from fluhouse.forecasting.python_code import installation_digest
 
 if TYPE_CHECKING:
     import distributed
@@ -85,7 +85,7 @@ class Cluster:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
             large = {name: self._shared(name, content) for name, content in packer.large.items()}
-            return self._executor.submit(run_packed, our_code(), small.getvalue(), large)
+            return self._executor.submit(run_packed, installation_digest(), small.getvalue(), large)
 
     def result(self, future: Future[Value]) -> Value:
         from distributed import KilledWorker
@@ -144,7 +144,7 @@ class _Unpacker(pickle.Unpickler):
 
 
 def run_packed(code: str, small: bytes, large: Mapping[str, bytes]) -> Any:
-    if code != our_code():
+    if code != installation_digest():
         raise FluhouseError(
             "A worker has another version of fluhouse, or of a library that it fits with. Install "
             "the same on each."

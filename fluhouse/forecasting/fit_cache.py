@@ -1,49 +1,37 @@
-"""What rounds share, as plain arrays in `work/`: fits, and the forecasts of ensembles' members.
-
-A lost or damaged file is only computed again.
-"""
+"""What rounds share, as plain arrays in the cache: fits, and ensembles' members' forecasts."""
 
 import io
-import zipfile
-import zlib
-from collections.abc import Mapping
-from pathlib import Path
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from fluhouse.warehouse.files import write_atomically
+from fluhouse.models import Fit
+from fluhouse.warehouse.cache import Cache
 from fluhouse.warehouse.home import Home
 
 # Compressing is slow, and only worth it for a large file.
 _LARGE_BYTES = 8_000_000
 
 
-class Cache:
+class FitCache:
+    """Named arrays, by the fingerprint of all that they were computed from."""
+
     def __init__(self, home: Home) -> None:
-        self._folder = home.work / "cache"
+        self._cache = Cache(home, "fits")
 
     def __contains__(self, fingerprint: str) -> bool:
-        try:
-            with zipfile.ZipFile(self._path(fingerprint)) as archive:
-                return archive.testzip() is None
-        except (FileNotFoundError, zipfile.BadZipFile):
-            return False
+        return self._cache.read(fingerprint) is not None
 
-    def read(self, fingerprint: str) -> dict[str, NDArray[Any]] | None:
-        try:
-            with np.load(self._path(fingerprint), allow_pickle=False) as arrays:
-                return {name.removeprefix("_"): values for name, values in arrays.items()}
-        except (OSError, EOFError, ValueError, zipfile.BadZipFile, zlib.error):
+    def read(self, fingerprint: str) -> Fit | None:
+        """Return the arrays, or None if they must be computed."""
+        if (content := self._cache.read(fingerprint)) is None:
             return None
+        arrays = np.load(io.BytesIO(content), allow_pickle=False)
+        return {name.removeprefix("_"): values for name, values in arrays.items()}
 
-    def write(self, fingerprint: str, arrays: Mapping[str, NDArray[Any]]) -> None:
+    def write(self, fingerprint: str, arrays: Fit) -> None:
+        """Keep the arrays."""
         is_large = sum(np.asarray(each).nbytes for each in arrays.values()) > _LARGE_BYTES
         save = np.savez_compressed if is_large else np.savez
         # The prefix keeps an array called `file` from being taken for savez's own argument.
         save(content := io.BytesIO(), allow_pickle=False, **{f"_{n}": a for n, a in arrays.items()})
-        write_atomically(self._path(fingerprint), content.getvalue())
-
-    def _path(self, fingerprint: str) -> Path:
-        return self._folder / f"{fingerprint}.npz"
+        self._cache.write(fingerprint, content.getvalue())

@@ -1,19 +1,20 @@
 """From a request in a hub's terms to ours: one for each target, over the hub's own rounds."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from itertools import groupby
 
+from fluhouse.clock import eastern_today
 from fluhouse.errors import FluhouseError
 from fluhouse.forecasting.request import (
     MAX_HORIZON,
-    Basis,
     NothingKnown,
     Request,
     locations_by_round,
 )
-from fluhouse.warehouse.clock import eastern_today
+from fluhouse.options.forecasting import Predict
+from fluhouse.options.values import names
 from fluhouse.warehouse.inputs import HubRound, Inputs
 from fluhouse.warehouse.reference import location_code
 
@@ -22,36 +23,25 @@ class NoOpenRound(FluhouseError):
     """The hub's season is over, or its next has not been announced."""
 
 
-@dataclass(frozen=True)
-class HubRequest:
-    """Dates are the hub's round ids, and horizons and locations are as it gives them."""
-
-    hub: str
-    # Without them, the first round that is open on `as_of`.
-    span: tuple[date, date] | None = None
-    # Without any, all of its targets that have data.
-    signals: Sequence[str] = ()
-    locations: Sequence[str] | None = None
-    horizons: Sequence[int] | None = None
-    basis: Basis = "vintage"
-    as_of: date | None = None
-    recompute: bool = False
-    # Where a round takes them, forecast paths to the season's end.
-    is_long_term: bool = False
-
-
 @dataclass
 class Requests:
+    """The requests for a hub's targets."""
+
     requests: list[Request] = field(default_factory=list)
     # For each target that cannot be forecast, why.
     without_data: dict[str, str] = field(default_factory=dict)
 
 
-def requests_of(inputs: Inputs, asked: HubRequest) -> Requests:
-    rounds, found = _chosen_rounds(inputs.hub_rounds(asked.hub), asked), Requests()
+def requests_of(inputs: Inputs, asked: Predict, *, is_long_term: bool = False) -> Requests:
+    """Make a request for each of the hub's targets that is asked for and has data.
+
+    With `is_long_term`, a round that takes paths to the season's end gets those horizons.
+    """
+    rounds, found = _chosen_rounds(inputs.hub_rounds(str(asked.hub)), asked), Requests()
     locations = _our_locations(rounds, asked)
     # A hub may change its horizons between seasons.
-    for (signal, horizons), group in groupby(rounds, lambda r: (r.signal, _horizons(r, asked))):
+    alike = groupby(rounds, lambda r: (r.signal, _horizons(r, asked, is_long_term)))
+    for (signal, horizons), group in alike:
         own = list(group)
         if signal not in inputs.signals:
             found.without_data[signal] = f"No {signal} is loaded."
@@ -87,7 +77,7 @@ def requests_of(inputs: Inputs, asked: HubRequest) -> Requests:
 
 
 def open_round_id(rounds: Sequence[HubRound], hub: str, day: date) -> date:
-    """The first round whose deadline has not passed on `day`."""
+    """Find the first round whose deadline has not passed on `day`."""
     if not (coming := [each.round_id for each in rounds if each.cutoff >= day]):
         raise NoOpenRound(
             f"{hub} has no round that is open on {day}: its last is "
@@ -96,15 +86,18 @@ def open_round_id(rounds: Sequence[HubRound], hub: str, day: date) -> date:
     return min(coming)
 
 
-def _chosen_rounds(every: list[HubRound], asked: HubRequest) -> list[HubRound]:
+def _chosen_rounds(every: list[HubRound], asked: Predict) -> list[HubRound]:
     signals = list(dict.fromkeys(each.signal for each in every))
-    if unknown := [signal for signal in asked.signals if signal not in signals]:
+    wanted = names(asked.signal) if asked.signal else signals
+    if unknown := [signal for signal in wanted if signal not in signals]:
         raise FluhouseError(
             f"{asked.hub} has no target of {unknown[0]}, only {', '.join(signals)}."
         )
-    every = [each for each in every if each.signal in (asked.signals or signals)]
+    every = [each for each in every if each.signal in wanted]
+    if asked.is_in_our_terms:
+        every = [replace(each, round_id=each.reference_date, first_horizon=0) for each in every]
     today = eastern_today()
-    first, last = asked.span or [open_round_id(every, asked.hub, asked.as_of or today)] * 2
+    first, last = asked.span or [open_round_id(every, str(asked.hub), asked.as_of or today)] * 2
     if first > last:
         raise FluhouseError(f"--from {first} is after --to {last}. Swap them.")
     if not (within := [each for each in every if first <= each.round_id <= last]):
@@ -121,9 +114,9 @@ def _chosen_rounds(every: list[HubRound], asked: HubRequest) -> list[HubRound]:
     return closed
 
 
-def _horizons(round_: HubRound, asked: HubRequest) -> list[int]:
+def _horizons(round_: HubRound, asked: Predict, is_long_term: bool) -> list[int]:
     horizons = round_.horizons
-    if round_.season_horizon and (asked.is_long_term or asked.horizons):
+    if round_.season_horizon and (is_long_term or asked.horizons):
         # The same in every round, so that the rounds share their fits. The export cuts them off.
         horizons = list(range(min(horizons), min(round_.season_horizon, MAX_HORIZON) + 1))
     if asked.horizons is None:
@@ -131,7 +124,7 @@ def _horizons(round_: HubRound, asked: HubRequest) -> list[int]:
     return [h for h in horizons if h + round_.first_horizon in asked.horizons]
 
 
-def _our_locations(rounds: Sequence[HubRound], asked: HubRequest) -> set[str] | None:
+def _our_locations(rounds: Sequence[HubRound], asked: Predict) -> set[str] | None:
     if asked.locations is None:
         return None
     pairs = {pair for each in rounds for pair in each.locations.items()}

@@ -1,23 +1,23 @@
 """What a request leaves to compute, given what the store holds."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache
 
-from fluhouse.errors import FluhouseError
 from fluhouse.forecasting import run_log
 from fluhouse.forecasting.fingerprints import Fingerprints
+from fluhouse.forecasting.model_setup import ModelSetup
 from fluhouse.forecasting.request import Request
 from fluhouse.forecasting.task import Task
-from fluhouse.models import LocalFitModel, Needs, Traits
-from fluhouse.models.registry import Recipe
-from fluhouse.warehouse.inputs import SEARCH_VOLUME, Inputs, Round
+from fluhouse.models import LocalFitModel
+from fluhouse.warehouse.inputs import Inputs, Round
 from fluhouse.warehouse.store import Store
 
 
 @dataclass
 class Plan:
+    """What one model has left to do for a request."""
+
     tasks: list[Task] = field(default_factory=list)
     # Run and location of forecasts that were superseded and are now asked for again.
     asked_again: list[tuple[str, str]] = field(default_factory=list)
@@ -27,15 +27,15 @@ def plan(
     store: Store,
     inputs: Inputs,
     request: Request,
-    recipe: Recipe,
+    setup: ModelSetup,
     wanted: Mapping[Round, Sequence[str]],
 ) -> Plan:
     """List one model's tasks for the rounds and locations that the store lacks."""
-    tasks = Tasks(inputs, request, recipe)
-    finished = run_log.finished(store, recipe.model_id, request)
+    tasks = Tasks(inputs, request, setup)
+    finished = run_log.finished(store, setup.recipe.model_id, request)
     # What a `final` run would have been on vintages, by which `backfill_cost` finds its pair.
     twins = (
-        Tasks(inputs, replace(request, basis="vintage"), recipe)
+        Tasks(inputs, replace(request, basis="vintage"), setup)
         if request.basis == "final"
         else None
     )
@@ -61,26 +61,17 @@ def plan(
 class Tasks:
     """One model's task for any round, with the earlier work that it rests on."""
 
-    def __init__(self, inputs: Inputs, request: Request, recipe: Recipe) -> None:
-        self._recipe, self._model, self._mode = recipe, recipe.build(), request.basis
-        needs = self._model.needs_for(request.signal, Traits(**inputs.traits(request.signal)))
-        self._needs = _checked(needs, recipe.model_id, inputs)
-        self._fingerprints = Fingerprints(inputs, request, recipe)
+    def __init__(self, inputs: Inputs, request: Request, setup: ModelSetup) -> None:
+        self._setup, self._mode = setup, request.basis
+        self._recipe, self._model, self._needs = setup.recipe, setup.model, setup.needs
+        self._fingerprints = Fingerprints(inputs, request, setup)
         self._calendar = inputs.rounds(request.signal, request.hub)
-        members = {member.model_id: member for member in recipe.members}
-        members |= {
-            name: replace(Recipe.of(name, part), generation=recipe.generation)
-            for name, part in self._model.parts.items()
-        }
-        self._members = [Tasks(inputs, request, members[name]) for name in self._needs.members]
-        for name in self._needs.members_if_loaded:
-            with suppress(FluhouseError):
-                self._members.append(Tasks(inputs, request, members[name]))
+        self._members = [Tasks(inputs, request, member) for member in setup.members]
         self._first_releases = cache(inputs.first_releases)
         self.at = cache(self._build)
 
     def to_store(self, round_: Round) -> Task:
-        """The round's task as a run. Hubs share members' forecasts and fits, but no run."""
+        """Make the round's task as a run. Hubs share members' forecasts and fits, but no run."""
         task = self.at(round_)
         return replace(task, fingerprint=self._fingerprints.of_run(task.fingerprint))
 
@@ -103,7 +94,7 @@ class Tasks:
             provenance={
                 "parameters": self._fingerprints.parameters,
                 "seed": self._model.seed,
-                "code_version": self._fingerprints.code_version,
+                "code_version": self._setup.code_version,
                 "assumed_inputs": sorted(assumed),
                 "mode": self._mode,
             },
@@ -119,21 +110,3 @@ class Tasks:
     def _earlier(self, position: int, later: Round) -> Round:
         earlier = self._calendar[position]
         return replace(earlier, cutoff=min(earlier.cutoff, later.cutoff))
-
-
-def _checked(needs: Needs, model_id: str, inputs: Inputs) -> Needs:
-    for signal, way_to_load in needs.required.items():
-        if inputs.described(signal) is None:
-            raise FluhouseError(f"{model_id} needs {signal}, which is not loaded. {way_to_load}")
-    if needs.searches and needs.searches.is_required and SEARCH_VOLUME not in inputs.digests:
-        raise FluhouseError(
-            f"{model_id} needs search volume, which is not loaded. Export some queries from Google "
-            "Trends, and run `fluhouse load FILE --assume-lag 0` (docs/search-volume.md)."
-        )
-    for feature in needs.features:
-        if feature not in inputs.feature_names:
-            raise FluhouseError(
-                f"{model_id} asks for the feature '{feature}', and there is none. "
-                f"`feature_catalog` has {', '.join(inputs.feature_names)}."
-            )
-    return needs

@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass, field
 from datetime import date, timedelta
-from typing import Any, Self
+from typing import Any
 
-from fluhouse.forecasting.request import Request, locations_by_round
+from fluhouse.forecasting.request import Request
+from fluhouse.phrases import count, some, unscored_warning
 from fluhouse.warehouse.home import Home
-from fluhouse.warehouse.inputs import Inputs, Round
+from fluhouse.warehouse.inputs import Round
 from fluhouse.warehouse.published import query
 
 
@@ -27,14 +28,11 @@ class Predicted:
     locations: list[str] = field(repr=False)
     tallies: dict[str, Tally]
     # From the hub's id of a round to its reference date.
-    round_to_reference: timedelta = field(default=timedelta(), repr=False)
-
-    @classmethod
-    def of(cls, inputs: Inputs, request: Request, tallies: dict[str, Tally]) -> Self:
-        wanted = locations_by_round(inputs, request)
-        of_hub = inputs.hub_rounds(request.hub) if request.hub else []
-        shift = [r.reference_date - r.round_id for r in of_hub if r.signal == request.signal][:1]
-        return cls(request, list(wanted), sorted(set().union(*wanted.values())), tallies, *shift)
+    round_to_reference: timedelta = field(repr=False)
+    # What Dagster tells stale partitions by: each model's version with the data that it reads,
+    # and the version of that data in each round.
+    model_versions: dict[str, tuple[str, list[str]]] = field(repr=False)
+    input_versions: dict[tuple[str, date], str] = field(repr=False)
 
     @property
     def round_ids(self) -> list[date]:
@@ -42,7 +40,7 @@ class Predicted:
         return [each.reference_date - self.round_to_reference for each in self.rounds]
 
     def rows(self, home: Home, name: str) -> list[dict[str, Any]]:
-        """The rows of a named query, for these runs."""
+        """Run a named query of the published file on these runs."""
         return query(
             home,
             name,
@@ -55,29 +53,33 @@ class Predicted:
         )
 
     def warnings(self, home: Home) -> list[str]:
-        """Where a model failed, and which of its forecasts an export keeps out of sight."""
+        """Say where a model failed, and which forecasts are unscored or hidden by an export."""
         failed = [row for row in self.rows(home, "outcomes") if row["status"] == "failed"]
+        unscored = [] if self.request.as_of else self.rows(home, "unscored_runs")
         return [
+            *(f"{row['model_id']} failed on {self.where(row)}: {row['reason']}" for row in failed),
             *(
-                f"{r['model_id']} failed on {', '.join(r['locations'])}: {r['reason']}"
-                for r in failed
+                f"In {row['n_rounds']} of these rounds, `predictions` and the scores show what "
+                f"{row['model_id']} exported, and not this forecast. The first is {row['first']}. "
+                "Export it again with --run newest, or take a trial back with `export --undo`."
+                for row in self.rows(home, "behind_exports")
             ),
-            *self.behind_exports(home),
+            *map(unscored_warning, unscored),
         ]
 
-    def behind_exports(self, home: Home) -> list[str]:
-        return [
-            f"In {row['n_rounds']} of these rounds, `predictions` and the scores show what "
-            f"{row['model_id']} exported, and not this forecast. The first is {row['first']}. "
-            "Export it again with --run newest, or take a trial back with `export --undo`."
-            for row in self.rows(home, "behind_exports")
-        ]
+    def where(self, outcome: dict[str, Any]) -> str:
+        """Name the places of a row of the query `outcomes`, and say in how many rounds."""
+        names, each = outcome["locations"], outcome["rounds_each"]
+        if len(set(each)) > 1:
+            return some([f"{k} ({count(n, 'round')})" for k, n in zip(names, each, strict=True)])
+        return some(names) + (f", in {count(each[0], 'round')}" if len(self.rounds) > 1 else "")
 
     def has_only_skips(self, home: Home) -> bool:
+        """Tell whether every model skipped every place."""
         return all(row["status"] == "skipped" for row in self.rows(home, "outcomes"))
 
     def failure(self, home: Home) -> str | None:
-        """Says so if a model failed everywhere, or nothing was forecast."""
+        """Say so if a model failed everywhere, or nothing was forecast."""
         outcomes = self.rows(home, "outcomes")
         statuses = {m: {o["status"] for o in outcomes if o["model_id"] == m} for m in self.tallies}
         if broken := [m for m, found in statuses.items() if found - {"skipped"} == {"failed"}]:

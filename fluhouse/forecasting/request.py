@@ -7,8 +7,8 @@ from typing import Literal
 
 import polars as pl
 
+from fluhouse.clock import eastern_today
 from fluhouse.errors import FluhouseError
-from fluhouse.warehouse.clock import eastern_today
 from fluhouse.warehouse.inputs import Inputs, Round, Signal
 from fluhouse.warehouse.reference import location_code
 

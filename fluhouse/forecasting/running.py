@@ -1,6 +1,5 @@
 """The order of work: fits, then the forecasts of ensembles' members, then what was asked for."""
 
-from collections import ChainMap
 from collections.abc import Iterable, Iterator
 from functools import cached_property, lru_cache
 from itertools import chain, groupby
@@ -10,7 +9,7 @@ import numpy as np
 
 from fluhouse import progress
 from fluhouse.forecasting import jobs
-from fluhouse.forecasting.fit_cache import Cache
+from fluhouse.forecasting.fit_cache import FitCache
 from fluhouse.forecasting.recording import Rows
 from fluhouse.forecasting.request import Request
 from fluhouse.forecasting.task import Task
@@ -29,7 +28,7 @@ class TaskRunner:
 
     def __init__(self, home: Home, request: Request, workers: Workers) -> None:
         self._home, self._request, self._workers = home, request, workers
-        self._cache = Cache(home)
+        self._cache = FitCache(home)
         self._arrays: dict[str, Fit] = {}
         self._failed_fits: dict[str, str] = {}
         self._fit_of = lru_cache(maxsize=8)(self._read_fit)
@@ -97,7 +96,7 @@ class TaskRunner:
 
     def _read_fit(self, *fingerprints: str) -> Fit | None:
         found = [fit for fit in map(self._cache.read, fingerprints) if fit is not None]
-        return dict(ChainMap(*found)) if found else None
+        return {name: array for fit in found for name, array in fit.items()} if found else None
 
 
 def _grouped(tasks: list[Task], n_workers: int, most_rounds: int) -> list[list[Task]]:

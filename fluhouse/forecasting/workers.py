@@ -32,6 +32,8 @@ _ENVIRONMENT = {
     # Loky would take the import of torch for a leak, and restart the worker.
     "LOKY_MAX_MEMORY_LEAK_SIZE": "4e9",
 }
+# The local workers that this process has started.
+_started: set[Any] = set()
 
 
 class Pool(Protocol):
@@ -63,6 +65,7 @@ class _Processes:
             initializer=_prepare,
             initargs=(os.getpid(),),
         )
+        _started.add(self._pool)
 
     def size(self) -> int:
         return self._count
@@ -115,6 +118,12 @@ def start_early(home: Home, cluster: str | None, imports: str) -> None:
         pool = _Processes(imports)
         for _ in range(pool.size()):
             pool.submit(_import_jobs)
+
+
+def stop() -> None:
+    """End the local workers."""
+    while _started:
+        _started.pop().shutdown(kill_workers=True)
 
 
 def _import_jobs() -> None:

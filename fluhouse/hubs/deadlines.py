@@ -4,7 +4,7 @@ A hub extends a round by editing the window of all rounds, and puts it back afte
 that ends later than usual is true only of the round that is open, and is noted while it is there.
 """
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
@@ -12,7 +12,7 @@ from functools import cached_property
 from fluhouse.hubs.hub import Evidence, Hub
 from fluhouse.hubs.rules import Rules
 from fluhouse.hubs.tasks_json import Block
-from fluhouse.warehouse.hub_descriptions import DaysByRound, HubDescription, shipped_hubs
+from fluhouse.warehouse.hub_descriptions import DaysByRound, HubDescription
 
 # A window that ends further from its round is left open for late files, and is no deadline.
 _FURTHEST_DEADLINE = timedelta(days=7)
@@ -63,23 +63,25 @@ def with_windows(evidence: Evidence, versions: Iterable[Rules]) -> Evidence:
     return evidence.model_copy(update={"usual_windows": windows})
 
 
-def extension_on(hub: Hub, day: date) -> dict[date, date]:
-    """Find the round that is open on `day`, and its later deadline. Empty if it has the usual."""
-    rules, description = hub.rules, hub.description
-    # A user's own, earlier deadline stays. Ours only records the hub's habit.
-    shipped = shipped_hubs().get(hub.name)
-    is_only_habit = shipped is not None and description.deadline_days == shipped.deadline_days
+def extension_on(hub: Hub, day: date, sent: Collection[date] = ()) -> dict[date, date]:
+    """Find the round that is open on `day`, and its later deadline. Empty if it has the usual.
+
+    A longer window also reopens the round before, if the hub announces it early. So a round that
+    was `sent` by its usual deadline gives way to the next.
+    """
+    rules, open_rounds = hub.rules, []
     for round_id in (each for each in rules.round_ids if abs(each - day) <= 2 * _FURTHEST_DEADLINE):
-        if not ((block := rules.block_of(round_id)) and block.submissions_due):
-            continue
-        start, end = block.submissions_due.window(round_id)
-        if start <= day <= end and _if_near(end, round_id):
-            usual = UsualDays(description, rules, hub.evidence, block)
+        if (block := rules.block_of(round_id)) and block.submissions_due:
+            start, end = block.submissions_due.window(round_id)
+            usual = UsualDays(hub.description, rules, hub.evidence, block)
             deadline = usual.deadline(round_id) or end
-            is_edited = end > (usual.window_end(round_id) or end)
-            is_extended = end > deadline and (is_edited or (is_only_habit and day > deadline))
-            return {round_id: end} if is_extended else {}
-    return {}
+            is_extended = end > max(deadline, usual.window_end(round_id) or end)
+            is_done = (
+                round_id in sent and round_id not in hub.evidence.extensions and day > deadline
+            )
+            if start <= day <= end and _if_near(end, round_id):
+                open_rounds.append((is_done, round_id, {round_id: end} if is_extended else {}))
+    return min(open_rounds)[2] if open_rounds else {}
 
 
 def _if_near(end: date | None, round_id: date) -> date | None:

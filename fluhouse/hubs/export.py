@@ -2,23 +2,23 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from datetime import date
 from pathlib import Path
 
 import polars as pl
 import yaml
 
+from fluhouse.clock import eastern_today
 from fluhouse.errors import FluhouseError
 from fluhouse.hubs import layout, limits, metadata, model_description, submission, submission_files
-from fluhouse.hubs.exportable import Exportable, NoForecast, Run
+from fluhouse.hubs.exportable import Exportable, NoForecast
 from fluhouse.hubs.file_check import populations
 from fluhouse.hubs.hub import Hub
 from fluhouse.hubs.registry import Hubs
 from fluhouse.hubs.resolving import resolve
-from fluhouse.hubs.usual_rules import usual_rules
+from fluhouse.hubs.usual_rules import USUAL_RULES
 from fluhouse.hubs.validation import Validator
 from fluhouse.models.registry import Recipe
-from fluhouse.warehouse.clock import eastern_today
+from fluhouse.options.outputs import Export
 from fluhouse.warehouse.files import write_atomically
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.hub_descriptions import DEFAULT_HUB
@@ -26,23 +26,6 @@ from fluhouse.warehouse.published import query
 from fluhouse.warehouse.reference import known_signals
 from fluhouse.warehouse.settings import read_settings
 from fluhouse.warehouse.store import Store
-
-
-@dataclass(frozen=True)
-class Export:
-    # Without any, all of the hub's that the model has forecast.
-    signals: Sequence[str]
-    model_id: str
-    # The hub's own date for the round.
-    round_id: date
-    folder: Path
-    # A name or a path. By default the hub in the folder, or else the signal's.
-    hub: str | None = None
-    run: Run = "only"
-    # Despite a stale or partial release.
-    force: bool = False
-    # The day on which the round should be open. By default today.
-    day: date | None = None
 
 
 @dataclass(frozen=True)
@@ -58,7 +41,7 @@ class Exported:
     warnings: list[str]
     # The targets of other signals that the file had already.
     kept: list[str]
-    hub: str = DEFAULT_HUB
+    hub: str
     # For each signal that was forecast and is not in the file, why.
     refused: dict[str, str] = field(default_factory=dict)
     # For each signal in the file, the page that shows its forecasts.
@@ -134,7 +117,7 @@ def export(
         [
             *chosen.warnings,
             *validator.warnings(whole, request.day or eastern_today()),
-            *_warnings(home, hub, metadata.unfilled(described, hub.rules), description),
+            *_warnings(home, hub, metadata.unfilled(described, hub), description),
         ],
         sorted({t.label for t in hub.targets if len(others.filter(submission.is_of([t])))}),
         hub.name,
@@ -171,6 +154,7 @@ def undo_export(home: Home, request: Export) -> int:
 
 
 def _hub(home: Home, request: Export) -> Hub:
+    """Choose the hub: the one named, or the checkout in the settings or folder, or the signal's."""
     hubs, beside = Hubs(home), layout.tasks_file(request.folder / "hub-config")
     if request.hub and request.hub not in hubs.names:
         return hubs.find(request.hub)
@@ -190,20 +174,17 @@ def _hub(home: Home, request: Export) -> Hub:
                 f"{request.folder} is the hub {there.name}, and not {name}. Choose another --to."
             )
         return there
-    if name != DEFAULT_HUB:
-        return hubs.get(name)
     hub = hubs.get(name)
-    if not hub.files and layout.tasks_file(home.fetched_hub):
-        return hubs.at(home.fetched_hub, name)
     is_binding = request.hub or hub.evidence.url or request.round_id in hub.rules.round_ids
-    if is_binding:
+    if is_binding or name not in USUAL_RULES:
         return hub
-    return resolve(name, hub.description, usual_rules(), {}, hub.evidence, known_signals())
+    return resolve(name, hub.description, USUAL_RULES[name](), {}, hub.evidence, known_signals())
 
 
 def _fields_of_any_hub(home: Home) -> set[str]:
     schemas = (hub.rules.metadata_schema or {} for hub in Hubs(home).for_single_files())
-    return set(metadata.FROM_THE_TEAM).union(*(each.get("properties", ()) for each in schemas))
+    listed = (each.get("properties") for each in schemas)
+    return set(metadata.FROM_THE_TEAM).union(*(each for each in listed if isinstance(each, dict)))
 
 
 def _gathered(chosen: Exportable, asked: Sequence[str]) -> tuple[pl.DataFrame, dict[str, str]]:

@@ -7,12 +7,13 @@ from typing import Any
 
 import polars as pl
 
+from fluhouse.clock import eastern_today
+from fluhouse.documents import Excessive
 from fluhouse.errors import FluhouseError
 from fluhouse.hubs import layout, metadata, submission_files
 from fluhouse.hubs.hub import Hub
 from fluhouse.hubs.registry import Hubs
 from fluhouse.hubs.validation import LINE, Validator
-from fluhouse.warehouse.clock import eastern_today
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.published import query
 from fluhouse.warehouse.reference import seed_rows
@@ -42,7 +43,7 @@ def validate(home: Home, path: Path, name_or_path: str | None) -> Validated:
     hub = Hubs(home).find(name_or_path)
     problems, warnings, is_long_term = list[str](), list[str](), None
     numbered = submission_files.read(path).with_row_index(LINE, 2 if path.suffix == ".csv" else 1)
-    is_blank = pl.all_horizontal(pl.exclude(LINE).is_null())
+    is_blank = pl.all_horizontal(pl.exclude(LINE).str.strip_chars().fill_null("") == "")
     if len(blank := numbered.filter(is_blank)):
         warnings.append(
             f"Line {blank[LINE][0]} is blank. Delete it: a hub's reader may not skip it."
@@ -94,10 +95,12 @@ def _metadata_of(hub: Hub, path: Path, model: str, warnings: list[str]) -> dict[
         return {}
     try:
         fields = metadata.read(description)
+    except Excessive:
+        raise
     except FluhouseError as error:
         warnings.append(str(error))
         return {}
-    if unfilled := metadata.unfilled(fields, hub.rules):
+    if unfilled := metadata.unfilled(fields, hub):
         warnings.append(
             f"The hub will refuse {description.name} until it has {', '.join(unfilled)}."
         )

@@ -39,6 +39,8 @@ class Evidence(BaseModel):
     usual_windows: dict[date, int] = {}
     # The rounds that were seen with a later deadline while they were open, and that deadline.
     extensions: dict[date, date] = {}
+    # Its codes of the places for which its data has proved to differ from another hub's.
+    own_places: list[str] = []
 
 
 @dataclass(frozen=True)

@@ -21,11 +21,10 @@ def name_for(
     own = re.sub(r"[^A-Za-z0-9_-]+", "-", folder).strip("-_")[:63] or "hub"
     if own in described and own not in shipped_hubs():
         return own
-    said, targets = [_letters(name) for name in (folder, *rules.names)], _target_names(rules)
+    targets = set(rules.allowed("target"))
     for name, description in described.items():
         is_ours = name in shipped_hubs()
-        words = [*description.also_called, *([name] if is_ours else ())]
-        is_named = any(_letters(word) in each for word in words for each in said)
+        is_named = is_called(name, description, folder, rules)
         if is_named and not is_ours:
             return name
         is_unnamed_copy = not rules.names and targets <= description.targets.keys()
@@ -38,6 +37,14 @@ def name_for(
             "Give it another name with --hub NAME."
         )
     return own
+
+
+def is_called(name: str, description: HubDescription, folder: str, rules: Rules) -> bool:
+    """Tell whether a hub's `admin.json`, or else its folder, has a described hub's name in it."""
+    words = [*description.also_called, *([name] if name in shipped_hubs() else ())]
+    # A sandbox may be named after the hub that it imitates, and its `admin.json` knows better.
+    said = rules.names if name in shipped_hubs() and rules.names else [folder, *rules.names]
+    return folder == name or any(_letters(w) in _letters(each) for w in words for each in said)
 
 
 def with_borrowed_targets(
@@ -73,10 +80,6 @@ def _has_its_places(name: str, rules: Rules, files: layout.Files) -> bool:
     listed = locations_of(name, description, []).codes.values()
     ours = [found.ours(code) or "" for code in codes]
     return 2 * sum(each in listed or not each.startswith(f"{name}:") for each in ours) > len(ours)
-
-
-def _target_names(rules: Rules) -> set[str]:
-    return set(rules.allowed("target"))
 
 
 def _letters(name: str) -> str:

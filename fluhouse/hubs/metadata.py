@@ -8,10 +8,11 @@ from typing import Any
 
 import yaml
 from jsonschema import Draft202012Validator
+from referencing import Registry
 
+from fluhouse.documents import parsed
 from fluhouse.errors import FluhouseError
 from fluhouse.hubs.hub import Hub
-from fluhouse.hubs.rules import Rules
 
 # Only the team can say these, so they have no default.
 FROM_THE_TEAM = ("team_name", "model_contributors", "license", "website_url")
@@ -44,7 +45,7 @@ def taken_by(hub: Hub, fields: Mapping[str, Any]) -> dict[str, Any]:
 def read(path: Path) -> dict[str, Any]:
     """Read a model's metadata, which is empty if there is no such file."""
     try:
-        return dict(yaml.safe_load(path.read_bytes()) or {}) if path.exists() else {}
+        return dict(parsed(path, path.read_bytes(), yaml.safe_load) or {}) if path.exists() else {}
     except (yaml.YAMLError, TypeError, ValueError) as error:
         raise FluhouseError(f"{path} is no YAML mapping: {error}. Correct or delete it.") from None
 
@@ -53,8 +54,9 @@ def file_stem(metadata: Mapping[str, Any]) -> str:
     return f"{metadata['team_abbr']}-{metadata['model_abbr']}"
 
 
-def unfilled(metadata: Mapping[str, Any], rules: Rules) -> list[str]:
-    required = (rules.metadata_schema or {}).get("required", FROM_THE_TEAM)
+def unfilled(metadata: Mapping[str, Any], hub: Hub) -> list[str]:
+    """List the required fields that the metadata lacks."""
+    required = _schema(hub).get("required", FROM_THE_TEAM)
     return [name for name in required if name not in metadata]
 
 
@@ -77,8 +79,14 @@ def problems(
     if {"team_abbr", "model_abbr"} <= metadata.keys() and file_stem(metadata) != path.stem:
         found["team_abbr and model_abbr"] = f"{path.name} says {file_stem(metadata)}"
     schema = {**_schema(hub), "required": []}
-    validator = Draft202012Validator(schema, format_checker=Draft202012Validator.FORMAT_CHECKER)
-    for error in validator.iter_errors(metadata):
+    # With a registry of its own, it follows no `$ref` to another host.
+    formats = Draft202012Validator.FORMAT_CHECKER
+    validator = Draft202012Validator(schema, format_checker=formats, registry=Registry())
+    try:
+        errors = list(validator.iter_errors(metadata))
+    except Exception as fault:
+        raise _faulty_schema(hub, f"{type(fault).__name__}: {str(fault)[:100]}") from None
+    for error in errors:
         # The message quotes the value, which may be of any size.
         cause = textwrap.shorten(error.message[: 2 * _LONGEST_CAUSE], _LONGEST_CAUSE)
         found.setdefault(".".join(map(str, error.path)) or "the metadata", cause)
@@ -93,6 +101,17 @@ def warnings(metadata: Mapping[str, Any], hub: Hub, path: Path) -> list[str]:
 
 def _schema(hub: Hub) -> dict[str, Any]:
     schema = hub.rules.metadata_schema or {}
+    required, properties = schema.get("required", []), schema.get("properties", {})
+    are_names = isinstance(required, list) and all(isinstance(name, str) for name in required)
+    if not (are_names and isinstance(properties, dict)):
+        raise _faulty_schema(hub, "`required` must list names, and `properties` must be an object")
     if not hub.wants_exact_weeks:
         return schema
     return schema | {"properties": {LONG_TERM: {"type": "boolean"}} | schema.get("properties", {})}
+
+
+def _faulty_schema(hub: Hub, cause: str) -> FluhouseError:
+    return FluhouseError(
+        f"The model-metadata-schema.json beside {hub.rules.source} cannot be used: "
+        f"{' '.join(cause.split())}. Pull the hub's newest version, or tell its maintainers."
+    )

@@ -4,10 +4,12 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from functools import partial
 from typing import Any
 
 import yaml
 
+from fluhouse.documents import Excessive, parsed
 from fluhouse.hubs import layout
 
 # A target's date must match its horizon in every hub, so these ask for nothing more.
@@ -54,14 +56,16 @@ def own_checks(text: str, round_id: date | None = None) -> OwnChecks:
     """Read the checks of all rounds, and those that one round adds or replaces."""
     try:
         # As plain text in YAML's structure, since a value may be R code.
-        by_round = yaml.load(text, yaml.BaseLoader) or {}
+        by_round = (
+            parsed(layout.VALIDATIONS, text, partial(yaml.load, Loader=yaml.BaseLoader)) or {}
+        )
         named = {
             name: (check["fn"], check.get("args") or {})
             for key in (_EVERY_ROUND, str(round_id))
             for stage in (by_round.get(key) or {}).values()
             for name, check in (stage or {}).items()
         }
-    except (yaml.YAMLError, AttributeError, TypeError, KeyError, RecursionError):
+    except (yaml.YAMLError, AttributeError, TypeError, KeyError, Excessive):
         return OwnChecks(unknown=[f"those in {layout.VALIDATIONS}, which cannot be read"])
     limits, exact_weeks, unknown = [], None, []
     for name, (function, arguments) in named.items():

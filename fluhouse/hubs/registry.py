@@ -11,16 +11,16 @@ from typing import Any
 
 import polars as pl
 
+from fluhouse.clock import eastern_today
 from fluhouse.errors import FluhouseError
 from fluhouse.hubs import deadlines, identity, layout
 from fluhouse.hubs.hub import Evidence, Hub
 from fluhouse.hubs.resolving import by_description, resolve
 from fluhouse.hubs.rules import read_rules
 from fluhouse.hubs.store_rows import store_rows
-from fluhouse.hubs.usual_rules import usual_rules
-from fluhouse.warehouse.clock import eastern_today
+from fluhouse.hubs.usual_rules import USUAL_RULES
 from fluhouse.warehouse.home import Home
-from fluhouse.warehouse.hub_descriptions import DEFAULT_HUB, HubDescription, shipped_hubs
+from fluhouse.warehouse.hub_descriptions import HubDescription, shipped_hubs
 from fluhouse.warehouse.reference import KnownSignal, known_signals
 from fluhouse.warehouse.settings import described_hubs, described_signals, read_settings
 from fluhouse.warehouse.store import Store
@@ -44,8 +44,8 @@ class Hubs:
         return {record["hub"]: record for record in records.iter_rows(named=True)}
 
     def get(self, name: str) -> Hub:
-        """A loaded hub. FluSight's usual rules stand in until its own are loaded."""
-        if name not in self.loaded and name != DEFAULT_HUB:
+        """Find a loaded hub. Its usual rules, if we ship any, stand in until its own are loaded."""
+        if name not in self.loaded and name not in USUAL_RULES:
             self.refuse_unknown(name)
             raise FluhouseError(
                 f"The hub {name} is not loaded. Run `fluhouse fetch hub {name}`, or `fluhouse "
@@ -68,14 +68,13 @@ class Hubs:
 
     def url_of(self, name: str) -> str | None:
         """Its description's address, or else the one that it was fetched from."""
-        evidence = json.loads(self.loaded[name]["evidence"]) if name in self.loaded else {}
         given = self.descriptions.get(name, HubDescription()).url
         usual = shipped_hubs().get(name, HubDescription()).url
-        return (given != usual and given) or evidence.get("url") or given
+        return (given != usual and given) or self.evidence_of(name).url or given
 
-    def extensions_of(self, name: str) -> Mapping[date, date]:
-        """The rounds whose deadline a loaded hub has moved, with that deadline."""
-        return Evidence.model_validate_json(self.loaded[name]["evidence"]).extensions
+    def evidence_of(self, name: str) -> Evidence:
+        """Return what a hub's earlier loads have shown, which is nothing if it has had none."""
+        return Evidence.model_validate_json(self.loaded.get(name, {}).get("evidence", "{}"))
 
     def find(self, name_or_path: str) -> Hub:
         """A name counts before a folder that is called the same."""
@@ -119,6 +118,20 @@ class Hubs:
                 return folder if folder in self.names else name
         return identity.name_for(folder, read_rules(source, files), files, self.descriptions)
 
+    def refuse_lookalike(self, hub: Hub, folder: str) -> None:
+        """Refuse to replace a loaded hub's rules by those of a folder that only has its targets."""
+        old = self.loaded.get(hub.name, {}).get("files", "{}")
+        is_named = identity.is_called(hub.name, hub.description, folder, hub.rules)
+        is_known = folder in self.evidence_of(hub.name).folders or json.loads(old) in (
+            {},
+            hub.files,
+        )
+        if hub.name in shipped_hubs() and not (is_named or is_known):
+            raise FluhouseError(
+                f"{folder} has the targets of {hub.name}, which was loaded from elsewhere. "
+                f"Give --hub {hub.name} if it is that hub, or else --hub and a name of its own."
+            )
+
     def of_files(
         self, name: str, source: str, files: layout.Files, evidence: Evidence | None = None
     ) -> Hub:
@@ -131,11 +144,9 @@ class Hubs:
         description = description if evidence else self._as_last_read(name, description)
         rules = read_rules(source, files, description.location_column)
         description = identity.with_borrowed_targets(name, description, rules, files)
-        earlier = json.loads(self.loaded[name]["evidence"]) if name in self.loaded else {}
         shown = evidence.model_dump(exclude_defaults=True) if evidence else {}
-        return resolve(
-            name, description, rules, files, Evidence(**earlier | shown), self._given_signals(name)
-        )
+        merged = self.evidence_of(name).model_copy(update=shown)
+        return resolve(name, description, rules, files, merged, self._given_signals(name))
 
     def as_seen_on(self, hub: Hub, day: date) -> Hub:
         """Note the hub's windows, and any extension of the round that is open on `day`."""
@@ -146,18 +157,19 @@ class Hubs:
         if earlier and earlier != hub.files:
             versions.append(read_rules(hub.rules.source, earlier, hub.description.location_column))
         evidence = deadlines.with_windows(hub.evidence, versions)
-        extension = deadlines.extension_on(replace(hub, evidence=evidence), day)
+        extension = deadlines.extension_on(replace(hub, evidence=evidence), day, self._sent(hub))
         evidence = evidence.model_copy(update={"extensions": evidence.extensions | extension})
         signals = self._given_signals(hub.name)
         return resolve(hub.name, hub.description, hub.rules, hub.files, evidence, signals)
 
     def is_read_anew(self, hub: Hub) -> bool:
-        """Whether the description that it was last loaded by gives its files another meaning."""
+        """Tell whether the hub's files mean something else than when they were last loaded."""
         if hub.name not in self.loaded or not hub.files:
             return False
         old = HubDescription.model_validate_json(self.loaded[hub.name]["description"])
-        if old == hub.description:
-            return False
+        old_places = self.evidence_of(hub.name).own_places
+        if old == hub.description or old_places != hub.evidence.own_places:
+            return old_places != hub.evidence.own_places
         rules = read_rules(hub.rules.source, hub.files, old.location_column)
         was = resolve(hub.name, old, rules, hub.files, hub.evidence, self._given_signals(hub.name))
         return was.reading != hub.reading
@@ -191,10 +203,10 @@ class Hubs:
     def follow_descriptions(self, wanted: Collection[str] = ()) -> None:
         """Store a hub's tasks anew if its description has changed, such as its deadline.
 
-        If FluSight is `wanted` and not loaded, its usual rules are stored.
+        A hub that is `wanted` and not loaded gets its usual rules, if we ship any.
         """
-        if DEFAULT_HUB in wanted and DEFAULT_HUB not in self.loaded:
-            self._commit(self.get(DEFAULT_HUB), None)
+        for name in (USUAL_RULES.keys() & wanted) - self.loaded.keys():
+            self._commit(self.get(name), None)
         for name, record in list(self.loaded.items()):
             given = self.descriptions.get(name, HubDescription())
             if given.model_dump_json() == record["description"]:
@@ -212,7 +224,7 @@ class Hubs:
         if day >= eastern_today() or name not in self.loaded:
             return
         hub = self.get(name)
-        extension = deadlines.extension_on(hub, day) if hub.files else {}
+        extension = deadlines.extension_on(hub, day, self._sent(hub)) if hub.files else {}
         if extension.items() <= hub.evidence.extensions.items():
             return
         reports = self._store.scan("reports").filter(pl.col("signal").is_in(hub.signals))
@@ -220,6 +232,13 @@ class Hubs:
         ((round_id, _),) = extension.items()
         if newest and newest < round_id + hub.round_to_reference(hub.signals[0]):
             self._commit(self.as_seen_on(hub, day), self.loaded[name]["load_id"])
+
+    def _sent(self, hub: Hub) -> set[date]:
+        """Find the rounds for which a submission to this hub has been written."""
+        marks = self._store.scan("run_marks").filter(mark="exported", hub=hub.name)
+        runs = self._store.scan("runs").join(marks, "run_id", "semi")
+        sent = runs.select("signal", "reference_date").unique().collect()
+        return {day - hub.round_to_reference(signal) for signal, day in sent.rows()}
 
     def _as_last_read(self, name: str, description: HubDescription) -> HubDescription:
         """Leave out the places and targets that a later fluhouse has added to a hub that it ships.
@@ -241,8 +260,8 @@ class Hubs:
     def _stored(self, name: str) -> Hub:
         if files := json.loads(self.loaded[name]["files"]) if name in self.loaded else {}:
             return self.of_files(name, f"{name}/{layout.TASKS}", files)
-        signals = self._given_signals(name)
-        return resolve(name, self.descriptions[name], usual_rules(), {}, Evidence(), signals)
+        rules, signals = USUAL_RULES[name](), self._given_signals(name)
+        return resolve(name, self.descriptions[name], rules, {}, Evidence(), signals)
 
     def _given_signals(self, name: str) -> Mapping[str, KnownSignal]:
         """The signals whose unit something other than this hub has fixed."""

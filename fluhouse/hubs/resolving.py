@@ -8,7 +8,7 @@ from functools import cache
 from fluhouse.hubs import layout, weeks
 from fluhouse.hubs.deadlines import UsualDays, assumed_deadline
 from fluhouse.hubs.hub import Evidence, Hub, Task
-from fluhouse.hubs.locations import locations_of
+from fluhouse.hubs.locations import locations_of, slug
 from fluhouse.hubs.rules import Rules
 from fluhouse.hubs.targets import TargetMapper
 from fluhouse.hubs.tasks_json import Block, ModelTask
@@ -57,7 +57,9 @@ def resolve(
     calendar = WEEKLY_CALENDARS[end_day] if rules.blocks else None
     mapper = TargetMapper(name, description, rules, signals, calendar, evidence.data_columns)
     codes = rules.allowed(columns.location) if columns.location else [name]
-    locations = locations_of(name, description, codes, files.get(layout.LOCATIONS, ""))
+    parted = {code: f"{name}:{slug(code)}" for code in evidence.own_places}
+    with_parted = description.model_copy(update={"locations": parted | description.locations})
+    locations = locations_of(name, with_parted, codes, files.get(layout.LOCATIONS, ""))
     hub = Hub(name, description, rules, locations, (), days, first_horizon, evidence=evidence)
     notes: list[str] = []
     tasks, first_horizons = [], {}

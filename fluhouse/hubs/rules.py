@@ -5,10 +5,12 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from functools import partial
 from typing import Any
 
 from pydantic import ValidationError
 
+from fluhouse.documents import parsed
 from fluhouse.errors import FluhouseError
 from fluhouse.hubs import layout
 from fluhouse.hubs.columns import Columns, columns_of
@@ -111,8 +113,8 @@ def lenient_json(name: str, text: str) -> Any:
     for pattern in (_COMMENT, _LAST_COMMA):
         text = pattern.sub(lambda found: found[1] or "\n" * found[0].count("\n"), text)
     try:
-        return json.loads(text, strict=False)
-    except (ValueError, RecursionError) as error:
+        return parsed(name, text, partial(json.loads, strict=False))
+    except ValueError as error:
         raise FluhouseError(f"{name} is not JSON: {error}. Use the hub's own file.") from None
 
 

@@ -1,5 +1,6 @@
-"""FluSight's rules of 2025-26, for a home that has not loaded the hub's own files."""
+"""Rules that we ship, which stand in for a hub's own until a home has loaded those."""
 
+from collections.abc import Callable, Mapping
 from datetime import date, timedelta
 from functools import cache
 
@@ -7,7 +8,7 @@ from fluhouse.hubs.rules import Rules
 from fluhouse.hubs.tasks_json import Block, Choices, Due, ModelTask, OutputType, Samples
 from fluhouse.models.distributions import LEVELS
 from fluhouse.models.targets import RATE_CHANGES
-from fluhouse.warehouse.hub_descriptions import DEFAULT_HUB, shipped_hubs
+from fluhouse.warehouse.hub_descriptions import shipped_hubs
 from fluhouse.warehouse.reference import seed_rows
 
 SOURCE = "FluSight's rules of 2025-26"
@@ -15,8 +16,8 @@ USUAL_HORIZONS = (-1, 0, 1, 2, 3)
 
 
 @cache
-def usual_rules() -> Rules:
-    """They know neither the weeks of a peak nor the open rounds, so any Saturday is one."""
+def _flusight() -> Rules:
+    """Write FluSight's rules without its rounds or its weeks of a peak: any Saturday is both."""
     saturdays = Choices(optional=[str(date(1990, 1, 6) + timedelta(weeks=n)) for n in range(3130)])
     places = seed_rows("us_locations")
     states = [row["fips"] for row in places if row["level"] == "state" or row["location"] == "PR"]
@@ -42,6 +43,9 @@ def usual_rules() -> Rules:
             | (dict.fromkeys(weekly, Choices()) if target.quantity.startswith("peak") else weekly),
             output_type=output_types[target.quantity],
         )
-        for name, target in shipped_hubs()[DEFAULT_HUB].targets.items()
+        for name, target in shipped_hubs()["flusight"].targets.items()
     ]
     return Rules(SOURCE, [Block(model_tasks=tasks, submissions_due=Due(start=-6, end=-3))])
+
+
+USUAL_RULES: Mapping[str, Callable[[], Rules]] = {"flusight": _flusight}

@@ -13,6 +13,7 @@ _SERIES, _RELEASE = ["signal", "location"], ["signal", "released_on"]
 _REPORT = [*_SERIES, "date", "released_on", "value"]
 # A release that ends further back than this before the last one's end is history, and no update.
 _MOST_TAKEN_BACK = timedelta(weeks=2)
+_REVISED_WEEKS = 4
 _DAY_IN_NAME = f"( on )?{layout.DAY_IN_PATH}"
 
 
@@ -74,11 +75,14 @@ def _dropped(rows: pl.DataFrame, earlier: pl.DataFrame) -> pl.DataFrame:
     compared = (
         pairs.lazy()
         .join(was.lazy(), [*_SERIES, "before"])
+        .with_columns(is_from_the_start=pl.col("first") <= pl.min("date").over(*_SERIES, "before"))
         .filter(pl.col("date") >= pl.col("first"))
         .join(rows.lazy().select(*_REPORT, is_kept=True), _REPORT[:-1], "left")
     )
-    # Some hubs send only the values that changed, and so never repeat one.
-    is_whole = (pl.col("was") == pl.col("value")).any() & (2 * pl.col("is_kept").sum() > pl.len())
+    # Some hubs send only the values that changed. They repeat none, and seldom reach back far.
+    reaches_back = pl.col("is_from_the_start").all() & (pl.col("date").n_unique() > _REVISED_WEEKS)
+    repeats = (pl.col("was") == pl.col("value")).any()
+    is_whole = (repeats | reaches_back) & (2 * pl.col("is_kept").sum() > pl.len())
     is_update = pl.max("date") <= pl.first("last") + _MOST_TAKEN_BACK
     lacking = compared.filter((is_whole & is_update).over(_RELEASE), pl.col("is_kept").is_null())
     return lacking.select(_REPORT[:-1]).unique().collect()

@@ -8,11 +8,11 @@ from pathlib import Path
 
 import polars as pl
 
+from fluhouse.clock import eastern_today
 from fluhouse.hubs.hub import Evidence, Hub
 from fluhouse.hubs.locations import slug
 from fluhouse.ingest.readers import hub_series
 from fluhouse.ingest.readers.headers import normalised
-from fluhouse.warehouse.clock import eastern_today
 from fluhouse.warehouse.hub_descriptions import shipped_hubs
 
 _ROWS = 2000
@@ -32,7 +32,7 @@ def head(source: Path | bytes, n_rows: int | None = _ROWS) -> pl.DataFrame:
             rows = pl.read_csv(
                 source, n_rows=n_rows, infer_schema=False, encoding="utf8-lossy", glob=False
             )
-        return rows.select(pl.all().cast(pl.String)).rename(normalised)
+        return rows.select(pl.all().cast(pl.String).str.strip_chars()).rename(normalised)
     except (OSError, pl.exceptions.PolarsError, pl.exceptions.PanicException):
         return pl.DataFrame()
 

@@ -2,9 +2,13 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from datetime import timedelta
 
 import polars as pl
 
+from fluhouse.clock import eastern_today
+from fluhouse.errors import FluhouseError
 from fluhouse.hubs.diseases import diseases_in
 from fluhouse.hubs.hub import Hub, Target
 from fluhouse.hubs.targets import lines_for
@@ -21,9 +25,7 @@ _NOT_VALUES = {"target_end_date", "location", "as_of", "population", "year", "we
 
 
 def without_data(hub: Hub, loader: Loader) -> list[Target]:
-    """List the weekly targets of which the store has no value. Our own hubs' data is known."""
-    if hub.name in shipped_hubs():
-        return []
+    """List the weekly targets of which the store has no value."""
     stored = set() if loader.hubs.is_read_anew(hub) else loader.stored_signals(hub.signals)
     wanted = set(hub.signals) - stored
     return [t for t in hub.targets if t.quantity == "incidence" and t.signal in wanted]
@@ -33,7 +35,10 @@ def obstacles(
     hub: Hub, targets: Sequence[Target], files: Sequence[InputFile], loader: Loader, flags: Options
 ) -> list[str]:
     """Say, with the lines to add, which of the `targets` the hub's `files` do not give."""
-    readings = (loader.preview(file, flags, hub) for file in files)
+    # Where the data of the hubs that we ship lies is known.
+    if hub.name in shipped_hubs():
+        return []
+    readings = [loader.preview(file, flags, hub) for file in files]
     parsed = [reading[1] for reading in readings if isinstance(reading, tuple)]
     found = {
         signal
@@ -41,14 +46,18 @@ def obstacles(
         if "signal" in each.rows and each.table == "reports"
         for signal in each.rows["signal"].unique()
     }
-    if not (lacking := [target for target in targets if target.signal not in found]):
-        return []
     misread = {
         label
         for each in parsed
         for records in each.left_out
         for label in records.filter(fault=hub_series.IN_ANOTHER_UNIT)["item"]
     }
+    if not (lacking := [t for t in targets if t.signal not in found or t.label in misread]):
+        return []
+    # Read as a user's own, a file that gives nothing is refused with the way out.
+    as_own = replace(flags, hub=hub), loader.signals_with(hub)
+    refusals = [] if found else [loader.read(file, *as_own) for file in files]
+    faults = [str(each) for each in refusals if isinstance(each, FluhouseError)]
     tables = {file.name.partition("/")[2]: hub_evidence.head(file.content, None) for file in files}
     tables = {name: rows for name, rows in tables.items() if rows.width > 1}
     causes = []
@@ -59,18 +68,25 @@ def obstacles(
             causes.append(f"The values of '{target.label}' are too large for its unit:\n{lines}")
         elif tables and not any(_has_rows_of(hub, target, *each) for each in tables.items()):
             causes.append(_where_it_may_be(hub, target, tables))
+        elif faults:
+            causes.append(f"No row of '{target.label}' can be read. {faults[0]}")
     return [*_unknown_dates(hub, tables if causes else {}), *causes]
 
 
 def warnings(hub: Hub, loader: Loader) -> list[str]:
-    """Name the targets that still have no data once the hub is loaded."""
-    stored = loader.stored_signals(hub.signals)
+    """Name the targets that still have no data once the hub is loaded.
+
+    Of a hub that we ship, only those of this week count: it lists targets that it has given up.
+    """
+    stored, today = loader.stored_signals(hub.signals), eastern_today()
+    is_open = (t for t in hub.tasks if any(abs(d - today) <= timedelta(7) for d in t.deadlines))
+    wanted = {task.target.signal for task in (is_open if hub.name in shipped_hubs() else hub.tasks)}
     return [
         f"{hub.name} has no data for '{target.label}', which therefore cannot be forecast or "
         f"scored. Load a file of your own with --signal {target.signal}, or set `ignore = true` "
         f"under {lines_for(hub.name, target.label)} in fluhouse.toml."
         for target in without_data(hub, loader)
-        if target.signal not in stored
+        if target.signal in wanted - stored
     ]
 
 
@@ -90,10 +106,15 @@ def _has_rows_of(hub: Hub, target: Target, name: str, rows: pl.DataFrame) -> boo
 def _where_it_may_be(hub: Hub, target: Target, tables: Mapping[str, pl.DataFrame]) -> str:
     """The likeliest column, or name in a column of targets, by the words that they share."""
     guesses = [guess for each in tables.items() for guess in _guesses(hub, *each, len(tables) > 1)]
+    if not guesses:
+        return (
+            f"Its target data has no rows of '{target.label}'. Correct the hub's files, or leave "
+            f"the target out:\n{lines_for(hub.name, target.label, ignore=True)}"
+        )
     scores = [_likeness(target.label, " ".join(guess.values())) for guess in guesses]
     best = [guess for guess, score in zip(guesses, scores, strict=True) if score == max(scores)]
     is_clear = len(best) == 1 and (max(scores) > 0 or len(hub.signals) == 1)
-    fields = best[0] if is_clear else dict.fromkeys(guesses[0] if guesses else ["column"], "...")
+    fields = best[0] if is_clear else dict.fromkeys(guesses[0], "...")
     seen = "; ".join(f"{name} has {', '.join(rows.columns)}" for name, rows in tables.items())
     return (
         f"No data was found for its target '{target.label}' ({seen}). Say where it is, or give "

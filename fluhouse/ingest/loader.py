@@ -8,11 +8,12 @@ from datetime import UTC, date, datetime
 
 import polars as pl
 
+from fluhouse.clock import eastern_today
 from fluhouse.errors import FluhouseError
 from fluhouse.hubs.hub import Hub
 from fluhouse.hubs.registry import Hubs
 from fluhouse.hubs.store_rows import store_rows
-from fluhouse.ingest import hub_clashes, readers
+from fluhouse.ingest import readers
 from fluhouse.ingest.dropped_rows import DroppedRows
 from fluhouse.ingest.hub_loads import loads_of
 from fluhouse.ingest.known_values import KnownValues
@@ -29,7 +30,6 @@ from fluhouse.ingest.readers.format import Format, Options, Parsed
 from fluhouse.ingest.readers.unpacking import InputFile
 from fluhouse.ingest.release_days import ReleaseDays, keep_first_release
 from fluhouse.warehouse import schemas
-from fluhouse.warehouse.clock import eastern_today
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.hub_descriptions import shipped_hubs
 from fluhouse.warehouse.merged_files import read_table
@@ -54,6 +54,8 @@ class LoadResult:
     unrecognised: list[str] = field(default_factory=list)
     nearest_format: str | None = None
     warnings: list[str] = field(default_factory=list)
+    # The hubs of which it stored anything.
+    hubs: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -81,7 +83,7 @@ class Loader:
         self.result = LoadResult()
         # A file's rows join these all at once, so that an interruption leaves no half of one.
         self._waiting: list[Rows] = []
-        self._home, self._is_simulated, self.hubs = home, is_simulated, Hubs(home)
+        self.home, self._is_simulated, self.hubs = home, is_simulated, Hubs(home)
         self._hub_signals, self._hubs = self.hubs.signals(), self.hubs.for_single_files()
         self._signals = described_signals(home, self._hub_signals)
         self._ids: dict[str, int] = dict(earlier["digest", "load_id"].rows())
@@ -112,7 +114,7 @@ class Loader:
     def signals_with(self, hub: Hub) -> dict[str, KnownSignal]:
         """All signals as they are described once the hub has been added."""
         own = {name: own.known for name, own in hub.own_signals.items()}
-        return described_signals(self._home, self._hub_signals | own)
+        return described_signals(self.home, self._hub_signals | own)
 
     def stored_signals(self, among: Sequence[str]) -> set[str]:
         """Those of the signals of which a committed load has a value."""
@@ -161,13 +163,13 @@ class Loader:
             self._unloaded.update(old)
             evidence = evidence.model_copy(update={"generation": evidence.generation + 1})
             self.result.warnings.append(
-                f"The description of {hub.name} has changed what its files mean, so the "
-                f"{len(old)} loads by the old one are set aside. Run its forecasts again."
+                f"{_why_read_anew(hub, self.hubs.evidence_of(hub.name).own_places)}, so its "
+                f"{len(old)} earlier loads are set aside. Run its forecasts again."
             )
         folders = sorted({*evidence.folders, *filter(None, [folder])})
         hub = replace(hub, evidence=evidence.model_copy(update={"folders": folders}))
         self._hub_signals |= {name: own.known for name, own in hub.own_signals.items()}
-        self._signals = described_signals(self._home, self._hub_signals)
+        self._signals = described_signals(self.home, self._hub_signals)
         self._hubs = list({each.name: each for each in (*self._hubs, hub)}.values())
         name, rows = f"{hub.name}/hub-config", store_rows(hub)
         digest = hashlib.sha256(rows["hubs"].write_json().encode()).hexdigest()
@@ -226,8 +228,6 @@ class Loader:
 
     def finish(self) -> LoadResult:
         self.result.warnings += self._left_out.summary()
-        if self.result.load_ids:
-            self.result.warnings += hub_clashes.warnings(self._home, self.result.load_ids)
         return self.result
 
     def _add(self, file: InputFile, options: Options, file_format: Format, parsed: Parsed) -> Taken:
@@ -317,6 +317,7 @@ class Loader:
         }
         self._keep(rows | {"loads": pl.DataFrame([load])}, self._next_id)
         self.result.load_ids.append(self._next_id)
+        self.result.hubs = sorted({*self.result.hubs, *filter(None, [self.owner])})
         self._ids[digest], self._newest_digests[name] = self._next_id, digest
         self._next_id += 1
 
@@ -328,6 +329,15 @@ class Loader:
                 if len(part)
             }
         )
+
+
+def _why_read_anew(hub: Hub, old_places: Sequence[str]) -> str:
+    if parted := sorted(set(hub.evidence.own_places).difference(old_places)):
+        return (
+            f"The data of {hub.name} differs from another hub's for {', '.join(parted)}. Each is "
+            f"now a place of its own, such as {hub.locations.ours(parted[0])}"
+        )
+    return f"The description of {hub.name} has changed what its files mean"
 
 
 def refuse_mixing(loads: pl.DataFrame, *, is_simulated: bool) -> None:

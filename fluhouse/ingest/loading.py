@@ -1,55 +1,58 @@
 """`fluhouse load`: the user's own files whole or not at all, and what is sound of a hub."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path, PurePosixPath
 
 from fluhouse.errors import FluhouseError
-from fluhouse.ingest import readers
+from fluhouse.ingest import hub_gaps, readers
 from fluhouse.ingest.hub_checkout.checkout import Checkout
 from fluhouse.ingest.hub_checkout.finding import hubs_in
 from fluhouse.ingest.loader import Loader, LoadResult
 from fluhouse.ingest.readers.format import Options
 from fluhouse.ingest.readers.unpacking import unpack
+from fluhouse.options.loading import Load, LoadFlags
 from fluhouse.warehouse.home import Home
+from fluhouse.warehouse.hub_descriptions import shipped_hubs
 
 
-def load(
-    home: Home, paths: Sequence[Path], options: Options, *, is_simulated: bool = False
-) -> LoadResult:
-    with home.writing():
-        loader = Loader(home, is_simulated=is_simulated)
-        checkouts: list[Checkout] = []
-        try:
-            for path in paths:
-                if part := Checkout.around(path, options, loader):
-                    checkouts.append(part)
-                    continue
-                hubs, rules = hubs_in(path)
-                checkouts += [Checkout(hub, hub, options, loader) for hub in hubs]
-                taken = [each for each in rules if _add_rules(loader, each, options, path)]
-                if path not in taken:
-                    _add_own_files(loader, path, options, [*hubs, *taken])
-            if options.hub_name and len(checkouts) > 1:
-                raise FluhouseError("--hub names one hub, and these are several. Load each apart.")
-        except FluhouseError as error:
-            gap = "" if str(error).endswith("\n") else " "
-            raise FluhouseError(f"{error}{gap}Nothing was loaded.") from None
-        loader.commit()
-        for checkout in checkouts:
-            checkout.load(home)
+def load(home: Home, request: Load) -> LoadResult:
+    """Store the rows of the request's files, and then those of the hubs among them."""
+    options = Options(**{each.name: getattr(request, each.name) for each in fields(LoadFlags)})
+    loader = Loader(home, is_simulated=request.is_simulated)
+    checkouts: list[Checkout] = []
+    try:
+        for path in request.paths:
+            if part := Checkout.around(path, options, loader):
+                checkouts.append(part)
+                continue
+            hubs, rules = hubs_in(path)
+            checkouts += [Checkout(hub, hub, options, loader) for hub in hubs]
+            taken = [each for each in rules if _add_rules(loader, each, options, path)]
+            if path not in taken:
+                _add_own_files(loader, path, options, [*hubs, *taken])
+        if options.hub_name and len(checkouts) > 1:
+            raise FluhouseError("--hub names one hub, and these are several. Load each apart.")
+    except FluhouseError as error:
+        gap = "" if str(error).endswith("\n") else " "
+        raise FluhouseError(f"{error}{gap}Nothing was loaded.") from None
+    loader.commit()
+    for checkout in checkouts:
+        checkout.load(home)
     return loader.finish()
 
 
 def _add_rules(loader: Loader, rules: Path, options: Options, asked: Path) -> bool:
     """A hub's rules without its data. Among other files, those that cannot be used only warn."""
     try:
-        loader.add_hub(loader.hubs.mapped_safely(loader.hubs.at(rules, options.hub_name)))
+        hub = loader.add_hub(loader.hubs.mapped_safely(loader.hubs.at(rules, options.hub_name)))
     except FluhouseError as error:
         if rules == asked:
             raise
         loader.result.warnings.append(str(error))
         return False
+    if hub.name not in shipped_hubs():
+        loader.result.warnings += hub_gaps.warnings(hub, loader)
     return True
 
 

@@ -5,11 +5,11 @@ from functools import cached_property
 
 import polars as pl
 
+from fluhouse.clock import eastern_today
 from fluhouse.errors import FluhouseError
 from fluhouse.ingest.readers import faults
 from fluhouse.ingest.readers.format import Options, Parsed, how_to_change
 from fluhouse.warehouse import schemas
-from fluhouse.warehouse.clock import eastern_today
 from fluhouse.warehouse.store import Store
 
 _DATING_FLAGS = "--as-of or --assume-lag"

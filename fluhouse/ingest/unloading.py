@@ -1,6 +1,5 @@
 """`fluhouse unload`: a mark in the store, by which every reader passes over a load's rows."""
 
-import shutil
 from collections.abc import Sequence
 
 import polars as pl
@@ -11,34 +10,32 @@ from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.store import Store
 
 
-def mark(home: Home, names: Sequence[str], *, is_unloaded: bool) -> dict[int, str]:
-    """Set loads aside, or bring them back.
+def mark(home: Home, names: Sequence[str], *, is_unloaded: bool) -> dict[int | str, str]:
+    """Set loads or models' runs aside, or bring them back.
 
-    Each name is a load's id, a range of ids, a file's or a hub's. Gives the loads that changed.
+    Returns those that changed: each load's file by its number, and each run's model by its id.
     """
-    with home.writing():
-        store = Store(home)
-        files: dict[int, str] = dict(store.scan("loads").collect()["load_id", "file_name"].rows())
-        unloaded = store.unloaded()
-        asked = set[int]()
-        for name in names:
-            of_hub = hub_loads.loads_of(store, name)
-            if of_hub and not is_unloaded:
-                asked |= hub_loads.set_aside_together(store, name)
-            else:
-                asked.update(of_hub or _ids(name, files))
-        changed = sorted(asked - unloaded if is_unloaded else asked & unloaded)
-        store.commit(
-            {
-                "load_marks": [
-                    pl.DataFrame({"load_id": changed}).with_columns(is_unloaded=is_unloaded)
-                ]
-            }
-        )
-        # They say that the store has what a source last sent.
-        for tags in home.fetched.glob("*/tags"):
-            shutil.rmtree(tags)
-    return {load_id: files[load_id] for load_id in changed}
+    store = Store(home)
+    files: dict[int, str] = dict(store.scan("loads").collect()["load_id", "file_name"].rows())
+    own_runs = store.scan("runs", with_unloaded=True).filter(pl.col("load_id").is_null())
+    models: dict[str, str] = dict(own_runs.select("run_id", "model_id").collect().rows())
+    loads, runs = set[int](), set[str]()
+    for name in names:
+        if of_hub := hub_loads.loads_of(store, name):
+            loads |= of_hub if is_unloaded else hub_loads.set_aside_together(store, name)
+        elif of_model := {run_id for run_id, model in models.items() if name in (run_id, model)}:
+            runs |= of_model
+        else:
+            loads.update(_ids(name, files))
+    changes = set.difference if is_unloaded else set.intersection
+    load_ids = sorted(changes(loads, store.unloaded()))
+    run_ids = sorted(changes(runs, store.runs_set_aside()))
+    marks = {
+        "load_marks": pl.DataFrame({"load_id": load_ids}),
+        "unloaded_runs": pl.DataFrame({"run_id": run_ids}),
+    }
+    store.commit({t: [ids.with_columns(is_unloaded=is_unloaded)] for t, ids in marks.items()})
+    return {**{n: files[n] for n in load_ids}, **{run_id: models[run_id] for run_id in run_ids}}
 
 
 def _ids(name: str, files: dict[int, str]) -> list[int]:

@@ -80,7 +80,7 @@ def outputs(given: pl.DataFrame) -> pl.DataFrame:
 def levels(values: pl.DataFrame, given: Iterable[float] | None) -> pl.DataFrame:
     """For each `level_set`, its levels: the given ones, or the usual 23 if any forecast has them.
 
-    Otherwise they are those that most forecasts have, if they make intervals around a median.
+    Otherwise they are those that most forecasts have, if they make central intervals.
     """
     level = pl.col("output_type_id").cast(pl.Float64, strict=False)
     each = values.filter(output_type="quantile").group_by("level_set", _ID).agg(level=level.sort())
@@ -88,7 +88,7 @@ def levels(values: pl.DataFrame, given: Iterable[float] | None) -> pl.DataFrame:
     usual = LEVELS.round(6).tolist()
     chosen = None if given is None else sorted({round(float(each), 6) for each in given})
     if chosen is not None and not _are_intervals(chosen):
-        raise FluhouseError("levels must be 0.5 and pairs around it, like [0.05, 0.5, 0.95].")
+        raise FluhouseError("levels must come in pairs around 0.5, like [0.05, 0.5, 0.95].")
     rows = []
     for (number,), own in counts.group_by("level_set"):
         found = own.sort("len", pl.col("level").list.len(), descending=True)["level"].to_list()
@@ -100,7 +100,7 @@ def levels(values: pl.DataFrame, given: Iterable[float] | None) -> pl.DataFrame:
 
 def _are_intervals(levels: list[float]) -> bool:
     mirrored = [round(1 - level, 6) for level in reversed(levels)]
-    return len(levels) > 1 and 0.5 in levels and levels[0] > 0 and mirrored == levels
+    return len(levels) > 1 and levels[0] > 0 and mirrored == levels
 
 
 def truths(

@@ -35,7 +35,12 @@ def score(forecasts: Any, truth: Any, *, levels: Iterable[float] | None = None) 
         forecast without truth are null.
 
     Example:
-        >>> fluhouse.score(forecasts, truth).group_by("model_id").agg(polars.mean("wis"))
+        >>> task = {"target": "cases", "location": "MA", "target_end_date": "2025-01-04"}
+        >>> quantiles = {"output_type_id": [0.25, 0.5, 0.75], "value": [6, 8, 10]}
+        >>> forecasts = polars.DataFrame(task | quantiles | {"output_type": "quantile"})
+        >>> truth = polars.DataFrame(task | {"observation": 7})
+        >>> fluhouse.score(forecasts, truth).select("wis", "ae_median").row(0)
+        (1.0, 1.0)
     """
     rows = tables.read("forecasts", forecasts, [*_TRUTH_KEYS, *_OUTPUT])
     observed = tables.read("truth", truth, [*_TRUTH_KEYS, "observation"])

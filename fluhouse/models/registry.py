@@ -55,10 +55,12 @@ class Recipe:
 
     @classmethod
     def of(cls, model_id: str, model: Model) -> Self:
+        """Write the recipe of a model that is built already."""
         reference = f"{type(model).__module__}:{type(model).__name__}"
         return cls(model_id, reference, dict(model))
 
     def model_class(self) -> type[Model]:
+        """Import the model's class, or run the file that defines it."""
         if self.given_class:
             return self.given_class
         place, _, name = self.reference.rpartition(":")
@@ -69,6 +71,7 @@ class Recipe:
         return found
 
     def build(self) -> Model:
+        """Make the model with its settings."""
         return self.model_class()(**self.settings)
 
 

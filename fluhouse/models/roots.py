@@ -22,12 +22,12 @@ YEAR_FEATURES = ("above_year_low", "below_year_high", "above_year_mean", "year_s
 
 
 def trained_steps(snapshot: Snapshot) -> Indices:
-    """Weeks ahead to learn: one more than the horizons need, for a week whose report is late."""
+    """List the weeks ahead to learn: one more than the horizons need, for a late report."""
     return np.unique(np.maximum(snapshot.horizons, 0)[:, None] + [1, 2])
 
 
 def future_roots(root: Vector, changes: Matrix, steps: Indices, backfill_sd: Vector) -> Matrix:
-    """Rows x fitted levels, from the newest root and its changes per square root of a step."""
+    """Give rows x fitted levels, from the newest root and its changes per square root of a step."""
     changes = changes * np.sqrt(steps)[:, None]
     median = changes[:, [len(FITTED_LEVELS) // 2]]
     # Models learn from settled values, so the doubt about the newest one is added.
@@ -37,7 +37,7 @@ def future_roots(root: Vector, changes: Matrix, steps: Indices, backfill_sd: Vec
 
 
 def distribution(roots: Matrix, series: Series) -> Distribution | Skip:
-    """One location's forecast, from its roots as horizons x fitted levels."""
+    """Make one location's forecast from its roots as horizons x fitted levels."""
     scale = series.features["scale"][-1]
     if series.bounds[0] < 0:
         return Skip("its signal has negative values")

@@ -10,8 +10,8 @@ from typing import Any
 
 import vl_convert
 
+from fluhouse.clock import eastern_today
 from fluhouse.report.contents import contents
-from fluhouse.warehouse.clock import eastern_today
 from fluhouse.warehouse.home import Home
 
 _PAGE = Path(__file__).parent / "page"

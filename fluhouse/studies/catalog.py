@@ -23,18 +23,18 @@ STUDIES: Mapping[str, str] = {
 
 
 def study_class(name: str) -> type[Study]:
+    """Import a study's class."""
     if name not in STUDIES:
         raise FluhouseError(f"There is no study '{name}'. The studies are {', '.join(STUDIES)}.")
     return import_module(f"{__package__}.{name}").STUDY
 
 
 def configured(home: Home, name: str, size: str, assignments: Sequence[str]) -> Study:
+    """Set a study up from its size, the home's settings and the `NAME=VALUE` assignments."""
     found, sections = study_class(name), read_settings(home).studies
     for unknown in sections.keys() - STUDIES.keys():
         cause = f"There is no such study, only {', '.join(STUDIES)}"
         raise setting_error(home, ["studies", unknown], cause)
-    if size not in ("small", "default", "paper"):
-        raise FluhouseError(f"There is no size '{size}'. Give small, default or paper.")
     settings = {**found.sizes.get(size, {}), **sections.get(name, {})}
     try:
         found(**settings)
@@ -56,5 +56,5 @@ def _assigned(text: str) -> tuple[str, Any]:
         raise FluhouseError(f"--set {text} has no value. Write it like seed=1.")
     try:
         return name, tomllib.loads(f"value = {value}")["value"]
-    except tomllib.TOMLDecodeError:
+    except (tomllib.TOMLDecodeError, RecursionError):
         return name, value

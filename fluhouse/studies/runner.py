@@ -1,27 +1,21 @@
 """What a study works with: the warehouse, the workers, and the record of its results."""
 
-import hashlib
-import inspect
-import json
 import pickle
-import time
-import uuid
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from datetime import UTC, date, datetime
+from datetime import date
 from pathlib import Path
 from typing import Any, Literal, TypeVar
 
 import duckdb
 import polars as pl
-from threadpoolctl import threadpool_limits
 
-import fluhouse
-from fluhouse.errors import FluhouseError
+from fluhouse.digests import digest
 from fluhouse.forecasting.catalog import Catalog
-from fluhouse.forecasting.code_versions import our_code
-from fluhouse.forecasting.fit_cache import Cache
+from fluhouse.forecasting.fit_cache import FitCache
+from fluhouse.forecasting.model_setup import ModelSetup
 from fluhouse.forecasting.planning import Tasks
+from fluhouse.forecasting.python_code import code_behind
 from fluhouse.forecasting.request import Request
 from fluhouse.forecasting.run_log import with_generation
 from fluhouse.forecasting.running import TaskRunner
@@ -31,8 +25,6 @@ from fluhouse.forecasting.workers import Workers
 from fluhouse.models import Fit, Snapshot
 from fluhouse.models.registry import Recipe
 from fluhouse.studies.results import lengthened
-from fluhouse.studies.study import Study
-from fluhouse.warehouse.build import read_build
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.inputs import Inputs
 from fluhouse.warehouse.store import Store
@@ -53,18 +45,18 @@ class StudyRunner:
         self.notes: list[str] = []
         self.recorded: list[pl.DataFrame] = []
         self._home, self._database, self._workers = home, database, workers
-        self._catalog, self._cache, self._store = Catalog(home), Cache(home), Store(home)
+        self._catalog, self._cache, self._store = Catalog(home), FitCache(home), Store(home)
         self.is_simulated = self.sql("from loads")["is_simulated"].any()
 
     def sql(self, query: str | Path, /, **given: Any) -> pl.DataFrame:
-        """A data frame among `given` is a table of that name, and the rest are parameters."""
+        """Query the warehouse. Frames among `given` are tables, and the rest parameters."""
         text = query.read_text(encoding="utf-8") if isinstance(query, Path) else query
         for name in [name for name, value in given.items() if isinstance(value, pl.DataFrame)]:
             self._database.register(name, given.pop(name))
         return self._database.sql(text, params=given).pl()
 
     def recipe(self, model_id: str, called: str | None = None, **changes: Any) -> Recipe:
-        """A model with the home's settings, or a variant of it."""
+        """Find a model with the home's settings, or a variant of it."""
         recipe = with_generation(self._store, self._catalog.recipe(model_id))
         return replace(recipe, model_id=called or model_id, settings={**recipe.settings, **changes})
 
@@ -87,7 +79,7 @@ class StudyRunner:
     def snapshots(
         self, recipe: Recipe, request: Request, reference_dates: Sequence[date]
     ) -> Iterator[Snapshot]:
-        """What the model is shown on those of the rounds that had any data."""
+        """Yield what the model is shown on those of the rounds that had any data."""
         snapshots = Snapshots(self.inputs, request)
         tasks = self._tasks(recipe, request, reference_dates)
         task_runner = TaskRunner(self._home, request, self._workers)
@@ -98,15 +90,12 @@ class StudyRunner:
     def map(
         self, title: str, function: Callable[..., Fit], jobs: Mapping[Key, tuple[Any, ...]]
     ) -> dict[Key, Fit]:
-        """`function` of each job's arguments, on the workers. Results are in the jobs' order.
+        """Run `function` on each job's arguments, on the workers. Results are in the jobs' order.
 
-        A result is kept under the source of the function's module and of `fluhouse.models`.
+        A result is kept under its arguments, and the code of the function's module and its imports.
         """
-        code = our_code(), inspect.getsource(inspect.getmodule(function) or function)
-        names = {
-            key: hashlib.sha256(pickle.dumps((code, function, arguments))).hexdigest()[:32]
-            for key, arguments in jobs.items()
-        }
+        code = code_behind(function.__module__)
+        names = {key: digest(code, pickle.dumps((function, job))) for key, job in jobs.items()}
         kept = {key: self._cache.read(name) for key, name in names.items()}
         found: dict[Key, Fit] = {key: arrays for key, arrays in kept.items() if arrays is not None}
         missing = [(key, arguments) for key, arguments in jobs.items() if key not in found]
@@ -125,6 +114,7 @@ class StudyRunner:
         *,
         is_simulated: bool = False,
     ) -> None:
+        """Add a table of an experiment's results, with a column for each of `metrics`."""
         labelled = table.with_columns(
             data_set=pl.lit(data_set),
             protocol=pl.lit(protocol),
@@ -135,32 +125,5 @@ class StudyRunner:
 
     def _tasks(self, recipe: Recipe, request: Request, days: Sequence[date]) -> list[Task]:
         rounds = {round_.reference_date: round_ for round_ in self.inputs.rounds(request.signal)}
-        planner = Tasks(self.inputs, request, recipe)
+        planner = Tasks(self.inputs, request, ModelSetup(self.inputs, request.signal, recipe))
         return [planner.at(rounds[day]) for day in days]
-
-
-def run_study(home: Home, name: str, study: Study, cluster: str | None = None) -> int:
-    """Run the study and store its results. Gives their number."""
-    started = time.perf_counter()
-    with home.writing():
-        # As in the workers: small matrices are quicker on one thread, and come out the same.
-        with read_build(home) as database, Workers(home, cluster) as workers, threadpool_limits(1):
-            runner = StudyRunner(home, database, workers)
-            study.run(runner)
-        if not (count := sum(map(len, runner.recorded))):
-            raise FluhouseError(
-                " ".join([f"The study {name} has nothing to run on.", *runner.notes])
-            )
-        run = {
-            "study_run_id": uuid.uuid4().hex[:16],
-            "study": name,
-            "parameters": study.model_dump_json(),
-            "experiments": json.dumps(dict(study.experiments)),
-            "code_version": f"{fluhouse.__version__}+{our_code()[:10]}",
-            "notes": list(dict.fromkeys(runner.notes)),
-            "seconds": time.perf_counter() - started,
-            "created_at": datetime.now(UTC).replace(tzinfo=None),
-        }
-        rows = [t.with_columns(study_run_id=pl.lit(run["study_run_id"])) for t in runner.recorded]
-        Store(home).commit({"study_runs": [pl.DataFrame([run])], "study_results": rows})
-    return count

@@ -4,16 +4,19 @@ Each model is stamped with a digest of its text and its parents' stamps when it 
 tested. It is stale while that differs from what today's sources would give.
 """
 
-import hashlib
 import json
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, field
 from graphlib import TopologicalSorter
+from typing import Any
 
 import duckdb
 
+from fluhouse.digests import digest
 from fluhouse.warehouse import dbt
+from fluhouse.warehouse.cache import Cache, digest_of_files
 from fluhouse.warehouse.contents import NO_ROWS, Contents, Records
-from fluhouse.warehouse.files import write_atomically
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.published import hide_progress_bar
 from fluhouse.warehouse.replay import Replay
@@ -27,120 +30,130 @@ PORTABLE: dict[str, str | bool | int | float | list[str]] = {
 }
 
 
+@dataclass
+class _State:
+    """What the build database holds. It is cached under the digest of the database's bytes."""
+
+    # The store's files that it was built from, oldest first.
+    stored: list[str] = field(default_factory=list)
+    stamps: dict[str, str] = field(default_factory=dict)
+    # For each view and macro, the version of the project that defined it.
+    defined: dict[str, str] = field(default_factory=dict)
+    records: Records = field(default_factory=dict)
+
+
 class Build:
     """Knows which dbt models are stale, and builds them. Use it under the home's lock."""
 
     def __init__(self, home: Home, manifest: dbt.Manifest) -> None:
-        self._home, self._nodes = home, manifest["nodes"]
-        self._sources = Sources(home)
-        self._state_file = home.work / "build.json"
-        self._parents = {
+        self._home, self._manifest, self._nodes = home, manifest, manifest["nodes"]
+        self._cache = Cache(home, "build")
+        self._files = home.build_database, home.build_database.with_suffix(".duckdb.wal")
+        self.sources, self._project = Sources(home), dbt.home_digest(home)
+        self.parents: dict[str, list[str]] = {
             node_id: node["depends_on"].get("nodes", [])
-            for node_id, node in manifest["nodes"].items()
+            for node_id, node in self._nodes.items()
             if node["resource_type"] in ("model", "seed")
         }
-        self._checksums = {
-            node: manifest["nodes"][node]["checksum"]["checksum"] for node in self._parents
-        }
-        self._project = dbt.home_digest(home)
-        self._holds_no_rows = {
-            node
-            for node in self._parents
-            if manifest["nodes"][node]["config"]["materialized"] in NO_ROWS
-        }
-        self._own_features = [
-            node["alias"] for node in manifest["nodes"].values() if node["schema"] == SCHEMA
-        ]
+        order = TopologicalSorter(self.parents).static_order()
+        self.in_order = [node for node in order if node in self.parents]
         self._source_stamps = {
-            f"source.fluhouse.store.{table}": digest
-            for table, digest in self._sources.digests().items()
+            f"source.fluhouse.store.{table}": stamp for table, stamp in self.sources.digests.items()
         }
-        self._stored = sorted(
-            file.sha256 for files in self._sources.files.values() for file in files
-        )
-        self._stamps, self._defined, self._records = self._usable_state()
+        self._state = self._usable_state()
 
     def stale(self) -> set[str]:
-        """The ids of the models and seeds that need building."""
-        wanted = self._restamp({}, self._parents.__contains__)
-        return {node for node in self._parents if self._stamps.get(node) != wanted[node]}
+        """Return the ids of the models and seeds that need building."""
+        wanted = self._restamped({}, self.parents)
+        return {node for node in self.parents if self._state.stamps.get(node) != wanted[node]}
 
     def digest(self) -> str:
-        """Names the content of a build in which nothing is stale."""
-        return _hash([self._project, *self._source_stamps.values()])
+        """Name the content of a build in which nothing is stale."""
+        return digest(self._project, *self._source_stamps.values())
+
+    def versions(self) -> dict[str, str]:
+        """Name the content of each model and seed that is not stale."""
+        contents, stale = (
+            Contents(self._nodes, self._source_stamps, self._state.records),
+            self.stale(),
+        )
+        return {node: contents.version(node) for node in self.in_order if node not in stale}
+
+    def refresh(
+        self, nodes: Collection[str], more_tests: Collection[str] = ()
+    ) -> list[dbt.Outcome]:
+        """Build `nodes`, and run their data tests and those with the names in `more_tests`.
+
+        The nodes stay stale if any outcome is a failure. Even without any nodes, the sources are
+        pointed at the store again, as they must be after the home has moved.
+        """
+        state, is_new = self._state, not self._state.stamps
+        # A view or a macro stays right when only the data changes.
+        to_build = [n for n in self.in_order if n in nodes and not self._is_defined(n)]
+        tested = set(filter(self._needs_testing, nodes))
+        tests = [
+            node_id
+            for node_id, node in self._nodes.items()
+            if node["resource_type"] == "test"
+            and (node["name"] in more_tests or tested.intersection(node["depends_on"]["nodes"]))
+        ]
+        for path in self._files if is_new else ():
+            path.unlink(missing_ok=True)
+        contents = Contents(self._nodes, self._source_stamps, dict(state.records))
+        _forget(state.stamps, nodes)
+        _forget(state.defined, to_build)
+        _forget(state.records, [*nodes, *tests])
+        # If this is interrupted, the state is not saved, and the next build starts from nothing.
+        outcomes = self._run([*to_build, *tests], contents, can_replay=not is_new)
+        failed = dbt.failed(outcomes)
+        try:
+            # The trial names an analyst's file and line, where dbt names its own copy.
+            if any("user_feature_" in f"{each.name} {each.message}" for each in failed) or (
+                not failed and any(self._nodes[node]["schema"] == SCHEMA for node in nodes)
+            ):
+                try_features(self._home)
+            if not failed:
+                state.stamps, state.records = self._restamped(state.stamps, nodes), contents.records
+                no_rows = (n for n in nodes if self._nodes[n]["config"]["materialized"] in NO_ROWS)
+                state.defined |= dict.fromkeys(no_rows, self._project)
+        finally:
+            # An incremental table would keep its faulty rows after their cause was undone.
+            if not any(map(self._tests_an_incremental_table, failed)):
+                state.stored = self.sources.stored
+                self._cache.write("state", json.dumps(asdict(state)).encode(), self._version())
+        return outcomes
+
+    def _run(self, node_ids: list[str], contents: Contents, can_replay: bool) -> list[dbt.Outcome]:
+        """Run models and tests by their compiled SQL if that is known, or else through dbt."""
+        replay = Replay(self._home, self._manifest)
+        with self._connect() as database:
+            self.sources.register(database)
+            self._drop_removed_features(database)
+            if can_replay and (outcomes := replay.run(database, node_ids, contents)) is not None:
+                return outcomes
+        selection = ["--indirect-selection", "empty", "--select"]
+        selection += [self._nodes[node]["name"] for node in node_ids]
+        outcomes = dbt.run(self._home, "build", *selection) if node_ids else []
+        if not dbt.failed(outcomes):
+            replay.keep(outcomes)
+            with self._connect() as database:
+                for node in node_ids:
+                    contents.note(database, node)
+        return outcomes
+
+    @contextmanager
+    def _connect(self) -> Iterator[duckdb.DuckDBPyConnection]:
+        """Open the database for writing, and leave all of it in its one file."""
+        with duckdb.connect(self._home.build_database, config=PORTABLE) as database:
+            hide_progress_bar(database)
+            yield database
+            database.execute("checkpoint")
 
     def _is_defined(self, node: str) -> bool:
-        """Whether it is a view or a macro that is in place, and so needs no building."""
-        return self._defined.get(node) == self._project
+        return self._state.defined.get(node) == self._project
 
-    def in_order(self) -> list[str]:
-        return [n for n in TopologicalSorter(self._parents).static_order() if n in self._parents]
-
-    def begin(self, nodes: Collection[str]) -> list[str]:
-        """Point the sources at the store. `nodes` are stale until they are built, whatever happens.
-
-        Gives those that dbt must run: a view or a macro stays right when only the data changes.
-        """
-        if not self._stamps:
-            for path in self._home.work.glob(f"{self._home.build_database.name}*"):
-                if path.is_file():
-                    path.unlink()
-            self._defined, self._records = {}, {}
-        changed = [node for node in nodes if not self._is_defined(node)]
-        self._stamps = {node: stamp for node, stamp in self._stamps.items() if node not in nodes}
-        self._defined = {node: text for node, text in self._defined.items() if node not in changed}
-        self._records = {node: each for node, each in self._records.items() if node not in nodes}
-        self._save()
-        with duckdb.connect(self._home.build_database, config=PORTABLE) as database:
-            self._sources.register(database)
-            self._drop_removed_features(database)
-        return changed
-
-    def run(self, nodes: Collection[str], tests: Collection[str]) -> list[dbt.Outcome]:
-        """Build `nodes` and run the data tests of these names. Unless one fails, they are fresh."""
-        # Without any stamp, the database is made anew.
-        can_replay, records = bool(self._stamps), dict(self._records)
-        changed = set(self.begin(nodes))
-        contents = Contents(self._nodes, self._source_stamps, records if can_replay else {})
-        wanted = [node for node in self.in_order() if node in changed]
-        wanted += [node_id for node_id, node in self._nodes.items() if node["name"] in tests]
-        replay, results = Replay(self._home, self._nodes), None
-        if can_replay:
-            with duckdb.connect(self._home.build_database, config=PORTABLE) as database:
-                results = replay.run(database, wanted, contents)
-        if results is None:
-            names = [self._nodes[node]["name"] for node in wanted]
-            selection = ["--indirect-selection", "empty", "--select", *names]
-            results = dbt.run(self._home, "build", *selection) if names else []
-            if not dbt.failed(results):
-                replay.keep(results)
-                with read_build(self._home) as database:
-                    for node in wanted:
-                        contents.note(database, node)
-        failed = dbt.failed(results)
-        # The trial names an analyst's file and line, where dbt names its own copy.
-        if any("user_feature_" in f"{result.name} {result.message}" for result in failed) or (
-            not failed and any(self._nodes[node]["schema"] == SCHEMA for node in nodes)
-        ):
-            try_features(self._home)
-        if not failed:
-            self._records = contents.records
-            self._finish(nodes)
-        return results
-
-    def refresh(self, nodes: Collection[str]) -> list[dbt.Outcome]:
-        """Build `nodes` and run their data tests, and raise if one fails."""
-        tested = set(filter(self.needs_testing, nodes))
-        tests = [
-            node["name"]
-            for node in self._nodes.values()
-            if node["resource_type"] == "test" and tested & set(node["depends_on"]["nodes"])
-        ]
-        dbt.raise_if_failed(self._home, results := self.run(nodes, tests) if nodes else [])
-        return results
-
-    def needs_testing(self, node: str) -> bool:
-        """Whether a stale node's data tests must run.
+    def _needs_testing(self, node: str) -> bool:
+        """Tell whether a stale node's data tests must run.
 
         A macro reads tables that are tested, so its slow tests run only when it is defined. So
         do those of a view with `meta.tested_once`.
@@ -149,65 +162,52 @@ class Build:
         is_slow = config["materialized"] == "table_macro" or config["meta"].get("tested_once")
         return not (is_slow and self._is_defined(node))
 
-    def _finish(self, nodes: Collection[str]) -> None:
-        self._stamps = self._restamp(self._stamps, nodes.__contains__)
-        self._defined |= dict.fromkeys(self._holds_no_rows.intersection(nodes), self._project)
-        self._save()
+    def _tests_an_incremental_table(self, outcome: dbt.Outcome) -> bool:
+        tested = self._nodes[outcome.node_id].get("attached_node")
+        return bool(tested) and self._nodes[tested]["config"]["materialized"] == "incremental"
 
     def _drop_removed_features(self, database: duckdb.DuckDBPyConnection) -> None:
+        own = [node["alias"] for node in self._nodes.values() if node["schema"] == SCHEMA]
         built = "select function_name from duckdb_functions() where schema_name = ?"
         for (name,) in database.execute(built, [SCHEMA]).fetchall():
-            if name not in self._own_features:
+            if name not in own:
                 database.execute(f'drop macro table {SCHEMA}."{name}"')
 
-    def _restamp(self, old: Mapping[str, str], is_built: Callable[[str], bool]) -> dict[str, str]:
+    def _restamped(self, old: Mapping[str, str], built: Collection[str]) -> dict[str, str]:
         stamps = {**old, **self._source_stamps}
-        for node in filter(is_built, self.in_order()):
-            parents = (stamps.get(parent, "") for parent in self._parents[node])
-            stamps[node] = _hash([self._checksums[node], *parents])
+        for node in (node for node in self.in_order if node in built):
+            parents = (stamps.get(parent, "") for parent in self.parents[node])
+            stamps[node] = digest(self._nodes[node]["checksum"]["checksum"], *parents)
         return stamps
 
-    def _usable_state(self) -> tuple[dict[str, str], dict[str, str], Records]:
-        """Read the stamps of the last build.
+    def _usable_state(self) -> _State:
+        """Read the state that belongs to the database, if the store has only grown since."""
+        state = _State(**json.loads(self._cache.read("state", self._version()) or "{}"))
+        if state.stored != self.sources.stored[: len(state.stored)]:
+            return _State()
+        # A feature that was removed must be built anew if it comes back.
+        for part in (state.stamps, state.defined, state.records):
+            _forget(part, part.keys() - self._nodes.keys())
+        return state
 
-        Empty if the SQL has changed, or the build is damaged or has rows the store lacks.
-        """
-        try:
-            state = json.loads(self._state_file.read_text())
-            read_build(self._home).close()
-        except (FileNotFoundError, ValueError):
-            return {}, {}, {}
-        except duckdb.Error as error:
-            if "lock" in str(error).split():
-                raise
-            return {}, {}, {}
-        if state["project"] != dbt.project_digest() or set(state["stored"]) - set(self._stored):
-            return {}, {}, {}
-        # Without those of features that were removed, which must be built anew if they come back.
-        stamps, defined = (
-            {node: text for node, text in state[part].items() if node in self._parents}
-            for part in ("stamps", "defined")
-        )
-        records = {node: each for node, each in state["records"].items() if node in self._nodes}
-        return stamps, defined, records
+    def _version(self) -> tuple[str, str]:
+        return dbt.project_digest(), digest_of_files(*self._files)
 
-    def _save(self) -> None:
-        state = {"project": dbt.project_digest(), "stored": self._stored}
-        parts = {"stamps": self._stamps, "defined": self._defined, "records": self._records}
-        write_atomically(self._state_file, json.dumps(state | parts))
+
+def _forget(by_node: dict[str, Any], nodes: Collection[str]) -> None:
+    for node in nodes:
+        by_node.pop(node, None)
 
 
 def table_sizes(home: Home) -> dict[str, int]:
+    """Count the rows of each built table, by its name."""
     query = "select table_name, estimated_size from duckdb_tables() where schema_name != 'store'"
     with read_build(home) as database:
         return dict(database.execute(query).fetchall())
 
 
 def read_build(home: Home) -> duckdb.DuckDBPyConnection:
+    """Open the build database read-only. It is only sure to be current within a step."""
     database = duckdb.connect(home.build_database, read_only=True)
     hide_progress_bar(database)
     return database
-
-
-def _hash(parts: Iterable[str]) -> str:
-    return hashlib.sha256("|".join(parts).encode()).hexdigest()

@@ -1,11 +1,12 @@
 """Digests of what each table holds, so that a build leaves alone what no change has reached."""
 
-import hashlib
 from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
 import duckdb
+
+from fluhouse.digests import digest
 
 # For each signal, or under "" for a table that has none.
 Digests = dict[str, str]
@@ -28,12 +29,18 @@ class Contents:
         self._tables_under = cache(self._find_tables_under)
 
     def changed_signals(self, node_id: str) -> set[str] | None:
-        """The signals whose rows must be built again, which may be none. None stands for all."""
+        """Find the signals whose rows must be built again. None stands for all of them."""
         if node_id not in self.records or (now := self._inputs(node_id)) is None:
             return None
         then = self.records[node_id]["inputs"]
         changed = {key for key in now.keys() | then.keys() if now.get(key) != then.get(key)}
         return None if "" in changed else changed
+
+    def version(self, node_id: str) -> str:
+        """Name what a built node holds: a table by its rows, and a view by what it reads."""
+        if self._nodes[node_id]["config"]["materialized"] in NO_ROWS:
+            return digest(sorted((self._inputs(node_id) or {}).items()))
+        return digest(sorted(self.records[node_id]["digests"].items()))
 
     def note(
         self, database: duckdb.DuckDBPyConnection, node_id: str, signals: set[str] | None = None
@@ -47,7 +54,7 @@ class Contents:
         self.records[node_id] = {"digests": digests, "inputs": self._inputs(node_id) or {"": ""}}
 
     def _inputs(self, node_id: str) -> Digests | None:
-        """None if a parent's content is unknown."""
+        """Digest all that a node reads, or return None if a parent's content is unknown."""
         node = self._nodes[node_id]
         is_by_signal = node["config"]["meta"].get("by_signal")
         parts: dict[str, list[str]] = {"": [node["checksum"]["checksum"]]}
@@ -60,14 +67,14 @@ class Contents:
                 digests = self.records[parent]["digests"]
             else:
                 return None
-            for signal, digest in sorted(digests.items()):
+            for signal, each in sorted(digests.items()):
                 parts.setdefault(signal if is_by_signal else "", []).append(
-                    f"{parent} {signal} {digest}"
+                    f"{parent} {signal} {each}"
                 )
-        return {k: hashlib.sha256("|".join(v).encode()).hexdigest()[:24] for k, v in parts.items()}
+        return {signal: digest(own) for signal, own in parts.items()}
 
     def _find_tables_under(self, node_id: str) -> frozenset[str]:
-        """Its parents, and through each view or macro among them, that one's."""
+        """Find a node's parents, and all that the views and macros among them read."""
         found = set()
         for parent in self._nodes[node_id]["depends_on"].get("nodes", []):
             found.add(parent)
@@ -77,7 +84,7 @@ class Contents:
 
 
 def is_one_of(signals: set[str]) -> str:
-    """A condition on `signal`, with constants, which DuckDB pushes down to the scans."""
+    """Write a condition on `signal` with constants, which DuckDB pushes down to the scans."""
     return f"signal in ({', '.join(str(duckdb.ConstantExpression(s)) for s in sorted(signals))})"
 
 
@@ -87,4 +94,16 @@ def _digests(database: duckdb.DuckDBPyConnection, node: Any, signals: set[str] |
         return {"": repr(rows.count("*").fetchall())}
     key = "coalesce(signal, '')" if "signal" in rows.columns else "''"
     where = "true" if signals is None else is_one_of(signals)
-    return dict(rows.filter(where).aggregate(f"{key}, sum(hash(*columns(*)))::text").fetchall())
+    return dict(rows.filter(where).aggregate(f"{key}, {sum_of_hashes(rows)}").fetchall())
+
+
+def sum_of_hashes(rows: duckdb.DuckDBPyRelation) -> str:
+    """Write an aggregate that digests the rows, whatever their order.
+
+    DuckDB's `hash` ignores where a list begins and ends, so a nested value goes in as JSON.
+    """
+    columns = (
+        f'to_json("{name}")' if kind.id in ("list", "array", "struct", "map") else f'"{name}"'
+        for name, kind in zip(rows.columns, rows.types, strict=True)
+    )
+    return f"cast(sum(hash(hash({', '.join(columns)}))) as varchar)"

@@ -1,19 +1,19 @@
 """Running dbt on a home. The project itself is never written to."""
 
-import hashlib
 import json
 import os
 import tempfile
 from collections.abc import Iterable, Iterator
-from contextlib import chdir, contextmanager, suppress
+from contextlib import chdir, contextmanager
 from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from fluhouse.digests import digest
 from fluhouse.errors import FluhouseError
-from fluhouse.warehouse.files import write_atomically
+from fluhouse.warehouse.cache import Cache, digest_of_files
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.reference import DBT_PROJECT
 from fluhouse.warehouse.user_features.files import read_features
@@ -37,43 +37,20 @@ class Outcome:
 
 @cache
 def project_digest() -> str:
-    """A digest of our dbt project and of dbt's version."""
-    digest = hashlib.sha256(version("dbt-core").encode())
-    for path in project_files():
-        digest.update(path.relative_to(DBT_PROJECT).as_posix().encode() + path.read_bytes())
-    return digest.hexdigest()[:16]
+    """Digest our dbt project, and the versions of dbt and DuckDB that build it."""
+    names = [path.relative_to(DBT_PROJECT).as_posix() for path in project_files()]
+    tools = [version(name) for name in ("dbt-core", "dbt-duckdb", "duckdb")]
+    return digest(tools, names, digest_of_files(*project_files()))
 
 
 def home_digest(home: Home) -> str:
-    """A digest of our dbt project and the home's own features."""
-    own = [(feature.name, feature.sql) for feature in read_features(home)]
-    return project_digest() + (hashlib.sha256(repr(own).encode()).hexdigest()[:16] if own else "")
-
-
-def project_folder(home: Home) -> Path:
-    if not (features := read_features(home)):
-        return DBT_PROJECT
-    folder = target_folder(home) / f"project-{home_digest(home)}"
-    if not folder.exists():
-        folder.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=folder.parent) as drafts:
-            write_project(Path(drafts, "project"), features)
-            # The UI may have written the same one meanwhile.
-            with suppress(OSError):
-                Path(drafts, "project").rename(folder)
-    return folder
-
-
-def target_folder(home: Home) -> Path:
-    return home.work / "dbt"
+    """Digest our dbt project and the home's own features."""
+    return digest(project_digest(), [(each.name, each.sql) for each in read_features(home)])
 
 
 def manifest(home: Home) -> Manifest:
-    """The parsed project. Parsing takes seconds, so it happens once for each version of it."""
-    with suppress(FileNotFoundError, ValueError):
-        return json.loads(_parsed(home, "json").read_bytes())
-    parse(home)
-    return json.loads(_parsed(home, "json").read_bytes())
+    """Return the parsed project. Parsing takes seconds, so it happens once for each version."""
+    return json.loads(_parsed(home, "manifest.json"))
 
 
 def run(home: Home, *arguments: str) -> list[Outcome]:
@@ -81,16 +58,8 @@ def run(home: Home, *arguments: str) -> list[Outcome]:
     from dbt.contracts.graph.manifest import Manifest as Parsed
     from dbt.parser.manifest import extended_mashumuro_decoder as decoder
 
-    def read() -> Parsed:
-        parsed = Parsed.from_msgpack(_parsed(home, "msgpack").read_bytes(), decoder=decoder)
-        parsed.build_flat_graph()
-        return parsed
-
-    try:
-        parsed = read()
-    except (FileNotFoundError, ValueError, LookupError):
-        parse(home)
-        parsed = read()
+    parsed = Parsed.from_msgpack(_parsed(home, "partial_parse.msgpack"), decoder=decoder)
+    parsed.build_flat_graph()
     return [
         Outcome(
             result.node.unique_id,
@@ -101,33 +70,50 @@ def run(home: Home, *arguments: str) -> list[Outcome]:
             result.message or "",
             getattr(result.node, "compiled_code", None),
         )
-        for result in _invoke(home, [*arguments, "--no-write-json"], target_folder(home), parsed)
+        for result in _invoke(home, [*arguments, "--no-write-json"], _target_folder(home), parsed)
     ]
 
 
-def _parsed(home: Home, extension: str) -> Path:
-    # Seeds are found by the project's whole path.
-    name = hashlib.sha256(f"{home_digest(home)}{project_folder(home)}".encode()).hexdigest()[:16]
-    return target_folder(home) / f"manifest-{name}.{extension}"
-
-
-def parse(home: Home, *flags: str) -> None:
-    """Parse the project anew, and keep the result."""
-    target_folder(home).mkdir(parents=True, exist_ok=True)
+def parse(home: Home, *flags: str) -> dict[str, bytes]:
+    """Parse the project anew. Return the files that dbt wrote of it, and keep them."""
     # A folder of its own, because the UI may parse while a command builds.
-    with tempfile.TemporaryDirectory(dir=target_folder(home)) as folder:
+    with tempfile.TemporaryDirectory(dir=_target_folder(home)) as folder:
         _invoke(home, ["parse", *flags], Path(folder))
-        for name in ("partial_parse.msgpack", "manifest.json"):
-            write_atomically(_parsed(home, name.partition(".")[2]), Path(folder, name).read_bytes())
+        names = ("partial_parse.msgpack", "manifest.json")
+        written = {name: Path(folder, name).read_bytes() for name in names}
+    for name, content in written.items():
+        Cache(home, "dbt").write(name, content, _version(home))
+    return written
+
+
+def _parsed(home: Home, name: str) -> bytes:
+    return Cache(home, "dbt").read(name, _version(home)) or parse(home)[name]
+
+
+def _version(home: Home) -> tuple[str, str]:
+    # Seeds are found by the project's whole path.
+    return home_digest(home), str(_project_folder(home))
+
+
+def _project_folder(home: Home) -> Path:
+    """Choose our own project, or the copy of it that holds a home's features too."""
+    return _target_folder(home) / "project" if read_features(home) else DBT_PROJECT
+
+
+def _target_folder(home: Home) -> Path:
+    (home.work / "dbt").mkdir(parents=True, exist_ok=True)
+    return home.work / "dbt"
 
 
 def _invoke(home: Home, arguments: list[str], target: Path, parsed: Any = None) -> Any:
     from dbt.adapters.duckdb.connections import DuckDBConnectionManager
     from dbt.cli.main import dbtRunner
 
+    if features := read_features(home):
+        write_project(_project_folder(home), features)
     variables = {
         "FLUHOUSE_BUILD_DATABASE": str(home.build_database),
-        "DBT_PROJECT_DIR": str(project_folder(home)),
+        "DBT_PROJECT_DIR": str(_project_folder(home)),
         "DBT_PROFILES_DIR": str(DBT_PROJECT),
         "DBT_TARGET_PATH": str(target),
         "DBT_LOG_PATH": str(target),
@@ -144,30 +130,18 @@ def _invoke(home: Home, arguments: list[str], target: Path, parsed: Any = None) 
     if isinstance(ran.exception, KeyboardInterrupt | OSError):
         raise ran.exception
     if ran.exception:
-        raise _failure(home, str(ran.exception))
+        raise FluhouseError(f"The warehouse could not be built:\n\n{ran.exception}")
     return ran.result
 
 
 def failed(results: Iterable[Outcome]) -> list[Outcome]:
+    """Select the models that could not be built, and the tests that did not pass."""
     return [result for result in results if result.status in ("error", "fail")]
-
-
-def raise_if_failed(home: Home, results: Iterable[Outcome]) -> None:
-    if found := failed(results):
-        raise _failure(home, "\n".join(f"{each.name}: {each.message}" for each in found))
-
-
-def _failure(home: Home, details: str) -> FluhouseError:
-    return FluhouseError(
-        f"The warehouse could not be built:\n\n{details.strip()}\n\nNothing in the store is lost, "
-        f"and the published file is as it was. If the cause is not plain, delete {home.work} and "
-        "run `fluhouse build`."
-    )
 
 
 @contextmanager
 def _only_our(variables: dict[str, str]) -> Iterator[None]:
-    """An analyst's own settings for dbt must not reach this project."""
+    """Set dbt's variables, and hide those that an analyst has set for another project."""
     theirs = {name: os.environ.pop(name) for name in list(os.environ) if name.startswith("DBT_")}
     os.environ.update(variables)
     try:

@@ -3,7 +3,7 @@
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
@@ -43,10 +43,6 @@ class Home:
         return self.path / "fluhouse.duckdb"
 
     @property
-    def receipt(self) -> Path:
-        return self.work / "published.txt"
-
-    @property
     def settings_file(self) -> Path:
         return self.path / "fluhouse.toml"
 
@@ -75,16 +71,16 @@ class Home:
         return self.path / "last-look"
 
     @property
-    def fetched(self) -> Path:
-        return self.work / "fetch"
-
-    @property
-    def fetched_hub(self) -> Path:
-        return self.work / "hub-config"
-
-    @property
     def build_database(self) -> Path:
         return self.work / "build.duckdb"
+
+    def is_locked(self) -> bool:
+        """Tell whether a command is writing to the home."""
+        from filelock import FileLock, Timeout
+
+        with suppress(Timeout), FileLock(self.work / "writer.lock", timeout=0):
+            return False
+        return True
 
     @contextmanager
     def writing(self) -> Iterator[None]:

@@ -9,11 +9,11 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
+from fluhouse.options.values import HUB_NAME, KIND_OF_PLACES
 from fluhouse.warehouse.reference import SIGNAL_NAME
 
 # The hub of a command, or of a stored export, that names none.
 DEFAULT_HUB = "flusight"
-HUB_NAME = r"^[A-Za-z0-9][A-Za-z0-9_-]{0,62}$"
 
 
 def _with_a_date(path: str) -> str:
@@ -77,7 +77,7 @@ class HubDescription(Section):
     # The hub's horizon that is our 0: the first week that is normally unreported.
     first_horizon: int | None = Field(None, ge=-4, le=4)
 
-    places: str | None = Field(None, pattern=r"^[a-z][a-z_]{1,30}$")
+    places: str | None = Field(None, pattern=KIND_OF_PLACES)
     locations: dict[str, Annotated[str, Field(min_length=1)]] = {}
     location_column: str | None = None
 
@@ -86,6 +86,8 @@ class HubDescription(Section):
     # Files that each hold the release of the day in their name, and the first such day.
     snapshots: tuple[DatedFiles, ...] = ()
     snapshots_from: date | None = None
+    # Besides `tasks.json`, the files of its rules whose absence a fetch warns of.
+    needed_files: tuple[DataFile, ...] = ()
     date_column: str | None = None
     # From a date in its target data to the end of that week.
     data_shift_days: int = Field(0, ge=0, le=6)

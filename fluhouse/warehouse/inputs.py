@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from functools import cached_property
+from functools import cache, cached_property, partial
 from itertools import groupby
 from operator import itemgetter
 from typing import Any, NamedTuple
@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import duckdb
 import polars as pl
 
+from fluhouse.warehouse.contents import sum_of_hashes
 from fluhouse.warehouse.published import query_text, records
 from fluhouse.warehouse.reference import derived_signals
 
@@ -102,6 +103,7 @@ class Inputs:
     def __init__(self, database: duckdb.DuckDBPyConnection) -> None:
         self.database = database
         self._traits_by_hub: dict[str | None, dict[str, dict[str, Any]]] = {}
+        self.undigested_populations = cache(partial(self.populations, undigested=True))
 
     @cached_property
     def signals(self) -> dict[str, Signal]:
@@ -161,8 +163,9 @@ class Inputs:
         return dict(self._frame("select location, peer_group from internal.int_peers").iter_rows())
 
     def digest_of(self, table: str) -> str:
-        query = "select cast(sum(hash(each)) as varchar) from query_table($table) as each"
-        return self._frame(query, table=table).item()
+        """Digest all the rows of a table."""
+        rows = self.database.table(table)
+        return rows.aggregate(sum_of_hashes(rows)).pl().item()
 
     @cached_property
     def feature_names(self) -> list[str]:

@@ -5,24 +5,27 @@ import shutil
 import duckdb
 
 from fluhouse.errors import FluhouseError
-from fluhouse.warehouse import dbt
-from fluhouse.warehouse.build import PORTABLE, Build
-from fluhouse.warehouse.files import flush, write_atomically
+from fluhouse.warehouse.build import PORTABLE
+from fluhouse.warehouse.cache import Cache, digest_of_files
+from fluhouse.warehouse.files import flush
 from fluhouse.warehouse.home import Home
 
 
-def is_published(home: Home, digest: str) -> bool:
-    return (
-        home.published.exists()
-        and home.receipt.exists()
-        and home.receipt.read_text() == _receipt(home, digest)
-    )
+def publish(home: Home, build_digest: str) -> bool:
+    """Replace the published file with one rename, which readers of the old one never notice.
+
+    Returns False if the file was this very build already.
+    """
+    receipts = Cache(home, "published")
+    is_new = receipts.read("receipt", (build_digest, digest_of_files(home.published))) is None
+    if is_new:
+        _swap_in(home)
+    # Also if nothing changed, so that `status` stops advising a build after a harmless edit.
+    receipts.write("receipt", b"", (build_digest, digest_of_files(home.published)))
+    return is_new
 
 
-def publish(home: Home, digest: str) -> None:
-    """Replace the published file with one rename, which readers of the old one never notice."""
-    with duckdb.connect(home.build_database, config=PORTABLE) as build:
-        build.execute("checkpoint")
+def _swap_in(home: Home) -> None:
     draft = home.work / "draft.duckdb"
     draft.with_suffix(".duckdb.wal").unlink(missing_ok=True)
     shutil.copyfile(home.build_database, draft)
@@ -36,17 +39,3 @@ def publish(home: Home, digest: str) -> None:
             f"{home.published} cannot be replaced. On Windows that means a program has it open. "
             "The new build is kept: close that program and run `fluhouse build`."
         ) from None
-    write_atomically(home.receipt, _receipt(home, digest))
-
-
-def _receipt(home: Home, digest: str) -> str:
-    """Names the build and the file, so that a file changed by hand is published again."""
-    return f"{digest} {home.published.stat().st_mtime_ns}"
-
-
-def build_and_publish(home: Home) -> None:
-    """Build and test what is stale, and publish it, outside any run of Dagster's."""
-    build = Build(home, dbt.manifest(home))
-    build.refresh(build.stale())
-    if not is_published(home, build.digest()):
-        publish(home, build.digest())

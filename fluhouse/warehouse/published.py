@@ -8,6 +8,7 @@ from typing import Any
 import duckdb
 
 from fluhouse.errors import FluhouseError
+from fluhouse.warehouse.cache import Cache
 from fluhouse.warehouse.home import Home
 
 
@@ -18,7 +19,8 @@ def connect(home: str | os.PathLike[str] | None = None) -> duckdb.DuckDBPyConnec
         home: The home folder. By default `FLUHOUSE_HOME`, else `./fluhouse-home`.
 
     Example:
-        >>> fluhouse.connect("fluhouse-home").sql("from leaderboard").df()
+        >>> fluhouse.connect("fluhouse-home").sql("select file_name from loads").fetchall()
+        [('first.csv',)]
     """
     located = Home.locate(home)
     if not located.published.exists():
@@ -44,33 +46,37 @@ def connect(home: str | os.PathLike[str] | None = None) -> duckdb.DuckDBPyConnec
 
 
 def hide_progress_bar(database: duckdb.DuckDBPyConnection) -> None:
+    """Keep DuckDB from drawing a progress bar of its own."""
     # In a notebook without ipywidgets there is no bar, and DuckDB refuses the setting.
     with suppress(duckdb.InvalidInputException):
         database.execute("set enable_progress_bar = false")
 
 
 def query(home: Home, name: str, /, **parameters: object) -> list[dict[str, Any]]:
-    """The rows of one of the files in `queries/`."""
+    """Run one of the files in `queries/` on the published file."""
     with connect(home.path) as database:
         hide_progress_bar(database)
         return records(database, query_text(name), **parameters)
 
 
 def query_text(name: str) -> str:
+    """Read one of the files in `queries/`."""
     return (Path(__file__).parent / "queries" / f"{name}.sql").read_text(encoding="utf-8")
 
 
 def is_behind(home: Home) -> bool:
-    """Whether the store, the settings or the features have changed since the last build."""
+    """Tell whether the store, the settings or the features have changed since the last build."""
     watched = (home.store / "batches", home.settings_file, home.sql, *home.sql.glob("*.sql"))
     sources = (path for path in watched if path.exists())
-    built = max(path.stat().st_mtime for path in (home.published, home.receipt) if path.exists())
+    made = home.published, Cache(home, "published").folder / "receipt"
+    built = max((path.stat().st_mtime for path in made if path.exists()), default=0)
     return any(path.stat().st_mtime > built for path in sources)
 
 
 def records(
     database: duckdb.DuckDBPyConnection, text: str, /, **parameters: object
 ) -> list[dict[str, Any]]:
+    """Run a query, and return each row as a dictionary."""
     cursor = database.execute(text, parameters)
     names = [column[0] for column in cursor.description]
     return [dict(zip(names, row, strict=True)) for row in cursor.fetchall()]

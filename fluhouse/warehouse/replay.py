@@ -1,55 +1,83 @@
 """Runs the SQL that dbt compiled for an earlier build, which saves seconds on every later one.
 
-The SQL depends on the project alone, so it is kept under the project's digest. dbt itself runs
-whatever has not been compiled yet, and whatever fails here, so errors are always dbt's own.
+It takes only nodes whose SQL depends on the project alone, and whose configs it is known to handle.
+dbt itself runs every other node, whatever has not been compiled yet, and whatever fails here.
 """
 
 import json
 import re
 import time
-from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Sequence
+from types import NoneType
 from typing import Any
 
 import duckdb
 
 from fluhouse.warehouse import dbt
+from fluhouse.warehouse.cache import Cache
 from fluhouse.warehouse.contents import Contents, is_one_of
-from fluhouse.warehouse.files import write_atomically
 from fluhouse.warehouse.home import Home
-from fluhouse.warehouse.published import hide_progress_bar
 
 # What the macro of that name writes.
 _LAST_BUILT_BATCH = re.compile(r"/\* last_built_batch \*/ \d+")
+# The materializations that `_run_one` performs: each with its incremental strategy, and the type
+# of its unique key.
+_HANDLED = {
+    ("test", None, NoneType),
+    ("table", None, NoneType),
+    ("incremental", "append", NoneType),
+    ("incremental", "delete+insert", list),
+}
+_KNOWN_CONFIGS = {
+    *("materialized", "incremental_strategy", "unique_key"),
+    *("schema", "alias", "meta", "contract", "persist_docs", "where"),
+}
+# Jinja whose result may differ from one build to the next.
+_VARYING = re.compile(
+    r"\b(run_query|statement|env_var|run_started_at|invocation_id|adapter|modules|load_relation)\b"
+)
+# `_run_one` does what the first two ask of the database. The others are dbt's plain tests.
+_KNOWN_MACROS = {
+    *("is_incremental", "last_built_batch", "get_where_subquery"),
+    *("test_not_null", "test_unique", "test_accepted_values", "test_relationships"),
+}
 
 
 class Replay:
     """The compiled SQL of a home's tables, incremental models and data tests."""
 
-    def __init__(self, home: Home, nodes: Mapping[str, Any]) -> None:
-        self._home, self._nodes = home, nodes
-        self._path = dbt.target_folder(home) / f"compiled-{dbt.home_digest(home)}.json"
-        self._compiled: dict[str, str] = {}
-        with suppress(FileNotFoundError, ValueError):
-            self._compiled = json.loads(self._path.read_bytes())
+    def __init__(self, home: Home, manifest: dbt.Manifest) -> None:
+        self._home, self._nodes, self._macros = home, manifest["nodes"], manifest["macros"]
+        self._cache, self._version = Cache(home, "dbt"), dbt.home_digest(home)
+        self._compiled = json.loads(self._cache.read("compiled", self._version) or "{}")
+
+    def can_run(self, node_id: str) -> bool:
+        """Tell whether running a node's compiled SQL does all that dbt would."""
+        node = self._nodes[node_id]
+        config = node["config"]
+        kind = config["materialized"], config.get("incremental_strategy")
+        return (
+            (*kind, type(config.get("unique_key"))) in _HANDLED
+            and node["unrendered_config"].keys() <= _KNOWN_CONFIGS
+            and self._is_constant(node)
+        )
 
     def keep(self, built: Iterable[dbt.Outcome]) -> None:
         """Keep the SQL of a successful dbt run."""
-        outcomes = [each for each in built if each.node_id not in self._compiled]
-        kept = [each for each in outcomes if self._kind(each.node_id) in ("table", "test")]
+        new = [o for o in built if o.node_id not in self._compiled and self.can_run(o.node_id)]
+        kept = [each for each in new if self._kind(each.node_id) != "incremental"]
         # Now that their tables exist, these compile to the form that appends.
-        if names := [each.name for each in outcomes if self._kind(each.node_id) == "incremental"]:
+        if names := [each.name for each in new if each not in kept]:
             kept += dbt.run(self._home, "compile", "--indirect-selection", "empty", "-s", *names)
         self._compiled |= {each.node_id: each.sql for each in kept if each.sql}
-        write_atomically(self._path, json.dumps(self._compiled))
+        self._cache.write("compiled", json.dumps(self._compiled).encode(), self._version)
 
     def run(
         self, database: duckdb.DuckDBPyConnection, node_ids: Sequence[str], contents: Contents
     ) -> list[dbt.Outcome] | None:
-        """Run those of the nodes whose inputs have changed. None unless all can, and succeed."""
+        """Run the nodes whose inputs have changed. Return None unless all can run, and succeed."""
         if not self._compiled.keys() >= set(node_ids):
             return None
-        hide_progress_bar(database)
         outcomes = []
         for node_id in node_ids:
             started, signals = time.perf_counter(), contents.changed_signals(node_id)
@@ -65,13 +93,23 @@ class Replay:
             outcomes.append(dbt.Outcome(node_id, name, status, seconds))
         return outcomes
 
+    def _is_constant(self, node: Any) -> bool:
+        """Tell whether a node, with all the macros that it calls, always gives the same SQL."""
+        called = list(node["depends_on"]["macros"])
+        # The list grows while it is walked.
+        for name in (name for name in called if self._macros[name]["name"] not in _KNOWN_MACROS):
+            called += set(self._macros[name]["depends_on"]["macros"]).difference(called)
+        macros = (self._macros[name] for name in called)
+        texts = (macro["macro_sql"] for macro in macros if macro["name"] not in _KNOWN_MACROS)
+        return not any(map(_VARYING.search, [node["raw_code"], *texts]))
+
     def _kind(self, node_id: str) -> str:
         return self._nodes[node_id]["config"]["materialized"]
 
     def _run_one(
         self, database: duckdb.DuckDBPyConnection, node_id: str, signals: set[str] | None
     ) -> bool:
-        """Do what the node's materialization does. False for a test that finds a faulty row."""
+        """Do what the node's materialization does. Return False if a test finds a faulty row."""
         node, sql = self._nodes[node_id], self._compiled[node_id]
         kind, relation = node["config"]["materialized"], node["relation_name"]
         if kind == "test":

@@ -206,6 +206,7 @@ TABLES: Mapping[str, Mapping[str, pl.DataType]] = {
         "gap_weeks": Int,
     },
     "run_marks": {"run_id": Text, "location": Text, "mark": Text, "hub": Text},
+    "unloaded_runs": {"run_id": Text, "is_unloaded": pl.Boolean()},
     "undone_exports": {"export_batch": Int},
     "export_hubs": {"hub": Text},
     "run_hubs": {"run_id": Text, "hub": Text},
@@ -260,7 +261,7 @@ SIDE_TABLES = {
 
 
 def conform(table: str, frame: pl.DataFrame) -> pl.DataFrame:
-    """`frame` with exactly the table's columns and types. Absent columns are null."""
+    """Give `frame` exactly the table's columns and types. Absent columns are null."""
     if frame.schema == TABLES[table]:
         return frame
     return frame.select(
@@ -270,4 +271,5 @@ def conform(table: str, frame: pl.DataFrame) -> pl.DataFrame:
 
 
 def empty(table: str) -> pl.DataFrame:
+    """Make a frame with a stored table's columns and no rows."""
     return pl.DataFrame(schema={**TABLES[table], "batch": Int})

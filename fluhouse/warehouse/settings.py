@@ -17,7 +17,9 @@ from pydantic import (
     model_validator,
 )
 
+from fluhouse.documents import parsed
 from fluhouse.errors import FluhouseError
+from fluhouse.options.connectors import CONNECTORS
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.hub_descriptions import (
     DEFAULT_HUB,
@@ -40,6 +42,8 @@ Location = Annotated[
 ]
 SignalName = Annotated[str, Field(pattern=SIGNAL_NAME)]
 Calendar = Annotated[str, Field(pattern=f"^({'|'.join(WEEKLY_CALENDARS)}|daily|dengue)$")]
+_WEEKLY_SOURCES = "|".join(name for name, each in CONNECTORS.items() if each.is_weekly)
+WeeklySource = Annotated[str, Field(pattern=f"^({_WEEKLY_SOURCES})$")]
 
 
 class Period(Section):
@@ -98,6 +102,7 @@ class Submission(BaseModel):
 class Fetch(Section):
     # An email address or a page, which Wikimedia asks of every program.
     contact: str | None = Field(None, pattern=r"^[ -~]+$")
+    # The same as `teams` under [hubs.flusight].
     teams: tuple[str, ...] = ()
     articles: tuple[str, ...] = Field(("Influenza",), min_length=1)
     # The same as `url` under [hubs.flusight].
@@ -123,10 +128,7 @@ class Records(Section):
 
 
 class Weekly(Section):
-    sources: tuple[Literal["flusight", "fluview", "nhsn", "nssp", "pageviews"], ...] = (
-        "flusight",
-        "fluview",
-    )
+    sources: tuple[WeeklySource, ...] = ("flusight", "fluview")
     # Without it, FluSight alone.
     hubs: tuple[str, ...] | None = Field(None, min_length=1)
     # By default those of the hubs' signals that are loaded.
@@ -169,7 +171,7 @@ def read_settings(home: Home) -> Settings:
     if not home.settings_file.exists():
         return Settings()
     try:
-        return Settings.model_validate(tomllib.loads(_text(home)))
+        return Settings.model_validate(parsed(home.settings_file, _text(home), tomllib.loads))
     except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
         raise FluhouseError(
             f"{home.settings_file} is not valid TOML in UTF-8: {error}. Correct it and run again."
@@ -181,8 +183,9 @@ def read_settings(home: Home) -> Settings:
 def described_hubs(home: Home) -> dict[str, HubDescription]:
     """The hubs that we ship, in order, and then the user's. The user's word counts first."""
     hubs, settings = dict(shipped_hubs()), read_settings(home)
-    if url := settings.fetch.flusight_url:
-        hubs[DEFAULT_HUB] = hubs[DEFAULT_HUB].updated(HubDescription(url=url))
+    older = {"url": settings.fetch.flusight_url, "teams": settings.fetch.teams}
+    said = HubDescription.model_validate({name: value for name, value in older.items() if value})
+    hubs[DEFAULT_HUB] = hubs[DEFAULT_HUB].updated(said)
     for name, given in settings.hubs.items():
         hubs[name] = hubs[name].updated(given) if name in hubs else given
     return hubs

@@ -1,12 +1,13 @@
 """dbt's sources: views of the store, and the settings as tables, in the build database."""
 
 import glob
-import hashlib
 from collections.abc import Mapping
+from typing import Any
 
 import duckdb
 import polars as pl
 
+from fluhouse.digests import digest
 from fluhouse.warehouse import schemas
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.hub_descriptions import Section
@@ -15,11 +16,21 @@ from fluhouse.warehouse.schemas import Day, Float, Int, Text, Texts
 from fluhouse.warehouse.settings import described_hubs, read_settings
 from fluhouse.warehouse.store import UNLOADABLE, Store
 
+_LOADED = [
+    table for table, columns in schemas.TABLES.items() if "load_id" in columns and table != "runs"
+]
+
 
 class Sources:
+    """The store and the settings, as they are when this is made."""
+
     def __init__(self, home: Home) -> None:
         self._home, store = home, Store(home)
         self.files, self._unloaded = store.files(), sorted(store.unloaded())
+        self._runs_set_aside = sorted(store.runs_set_aside())
+        every = (file for files in self.files.values() for file in files)
+        # Oldest first, so that the list of a store that has only grown begins with the old list.
+        self.stored = sorted(f"{file.path.parent.name:0>9} {file.sha256}" for file in every)
         settings = read_settings(home)
         self._settings = {
             "record_settings": pl.DataFrame([settings.records.model_dump()]),
@@ -54,21 +65,16 @@ class Sources:
             ),
             "hub_settings": _described_targets(home),
         }
-
-    def digests(self) -> dict[str, str]:
-        """For each source, a text that changes whenever its rows do."""
-        contents = {
-            **{
-                table: repr(([file.sha256 for file in files], self._left_out(table)))
-                for table, files in self.files.items()
-            },
-            **{table: frame.write_json() for table, frame in self._settings.items()},
-        }
-        return {
-            table: hashlib.sha256(text.encode()).hexdigest() for table, text in contents.items()
-        }
+        # For each source, a text that changes whenever its rows do.
+        self.digests = {
+            table: digest([file.sha256 for file in files], self._left_out(table))
+            for table, files in self.files.items()
+        } | {table: digest(frame.write_json()) for table, frame in self._settings.items()}
+        self.loads_version = digest([self.digests[table] for table in _LOADED])
+        self.settings_version = digest([self.digests[table] for table in self._settings])
 
     def register(self, database: duckdb.DuckDBPyConnection) -> None:
+        """Make the schema `store` anew, with a view or a table for each source."""
         database.execute("drop schema if exists store cascade; create schema store; use store")
         for table, files in self.files.items():
             if files:
@@ -82,9 +88,10 @@ class Sources:
                 for name, kind in zip(types.columns, types.types, strict=True):
                     if name not in rows.columns:
                         rows = rows.project(f"*, cast(null as {kind}) as {name}")
-                if ids := [duckdb.ConstantExpression(n) for n in self._left_out(table)]:
-                    load_id = duckdb.ColumnExpression("load_id")
-                    rows = rows.filter(load_id.isnull() | load_id.isnotin(*ids))
+                for name, ids in self._left_out(table).items():
+                    column = duckdb.ColumnExpression(name)
+                    is_kept = column.isnotin(*map(duckdb.ConstantExpression, ids))
+                    rows = rows.filter(column.isnull() | is_kept)
                 rows.create_view(table)
             else:
                 database.from_arrow(schemas.empty(table).to_arrow()).create(table)
@@ -92,12 +99,17 @@ class Sources:
             database.from_arrow(frame.to_arrow()).create(table)
         database.execute("use main")
 
-    def _left_out(self, table: str) -> list[int]:
-        return self._unloaded if table in UNLOADABLE and self.files[table] else []
+    def _left_out(self, table: str) -> dict[str, list[Any]]:
+        """Return, by column, the ids of the loads and runs that are set aside from a table."""
+        ids: dict[str, list[Any]] = {
+            "load_id": self._unloaded if table in UNLOADABLE and self.files[table] else [],
+            "run_id": self._runs_set_aside if table == "runs" else [],
+        }
+        return {name: own for name, own in ids.items() if own}
 
 
 def _described_targets(home: Home) -> pl.DataFrame:
-    """One row for each target to which a hub's description gives a signal."""
+    """Make a row for each target to which a hub's description gives a signal."""
     rows = [
         (name, number, hub.title, hub.baseline, target, given.signal, given.quantity, given.unit)
         for number, (name, hub) in enumerate(described_hubs(home).items())
@@ -109,7 +121,7 @@ def _described_targets(home: Home) -> pl.DataFrame:
 
 
 def _frame(sections: Mapping[str, Section], /, **schema: pl.DataType) -> pl.DataFrame:
-    """One row for each section, with its name in the first column."""
+    """Make a row for each section, with its name in the first column."""
     key = next(iter(schema))
     rows = [{key: name, **section.model_dump()} for name, section in sections.items()]
     return pl.DataFrame(rows, schema=schema)

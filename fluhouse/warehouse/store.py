@@ -19,6 +19,7 @@ from pydantic import TypeAdapter
 
 from fluhouse.errors import FluhouseError
 from fluhouse.warehouse import schemas
+from fluhouse.warehouse.cache import Cache
 from fluhouse.warehouse.files import flush, version_of, write_atomically
 from fluhouse.warehouse.home import Home
 
@@ -37,11 +38,15 @@ Tables = Mapping[str, Sequence[pl.DataFrame]]
 
 @dataclass(frozen=True)
 class StoredFile:
+    """One table's rows in one batch, with the checksum that was written beside them."""
+
     path: Path
     sha256: str
 
 
 class Store:
+    """A home's store. Making this refuses a store of a newer format."""
+
     def __init__(self, home: Home) -> None:
         self._home = home
         self._format_file = home.store / "FORMAT"
@@ -63,7 +68,7 @@ class Store:
             )
 
     def files(self) -> dict[str, list[StoredFile]]:
-        """Each table's files, oldest first."""
+        """List each table's files, oldest first."""
         found: dict[str, list[StoredFile]] = {table: [] for table in schemas.TABLES}
         for batch in self._batch_folders():
             for table, file in _files_of(batch, version_of(batch)).items():
@@ -71,21 +76,29 @@ class Store:
         return found
 
     def scan(self, table: str, *, with_unloaded: bool = False) -> pl.LazyFrame:
+        """Read a table lazily, by default without the loads and runs that are set aside."""
         files = self.files()
         rows = scan_files(table, [file.path for file in files[table]])
         for side, (main, key) in schemas.SIDE_TABLES.items():
             if main == table and files[side]:
                 old = self.scan(side).select(*{key, *schemas.TABLES[side]})
                 rows = rows.update(old, on=key, maintain_order="left")
+        if table == "runs" and not with_unloaded and (set_aside := self.runs_set_aside()):
+            rows = rows.remove(pl.col("run_id").is_in(set_aside))
         is_filtered = table in UNLOADABLE and files["load_marks"] and not with_unloaded
         if is_filtered and (unloaded := self.unloaded()):
             return rows.remove(pl.col("load_id").is_in(unloaded))
         return rows
 
     def unloaded(self) -> set[int]:
-        """The loads that are set aside."""
+        """Return the ids of the loads that are set aside."""
         marks = self.scan("load_marks").sort("batch").unique("load_id", keep="last")
         return set(marks.filter("is_unloaded").collect()["load_id"])
+
+    def runs_set_aside(self) -> set[str]:
+        """Return the ids of the models' runs that are set aside."""
+        marks = self.scan("unloaded_runs").sort("batch").unique("run_id", keep="last")
+        return set(marks.filter("is_unloaded").collect()["run_id"])
 
     def verify(self) -> None:
         """Name the first batch or file that is not as it was written. Call it under the lock.
@@ -93,8 +106,8 @@ class Store:
         A file is read again if its size or times have changed, and each at least once a week.
         """
         _files_of.cache_clear()
-        n_batches, receipt = self._count_batches(), self._home.work / "verified.txt"
-        verified = set(receipt.read_text(errors="replace").splitlines() if receipt.exists() else ())
+        n_batches, cache = self._count_batches(), Cache(self._home, "store")
+        verified = set((cache.read("verified") or b"").decode().splitlines())
         week, found = int(time.time() / timedelta(weeks=1).total_seconds()), set()
         for file in (file for files in self.files().values() for file in files):
             if not file.path.exists():
@@ -103,7 +116,7 @@ class Store:
             if line not in verified and _sha256(file.path) != file.sha256:
                 raise _damaged(file.path, "is damaged")
         if found != verified:
-            write_atomically(receipt, "\n".join(found))
+            cache.write("verified", "\n".join(found).encode())
         if n_batches > self._head():
             write_atomically(self._head_file, f"{n_batches}\n")
 
@@ -137,7 +150,7 @@ class Store:
             write_atomically(self._head_file, f"{number}\n")
 
     def _count_batches(self) -> int:
-        """Refuses a store that has lost one."""
+        """Count the batches, and refuse a store that has lost one."""
         numbers = {int(folder.name) for folder in self._batch_folders()}
         newest = max(numbers, default=0)
         if (
@@ -154,7 +167,7 @@ class Store:
         raise error
 
     def _head(self) -> int:
-        """0 for a store from before there was one."""
+        """Read the newest batch's number from `HEAD`, or return 0 if there is no such file."""
         try:
             return int(self._head_file.read_bytes())
         except FileNotFoundError:
@@ -184,13 +197,13 @@ def scan_files(table: str, paths: Sequence[Path]) -> pl.LazyFrame:
 
 @lru_cache(maxsize=100_000)
 def _files_of(batch: Path, version: str) -> dict[str, StoredFile]:
-    """Kept for each `version` of the folder, since a command lists the store many times."""
+    """List a batch's files, once for each `version` of its folder: a command asks many times."""
     checksums = _checksums(batch).items()
     return {table: StoredFile(batch / f"{table}.parquet", sha256) for table, sha256 in checksums}
 
 
 def _checksums(batch: Path) -> dict[str, str]:
-    """An empty folder stands for a batch that the user has given up."""
+    """Read a batch's checksums. An empty folder stands for a batch that the user has given up."""
     if not any(batch.iterdir()):
         return {}
     try:

@@ -3,7 +3,7 @@ import shlex
 import polars as pl
 import pytest
 
-from fluhouse.steps.pipeline import Pipeline
+from fluhouse.pipeline.session import Session
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.store import Store
 from tests.helpers import attempt, run, write
@@ -42,10 +42,7 @@ class User:
 def user(tmp_path, monkeypatch):
     """A user whose commands fill the store but build no warehouse, which would take seconds."""
 
-    def print_warnings(_, result):
-        print(*result.warnings, sep="\n")
-
-    monkeypatch.setattr(Pipeline, "publish", lambda _: False)
-    monkeypatch.setattr("fluhouse.cli.summaries.print_loads", print_warnings)
-    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(Session, "publish", lambda _: False)
+    monkeypatch.setattr("fluhouse.pipeline.loading.doubts_of", lambda *_: [])
+    monkeypatch.setattr("fluhouse.cli.loading.print_loads", lambda *_: None)
     return User(tmp_path)

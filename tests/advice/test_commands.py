@@ -6,7 +6,7 @@ from datetime import date, timedelta
 
 import pytest
 
-from fluhouse.warehouse.clock import eastern_today
+from fluhouse.clock import eastern_today
 from tests.helpers import attempt, copy, run, sql, write
 from tests.small_hub import write_hub
 

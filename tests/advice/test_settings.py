@@ -6,13 +6,14 @@ import pytest
 
 from fluhouse import FluhouseError
 from fluhouse.forecasting.catalog import Catalog
+from fluhouse.forecasting.model_setup import ModelSetup
 from fluhouse.forecasting.planning import plan
 from fluhouse.forecasting.request import Request, locations_by_round
-from fluhouse.steps.pipeline import pipeline
 from fluhouse.studies.catalog import STUDIES, configured
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.store import Store
 from tests.helpers import copy, run, write
+from tests.steps import pipeline
 
 PAIR = "[models.mine]\nbase = 'ensemble'\nmembers = ['naive', 'sar3']\nweights = [1, 3]\n"
 OWN = """
@@ -89,7 +90,8 @@ def planned_rounds(home, model_id):
     request = Request("flu_admissions", WEEKS[-1], WEEKS[-1])
     with pipeline(home) as steps, steps.inputs() as inputs:
         wanted = locations_by_round(inputs, request)
-        return len(plan(Store(home), inputs, request, Catalog(home).recipe(model_id), wanted).tasks)
+        setup = ModelSetup(inputs, request.signal, Catalog(home).recipe(model_id))
+        return len(plan(Store(home), inputs, request, setup, wanted).tasks)
 
 
 @pytest.mark.parametrize("setting", ["daily", "correct_reporting"])

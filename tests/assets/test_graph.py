@@ -46,7 +46,7 @@ def test_each_dbt_model_is_an_asset_and_each_data_test_a_check(graph, manifest):
     kinds = [(node["resource_type"], node["name"]) for node in manifest["nodes"].values()]
     assets = {key.path[-1] for key in graph.get_all_asset_keys()}
     assert {name for kind, name in kinds if kind == "model"} <= assets
-    checks = {key.name for key in graph.asset_check_keys if key.asset_key.path != ["published"]}
+    checks = {key.name for key in graph.asset_check_keys if "dbt" in graph.get(key.asset_key).kinds}
     assert {name for kind, name in kinds if kind == "test"} == checks
 
 
@@ -69,11 +69,14 @@ def test_dagsters_own_command_materializes_a_range(own_copy):
     assert forecasts["reference_date"].n_unique() == 3
 
 
-def test_the_groups_read_from_left_to_right(graph):
-    order = ["sources", "warehouse", "forecasts", "scores", "outputs", "theirs"]
-    place = {key: order.index(graph.get(key).group_name) for key in graph.get_all_asset_keys()}
-    assert set(place.values()) == set(range(len(order)))
-    assert [k for k in place for up in graph.get(k).parent_keys if place[up] > place[k]] == []
+def test_a_forecasts_parents_are_the_data_that_its_model_reads(graph):
+    def inputs(model):
+        parents = graph.get(dg.AssetKey(["predictions", "wili", model])).parent_keys
+        return {key.path[-1] for key in parents if key.path[0] == "inputs"}
+
+    assert inputs("sar3") == {"wili"}
+    assert {"wili", "search_volume"} <= inputs("ridge")
+    assert inputs("boost") <= inputs("ensemble")
 
 
 def test_the_weekly_job_is_over_our_assets_alone(definitions):

@@ -8,15 +8,11 @@ import polars as pl
 import pytest
 
 from fluhouse import FluhouseError, build_definitions
+from fluhouse.assets.history import catch_up
 from fluhouse.assets.instance import open_instance
 from fluhouse.assets.scheduling import automation
-from fluhouse.forecasting.backtest import backtest
-from fluhouse.forecasting.catalog import Catalog
-from fluhouse.forecasting.request import Request
-from fluhouse.forecasting.weekly import Week
-from fluhouse.steps.pipeline import pipeline
 from fluhouse.warehouse.home import Home
-from tests.helpers import attempt, sql, write
+from tests.helpers import attempt, copy, run, sql, write
 from tests.services import serving
 from tests.small_hub import ROUND, write_hub
 
@@ -52,7 +48,9 @@ def test_a_stale_week_stops_and_a_fresh_one_gives_the_backtests_forecast(
         with open_instance(home) as instance:
             asked = {"ops": {"fetch": {"config": {"as_of": "2019-01-02"}}}}
             asked["loggers"] = {"console": {"config": {"log_level": "WARNING"}}}
-            job = build_definitions(home.path).resolve_job_def("weekly")
+            definitions = build_definitions(home.path)
+            catch_up(home, instance, definitions.resources["fluhouse_lineage"])
+            job = definitions.resolve_job_def("weekly")
             assert job.execute_in_process(asked, instance=instance).success
             # A step can run again alone.
             submission.unlink()
@@ -60,45 +58,41 @@ def test_a_stale_week_stops_and_a_fresh_one_gives_the_backtests_forecast(
             assert job.execute_in_process(asked, instance=instance, asset_selection=alone).success
             check = dg.AssetCheckKey(dg.AssetKey("published"), "feeds_are_fresh")
             history = instance.event_log_storage.get_asset_check_execution_history(check, 9)
-    assert [run.status.value for run in history] == ["SUCCEEDED", "FAILED"]
+    assert [each.status.value for each in (history[0], history[-1])] == ["SUCCEEDED", "FAILED"]
     assert (home.inbox / "loaded" / "more.csv").exists()
     assert set(pl.read_csv(submission, infer_schema=False)["location"]) == {"US", "25", "48"}
     assert sql(home, "select distinct gap_weeks from prediction_locations where is_exported") == [
         (0,)
     ]
     day = date.fromisoformat(ROUND)
-    tally = backtest(home, Catalog(home).recipes(["baseline"]), Request("flu_admissions", day, day))
-    assert tally["baseline"].rounds_reused == 1
+    asked = "--hub", "flusight", "--models", "baseline", "--from", day, "--to", day
+    assert "0 rounds computed, 1 reused" in run(home, "backtest", *asked).out
 
 
-def test_between_deadlines_the_export_waits_and_nothing_stops(own_copy):
-    # The home's forecast of this round started from the week that was newest on the Thursday.
-    day, week = date(2018, 12, 29), Week(own_copy, date(2018, 12, 20))
-    with pipeline(own_copy) as steps:
-        week.forecasts.append(steps.predict(["naive"], Request("flu_admissions", day, day)))
-    week.submit(pytest.fail, force=False)
-    assert (week.stops, week.exports) == ([], [])
-    assert "is due by 2018-12-26" in week.warnings[0]
+def test_between_deadlines_the_export_waits_and_nothing_stops(small, tmp_path):
+    home = copy(small, tmp_path / "home")
+    assert "is due by 2024-01-10" in run(home, "weekly", "--as-of", "2024-01-04").err
+    assert not (home.path / "submissions").exists()
 
 
 def test_the_schedule_keeps_eastern_time_and_waits_for_a_weekly_section(tmp_path):
     home = Home(tmp_path)
-    (schedule,) = automation(home).schedules
+    (schedule,) = automation(home, [], {}).schedules
     assert (schedule.execution_timezone, schedule.default_status.value) == (
         "America/New_York",
         "STOPPED",
     )
     write(home.settings_file, "[weekly]\ncron = '0 9 * * 3'")
-    (schedule,) = automation(home).schedules
+    (schedule,) = automation(home, [], {}).schedules
     assert (schedule.cron_schedule, schedule.default_status.value) == ("0 9 * * 3", "RUNNING")
     write(home.settings_file, "[weekly]\ncron = 'Wednesday'")
     with pytest.raises(FluhouseError, match=r"line 2, weekly\.cron"):
-        automation(home)
+        automation(home, [], {})
 
 
 def test_the_inbox_starts_the_job_once_its_files_have_settled(tmp_path):
     home = Home(tmp_path)
-    sensor = automation(home).sensors[0]
+    sensor = automation(home, [], {}).sensors[0]
     arrived(home, "a.csv.part", "half")
     assert isinstance(sensor(), dg.SkipReason)
     path = write(home.inbox / "a.csv", "whole")

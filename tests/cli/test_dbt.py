@@ -6,7 +6,6 @@ import sys
 
 import duckdb
 
-from fluhouse.warehouse import dbt
 from fluhouse.warehouse.reference import DBT_PROJECT
 from fluhouse.warehouse.user_features import project
 from tests.helpers import ROOT, attempt, run, sql, write
@@ -33,13 +32,11 @@ def test_dbt_runs_without_warnings_and_cannot_spoil_the_home(own_copy, simulated
     assert attempt(own_copy, "dbt", "show", "--inline", "from nowhere").code
 
 
-def test_what_dbt_leaves_in_the_project_folder_is_no_part_of_it(tmp_path, monkeypatch):
+def test_what_dbt_leaves_in_the_project_folder_is_no_part_of_it(tmp_path):
     shutil.copytree(DBT_PROJECT, folder := tmp_path / "project")
     write(folder / "target" / "compiled" / "_tests.yml" / "grain.sql", "select 1")
-    for module in (dbt, project):
-        monkeypatch.setattr(module, "DBT_PROJECT", folder)
-    assert dbt.project_digest.__wrapped__() == dbt.project_digest()
-    assert all("target" not in path.relative_to(folder).parts for path in project.project_files())
+    files = [path.relative_to(folder) for path in project.project_files(folder)]
+    assert files == [path.relative_to(DBT_PROJECT) for path in project.project_files()]
 
 
 def test_the_published_file_attaches_to_a_users_session(simulated):

@@ -5,7 +5,7 @@ from tests.helpers import attempt, run, sql, write
 
 
 def test_a_study_prints_draws_and_supersedes_its_last_run(own_copy):
-    kept = {path: path.stat().st_mtime_ns for path in (own_copy.work / "cache").iterdir()}
+    kept = {path: path.stat().st_mtime_ns for path in (own_copy.work / "cache/fits").iterdir()}
     settings = ["--set", "trials=2", "--set", "flu_weeks=[2001-01-06, 2001-02-03]"]
     printed = run(own_copy, "study", "kcde", "--size", "small", *settings).out
     assert "Kullback-Leibler divergence, simulated" in printed
@@ -14,7 +14,7 @@ def test_a_study_prints_draws_and_supersedes_its_last_run(own_copy):
     assert sql(own_copy, query.format("study_results") + " where study = 'kcde'") == [(2, 1)]
     assert sql(own_copy, query.format("study_history") + " where study = 'kcde'") == [(2, 2)]
     # The first trial was finished before, and is not run again.
-    assert len(set((own_copy.work / "cache").iterdir()) - kept.keys()) == 1
+    assert len(set((own_copy.work / "cache/fits").iterdir()) - kept.keys()) == 1
     assert all(path.stat().st_mtime_ns == written for path, written in kept.items())
 
 

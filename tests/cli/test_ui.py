@@ -1,8 +1,10 @@
+import signal
 import socket
 import subprocess
 import sys
 import time
 
+import psutil
 import pytest
 import requests
 
@@ -24,13 +26,17 @@ def eventually(condition):
         try:
             if found := condition():
                 return found
-        except requests.ConnectionError:
+        except psutil.Error:
             pass
         time.sleep(0.5)
     return pytest.fail("it never came to pass")
 
 
-def test_the_ui_draws_and_a_backfill_from_it_is_published(own_copy, monkeypatch):
+def started(ui):
+    return psutil.Process(ui.pid).children(recursive=True)
+
+
+def test_the_ui_draws_publishes_a_backfill_and_leaves_no_process(own_copy, monkeypatch):
     monkeypatch.delenv("FLUHOUSE_RUN_HISTORY")
     one_value = "signal,location,date,value,as_of\nx,MA,2018-12-29,1,2019-01-01"
     run(own_copy, "load", write(own_copy.path / "x.csv", one_value))
@@ -39,12 +45,14 @@ def test_the_ui_draws_and_a_backfill_from_it_is_published(own_copy, monkeypatch)
         assert "is in use" in attempt(own_copy, "ui", "--port", port).err
     address = f"http://127.0.0.1:{port}"
     command = [sys.executable, "-m", "fluhouse", "ui", "--port", str(port), "--home", own_copy.path]
-    with subprocess.Popen(command) as ui, requests.Session() as session:
+    with (
+        subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as ui,
+        requests.Session() as session,
+    ):
         session.trust_env = False
         try:
-            launched = eventually(
-                lambda: session.post(f"{address}/graphql", json={"query": BACKFILL})
-            )
+            assert address in ui.stdout.readline()
+            launched = session.post(f"{address}/graphql", json={"query": BACKFILL})
             assert "LaunchBackfillSuccess" in launched.text
             with opened(f"{address}/assets/observations") as page:
                 page.get_by_text("Row count").first.wait_for()
@@ -53,5 +61,8 @@ def test_the_ui_draws_and_a_backfill_from_it_is_published(own_copy, monkeypatch)
                 assert page.errors == []
             query = "select reference_date from prediction_runs where signal = 'wili'"
             assert len(eventually(lambda: sql(own_copy, query))) == 3
+            eventually(lambda: not [each for each in started(ui) if "loky" in str(each.cmdline())])
+            processes = started(ui)
         finally:
-            ui.terminate()
+            ui.send_signal(signal.SIGINT)
+    assert (ui.returncode, psutil.wait_procs(processes, 5)[1]) == (0, [])

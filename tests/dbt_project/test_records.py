@@ -4,10 +4,9 @@ import re
 
 import pytest
 
-from fluhouse.steps.loading import LoadConfig
-from fluhouse.steps.pipeline import pipeline
 from fluhouse.warehouse.build import read_build
 from tests.helpers import sql, write
+from tests.steps import pipeline
 
 # The week that is tested runs from January 7 to 13.
 LAB = """
@@ -51,7 +50,7 @@ def records(build_once, blank):
         texts |= {"weekdays": WEEKDAYS, "thermometers": THERMOMETERS}
         paths = [str(write(home.path / f"{name}.csv", text)) for name, text in texts.items()]
         with pipeline(home) as steps:
-            steps.load(LoadConfig(paths=paths, assume_lag_days=1))
+            steps.load(paths=paths, assume_lag_days=1)
             steps.publish()
 
     return build_once("records", fill, blank)

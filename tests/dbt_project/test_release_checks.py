@@ -35,7 +35,7 @@ def test_each_fault_is_found_alone(own_copy, statement, found):
 
 def test_a_partial_release_stops_the_export_unless_forced(own_copy, tmp_path, monkeypatch):
     # Publishing would undo the edit.
-    monkeypatch.setattr("fluhouse.steps.pipeline.Pipeline.publish", lambda _: False)
+    monkeypatch.setattr("fluhouse.pipeline.session.Session.publish", lambda _: False)
     edit(own_copy, f"delete from observations where {NEWEST} and location = 'TX'")
     export = [
         "export",

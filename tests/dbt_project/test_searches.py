@@ -6,9 +6,8 @@ import numpy as np
 import polars as pl
 import pytest
 
-from fluhouse.steps.loading import LoadConfig
-from fluhouse.steps.pipeline import pipeline
 from tests.helpers import frame, sql, write
+from tests.steps import pipeline
 
 SUNDAYS = [date(2018, 1, 7) + timedelta(weeks=n) for n in range(12)]
 TITLES = {
@@ -71,7 +70,7 @@ def searched(build_once, blank):
         with pipeline(home) as steps:
             for day, files in releases.items():
                 paths = [str(write(home.path / day / name, text)) for name, text in files.items()]
-                steps.load(LoadConfig(paths=paths, as_of=day))
+                steps.load(paths=paths, as_of=day)
             steps.publish()
 
     return build_once("searched", fill, blank)

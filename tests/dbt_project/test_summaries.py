@@ -6,13 +6,11 @@ from datetime import date
 import pytest
 from polars.testing import assert_frame_equal
 
-from fluhouse.forecasting.backtest import backtest
 from fluhouse.forecasting.request import Request
-from fluhouse.steps.loading import LoadConfig
-from fluhouse.steps.pipeline import pipeline
 from tests.helpers import attempt, frame, run, sql, write
 from tests.quick_models import QUICK
 from tests.small_hub import ROUND
+from tests.steps import backtest, pipeline
 
 MONTH = Request("flu_admissions", date(2018, 12, 15), date(2019, 1, 5))
 LAST = replace(MONTH, first_date=MONTH.last_date)
@@ -35,7 +33,7 @@ def rerun(build_once, simulated):
         weeks = (f"at_once,MA,2018-12-{day:02d},{day}\n" for day in (1, 8, 15, 22, 29))
         path = write(home.path / "at_once.csv", "signal,location,date,value\n" + "".join(weeks))
         with pipeline(home) as steps:
-            steps.load(LoadConfig(paths=[str(path)], assume_lag_days=0))
+            steps.load(paths=[str(path)], assume_lag_days=0)
             steps.predict(["naive"], Request("at_once", date(2018, 12, 15), date(2018, 12, 15)))
             steps.publish()
 
@@ -92,7 +90,7 @@ def test_a_week_that_was_known_at_the_cutoff_is_not_scored(rerun):
 def test_the_command_says_what_is_ranked_apart_and_what_has_no_pair(own_copy, tmp_path):
     revision = "signal,location,date,value,as_of\nflu_admissions,MA,2018-12-01,77,2018-12-06"
     with pipeline(own_copy) as steps:
-        steps.load(LoadConfig(paths=[str(write(tmp_path / "revision.csv", revision))]))
+        steps.load(paths=[str(write(tmp_path / "revision.csv", revision))])
     printed = run(
         own_copy, "backtest", *FLAGS, "--models", "naive", "--basis", "final", "--locations", "MA"
     ).out

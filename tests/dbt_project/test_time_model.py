@@ -8,10 +8,9 @@ import polars as pl
 import pytest
 from epiweeks import Year
 
-from fluhouse.steps.loading import LoadConfig
-from fluhouse.steps.pipeline import pipeline
 from tests.helpers import run, sql, write
 from tests.slow_as_of import known_on
+from tests.steps import pipeline
 
 START = date(2020, 1, 4)
 WEEKS = [START + timedelta(weeks=n) for n in range(40)]
@@ -49,8 +48,8 @@ def history(build_once, blank):
         )
         # The undated file comes between the others, since the order must not matter.
         with pipeline(home) as steps:
-            steps.load(LoadConfig(paths=[str(paths[1])]))
-            steps.load(LoadConfig(paths=[str(paths[0])], assume_lag_days=6))
+            steps.load(paths=[str(paths[1])])
+            steps.load(paths=[str(paths[0])], assume_lag_days=6)
         write(home.path / "warnings.txt", run(home, "load", *paths[2:], rounds).err)
 
     return build_once("history", fill, blank)

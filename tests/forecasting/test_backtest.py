@@ -7,12 +7,13 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from fluhouse import FluhouseError
-from fluhouse.forecasting.backtest import Tally, backtest
+from fluhouse.forecasting.predicted import Tally
 from fluhouse.forecasting.request import Request
 from fluhouse.models.registry import Recipe
 from fluhouse.warehouse.store import Store
 from tests.helpers import copy, run, sql, stored_forecasts, write
 from tests.quick_models import QUICK
+from tests.steps import backtest
 
 MONTH = Request("flu_admissions", date(2018, 12, 15), date(2019, 1, 5))
 FLAGS = ["--signal", "flu_admissions", "--from", "2018-12-15", "--to", "2019-01-05"]
@@ -131,7 +132,7 @@ def test_what_cannot_run_says_why(own_copy, recipe, changes, message):
 
 
 def test_an_ensemble_computes_the_past_that_it_needs_whatever_ran_before(simulated, own_copy):
-    shutil.rmtree(own_copy.work / "cache")
+    shutil.rmtree(own_copy.work / "cache/fits")
     for batch in sorted((own_copy.store / "batches").iterdir())[2:]:
         shutil.rmtree(batch)
     (own_copy.store / "HEAD").unlink()
@@ -159,16 +160,16 @@ def test_any_model_can_turn_on_the_backfill_correction(own_copy):
 
 def test_a_local_model_fits_only_the_locations_asked_for_and_reuses_each(own_copy):
     def new_fits(day, locations):
-        before = set((own_copy.work / "cache").iterdir())
+        before = set((own_copy.work / "cache/fits").iterdir())
         backtest(own_copy, [QUICK["kcde"]], Request("wili", day, day, locations))
-        return len(set((own_copy.work / "cache").iterdir()) - before)
+        return len(set((own_copy.work / "cache/fits").iterdir()) - before)
 
     assert new_fits(date(2019, 1, 12), ["TX"]) == 1
     assert new_fits(date(2019, 1, 19), ["TX", "MA"]) == 1
 
 
 def test_the_forest_and_the_boosted_trees_share_the_predictors_history(own_copy):
-    before, day = set((own_copy.work / "cache").iterdir()), date(2019, 1, 12)
+    before, day = set((own_copy.work / "cache/fits").iterdir()), date(2019, 1, 12)
     recipes = [QUICK["sikjalpha-forest"], QUICK["sikjalpha-boost"]]
     backtest(own_copy, recipes, Request("flu_admissions", day, day))
-    assert len(set((own_copy.work / "cache").iterdir()) - before) == 1
+    assert len(set((own_copy.work / "cache/fits").iterdir()) - before) == 1

@@ -13,12 +13,12 @@ from polars.testing import assert_frame_equal
 
 from fluhouse import FluhouseError
 from fluhouse.forecasting import cluster
-from fluhouse.forecasting.backtest import backtest
 from fluhouse.forecasting.recording import Recorder
 from fluhouse.forecasting.request import Request
 from fluhouse.forecasting.workers import Workers
 from tests.helpers import copy, stored_forecasts
 from tests.quick_models import QUICK
+from tests.steps import backtest
 
 
 @pytest.fixture
@@ -64,7 +64,7 @@ def test_results_are_the_local_ones_though_a_worker_is_killed(
         large = np.ones(100_000)
         found = dict(workers.map(np.dot, ((n, (large, n * large)) for n in (1, 1.0, 2))))
         assert (found[2], len(workers._pool._sent)) == (200_000, 2)
-        monkeypatch.setattr(cluster, "our_code", lambda: "another")
+        monkeypatch.setattr(cluster, "installation_digest", lambda: "another")
         with pytest.raises(FluhouseError, match="another version"):
             list(workers.map(time.time, [(0, ())]))
 

@@ -8,18 +8,16 @@ import duckdb
 import polars as pl
 import pytest
 
-from fluhouse.forecasting import code_versions
-from fluhouse.forecasting.backtest import Tally, backtest
-from fluhouse.forecasting.planning import Tasks
+from fluhouse.forecasting import python_code
+from fluhouse.forecasting.predicted import Tally
 from fluhouse.forecasting.request import Request
 from fluhouse.models import Traits
 from fluhouse.models.registry import Recipe
-from fluhouse.steps.loading import LoadConfig
-from fluhouse.steps.pipeline import pipeline
 from fluhouse.warehouse.inputs import Inputs
 from fluhouse.warehouse.store import Store
 from tests.helpers import copy, write
 from tests.quick_models import QUICK, TOML
+from tests.steps import backtest, pipeline, tasks_of
 
 ROUND = date(2019, 1, 12)
 REQUEST = Request("wili", ROUND, ROUND)
@@ -37,7 +35,7 @@ def fingerprints(database, recipe, request=REQUEST):
     """Of the round's forecast, and of the fit that it uses."""
     inputs = Inputs(database)
     (round_,) = (r for r in inputs.rounds(request.signal) if r.reference_date == ROUND)
-    task = Tasks(inputs, request, recipe).at(round_)
+    task = tasks_of(inputs, request, recipe).at(round_)
     return [task.fingerprint, *(fit.fingerprint for fit in task.fits[:1])]
 
 
@@ -103,12 +101,17 @@ def test_the_request_the_settings_and_those_of_a_member(database):
     assert len(set(found)) == 5
 
 
-@pytest.mark.parametrize("library", ["lightgbm", "numpy", "scikit-learn", "torch"])
-def test_the_version_of_a_library_that_fits(database, monkeypatch, library):
-    before, usual = fingerprints(database, QUICK["gbq"]), code_versions.version
-    monkeypatch.setattr(code_versions, "version", lambda n: "99" if n == library else usual(n))
-    monkeypatch.setattr(code_versions, "our_code", code_versions.our_code.__wrapped__)
-    assert len({*before, *fingerprints(database, QUICK["gbq"])}) == 4
+@pytest.mark.parametrize(
+    ("library", "n_fingerprints"), [("lightgbm", 4), ("numpy", 4), ("duckdb", 4), ("torch", 2)]
+)
+def test_the_version_of_a_library_that_the_model_uses(
+    database, monkeypatch, library, n_fingerprints
+):
+    before, usual = fingerprints(database, QUICK["gbq"]), python_code._release
+    monkeypatch.setattr(python_code, "_release", lambda n: "99" if n == library else usual(n))
+    for name in ("feeding_digest", "_our_code"):
+        monkeypatch.setattr(python_code, name, getattr(python_code, name).__wrapped__)
+    assert len({*before, *fingerprints(database, QUICK["gbq"])}) == n_fingerprints
 
 
 def test_a_users_model_and_every_module_that_it_imports(database, tmp_path, monkeypatch):
@@ -126,7 +129,7 @@ def test_a_users_model_and_every_module_that_it_imports(database, tmp_path, monk
     for path in paths.values():
         write(path, path.read_text() + "\nCHANGED = True")
         found += fingerprints(database, recipe)
-    found += fingerprints(database, replace(recipe, source=MINE + "\n# Changed"))
+    found += fingerprints(database, replace(recipe, source=MINE + "\nCHANGED = True"))
     assert (len(set(found)), found[3] == found[4]) == (5, True)
 
 
@@ -139,14 +142,14 @@ def test_corrections_loaded_twice_and_the_settings_for_records(own_copy, tmp_pat
     with pipeline(own_copy) as steps:
         before = current(steps)
         paths = [write(tmp_path / f"{n}.csv", correction + "\n" * n) for n in range(2)]
-        steps.load(LoadConfig(paths=list(map(str, paths))))
+        steps.load(paths=list(map(str, paths)))
         write(own_copy.settings_file, TOML + "[records]\nmin_records = 400")
         assert len({*before, *current(steps)}) == 4
 
 
 def test_recompute_reuses_neither_a_forecast_nor_a_fit(own_copy):
     def written():
-        return {path: path.stat().st_mtime_ns for path in (own_copy.work / "cache").iterdir()}
+        return {path: path.stat().st_mtime_ns for path in (own_copy.work / "cache/fits").iterdir()}
 
     request = Request("flu_admissions", date(2019, 1, 5), date(2019, 1, 5))
     before = written()

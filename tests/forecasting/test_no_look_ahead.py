@@ -7,15 +7,13 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
-from fluhouse.forecasting.backtest import backtest
 from fluhouse.forecasting.request import Request
 from fluhouse.ingest.simulator.searches import similarities
 from fluhouse.models.registry import Recipe
-from fluhouse.steps.loading import LoadConfig
-from fluhouse.steps.pipeline import pipeline
 from fluhouse.warehouse.store import Store
 from tests.helpers import copy, frame, stored_forecasts
 from tests.quick_models import QUICK
+from tests.steps import backtest, pipeline
 
 ROUND, CUTOFF = date(2019, 1, 12), date(2019, 1, 9)
 SIGNALS = ["wili", "flu_admissions"]
@@ -122,8 +120,8 @@ def homes(build_once, blank, simulated):
             for name, rows in (files | {"undated": undated.drop("as_of")}).items():
                 rows.write_csv(home.path / f"{name}.csv")
             with pipeline(home) as steps:
-                steps.load(LoadConfig(paths=[str(home.path / f"{name}.csv") for name in files]))
-                steps.load(LoadConfig(paths=[str(home.path / "undated.csv")], assume_lag_days=6))
+                steps.load(paths=[str(home.path / f"{name}.csv") for name in files])
+                steps.load(paths=[str(home.path / "undated.csv")], assume_lag_days=6)
                 steps.publish()
 
         return fill

@@ -10,13 +10,13 @@ from polars.testing import assert_frame_equal
 
 from fluhouse import FluhouseError
 from fluhouse.hubs.registry import Hubs
-from fluhouse.ingest.loading import load
 from fluhouse.ingest.readers.format import Options
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.store import Store
 from tests import quick_models
 from tests.helpers import attempt, copy, frame, run, sql, write
 from tests.invented_hub import CODES, LEVELS, ROUNDS, observations, write_hub
+from tests.steps import load
 
 BACKTEST = "backtest", "--hub", "valley", "--from", ROUNDS[0], "--to", ROUNDS[-1]
 

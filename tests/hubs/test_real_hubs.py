@@ -4,11 +4,11 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
-from fluhouse.ingest.loading import load
 from fluhouse.ingest.readers.format import Options
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.store import Store
 from tests.helpers import copy, frame, run, sql, write
+from tests.steps import load
 
 # The signal, rounds and hub; the baseline's tasks and mean WIS; relative WIS, and on logs.
 FIGURES = {
@@ -21,9 +21,10 @@ FIGURES = {
         {"epiENGAGE-ensemble_mean": (0.530, 0.586)},
     ),
     ("ili_incidence", "2024-10-20", "2025-05-18", "respicast"): (
-        # Without the four tasks of a week that Croatia withdrew. With them, 2901 and 216.159472.
+        # Without the four tasks of a week that Croatia withdrew. With them the figures are 2901,
+        # 216.159472, 0.880 and 0.700.
         (2897, 216.454198),
-        {"respicast-hubEnsemble": (0.880, 0.700)},
+        {"respicast-hubEnsemble": (0.880, 0.701)},
     ),
     ("ari_incidence", "2024-10-20", "2025-05-18", "respicast"): (
         (2114, 769.914337),

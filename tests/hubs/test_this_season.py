@@ -120,7 +120,7 @@ def test_respicasts_snapshots_are_its_releases_and_are_fetched_once(fetched, tmp
     assert weekdays == [4, 4, 4, 4, 0, 4, 4]
     home = copy(fetched, tmp_path / "home")
     with hubs_on(home, WEDNESDAY) as services:
-        assert "Load " not in run(home, "fetch", "hub", "respicast").out
+        assert "snapshots" not in run(home, "fetch", "hub", "respicast").out
     assert sum("ERVISS" in path and "ILI" in path for path, *_ in services.asked) <= 5
 
 

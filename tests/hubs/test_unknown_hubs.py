@@ -1,13 +1,12 @@
 """Hubs that we do not ship: their data is found, or the refusal gives the lines that find it."""
 
-from datetime import timedelta
+from datetime import date, timedelta
 
 import polars as pl
 import pytest
 
 from fluhouse import FluhouseError
 from fluhouse.hubs.registry import Hubs
-from fluhouse.ingest.loading import load
 from fluhouse.ingest.readers.format import Options
 from fluhouse.ingest.unloading import mark
 from fluhouse.warehouse.home import Home
@@ -15,6 +14,7 @@ from fluhouse.warehouse.hub_descriptions import shipped_hubs
 from fluhouse.warehouse.store import Store
 from tests.helpers import run, sql, today_is, write
 from tests.plain_hub import WEEKS, commit_all, lines_in, submission, table, write_hub
+from tests.steps import load
 
 SERIES = "target-data/time-series.csv"
 DATED = "as_of,date,location,target,value"
@@ -74,6 +74,18 @@ def release(day, values, place="North"):
             id="a percentage that is called a proportion",
         ),
         pytest.param(
+            ["positivity"],
+            "proportion",
+            {
+                SERIES: table(
+                    "date,location,value",
+                    *((WEEKS[n], "North", v) for n, v in enumerate([0.1, 0.2, 0.5, 4.2, 9.5])),
+                )
+            },
+            {"vale_positivity": 9.5},
+            id="a percentage in a season that starts low",
+        ),
+        pytest.param(
             ["cases"],
             "count",
             {
@@ -97,7 +109,7 @@ def test_the_lines_in_a_refusal_make_the_hub_load(bare, folder, targets, unit, f
 
 def test_a_target_without_data_stops_the_load_until_it_is_ignored(bare, folder):
     write_hub(folder, {SERIES: table(DATED, *release(WEEKS[1], {0: 7}))}, ["cases", "deaths"])
-    with pytest.raises(FluhouseError, match=r"(?s)'deaths'.*`ignore = true`"):
+    with pytest.raises(FluhouseError, match=r"(?s)'deaths'.*ignore = true"):
         load(bare, [folder], Options())
     write(bare.settings_file, "[hubs.vale.targets.deaths]\nignore = true")
     assert load(bare, [folder], Options()).warnings == []
@@ -116,7 +128,7 @@ def test_dated_files_are_releases_and_the_lag_covers_the_weeks_before_them(bare,
         return table("date,location,value", *((WEEKS[n], "North", v) for n, v in enumerate(values)))
 
     files = {
-        "target-data/latest-rates.csv": rates(5, 7, 9),
+        "target-data/latest.csv": rates(5, 7, 9),
         f"target-data/archive/rates_{WEEKS[1] + FOUR_DAYS:%Y%m%d}.csv": rates(5, 6),
         f"target-data/archive/rates_{WEEKS[2] + FOUR_DAYS:%Y%m%d}.csv": rates(5, 7, 9),
     }
@@ -212,6 +224,60 @@ def test_a_later_window_holds_for_the_open_round_alone_and_is_kept(bare, folder)
     assert days_to_deadlines(-3, WEEKS[7]) == [-2, 2, -2, -2]
 
 
+def test_a_window_that_is_longer_than_the_deadline_extends_nothing_unless_it_is_edited(
+    bare, tmp_path
+):
+    rounds, rows = (
+        [date(2026, 12, 19)],
+        [("2026-12-16", "2026-12-12", "denver", "Flu ED visits pct", 5)],
+    )
+    ids = {"reference_date": rounds, "target_end_date": rounds, "location": ["denver"]}
+    files = {SERIES: table(DATED, *rows)}
+    folder = write_hub(tmp_path / "metrocast", files, [rows[0][3]], "percent", -2, **ids)
+    with today_is(date(2026, 12, 17)):
+        load(bare, [folder], Options())
+    assert Hubs(bare).get("metrocast").tasks[0].deadlines == {rounds[0]: date(2026, 12, 16)}
+
+
+def test_an_extension_that_is_announced_early_does_not_reopen_a_round_that_was_sent(bare, folder):
+    write_hub(folder, {SERIES: table(DATED, *release(WEEKS[1], {0: 7}))})
+    load(bare, [folder], Options())
+    run_ = {"run_id": ["a"], "signal": "vale_cases", "reference_date": WEEKS[5]}
+    mark_ = {"run_id": ["a"], "mark": "exported", "hub": "vale"}
+    Store(bare).commit({"runs": [pl.DataFrame(run_)], "run_marks": [pl.DataFrame(mark_)]})
+    with today_is(WEEKS[5] + timedelta(2)):
+        load(bare, [write_hub(folder, {}, end=3)], Options())
+    assert Hubs(bare).evidence_of("vale").extensions == {WEEKS[6]: WEEKS[6] + timedelta(3)}
+
+
+def test_a_folder_that_only_has_flusights_targets_does_not_replace_flusight(bare, tmp_path):
+    def hub(name, files=None, end=-3):
+        ids = {"location": ["US", "48"]}
+        return write_hub(tmp_path / name, files or {}, ["wk inc flu hosp"], end=end, **ids)
+
+    load(bare, [hub("flusight")], Options())
+    with pytest.raises(FluhouseError, match="Give --hub flusight if it is that hub"):
+        load(bare, [hub("classroom", end=0)], Options())
+    load(bare, [tmp_path / "classroom"], Options(hub_name="classroom"))
+    load(bare, [hub("flusight-sandbox", {"hub-config/admin.json": '{"name": "Ours"}'})], Options())
+    assert list(Hubs(bare).loaded) == ["flusight", "classroom", "flusight-sandbox"]
+
+
+def test_a_whole_release_that_estimates_every_week_anew_withdraws_what_it_drops(bare, folder):
+    first = release(WEEKS[6], {n: 10.11 + n for n in range(6)})
+    second = release(WEEKS[7], {n: 10.12 + n for n in (0, 1, 2, 3, 4, 6)})
+    load(bare, [write_hub(folder, {SERIES: table(DATED, *first, *second)}, unit="rate")], Options())
+    assert (WEEKS[5], None) in reports(bare, "date", "value")
+
+
+def test_a_hub_whose_places_are_spelled_otherwise_in_its_data_is_refused(bare, folder):
+    write_hub(folder, {SERIES: table(DATED, *release(WEEKS[1], {0: 7}, place="Northern"))})
+    with pytest.raises(FluhouseError, match=r"under \[hubs.vale.locations\]"):
+        load(bare, [folder], Options())
+    write(bare.settings_file, "[hubs.vale.locations]\nNorthern = 'vale:north'")
+    assert load(bare, [folder], Options()).warnings == []
+
+
 def test_a_hub_is_set_aside_and_brought_back_without_the_users_files(bare, folder, tmp_path):
     write_hub(folder, {SERIES: table(DATED, *release(WEEKS[1], {0: 7}))})
     own = table("signal,location,date,value", ("beds", "MA", WEEKS[0], 3))
@@ -227,7 +293,7 @@ def test_a_hub_is_set_aside_and_brought_back_without_the_users_files(bare, folde
     assert reports(bare, "location") == both
 
 
-def test_two_hubs_that_differ_on_a_place_are_told_how_to_part(bare, tmp_path):
+def test_two_hubs_that_differ_on_a_place_each_keep_their_own_data(bare, tmp_path):
     def hub(name, in_texas):
         rows = [
             (WEEKS[11], week, code, "wk inc flu hosp", value)
@@ -239,9 +305,8 @@ def test_two_hubs_that_differ_on_a_place_are_told_how_to_part(bare, tmp_path):
 
     assert load(bare, [hub("one", 100)], Options()).warnings == []
     (warning,) = load(bare, [hub("two", 120)], Options()).warnings
-    assert "two and one report different values of flu_admissions for 48," in warning
-    write(bare.settings_file, lines_in(warning))
-    assert "different values" not in str(load(bare, [tmp_path / "two"], Options()).warnings)
+    assert "differs from another hub's for 48. Each is now a place of its own" in warning
+    assert load(bare, [tmp_path / "two"], Options()).warnings == []
     assert set(reports(bare, "location", "value")) == {("US", 900), ("TX", 100), ("two:48", 120)}
 
 

@@ -3,12 +3,12 @@ from datetime import date, timedelta
 import pytest
 
 from fluhouse import FluhouseError
-from fluhouse.ingest.loading import load
+from fluhouse.clock import eastern_today
 from fluhouse.ingest.readers.format import Options
-from fluhouse.warehouse.clock import eastern_today
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.store import Store
 from tests.helpers import write
+from tests.steps import load
 
 
 @pytest.fixture

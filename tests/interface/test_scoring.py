@@ -105,3 +105,22 @@ def test_wis_is_over_the_levels_that_a_target_has_or_those_given():
     assert fluhouse.score(forecasts, truth, levels=[0.25, 0.5, 0.75])["wis"][0] == pytest.approx(
         1 / 3
     )
+
+
+def _scored(quantiles, observation, **more):
+    task = {"target": "cases", "location": "x", "target_end_date": "2025-01-04"}
+    rows = {"output_type_id": list(quantiles), "value": list(quantiles.values())}
+    forecasts = pl.DataFrame(task | rows | {"output_type": "quantile"})
+    return fluhouse.score(forecasts, pl.DataFrame(task | {"observation": observation}), **more)
+
+
+def test_a_negative_truth_has_no_score_on_logs():
+    scores = _scored({0.25: 4, 0.5: 6, 0.75: 9}, -3)
+    assert scores["wis"][0] == pytest.approx(2 * (0.75 * 7 + 0.5 * 9 + 0.25 * 12) / 3)
+    assert set(scores.select(pl.col("^.*_log$")).row(0)) == {None}
+
+
+@pytest.mark.parametrize("levels", [None, [0.1, 0.3, 0.7, 0.9]])
+def test_intervals_without_a_median_have_a_wis(levels):
+    scores = _scored({0.1: 2, 0.3: 5, 0.7: 8, 0.9: 13}, 7, levels=levels)
+    assert scores.select("wis", "ae_median").row(0) == (pytest.approx(1), None)

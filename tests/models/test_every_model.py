@@ -8,7 +8,6 @@ import pytest
 from pydantic import ValidationError
 
 from fluhouse.forecasting.members import lined_up
-from fluhouse.forecasting.planning import Tasks
 from fluhouse.forecasting.request import Request
 from fluhouse.forecasting.snapshots import Snapshots
 from fluhouse.models.fusion.kernel import MIN_ERRORS
@@ -16,6 +15,7 @@ from fluhouse.models.running import run, run_as_member
 from fluhouse.warehouse.inputs import Inputs
 from fluhouse.warehouse.published import connect
 from tests.quick_models import QUICK
+from tests.steps import tasks_of
 
 pytestmark = pytest.mark.parametrize("recipe", QUICK.values(), ids=QUICK)
 
@@ -31,7 +31,9 @@ def take(simulated, recipe):
         with connect(simulated.path) as database:
             inputs = Inputs(database)
             round_ = next(r for r in inputs.rounds(signal) if r.reference_date == ROUND)
-            task = replace(Tasks(inputs, request, recipe).at(round_), locations=["MA", "TX", "US"])
+            task = replace(
+                tasks_of(inputs, request, recipe).at(round_), locations=["MA", "TX", "US"]
+            )
             snapshots = Snapshots(inputs, request)
             given = change(snapshots.at(task))
             count = MIN_ERRORS + 4 if task.needs.geography else 1

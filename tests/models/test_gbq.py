@@ -4,7 +4,6 @@ from datetime import date
 import numpy as np
 import pytest
 
-from fluhouse.forecasting.planning import Tasks
 from fluhouse.forecasting.request import Request
 from fluhouse.forecasting.snapshots import Snapshots
 from fluhouse.models.running import run
@@ -13,6 +12,7 @@ from fluhouse.warehouse.inputs import Inputs
 from fluhouse.warehouse.published import connect
 from tests.helpers import sql
 from tests.quick_models import QUICK
+from tests.steps import tasks_of
 
 ROUND = date(2019, 1, 12)
 
@@ -23,7 +23,7 @@ def given(simulated):
     with connect(simulated.path) as database:
         inputs = Inputs(database)
         round_ = next(r for r in inputs.rounds(request.signal) if r.reference_date == ROUND)
-        task = Tasks(inputs, request, QUICK["gbq"]).at(round_)
+        task = tasks_of(inputs, request, QUICK["gbq"]).at(round_)
         return Snapshots(inputs, request).at(replace(task, locations=["TX"]))
 
 

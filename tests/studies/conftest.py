@@ -4,7 +4,7 @@ import pytest
 from fluhouse.studies.catalog import configured, study_class
 from fluhouse.studies.charts import as_png
 from fluhouse.studies.results import Results
-from fluhouse.studies.runner import run_study
+from fluhouse.studies.study import run_study
 from fluhouse.warehouse.store import Store
 
 

@@ -1,9 +1,8 @@
 from datetime import date, timedelta
 
-from fluhouse.steps.loading import LoadConfig
-from fluhouse.steps.pipeline import pipeline
 from fluhouse.warehouse.merged_files import FILES_TO_ONE
 from tests.helpers import run, sql, write
+from tests.steps import pipeline
 
 HEADER = "signal,location,date,value,as_of"
 
@@ -14,12 +13,12 @@ def test_many_small_loads_are_read_whole_also_after_a_copy_is_damaged(home, tmp_
         for number in range(n_loads):
             week = date(2020, 1, 4) + timedelta(weeks=number)
             path = write(tmp_path / f"{number}.csv", f"{HEADER}\nx,MA,{week},{number},{week}")
-            steps.load(LoadConfig(paths=[str(path)]))
+            steps.load(paths=[str(path)])
         steps.publish()
     query = "select list(value order by date) from observations"
     assert sql(home, query) == [(list(range(n_loads)),)]
 
-    copies = list((home.work / "merged").iterdir())
+    copies = list((home.work / "cache/merged").glob("*.parquet"))
     assert copies
     for path in copies:
         path.write_bytes(b"damaged")

@@ -70,7 +70,7 @@ def test_a_later_build_needs_no_dbt_and_gives_what_dbt_gives(own_copy, tmp_path,
         patch.setattr("fluhouse.warehouse.dbt.run", lambda *_: pytest.fail("dbt was called"))
         run(own_copy, "load", write(tmp_path / "revision.csv", revision))
     by_dbt = copy(own_copy, tmp_path / "by-dbt")
-    (by_dbt.work / "build.json").unlink()
+    by_dbt.build_database.unlink()
     run(by_dbt, "build")
     comments = "select table_name, column_name, data_type, comment from duckdb_columns()"
     for query in ("from observations", "from scores", "from prediction_runs", comments):

@@ -1,24 +1,23 @@
 """HTTP for every connector: paced, retried, and resumed from the replies that it has kept."""
 
-import hashlib
 import json
 import re
-import shutil
 import textwrap
 import time
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from http import HTTPStatus
 from importlib.metadata import version
-from pathlib import Path
 from urllib.parse import quote, urlsplit
 
 import requests
 from urllib3.exceptions import InvalidHeader
 from urllib3.util import Retry
 
+from fluhouse.digests import digest
 from fluhouse.errors import FluhouseError
-from fluhouse.warehouse.files import write_atomically
+from fluhouse.warehouse.cache import Cache
+from fluhouse.warehouse.home import Home
 
 # Once a request has used all its tries, the service is likely down, and the next ones get few.
 _TRIES, _TRIES_WHEN_DOWN = 6, 2
@@ -44,15 +43,17 @@ class NotFound(FluhouseError):
 
 
 class Client:
+    """Asks one source. `name` keeps its cached replies apart from those of other sources."""
+
     def __init__(
-        self, folder: Path, tell: Callable[[str], None], contact: str | None = None
+        self, home: Home, name: str, tell: Callable[[str], None], contact: str | None = None
     ) -> None:
         self.tell = tell
         self.limits: Sequence[Limit] = ()
         # Older replies would be mixed with a source that has moved on.
         self.kept_seconds = 3600
-        self._replies, self._tags = folder / "replies", folder / "tags"
-        self._new_tags: dict[Path, str] = {}
+        self._replies, self._tags = Cache(home, f"replies/{name}"), Cache(home, "tags")
+        self._new_tags: dict[str, tuple[str, Callable[[], object]]] = {}
         self._sent: list[float] = []
         self._key, self._tries = "", _TRIES
         self._session = requests.Session()
@@ -65,35 +66,40 @@ class Client:
         self._session.headers[header] = prefix + key
 
     def get(self, url: str, parameters: Mapping[str, str], check: Check) -> bytes:
-        kept = self._replies / _name(url, parameters)
-        if kept.exists() and time.time() - kept.stat().st_mtime < self.kept_seconds:
-            return kept.read_bytes()
-        content = self._reply(url, parameters, {}, check).content
-        write_atomically(kept, content)
+        """Download a reply, or reuse the one that an interrupted fetch has lately saved."""
+        name = digest(url, parameters)
+        if (content := self._replies.read(name)) is not None and (
+            time.time() - (self._replies.folder / name).stat().st_mtime < self.kept_seconds
+        ):
+            return content
+        self._replies.write(name, content := self._reply(url, parameters, {}, check).content)
         return content
 
-    def get_if_changed(self, url: str, check: Check) -> bytes | None:
-        """Get a file, or None if it is as it was at the last `finish`."""
-        tag = self._tags / _name(url, {})
-        headers = {"If-None-Match": tag.read_text()} if tag.exists() else {}
-        reply = self._reply(url, {}, headers, check)
-        self._new_tags[tag] = reply.headers.get("ETag", "")
+    def get_if_changed(self, url: str, check: Check, stored: Callable[[], object]) -> bytes | None:
+        """Download a file, or return None if it is as it was at the last `finish`.
+
+        `stored` says what the store holds of the file. If that has changed, so has the answer.
+        """
+        tag = self._tags.read(digest(url), stored())
+        reply = self._reply(url, {}, {"If-None-Match": tag.decode()} if tag else {}, check)
+        self._new_tags[url] = reply.headers.get("ETag", ""), stored
         return None if reply.status_code == HTTPStatus.NOT_MODIFIED else reply.content
 
     def forget_tag(self, url: str) -> None:
-        (tag := self._tags / _name(url, {})).unlink(missing_ok=True)
-        self._new_tags.pop(tag, None)
+        """Make the next request for this file download it, even if it has not changed."""
+        self._tags.write(digest(url), b"")
+        self._new_tags.pop(url, None)
 
     def finish(self) -> None:
-        """Once all is loaded."""
-        for path, tag in self._new_tags.items():
+        """Save the files' tags and delete the saved replies. Call it after the load succeeded."""
+        for url, (tag, stored) in self._new_tags.items():
             if tag:
-                write_atomically(path, tag)
+                self._tags.write(digest(url), tag.encode(), stored())
         self.forget()
 
     def forget(self) -> None:
-        """Drop the kept replies, so that the next fetch asks anew."""
-        shutil.rmtree(self._replies, ignore_errors=True)
+        """Delete the saved replies, so that the next fetch asks anew."""
+        self._replies.clear()
 
     def _reply(
         self, url: str, parameters: Mapping[str, str], headers: Mapping[str, str], check: Check
@@ -168,10 +174,6 @@ class Client:
         for spelling in (self._key, quote(self._key, safe=""), json.dumps(self._key)[1:-1]):
             text = text.replace(spelling, "(the key)")
         return text
-
-
-def _name(url: str, parameters: Mapping[str, str]) -> str:
-    return hashlib.sha256(repr((url, parameters)).encode()).hexdigest()
 
 
 def _status(reply: requests.Response) -> str:

@@ -9,10 +9,10 @@ import polars as pl
 from epiweeks import Week
 from pydantic import BaseModel, ValidationError
 
+from fluhouse.clock import eastern_today
 from fluhouse.errors import FluhouseError
 from fluhouse.ingest.connectors.source import ONLY_NEW, Source, key_from, table_with
 from fluhouse.ingest.readers.unpacking import InputFile
-from fluhouse.warehouse.clock import eastern_today
 from fluhouse.warehouse.reference import location_code, seed_rows
 from fluhouse.warehouse.store import Store
 
@@ -40,7 +40,7 @@ class _Reply(BaseModel):
 
 
 def fetch(source: Source) -> None:
-    levels = source.wanted.names or tuple(_LEVELS)
+    levels = tuple(source.wanted.levels or _LEVELS)
     for unknown in set(levels) - _LEVELS.keys():
         raise FluhouseError(f"There is no level '{unknown}'. The levels are {', '.join(_LEVELS)}.")
     is_v5 = source.wanted.api == "v5"

@@ -10,18 +10,18 @@ from urllib.parse import quote, urlsplit
 
 import polars as pl
 
+from fluhouse.clock import eastern_today
 from fluhouse.errors import FluhouseError
 from fluhouse.hubs import layout
 from fluhouse.hubs.hub import Evidence, Hub
-from fluhouse.ingest import hub_evidence, hub_gaps
+from fluhouse.ingest import hub_clashes, hub_evidence, hub_gaps
 from fluhouse.ingest.connectors import hub_replies, hub_snapshots
 from fluhouse.ingest.connectors.client import NotFound
 from fluhouse.ingest.connectors.source import Source
 from fluhouse.ingest.loader import UNUSABLE, Taken
 from fluhouse.ingest.readers.format import Options
 from fluhouse.ingest.readers.unpacking import InputFile
-from fluhouse.warehouse.clock import eastern_today
-from fluhouse.warehouse.hub_descriptions import DEFAULT_HUB, shipped_hubs
+from fluhouse.warehouse.hub_descriptions import shipped_hubs
 from fluhouse.warehouse.store import Store
 
 _TEAM = re.compile(r"[\w+]+-[\w+]+", re.ASCII)
@@ -29,11 +29,10 @@ _ON_GITHUB = re.compile(r"https://github\.com/([^/]+/[^/]+?)(?:\.git)?(?:/tree/(
 # After so many files in a row that cannot be had, a team's later rounds wait for the next fetch.
 _FAILURES_IN_A_ROW = 3
 _ROUNDS_SAMPLED = 6
-_FLUSIGHT_HAS = (layout.METADATA_SCHEMA, layout.LOCATIONS)
 
 
 def fetch(source: Source) -> None:
-    for team in source.wanted.names:
+    for team in source.wanted.models or ():
         _check_team(team)
     source.obey()
     # Its files change in place, so only the teams' many are worth keeping for a second try.
@@ -48,7 +47,7 @@ def fetch(source: Source) -> None:
 
 
 def _name_and_url(source: Source) -> tuple[str | None, str]:
-    hubs, given = source.loader.hubs, source.wanted.hub or DEFAULT_HUB
+    hubs, given = source.loader.hubs, str(source.wanted.hub)
     if re.fullmatch(r"https?://\S+", given):
         url = given.rstrip("/")
         return next((name for name in hubs.names if hubs.url_of(name) == url), None), url
@@ -74,8 +73,7 @@ class _Remote:
         """Those asked for, or else those in the settings, or else those fetched before."""
         source, name = self.source, self.name or ""
         described = source.loader.hubs.descriptions.get(name)
-        chosen = source.wanted.names or (described.teams if described else ())
-        chosen = chosen or (source.settings.teams if name == DEFAULT_HUB else ())
+        chosen = source.wanted.models or (described.teams if described else ())
         files = Store(source.home).scan("loads").collect()["file_name"]
         fetched = files.str.extract(f"^{name}/model-output/([^/]+)/").drop_nulls().unique()
         return [_check_team(team) for team in chosen] or sorted(fetched)
@@ -90,6 +88,7 @@ class _Remote:
             samples = self._some_submissions(hub) if hub.obstacles else []
             shown = hub_evidence.evidence(hub, list(tables.values()), samples)
             shown = shown.model_copy(update={"url": self.url})
+            shown = hub_clashes.with_own_places(source.home, hub.name, shown)
             hub = hubs.mapped_safely(hubs.of_files(hub.name, hub.rules.source, hub.files, shown))
             if targets := hub_gaps.without_data(hub, source.loader):
                 files = [InputFile(self._shown(path), content) for path, content in tables.items()]
@@ -112,14 +111,14 @@ class _Remote:
         source, hubs = self.source, self.source.loader.hubs
         if self.name is None:
             self._fetched[layout.TASKS] = self._get(layout.TASKS)
-        absent = set()
+        absent, described = set(), hubs.descriptions.get(self.name or "")
+        needed = [layout.TASKS, *(described.needed_files if described else ())]
         for path in (*layout.CONFIG, layout.LOCATIONS):
-            is_needed = path == layout.TASKS or (self.name == DEFAULT_HUB and path in _FLUSIGHT_HAS)
             with source.fetching(self._shown(path)):
                 try:
                     self._fetched[path] = self._fetched.get(path) or self._get(path)
                 except NotFound:
-                    if is_needed:
+                    if path in needed:
                         raise
                     absent.add(path)
         record = hubs.loaded.get(self.name or "")
@@ -148,7 +147,8 @@ class _Remote:
                 source.client.forget_tag(self._address(path))
             try:
                 check = hub_replies.check_of(path, hub)
-                return {path: source.client.get_if_changed(self._address(path), check)}
+                stored = partial(source.loads_of, self._shown(path))
+                return {path: source.client.get_if_changed(self._address(path), check, stored)}
             except NotFound as error:
                 absent.append((not is_unstored, path, error))
             except FluhouseError as error:

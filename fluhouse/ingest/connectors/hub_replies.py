@@ -44,7 +44,7 @@ def _is_json(content: bytes) -> None:
 def _is_yaml(content: bytes) -> None:
     try:
         yaml.compose(content)
-    except yaml.YAMLError:
+    except (yaml.YAMLError, RecursionError):
         raise ValueError("it is not YAML, or is cut short") from None
 
 

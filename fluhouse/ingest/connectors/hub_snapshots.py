@@ -7,13 +7,13 @@ from functools import cache
 
 import polars as pl
 
+from fluhouse.clock import eastern_today
 from fluhouse.hubs.hub import Hub
 from fluhouse.ingest import hub_evidence
 from fluhouse.ingest.connectors.client import NotFound
 from fluhouse.ingest.connectors.source import Source
 from fluhouse.ingest.readers.format import Options
 from fluhouse.ingest.readers.unpacking import InputFile
-from fluhouse.warehouse.clock import eastern_today
 from fluhouse.warehouse.store import Store
 
 _WEEK = timedelta(weeks=1)

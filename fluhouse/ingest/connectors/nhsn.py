@@ -2,10 +2,10 @@
 
 import polars as pl
 
+from fluhouse.clock import eastern_today
 from fluhouse.ingest.connectors import socrata
 from fluhouse.ingest.connectors.source import Source
 from fluhouse.ingest.readers.unpacking import InputFile
-from fluhouse.warehouse.clock import eastern_today
 
 # Friday's, and Wednesday's preliminary one.
 _TABLES = ("ua7e-t2fy", "mpgq-jmmr")

@@ -25,7 +25,7 @@ class _Reply(BaseModel):
 
 
 def fetch(source: Source) -> None:
-    articles = sorted(set(map(title, source.wanted.names or source.settings.articles)))
+    articles = sorted(set(map(title, source.wanted.articles or source.settings.articles)))
     source.obey_wikimedia()
     stored = source.stored("searches", _FILE).group_by("query").agg(pl.max("date"))
     newest, last, items = (

@@ -2,11 +2,9 @@
 
 import os
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from datetime import date
-from typing import Literal
 
 import polars as pl
 
@@ -15,36 +13,20 @@ from fluhouse.ingest.connectors.client import Check, Client, Limit
 from fluhouse.ingest.loader import Loader, Reading, Taken
 from fluhouse.ingest.readers.format import Options
 from fluhouse.ingest.readers.unpacking import InputFile
+from fluhouse.options.loading import Fetch
+from fluhouse.warehouse import settings
 from fluhouse.warehouse.home import Home
-from fluhouse.warehouse.settings import Fetch
 from fluhouse.warehouse.store import Store
 
-Api = Literal["v5", "v3"]
-
 ONLY_NEW = Options(only_new=True)
-
-
-@dataclass(frozen=True)
-class Wanted:
-    """The arguments of `fluhouse fetch`."""
-
-    # Teams, geographic levels or articles. By default those in the settings.
-    names: tuple[str, ...] = ()
-    # By default each goes on from what the store holds.
-    since: date | None = None
-    api: Api = "v5"
-    # Despite a release that restates history.
-    force: bool = False
-    # A name or an address.
-    hub: str | None = None
 
 
 @dataclass(frozen=True)
 class Source:
     home: Home
     client: Client
-    settings: Fetch
-    wanted: Wanted
+    settings: settings.Fetch
+    wanted: Fetch
     loader: Loader
     # What became of each file.
     taken: list[Taken] = field(default_factory=list)
@@ -86,8 +68,11 @@ class Source:
         loads = store.scan("loads").filter(file_name=file_name)
         return store.scan(table).join(loads, on="load_id", how="semi")
 
-
-Connector = Callable[[Source], None]
+    def loads_of(self, file_name: str) -> tuple[list[str], list[int]]:
+        """Return the digests of the loads under this name, and all loads that are set aside."""
+        store = Store(self.home)
+        digests = store.scan("loads").filter(file_name=file_name).collect()["digest"]
+        return digests.to_list(), sorted(store.unloaded())
 
 
 def key_from(variable: str) -> str:

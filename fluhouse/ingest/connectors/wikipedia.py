@@ -70,7 +70,7 @@ def fetch(source: Source) -> None:
     """
     source.obey_wikimedia()
     source.client.kept_seconds = 24 * 3600
-    for article in source.wanted.names or source.settings.articles:
+    for article in source.wanted.articles or source.settings.articles:
         for name, rows in walk(source.client, source.settings.wikipedia_url, article).items():
             if len(rows):
                 file = InputFile(f"wikipedia/{name}.csv", rows.write_csv().encode())

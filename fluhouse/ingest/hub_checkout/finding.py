@@ -11,7 +11,7 @@ from fluhouse.errors import FluhouseError
 from fluhouse.hubs import layout
 from fluhouse.hubs.hub import Hub
 from fluhouse.hubs.submission_files import parts_of_name
-from fluhouse.ingest import hub_evidence, hub_gaps
+from fluhouse.ingest import hub_clashes, hub_evidence, hub_gaps
 from fluhouse.ingest.hub_checkout.target_data import named_files, target_data, unnamed_tables
 from fluhouse.ingest.loader import Loader
 from fluhouse.ingest.readers.format import Options
@@ -56,6 +56,8 @@ def described(loader: Loader, root: Path, flags: Options) -> Hub | None:
             )
         return hubs.for_single_file(name or root.name) if name or root.name in hubs.loaded else None
     bare, files = hubs.at(root, name), submissions_in(root)
+    if not name:
+        hubs.refuse_lookalike(bare, root.name)
     named = [parts for path in files if (parts := parts_of_name(path))]
     # The undated files first, since only a few are looked at.
     dated = [files[max(files)] for files in layout.dated_files(root).values()]
@@ -64,7 +66,7 @@ def described(loader: Loader, root: Path, flags: Options) -> Hub | None:
     sample = files[:: len(files) // _SAMPLED + 1]
     rounds = (day for day, _, _ in named)
     shown = hub_evidence.evidence(bare, (data or dated)[:_SAMPLED], sample, rounds)
-    hub = hubs.at(root, bare.name, shown)
+    hub = hubs.at(root, bare.name, hub_clashes.with_own_places(loader.home, bare.name, shown))
     found = target_data(root, hub)
     obstacles = [*hub.obstacles, *unnamed_tables(root, hub, found)]
     if not obstacles and (targets := hub_gaps.without_data(hub, loader)):

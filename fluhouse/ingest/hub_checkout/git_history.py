@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from pathlib import Path
 
+from fluhouse.clock import EASTERN
 from fluhouse.errors import FluhouseError
-from fluhouse.warehouse.clock import EASTERN
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from datetime import date
 from pathlib import Path
 
 from fluhouse import progress
+from fluhouse.clock import eastern_today
 from fluhouse.errors import FluhouseError
 from fluhouse.hubs import layout
 from fluhouse.ingest.hub_checkout import git_history
@@ -15,7 +16,6 @@ from fluhouse.ingest.loader import Loader, Taken
 from fluhouse.ingest.readers import faults
 from fluhouse.ingest.readers.format import Options
 from fluhouse.ingest.readers.unpacking import InputFile, read_file
-from fluhouse.warehouse.clock import eastern_today
 from fluhouse.warehouse.files import version_of
 
 _CUT_SHORT, _BEFORE = "it is cut short", "before its first release"

@@ -3,14 +3,13 @@
 It is kept in `work/`. Without it every file is read once more, and found to be loaded already.
 """
 
-import hashlib
 import json
-from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
+from fluhouse.digests import digest
 from fluhouse.ingest import readers
-from fluhouse.warehouse.files import write_atomically
+from fluhouse.warehouse.cache import Cache, digest_of_files
 from fluhouse.warehouse.home import Home
 
 
@@ -19,12 +18,9 @@ class SeenFiles:
 
     def __init__(self, home: Home, hub: Path, flags: str) -> None:
         """What was read with other `flags`, or by other readers, counts as unread."""
-        name = hashlib.sha256(bytes(hub)).hexdigest()[:16]
-        self._path = home.work / "hubs" / f"{name}.json"
-        self._reading = hashlib.sha256(f"{_readers_code()}{flags}".encode()).hexdigest()
-        self._files: dict[str, list[str]] = {}
-        with suppress(FileNotFoundError, ValueError, LookupError, TypeError):
-            self._files = dict(json.loads(self._path.read_bytes())[self._reading])
+        self._cache, self._name = Cache(home, "checkouts"), digest(hub)
+        self._version = _readers_code(), flags
+        self._files = json.loads(self._cache.read(self._name, self._version) or "{}")
 
     def digest(self, name: str, version: str) -> str | None:
         seen_version, digest = self._files.get(name, ("", ""))
@@ -35,10 +31,9 @@ class SeenFiles:
             self._files[name] = [version, digest]
 
     def save(self) -> None:
-        write_atomically(self._path, json.dumps({self._reading: self._files}))
+        self._cache.write(self._name, json.dumps(self._files).encode(), self._version)
 
 
 @cache
 def _readers_code() -> str:
-    paths = sorted(Path(readers.__file__).parent.glob("*.py"))
-    return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()
+    return digest_of_files(*sorted(Path(readers.__file__).parent.glob("*.py")))

@@ -77,7 +77,7 @@ def unnamed_tables(root: Path, hub: Hub, data: TargetData) -> list[str]:
             "If each did come out on that day, say so. Otherwise give the newest as `newest_data`:"
             f"\n[hubs.{hub.name}]\nsnapshots = {json.dumps(doubtful)}"
         ]
-    if len(set(map(_subject, unnamed))) < 2:
+    if len(set(map(_subject, unnamed)) - {""}) < 2:
         return []
     lines = "\n".join(lines_for(hub.name, each.label, file="...") for each in hub.targets)
     return [f"Any of {', '.join(unnamed)} could hold a target's data. Say which:\n{lines}"]

@@ -4,13 +4,13 @@ import re
 
 import polars as pl
 
+from fluhouse.clock import eastern_today
 from fluhouse.errors import FluhouseError
 from fluhouse.ingest.readers import subjects
 from fluhouse.ingest.readers.format import Format, Options, Parsed, how_to_change
 from fluhouse.ingest.readers.hub_series import DATE_COLUMNS, dated_by_the_hub
 from fluhouse.ingest.readers.reports import as_reports, without_repeats
 from fluhouse.ingest.readers.table import Table
-from fluhouse.warehouse.clock import eastern_today
 from fluhouse.warehouse.reference import season_name, season_start_year
 
 # FluSight alone gives its files these names, which leave the disease unsaid.

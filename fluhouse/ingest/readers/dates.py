@@ -4,9 +4,8 @@ import re
 from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date, datetime, timedelta
-from typing import Literal
 
-DateOrder = Literal["dmy", "mdy"]
+from fluhouse.options.loading import DateOrder
 
 _TIME = re.compile(r"[T ]\d{1,2}:\d{2}.*$")
 _YEAR_LAST = re.compile(r"(\d{1,2})[/.-](\d{1,2})[/.-](\d{4}|\d{2})")

@@ -117,10 +117,15 @@ def _misfits(hub: Hub, target: Target, options: Options) -> list[tuple[pl.Expr, 
     unit = likelier_unit(signal)
     section = lines_for(hub.name, target.label)
     way_out = f'. If it is a {unit}, set unit = "{unit}" under {section} in fluhouse.toml'
+    is_misread = ((over.sum() >= _IMPOSSIBLE_ROWS) & (over.mean() > _IMPOSSIBLE_SHARE)) | (
+        over.mean() > 0.5
+    )
+    # A percentage stays under 1 early in a season, so two values tell against an unproven unit.
+    if signal.is_fraction and not hub.description.target_for(target.name, target.label).unit:
+        is_misread |= over.sum() > 1
     return [
         (
-            ((over.sum() >= _IMPOSSIBLE_ROWS) & (over.mean() > _IMPOSSIBLE_SHARE))
-            | (over.mean() > 0.5),
+            is_misread,
             IN_ANOTHER_UNIT,
             f"many of its values are over {signal.maximum * target.factor:g}{way_out}",
         ),

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from fluhouse.ingest.readers.options import DecimalMark
+from fluhouse.options.loading import DecimalMark
 
 SAY_WHICH_MARK = "Say which is the decimal mark: --decimal point or comma."
 NO_MARK_FITS = "Neither fits the whole column, so write each of its numbers like 1234.5."

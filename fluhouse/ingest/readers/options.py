@@ -2,32 +2,16 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import date
-from typing import Literal
 
 from fluhouse.hubs.hub import Hub
 from fluhouse.hubs.resolving import shipped
-from fluhouse.ingest.readers.dates import DateOrder
+from fluhouse.options.loading import LoadFlags
 from fluhouse.warehouse.reference import KnownSignal, known_signals
 
-DecimalMark = Literal["point", "comma"]
 
-
-@dataclass(frozen=True)
-class Options:
-    # The flags of `fluhouse load`.
-    as_of: date | None = None
-    assume_lag_days: int | None = None
-    signal: str | None = None
-    location: str | None = None
-    places: str | None = None
-    model: str | None = None
-    date_order: DateOrder | None = None
-    decimal: DecimalMark | None = None
-    encoding: str | None = None
-    kind: str | None = None
-    hub_name: str | None = None
-    force: bool = False
+@dataclass(frozen=True, kw_only=True)
+class Options(LoadFlags):
+    """The flags of a load, with what the loader knows of the file."""
 
     # A hub or a service wrote it, so a fault costs only the rows that it touches.
     is_from_others: bool = False

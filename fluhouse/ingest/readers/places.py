@@ -8,7 +8,6 @@ from functools import cache
 from fluhouse.warehouse.reference import location_code, location_names, squeezed
 
 SAY_WHICH_PLACES = "Say which: --places us, or their kind, such as --places country."
-PLACES_RULE = r"^[a-z][a-z_]{1,30}$"
 
 # Other lists of places have codes of these shapes too.
 _SHAPES = (r"[a-z]{2}", r"\d\d?", r"region\d+")

@@ -6,6 +6,7 @@ from datetime import timedelta
 
 import polars as pl
 
+from fluhouse.clock import eastern_today
 from fluhouse.errors import FluhouseError
 from fluhouse.hubs.diseases import diseases_in
 from fluhouse.ingest.readers import faults, places, subjects
@@ -13,7 +14,6 @@ from fluhouse.ingest.readers.format import Options, Parsed
 from fluhouse.ingest.readers.numbers import without_noise
 from fluhouse.ingest.readers.table import Table
 from fluhouse.ingest.readers.weeks import refuse_months
-from fluhouse.warehouse.clock import eastern_today
 from fluhouse.warehouse.reference import SIGNAL_NAME, WEEKLY_CALENDARS, known_signals
 
 SIGNAL_NAME_RULE = "Use letters, digits and `_`, starting with a letter."

@@ -13,6 +13,7 @@ from fluhouse.ingest.readers import dates, numbers, places
 from fluhouse.ingest.readers.faults import RowFault
 from fluhouse.ingest.readers.options import Options
 from fluhouse.ingest.readers.unpacking import InputFile
+from fluhouse.options.loading import DateOrder
 from fluhouse.warehouse.reference import location_code, location_names
 
 LINE = "__line__"
@@ -144,7 +145,7 @@ class Table:
         return (self._require(column, values) if required else values).cast(pl.Int32)
 
     def day(
-        self, column: str, *, required: bool = True, usual_order: dates.DateOrder | None = None
+        self, column: str, *, required: bool = True, usual_order: DateOrder | None = None
     ) -> pl.Series:
         cells = self._cells(column)
         if cells.dtype in (pl.Date, pl.Datetime):
@@ -253,7 +254,7 @@ class Table:
         self.refuse(~values.is_finite(), f"{name} is {{}}. Correct or empty it.", values)
         return values
 
-    def _parse_days(self, column: str, usual_order: dates.DateOrder | None) -> pl.Series:
+    def _parse_days(self, column: str, usual_order: DateOrder | None) -> pl.Series:
         texts = self.present(column)
         distinct = texts.drop_nulls().unique(maintain_order=True).to_list()
         order = self.options.date_order or dates.evident_order(distinct) or usual_order

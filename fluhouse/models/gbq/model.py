@@ -4,14 +4,15 @@ import numpy as np
 from pydantic import Field
 
 from fluhouse.models import roots
-from fluhouse.models.arrays import Matrix, Vector
+from fluhouse.models.arrays import Indices, Matrix, Vector
 from fluhouse.models.boosting import predict
 from fluhouse.models.contract import Fit, Forecast, Model, Needs, Skip
 from fluhouse.models.gbq import trees
-from fluhouse.models.gbq.rows import ADDED, Rows, training_rows, warehouse_names
+from fluhouse.models.gbq.rows import ADDED, design, warehouse_names
 from fluhouse.models.roots import ALWAYS, FITTED_LEVELS, TREND_FEATURES
-from fluhouse.models.scaling import trainable
+from fluhouse.models.scaling import to_root
 from fluhouse.models.snapshot import Snapshot
+from fluhouse.models.training_rows import SPARE_STEP_WEIGHT, TrainingRows, sampling_keys
 from fluhouse.models.traits import Traits
 
 _MIN_ROWS = 150
@@ -42,34 +43,39 @@ class Gbq(Model):
         return tuple(dict.fromkeys((*self.features, *self.extra_features)))
 
     def needs_for(self, signal: str, traits: Traits) -> Needs:
+        """Ask for its features, and for the histories that it trains on."""
         histories = traits.histories if self.histories is None else self.histories
         return Needs(features=warehouse_names([*ALWAYS, *self._columns]), for_fit=histories)
 
     def fit(self, snapshot: Snapshot) -> Fit:
-        tables = self._tables(snapshot)
-        if sum(len(weight) for _, weight in tables) < _MIN_ROWS:
+        """Grow each bag's trees on its own sample of the rows of all signals."""
+        steps = roots.trained_steps(snapshot)
+        signals = [
+            TrainingRows(p, snapshot, steps) for p in (snapshot.target, *snapshot.inputs.values())
+        ]
+        if sum(np.isfinite(rows.later).sum() for rows in signals) < _MIN_ROWS:
             raise Skip("there is too little history to train on")
         rng = snapshot.rng(self.seed, type(self).__name__)
         models: dict[str, np.ndarray] = {}
         gains = []
         for bag in range(self.bags):
-            x, y = self._sample(tables, rng)
+            x, y = self._sample(signals, steps, rng)
             seed = int(rng.integers(2**30))
             grown, gain = trees.grow(x, y, FITTED_LEVELS, self.trees, self.leaves, seed)
             models |= {f"trees {bag} {level}": model for level, model in enumerate(grown)}
             gains.append(gain)
-        sources = [rows.panel.signal for rows, weight in tables if len(weight)]
+        sources = [rows.panel.signal for rows in signals if len(rows)]
         return {**models, "gain": np.mean(gains, axis=0), "sources": np.array(sources)}
 
     def predict(self, snapshot: Snapshot) -> Forecast:
+        """Forecast each location from its newest week, as the mean of the bags."""
         every = [snapshot.series(location) for location in snapshot.locations]
         n_horizons = len(snapshot.horizons)
         location = np.repeat(
             [snapshot.target.locations.index(s.location) for s in every], n_horizons
         )
         steps = np.concatenate([series.steps for series in every])
-        rows = Rows(snapshot.target, 0, location, snapshot.target.newest[location], steps)
-        ahead = self._roots(rows, snapshot.fit).reshape(len(every), n_horizons, -1)
+        ahead = self._roots(snapshot, location, steps).reshape(len(every), n_horizons, -1)
 
         signal = snapshot.target.signal
         wanted = self.needs_for(signal, snapshot.target.traits).for_fit
@@ -80,40 +86,34 @@ class Gbq(Model):
         }
         return Forecast(found, notes, {"feature_importance": gains})
 
-    def _tables(self, snapshot: Snapshot) -> list[tuple[Rows, Vector]]:
-        """Each signal's rows and their weights."""
-        steps = roots.trained_steps(snapshot)
-        tables = []
-        for number, panel in enumerate([snapshot.target, *snapshot.inputs.values()]):
-            source = number if self.tell_sources_apart else 0
-            rows, weight = training_rows(panel, trainable(panel, snapshot), source, steps)
-            tables.append((rows, np.where(rows.step == steps[-1], 0.3, 1) * weight))
-        return tables
-
     def _sample(
-        self, tables: list[tuple[Rows, Vector]], rng: np.random.Generator
+        self, signals: list[TrainingRows], steps: Indices, rng: np.random.Generator
     ) -> tuple[Matrix, Vector]:
-        weights = np.concatenate([weight for _, weight in tables])
-        # Weighted sampling without replacement (Efraimidis and Spirakis 2006).
-        keys = rng.exponential(size=len(weights)) / weights
-        last = min(self.rows_per_bag, len(keys) * 4 // 5) - 1
-        is_drawn = keys <= np.partition(keys, last)[last]
-        ends = np.cumsum([len(weight) for _, weight in tables])[:-1]
-        drawn = [
-            rows.take(chosen)
-            for (rows, _), chosen in zip(tables, np.split(is_drawn, ends), strict=True)
+        """Draw pairs of a row and a step by their weight, and give their features and outcomes."""
+        pairs = [np.nonzero(np.isfinite(rows.later)) for rows in signals]
+        weights = [
+            np.where(step == len(steps) - 1, SPARE_STEP_WEIGHT, 1) * rows.weights()[row]
+            for rows, (row, step) in zip(signals, pairs, strict=True)
         ]
-        return (
-            np.concatenate([rows.design(self._columns) for rows in drawn]),
-            np.concatenate([rows.outcome() for rows in drawn]),
-        )
+        keys = sampling_keys(np.concatenate(weights), rng)
+        last = min(self.rows_per_bag, len(keys) * 4 // 5) - 1
+        is_drawn = np.split(keys <= np.partition(keys, last)[last], np.cumsum([*map(len, weights)]))
+        x, y = [], []
+        for number, rows in enumerate(signals):
+            row, step = (positions[is_drawn[number]] for positions in pairs[number])
+            source, at = number * self.tell_sources_apart, (rows.location[row], rows.week[row])
+            x.append(design(rows.panel, source, self._columns, at, steps[step]))
+            y.append(rows.changes(row)[np.arange(len(row)), step])
+        return np.concatenate(x), np.concatenate(y)
 
-    def _roots(self, rows: Rows, fit: Fit) -> Matrix:
-        """Rows x fitted levels."""
-        x, levels = rows.design(self._columns), range(len(FITTED_LEVELS))
+    def _roots(self, snapshot: Snapshot, location: Indices, steps: Indices) -> Matrix:
+        """Predict rows x fitted levels, from the newest week of each row's location."""
+        panel, fit, at = snapshot.target, snapshot.fit, (location, snapshot.target.newest[location])
+        x, levels = design(panel, 0, self._columns, at, steps), range(len(FITTED_LEVELS))
         bags = [[predict(fit[f"trees {b} {n}"], x) for n in levels] for b in range(self.bags)]
         changes = np.sort(bags, axis=1).mean(axis=0).T
-        return roots.future_roots(rows.root(), changes, rows.step, rows.feature("backfill_sd"))
+        root = to_root(panel.values[at], panel.features["scale"][at])
+        return roots.future_roots(root, changes, steps, panel.features["backfill_sd"][at])
 
 
 class PooledGbq(Gbq):

@@ -10,7 +10,7 @@ from fluhouse.models.arrays import Matrix, Vector
 def grow(
     x: Matrix, y: Vector, levels: Vector, trees: int, leaves: int, seed: int
 ) -> tuple[list[NDArray[np.uint8]], Vector]:
-    """A model for each level, and each column's share of their gain."""
+    """Train a model for each level. Returns them, and each column's share of their gain."""
     lightgbm = boosting.lightgbm()
     shared = {"max_bin": 63, "min_data_in_leaf": 30, "seed": seed, **boosting.ONE_THREAD}
     data = lightgbm.Dataset(x, y, params=shared)

@@ -11,12 +11,12 @@ from fluhouse.models.contract import Fit
 from fluhouse.models.pooled.examples import N_FOLDS, Examples
 from fluhouse.models.pooled.model import PooledModel
 from fluhouse.models.roots import FITTED_LEVELS, TREND_FEATURES, YEAR_FEATURES
+from fluhouse.models.training_rows import SPARE_STEP_WEIGHT, sampling_keys
 
 _SHARED = {"max_bin": 63, "min_data_in_leaf": 30, "feature_fraction": 0.7, **boosting.ONE_THREAD}
 # The changes are divided by their mean size, so Huber's loss turns linear at half of that.
 _CENTRE = {"objective": "huber", "alpha": 0.5, "learning_rate": 0.2}
 _SPREAD = {"objective": "gamma", "learning_rate": 0.15, "num_leaves": 16, "min_data_in_leaf": 100}
-_SPARE_STEP_WEIGHT = 0.3
 
 
 class Boost(PooledModel):
@@ -67,11 +67,11 @@ class Boost(PooledModel):
         return fit["unit"] * fans.reshape(N_FOLDS, len(x), len(steps), -1)
 
     def _pairs(self, examples: Examples, rng: np.random.Generator) -> tuple[Indices, Indices]:
-        """Rows and steps, sampled by weight without replacement (Efraimidis and Spirakis 2006)."""
+        """Sample pairs of a row and a step by their weight, without replacement."""
         row, step = np.nonzero(np.isfinite(examples.y))
         is_spare = step == examples.y.shape[1] - 1
-        weight = examples.weight[row] * np.where(is_spare, _SPARE_STEP_WEIGHT, 1)
-        order = (rng.exponential(size=len(row)) / weight).argsort()
+        weight = examples.weight[row] * np.where(is_spare, SPARE_STEP_WEIGHT, 1)
+        order = sampling_keys(weight, rng).argsort()
         chosen = order[: min(self.rows, len(row) * 4 // 5)]
         return row[chosen], step[chosen]
 

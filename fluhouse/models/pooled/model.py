@@ -10,10 +10,11 @@ from pydantic import Field
 from fluhouse.models import roots
 from fluhouse.models.arrays import Indices, Matrix
 from fluhouse.models.contract import HELD_OUT, Fit, Forecast, Model, Needs, Skip, part_of, prefixed
-from fluhouse.models.pooled.examples import ADDED, Examples, Source, design, draw
+from fluhouse.models.pooled.examples import Examples, draw, held_out_examples
 from fluhouse.models.roots import ALWAYS, FITTED_LEVELS
 from fluhouse.models.scaling import to_root
 from fluhouse.models.snapshot import Snapshot, in_tier
+from fluhouse.models.training_rows import DERIVED, OFF_SEASON_WEIGHT, TrainingRows, design
 from fluhouse.models.traits import Traits
 
 _MIN_WEEKS = 40
@@ -32,7 +33,7 @@ class PooledModel(Model):
 
     _FEATURES: ClassVar[tuple[str, ...]]
     # How much a week outside the season counts in training.
-    _OFF_SEASON: ClassVar[float] = 0.3
+    _OFF_SEASON: ClassVar[float] = OFF_SEASON_WEIGHT
     _NEEDS_SEVERAL_SEASONS: ClassVar[bool] = False
 
     @property
@@ -46,7 +47,7 @@ class PooledModel(Model):
 
     @abstractmethod
     def _changes(self, fit: Fit, x: Matrix) -> Matrix:
-        """Folds x rows x steps x fitted levels, for rows of the target."""
+        """Predict folds x rows x steps x fitted levels, for rows of the target."""
 
     def _usual_histories(self, traits: Traits) -> tuple[str, ...]:
         return (*traits.histories, *traits.relatives)
@@ -56,14 +57,15 @@ class PooledModel(Model):
         return tuple(dict.fromkeys((*self._FEATURES, *self.extra_features)))
 
     def needs_for(self, signal: str, traits: Traits) -> Needs:
+        """Ask for its features, and for the histories that it trains on."""
         histories = self._usual_histories(traits) if self.histories is None else self.histories
-        features = (name for name in (*ALWAYS, *self._columns) if name not in ADDED)
+        features = (name for name in (*ALWAYS, *self._columns) if name not in DERIVED)
         return Needs(
             features=tuple(dict.fromkeys(features)), for_fit=tuple(dict.fromkeys(histories))
         )
 
     def fit(self, snapshot: Snapshot) -> Fit:
-        """Learners for all places, and under `_MAIN` others for the main ones beside a crowd."""
+        """Fit learners for all places, and others for the main places if a crowd is beside them."""
         fit, tiers = dict(self._fit_on(snapshot, None)), snapshot.target.tiers
         if len(tiers) > 1:
             # Main places that have only just begun go with the crowd.
@@ -74,8 +76,8 @@ class PooledModel(Model):
     def _fit_on(self, snapshot: Snapshot, rows: Indices | None) -> Fit:
         """Learn from these rows of the target, or all, and from the other signals."""
         steps, rng = roots.trained_steps(snapshot), snapshot.rng(self.seed, type(self).__name__)
-        others = (Source(panel, snapshot, steps) for panel in snapshot.inputs.values())
-        sources = [Source(snapshot.target, snapshot, steps, rows), *others]
+        others = (TrainingRows(panel, snapshot, steps) for panel in snapshot.inputs.values())
+        sources = [TrainingRows(snapshot.target, snapshot, steps, rows), *others]
         if sum(map(len, sources)) < _MIN_WEEKS:
             raise Skip("there is too little history to train on")
         examples = draw(sources, self._columns, self._n_draws, self._OFF_SEASON, rng)
@@ -91,6 +93,7 @@ class PooledModel(Model):
         return {**fit, "sources": np.array(names), "held_out_loss": np.array(loss)}
 
     def predict(self, snapshot: Snapshot) -> Forecast:
+        """Forecast each location from its newest week, as the mean of the folds' learners."""
         panel, steps = snapshot.target, snapshot.fit["steps"]
         changes, losses = np.empty((len(panel.locations), len(steps), len(FITTED_LEVELS))), {}
         for tier, rows in panel.tiers.items():
@@ -116,9 +119,9 @@ class PooledModel(Model):
         wanted = panel.traits.histories if self.histories is None else self.histories
         return roots.alone_notes(panel.signal, set(snapshot.fit["sources"]), wanted)
 
-    def _held_out_loss(self, fit: Fit, target: Source) -> float:
-        """The mean pinball loss on the target, each row by the learner that left its season out."""
-        test = target.test_examples(self._columns)
+    def _held_out_loss(self, fit: Fit, target: TrainingRows) -> float:
+        """Average the target's pinball loss, each row by the learner that left its season out."""
+        test = held_out_examples(target, self._columns)
         quantiles = self._changes(fit, test.x)[test.fold, np.arange(len(test.x))]
         miss = quantiles - test.y[..., None]
         loss = (((miss > 0) - FITTED_LEVELS) * miss).mean(axis=-1)

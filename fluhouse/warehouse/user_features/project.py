@@ -1,11 +1,11 @@
 """The dbt project with a model for each feature. Ours is never written to, so this is a copy."""
 
-import shutil
 from collections.abc import Sequence
 from pathlib import Path
 
 import yaml
 
+from fluhouse.warehouse.files import write_atomically
 from fluhouse.warehouse.reference import DBT_PROJECT
 from fluhouse.warehouse.user_features.files import UserFeature
 
@@ -30,32 +30,36 @@ from (
 """
 
 
-def project_files() -> list[Path]:
-    """The files of our dbt project, without any that dbt left there, such as those in `target`."""
-    folders = (DBT_PROJECT / name for name in ("macros", "models", "seeds", "tests"))
+def project_files(project: Path = DBT_PROJECT) -> list[Path]:
+    """List the files of a dbt project, without any that dbt left there, such as its `target`."""
+    folders = (project / name for name in ("macros", "models", "seeds", "tests"))
     found = (path for folder in folders for path in folder.rglob("*") if path.is_file())
-    return sorted([DBT_PROJECT / "dbt_project.yml", DBT_PROJECT / "profiles.yml", *found])
+    return sorted([project / "dbt_project.yml", project / "profiles.yml", *found])
 
 
 def write_project(folder: Path, features: Sequence[UserFeature]) -> None:
-    """Copy our dbt project into `folder`, and add a model for each feature."""
-    for path in project_files():
-        copy = folder / path.relative_to(DBT_PROJECT)
-        copy.parent.mkdir(parents=True, exist_ok=True)
-        # Without its mode, since a system-wide installation may be read-only.
-        shutil.copyfile(path, copy)
-    if not features:
-        return
-    models = folder / "models" / "user_features"
-    models.mkdir()
-    for feature in features:
-        dependencies = "".join(
-            f"-- depends_on: {{{{ ref('{name}') }}}}\n" for name in feature.reads
+    """Make `folder` hold exactly our dbt project, with a model for each feature."""
+    wanted = {folder / path.relative_to(DBT_PROJECT): path.read_bytes() for path in project_files()}
+    for name, text in _feature_files(features).items() if features else ():
+        wanted[folder / name] = wanted.get(folder / name, b"") + text.encode()
+    for path in set(project_files(folder)) - wanted.keys():
+        path.unlink(missing_ok=True)
+    for path, content in wanted.items():
+        if not path.exists() or path.read_bytes() != content:
+            write_atomically(path, content)
+
+
+def _feature_files(features: Sequence[UserFeature]) -> dict[str, str]:
+    """Write the text that the features add to each file of the project."""
+    models = {
+        f"models/user_features/user_feature_{feature.name}.sql": _MODEL.format(
+            schema=SCHEMA,
+            name=feature.name,
+            dependencies="".join(f"-- depends_on: {{{{ ref('{n}') }}}}\n" for n in feature.reads),
+            sql=feature.sql,
         )
-        text = _MODEL.format(
-            schema=SCHEMA, name=feature.name, dependencies=dependencies, sql=feature.sql
-        )
-        (models / f"user_feature_{feature.name}.sql").write_text(text, encoding="utf-8")
+        for feature in features
+    }
     grain = {
         "columns": ["signal", "location", "date"],
         "nullable": ["signal"],
@@ -69,7 +73,8 @@ def write_project(folder: Path, features: Sequence[UserFeature]) -> None:
         }
         for feature in features
     ]
-    (models / "_user_features.yml").write_text(yaml.safe_dump({"models": described}))
     listed = [{"feature": each.name, "description": each.description} for each in features]
-    with (folder / "dbt_project.yml").open("a") as settings:
-        settings.write(yaml.safe_dump({"vars": {"user_features": listed}}))
+    return models | {
+        "models/user_features/_user_features.yml": yaml.safe_dump({"models": described}),
+        "dbt_project.yml": yaml.safe_dump({"vars": {"user_features": listed}}),
+    }

@@ -1,7 +1,8 @@
 import pytest
 
 from fluhouse.ingest.connectors import client, fetching
-from fluhouse.ingest.connectors.source import Wanted
+from fluhouse.options.connectors import CONNECTORS
+from fluhouse.options.loading import Fetch
 from fluhouse.warehouse.home import Home
 from tests.helpers import write
 from tests.services import serving
@@ -24,4 +25,8 @@ def home(services, tmp_path):
 
 @pytest.fixture
 def fetch(home):
-    return lambda name, *names, **more: fetching.fetch(home, name, Wanted(names, **more), print)
+    def ask(source, *names, **more):
+        selected = {CONNECTORS[source].takes[0]: names} if names else {}
+        return fetching.fetch(home, Fetch(source=source, **selected, **more), print)
+
+    return ask

@@ -2,6 +2,7 @@ import pytest
 
 from fluhouse import FluhouseError
 from fluhouse.ingest.connectors import client
+from fluhouse.warehouse.home import Home
 from tests.services import Reply
 
 
@@ -24,7 +25,7 @@ def slept(monkeypatch):
 @pytest.fixture
 def ask(services, tmp_path):
     services.hub_files["a"] = "whole"
-    made = client.Client(tmp_path, print)
+    made = client.Client(Home(tmp_path), "source", print)
 
     def get(number=0):
         return made.get(f"{services.url}/flusight/a", {"n": str(number)}, len)

@@ -4,8 +4,8 @@ import polars as pl
 import pytest
 
 from fluhouse import FluhouseError
+from fluhouse.clock import eastern_today
 from fluhouse.ingest.unloading import mark
-from fluhouse.warehouse.clock import eastern_today
 from fluhouse.warehouse.store import Store
 from tests.services import Reply
 from tests.small_hub import ROUND, write_hub

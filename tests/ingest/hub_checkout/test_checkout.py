@@ -7,14 +7,14 @@ import polars as pl
 import pytest
 
 from fluhouse import FluhouseError
+from fluhouse.clock import eastern_today
 from fluhouse.hubs import layout
 from fluhouse.ingest import readers
-from fluhouse.ingest.loading import load
 from fluhouse.ingest.readers.format import Options
-from fluhouse.warehouse.clock import eastern_today
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.store import Store
 from tests.helpers import run, sql, write
+from tests.steps import load
 
 pytestmark = pytest.mark.skipif(not shutil.which("git"), reason="git is not installed")
 

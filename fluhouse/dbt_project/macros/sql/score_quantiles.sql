@@ -6,12 +6,14 @@
 {%- endmacro %}
 
 {# WIS, its parts and the median's error (Bracher et al. 2021), as aggregates over the levels.
-   Each interval's width and each miss is counted through its two ends, so no pairing is needed. #}
+   Each interval's width and each miss is counted through its two ends, so no pairing is needed.
+   Every term is a distance from the truth, so that large values lose no digits. #}
 {% macro interval_scores(q, y, suffix) -%}
-    2 * sum((if({{ y }} <= {{ q }}, 1, 0) - level) * ({{ q }} - {{ y }})) / count(*) as wis{{ suffix }},
-    2 * sum(signed_tail * {{ q }}) / count(*) as dispersion{{ suffix }},
-    sum((1 - side) * greatest({{ q }} - {{ y }}, 0)) / count(*) as overprediction{{ suffix }},
-    sum((1 + side) * greatest({{ y }} - {{ q }}, 0)) / count(*) as underprediction{{ suffix }},
+    {%- set miss = '(' ~ q ~ ' - ' ~ y ~ ')' -%}
+    2 * sum((if({{ y }} <= {{ q }}, 1, 0) - level) * {{ miss }}) / count(*) as wis{{ suffix }},
+    2 * sum(signed_tail * {{ miss }}) / count(*) as dispersion{{ suffix }},
+    sum((1 - side) * (abs({{ miss }}) + {{ miss }}) / 2) / count(*) as overprediction{{ suffix }},
+    sum((1 + side) * (abs({{ miss }}) - {{ miss }}) / 2) / count(*) as underprediction{{ suffix }},
     sum(if(side = 0, {{ q }} - {{ y }}, null)) as error{{ suffix }},
     abs(error{{ suffix }}) as ae_median{{ suffix }}
 {%- endmacro %}
@@ -68,7 +70,7 @@
         select
             *,
             ln(1 + greatest(q, 0)) as log_q,
-            ln(1 + greatest(observed, 0)) as log_observed,
+            case when observed >= 0 then ln(1 + observed) end as log_observed,
             cast(sign(level - 0.5) as double) as side,
             side * least(level, 1 - level) as signed_tail,
             side * (q - observed) >= 0 as is_inside

@@ -43,6 +43,7 @@ sources:
       - { name: recomputations, description: Each time that a model was told to reuse nothing. }
       - { name: run_locations, description: What became of each location in each run. }
       - { name: run_marks, description: Runs that were asked for again or exported. }
+      - { name: unloaded_runs, description: Each time that a run was set aside or brought back. }
       - { name: undone_exports, description: The batches whose export marks no longer count. }
       - { name: export_hubs, description: "Before format 4, the hub of each batch's export." }
       - { name: run_hubs, description: "Before format 4, the hub of a run." }

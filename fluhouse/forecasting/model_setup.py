@@ -1,0 +1,104 @@
+"""A model as it is set up for one signal: the code, the settings and the data that it rests on."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+import fluhouse
+from fluhouse.digests import digest
+from fluhouse.errors import FluhouseError
+from fluhouse.forecasting import sql_code
+from fluhouse.forecasting.python_code import python_digest
+from fluhouse.models import Needs, Traits
+from fluhouse.models.registry import Recipe
+from fluhouse.warehouse.inputs import DISTANCES, QUERY_PRIORS, SEARCH_VOLUME, Inputs, loaded_under
+from fluhouse.warehouse.published import query_text
+
+# The relations and the queries from which `Inputs` fills a snapshot. A test holds them to it.
+ALWAYS_READ = (
+    *("calendars", "diseases", "feature_catalog", "features_as_of", "hub_rounds", "int_hub_tasks"),
+    *("int_input_digests", "int_peers", "int_weeks_as_of", "known_signals", "loads", "locations"),
+    *("observations", "observations_as_of", "onset_baselines", "populations", "rounds"),
+    *("signal_links", "signal_periods", "signals", "us_locations", "versions_as_of"),
+)
+FOR_SEARCHES = ("query_features_as_of", "query_selection_as_of")
+FOR_DAYS = ("int_daily_as_of",)
+_QUERIES = ("rounds", "traits")
+# Those that an analyst's feature may read, and that a home can change.
+_REFERENCE_TABLES = ("signals", "locations", "populations")
+
+
+class ModelSetup:
+    """One model for one signal. Making it refuses a model whose needs the home does not meet."""
+
+    def __init__(self, inputs: Inputs, signal: str, recipe: Recipe) -> None:
+        self.recipe, self.model = recipe, recipe.build()
+        self.needs = needs = self.model.needs_for(signal, Traits(**inputs.traits(signal)))
+        _refuse_unmet(needs, recipe.model_id, inputs)
+        # The SQL of the analysts' features that it asks for, and the tables that they name.
+        self.own_sql = [sql for name, sql in inputs.user_features.items() if name in needs.features]
+        words = set(re.findall(r"\w+", " ".join(self.own_sql).lower()))
+        self.own_sql += [inputs.digest_of(name) for name in _REFERENCE_TABLES if name in words]
+        # Those of `inputs.digests` that it reads.
+        self.read = sorted(inputs.digests.keys() & {signal, *_read(needs, words, inputs)})
+
+        relations = {*ALWAYS_READ, *words, *(FOR_SEARCHES if needs.searches else ())}
+        self.code = digest(
+            python_digest(recipe),
+            sql_code.upstream_digest(frozenset(relations).union(FOR_DAYS if needs.daily else ())),
+            [sql_code.tokens(query_text(name)) for name in _QUERIES],
+        )
+        self.code_version = f"{fluhouse.__version__}+{self.code[:10]}"
+
+        members = {member.model_id: member for member in recipe.members} | {
+            name: replace(Recipe.of(name, part), generation=recipe.generation)
+            for name, part in self.model.parts.items()
+        }
+        self.members = [ModelSetup(inputs, signal, members[name]) for name in needs.members]
+        for name in needs.members_if_loaded:
+            with suppress(FluhouseError):
+                self.members.append(ModelSetup(inputs, signal, members[name]))
+
+    @property
+    def version(self) -> str:
+        """A digest of its code and its settings, and of those of its members."""
+        members = [member.version for member in self.members]
+        return digest(self.code, self.recipe.reference, [*self.model], self.own_sql, members)[:12]
+
+    @property
+    def read_with_members(self) -> list[str]:
+        """All the data that it or any of its members reads."""
+        return sorted(set(self.read).union(*(each.read_with_members for each in self.members)))
+
+
+def _read(needs: Needs, own_words: set[str], inputs: Inputs) -> Iterator[str]:
+    """Name the other data that a model reads. A feature reads all that its tables hold."""
+    for name in needs.signals:
+        yield from loaded_under(name)
+    if needs.searches:
+        yield from (SEARCH_VOLUME, QUERY_PRIORS)
+    held = {
+        "observations_as_of": inputs.signals,
+        "versions_as_of": inputs.signals,
+        "query_features_as_of": [SEARCH_VOLUME],
+        "wikipedia_distances": [DISTANCES],
+    }
+    yield from (name for relation in held.keys() & own_words for name in held[relation])
+
+
+def _refuse_unmet(needs: Needs, model_id: str, inputs: Inputs) -> None:
+    for signal, way_to_load in needs.required.items():
+        if inputs.described(signal) is None:
+            raise FluhouseError(f"{model_id} needs {signal}, which is not loaded. {way_to_load}")
+    if needs.searches and needs.searches.is_required and SEARCH_VOLUME not in inputs.digests:
+        raise FluhouseError(
+            f"{model_id} needs search volume, which is not loaded. Export some queries from Google "
+            "Trends, and run `fluhouse load FILE --assume-lag 0` (docs/search-volume.md)."
+        )
+    for feature in needs.features:
+        if feature not in inputs.feature_names:
+            raise FluhouseError(
+                f"{model_id} asks for the feature '{feature}', and there is none. "
+                f"`feature_catalog` has {', '.join(inputs.feature_names)}."
+            )

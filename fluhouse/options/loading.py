@@ -1,0 +1,140 @@
+"""The requests that add to the store, or set part of it aside."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Literal
+
+from fluhouse.errors import FluhouseError
+from fluhouse.options import values
+from fluhouse.options.connectors import CONNECTORS
+from fluhouse.options.declaring import Validated, option
+
+DateOrder = Literal["dmy", "mdy"]
+DecimalMark = Literal["point", "comma"]
+
+_RESTATE = "Load a release even if it restates much of the history."
+_SELECTORS = ("models", "levels", "articles")
+_places = values.matching(
+    values.KIND_OF_PLACES,
+    "--places takes one word: us, or a kind such as country or province.",
+    str.lower,
+)
+_hub_name = values.matching(values.HUB_NAME, "--hub takes a name of letters, digits, - and _.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class LoadFlags:
+    """What a user says about how files are to be read."""
+
+    as_of: date | None = option(
+        None, "The release day of a file that has none. Default: today.", "DAY", values.past_day
+    )
+    assume_lag_days: int | None = option(
+        None,
+        "Or: each value came out so many days after its date.",
+        "DAYS",
+        values.lag_days,
+        called="assume_lag",
+    )
+    signal: str | None = option(None, "The signal of a file that does not name it.", "NAME")
+    location: str | None = option(None, "The location of a file that does not name it.", "CODE")
+    places: str | None = option(
+        None, "What its codes of places are: us, country, province...", "KIND", _places
+    )
+    model: str | None = option(None, "Whose forecasts. For a hub: which teams to load.", "ID")
+    hub_name: str | None = option(
+        None, "What to call a hub, or which hub a file comes from.", "NAME", _hub_name, called="hub"
+    )
+    date_order: DateOrder | None = option(None, "How to read dates like 01/02/2024.")
+    decimal: DecimalMark | None = option(None, "The decimal mark. The other marks thousands.")
+    encoding: str | None = option(None, "If it is not Unicode, such as cp1252.", "NAME")
+    kind: Literal["query", "topic", "article"] | None = option(
+        None, "What the columns of a table of search volume are. Default: query."
+    )
+    force: bool = option(False, _RESTATE)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Load(LoadFlags, Validated):
+    """Files to add to the store."""
+
+    needs_data = False
+
+    paths: Sequence[Path] = option((), "Files, folders, archives, hubs.", "PATH", values.paths)
+    is_simulated: bool = option(
+        False, "Mark the data as simulated. A home never mixes it with real.", called="simulated"
+    )
+
+    def _check(self) -> None:
+        if self.as_of and self.assume_lag_days is not None:
+            raise FluhouseError("--as-of and --assume-lag both date a file. Give one of them.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fetch(Validated):
+    """What to ask a public source for."""
+
+    needs_data = False
+
+    source: str = option("", f"Where to ask: {', '.join(CONNECTORS)}.")
+    hub: str | None = option(None, "A hub's name, such as covid, or its address.", "NAME|URL")
+    models: Sequence[str] | None = option(
+        None, "Whose forecasts, such as FluSight-baseline.", "A,B", values.names
+    )
+    levels: Sequence[str] | None = option(
+        None, "Of nation, hhs, census_division and state.", "A,B", values.names
+    )
+    articles: Sequence[str] | None = option(
+        None, "Titles on Wikipedia, such as Influenza.", "ARTICLE", values.texts
+    )
+    since: date | None = option(
+        None, "Ask again from this day. Default: only what is new.", "DAY", values.day, flag="from"
+    )
+    api: Literal["v5", "v3"] = option("v5", "Delphi's v3 has older revisions, and no labs.")
+    force: bool = option(False, _RESTATE)
+
+    @property
+    def name(self) -> str:
+        """What messages call the source."""
+        return (self.hub or self.source).rstrip("/").rpartition("/")[2]
+
+    def _check(self) -> None:
+        if (connector := CONNECTORS.get(self.source)) is None:
+            raise FluhouseError(
+                f"There is no source '{self.source}', only {', '.join(CONNECTORS)}."
+            )
+        if ("hub" in connector.takes) != bool(self.hub) and self.hub != (connector.hub or ""):
+            raise FluhouseError('Name a hub like fetch("hub", "covid"), and no other source\'s.')
+        for name in _SELECTORS:
+            if getattr(self, name) is not None and name not in connector.takes:
+                raise FluhouseError(f"{self.source} takes no {name}. Leave that out.")
+        object.__setattr__(self, "hub", self.hub or connector.hub)
+
+
+@dataclass(frozen=True, kw_only=True)
+class FetchSimilarity(Validated):
+    """How to measure the meaning of the loaded search queries."""
+
+    concepts: Sequence[str] = option(
+        ("flu", "influenza"), "What queries should be near.", "A,B", values.names
+    )
+    model: str = option(
+        "sentence-transformers/all-MiniLM-L6-v2",
+        "A sentence-embedding model, or its folder.",
+        "NAME",
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Unload(Validated):
+    """Loads or runs to set aside."""
+
+    loads: Sequence[str] = option(
+        (),
+        "A load's number, a range like 3-7, a file, a hub, a run's id or a model.",
+        "LOAD",
+        values.texts,
+    )
+    undo: bool = option(False, "Bring them back.")

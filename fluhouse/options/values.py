@@ -1,0 +1,119 @@
+"""Turns what a user gives for an option, in Python or as text, into its checked value."""
+
+import json
+import os
+import re
+from collections.abc import Callable, Iterable, Mapping
+from datetime import date, datetime
+from numbers import Integral
+from pathlib import Path
+from typing import Any
+
+from fluhouse.clock import eastern_today
+from fluhouse.errors import FluhouseError
+
+PathLike = str | os.PathLike[str]
+HUB_NAME = r"^[A-Za-z0-9][A-Za-z0-9_-]{0,62}$"
+KIND_OF_PLACES = r"^[a-z][a-z_]{1,30}$"
+_LONGEST_LAG_DAYS = 3650
+
+
+def day(given: date | str) -> date:
+    """Read a date, a timestamp or text as a day.
+
+    >>> day("2024-01-06")
+    datetime.date(2024, 1, 6)
+    """
+    try:
+        found = given if isinstance(given, date) else date.fromisoformat(given)
+    except (ValueError, TypeError):
+        raise FluhouseError(f"'{given}' is no day. Write it like 2024-01-06.") from None
+    if not 1990 <= found.year <= 2049:
+        raise FluhouseError(f"{found} is not between 1990 and 2049.")
+    return found.date() if isinstance(found, datetime) else found
+
+
+def past_day(given: date | str) -> date:
+    """Read the day for `as_of`, which must have come."""
+    if (found := day(given)) > max(date.today(), eastern_today()):
+        raise FluhouseError(f"--as-of {found} has not come yet. Give an earlier day, or none.")
+    return found
+
+
+def lag_days(given: int) -> int:
+    """Check an assumed lag."""
+    if not (isinstance(given, Integral) and 0 <= given <= _LONGEST_LAG_DAYS):
+        raise FluhouseError(f"--assume-lag takes whole days from 0 to {_LONGEST_LAG_DAYS}.")
+    return int(given)
+
+
+def names(given: object) -> list[str]:
+    """Read a list, or text with commas. An empty list is refused, since None means all.
+
+    >>> names("US, MA")
+    ['US', 'MA']
+    """
+    items = given.split(",") if isinstance(given, str) else texts(given)
+    if not (found := [item.strip() for item in items if item.strip()]):
+        raise FluhouseError(f"{given!r} is an empty list. Name something, or leave it out.")
+    return found
+
+
+def texts(given: object) -> list[str]:
+    """Read a text or a list of texts, which may hold commas."""
+    return [str(each) for each in _listed(given)]
+
+
+def horizons(given: str | int | Iterable[int]) -> list[int]:
+    """Read horizons as numbers, or as text with ranges.
+
+    >>> horizons("-1-1,4")
+    [-1, 0, 1, 4]
+    """
+    found: list[int] = []
+    for item in names(given):
+        ends = re.fullmatch(r"(-?\d{1,3})(?:-(-?\d{1,3}))?", item)
+        if not (span := ends and range(int(ends[1]), int(ends[2] or ends[1]) + 1)):
+            raise FluhouseError(
+                f"{given!r} is no list of horizons. Write it like 0-3 or 0,1,4, or as a list."
+            )
+        found += span
+    return found
+
+
+def paths(given: Iterable[PathLike | Iterable[PathLike]]) -> list[Path]:
+    """Read paths, and unpack any list among them."""
+    try:
+        found = [os.fspath(path) for group in given for path in _listed(group)]
+    except TypeError:
+        raise FluhouseError(
+            "Give the path of a file or a folder. Write a table to a file first."
+        ) from None
+    return [Path(path).expanduser() if path.startswith("~/") else Path(path) for path in found]
+
+
+def whole_path(given: PathLike) -> Path:
+    """Read a path, which starts from the current folder."""
+    return Path(given).expanduser().absolute()
+
+
+def assignments(given: Mapping[str, Any] | Iterable[str]) -> list[str]:
+    """Write each of a study's settings as NAME=VALUE."""
+    if isinstance(given, Mapping):
+        return [f"{name}={json.dumps(value, default=str)}" for name, value in given.items()]
+    return texts(given)
+
+
+def matching(pattern: str, rule: str, tidy: Callable[[str], str] = str) -> Callable[[str], str]:
+    """Make a parser of text that must fit `pattern`. `rule` says that in words."""
+
+    def parse(given: str) -> str:
+        if not re.fullmatch(pattern, text := tidy(str(given))):
+            raise FluhouseError(rule)
+        return text
+
+    return parse
+
+
+def _listed(given: Any) -> Iterable[Any]:
+    return given if isinstance(given, Iterable) and not isinstance(given, str) else [given]

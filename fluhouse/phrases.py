@@ -1,0 +1,34 @@
+"""Phrases that several messages share."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+LISTED = 4
+
+
+def count(number: int, noun: str) -> str:
+    """Write a number with its noun.
+
+    >>> count(1, "row"), count(1200, "row")
+    ('1 row', '1,200 rows')
+    """
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def some(names: Sequence[str], most: int = LISTED) -> str:
+    """List the first few names, and count the rest.
+
+    >>> some(["AK", "AL", "AR"], 2)
+    'AK, AL and 1 more'
+    """
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
+
+
+def unscored_warning(row: Mapping[str, Any]) -> str:
+    """Say why some forecasts have no score, from a row of one of the `unscored_` queries."""
+    return (
+        f"Kept out of scores: {count(row['n_forecasts'], 'forecast')} by "
+        f"{some(row['model_ids'])}. In the first, {row['reason']}. "
+        "`fluhouse sql 'from unscored_forecasts'` lists them."
+    )

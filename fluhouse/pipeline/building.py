@@ -1,0 +1,36 @@
+"""The steps that bring the warehouse up to date with the store and the settings."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from fluhouse.options.declaring import Validated
+from fluhouse.pipeline import keys
+from fluhouse.pipeline.session import Session
+from fluhouse.warehouse.build import Build
+
+
+@dataclass(frozen=True)
+class Selection(Validated):
+    """Some of the dbt models by their assets' keys, and some data tests by their names."""
+
+    models: Collection[keys.Key]
+    tests: Collection[str]
+
+
+def build(session: Session, _: Validated) -> bool:
+    """Build what is stale and publish it. Returns False if the published file was current."""
+    return session.publish()
+
+
+def build_selection(session: Session, selection: Selection) -> None:
+    """Build the selected models and all that is stale before them, without publishing.
+
+    A model's data tests always run with it, since it counts as tested from then on.
+    """
+    state, nodes = Build(session.home, session.manifest), session.manifest["nodes"]
+    tests = (node for node in nodes.values() if node["name"] in selection.tests)
+    wanted = {parent for test in tests for parent in test["depends_on"]["nodes"]}
+    for node in reversed(state.in_order):
+        if node in wanted or keys.of_node(nodes[node]) in selection.models:
+            wanted |= {node, *state.parents[node]}
+    session.refresh(state, state.stale() & wanted, selection.tests)

@@ -1,0 +1,86 @@
+"""The steps that write what leaves the home: a submission with its pages, and the report."""
+
+from dataclasses import asdict
+from pathlib import Path
+
+import polars as pl
+
+from fluhouse import progress
+from fluhouse.clock import eastern_today
+from fluhouse.errors import FluhouseError, PartlyDone
+from fluhouse.forecasting.catalog import Catalog
+from fluhouse.hubs import export as exporting
+from fluhouse.hubs.export import Exported
+from fluhouse.hubs.hub import Hub
+from fluhouse.options.outputs import Export, Report
+from fluhouse.pipeline import keys
+from fluhouse.pipeline.session import Session
+from fluhouse.report import briefing, last_look, render
+from fluhouse.report.templating import file_stem
+from fluhouse.warehouse.files import write_atomically
+
+
+def export(session: Session, request: Export) -> Exported:
+    """Write a round's submission. It fails if a signal that was asked for is left out."""
+    if request.folder is None:
+        raise FluhouseError("Say where to write the submission: --to DIR.")
+    session.publish()
+    done = write_submission(session, request)
+    # The export has marked its runs.
+    session.publish()
+    session.warnings += done.warnings
+    if done.refused:
+        raise PartlyDone(" ".join(done.refused.values()), done)
+    session.record.add(keys.SUBMISSION, **asdict(done))
+    return done
+
+
+def undo_export(session: Session, request: Export) -> int:
+    """Take back a round's last export. Returns how many earlier exports of it still count."""
+    if n_left := exporting.undo_export(session.home, request):
+        session.warnings.append(
+            "An earlier export of this round counts again. Another --undo takes it back."
+        )
+    session.publish()
+    return n_left
+
+
+def write_submission(session: Session, request: Export) -> Exported:
+    """Export a published round, with a page in the home for a last look at each of its signals."""
+    home = session.home
+
+    def write_pages(hub: Hub, rows: pl.DataFrame) -> list[str]:
+        paths, title = [], hub.description.title or hub.name
+        weekly = rows.filter(pl.col("target_end_date").is_not_null())
+        for (signal,), own in weekly.group_by("signal", maintain_order=True):
+            name = file_stem(f"{request.round_id}-{signal}-{request.model_id}")
+            paths.append(path := home.last_looks / file_stem(hub.name) / f"{name}.html")
+            write_atomically(path, last_look.render(home, title, request.round_id, own))
+        return list(map(str, paths))
+
+    with progress.working("Exporting"):
+        recipe_of = Catalog(home, session.own_models).recipe
+        done = exporting.export(home, request, recipe_of, write_pages)
+    if not done.refused:
+        session.record.add(keys.of_submission(done.hub), **asdict(done))
+    return done
+
+
+def report(session: Session, request: Report) -> Path:
+    """Write the report, or a place's briefing. `request.to` is a file or a folder."""
+    from fluhouse.studies.presenting import report_sections
+
+    home, path = session.home, request.to or session.home.path
+    if request.place is not None and path.suffix.lower() == ".pdf":
+        raise FluhouseError("A briefing is HTML. Give --to a .html file, and print that as a PDF.")
+    session.publish()
+    chosen = request.as_of or eastern_today(), request.signals, request.models
+    with progress.working("Writing the report"):
+        if request.place is None:
+            name, page = home.report.name, render(home, *chosen, report_sections(home))
+        else:
+            code, page = briefing.render(home, request.place, *chosen)
+            name = f"briefing-{file_stem(code)}.html"
+    write_atomically(path := path / name if path.is_dir() else path, page)
+    session.record.add(keys.REPORT, path=str(path))
+    return path

@@ -1,0 +1,112 @@
+"""The step that forecasts and scores one signal, or all of a hub's targets."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field, replace
+
+from fluhouse.clock import eastern_today
+from fluhouse.digests import digest
+from fluhouse.errors import FluhouseError, PartlyDone
+from fluhouse.forecasting.backtest import backtest
+from fluhouse.forecasting.catalog import Catalog
+from fluhouse.forecasting.hub_requests import requests_of
+from fluhouse.forecasting.predicted import Predicted
+from fluhouse.forecasting.request import Request, next_round
+from fluhouse.hubs.model_description import is_long_term
+from fluhouse.hubs.registry import Hubs
+from fluhouse.options.forecasting import Predict
+from fluhouse.pipeline import keys
+from fluhouse.pipeline.journal import Made
+from fluhouse.pipeline.session import Session
+from fluhouse.pipeline.week_plan import submissions_folder
+
+
+@dataclass
+class HubPredicted:
+    """What a hub's backtest or forecast covered. The forecasts are in `hub_predictions`."""
+
+    hub: str
+    targets: list[Predicted] = field(default_factory=list)
+    # For each signal that was passed over, why.
+    without_data: dict[str, str] = field(default_factory=dict)
+
+
+def predict(session: Session, asked: Predict) -> Predicted | HubPredicted:
+    """Forecast, score and publish. It fails if a model failed everywhere, or nothing was made."""
+    if asked.hub:
+        return _for_hub(session, asked, asked.hub)
+    signal, span = str(asked.signal), asked.span
+    if span is None:
+        with session.inputs() as inputs:
+            span = (next_round(inputs, signal, asked.as_of or eastern_today()).reference_date,) * 2
+    horizons = asked.horizons or range(4)
+    request = Request(
+        signal, *span, asked.locations, horizons, asked.basis, asked.as_of, asked.recompute
+    )
+    predicted = store_forecasts(session, asked.models, request, asked.cluster)
+    publish_forecasts(session, [predicted])
+    if failure := predicted.failure(session.home):
+        raise PartlyDone(failure, predicted)
+    return predicted
+
+
+def store_forecasts(
+    session: Session, model_ids: Sequence[str], request: Request, cluster: str | None = None
+) -> Predicted:
+    """Store the forecasts that the store lacks, without scoring them."""
+    recipes = Catalog(session.home, session.own_models).recipes(model_ids)
+    with session.inputs() as inputs:
+        return backtest(session.home, inputs, recipes, request, cluster)
+
+
+def publish_forecasts(session: Session, made: Sequence[Predicted]) -> None:
+    """Score and publish. Then pass on the forecasts' warnings, and record the rounds forecast."""
+    session.publish()
+    for predicted in made:
+        session.warnings += predicted.warnings(session.home)
+        signal, record = predicted.request.signal, session.record
+        record.tried += [keys.of_forecasts(signal, model_id) for model_id in predicted.tallies]
+        record.made += [
+            Made(key=keys.of_input(signal, name), partition=str(day), version=version)
+            for (name, day), version in predicted.input_versions.items()
+        ]
+        for row in predicted.rows(session.home, "forecast_rounds"):
+            model_id, day = row["model_id"], row["reference_date"]
+            version, read = predicted.model_versions[model_id]
+            partition = Made(
+                key=keys.of_forecasts(signal, model_id),
+                partition=str(day),
+                version=digest(version, [predicted.input_versions[name, day] for name in read]),
+                code_version=version,
+                parents=keys.parents_of_forecasts(signal, read),
+                metadata=asdict(predicted.tallies[model_id]),
+            )
+            record.made.append(partition)
+
+
+def _for_hub(session: Session, asked: Predict, name_or_path: str) -> HubPredicted:
+    """Forecast each of a hub's targets. A fault in one target stops no other."""
+    home, hubs = session.home, Hubs(session.home)
+    hub = hubs.get(name := hubs.find(name_or_path).name)
+    hubs.follow_descriptions([name])
+    if asked.as_of:
+        hubs.follow_window(name, asked.as_of)
+    folder = submissions_folder(home, name)
+    wants_season = any(is_long_term(home, hub, each, folder) for each in asked.models)
+    with session.inputs() as inputs:
+        found = requests_of(inputs, replace(asked, hub=name), is_long_term=wants_season)
+    done, refusals = HubPredicted(name, without_data=found.without_data), []
+    for request in found.requests:
+        try:
+            done.targets.append(store_forecasts(session, asked.models, request, asked.cluster))
+        except FluhouseError as error:
+            refusals.append(str(error))
+    if not done.targets:
+        raise FluhouseError(" ".join(dict.fromkeys(refusals)))
+    session.warnings += [f"{s} was not forecast. {why}" for s, why in done.without_data.items()]
+    publish_forecasts(session, done.targets)
+    # A target whose data has ended is like one without any, if another could be forecast.
+    tried = [each for each in done.targets if not each.has_only_skips(home)]
+    failures = list(filter(None, (each.failure(home) for each in tried or done.targets)))
+    if refusals or failures:
+        raise PartlyDone(" ".join(dict.fromkeys([*refusals, *failures])), done)
+    return done
