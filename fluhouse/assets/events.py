@@ -41,8 +41,8 @@ class Events:
         every = [made for record in records for made in sorted(record.made, key=self._place)]
         newest = {(made.key, made.partition): made for made in every}
         for made in every:
-            if made.key[0] == "inputs" or made.key == keys.SETTINGS:
-                yield from self.observed(made.key, made.version or "", made.partition)
+            if made.key[0] == "inputs":
+                yield from self._observed(made.key, made.version or "", made.partition)
             elif newest[made.key, made.partition] is made:
                 yield from self._materialized(made, is_asked=made.key in asked)
             self._versions[made.key] = made.version or "superseded"
@@ -59,8 +59,8 @@ class Events:
                 description="\n".join(each.faults) or None,
             )
 
-    def observed(self, key: keys.Key, version: str, partition: str | None = None) -> list[Event]:
-        """Observe the version of data that no step makes, unless Dagster has that version."""
+    def _observed(self, key: keys.Key, version: str, partition: str | None) -> list[Event]:
+        """Observe the version of what a round knew of some data, unless Dagster has that version."""
         latest = self._instance.get_latest_data_version_record(dg.AssetKey(key), True, partition)
         is_known = latest and _tags_of(latest).get(VERSION) == version
         tags = {VERSION: version, **_OURS}
@@ -109,7 +109,7 @@ class Events:
                 now = graph.input_versions(self._home, key[1], spec.metadata["data"], days)
                 for (_, day), version in now.items():
                     if seen[str(day)][VERSION] != version:
-                        yield from self.observed(key, version, str(day))
+                        yield from self._observed(key, version, str(day))
 
     def _evaluated(self, records: Sequence[Record]) -> Iterator[Checked]:
         """Check the forecasts that were tried, and the feeds unless the last step has done so."""

@@ -25,7 +25,8 @@ def catch_up(home: Home, instance: dg.DagsterInstance, lineage: Lineage) -> int:
     with suppress(FluhouseError):
         for event in events.of(records):
             instance.report_runless_asset_event(event)
-        for event in events.observed(keys.SETTINGS, graph.settings_version(home)):
+        settings = journal.Made(key=keys.SETTINGS, version=graph.settings_version(home))
+        for event in events.of([journal.Record(made=[settings])]):
             instance.report_runless_asset_event(event)
     return len(records)
 

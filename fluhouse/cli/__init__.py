@@ -17,6 +17,7 @@ from fluhouse.options.connectors import CONNECTORS
 
 app = typer.Typer(
     name="fluhouse",
+    help="A warehouse, SQL feature store and batch forecaster for influenza surveillance.",
     no_args_is_help=True,
     add_completion=False,
     rich_markup_mode=None,
@@ -66,7 +67,6 @@ def _shared_options(
     ] = None,
     version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
 ) -> None:
-    """A warehouse, SQL feature store and batch forecaster for influenza surveillance."""
     if version:
         print(f"fluhouse {fluhouse.__version__}")
         raise typer.Exit

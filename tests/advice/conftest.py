@@ -41,7 +41,7 @@ class User:
 @pytest.fixture
 def user(tmp_path, monkeypatch):
     """A user whose commands fill the store but build no warehouse, which would take seconds."""
-
+    monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(Session, "publish", lambda _: False)
     monkeypatch.setattr("fluhouse.pipeline.loading.doubts_of", lambda *_: [])
     monkeypatch.setattr("fluhouse.cli.loading.print_loads", lambda *_: None)

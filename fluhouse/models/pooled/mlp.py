@@ -97,7 +97,7 @@ class PooledMlp(PooledModel):
         return np.hstack([2 * np.arcsinh(scores / 2), *flags])
 
     def _with_waves(self, x: Matrix) -> Matrix:
-        """The time of year as a yearly and a half-yearly wave, which have no seam in summer."""
+        """Add the time of year as a yearly and a half-yearly wave, which have no seam in summer."""
         column = self._columns.index("weeks_from_christmas")
         angles = 2 * np.pi / 52 * x[:, [column]] * [1, 2]
         waves = np.hstack([x, np.sin(angles), np.cos(angles)])
