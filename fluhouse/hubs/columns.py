@@ -21,6 +21,8 @@ _NO_PLACE = re.compile(
 
 @dataclass(frozen=True)
 class Columns:
+    """A hub's names for its columns of round, target, horizon, end date and location."""
+
     round: str = "reference_date"
     # Those that tell one series of a place from another: the target, and any such as age.
     keys: tuple[str, ...] = ("target",)
@@ -30,12 +32,16 @@ class Columns:
 
     @property
     def task(self) -> list[str]:
+        """The names of all the task columns that the hub has."""
         names = (self.round, *self.keys, self.horizon, self.end_date, self.location)
         return [name for name in names if name]
 
 
 def columns_of(blocks: Sequence[Block], location: str | None) -> Columns | None:
-    """Tell the columns by their values and names. None if no column holds the rounds' dates."""
+    """Identify the task columns by their values and names.
+
+    Return None if no column holds the rounds' dates.
+    """
     tasks = [task for block in blocks for task in block.model_tasks]
     names = dict.fromkeys(name for task in tasks for name in task.task_ids)
     values = {name: {value for task in tasks for value in task.allowed(name)} for name in names}

@@ -29,11 +29,15 @@ class UsualDays:
     block: Block
 
     def deadline(self, round_id: date) -> date | None:
-        """Give the described deadline, or else the window's end. None if neither is one."""
+        """Return the round's described deadline, or else the end of its submission window.
+
+        Return None if the window has no end within a week of the round.
+        """
         described = _day_of(self.description.deadline_days, round_id)
         return described or _if_near(self.window_end(round_id), round_id)
 
     def window_end(self, round_id: date) -> date | None:
+        """Return the day on which the round's submission window usually ends, if known."""
         if described := _day_of(self.description.window_days, round_id):
             return described
         if (due := self.block.submissions_due) is None:
@@ -48,7 +52,10 @@ class UsualDays:
 
 
 def assumed_deadline(round_id: date, horizon_0_ends_days: int) -> date:
-    """A round that is named after a week's end closes as FluSight's does, and others on the day."""
+    """Guess the deadline of a round for which the hub states none.
+
+    A round that is named after a week's end closes as FluSight's does, and others on their own day.
+    """
     return round_id + (_SATURDAY_TO_WEDNESDAY if horizon_0_ends_days % 7 == 0 else timedelta())
 
 
@@ -64,7 +71,7 @@ def with_windows(evidence: Evidence, versions: Iterable[Rules]) -> Evidence:
 
 
 def extension_on(hub: Hub, day: date, sent: Collection[date] = ()) -> dict[date, date]:
-    """Find the round that is open on `day`, and its later deadline. Empty if it has the usual.
+    """Map the round that is open on `day` to its extended deadline, if it has an extension.
 
     A longer window also reopens the round before, if the hub announces it early. So a round that
     was `sent` by its usual deadline gives way to the next.

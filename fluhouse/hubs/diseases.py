@@ -12,11 +12,12 @@ _DISEASES = {
 
 
 def diseases_in(text: str) -> set[str]:
+    """Find which of flu, covid and rsv the text mentions."""
     return matching(_DISEASES, text)
 
 
 def matching(patterns: Mapping[str, str], text: str) -> set[str]:
-    """The names of the patterns that the text has."""
+    """Return the names of the patterns that match the text."""
     # So that the words of a name like FluAdmissions stand apart. FluSight matches both ways.
     text = f"{text}\n{re.sub('(?<=[a-z])(?=[A-Z])', ' ', text)}".casefold()
     return {name for name, pattern in patterns.items() if re.search(pattern, text)}

@@ -59,14 +59,14 @@ def export(
     It reads the published file, so publish before it, and after it for the marks. `recipe_of`
     finds a model by its id, and `write_pages` shows the rows that were written.
     """
-    hub, round_id = Hubs(home).mapped_safely(_hub(home, request)), request.round_id
+    hub, round_id = Hubs(home).mapped_safely(_choose_hub(home, request)), request.round_id
     is_long_term = model_description.is_long_term(home, hub, request.model_id, request.folder)
     validator, recipe = Validator(hub, round_id, is_long_term), recipe_of(request.model_id)
     formats = validator.block.file_format or ()
     chosen = Exportable(
         home, hub, round_id, request.model_id, request.run, request.force, is_long_term
     )
-    rows, refused = _gathered(chosen, request.signals)
+    rows, refused = _select_rows(chosen, request.signals)
 
     defaults = model_description.defaults(home, hub, recipe, rows)
     given = model_description.from_settings(home, hub, request.model_id)
@@ -78,8 +78,8 @@ def export(
     existing = metadata.read(description)
     if unknown := sorted(given.keys() - (given := metadata.taken_by(hub, given)).keys()):
         # The settings serve several hubs, so only a field that no hub has is likely a mistake.
-        told = chosen.notes if {*unknown} <= _fields_of_any_hub(home) else chosen.warnings
-        told.append(f"{hub.name} has no field {', '.join(unknown)}, so that is left out.")
+        messages = chosen.notes if {*unknown} <= _fields_of_any_hub(home) else chosen.warnings
+        messages.append(f"{hub.name} has no field {', '.join(unknown)}, so that is left out.")
     described = metadata.taken_by(hub, defaults) | existing | given
 
     # The hub takes one file for all signals.
@@ -106,7 +106,7 @@ def export(
         paths.append(description)
         text = yaml.safe_dump(described, sort_keys=False, allow_unicode=True)
         write_atomically(description, text)
-    _mark(home, hub, rows)
+    _mark_exported(home, hub, rows)
     held = rows.select(pl.format("{}: {}", "target", "output_type")).unique(maintain_order=True)
     return Exported(
         list(map(str, paths)),
@@ -127,8 +127,8 @@ def export(
 
 
 def undo_export(home: Home, request: Export) -> int:
-    """Take back a round's last export. Returns the number of earlier ones, which still count."""
-    store, hub = Store(home), _hub(home, request)
+    """Undo a round's last export. Return the number of earlier exports, which still count."""
+    store, hub = Store(home), _choose_hub(home, request)
     signals = list(request.signals or hub.signals)
     days = [request.round_id + hub.round_to_reference(signal) for signal in signals]
     rounds = pl.LazyFrame({"signal": signals, "reference_date": days})
@@ -153,7 +153,7 @@ def undo_export(home: Home, request: Export) -> int:
     return len(exports) - len(last)
 
 
-def _hub(home: Home, request: Export) -> Hub:
+def _choose_hub(home: Home, request: Export) -> Hub:
     """Choose the hub: the one named, or the checkout in the settings or folder, or the signal's."""
     hubs, beside = Hubs(home), layout.tasks_file(request.folder / "hub-config")
     if request.hub and request.hub not in hubs.names:
@@ -187,8 +187,11 @@ def _fields_of_any_hub(home: Home) -> set[str]:
     return set(metadata.FROM_THE_TEAM).union(*(each for each in listed if isinstance(each, dict)))
 
 
-def _gathered(chosen: Exportable, asked: Sequence[str]) -> tuple[pl.DataFrame, dict[str, str]]:
-    """The rows of each signal that can go, and why the others cannot. One must."""
+def _select_rows(chosen: Exportable, asked: Sequence[str]) -> tuple[pl.DataFrame, dict[str, str]]:
+    """Select each signal's rows for the file, and give the reasons for those left out.
+
+    Raise if no signal is left.
+    """
     hub = chosen.hub
     in_round = {task.target.signal for task in hub.tasks_in(chosen.round_id)}
     taken = [signal for signal in hub.signals if signal in in_round]
@@ -220,7 +223,7 @@ def _gathered(chosen: Exportable, asked: Sequence[str]) -> tuple[pl.DataFrame, d
 
 
 def _of_other_signals(path: Path, hub: Hub, signals: set[str], own: pl.DataFrame) -> pl.DataFrame:
-    """The rows of an earlier file that these signals' do not replace."""
+    """Read the rows of an existing submission that the new rows of `signals` do not replace."""
     if not path.exists():
         return own.clear()
     rows = submission_files.read(path)
@@ -230,8 +233,8 @@ def _of_other_signals(path: Path, hub: Hub, signals: set[str], own: pl.DataFrame
     return rows.select(own.columns).remove(replaced | pl.all_horizontal(pl.all().is_null()))
 
 
-def _mark(home: Home, hub: Hub, rows: pl.DataFrame) -> None:
-    """A batch for each signal, so that its export can be undone alone."""
+def _mark_exported(home: Home, hub: Hub, rows: pl.DataFrame) -> None:
+    """Mark the runs as exported, in one batch a signal so that each can be undone alone."""
     store = Store(home)
     for _, own in rows.group_by("signal", maintain_order=True):
         marks = own.select("run_id", location="our_location", mark=pl.lit("exported")).unique()
@@ -240,7 +243,7 @@ def _mark(home: Home, hub: Hub, rows: pl.DataFrame) -> None:
 
 
 def _is_last_export(store: Store, hub: Hub, marks: pl.DataFrame) -> bool:
-    """Whether these runs went to this hub, and not only to another that shares them."""
+    """Tell whether these runs went to this hub, and not only to another that shares them."""
     earlier = store.scan("run_marks").join(marks.lazy(), marks.columns, "semi")
     return hub.name in earlier.collect()["hub"].fill_null(DEFAULT_HUB)
 

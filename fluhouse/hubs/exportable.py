@@ -43,6 +43,7 @@ class Exportable:
     warnings: list[str] = field(default_factory=list)
 
     def rows_of(self, signal: str) -> pl.DataFrame:
+        """Select the signal's rows for the submission. Raise if they should not be exported."""
         tasks = [task for task in self.hub.tasks_in(self.round_id) if task.target.signal == signal]
         day = self.round_id + self.hub.round_to_reference(signal)
         key = {"signal": signal, "reference_date": day}
@@ -50,12 +51,12 @@ class Exportable:
         is_extended = self.round_id in self.hub.evidence.extensions
         rounds = query(self.home, "cutoff", **key, deadline=deadline, is_extended=is_extended)
         cutoff = rounds[0]["cutoff"] if rounds else deadline
-        rows = self._chosen(signal)
-        warnings = self._passed_faults(signal, tasks, cutoff)
+        rows = self._rows_of_chosen_run(signal)
+        warnings = self._tolerated_faults(signal, tasks, cutoff)
         if (rows["cutoff"] > cutoff).any():
             raise FluhouseError(
                 f"This forecast of {signal} saw releases up to {rows['cutoff'].max()!s}, after the "
-                f"deadline of {cutoff}. {self._forecast_it(signal)}"
+                f"deadline of {cutoff}. {self._advice_to_forecast(signal)}"
             )
         is_strict = "fresh_release" in self.hub.description.checks
         if is_strict and (rows["gap_weeks"] > 0).all() and not self.force:
@@ -63,7 +64,7 @@ class Exportable:
                 f"This forecast of {signal} was made before the round's newest week was known, so "
                 "it was not written. Forecast the round again, or export it anyway with --force."
             )
-        rows = self._of_its_term(signal, rows, tasks)
+        rows = self._fit_to_term(signal, rows, tasks)
         self._note_left_out(signal, rows)
         rows = submission.fitted_to(self.hub, rows, self.notes)
         reporting = query(self.home, "reporting_places", **key, cutoff=cutoff)
@@ -71,7 +72,7 @@ class Exportable:
         self._tell_shortcomings(signal, rows, tasks, {row["location"] for row in reporting})
         return rows
 
-    def _of_its_term(self, signal: str, rows: pl.DataFrame, tasks: list[Task]) -> pl.DataFrame:
+    def _fit_to_term(self, signal: str, rows: pl.DataFrame, tasks: list[Task]) -> pl.DataFrame:
         """Where the hub has no horizons, keep the short term, or require the whole season."""
         for task in (task for task in tasks if self.hub.last_week(task)):
             is_own = pl.col("task") == self.hub.tasks.index(task)
@@ -82,16 +83,16 @@ class Exportable:
                     f"The model's metadata promises paths to the season's end, and this forecast "
                     f"of {signal} stops earlier. Set `long_term_forecasts = true` under "
                     f"[hubs.{self.hub.name}.submission] in fluhouse.toml. "
-                    + self._forecast_it(signal)
+                    + self._advice_to_forecast(signal)
                 )
         return rows
 
-    def _chosen(self, signal: str) -> pl.DataFrame:
+    def _rows_of_chosen_run(self, signal: str) -> pl.DataFrame:
         rows = submission.stored_rows(self.home, self.hub, self.round_id, signal, self.model_id)
         if rows.is_empty():
             raise NoForecast(
                 f"{self.model_id} has no forecast of {signal} for {self.round_id} that the hub "
-                f"takes. {self._forecast_it(signal)}"
+                f"takes. {self._advice_to_forecast(signal)}"
             )
         if self.run == "only" and not rows["is_current"].all():
             raise FluhouseError(
@@ -102,14 +103,17 @@ class Exportable:
             raise NoForecast(f"This round of {signal} has not been exported yet. Leave out --run.")
         return rows.filter("is_exported" if self.run == "exported" else "is_current")
 
-    def _forecast_it(self, signal: str) -> str:
+    def _advice_to_forecast(self, signal: str) -> str:
         return (
             f"Run `fluhouse forecast --hub {self.hub.name} --signal {signal} --models "
             f"{self.model_id} --reference-date {self.round_id}` first."
         )
 
-    def _passed_faults(self, signal: str, tasks: list[Task], cutoff: date) -> list[str]:
-        """The faults of the round's data that need not stop it, or that the user has overridden."""
+    def _tolerated_faults(self, signal: str, tasks: list[Task], cutoff: date) -> list[str]:
+        """Check the round's data, and return the faults that do not stop the export.
+
+        Raise for a fault that the hub's checks forbid, unless the user has given --force.
+        """
         hub = self.hub
         places = {hub.locations.ours(code) or code for task in tasks for code in hub.codes(task)}
         found = faults(self.home, cutoff, [signal], places)
@@ -134,7 +138,7 @@ class Exportable:
     def _tell_shortcomings(
         self, signal: str, rows: pl.DataFrame, tasks: list[Task], reporting: set[str]
     ) -> None:
-        """Warn of what the file lacks. What it lacks in any usual week is only noted."""
+        """Warn of what the file lacks. A gap that is usual in any week gets only a note."""
         hub, first = self.hub, self.hub.first_horizon_of(signal)
         tasks = [task for task in tasks if task.target.name in rows["target"]]
         ahead = {h for task in tasks for h in hub.horizons(task) if h >= first}
@@ -159,8 +163,8 @@ class Exportable:
         ]
         for cause, own, is_warning in found:
             if own:
-                told = self.warnings if is_warning else self.notes
-                told.append(f"{signal} {cause} {_some(sorted(map(str, own)))}.")
+                messages = self.warnings if is_warning else self.notes
+                messages.append(f"{signal} {cause} {_some(sorted(map(str, own)))}.")
 
 
 def _some(names: list[str]) -> str:

@@ -32,6 +32,7 @@ class Validated:
 
     @property
     def is_valid(self) -> bool:
+        """Whether the hub would accept the file."""
         return not self.problems
 
 
@@ -75,7 +76,10 @@ def validate(home: Home, path: Path, name_or_path: str | None) -> Validated:
 
 
 def populations(home: Home, hub: Hub, round_id: date) -> dict[str, int]:
-    """By the hub's codes: the season's, or without a home our own."""
+    """Map the hub's location codes to the season's populations.
+
+    In a home that has published nothing, use the populations that fluhouse ships.
+    """
     if home.published.exists():
         rows = query(home, "hub_populations", reference_date=round_id)
     else:
@@ -88,7 +92,7 @@ def populations(home: Home, hub: Hub, round_id: date) -> dict[str, int]:
 
 
 def _metadata_of(hub: Hub, path: Path, model: str, warnings: list[str]) -> dict[str, Any]:
-    """Read the metadata of a file within a checkout. Its faults are not the submission's."""
+    """Read a model's metadata from the checkout around `path`. Its faults only add warnings."""
     description = metadata.path_of(path.parents[2], model)
     if not description.exists():
         warnings.append(f"The hub also needs {description}, which is missing.")

@@ -45,6 +45,8 @@ class Evidence(BaseModel):
 
 @dataclass(frozen=True)
 class Target:
+    """One of a hub's targets, with the signal and quantity that it stands for."""
+
     name: str
     # Its value in each of the hub's key columns.
     keys: Mapping[str, str]
@@ -60,6 +62,7 @@ class Target:
 
     @property
     def label(self) -> str:
+        """The target's name, followed by its stratum if it has one."""
         return f"{self.name}, {self.stratum}" if self.stratum else self.name
 
 
@@ -84,6 +87,8 @@ class Task:
 
 @dataclass(frozen=True)
 class Hub:
+    """A forecast hub, with its targets, places and rounds mapped to fluhouse's."""
+
     name: str
     description: HubDescription
     rules: Rules = field(repr=False)
@@ -103,30 +108,31 @@ class Hub:
 
     @property
     def title(self) -> str:
+        """The hub's name for display."""
         return self.description.title or [*self.rules.names, self.name][0]
 
     @property
     def signals(self) -> list[str]:
-        """Those that it has rounds for, in the order of its targets."""
+        """The signals that the hub has rounds for, in the order of its targets."""
         asked = {task.target.signal for task in self.tasks}
         return list(dict.fromkeys(t.signal for t in self.targets if t.signal in asked))
 
     @property
     def main_signal(self) -> str | None:
-        """The one that a submission cannot do without: the first, if the hub wants fresh data."""
+        """The signal that every submission needs: the first, if the hub wants fresh data."""
         return self.targets[0].signal if "fresh_release" in self.description.checks else None
 
     def first_horizon_of(self, signal: str) -> int:
-        """The hub's horizon that is our 0."""
+        """Return the hub's horizon that is our horizon 0 for this signal."""
         return self.first_horizons.get(signal, self.first_horizon)
 
     def round_to_reference(self, signal: str) -> timedelta:
-        """From a round's id to our reference date."""
+        """Return the time from a round's id to our reference date for this signal."""
         return timedelta(days=self.horizon_0_ends_days + 7 * self.first_horizon_of(signal))
 
     @property
-    def reading(self) -> str:
-        """A digest of all that decides which rows its files become."""
+    def description_digest(self) -> str:
+        """A digest of all that decides which rows the hub's files become."""
         targets = [(t.keys, t.signal, t.quantity, t.factor, t.file, t.column) for t in self.targets]
         bounds = [own.known for own in self.own_signals.values()]
         weeks = self.horizon_0_ends_days, self.first_horizon, self.description.data_shift_days
@@ -145,17 +151,18 @@ class Hub:
         return sha256(repr((*parts, later) if later else parts).encode()).hexdigest()
 
     def tasks_in(self, round_id: date) -> list[Task]:
+        """List the tasks that are open in a round."""
         return [task for task in self.tasks if round_id in task.deadlines]
 
     def horizons(self, task: Task) -> list[int]:
-        """The task's horizons. Without a column for them, those of a short-term forecast."""
+        """List the task's horizons, or those of a short-term forecast if it states none."""
         if not self.last_week(task):
             return [int(horizon) for horizon in task.rules.allowed(self.rules.columns.horizon)]
         last = (self.rules.own_checks().exact_weeks or ExactWeeks()).last_horizon
         return list(range(min(self.first_horizon_of(task.target.signal), 0), max(last, 0) + 1))
 
     def last_week(self, task: Task) -> date | None:
-        """The last week that a task without horizons lists. None for any other task."""
+        """Return the last week that a task without horizons lists, or None for other tasks."""
         columns = self.rules.columns
         weeks = [] if task.rules.allowed(columns.horizon) else task.rules.allowed(columns.end_date)
         return max(map(date.fromisoformat, weeks), default=None)
@@ -166,6 +173,9 @@ class Hub:
         return "exact_weeks" in self.description.checks or bool(self.rules.own_checks().exact_weeks)
 
     def codes(self, task: Task) -> list[str]:
-        """The task's places. A hub without a column for them has one, which takes its name."""
+        """List the task's location codes.
+
+        A hub without a location column has one code: its own name.
+        """
         column = self.rules.columns.location
         return task.rules.allowed(column) if column else [self.name]

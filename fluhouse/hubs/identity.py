@@ -14,9 +14,10 @@ from fluhouse.warehouse.hub_descriptions import HubDescription, shipped_hubs
 def name_for(
     folder: str, rules: Rules, files: layout.Files, described: Mapping[str, HubDescription]
 ) -> str:
-    """The name of the hub in a folder, or at an address that ends in `folder`.
+    """Name the hub that is in `folder`, or at an address that ends in `folder`.
 
-    A name alone does not make it one of ours: it must also have that hub's targets and places.
+    A name alone does not make it a hub that we ship: it must also have that hub's targets and
+    places.
     """
     own = re.sub(r"[^A-Za-z0-9_-]+", "-", folder).strip("-_")[:63] or "hub"
     if own in described and own not in shipped_hubs():
@@ -50,7 +51,10 @@ def is_called(name: str, description: HubDescription, folder: str, rules: Rules)
 def with_borrowed_targets(
     name: str, description: HubDescription, rules: Rules, files: layout.Files
 ) -> HubDescription:
-    """A hub of US states that has a CDC hub's target, in its unit, forecasts the same signal."""
+    """Add the targets that a hub of US states shares with a CDC hub to its description.
+
+    A target with the same name and unit forecasts the same signal.
+    """
     codes = rules.allowed(rules.columns.location)
     table = files.get(layout.LOCATIONS, "")
     if name in shipped_hubs() or not locations_of(name, description, codes, table).are_all_us:

@@ -31,19 +31,20 @@ Files = Mapping[str, str]
 
 
 def is_hub(path: Path) -> bool:
-    """Whether a folder has a hub's data or forecasts. Its rules alone are not enough."""
+    """Tell whether a folder has a hub's data or forecasts. Its rules alone are not enough."""
     has_data = any((path / name).is_file() for name in (*NEWEST_DATA, *TIME_SERIES))
     has_folders = any((path / name).is_dir() for name in (FORECASTS[0], "target-data"))
     return has_data or ((path / TASKS).is_file() and has_folders)
 
 
 def tasks_file(path: Path) -> Path | None:
-    """`path` may be a hub, its `hub-config` folder or the file itself."""
+    """Find `tasks.json`, given a hub's folder, its `hub-config` folder or the file itself."""
     candidates = (path / TASKS, path / "tasks.json", path)
     return next((candidate for candidate in candidates if candidate.is_file()), None)
 
 
 def root_of(tasks: Path) -> Path:
+    """Return the folder of the hub that a `tasks.json` belongs to."""
     folder = tasks.absolute().parent
     return folder.parent if folder.name == "hub-config" else folder
 
@@ -66,9 +67,9 @@ def read_files(tasks: Path) -> Files:
 
 
 def series_files(root: Path, named: Sequence[str] = ()) -> list[Path]:
-    """The hub's time series: one file, or a folder of parts.
+    """List the files of the hub's time series, which is one file or a folder of parts.
 
-    Without it, its other target data, unless the files that count are `named`.
+    Without a time series, list the hub's other target data, unless one of the `named` files exists.
     """
     folder = root / "target-data"
     whole = [root / name for name in TIME_SERIES if (root / name).is_file()]

@@ -37,7 +37,10 @@ def limits_of(hub: Hub, round_id: date) -> list[Limit]:
 
 
 def is_over(limit: Limit, hub: Hub, columns: list[str], populations: Mapping[str, int]) -> pl.Expr:
-    """Whether a row breaks the limit. `populations` stand in for any that the hub does not give."""
+    """Build an expression for whether a row breaks the limit.
+
+    `populations` stand in for any that the hub does not give.
+    """
     most = pl.lit(limit.most)
     if limit.is_per_person:
         column = hub.rules.columns.location

@@ -19,6 +19,8 @@ _NAME_COLUMNS = ("location_name", "name", "region_name", "label")
 
 @dataclass(frozen=True)
 class Locations:
+    """The mapping from a hub's location codes to ours."""
+
     # "us", a kind such as "country", or None if the codes are the hub's own.
     kind: str | None
     # Our code for each that the hub is known to use, by `slug`.
@@ -27,7 +29,7 @@ class Locations:
     places: Sequence[Mapping[str, object]] = field(default=(), repr=False)
 
     def ours(self, code: str) -> str | None:
-        """Our code for one of the hub's, or None if it is unknown."""
+        """Translate one of the hub's location codes to ours. Return None if it is unknown."""
         if found := self.codes.get(slug(code)):
             return found
         if self.kind == "us":
@@ -36,12 +38,12 @@ class Locations:
 
     @property
     def are_all_us(self) -> bool:
-        """Whether each is a state, a region or the nation."""
+        """Whether every location is a US state, a US region or the nation."""
         return self.kind == "us" and location_names().keys() >= set(self.codes.values())
 
 
 def slug(code: str) -> str:
-    """A code without what hubs change between seasons and files: case, spaces, leading zeros."""
+    """Strip a code of what hubs change between seasons and files: case, spaces, leading zeros."""
     return re.sub(r"[\W_]+", "-", code.casefold()).strip("-").lstrip("0") or code
 
 
@@ -75,7 +77,7 @@ def _ours(hub: str, kind: str | None, code: str, rows: Mapping[str, Row]) -> str
 
 
 def _of_kind(kind: str, code: str) -> str:
-    """As `fluhouse load --places KIND` writes it."""
+    """Write a location code as `fluhouse load --places KIND` does, such as `country:DE`."""
     return f"{kind}:{code.upper() if len(code) <= 3 else code}"
 
 
@@ -124,7 +126,7 @@ def _name(row: Row) -> str | None:
 
 
 def rows_by_code(table: str, codes: Sequence[str]) -> dict[str, Row]:
-    """The table's rows, by the column that has most of the hub's codes."""
+    """Index the rows of a CSV text by the column that has most of the hub's location codes."""
     try:
         given = list(csv.DictReader(io.StringIO(table), restval=""))
     except csv.Error:
@@ -137,7 +139,7 @@ def rows_by_code(table: str, codes: Sequence[str]) -> dict[str, Row]:
 
 @cache
 def _also_called(hub: str) -> dict[str, str]:
-    """The hub's codes that our own list of places has."""
+    """Map the hub's location codes to ours, for the places in our own list."""
     return {
         name.removeprefix(f"{hub}:"): row["location"]
         for row in seed_rows("other_locations")

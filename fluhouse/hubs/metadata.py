@@ -27,7 +27,7 @@ _SET_IT = "Set it under [submission] in fluhouse.toml."
 
 
 def path_of(folder: Path, stem: str) -> Path:
-    """The file that the team has, which may end in .yml or .yaml, or else a new one."""
+    """Find the model's metadata file, .yml or .yaml, or else name a new one."""
     paths = [folder / "model-metadata" / f"{stem}.{extension}" for extension in ("yml", "yaml")]
     if all(path.exists() for path in paths):
         raise FluhouseError(f"The hub takes {paths[0]} or {paths[1].name}, not both. Delete one.")
@@ -51,6 +51,7 @@ def read(path: Path) -> dict[str, Any]:
 
 
 def file_stem(metadata: Mapping[str, Any]) -> str:
+    """Return `team-model`, the name that a model's files go by."""
     return f"{metadata['team_abbr']}-{metadata['model_abbr']}"
 
 
@@ -74,7 +75,7 @@ def problems_of_name(metadata: Mapping[str, Any], hub: Hub) -> list[str]:
 def problems(
     metadata: Mapping[str, Any], hub: Hub, path: Path, way_out: str = _SET_IT
 ) -> list[str]:
-    """What is wrong with the fields that are filled in, for a file at `path`."""
+    """Check the filled-in fields against the hub's schema, and against the file name `path`."""
     found = {}
     if {"team_abbr", "model_abbr"} <= metadata.keys() and file_stem(metadata) != path.stem:
         found["team_abbr and model_abbr"] = f"{path.name} says {file_stem(metadata)}"

@@ -19,7 +19,7 @@ Fields = dict[str, Any]
 
 
 def defaults(home: Home, hub: Hub, recipe: Recipe, rows: pl.DataFrame) -> Fields:
-    """What we can say of the model that made the rows."""
+    """Work out the default metadata of the model that made the rows."""
     model, signals = recipe.build(), rows["signal"].unique(maintain_order=True).to_list()
     with connect(home.path) as database:
         traits = {name: Traits(**given) for name, given in signal_traits(database).items()}
@@ -60,7 +60,7 @@ def defaults(home: Home, hub: Hub, recipe: Recipe, rows: pl.DataFrame) -> Fields
 
 
 def from_settings(home: Home, hub: Hub, model_id: str) -> Fields:
-    """The fields under [submission], then the model's, then the hub's."""
+    """Merge the metadata under [submission] with the model's and the hub's. The later wins."""
     given = read_settings(home).submission
     return (given.model_extra or {}) | given.models.get(model_id, {}) | hub.description.submission
 
@@ -72,7 +72,7 @@ def file_of(home: Home, hub: Hub, model_id: str, folder: Path) -> Path:
 
 
 def is_long_term(home: Home, hub: Hub, model_id: str, folder: Path) -> bool:
-    """Whether the settings, or else the model's metadata, promise paths to the season's end."""
+    """Tell whether the settings, or else the metadata, promise paths to the season's end."""
     if not hub.wants_exact_weeks:
         return False
     fields = metadata.read(file_of(home, hub, model_id, folder))

@@ -46,6 +46,8 @@ class ExactWeeks:
 
 @dataclass(frozen=True)
 class OwnChecks:
+    """The checks that a hub's `validations.yml` adds to the standard checks."""
+
     limits: Sequence[Limit] = ()
     exact_weeks: ExactWeeks | None = None
     # The names of those that we cannot run.
@@ -80,7 +82,7 @@ def own_checks(text: str, round_id: date | None = None) -> OwnChecks:
 
 
 def _limit(function: str, arguments: Mapping[str, Any]) -> Limit:
-    """Raises KeyError for a function that sets no limit that we know."""
+    """Read the limit that an R check sets. Raise KeyError if we do not know the function."""
     targets = _value(arguments.get("targets")) or {}
     selections = [
         {column: _listed(values) for column, values in each.items()} for each in _listed(targets)

@@ -35,6 +35,7 @@ class Hubs:
 
     @property
     def names(self) -> list[str]:
+        """The names of all described or loaded hubs."""
         return list(dict.fromkeys([*self.descriptions, *self.loaded]))
 
     @cached_property
@@ -52,7 +53,7 @@ class Hubs:
                 "load` on its folder."
             )
         hub = self._stored(name)
-        if hub.files and hub.reading != self.loaded[name]["reading"]:
+        if hub.files and hub.description_digest != self.loaded[name]["reading"]:
             raise FluhouseError(
                 f"The description of {name} has changed what its targets, places or weeks are, and "
                 "its data was read by the old one. Load or fetch the hub again."
@@ -60,6 +61,7 @@ class Hubs:
         return hub
 
     def refuse_unknown(self, name: str) -> None:
+        """Raise if no hub of this name is described or loaded."""
         if name not in self.names:
             advice = "Load its folder first" if Path(name).exists() else "`fluhouse load` adds one"
             raise FluhouseError(
@@ -67,7 +69,7 @@ class Hubs:
             )
 
     def url_of(self, name: str) -> str | None:
-        """Its description's address, or else the one that it was fetched from."""
+        """Return the hub's address: the user's, or else the last fetched, or else the shipped."""
         given = self.descriptions.get(name, HubDescription()).url
         usual = shipped_hubs().get(name, HubDescription()).url
         return (given != usual and given) or self.evidence_of(name).url or given
@@ -77,7 +79,7 @@ class Hubs:
         return Evidence.model_validate_json(self.loaded.get(name, {}).get("evidence", "{}"))
 
     def find(self, name_or_path: str) -> Hub:
-        """A name counts before a folder that is called the same."""
+        """Find a hub by its name or its path. A name wins over a folder of the same name."""
         if name_or_path in self.loaded or (
             name_or_path in self.names and not layout.tasks_file(Path(name_or_path))
         ):
@@ -85,7 +87,7 @@ class Hubs:
         return self.at(Path(name_or_path).expanduser())
 
     def at(self, path: Path, name: str | None = None, evidence: Evidence | None = None) -> Hub:
-        """The hub in a folder, by the rules that are there."""
+        """Map the hub in a folder, by the rules that are there."""
         if (tasks := layout.tasks_file(path)) is None:
             raise FluhouseError(
                 f"{path} has no tasks.json. Give --hub a checkout of a hub, or one of "
@@ -103,6 +105,7 @@ class Hubs:
         read_rules(str(tasks), layout.read_files(tasks))
 
     def mapped_safely(self, hub: Hub) -> Hub:
+        """Return the hub, or raise with the settings to add if its mapping is in doubt."""
         if hub.obstacles:
             raise FluhouseError(
                 f"The hub {hub.name} cannot be mapped safely. Check the lines below, add them to "
@@ -112,7 +115,10 @@ class Hubs:
         return hub
 
     def name_for(self, folder: str, source: str, files: layout.Files) -> str:
-        """A hub that was loaded under some name keeps it, whatever its folder is called now."""
+        """Name the hub with these files.
+
+        A loaded hub keeps its name, whatever its folder is called now.
+        """
         for name, record in self.loaded.items():
             if name not in self.descriptions and json.loads(record["files"]) == files:
                 return folder if folder in self.names else name
@@ -172,21 +178,22 @@ class Hubs:
             return old_places != hub.evidence.own_places
         rules = read_rules(hub.rules.source, hub.files, old.location_column)
         was = resolve(hub.name, old, rules, hub.files, hub.evidence, self._given_signals(hub.name))
-        return was.reading != hub.reading
+        return was.description_digest != hub.description_digest
 
     def for_single_files(self) -> list[Hub]:
-        """The hubs by whose targets a file is known when it comes without its hub."""
+        """List the hubs by whose targets a file is recognised when it comes without its hub."""
         found = map(self.for_single_file, self.names)
         return [hub for hub in found if not hub.obstacles]
 
     def for_single_file(self, name: str) -> Hub:
+        """Map a hub by its stored rules, or by its description alone if none are stored."""
         self.refuse_unknown(name)
         if name in self.loaded and json.loads(self.loaded[name]["files"]):
             return self._stored(name)
         return by_description(name, self.descriptions[name], self._given_signals(name))
 
     def signals(self, without: str | None = None) -> dict[str, KnownSignal]:
-        """The signals that loaded hubs have made of their targets."""
+        """Return the signals that loaded hubs define, except those of the hub `without`."""
         rows = self._store.scan("hub_signals").sort("load_id", "batch").collect()
         newest = {name: record["batch"] for name, record in self.loaded.items()}
         return {
@@ -213,7 +220,7 @@ class Hubs:
                 continue
             hub = self._stored(name)
             is_changed = hub.description.model_dump_json() != record["description"]
-            if is_changed and (hub.reading == record["reading"] or not hub.files):
+            if is_changed and (hub.description_digest == record["reading"] or not hub.files):
                 self._commit(hub, record["load_id"])
 
     def follow_window(self, name: str, day: date) -> None:
@@ -264,7 +271,7 @@ class Hubs:
         return resolve(name, self.descriptions[name], rules, {}, Evidence(), signals)
 
     def _given_signals(self, name: str) -> Mapping[str, KnownSignal]:
-        """The signals whose unit something other than this hub has fixed."""
+        """Return the signals whose unit something other than this hub has fixed."""
         others = self.signals(without=name)
         with_kind = {
             signal for signal, given in read_settings(self._home).signals.items() if given.kind

@@ -57,9 +57,9 @@ def resolve(
     calendar = WEEKLY_CALENDARS[end_day] if rules.blocks else None
     mapper = TargetMapper(name, description, rules, signals, calendar, evidence.data_columns)
     codes = rules.allowed(columns.location) if columns.location else [name]
-    parted = {code: f"{name}:{slug(code)}" for code in evidence.own_places}
-    with_parted = description.model_copy(update={"locations": parted | description.locations})
-    locations = locations_of(name, with_parted, codes, files.get(layout.LOCATIONS, ""))
+    own_codes = {code: f"{name}:{slug(code)}" for code in evidence.own_places}
+    with_own_codes = description.model_copy(update={"locations": own_codes | description.locations})
+    locations = locations_of(name, with_own_codes, codes, files.get(layout.LOCATIONS, ""))
     hub = Hub(name, description, rules, locations, (), days, first_horizon, evidence=evidence)
     notes: list[str] = []
     tasks, first_horizons = [], {}
@@ -96,12 +96,13 @@ def resolve(
 def by_description(
     name: str, description: HubDescription, signals: Mapping[str, KnownSignal]
 ) -> Hub:
-    """A hub without its files, which is enough to read its data and forecasts."""
+    """Map a hub without its configuration, which is enough to read its data and forecasts."""
     return resolve(name, description, Rules(name), {}, Evidence(), signals)
 
 
 @cache
 def shipped() -> tuple[Hub, ...]:
+    """Map the hubs that fluhouse ships, from their descriptions alone."""
     return tuple(by_description(*named, known_signals()) for named in shipped_hubs().items())
 
 

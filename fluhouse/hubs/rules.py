@@ -24,6 +24,8 @@ _LAST_COMMA = re.compile(r'("(?:\\.|[^"\\])*")|,(?=\s*[]}])')
 
 @dataclass(frozen=True)
 class Rules:
+    """What a hub accepts, as read from its `hub-config` folder."""
+
     # Where they come from, for messages.
     source: str
     blocks: Sequence[Block] = ()
@@ -40,28 +42,34 @@ class Rules:
 
     @property
     def tasks(self) -> list[ModelTask]:
+        """The model tasks of all blocks of rounds."""
         return [task for block in self.blocks for task in block.model_tasks]
 
     def allowed(self, column: str | None) -> list[str]:
+        """List the values that any model task allows in a column."""
         return list(dict.fromkeys(value for task in self.tasks for value in task.allowed(column)))
 
     @property
     def round_ids(self) -> list[date]:
+        """The dates of all rounds, in order."""
         return sorted(map(date.fromisoformat, self.allowed(self.columns.round)))
 
     def own_checks(self, round_id: date | None = None) -> OwnChecks:
+        """Read the checks that the hub's `validations.yml` adds, for a round or for all."""
         return own_checks(self.validations or "", round_id)
 
     def block_of(self, round_id: date) -> Block | None:
+        """Find the block that lists a round, or None."""
         listed = (b for b in self.blocks for t in b.model_tasks if self._is_open(t, round_id))
         return next(listed, None)
 
     def first_round_of(self, block: Block) -> date | None:
+        """Return the date of the block's first round, or None if it lists no round."""
         days = (day for task in block.model_tasks for day in task.allowed(self.columns.round))
         return min(map(date.fromisoformat, days), default=None)
 
     def of_round(self, round_id: date) -> Block:
-        """The round's block, with only the model tasks that are open in it."""
+        """Return the round's block, with only the model tasks that are open in it."""
         if block := self.block_of(round_id):
             tasks = [task for task in block.model_tasks if self._is_open(task, round_id)]
             formats = block.file_format or list(self.file_formats)
@@ -79,7 +87,7 @@ class Rules:
 
 
 def read_rules(source: str, files: layout.Files, location_column: str | None = None) -> Rules:
-    """`source` names the `tasks.json` in messages."""
+    """Parse and check a hub's configuration. `source` names its `tasks.json` in messages."""
     try:
         tasks = TasksJson.model_validate(lenient_json(source, files[layout.TASKS]))
     except ValidationError as error:

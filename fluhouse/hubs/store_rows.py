@@ -15,6 +15,7 @@ _ID_SUFFIX = len("-000-2")
 
 
 def store_rows(hub: Hub) -> dict[str, pl.DataFrame]:
+    """Convert a hub to rows for each of the store's tables that describe hubs."""
     record = {
         "hub": hub.name,
         "title": hub.title,
@@ -22,7 +23,7 @@ def store_rows(hub: Hub) -> dict[str, pl.DataFrame]:
         "files": json.dumps(hub.files),
         "evidence": hub.evidence.model_dump_json(),
         "description": hub.description.model_dump_json(),
-        "reading": hub.reading,
+        "reading": hub.description_digest,
     }
     tables: dict[str, Sequence[Mapping[str, object]]] = {
         "hubs": [record],
@@ -88,7 +89,7 @@ def _levels(given: list[str]) -> list[float]:
 
 
 def _samples(hub: Hub, task: Task, locations: list[str]) -> dict[str, object]:
-    """How many samples the task takes, and how they are named."""
+    """Work out how many samples the task takes, and how they are named."""
     types = task.rules.output_type
     if (samples := task.rules.samples) is None:
         return {}

@@ -15,7 +15,7 @@ _IS_SAMPLE = pl.col("output_type") == "sample"
 
 
 def is_of(targets: Iterable[Target]) -> pl.Expr:
-    """Whether a row of a submission belongs to one of the targets."""
+    """Build an expression for whether a submission's row belongs to one of the targets."""
     each = (
         pl.all_horizontal(True, *(pl.col(column) == value for column, value in t.keys.items()))
         for t in targets
@@ -24,7 +24,7 @@ def is_of(targets: Iterable[Target]) -> pl.Expr:
 
 
 def stored_rows(home: Home, hub: Hub, round_id: date, signal: str, model_id: str) -> pl.DataFrame:
-    """The model's `hub_predictions` under these rules, from its newest and exported runs."""
+    """Query a model's `hub_predictions` under these rules, from its newest and exported runs."""
     tasks = (
         task_rows(hub)
         .filter(pl.col("round_ids").list.contains(round_id), signal=signal)
@@ -37,7 +37,7 @@ def stored_rows(home: Home, hub: Hub, round_id: date, signal: str, model_id: str
 
 
 def fitted_to(hub: Hub, rows: pl.DataFrame, notes: list[str]) -> pl.DataFrame:
-    """`rows` without what their tasks cannot take. `notes` says what that is."""
+    """Drop the rows that the hub's tasks cannot take, and say which in `notes`."""
     parts = []
     for (number,), own in rows.group_by("task", maintain_order=True):
         task = hub.tasks[number]
@@ -53,7 +53,7 @@ def fitted_to(hub: Hub, rows: pl.DataFrame, notes: list[str]) -> pl.DataFrame:
 
 
 def as_text(hub: Hub, rows: pl.DataFrame, task_columns: list[str]) -> pl.DataFrame:
-    """The rows under the hub's own columns.
+    """Convert the rows to text, under the hub's own column names.
 
     Whole numbers have no decimal point, since a hub may read them as integers.
     """
@@ -77,7 +77,10 @@ def as_text(hub: Hub, rows: pl.DataFrame, task_columns: list[str]) -> pl.DataFra
 def _with_usable_samples(
     hub: Hub, task: Task, rows: pl.DataFrame, notes: list[str]
 ) -> pl.DataFrame:
-    """A sample is one path through all horizons, which two runs cannot share."""
+    """Drop the samples that the hub cannot use, and say why in `notes`.
+
+    A sample is one path through all horizons, which two runs cannot share.
+    """
     if (samples := task.rules.samples) is None or not len(rows.filter(_IS_SAMPLE)):
         return rows
     is_mixed = pl.col("run_id").n_unique().over("our_location") > 1

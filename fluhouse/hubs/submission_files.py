@@ -20,7 +20,10 @@ _WRITABLE = ("csv", "parquet", "arrow")
 
 
 def parts_of_name(path: Path) -> tuple[date, str, str] | None:
-    """The round, the model and the format, if the file is named as a hub wants."""
+    """Split a submission's file name into round, model and format.
+
+    Return None if it is not named as a hub wants.
+    """
     try:
         named = _NAME.fullmatch(path.name)
         return (date.fromisoformat(named[1]), named[2], named[5]) if named else None
@@ -29,13 +32,13 @@ def parts_of_name(path: Path) -> tuple[date, str, str] | None:
 
 
 def path_of(folder: Path, round_id: date, model: str, formats: Sequence[str]) -> Path:
-    """CSV, unless the hub takes only another format."""
+    """Return a submission's path. It is a CSV file unless the hub takes only another format."""
     suffix = next((each for each in _WRITABLE if each in formats), "csv")
     return folder / "model-output" / model / f"{round_id}-{model}.{suffix}"
 
 
 def problems_of_place(path: Path, formats: Sequence[str]) -> list[str]:
-    """What is wrong with the file's format, and with its neighbours."""
+    """Check that the hub takes the file's format, and that the round has no second file."""
     found = []
     if formats and path.suffix[1:] not in formats:
         found.append(f"The hub takes {' or '.join(formats)} files, and not {path.suffix[1:]}.")
@@ -48,7 +51,7 @@ def problems_of_place(path: Path, formats: Sequence[str]) -> list[str]:
 
 
 def read(path: Path) -> pl.DataFrame:
-    """The file's cells as text."""
+    """Read a submission's cells as text."""
     try:
         content = path.read_bytes()
         if path.suffix not in (".parquet", ".arrow"):
@@ -70,7 +73,7 @@ def read(path: Path) -> pl.DataFrame:
 
 
 def content(rows: pl.DataFrame, path: Path, rules: Rules, block: Block) -> bytes:
-    """The file for rows of text. Parquet and Arrow get the types that the hubverse gives them."""
+    """Encode rows of text as a file. Parquet and Arrow get the hubverse's column types."""
     if path.suffix == ".csv":
         return rows.write_csv().encode()
     columns, outputs = rules.columns, [o for t in rules.tasks for o in t.output_type.values()]

@@ -39,15 +39,18 @@ class Asked:
 
     @property
     def label(self) -> str:
+        """The target's name, followed by its stratum if it has one."""
         return f"{self.name}, {self.stratum}" if self.stratum else self.name
 
     @property
     def unit(self) -> str | None:
+        """The unit that `target_units` names: percent, fraction, rate, count or None."""
         said = (self.metadata.target_units or "").casefold()
         return next((unit for unit, words in _UNITS.items() if re.search(words, said)), None)
 
 
 def asked_by(task: ModelTask, rules: Rules) -> Iterator[Asked]:
+    """Yield each series that a model task asks for, one for each combination of its keys."""
     columns = [column for column in rules.columns.keys if task.allowed(column)]
     for values in product(*map(task.allowed, columns)):
         keys = dict(zip(columns, values, strict=True))
@@ -62,13 +65,14 @@ def asked_by(task: ModelTask, rules: Rules) -> Iterator[Asked]:
 
 
 def lines_for(hub: str, label: str, **fields: object) -> str:
-    """Lines for fluhouse.toml."""
+    """Write a target's section of fluhouse.toml, with the given fields."""
     key = json.dumps(label, ensure_ascii=False)
     given = (f"{name} = {json.dumps(value)}" for name, value in fields.items())
     return "\n".join([f"[hubs.{hub}.targets.{key}]", *given])
 
 
 def unit_of(signal: KnownSignal) -> str:
+    """Return a signal's unit: fraction, or else its kind."""
     return "fraction" if signal.is_fraction else signal.kind
 
 
@@ -90,6 +94,7 @@ class TargetMapper:
     obstacles: list[str] = field(default_factory=list)
 
     def of(self, task: ModelTask) -> list[Target]:
+        """Map the targets of a model task, leaving out those that we cannot forecast."""
         if math.prod(len(task.allowed(c)) or 1 for c in self.rules.columns.keys) > _MOST_SERIES:
             self.obstacles.append(
                 f"Its columns {', '.join(self.rules.columns.keys)} make over {_MOST_SERIES} "
@@ -116,13 +121,13 @@ class TargetMapper:
         given = self.description.target_for(asked.name, asked.label)
         if given.ignore:
             return None
-        if given.quantity == "incidence" and task and (cause := self._unsuited(asked, task)):
+        if given.quantity == "incidence" and task and (cause := self._why_unsuited(asked, task)):
             self.notes.append(f"Left out the target {asked.label}: {cause}.")
             return None
         signal = given.signal or self._new_name(asked)
         target = Target(asked.name, asked.keys, signal, given.quantity, 1, asked.stratum)
         target = replace(target, file=given.file, column=given.column, data_name=given.data_name)
-        if twin := self._twin(target):
+        if twin := self._duplicate_of(target):
             self._refuse(asked, f"cannot be told from {twin}", ignore=True)
         if given.quantity in ("rate_change", "peak_week"):
             return target
@@ -131,7 +136,7 @@ class TargetMapper:
             return target
         return replace(target, factor=self._factor(asked, given, signal))
 
-    def _unsuited(self, asked: Asked, task: ModelTask) -> str | None:
+    def _why_unsuited(self, asked: Asked, task: ModelTask) -> str | None:
         columns, metadata = self.rules.columns, asked.metadata
         has_weeks = task.allowed(columns.horizon) or task.allowed(columns.end_date)
         if not (metadata.is_step_ahead and has_weeks):
@@ -144,8 +149,8 @@ class TargetMapper:
             return f"it takes only {' and '.join(task.output_type)}"
         return None
 
-    def _twin(self, target: Target) -> str | None:
-        """Another target with the same signal, or with the same rows of the target data."""
+    def _duplicate_of(self, target: Target) -> str | None:
+        """Name another target with the same signal, or the same rows of the target data."""
 
         def in_data(each: Target) -> dict[str, str]:
             keys = {c: v for c, v in each.keys.items() if c.casefold() in self.data_columns}
@@ -209,7 +214,10 @@ class TargetMapper:
         )
 
     def _new_name(self, asked: Asked) -> str:
-        """With the hub's name in front, since two hubs may mean different things by one target."""
+        """Make a signal name for a target.
+
+        The hub's name goes in front, since two hubs may mean different things by one target.
+        """
         label = f"{self.hub} {asked.label}"
         name = re.sub(r"[^a-z0-9]+", "_", label.lower().replace("+", " plus")).strip("_")
         name = name if name[:1].isalpha() else f"hub_{name}"

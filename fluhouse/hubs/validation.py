@@ -37,15 +37,17 @@ class Validator:
 
     @cached_property
     def block(self) -> Block:
+        """The round's block, with only the model tasks that are open in the round."""
         return self.hub.rules.of_round(self.round_id)
 
     @cached_property
     def task_columns(self) -> list[str]:
+        """The task columns that the round's file must have."""
         tasks = self.block.model_tasks
         return [c for c in self.hub.rules.columns.task if any(c in t.task_ids for t in tasks)]
 
     def problems(self, rows: pl.DataFrame, populations: Mapping[str, int]) -> list[str]:
-        """`populations` go by the hub's codes."""
+        """List why the hub would refuse the rows. `populations` go by the hub's codes."""
         columns = [*self.task_columns, *OUTPUT]
         if wrong := sorted((set(rows.columns) - {LINE}) ^ set(columns)):
             return [f"Its columns must be {', '.join(columns)}, and {wrong[0]} differs."]
@@ -67,6 +69,7 @@ class Validator:
         return found
 
     def missing_targets(self, rows: pl.DataFrame) -> list[str]:
+        """Return a message for each required target that the rows lack."""
         missing = (
             value
             for task in self.block.model_tasks
@@ -77,7 +80,7 @@ class Validator:
         return [f"The hub requires {value}." for value in dict.fromkeys(missing)]
 
     def warnings(self, rows: pl.DataFrame, today: date) -> list[str]:
-        """What may make the hub refuse a valid file."""
+        """List what may make the hub refuse a valid file."""
         found, due = [], self.block.submissions_due
         if due:
             start, end = due.window(self.round_id)
@@ -124,7 +127,7 @@ class Validator:
         return rows.with_columns(extent.alias(_EXTENT))
 
     def _model_task(self) -> pl.Expr:
-        """Each row's model task: one that has all its values, or else one that has its target."""
+        """Find each row's model task: the first with all its values, or else its target."""
         keys = [name for name in self.hub.rules.columns.keys if name in self.task_columns]
         choices = [
             pl.when(
@@ -172,7 +175,7 @@ class Validator:
         )
 
     def _week_checks(self) -> Checks:
-        """Without horizons, each forecast covers every week of the short term, or of the season."""
+        """Check that a forecast without horizons has every week of the short term or season."""
         hub, column = self.hub, str(self.hub.rules.columns.end_date)
         week = pl.col(column).str.to_date("%Y-%m-%d", strict=False)
         forecast = [name for name in (*self._forecast, "output_type_id") if name != column]
@@ -243,7 +246,10 @@ class Validator:
             yield _is_broken(), "the hub wants whole numbers"
 
     def _sample_checks(self, samples: Samples) -> Checks:
-        """A sample is one joint future of all the tasks that share its compound task's values."""
+        """Check the samples' number, ids and coverage.
+
+        A sample is one joint future of all the tasks that share its compound task's values.
+        """
         every, columns = self.task_columns, self.hub.rules.columns
         given = every if samples.compound_taskid_set is None else samples.compound_taskid_set
         compound = [name for name in every if name in given or name == columns.round]
@@ -300,7 +306,7 @@ def _is_broken() -> pl.Expr:
 
 
 def _as_number(name: str) -> pl.Expr:
-    """The column's numbers, each in one spelling. Other text stays as it is."""
+    """Respell a column's numbers in one way, leaving other text as it is."""
     number = pl.col(name).cast(pl.Float64, strict=False).round(9)
     return pl.coalesce(number.cast(pl.String).str.strip_suffix(".0"), name).alias(name)
 

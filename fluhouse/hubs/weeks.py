@@ -13,12 +13,15 @@ _DAYS_TO_REPORT = 4
 
 
 def weekday_of(days: list[date]) -> int | None:
-    """The commonest weekday, from Monday, which is 0."""
+    """Return the commonest weekday of the dates, where Monday is 0."""
     return Counter(day.weekday() for day in days).most_common(1)[0][0] if days else None
 
 
 def horizon_0_ends_days(rules: Rules, evidence: Evidence) -> tuple[int, bool]:
-    """Days from a round's id to the end of its horizon 0, and whether that is more than a guess."""
+    """Work out the days from a round's id to the end of its horizon 0.
+
+    Also return whether that is more than a guess.
+    """
     if evidence.horizon_0_ends_days is not None:
         return evidence.horizon_0_ends_days, True
     rounds, columns = rules.round_ids, rules.columns
@@ -41,7 +44,7 @@ def horizon_0_ends_days(rules: Rules, evidence: Evidence) -> tuple[int, bool]:
 def first_unreported(
     description: HubDescription, rules: Rules, evidence: Evidence, horizon_0_ends_days: int
 ) -> int:
-    """The first horizon whose week ends too late to be reported by the deadline."""
+    """Find the first horizon whose week ends too late to be reported by the deadline."""
     round_id = rules.round_ids[-1]
     usual = UsualDays(description, rules, evidence, rules.block_of(round_id) or rules.blocks[-1])
     deadline = usual.deadline(round_id) or assumed_deadline(round_id, horizon_0_ends_days)

@@ -52,7 +52,7 @@ class DroppedRows:
 
 
 def _dropped(rows: pl.DataFrame, earlier: pl.DataFrame) -> pl.DataFrame:
-    """The weeks of a place's last release that its next one should have, and lacks.
+    """Find the weeks of a place's last release that its next one should have, and lacks.
 
     A release may leave out a place, or the start of its history, without taking anything back.
     """

@@ -19,7 +19,10 @@ _ROWS = 2000
 
 
 def head(source: Path | bytes, n_rows: int | None = _ROWS) -> pl.DataFrame:
-    """A table's first rows as text. It is empty if it cannot be read: loading it will say why."""
+    """Read a table's first rows as text.
+
+    If that fails, return no rows: loading the file will say why.
+    """
     try:
         if isinstance(source, Path):
             with source.open("rb") as file:
@@ -43,7 +46,10 @@ def evidence(
     submissions: Iterable[Path | bytes],
     submitted: Iterable[date] = (),
 ) -> Evidence:
-    """`hub` is as its configuration alone gives it. `submitted` are the rounds that have files."""
+    """Infer a hub's weeks, data columns and unlisted rounds from some of its files.
+
+    `hub` is as its configuration alone gives it. `submitted` are the rounds that have files.
+    """
     listed, today = hub.rules.round_ids, eastern_today()
     unlisted = set(submitted).difference(listed)
     past = sorted(day for day in unlisted if day <= today and day.weekday() == listed[0].weekday())
@@ -69,10 +75,10 @@ def evidence(
         if "=" in part
     )
     return Evidence(
-        horizon_0_ends_days=_usual(offsets),
+        horizon_0_ends_days=_majority(offsets),
         past_rounds=past,
         data_columns=sorted({*columns, *folders}),
-        data_weekday=_usual(weekdays),
+        data_weekday=_majority(weekdays),
     ).model_copy(update=by_values)
 
 
@@ -110,7 +116,7 @@ def _holds_places(hub: Hub, rows: pl.DataFrame, column: str) -> bool:
 
 
 def _offsets(hub: Hub, rows: pl.DataFrame) -> list[int]:
-    """For each row, the days from its round to the end of horizon 0."""
+    """Compute, for each row, the days from its round to the end of horizon 0."""
     columns = hub.rules.columns
     start, end, horizon = (
         normalised(n or "") for n in (columns.round, columns.end_date, columns.horizon)
@@ -127,6 +133,6 @@ def _days(rows: pl.DataFrame, column: str) -> pl.Series:
     return texts.str.head(10).str.to_date("%Y-%m-%d", strict=False)
 
 
-def _usual(counts: Counter[int]) -> int | None:
-    """The value that most have, if any does."""
+def _majority(counts: Counter[int]) -> int | None:
+    """Return the value that has over half of the counts, or None."""
     return next((value for value, n in counts.items() if 2 * n > counts.total()), None)

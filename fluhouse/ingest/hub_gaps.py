@@ -91,7 +91,7 @@ def warnings(hub: Hub, loader: Loader) -> list[str]:
 
 
 def _has_rows_of(hub: Hub, target: Target, name: str, rows: pl.DataFrame) -> bool:
-    """Whether the table is known to hold the target, whose rows may be blank or have faults."""
+    """Tell whether the table is known to hold the target, even in blank or faulty rows."""
     data_format = hub_series.format_of(hub)
     if not data_format.matches(rows.columns) or (target.file or "") not in name:
         return False
@@ -104,7 +104,10 @@ def _has_rows_of(hub: Hub, target: Target, name: str, rows: pl.DataFrame) -> boo
 
 
 def _where_it_may_be(hub: Hub, target: Target, tables: Mapping[str, pl.DataFrame]) -> str:
-    """The likeliest column, or name in a column of targets, by the words that they share."""
+    """Suggest the settings that would find a target's data.
+
+    The guess is the column, or the name in a column of targets, that shares most words with it.
+    """
     guesses = [guess for each in tables.items() for guess in _guesses(hub, *each, len(tables) > 1)]
     if not guesses:
         return (
@@ -151,7 +154,7 @@ def _target_names(hub: Hub, rows: pl.DataFrame) -> set[str]:
 
 
 def _likeness(label: str, text: str) -> int:
-    """Count the words that they share. Another disease rules a match out."""
+    """Count the words that a label and a text share, or -1 if they name different diseases."""
     ours, theirs = (re.sub(r"[\W_]+", " ", each.casefold()) for each in (label, text))
     diseases = [set(diseases_in(each)) for each in (ours, theirs)]
     if all(diseases) and not diseases[0] & diseases[1]:

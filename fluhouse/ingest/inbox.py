@@ -29,10 +29,12 @@ def waiting(home: Home) -> list[Path]:
 
 
 def changed_at(path: Path) -> float:
+    """Return the last time at which a file, or anything in a folder, was modified."""
     return max(each.lstat().st_mtime for each in (path, *path.rglob("*")))
 
 
 def seconds_to_settle(path: Path) -> float:
+    """Return how much longer a file must stay unchanged before it counts as complete."""
     # A file from a machine whose clock is far ahead has settled too.
     return max(_SETTLED_SECONDS - abs(time.time() - changed_at(path)), 0)
 
@@ -49,7 +51,7 @@ def put_away(path: Path, refusal: str | None = None) -> Path:
 
 
 def load_waiting(home: Home, load: Callable[[Path], LoadResult]) -> Iterator[LoadResult]:
-    """Load each file that waits, and put it away. One that is refused gives only a warning."""
+    """Load each waiting file, and move it away. A refused file gives only a warning."""
     home.inbox.mkdir(parents=True, exist_ok=True)
     time.sleep(max(map(seconds_to_settle, waiting(home)), default=0))
     for path in waiting(home):

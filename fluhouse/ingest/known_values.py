@@ -38,14 +38,18 @@ class KnownValues:
         last = stored.select(*key, "value").unique(key, keep="last", maintain_order=True).collect()
         return reports.join(last, [*key, "value"], "anti", nulls_equal=True, maintain_order="left")
 
-    def if_news(self, reports: pl.DataFrame) -> pl.DataFrame:
-        """Of a feed's newest table, the signals that change a value and are not behind ours.
+    def new_reports(self, reports: pl.DataFrame) -> pl.DataFrame:
+        """Keep the signals of a feed's newest table that change a stored value.
 
-        Of one that is behind, only the locations for which it is ahead.
+        Of a signal that ends before the stored data does, keep only the locations where it is
+        ahead.
         """
         kept = [reports.clear()]
         for (signal,), rows in reports.group_by("signal", maintain_order=True):
-            given, known = rows.drop_nulls("value"), self._of(signal).drop_nulls("value")
+            given, known = (
+                rows.drop_nulls("value"),
+                self._current_versions(signal).drop_nulls("value"),
+            )
             if len(known) and len(given) and known["date"].max() > given["date"].max():  # type: ignore[operator]
                 ends = [each.group_by("location").agg(pl.max("date")) for each in (given, known)]
                 ahead = ends[0].join(ends[1], "location", "left")
@@ -58,7 +62,7 @@ class KnownValues:
     def admit(self, name: str, parsed: Parsed, options: Options) -> bool:
         """Refuse a release that restates history, or leave it out if it is other people's.
 
-        False if one was left out.
+        Return False if a release was left out.
         """
         if parsed.table != "reports" or parsed.rows.is_empty():
             return True
@@ -76,17 +80,21 @@ class KnownValues:
             parsed.left_out.append(record)
             parsed.rows = parsed.rows.remove(is_held)
         if options.is_from_others:
-            self._learn(parsed.rows)
+            self._remember(parsed.rows)
         return not restated
 
     def _restatements(
         self, reports: pl.DataFrame, options: Options
     ) -> Iterator[tuple[str, date | None, int, str]]:
-        """The signal, release day, first line and description of each."""
+        """Yield the signal, release day, first line and description of each restatement."""
         for (signal,), rows in reports.group_by("signal", maintain_order=True):
-            known = self._of(signal).drop_nulls("value").select(*CELL, "first", stored="value")
+            known = (
+                self._current_versions(signal)
+                .drop_nulls("value")
+                .select(*CELL, "first", stored="value")
+            )
             if options.is_from_others and "released_on" in rows.columns:
-                known = pl.concat([known, _usual(rows.join(known, CELL, "anti"))])
+                known = pl.concat([known, _file_medians(rows.join(known, CELL, "anti"))])
             known = known.join(rows, "location", "semi")
             if "released_on" not in rows.columns:
                 # A blank without a release day withdraws nothing.
@@ -96,7 +104,7 @@ class KnownValues:
             for (day,), release in restated.group_by("day", maintain_order=True):
                 yield signal, day, *_described(signal, release)
 
-    def _of(self, signal: str) -> pl.DataFrame:
+    def _current_versions(self, signal: str) -> pl.DataFrame:
         if signal not in self._latest:
             stored = first_and_latest(self._home, signal).lazy()
             self._latest[signal] = _latest(
@@ -104,10 +112,12 @@ class KnownValues:
             )
         return self._latest[signal]
 
-    def _learn(self, reports: pl.DataFrame) -> None:
+    def _remember(self, reports: pl.DataFrame) -> None:
         for (signal,), rows in reports.group_by("signal"):
             added = rows.select(*CELL, "value", released_on=_release(rows), first="value")
-            self._latest[signal] = _latest(pl.concat([self._of(signal), added]).lazy())
+            self._latest[signal] = _latest(
+                pl.concat([self._current_versions(signal), added]).lazy()
+            )
 
 
 def _way_out(parsed: Parsed, signal: str) -> str:
@@ -123,7 +133,7 @@ def _way_out(parsed: Parsed, signal: str) -> str:
 
 
 def _with_moves(pairs: pl.DataFrame) -> pl.DataFrame:
-    """Whether each `value` is far from the `stored` one, and whether it is large enough to be."""
+    """Add whether each `value` is far from `stored`, is large enough to be, and is higher."""
     new, old = pl.col("value").fill_null(0).abs(), pl.col("stored").abs()
     cushion = pl.when((old == old.round()).all()).then(_CUSHION).otherwise(0.01 * old.mean())
 
@@ -140,9 +150,9 @@ def _with_moves(pairs: pl.DataFrame) -> pl.DataFrame:
 
 
 def _is_restatement(n_stored: int) -> pl.Expr:
-    """Whether a release changes much of the stored history.
+    """Build an expression for whether one release changes much of the stored history.
 
-    For one release. `n_stored` counts the stored values of the locations that it has.
+    `n_stored` counts the stored values of the locations that the release has.
     """
     n_moved, n_risen = pl.sum("moves"), (pl.col("moves") & pl.col("rises")).sum()
     is_one_way = pl.max_horizontal(n_risen, n_moved - n_risen) >= _ONE_WAY * n_moved
@@ -156,7 +166,7 @@ def _release(reports: pl.DataFrame) -> pl.Expr:
 
 
 def _latest(reports: pl.LazyFrame) -> pl.DataFrame:
-    """The newest version of each value.
+    """Select the newest version of each value.
 
     `reports` are in the order of loading. An assumed version has no day, so it comes first.
     """
@@ -166,8 +176,8 @@ def _latest(reports: pl.LazyFrame) -> pl.DataFrame:
     return in_order.group_by(CELL).agg(kept).collect()
 
 
-def _usual(versions: pl.DataFrame) -> pl.DataFrame:
-    """For values that are not stored yet, what most of a file's own releases say."""
+def _file_medians(versions: pl.DataFrame) -> pl.DataFrame:
+    """Take the median of a file's own releases, for values that are not stored yet."""
     medians = versions.group_by(CELL).agg(first=pl.median("value"), n=pl.col("value").count())
     return medians.filter(pl.col("n") >= 3).select(*CELL, "first", stored="first")
 

@@ -11,6 +11,8 @@ _KINDS_LISTED = 5
 
 
 class LeftOut:
+    """Collects the records of what a load left out, and summarises them for the user."""
+
     def __init__(self, store: Store) -> None:
         self._store = store
         self._shown: list[pl.DataFrame] = []
@@ -18,7 +20,10 @@ class LeftOut:
     def new_among(
         self, name: str, records: Sequence[pl.DataFrame], *, is_feed: bool
     ) -> pl.DataFrame:
-        """A file's records, which are then told. A feed's old faults are not told every week."""
+        """Return a file's records of faults, and add them to the summary.
+
+        A feed's faults that are stored already are dropped, so that they are not told every week.
+        """
         found = pl.concat([pl.DataFrame(schema=LEFT_OUT), *records])
         if is_feed and len(found):
             loads = self._store.scan("loads").filter(file_name=name)
@@ -28,11 +33,12 @@ class LeftOut:
         return found
 
     def tell(self, name: str, records: pl.DataFrame) -> None:
+        """Add a file's records of faults to the summary."""
         if len(records):
             self._shown.append(records.with_columns(file_name=pl.lit(name)))
 
     def summary(self) -> list[str]:
-        """One line for each of the first few kinds of fault, with its first case."""
+        """Write one line for each of the first few kinds of fault, with its first case."""
         if not self._shown:
             return []
         told = pl.concat(self._shown)

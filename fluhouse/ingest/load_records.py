@@ -14,7 +14,10 @@ Rows = dict[str, pl.DataFrame]
 
 
 def external_runs(forecasts: pl.DataFrame, prefix: str, now: datetime) -> Rows:
-    """One run for each model, signal and round. Its cutoff is the day it was made, if known."""
+    """Group other teams' forecasts into one run for each model, signal and round.
+
+    A run's cutoff is the day on which it was made, if that is known.
+    """
     key = ["model_id", "signal", "reference_date"]
     runs = (
         forecasts.group_by(key, maintain_order=True)
@@ -32,17 +35,22 @@ def external_runs(forecasts: pl.DataFrame, prefix: str, now: datetime) -> Rows:
 
 
 def signals_in(parsed: Parsed) -> frozenset[str]:
+    """Return the signals of which a parsed file reports any value."""
     is_report = parsed.table == "reports" and len(parsed.rows) > 0
     return frozenset(parsed.rows.drop_nulls("value")["signal"].unique() if is_report else ())
 
 
 def lacks_release_days(parsed: Parsed) -> bool:
+    """Tell whether the rows need a release day that their file does not give."""
     has_releases = "released_on" in schemas.TABLES[parsed.table] and len(parsed.rows) > 0
     return has_releases and "released_on" not in parsed.rows.columns
 
 
 def digest_of(file: InputFile, parsed: Parsed, options: Options) -> str:
-    """Equal for two loads that mean the same: the content, and only the flags that had a say."""
+    """Digest a file's content and the flags that affected how it was read.
+
+    Two loads that mean the same get the same digest.
+    """
     named_by = ("signal", "location", "model_id", "season", "reference_date", "kind")
     names = [sorted(parsed.rows[c].unique()) for c in named_by if c in parsed.rows.columns]
     dating = (str(options.as_of), options.assume_lag_days) if lacks_release_days(parsed) else None

@@ -47,6 +47,8 @@ Reading = tuple[Format, Parsed] | FluhouseError | None
 
 @dataclass
 class LoadResult:
+    """What a load stored, skipped and warned of."""
+
     load_ids: list[int] = field(default_factory=list)
     already_loaded: list[str] = field(default_factory=list)
     # A hub's files that were not read again.
@@ -74,7 +76,10 @@ class Taken:
 
 
 class Loader:
-    """Make it, and use it, under the home's lock. Nothing is stored before `commit`."""
+    """Turns files into rows for the store.
+
+    Make it, and use it, under the home's lock. Nothing is stored before `commit`.
+    """
 
     def __init__(self, home: Home, *, is_simulated: bool = False) -> None:
         self._store = store = Store(home)
@@ -112,17 +117,17 @@ class Loader:
         return self.read(file, options, self.signals_with(hub))
 
     def signals_with(self, hub: Hub) -> dict[str, KnownSignal]:
-        """All signals as they are described once the hub has been added."""
+        """Return all signals as they are described once the hub has been added."""
         own = {name: own.known for name, own in hub.own_signals.items()}
         return described_signals(self.home, self._hub_signals | own)
 
     def stored_signals(self, among: Sequence[str]) -> set[str]:
-        """Those of the signals of which a committed load has a value."""
+        """Return those of the signals of which a committed load has a value."""
         reports = self._store.scan("reports").filter(pl.col("signal").is_in(among))
         return set(reports.drop_nulls("value").select("signal").unique().collect()["signal"])
 
     def add(self, file: InputFile, options: Options) -> bool:
-        """A user's file, which is refused for any fault. False if its format is unknown."""
+        """Load a user's file, or raise for any fault. Return False if its format is unknown."""
         if isinstance(reading := self.read(file, options), FluhouseError):
             raise reading
         if reading is not None:
@@ -132,7 +137,7 @@ class Loader:
     def add_sound_part(
         self, file: InputFile, options: Options, table: str, reading: Reading = None
     ) -> Taken:
-        """Other people's file, which should have rows for `table`. Its faults are recorded."""
+        """Load the sound rows of a hub's or a service's file into `table`. Record its faults."""
         options = replace(options, is_from_others=True)
         reading = reading or self.read(file, options)
         try:
@@ -148,10 +153,10 @@ class Loader:
             return self.leave_out(file.name, str(error), file.content)
 
     def add_hub(self, hub: Hub, folder: str | None = None) -> Hub:
-        """A hub's rules and places, unless the store has them as they are.
+        """Load a hub's rules and places, unless the store has them as they are.
 
-        `folder` is the name that its files are about to be loaded under. If its description has
-        changed what they mean, those loaded before are set aside.
+        `folder` is the name that the hub's files are about to be loaded under. If its description
+        has changed what they mean, the files loaded before are set aside.
         """
         known_extensions = hub.evidence.extensions
         hub = self.hubs.as_seen_on(hub, eastern_today())
@@ -203,10 +208,11 @@ class Loader:
         return Taken(False, digest, fault=f"{name}: {reason}.")
 
     def is_current(self, name: str, digest: str) -> bool:
-        """Whether the store has this very file, and no other of its name has come since."""
+        """Tell whether the store has this very file, and no later file of its name."""
         return digest in self._ids and self._newest_digests.get(name, digest) == digest
 
     def has(self, digest: str) -> bool:
+        """Tell whether any load has this digest."""
         return digest in self._ids
 
     @property
@@ -216,10 +222,11 @@ class Loader:
 
     @property
     def n_waiting(self) -> int:
-        """The rows that have not been committed."""
+        """The number of rows that have not been committed."""
         return sum(len(part) for rows in self._waiting for part in rows.values())
 
     def commit(self) -> None:
+        """Write all waiting rows to the store as one batch."""
         waiting, self._waiting = self._waiting, []
         tables = defaultdict(list)
         for table, part in (each for rows in waiting for each in rows.items()):
@@ -227,6 +234,7 @@ class Loader:
         self._store.commit(tables)
 
     def finish(self) -> LoadResult:
+        """Return the result, with a summary of what was left out among its warnings."""
         self.result.warnings += self._left_out.summary()
         return self.result
 
@@ -264,7 +272,7 @@ class Loader:
         is_feed = options.only_new and parsed.table == "reports" and is_usable
         signals = signals_in(parsed)
         if is_feed and is_undated:
-            parsed.rows = self._known.if_news(parsed.rows)
+            parsed.rows = self._known.new_reports(parsed.rows)
         as_of = self._release_days.assign(name, parsed, options)
         datings = self._release_days.datings(parsed, options)
         if options.hub and options.is_from_others:
@@ -341,6 +349,7 @@ def _why_read_anew(hub: Hub, old_places: Sequence[str]) -> str:
 
 
 def refuse_mixing(loads: pl.DataFrame, *, is_simulated: bool) -> None:
+    """Raise if a load would mix real and simulated data in one home."""
     if (loads["is_simulated"] != is_simulated).any():
         held = "real" if is_simulated else "simulated"
         raise FluhouseError(

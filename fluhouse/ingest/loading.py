@@ -43,7 +43,10 @@ def load(home: Home, request: Load) -> LoadResult:
 
 
 def _add_rules(loader: Loader, rules: Path, options: Options, asked: Path) -> bool:
-    """A hub's rules without its data. Among other files, those that cannot be used only warn."""
+    """Load a hub's rules without its data, and return whether that worked.
+
+    Unusable rules raise if they are the path that was `asked` for, and otherwise only warn.
+    """
     try:
         hub = loader.add_hub(loader.hubs.mapped_safely(loader.hubs.at(rules, options.hub_name)))
     except FluhouseError as error:
@@ -57,7 +60,10 @@ def _add_rules(loader: Loader, rules: Path, options: Options, asked: Path) -> bo
 
 
 def _is_a_hubs_download(loader: Loader, name: str, options: Options) -> bool:
-    """The newest data of a hub other than CDC's, whose lasting faults the user cannot mend."""
+    """Tell whether a file is the newest data of a hub other than CDC's.
+
+    Such a file has lasting faults that the user cannot mend.
+    """
     hubs = (hub for hub in loader.hubs.descriptions.values() if not hub.is_strict)
     names = tuple(PurePosixPath(path).name for hub in hubs for path in hub.newest_data)
     return name.endswith(names) and not options.signal

@@ -25,7 +25,7 @@ class ReleaseDays:
         self._earlier_in_load: list[pl.DataFrame] = []
 
     def assign(self, name: str, parsed: Parsed, options: Options) -> date | None:
-        """Add the release day or the assumed lag to the rows. Gives the day, if one was used."""
+        """Add the release day or the assumed lag to the rows. Return the day, if one is used."""
         as_of, is_report = None, parsed.table == "reports"
         if parsed.rows.is_empty() or "released_on" not in schemas.TABLES[parsed.table]:
             return None
@@ -51,7 +51,7 @@ class ReleaseDays:
         return as_of
 
     def datings(self, parsed: Parsed, options: Options) -> pl.DataFrame:
-        """For the store's `release_days`: the releases whose day is nominal, or is a commit's."""
+        """List the releases whose day is nominal or a commit's, as rows for `release_days`."""
         if "is_nominal" in parsed.rows.columns:
             return _releases(parsed.rows.filter("is_nominal"), is_nominal=True)
         if options.is_from_history and "released_on" in parsed.rows.columns:
@@ -59,7 +59,7 @@ class ReleaseDays:
         return pl.DataFrame()
 
     def recorded(self, parsed: Parsed, datings: pl.DataFrame) -> pl.DataFrame:
-        """Those of the `datings` that have rows left. A note tells of days that stay nominal."""
+        """Keep the `datings` that still have rows, and note the days that stay nominal."""
         if datings.is_empty():
             return datings
         datings = datings.join(parsed.rows, _RELEASE, "semi")
@@ -80,7 +80,7 @@ class ReleaseDays:
         return datings
 
     def of_commit(self, parsed: Parsed, options: Options) -> pl.DataFrame:
-        """The dating of a commit's file that was loaded before, unless it is on record."""
+        """Date the releases in a commit's file that was loaded before, unless on record."""
         dated = _releases(parsed.rows.with_columns(released_on=options.as_of), is_nominal=False)
         weeks = set(dated["signal", "newest_week"].rows()) - self._true_weeks
         self._true_weeks.update(weeks)
@@ -93,7 +93,10 @@ class ReleaseDays:
         return set(dated.select("signal", "newest_week").collect().rows())
 
     def _drop_unfinished(self, name: str, parsed: Parsed, as_of: date, options: Options) -> None:
-        """Some files list the rest of the season with blanks. A value there is an error."""
+        """Drop the rows that are dated after the release day.
+
+        Some files list the rest of the season with blanks. A value there is an error.
+        """
         if parsed.table == "searches":
             is_running = (pl.col("date") - as_of).dt.total_days().is_between(1, 6) & (
                 pl.col("period") == "week"

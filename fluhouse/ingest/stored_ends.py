@@ -1,4 +1,4 @@
-"""Each stored value's first and latest report, kept in `work/` so that a load reads only news."""
+"""Each stored value's first and latest report, kept in `work/` so that a load reads only new_reports."""
 
 import io
 
@@ -25,9 +25,9 @@ def first_and_latest(home: Home, signal: str) -> pl.DataFrame:
     else:
         kept, n_read = schemas.empty("reports").select(_COLUMNS), 0
     if n_read < len(files):
-        news = pl.scan_parquet([file.path for file in files[n_read:]], glob=False)
-        news = news.filter(signal=signal).remove(pl.col("load_id").is_in(unloaded))
-        kept = _ends(pl.concat([kept.lazy(), news.select(_COLUMNS)]))
+        new_reports = pl.scan_parquet([file.path for file in files[n_read:]], glob=False)
+        new_reports = new_reports.filter(signal=signal).remove(pl.col("load_id").is_in(unloaded))
+        kept = _ends(pl.concat([kept.lazy(), new_reports.select(_COLUMNS)]))
         kept.write_parquet(written := io.BytesIO())
         cache.write(signal, written.getvalue(), (len(files), checksums, unloaded))
         cache.write(f"{signal}.count", str(len(files)).encode())

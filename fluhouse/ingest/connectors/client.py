@@ -43,7 +43,7 @@ class NotFound(FluhouseError):
 
 
 class Client:
-    """Asks one source. `name` keeps its cached replies apart from those of other sources."""
+    """An HTTP client for one source. `name` keeps its cached replies apart from others'."""
 
     def __init__(
         self, home: Home, name: str, tell: Callable[[str], None], contact: str | None = None
@@ -148,7 +148,10 @@ class Client:
         raise FluhouseError(self._message(url, cause))
 
     def _check(self, content: bytes, check: Check) -> None:
-        """A message may quote the start of a reply, which could cut a key in two."""
+        """Run a check on a reply with the key masked.
+
+        The check's message may quote the start of the reply, which could cut a key in two.
+        """
         has_key = bool(self._key) and self._key.encode() in content
         check(content.replace(self._key.encode(), b"(the key)") if has_key else content)
 
@@ -183,7 +186,7 @@ def _status(reply: requests.Response) -> str:
 
 
 def _reason(body: str) -> str:
-    """What a service says of its refusal, in JSON, HTML or plain text."""
+    """Extract what a service says of its refusal, in JSON, HTML or plain text."""
     with suppress(ValueError, RecursionError):
         if isinstance(said := json.loads(body), dict):
             found = (said.get(name) for name in ("message", "detail", "error", "title"))

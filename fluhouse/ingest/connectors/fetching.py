@@ -15,7 +15,7 @@ from fluhouse.warehouse.settings import read_settings
 
 
 def fetch(home: Home, request: Fetch, tell: Callable[[str], None]) -> LoadResult:
-    """Ask a source for its news, and store them. `tell` takes the lines that show progress."""
+    """Download a source's new data and store it. `tell` takes the lines that show progress."""
     settings, module = read_settings(home).fetch, CONNECTORS[request.source].module
     client = Client(home, digest(module, request.hub), tell, settings.contact)
     source = Source(home, client, settings, request, Loader(home))

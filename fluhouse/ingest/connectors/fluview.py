@@ -40,6 +40,7 @@ class _Reply(BaseModel):
 
 
 def fetch(source: Source) -> None:
+    """Download and load ILI and lab reports, with their revisions, from Delphi."""
     levels = tuple(source.wanted.levels or _LEVELS)
     for unknown in set(levels) - _LEVELS.keys():
         raise FluhouseError(f"There is no level '{unknown}'. The levels are {', '.join(_LEVELS)}.")
@@ -113,18 +114,20 @@ def _add(source: Source, file: InputFile) -> None:
         )
         ends = known.filter(signal="wili").drop_nulls().group_by("location").agg(pl.max("date"))
         ended = ends.filter(pl.col("date") < pl.max("date") - _SILENT).sort("location").collect()
-        told = Store(source.home).scan("loads").select(pl.col("notes").explode()).collect()["notes"]
+        earlier_notes = (
+            Store(source.home).scan("loads").select(pl.col("notes").explode()).collect()["notes"]
+        )
         for (day,), places in ended.group_by("date", maintain_order=True):
             note = (
                 f"Delphi's ILI for {' and '.join(places['location'])} ended with the week to "
                 f"{day}. The places that still report are used as they are."
             )
-            reading[1].notes[:0] = [] if note in told else [note]
+            reading[1].notes[:0] = [] if note in earlier_notes else [note]
     source.add(file, "reports", options, reading)
 
 
 def _issued(source: Source, region: str, first: date, last: date) -> list[dict[str, Any]]:
-    """A range whose reply is cut short is asked for in halves."""
+    """Download a region's issues between two days. If the reply is cut short, ask for each half."""
     start, low, high = (Week.fromdate(day).cdcformat() for day in (_FIRST_WEEK, first, last))
     asked = {"regions": region, "epiweeks": f"{start}-{high}", "issues": f"{low}-{high}"}
     reply = _parsed(source.client.get(f"{source.settings.delphi_v3_url}/fluview/", asked, _parsed))

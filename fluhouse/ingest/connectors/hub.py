@@ -32,6 +32,7 @@ _ROUNDS_SAMPLED = 6
 
 
 def fetch(source: Source) -> None:
+    """Download and load a hub's rules, its target data and the chosen teams' forecasts."""
     for team in source.wanted.models or ():
         _check_team(team)
     source.obey()
@@ -70,7 +71,7 @@ class _Remote:
 
     @property
     def teams(self) -> list[str]:
-        """Those asked for, or else those in the settings, or else those fetched before."""
+        """The teams to fetch: those asked for, or in the settings, or fetched before."""
         source, name = self.source, self.name or ""
         described = source.loader.hubs.descriptions.get(name)
         chosen = source.wanted.models or (described.teams if described else ())
@@ -79,6 +80,7 @@ class _Remote:
         return [_check_team(team) for team in chosen] or sorted(fetched)
 
     def load_rules_and_data(self) -> Hub:
+        """Download and load the hub's rules and target data, and return the hub."""
         source, hubs = self.source, self.source.loader.hubs
         hub = self._fetch_rules()
         series, source.loader.owner = self._time_series(hub), hub.name
@@ -91,18 +93,20 @@ class _Remote:
             shown = hub_clashes.with_own_places(source.home, hub.name, shown)
             hub = hubs.mapped_safely(hubs.of_files(hub.name, hub.rules.source, hub.files, shown))
             if targets := hub_gaps.without_data(hub, source.loader):
-                files = [InputFile(self._shown(path), content) for path, content in tables.items()]
+                files = [
+                    InputFile(self._file_name(path), content) for path, content in tables.items()
+                ]
                 gaps = hub_gaps.obstacles(hub, targets, files, source.loader, Options())
                 hubs.mapped_safely(replace(hub, obstacles=gaps))
             hub = source.loader.add_hub(hub, hub.name)
         if hub.description.snapshots:
             source.client.tell("its snapshots of each week")
         for pattern in hub.description.snapshots:
-            with source.fetching(self._shown(pattern)):
+            with source.fetching(self._file_name(pattern)):
                 hub_snapshots.load(source, hub, pattern, partial(self._get, hub=hub), newest)
         self._load_target_data(hub, series, newest)
         if hub.description.sets_populations and layout.LOCATIONS in self._fetched:
-            table = InputFile(self._shown(layout.LOCATIONS), self._fetched[layout.LOCATIONS])
+            table = InputFile(self._file_name(layout.LOCATIONS), self._fetched[layout.LOCATIONS])
             source.add(table, "populations", Options())
         return hub
 
@@ -114,7 +118,7 @@ class _Remote:
         absent, described = set(), hubs.descriptions.get(self.name or "")
         needed = [layout.TASKS, *(described.needed_files if described else ())]
         for path in (*layout.CONFIG, layout.LOCATIONS):
-            with source.fetching(self._shown(path)):
+            with source.fetching(self._file_name(path)):
                 try:
                     self._fetched[path] = self._fetched.get(path) or self._get(path)
                 except NotFound:
@@ -135,29 +139,34 @@ class _Remote:
         return hubs.of_files(self.name, f"{self.name}/{layout.TASKS}", files, Evidence())
 
     def _time_series(self, hub: Hub) -> dict[str, bytes | None]:
-        """Its path and content, which is None if it is as it was. Empty if it cannot be had."""
+        """Download the hub's time series, and return its content by its path.
+
+        The content is None if the file has not changed. The result is empty if the download fails.
+        """
         source, wanted = self.source, self.source.wanted
         record = source.loader.hubs.loaded.get(hub.name)
-        is_read_anew = record and hub.files and record["reading"] != hub.reading
+        is_read_anew = record and hub.files and record["reading"] != hub.description_digest
         source.client.tell("its time series, which is large")
         absent = []
         for path in layout.TIME_SERIES:
-            is_unstored = source.stored("reports", self._shown(path)).head(1).collect().is_empty()
+            is_unstored = (
+                source.stored("reports", self._file_name(path)).head(1).collect().is_empty()
+            )
             if wanted.since or wanted.force or is_unstored or is_read_anew:
                 source.client.forget_tag(self._address(path))
             try:
                 check = hub_replies.check_of(path, hub)
-                stored = partial(source.loads_of, self._shown(path))
+                stored = partial(source.loads_of, self._file_name(path))
                 return {path: source.client.get_if_changed(self._address(path), check, stored)}
             except NotFound as error:
                 absent.append((not is_unstored, path, error))
             except FluhouseError as error:
-                source.leave_out(self._shown(path), error)
+                source.leave_out(self._file_name(path), error)
                 return {}
         # A hub with files of its newest data need never have had one.
         was_there, path, cause = max(absent, key=lambda each: each[0])
         if was_there or not hub.description.data_files or hub.main_signal:
-            source.leave_out(self._shown(path), cause)
+            source.leave_out(self._file_name(path), cause)
         return {}
 
     def _newest_files(self, hub: Hub, *, has_series: bool) -> dict[str, bytes]:
@@ -165,31 +174,35 @@ class _Remote:
         found = {}
         for number, path in enumerate(hub.description.data_files):
             may_lack = [NotFound] if has_series or number > 0 else []
-            with self.source.fetching(self._shown(path)), suppress(*may_lack):
+            with self.source.fetching(self._file_name(path)), suppress(*may_lack):
                 found[path] = self._get(path, hub)
         return found
 
     def _load_target_data(
         self, hub: Hub, series: dict[str, bytes | None], newest: dict[str, bytes]
     ) -> None:
-        """The hub may post, or correct, a week in one file some time before the other has it."""
+        """Load the time series and the files of newest data. Raise if none is usable.
+
+        The hub may post, or correct, a week in one file some time before the other has it.
+        """
         source, options = self.source, Options(only_new=True, hub=hub)
         for path, content in series.items():
             if content is None:
-                stored = source.stored("reports", self._shown(path)).select("signal").unique()
+                stored = source.stored("reports", self._file_name(path)).select("signal").unique()
                 source.taken.append(Taken(True, signals=frozenset(stored.collect()["signal"])))
                 continue
-            taken = source.add(InputFile(self._shown(path), content), "reports", options)
+            taken = source.add(InputFile(self._file_name(path), content), "reports", options)
             if not (taken.is_usable and taken.is_settled):
                 source.client.forget_tag(self._address(path))
         for path, content in newest.items():
-            source.add(InputFile(self._shown(path), content), "reports", options)
+            source.add(InputFile(self._file_name(path), content), "reports", options)
         needed = [hub.main_signal] if hub.main_signal else [each.signal for each in hub.targets]
         if not any(taken.signals.intersection(needed) for taken in source.taken):
             faults = " ".join(taken.fault for taken in source.taken if taken.fault)
             raise FluhouseError(f"None of the hub's files of {needed[0]} can be used. {faults}")
 
     def load_forecasts(self, hub: Hub, team: str) -> None:
+        """Download and load a team's submissions, by default from its last stored round on."""
         source, store = self.source, Store(self.source.home)
         # The team may send another hub the same signal. Runs from before format 3 name no hub.
         runs = (
@@ -206,7 +219,7 @@ class _Remote:
         days = [
             day
             for day in hub.rules.round_ids
-            if (first or day) <= day <= last or self._shown(_submission(team, day)) in unusable
+            if (first or day) <= day <= last or self._file_name(_submission(team, day)) in unusable
         ]
         source.client.tell(f"{team}: {len(days)} rounds")
         n_asked, n_failures = len(source.taken), 0
@@ -219,7 +232,7 @@ class _Remote:
             source.loader.result.warnings.append(cause)
 
     def _load_submission(self, hub: Hub, team: str, day: date) -> bool:
-        """False if the hub did not answer."""
+        """Load a team's file for one round, if any. Return False if the hub did not answer."""
         source = self.source
         for path in (f"{_submission(team, day)}{suffix}" for suffix in _suffixes(hub, day)):
             try:
@@ -227,15 +240,15 @@ class _Remote:
             except NotFound:
                 continue
             except FluhouseError as error:
-                source.leave_out(self._shown(path), error)
+                source.leave_out(self._file_name(path), error)
                 return False
             options = Options(model=team, hub=hub)
-            source.add(InputFile(self._shown(path), content), "forecasts", options)
+            source.add(InputFile(self._file_name(path), content), "forecasts", options)
             break
         return True
 
     def _some_submissions(self, hub: Hub) -> list[bytes]:
-        """One of the first team's, which shows how the hub counts its horizons."""
+        """Download one of the first team's files, which shows how the hub counts horizons."""
         past = [day for day in hub.rules.round_ids if day <= eastern_today()]
         for day in past[:: -(len(past) // _ROUNDS_SAMPLED + 1)] if self.teams else ():
             for suffix in _suffixes(hub, day):
@@ -247,7 +260,7 @@ class _Remote:
     def _get(self, path: str, hub: Hub | None = None) -> bytes:
         return self.source.client.get(self._address(path), {}, hub_replies.check_of(path, hub))
 
-    def _shown(self, path: str) -> str:
+    def _file_name(self, path: str) -> str:
         return f"{self.name or _repository(self.url)}/{path}"
 
     def _address(self, path: str) -> str:
@@ -259,7 +272,7 @@ class _Remote:
 
 
 def _repository(url: str) -> str:
-    """The last part of an address that names no branch."""
+    """Return the last part of an address that does not name a branch."""
     found = _ON_GITHUB.fullmatch(url)
     parts = (found[1] if found else urlsplit(url).path).split("/")
     names = (
@@ -275,7 +288,7 @@ def _submission(team: str, day: date) -> str:
 
 
 def _suffixes(hub: Hub, day: date) -> list[str]:
-    """The formats to try for a submission, with those of its round first."""
+    """List the formats to try for a submission, with those of its round first."""
     taken = hub.rules.of_round(day).file_format or []
     return sorted(["csv", "parquet"], key=lambda suffix: suffix not in taken)
 

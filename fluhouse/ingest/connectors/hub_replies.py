@@ -14,6 +14,7 @@ _VALUES = "value|observation"
 
 
 def check_of(path: str, hub: Hub | None) -> Check:
+    """Choose the check that a download of the hub's file at `path` must pass."""
     if path == layout.LOCATIONS:
         return _is_table_of_locations
     if path.endswith(".csv"):

@@ -46,7 +46,10 @@ def load(
 
 
 def _last_day(hub: Hub, newest_files: Mapping[str, bytes]) -> date:
-    """No snapshot is looked for long after the newest week, so that summer costs few requests."""
+    """Return the last day to look for a snapshot on.
+
+    It is soon after the newest week, so that summer costs few requests.
+    """
     tables = (hub_evidence.head(content, None) for content in newest_files.values())
     weeks = [week for rows in tables for week in hub_evidence.weeks_in(hub, rows).unique()]
     return min(max(weeks) + _LATEST_RELEASE, eastern_today()) if weeks else eastern_today()

@@ -14,6 +14,7 @@ _OTHER_DISEASES = ("totalconfc19newadm", "totalconfrsvnewadm")
 
 
 def fetch(source: Source) -> None:
+    """Download NHSN's final and preliminary admissions, and load the newer usable table."""
     socrata.prepare(source)
     tables = {}
     for name in _TABLES:
@@ -30,6 +31,6 @@ def fetch(source: Source) -> None:
 
 
 def _newest_week(table: pl.DataFrame) -> str:
-    """A week that is listed without any admissions, or that has not ended, does not count."""
+    """Find the table's last week that has ended and has any admissions filled in."""
     weeks = table.filter(pl.col("totalconfflunewadm") != "")["weekendingdate"].str.head(10)
     return max(weeks.filter(weeks <= eastern_today().isoformat()), default="")

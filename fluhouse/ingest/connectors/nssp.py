@@ -12,6 +12,7 @@ _WANTED = ("percent_visits_covid", "percent_visits_rsv", "hsa_nci_id", "hsa")
 
 
 def fetch(source: Source) -> None:
+    """Download and load NSSP's table of emergency visits."""
     socrata.prepare(source)
     content = socrata.table(source, _TABLE, _NEEDED, _WANTED).sort(pl.all()).write_csv().encode()
     source.add(InputFile(f"nssp/{_TABLE}.csv", content), "reports")

@@ -25,6 +25,7 @@ class _Reply(BaseModel):
 
 
 def fetch(source: Source) -> None:
+    """Download and load each article's daily views, by default from its last stored day on."""
     articles = sorted(set(map(title, source.wanted.articles or source.settings.articles)))
     source.obey_wikimedia()
     stored = source.stored("searches", _FILE).group_by("query").agg(pl.max("date"))

@@ -12,6 +12,7 @@ Encoder = Callable[[list[str]], ArrayLike]
 
 
 def encoder(model: str) -> Encoder:
+    """Load a sentence-embedding model, and return its function from texts to vectors."""
     try:
         from sentence_transformers import SentenceTransformer
     except ImportError:
@@ -30,7 +31,7 @@ def encoder(model: str) -> Encoder:
 
 
 def similarities(encode: Encoder, queries: Sequence[str], concepts: Sequence[str]) -> pl.DataFrame:
-    """Each query's mean cosine with the concepts."""
+    """Compute each query's mean cosine similarity to the concepts."""
     vectors = np.asarray(encode([*concepts, *queries]), float)
     of_concepts, of_queries = np.split(
         vectors / np.linalg.norm(vectors, axis=1)[:, None], [len(concepts)]

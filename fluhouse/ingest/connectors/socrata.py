@@ -13,13 +13,14 @@ _PAGE_ROWS = 20_000
 
 
 def prepare(source: Source) -> None:
+    """Give the client the user's app token, if there is one, and rate limit."""
     if key := key_from(KEY_VARIABLE):
         source.client.authorise("X-App-Token", key)
     source.obey()
 
 
 def table(source: Source, name: str, needed: Sequence[str], wanted: Sequence[str]) -> pl.DataFrame:
-    """The table's `needed` columns as text, and those of the `wanted` ones that it sends."""
+    """Download a table's `needed` columns as text, and any `wanted` columns that it has."""
     pages: list[pl.DataFrame] = []
     page = partial(_page, needed, wanted)
     # Until an empty page, because a server may give fewer rows than were asked for.

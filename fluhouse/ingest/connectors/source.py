@@ -23,6 +23,8 @@ ONLY_NEW = Options(only_new=True)
 
 @dataclass(frozen=True)
 class Source:
+    """What a connector works with: the request, the settings, a client and a loader."""
+
     home: Home
     client: Client
     settings: settings.Fetch
@@ -41,20 +43,23 @@ class Source:
 
     @contextmanager
     def fetching(self, name: str) -> Iterator[None]:
-        """If the block cannot get the file, that is recorded and the fetch goes on."""
+        """Record a failure in the block as the file `name` left out, and let the fetch go on."""
         try:
             yield
         except FluhouseError as error:
             self.leave_out(name, error)
 
     def leave_out(self, name: str, error: FluhouseError) -> None:
+        """Record that a file could not be fetched, and why."""
         self.taken.append(self.loader.leave_out(name, str(error)))
 
     def obey(self, *limits: Limit) -> None:
+        """Set the client's rate limits. The user's `requests_per_minute` replaces them."""
         own = self.settings.requests_per_minute
         self.client.limits = [(1, 60 / own)] if own else limits
 
     def obey_wikimedia(self) -> None:
+        """Set Wikimedia's rate limit, which is stricter without a contact in the settings."""
         if not self.settings.contact:
             self.client.tell(
                 "Wikimedia slows programs that name no operator. Set `contact` under [fetch] in "
@@ -63,7 +68,7 @@ class Source:
         self.obey((1, 60 / (200 if self.settings.contact else 10)))
 
     def stored(self, table: str, file_name: str) -> pl.LazyFrame:
-        """The rows that earlier fetches stored under this name."""
+        """Scan the rows that earlier fetches stored under this name."""
         store = Store(self.home)
         loads = store.scan("loads").filter(file_name=file_name)
         return store.scan(table).join(loads, on="load_id", how="semi")
@@ -76,6 +81,7 @@ class Source:
 
 
 def key_from(variable: str) -> str:
+    """Read an API key from an environment variable. It is empty if the variable is unset."""
     key = os.environ.get(variable, "").strip()
     if not re.fullmatch(r"[!-~]*", key):
         raise FluhouseError(f"{variable} has spaces or unusual letters. Set it to the key alone.")
@@ -105,7 +111,7 @@ def table_with(columns: str, *, may_be_empty: bool = False, ends_lines: bool = T
 
 
 def _has_whole_last_row(content: bytes) -> bool:
-    """Whether the last line has all its cells, closes its quotes, and ends like a value."""
+    """Tell whether the last line has all its cells, closes its quotes, and ends like a value."""
     header, last = content.partition(b"\n")[0], content.rpartition(b"\n")[2]
     if b"\n" not in content or last.count(b'"') % 2 or last.endswith((b",", b".", b"-")):
         return False

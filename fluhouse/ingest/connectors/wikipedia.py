@@ -78,7 +78,10 @@ def fetch(source: Source) -> None:
 
 
 def walk(client: Client, url: str, article: str) -> dict[str, pl.DataFrame]:
-    """The two tidy tables. A link to a redirect counts as a link to its target."""
+    """Download an article's links, and the categories above them, as two tables.
+
+    A link to a redirect counts as a link to its target.
+    """
     if "|" in article or not article.strip():
         raise FluhouseError(f"'{article}' is no title. Give one article, such as Influenza.")
     root = _pages(client, url, [article], "links").get(article)
@@ -106,7 +109,7 @@ def walk(client: Client, url: str, article: str) -> dict[str, pl.DataFrame]:
 
 
 def _pages(client: Client, url: str, titles: Sequence[str], prop: str) -> dict[str, _Page]:
-    """The page that each title leads to, if there is one."""
+    """Download the page that each title leads to, if there is one."""
     moves: dict[str, str] = {}
     pages: dict[str, _Page] = {}
     for start in range(0, len(titles), _TITLES_A_REQUEST):

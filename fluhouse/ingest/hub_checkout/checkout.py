@@ -55,7 +55,7 @@ class Checkout:
 
     @classmethod
     def around(cls, path: Path, flags: Options, loader: Loader) -> Self | None:
-        """The hub that `path` is, or whose forecasts or target data it is part of."""
+        """Find the checkout that `path` is, or whose forecasts or target data it is part of."""
         if layout.is_hub(path):
             return cls(path, path, flags, loader)
         whole = path.resolve()
@@ -78,7 +78,7 @@ class Checkout:
         """
         hub, loader = self._described, self._loader
         flags = repr(replace(self._options, force=False, signals={}))
-        seen = SeenFiles(home, self._hub, flags + (hub.reading if hub else ""))
+        seen = SeenFiles(home, self._hub, flags + (hub.description_digest if hub else ""))
         self._marks, loader.owner = ProgressMarks(loader, seen), hub.name if hub else None
         try:
             if hub:
@@ -137,7 +137,10 @@ class Checkout:
             yield from (future.result() for future in waiting)
 
     def _read_submission(self, path: Path) -> tuple[InputFile, Reading]:
-        """A file's name may stray from its folder's model in case and punctuation."""
+        """Read and parse a submission, returning any error in the place of its rows.
+
+        The file's name may differ from its folder's model in case and punctuation.
+        """
         file, model = InputFile(self._name(path), b""), self._model_of(path)
         try:
             named = model_in_name(file)
@@ -172,7 +175,7 @@ class Checkout:
         return folders[0] if folders else None
 
     def _diseases(self) -> frozenset[str]:
-        """The diseases that the hub's targets name, or else the one in its folder's name."""
+        """Find the diseases that the hub's targets name, or else the one in its folder's name."""
         try:
             tasks = (self._hub / layout.TASKS).read_text(encoding="utf-8", errors="replace")
         except OSError:

@@ -23,7 +23,7 @@ _SAMPLED = 9
 
 
 def hubs_in(path: Path) -> tuple[list[Path], list[Path]]:
-    """The hubs that lie within a folder of the user's, and the rules that lie there without one."""
+    """Find the hubs within a folder, and any rules there that have no hub around them."""
     hubs, rules = [], [path] if path.name == "tasks.json" and path.is_file() else []
     for folder, inner, files in os.walk(path):
         if layout.is_hub(Path(folder)):
@@ -36,6 +36,7 @@ def hubs_in(path: Path) -> tuple[list[Path], list[Path]]:
 
 
 def submissions_in(hub: Path) -> list[Path]:
+    """List the submission files in a hub's folder."""
     return sorted(
         path
         for name in layout.FORECASTS
@@ -45,7 +46,7 @@ def submissions_in(hub: Path) -> list[Path]:
 
 
 def described(loader: Loader, root: Path, flags: Options) -> Hub | None:
-    """The checkout's hub. If its rules cannot be read, the one that was loaded before, if any."""
+    """Map the checkout's hub. If its rules cannot be read, use those loaded before, if any."""
     hubs, name = loader.hubs, flags.hub_name
     try:
         hubs.readable(root / layout.TASKS)
@@ -80,7 +81,7 @@ def _has_a_day(path: Path) -> bool:
 
 
 def _readable(root: Path, names: list[str]) -> Iterator[InputFile]:
-    """A file that cannot be read is named when it is loaded."""
+    """Yield the files that can be read. The others are reported when they are loaded."""
     for name in names:
         with suppress(FluhouseError):
             yield read_file(root / name, f"{root.name}/{name}")

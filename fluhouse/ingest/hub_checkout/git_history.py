@@ -11,6 +11,8 @@ from fluhouse.errors import FluhouseError
 
 @dataclass(frozen=True)
 class History:
+    """The commits that changed one file, by day."""
+
     # For each day in US Eastern time, the commits that brought the file to this branch, in order.
     commits: dict[date, list[str]]
     # In a shallow clone the first commit stands for all before it, so its day may be too late.
@@ -18,6 +20,7 @@ class History:
 
 
 def history(hub: Path, name: str) -> History:
+    """Read a file's commits from git. The history is empty if the hub is no git clone."""
     if not (hub / ".git").exists():
         return History({}, is_whole=False)
     arguments = [
@@ -35,11 +38,12 @@ def history(hub: Path, name: str) -> History:
 
 
 def content(hub: Path, commit: str, name: str) -> bytes:
+    """Read a file as it was at a commit."""
     return _git(hub, "cat-file", "blob", f"{commit}:{name}")
 
 
 def ended_its_line(hub: Path, commit: str, name: str) -> bool:
-    """Whether the file did before this commit."""
+    """Tell whether the file ended with a newline before this commit."""
     try:
         return content(hub, f"{commit}^", name).endswith(b"\n")
     except FluhouseError:

@@ -16,18 +16,21 @@ class ProgressMarks:
         self._loader, self.seen, self._committed_at = loader, seen, time.monotonic()
 
     def is_unchanged(self, name: str, version: str) -> bool:
+        """Tell whether this version of a file is loaded already, and if so count it."""
         digest = self.seen.digest(name, version)
         is_unchanged = digest is not None and self._loader.is_current(name, digest)
         self._loader.result.n_unchanged += is_unchanged
         return is_unchanged
 
     def commit_if_due(self) -> bool:
+        """Commit if enough time has passed or enough rows wait. Return whether it did."""
         is_late = time.monotonic() - self._committed_at > _COMMIT_SECONDS
         if is_due := is_late or self._loader.n_waiting > _COMMIT_ROWS:
             self.commit()
         return is_due
 
     def commit(self) -> None:
+        """Commit the loader's rows, and then save the record of the files that were read."""
         self._loader.commit()
         self.seen.save()
         self._committed_at = time.monotonic()

@@ -34,7 +34,10 @@ class Releases:
     _marks: ProgressMarks
 
     def load(self, data: TargetData) -> None:
-        """The history dates releases best. Snapshots and the time series fill in, then the rest."""
+        """Load the target data: git history, snapshots, time series, then undated files.
+
+        The history comes first because it dates releases best. The others fill in.
+        """
         undated = [n for n in filter(self._is_wanted, data.newest) if not self._load_history(n)]
         snapshots = sorted(each for files in data.snapshots.values() for each in files.items())
         for files in data.snapshots.values():
@@ -122,6 +125,7 @@ class Releases:
         return self._loader.add_sound_part(InputFile(shown, content), options, "reports")
 
     def load_file(self, path: Path, options: Options, table: str) -> Taken:
+        """Load the sound rows of one file into `table`, leaving out a cut-off last line."""
         try:
             file = read_file(path, self._name(path))
         except FluhouseError as error:
@@ -135,7 +139,7 @@ class Releases:
         return self._loader.add_sound_part(whole_lines, options, table, reading)
 
     def _is_cut_short(self, path: Path) -> bool:
-        """Whether its last line is unfinished, though the hub's other data ends its lines."""
+        """Tell whether a file lacks its last newline, though the hub's other data has one."""
         paths = (self._root / name for name in (*layout.NEWEST_DATA, *layout.TIME_SERIES))
         ends = {
             each: _ends_its_line(each) for each in paths if each.suffix == ".csv" and each.is_file()

@@ -17,20 +17,23 @@ class SeenFiles:
     """For a file's name and version, the digest of the load that it gave."""
 
     def __init__(self, home: Home, hub: Path, flags: str) -> None:
-        """What was read with other `flags`, or by other readers, counts as unread."""
+        """Read the record. Files read with other `flags`, or by other code, count as unread."""
         self._cache, self._name = Cache(home, "checkouts"), digest(hub)
         self._version = _readers_code(), flags
         self._files = json.loads(self._cache.read(self._name, self._version) or "{}")
 
     def digest(self, name: str, version: str) -> str | None:
+        """Return the digest of the load that this version of a file gave, or None."""
         seen_version, digest = self._files.get(name, ("", ""))
         return digest if seen_version == version else None
 
     def add(self, name: str, version: str, digest: str | None) -> None:
+        """Record the digest of the load that this version of a file gave, if it gave any."""
         if digest:
             self._files[name] = [version, digest]
 
     def save(self) -> None:
+        """Write the record to the cache."""
         self._cache.write(self._name, json.dumps(self._files).encode(), self._version)
 
 

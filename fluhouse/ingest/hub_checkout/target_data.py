@@ -17,7 +17,7 @@ from fluhouse.warehouse.hub_descriptions import shipped_hubs
 
 @dataclass(frozen=True)
 class TargetData:
-    """The files by their paths from the hub's root."""
+    """A checkout's files of target data, by their paths from the hub's root."""
 
     # Those with a column of release days.
     with_releases: list[str]
@@ -34,12 +34,16 @@ class TargetData:
 
 
 def named_files(hub: Hub | None) -> list[str]:
-    """The files of the newest data: the hub's own, and for one of ours or of no rules, all ours."""
+    """List the paths at which the hub may keep its newest data.
+
+    A hub that we ship, or that has no rules, also gets the paths of all the hubs that we ship.
+    """
     own = hub.description.data_files if hub else []
     return [*(layout.NEWEST_DATA if hub is None or hub.name in shipped_hubs() else ()), *own]
 
 
 def target_data(root: Path, hub: Hub | None) -> TargetData:
+    """Find a checkout's target data, and group the files by where their release days are."""
     named = named_files(hub)
     series = [path.relative_to(root).as_posix() for path in layout.series_files(root, named)]
     names = [name for name in dict.fromkeys([*named, *series]) if (root / name).is_file()]
@@ -84,14 +88,14 @@ def unnamed_tables(root: Path, hub: Hub, data: TargetData) -> list[str]:
 
 
 def _has_releases(path: Path, hub: Hub | None, *, by_default: bool) -> bool:
-    """`by_default` stands for a file that cannot be read."""
+    """Tell whether a file has a column of release days, or `by_default` if it is unreadable."""
     if len(columns := hub_evidence.head(path).columns) < 2:
         return by_default
     return "as_of" in (hub_series.format_of(hub).renamed(columns) if hub else columns)
 
 
 def _are_releases(files: dict[date, Path], hub: Hub, with_releases: list[str]) -> bool:
-    """Whether dated files that no description names are releases of the hub's data."""
+    """Tell whether dated files that no description names are releases of the hub's data."""
     if with_releases or hub.name in shipped_hubs():
         return False
     rows = hub_evidence.head(files[max(files)], None)
@@ -103,6 +107,6 @@ def _are_releases(files: dict[date, Path], hub: Hub, with_releases: list[str]) -
 
 
 def _subject(name: str) -> str:
-    """A file's name without what tells its versions apart."""
+    """Strip a file's name of what tells its versions apart, such as a date."""
     bare = re.sub(f"(?i){layout.DAY_IN_PATH}|latest|current|newest", "", Path(name).stem)
     return normalised(bare)

@@ -83,7 +83,7 @@ def _read(file: InputFile, options: Options) -> tuple[Format, Parsed] | None:
 
 
 def _is_stray(parsed: Parsed, options: Options) -> bool:
-    """Whether a table in an unknown hub has only signals that are none of its targets."""
+    """Tell whether a table in an unknown hub has only signals that are none of its targets."""
     if not (options.is_from_others and options.hub and options.hub.name not in shipped_hubs()):
         return False
     if parsed.table != "reports" or parsed.rows.is_empty():
@@ -92,7 +92,7 @@ def _is_stray(parsed: Parsed, options: Options) -> bool:
 
 
 def _formats(options: Options) -> list[Format]:
-    """A hub that we do not ship may name its columns in its own way."""
+    """List the formats to try. A hub that we do not ship adds its own column names."""
     if (hub := options.hub) and hub.name not in shipped_hubs():
         return [hub_forecasts.format_of(hub), hub_series.format_of(hub), *FORMATS]
     own = (hub for hub in options.hubs if hub.files and hub.name not in shipped_hubs())
@@ -100,6 +100,6 @@ def _formats(options: Options) -> list[Format]:
 
 
 def nearest_format(file: InputFile, options: Options) -> str | None:
-    """For a file that `read` does not know: which format it nearly has, and what it lacks."""
+    """Say which format an unrecognised file nearly has, and which columns it lacks."""
     formats = [each for each in FORMATS if each is not tidy.BARE_SERIES]
     return headers.nearest(possible_headers(file, options), [*tidy.FORMATS, *formats])

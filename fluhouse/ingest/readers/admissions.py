@@ -23,6 +23,7 @@ _PLAIN_NAME = re.compile(
 
 
 def read_newest(table: Table, options: Options) -> Parsed:
+    """Read a CDC hub's file of the newest admissions or emergency visits."""
     signal = options.signal or _signal_of_newest(table, options)
     dates = table.day("date")
     rows = table.rows(
@@ -43,7 +44,10 @@ def read_newest(table: Table, options: Options) -> Parsed:
 
 
 def _signal_of_newest(table: Table, options: Options) -> str:
-    """The hubs give admissions and visits, of three diseases, the same four columns."""
+    """Work out a file's signal from its name and values, or raise to ask for --signal.
+
+    The hubs give admissions and visits, of three diseases, the same four columns.
+    """
     diseases, measures = subjects.diseases(table, options), subjects.measures(table)
     # Of the hubs, only FluSight's files have a rate, but another file may have one too.
     is_renamed = "weekly_rate" in table and _PLAIN_NAME.fullmatch(table.file.stem)
@@ -78,6 +82,7 @@ def _signal_of_newest(table: Table, options: Options) -> str:
 
 
 def read_daily(table: Table, options: Options) -> Parsed:
+    """Read daily admissions by state."""
     diseases = subjects.diseases(table, options) or {"flu"}
     dates = table.day("date", usual_order="mdy")
     if not options.signal and len(diseases) > 1:
@@ -97,6 +102,7 @@ def read_daily(table: Table, options: Options) -> Parsed:
 
 
 def read_locations(table: Table, options: Options) -> Parsed:
+    """Read FluSight's table of locations as one season's populations."""
     if options.as_of:
         year = season_start_year(options.as_of)
     elif named := re.search(r"(20\d\d)[-_]?(?:20)?(\d\d)$", table.file.stem):

@@ -32,7 +32,8 @@ _STRATA = ("age_group", "sex", "race_ethnicity", "race")
 
 
 def read_nhsn(table: Table, options: Options) -> Parsed:
-    columns = _chosen(table, options, _NHSN)
+    """Read NHSN's weekly admissions, and the share of hospitals that reported."""
+    columns = _columns_to_read(table, options, _NHSN)
     return each_signal(table, options, (partial(_nhsn, column, options) for column in columns))
 
 
@@ -56,7 +57,10 @@ def _nhsn(column: str, options: Options, table: Table) -> Parsed:
 
 
 def read_nssp(table: Table, options: Options) -> Parsed:
-    """A state's row has the county All. A county's repeats its health service area's value."""
+    """Read NSSP's shares of emergency visits, for states and health service areas.
+
+    A state's row has the county All. A county's repeats its health service area's value.
+    """
     is_state = table.rows(is_state=True)["is_state"]
     if "county" in table:
         is_state = table.keyword("county") == "all"
@@ -67,7 +71,9 @@ def read_nssp(table: Table, options: Options) -> Parsed:
             "whose county is All, which are the states."
         )
     kept = table.where(is_kept)
-    readers = (partial(_nssp, column, options) for column in _chosen(table, options, _NSSP))
+    readers = (
+        partial(_nssp, column, options) for column in _columns_to_read(table, options, _NSSP)
+    )
     parsed = each_signal(kept, options, readers)
     parsed.places = _described_areas(kept)
     return parsed.skipped(len(table) - len(kept), "counties")
@@ -91,7 +97,7 @@ def _nssp(column: str, options: Options, table: Table) -> Parsed:
 
 
 def _areas(table: Table) -> pl.Series:
-    """The code of each row's health service area, if it has one."""
+    """Return the code of each row's health service area, if it has one."""
     if "hsa_nci_id" not in table:
         return pl.repeat(None, len(table), dtype=pl.String, eager=True)
     numbers = table.cells["hsa_nci_id"].cast(pl.String).str.extract(r"^\s*0*(\d+)(\.0)?\s*$")
@@ -99,7 +105,10 @@ def _areas(table: Table) -> pl.Series:
 
 
 def _described_areas(table: Table) -> pl.DataFrame:
-    """An area that crosses a border belongs to the state with most of its counties."""
+    """Describe the table's health service areas as rows for the store's `places`.
+
+    An area that crosses a border belongs to the state with most of its counties.
+    """
     names = table.cells["hsa" if "hsa" in table else "geography"].cast(pl.String)
     rows = table.rows(location=_areas(table), name=names, state=table.cells["geography"])
     areas = (
@@ -117,8 +126,8 @@ def _described_areas(table: Table) -> pl.DataFrame:
     )
 
 
-def _chosen(table: Table, options: Options, signals: dict[str, str]) -> list[str]:
-    """The columns to read. `--signal` picks one of several, or renames the only one."""
+def _columns_to_read(table: Table, options: Options, signals: dict[str, str]) -> list[str]:
+    """Choose the columns to read. `--signal` picks one of several, or renames the only one."""
     present = [column for column in signals if column in table]
     picked = [column for column in present if signals[column] == options.signal]
     if options.signal and not picked and (len(present) > 1 or options.signal in signals.values()):
@@ -132,7 +141,7 @@ def _with_releases(table: Table, rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def read_network(table: Table, options: Options) -> Parsed:
-    """A download of FluSurv-NET, COVID-NET or RSV-NET, which differ in their names alone."""
+    """Read a download of FluSurv-NET, COVID-NET or RSV-NET, which differ in their names alone."""
     networks = table.keyword("network")
     named = diseases_in(" ".join(networks.unique())) or subjects.diseases(table, options)
     if len(named) != 1 and not options.signal:
@@ -141,7 +150,7 @@ def read_network(table: Table, options: Options) -> Parsed:
     is_network = table.keyword("catchment") == "entire network"
     # EIP and IHSP are halves of the network, and each has an "Entire Network" of its own.
     keep = (~is_network | ~networks.is_in(["eip", "ihsp"])) & _is_everyone(table)
-    overall = _some(table, keep)
+    overall = _overall_rows(table, keep)
     rows = overall.rows(
         signal=_RATES[min(named)] if len(named) == 1 else options.signal,
         location=overall.location("catchment", allow_new=True).set(is_network.filter(keep), "US"),
@@ -170,6 +179,7 @@ def _with_mmwr_year(table: Table) -> Table:
 
 
 def read_resp_net(table: Table, options: Options) -> Parsed:
+    """Read RESP-NET's crude weekly hospitalisation rates for the whole population."""
     networks = table.keyword("surveillance_network")
     named = {network: diseases_in(network) for network in networks.unique()}
     signals = {network: _RATES[min(found)] for network, found in named.items() if len(found) == 1}
@@ -178,7 +188,7 @@ def read_resp_net(table: Table, options: Options) -> Parsed:
     keep = networks.is_in(list(signals)) & _is_everyone(table)
     if "type" in table:
         keep &= table.keyword("type").str.contains("unadjusted|crude|observed")
-    overall = _some(table, keep)
+    overall = _overall_rows(table, keep)
     if "week_ending_date" in table:
         dates = ending_saturday(overall.day("week_ending_date", usual_order="mdy"))
     else:
@@ -195,7 +205,7 @@ def read_resp_net(table: Table, options: Options) -> Parsed:
     )
 
 
-def _some(table: Table, keep: pl.Series) -> Table:
+def _overall_rows(table: Table, keep: pl.Series) -> Table:
     if not keep.any():
         raise FluhouseError(
             f"{table.file.name} has no crude rate of one network for everyone. Download the rows "

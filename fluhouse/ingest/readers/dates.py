@@ -32,11 +32,12 @@ def parse_date(text: str, order: DateOrder | None) -> date | None:
 
 
 def needs_order(text: str) -> bool:
+    """Tell whether a date has its year last, so that day or month may come first."""
     return _YEAR_LAST.fullmatch(_TIME.sub("", text)) is not None
 
 
 def evident_order(texts: Iterable[str]) -> DateOrder | None:
-    """The order that a column proves, by a day over 12 in one position."""
+    """Find whether day or month comes first, if a day over 12 in some date proves it."""
     for text in texts:
         if needs_order(text):
             day_first, month_first = parse_date(text, "dmy"), parse_date(text, "mdy")

@@ -37,6 +37,7 @@ _NO_MEASUREMENTS = re.compile(
 
 
 def read_archive(table: Table, options: Options) -> Parsed:
+    """Read the signals that we know from a table of Delphi's V5 archive."""
     names, levels = table.keyword("signal"), table.keyword("geo_type")
     is_kept = names.is_in(list(_SIGNALS)) & levels.is_in(list(_PREFIXES))
     is_kept &= (names != "ili") | (levels == "state")
@@ -69,13 +70,13 @@ def read_archive(table: Table, options: Options) -> Parsed:
 
 
 def _preferring_the_source(rows: pl.DataFrame, is_filled_in: pl.Series) -> pl.DataFrame:
-    """CDC's own figure for New York beats the one that Delphi adds up from its parts."""
+    """Drop Delphi's sum of New York's parts wherever CDC's own figure is there too."""
     computed = pl.lit(is_filled_in)
     return rows.filter(~computed | computed.all().over("signal", "location", "date", "released_on"))
 
 
 def _has_no_patients(table: Table, names: pl.Series) -> pl.Series:
-    """The rows of ILI that the same release has 0 for as `num_patients`."""
+    """Mark the rows of ILI for which the same release has a `num_patients` of 0."""
     key = ["geo_type", "geo_value", "reference_time", "report_time", "age_group", "fill_method"]
     rows = pl.DataFrame({name: table.text(name, required=False) for name in key if name in table})
     is_zero = table.text("value", required=False).cast(pl.Float64, strict=False) == 0
@@ -85,7 +86,10 @@ def _has_no_patients(table: Table, names: pl.Series) -> pl.Series:
 
 
 def read_covidcast(table: Table, options: Options) -> Parsed:
-    """A signal that is none of ours keeps Delphi's name, after that of its source."""
+    """Read a covidcast table.
+
+    A signal that is not ours is named after its source and Delphi's name.
+    """
     names = table.keyword("signal")
     is_ours = names.is_in([name for name in _SIGNALS if name not in _ONLY_IN_THE_ARCHIVE])
     own = table.keyword("source") + "_" + names if "source" in table else names
@@ -139,7 +143,10 @@ def _archived(column: str, options: Options, table: Table) -> Parsed:
 
 
 def _versions(table: Table, options: Options, signals: pl.Series, values: pl.Series) -> Parsed:
-    """Delphi numbers a week or dates it by its Sunday, and does the same with a weekly issue."""
+    """Date the values and their releases, and check them as reports.
+
+    Delphi numbers a week or dates it by its Sunday, and does the same with a weekly issue.
+    """
     is_weekly = _is_weekly(table, options, signals)
     are_iso_weeks = is_weekly and "time_type" not in table and not are_numbered(table, "time_value")
     are_iso_weeks &= not all(name in options.signals for name in signals.unique())
@@ -196,7 +203,10 @@ def _factors(names: pl.Series) -> pl.Series:
 
 
 def _locations(table: Table, are_iso_weeks: bool = False) -> pl.Series:
-    """A level that we have no codes for gets its own, such as `county:25017`."""
+    """Translate `geo_value` to our location codes.
+
+    A level that we have no codes for gets its own, such as `county:25017`.
+    """
     codes = table.keyword("geo_value").str.replace(r"\.0$", "")
     if "geo_type" not in table:
         is_numbered = codes.str.contains(r"^\d\d?$") & (table.options.places is None)

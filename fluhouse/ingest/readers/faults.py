@@ -18,19 +18,19 @@ LEFT_OUT = {
 
 
 class RowFault(FluhouseError):
-    """The first of the bad rows, as the user is told it. It knows the others too."""
+    """An error that names the first bad row, and keeps the lines of all of them."""
 
     def __init__(
         self, place: str, template: str, lines: pl.Series, fill: Callable[[str, int], str]
     ) -> None:
-        """`fill` puts the values of the nth bad row into a template's braces."""
+        """Make the error. `fill` puts the values of the nth bad row into a template's braces."""
         super().__init__(f"{place} {lines[0]}: {fill(template, 0)}")
         self.lines, self._fill = lines, fill
         # The rest is advice on how to edit the file, which is no use in someone else's.
         self._cause = template.partition(". ")[0].rstrip(".")
 
     def left_out(self, positions: Sequence[int] | None = None) -> pl.DataFrame:
-        """A record of each bad row, or of the chosen ones."""
+        """Make a record of each bad row, or of those at `positions`."""
         positions = range(len(self.lines)) if positions is None else positions
         columns = {
             "line": self.lines.gather(list(positions)),
@@ -50,5 +50,5 @@ def left_out(
     n_rows: int | None = None,
     item: str | None = None,
 ) -> pl.DataFrame:
-    """One record. Without a line, it stands for a whole file."""
+    """Make one record of something left out. Without a line, it stands for a whole file."""
     return pl.DataFrame([(line, n_rows, item, fault, reason or fault)], LEFT_OUT, orient="row")

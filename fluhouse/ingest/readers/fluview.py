@@ -15,6 +15,7 @@ _SEASON = re.compile(r"(\d{4})_(\d{2}|\d{4})")
 
 
 def read_issues(table: Table, options: Options) -> Parsed:
+    """Read ILI, with its revisions, from Delphi's fluview issues."""
     rows = table.rows(
         signal="wili",
         location=table.location("region"),
@@ -28,6 +29,7 @@ def read_issues(table: Table, options: Options) -> Parsed:
 
 
 def read_ilinet(table: Table, options: Options) -> Parsed:
+    """Read ILI from FluView's ILINet download."""
     # CDC weights by state population, so a state has only the unweighted figure.
     is_state = table.keyword("region_type").str.starts_with("state")
     value = table.number("unweighted_ili").zip_with(is_state, table.number("weighted_ili"))
@@ -36,6 +38,7 @@ def read_ilinet(table: Table, options: Options) -> Parsed:
 
 
 def read_labs(table: Table, options: Options) -> Parsed:
+    """Read the percent positive from FluView's download of clinical labs."""
     if "percent_positive" not in table:
         return Parsed("reports", pl.DataFrame()).skipped(
             len(table), "public health labs test selected specimens, and give no percent positive"
@@ -45,6 +48,7 @@ def read_labs(table: Table, options: Options) -> Parsed:
 
 
 def read_baselines(table: Table, options: Options) -> Parsed:
+    """Read CDC's onset baselines, which have a column for each season."""
     locations = table.location(next((n for n in _PLACES if n in table), table.cells.columns[1]))
     seasons = [
         table.rows(
@@ -90,14 +94,17 @@ def _download(table: Table, signal: str, value: pl.Series, total: pl.Series) -> 
 
 
 def _percentages(table: Table, rows: pl.DataFrame, options: Options) -> Parsed:
-    """A percentage of nobody is missing, though it is printed as 0."""
+    """Check percentages as reports, and add the whole of New York.
+
+    A percentage of nobody is missing, though it is printed as 0.
+    """
     rows = rows.with_columns(value=pl.when(pl.col("total").ne_missing(0)).then("value"))
     rows = pl.concat([rows, _whole_new_york(rows)], how="diagonal")
     return as_reports(table, rows.drop("total"), options)
 
 
 def _whole_new_york(rows: pl.DataFrame) -> pl.DataFrame:
-    """The state from its two parts, wherever the file has no figure of its own for it."""
+    """Compute New York from its two parts, wherever the file has no figure for the state."""
     release = [name for name in ("signal", "date", "released_on", "issue") if name in rows.columns]
     value, total = pl.col("value"), pl.col("total")
     return (

@@ -33,18 +33,22 @@ class Parsed:
     factors: list[float] = field(default_factory=list)
 
     def skipped(self, count: int, reason: str) -> "Parsed":
+        """Count and note rows that were skipped for `reason`, and return self."""
         if count:
             self.n_skipped += count
             self.notes.append(f"Skipped {count:,} {'row' if count == 1 else 'rows'}: {reason}.")
         return self
 
     def noting(self, *notes: str) -> "Parsed":
+        """Add notes, and return self."""
         self.notes += notes
         return self
 
 
 @dataclass(frozen=True)
 class Format:
+    """A file format: the columns that identify it, and the function that reads it."""
+
     name: str
     # The columns that identify it, in lower case and with `_` between words, or a test of them.
     columns: str | Callable[[Sequence[str]], bool]
@@ -59,7 +63,7 @@ class Format:
     has_free_headers: bool = False
 
     def renamed(self, columns: Sequence[str]) -> list[str]:
-        """The columns, with an alias in the place of each name that is absent."""
+        """Rename the columns that go by an alias, unless the usual name is there too."""
         names = list(columns)
         for name, others in self.aliases.items():
             found = next((other for other in others.split() if other in names), None)
@@ -68,6 +72,7 @@ class Format:
         return names
 
     def matches(self, columns: Sequence[str]) -> bool:
+        """Tell whether a file with these columns has this format."""
         if callable(self.columns):
             return self.columns(self.renamed(columns))
         return set(self.columns.split()) <= set(self.renamed(columns))

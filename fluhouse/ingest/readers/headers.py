@@ -16,23 +16,25 @@ WITH_PLACE = re.compile(r"(.+?) ?: ?\((.+)\)")
 
 
 def restored(header: str) -> str:
-    """A header without what R or pandas added to it, and with plain letters and spaces."""
+    """Strip a header of what R or pandas added, and make its letters and spaces plain."""
     header = " ".join(normalize("NFKC", header).split())
     return "" if _UNNAMED.fullmatch(header) else _ADDED.sub("", header)
 
 
 def normalised(header: str) -> str:
+    """Convert a header to lower case, with `_` between its words."""
     return re.sub(r"[\W_]+", "_", restored(header).casefold()).strip("_")
 
 
 def match(headers: Sequence[str], formats: Iterable[Format]) -> Format | None:
+    """Find the first format that the headers fit, or None."""
     names = [normalised(header) for header in headers]
     free = _free_names(headers)
     return next((f for f in formats if f.matches(free if f.has_free_headers else names)), None)
 
 
 def column_names(found: Format, headers: Sequence[str]) -> list[str]:
-    """A name for each column. The second of two with one name is `twin(name, 2)`."""
+    """Give each column a distinct name. The second of two with one name is `twin(name, 2)`."""
     names = _free_names(headers) if found.has_free_headers else list(map(normalised, headers))
     seen: Counter[str] = Counter()
     distinct = []
@@ -43,11 +45,12 @@ def column_names(found: Format, headers: Sequence[str]) -> list[str]:
 
 
 def twin(name: str, number: int) -> str:
+    """Name the nth of several columns that share a name. The first keeps it."""
     return name if number == 1 else f"{name}\n{number}"
 
 
 def nearest(candidates: Iterable[Sequence[str]], formats: Sequence[Format]) -> str | None:
-    """In words, the format that one of these headers comes nearest to, and what it lacks."""
+    """Say which format any of the candidate headers comes nearest to, and what it lacks."""
     best: tuple[float, int, str] | None = None
     for headers in candidates:
         names = [normalised(header) for header in headers]
@@ -64,7 +67,7 @@ def nearest(candidates: Iterable[Sequence[str]], formats: Sequence[Format]) -> s
 
 
 def _free_names(headers: Sequence[str]) -> list[str]:
-    """The first named column is the dates, and the others keep their punctuation."""
+    """Name a wide table's columns. All but the first named, the dates, keep punctuation."""
     names = [restored(header).casefold() for header in headers]
     first = next((position for position, name in enumerate(names) if name), 0)
     names[first : first + 1] = map(normalised, headers[first : first + 1])

@@ -35,6 +35,7 @@ _KNOWN_OUTPUTS = [f"{kind} of {name}" for name, kinds in _OUTPUT_TYPES.items() f
 
 
 def read_hubverse(table: Table, options: Options, key: str = _HUBVERSE_KEY) -> Parsed:
+    """Read forecasts in the hubverse layout. The columns in `key` tell forecasts apart."""
     every = hub_terms.matched(table, options)
     outputs = table.keyword("output_type") + " of "
     quantities = every.each(lambda _, target: target.quantity, pl.String)
@@ -55,7 +56,7 @@ def read_hubverse(table: Table, options: Options, key: str = _HUBVERSE_KEY) -> P
 
 
 def _rows(known: hub_terms.Matched, options: Options) -> pl.DataFrame:
-    """The forecasts in our signals, codes, units and weeks."""
+    """Convert the forecasts to our signals, codes, units and weeks."""
     table = known.table
     targets, kinds = known.each(lambda _, t: t.quantity, pl.String), table.keyword("output_type")
     rows = table.rows(
@@ -78,7 +79,7 @@ def _rows(known: hub_terms.Matched, options: Options) -> pl.DataFrame:
 
 
 def _weeks(weekly: hub_terms.Matched) -> pl.DataFrame:
-    """Our horizon and its last day, from the hub's horizon, that day, or both."""
+    """Work out our horizon and its last day, from the hub's horizon, that day, or both."""
     table, horizon, end = weekly.table, pl.col("horizon"), pl.col("target_end_date")
     rows = table.rows(
         round_id=table.day("reference_date"),
@@ -125,7 +126,10 @@ def _output_type_ids(table: Table, targets: pl.Series, kinds: pl.Series) -> pl.D
 
 
 def _made_on(table: Table) -> pl.Expr:
-    """A hubverse file is named after its round. Any other day in its name is when it was made."""
+    """Find the day on which a forecast was made, from `forecast_date` or the file's name.
+
+    A hubverse file is named after its round, so only another day counts.
+    """
     if "forecast_date" in table:
         made_on = pl.lit(table.day("forecast_date", required=False))
     else:
@@ -134,6 +138,7 @@ def _made_on(table: Table) -> pl.Expr:
 
 
 def read_legacy(table: Table, options: Options) -> Parsed:
+    """Read weekly quantiles of admissions in the older FluSight hub's layout."""
     pattern = r"^(\d{1,2}) wk ahead inc flu hosp$"
     is_known = table.keyword("target").str.contains(pattern) & (table.keyword("type") == "quantile")
     kept, blanks = without_blanks(table.where(is_known), _LEGACY_KEY)
@@ -177,19 +182,20 @@ def _model_ids(table: Table, options: Options) -> pl.Series:
 
 
 def model_in_name(file: InputFile) -> str | None:
+    """Return the model in a file name like `2024-01-06-team-model.csv`, or None."""
     named = _NAME.fullmatch(file.stem)
     return named[2] if named else None
 
 
 def _levels(table: Table, column: str) -> pl.Series:
-    """Levels as text, without the noise of floats such as 0.15000000000000002."""
+    """Read quantile levels as text, without the noise of floats such as 0.15000000000000002."""
     levels = table.number(column, required=True).round(6)
     table.refuse((levels <= 0) | (levels >= 1), "the level {} is not between 0 and 1.", levels)
     return levels.cast(pl.String)
 
 
 def format_of(hub: Hub) -> Format:
-    """Submissions under the names that the hub gives its task columns."""
+    """Make the format of a hub's submissions, under its own names for the task columns."""
     columns = hub.rules.columns
     theirs = {
         "reference_date": columns.round,

@@ -32,6 +32,7 @@ _IMPOSSIBLE_SHARE, _IMPOSSIBLE_ROWS = 0.05, 10
 
 
 def read_time_series(table: Table, options: Options) -> Parsed:
+    """Read a hub's target data as reports of our signals."""
     every = hub_terms.matched(table, options, is_data=True)
     is_known = every.numbers.is_not_null()
     others = ", ".join(hub_terms.labels(table.where(~is_known), options).unique().sort().head(3))
@@ -87,12 +88,12 @@ def _values(table: Table, target: Target) -> pl.DataFrame:
 def _usable(
     known: hub_terms.Matched, rows: pl.DataFrame, options: Options
 ) -> tuple[pl.Series, list[pl.DataFrame]]:
-    """Which rows are what the hub forecasts, and the records of targets that are left out."""
+    """Mark the rows that the hub forecasts, and make records of the targets left out."""
     table, records = known.table, []
     rows = rows.with_columns(release=table.cells["as_of"] if "as_of" in table else pl.lit(0))
     keep = _of_everyone(table, rows)
     for hub, target in known.used.values() if options.is_from_others else ():
-        for is_bad, fault, reason in _misfits(hub, target, options):
+        for is_bad, fault, reason in _release_checks(hub, target, options):
             is_own = pl.col("signal") == target.signal
             bad = rows.select(is_own & is_bad.over("signal", "release")).to_series() & keep
             if bad.any():
@@ -109,8 +110,11 @@ def likelier_unit(signal: KnownSignal) -> str:
     return "percent" if signal.is_fraction else "rate"
 
 
-def _misfits(hub: Hub, target: Target, options: Options) -> list[tuple[pl.Expr, str, str]]:
-    """Faults of a whole release, of which a check of each row would let a part through."""
+def _release_checks(hub: Hub, target: Target, options: Options) -> list[tuple[pl.Expr, str, str]]:
+    """List the checks of a whole release, each with its fault and reason.
+
+    A check of each row would let a part of such a release through.
+    """
     if (signal := options.signals.get(target.signal)) is None:
         return []
     over, dates = pl.col("value") > signal.maximum, pl.col("date").unique()
@@ -138,7 +142,7 @@ def _misfits(hub: Hub, target: Target, options: Options) -> list[tuple[pl.Expr, 
 
 
 def _of_everyone(table: Table, rows: pl.DataFrame) -> pl.Series:
-    """Where another column splits the values, such as by age, the rows that are not split."""
+    """Mark the rows for the whole population, where a column such as age splits the values."""
     keys = rows.select(key=pl.struct("signal", "location", "date", "release").hash())
     keep, hub = pl.repeat(True, len(rows), eager=True), table.options.hub
     own = set(map(normalised, hub.rules.columns.keys if hub else ()))
@@ -166,7 +170,11 @@ def _of_everyone(table: Table, rows: pl.DataFrame) -> pl.Series:
 def dated_by_the_hub(
     table: Table, rows: pl.DataFrame, options: Options, date_column: str
 ) -> Parsed:
-    """A hub's `as_of` may not be the day of the release, and the rows say where that is so."""
+    """Check rows as reports, with their release days from the hub's `as_of` column.
+
+    `as_of` may not be the true day of the release, and `is_nominal` marks the rows where that is
+    so.
+    """
     rows = rows.with_columns(released_on=table.day("as_of"))
     released_on = pl.col("released_on")
     lag = (released_on - pl.col("date").max().over("released_on")).dt.total_days()
@@ -203,9 +211,9 @@ def dated_by_the_hub(
 
 
 def format_of(hub: Hub) -> Format:
-    """The hub's own target data, which may have a column for each target.
+    """Make the format of a hub's own target data, which may have a column for each target.
 
-    It needs no column for the target, or for the place, if the hub has only one.
+    The data needs no column for the target, or for the place, if the hub has only one.
     """
     columns = hub.rules.columns
     dates = hub.description.date_column, hub.rules.date_column, columns.end_date
@@ -228,7 +236,7 @@ def format_of(hub: Hub) -> Format:
 
 
 def own_columns(hub: Hub, names: Sequence[str]) -> list[tuple[str, Target]]:
-    """The targets whose column of values is among `names`, each after that column's name."""
+    """Find the targets that have a column of values among `names`, as (column, target)."""
     named = ((normalised(target.column or target.label), target) for target in hub.targets)
     return [(name, target) for name, target in named if name in names]
 

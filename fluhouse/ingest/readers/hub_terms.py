@@ -27,23 +27,29 @@ class Matched:
     numbers: pl.Series
 
     def where(self, keep: pl.Series) -> Self:
+        """Keep only the rows for which `keep` is true."""
         return replace(self, table=self.table.where(keep), numbers=self.numbers.filter(keep))
 
     def each(self, of: Callable[[Hub, Target], object], kind: type[pl.DataType]) -> pl.Series:
-        """A property of each row's hub or target."""
+        """Compute `of(hub, target)` for each row. It is null for a row without a target."""
         values = pl.Series([*(of(*choice) for choice in self.choices), None], dtype=kind)
         return values.gather(self.numbers.fill_null(len(self.choices)))
 
     @property
     def used(self) -> dict[int, Choice]:
+        """The hubs and targets that any row has, by their numbers."""
         return {n: self.choices[n] for n in sorted(self.numbers.drop_nulls().unique())}
 
     @property
     def factors(self) -> list[float]:
+        """The unit factors, other than 1, of the targets that any row has."""
         return [target.factor for _, target in self.used.values() if target.factor != 1]
 
     def locations(self, *, required: bool = True) -> pl.Series:
-        """Our code for each row's place. Without `required`, null if its hub has no such place."""
+        """Translate each row's place to our code.
+
+        Without `required`, a place that the row's hub does not have gives null.
+        """
         found = pl.repeat(None, len(self.table), dtype=pl.String, eager=True)
         names = self.each(lambda hub, _: hub.name, pl.String)
         for name, hub in {hub.name: hub for hub, _ in self.used.values()}.items():
@@ -81,7 +87,7 @@ def matched(table: Table, options: Options, *, is_data: bool = False) -> Matched
 
 
 def labels(table: Table, options: Options) -> pl.Series:
-    """What each row calls its target."""
+    """Return what each row calls its target."""
     keys = map(normalised, options.hub.rules.columns.keys if options.hub else ())
     given = _keys(table, {"target", *keys}).drop("")
     parts = pl.concat_str(pl.all(), separator=", ", ignore_nulls=True)
@@ -89,7 +95,10 @@ def labels(table: Table, options: Options) -> pl.Series:
 
 
 def _candidates(table: Table, options: Options) -> list[Hub]:
-    """A hub's own files are read by its own targets, and CDC's by those of CDC's other hubs too."""
+    """List the hubs whose targets a file may hold, likeliest first.
+
+    A hub's own files are read by its own targets, and CDC's by those of CDC's other hubs too.
+    """
     if (own := options.hub) is None:
         return sorted(options.hubs, key=lambda hub: -_n_places_known(table, hub))
     of_cdc = [h for h in options.hubs if h.name in shipped_hubs() and h.locations.are_all_us]
@@ -105,7 +114,7 @@ def _n_places_known(table: Table, hub: Hub) -> int:
 
 
 def _keys(table: Table, columns: set[str]) -> pl.DataFrame:
-    """Those of the columns that the file has, or that its folders give like `target=flu`."""
+    """Read those of the columns that the file has, or its folders give like `target=flu`."""
     parts = (unquote(folder).partition("=") for folder in table.file.folders)
     found = {normalised(k): pl.lit(as_keyword(v)) for k, _, v in parts if normalised(k) in columns}
     for name in sorted(name for name in columns if name in table):
@@ -130,7 +139,7 @@ def _fits(
 
 
 def _one_of(table: Table, choices: Sequence[Choice], fitting: list[int]) -> int | None:
-    """The target of rows that fit these. What could mean two things is refused."""
+    """Choose one of the targets that fit a row. Raise if the row could mean two things."""
     if len(fitting) < 2:
         return fitting[0] if fitting else None
     hub, first = choices[fitting[0]]

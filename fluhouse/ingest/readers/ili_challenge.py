@@ -28,6 +28,7 @@ _TARGETS = {
 
 
 def read_submission(table: Table, options: Options) -> Parsed:
+    """Read the binned probabilities of a submission to the ILI challenge."""
     named, reference_date, submitted = _team_and_round(table.file)
     team = options.model or _filed_under(table.file, named)
     is_point = table.keyword("type") == "point"
@@ -54,7 +55,7 @@ def read_submission(table: Table, options: Options) -> Parsed:
 
 
 def _team_and_round(file: InputFile) -> tuple[str, date, date]:
-    """The team, the round's reference date, and the day of the submission."""
+    """Read the team, the round's reference date and the submission day from a file's name."""
     try:
         week, team, day = next(_NAME.finditer(file.stem)).groups()
         submitted = date.fromisoformat(day)
@@ -69,7 +70,10 @@ def _team_and_round(file: InputFile) -> tuple[str, date, date]:
 
 
 def _filed_under(file: InputFile, team: str) -> str:
-    """Teams spelt their name in several ways, and CDC filed them all in one folder."""
+    """Return the name of the file's folder if it is like the team's, or else the team's.
+
+    Teams spelt their name in several ways, and CDC filed them all in one folder.
+    """
     folder = PurePosixPath(file.name).parent.name
     is_alike = SequenceMatcher(None, folder.casefold(), team.casefold()).ratio() > 0.6
     # But a team's models 1 and 2 stay apart.
@@ -77,7 +81,7 @@ def _filed_under(file: InputFile, team: str) -> str:
 
 
 def _bin_ids(bins: Table, targets: pl.Series, reference_date: date) -> pl.DataFrame:
-    """A percentage's bin goes by its lower end, and a week by its Saturday."""
+    """Give each bin its id: the lower end for a percentage, and the Saturday for a week."""
     is_week = targets.is_in(["peak_week", "onset_week"])
     is_none = (targets == "onset_week") & (bins.keyword("bin_start_incl") == "none")
     percentages, weeks = bins.where(~is_week), bins.where(is_week & ~is_none)

@@ -14,6 +14,7 @@ _OF_A_SERIES = {"date", "value", "observation", "target_end_date"}
 
 
 def read_locations(table: Table, options: Options) -> Parsed:
+    """Read a user's table of locations, skipping the US places that fluhouse describes."""
     codes = table.location("location", allow_new=True)
     rows = table.rows(location=codes, name=table.text("location_name"), is_users=True)
     if "level" in table:
@@ -31,7 +32,7 @@ def read_locations(table: Table, options: Options) -> Parsed:
 
 
 def _parents(table: Table, codes: pl.Series) -> pl.Series:
-    """A parent is a location of the table, or one that we list."""
+    """Read each row's parent, which must be a location of the table or one that we list."""
     given = table.present("parent")
     ours = {row["location"]: row["location"] for row in seed_rows("other_locations")}
     listed = ours | dict(zip(table.text("location"), codes, strict=True))
@@ -56,7 +57,10 @@ def _parents(table: Table, codes: pl.Series) -> pl.Series:
 
 
 def _is_table_of_locations(columns: Sequence[str]) -> bool:
-    """FluSight's has neither levels nor parents, and is read as the season's populations."""
+    """Tell whether these are the columns of a user's table of locations.
+
+    FluSight's table has neither levels nor parents, and is read as the season's populations.
+    """
     names = set(columns)
     is_named = "name" in names or ("location_name" in names and names & {"level", "parent"})
     return "location" in names and bool(is_named) and not names & _OF_A_SERIES

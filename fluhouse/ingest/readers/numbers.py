@@ -31,7 +31,10 @@ class Respelled:
 
 
 def respelled(texts: pl.Series, given: DecimalMark | None, *, is_count: bool) -> Respelled:
-    """A comma or a point is read one way only if the flag, or the column itself, proves it."""
+    """Rewrite numbers with a decimal point and no thousands marks, and flag unclear cells.
+
+    A comma or a point is read one way only if the flag, or the column itself, proves it.
+    """
     spaced = texts.str.replace_all("\u2212", "-").str.replace_all(r"[\s'\u2019]", " ")
     texts = spaced.str.replace_all(" ", "").zip_with(spaced.str.contains(_SPACED), spaced)
     marked = texts.str.contains("[.,]")
@@ -60,6 +63,6 @@ def may_have_thousands(texts: pl.Series, column: pl.Series) -> pl.Series:
 
 
 def without_noise(value: pl.Expr, minimum: float, maximum: float) -> pl.Expr:
-    """A value that misses a bound only by rounding becomes the bound."""
+    """Move a value that misses a bound only by rounding onto that bound."""
     clipped = value.clip(minimum, maximum)
     return pl.when((value - clipped).abs() <= NOISE).then(clipped).otherwise(value)

@@ -43,6 +43,7 @@ class Options(LoadFlags):
         return sorted({target.signal for hub in chosen for target in hub.targets})
 
     def is_count(self, signal: str | None) -> bool:
+        """Tell whether the signal is known to be a count."""
         return (
             signal is not None and signal in self.signals and self.signals[signal].kind == "count"
         )

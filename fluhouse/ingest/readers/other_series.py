@@ -8,6 +8,7 @@ from fluhouse.ingest.readers.table import Table
 
 
 def read_england(table: Table, options: Options) -> Parsed:
+    """Read England's weekly ILI rates by region."""
     ili = table.where(table.keyword("diseasename") == "influenza-like illness")
     rows = ili.rows(
         signal="ili_rate",
@@ -19,6 +20,7 @@ def read_england(table: Table, options: Options) -> Parsed:
 
 
 def read_dengue(table: Table, options: Options) -> Parsed:
+    """Read the dengue project's weekly cases for San Juan or Iquitos."""
     # The project's two cities have the same columns.
     is_iquitos = "iquitos" in f"{table.file.name} {table.title}".casefold()
     rows = table.rows(

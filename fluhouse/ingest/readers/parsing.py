@@ -24,6 +24,8 @@ _UTF_8 = "utf-8-sig"
 
 @dataclass(frozen=True)
 class Recognised:
+    """A file's format and its cells."""
+
     format: Format
     table: Table
     # In other people's files, the lines that could not be split into the columns.
@@ -41,6 +43,10 @@ class _Header:
 
 
 def parse(file: InputFile, formats: Sequence[Format], options: Options) -> Recognised | None:
+    """Find the first of the formats that a file has, and split the file into cells.
+
+    Return None if it has none of them.
+    """
     encoding = _encoding(file, options)
     if (frame := _as_frame(file, encoding)) is not None:
         if (found := headers.match(frame.columns, formats)) is None:
@@ -55,6 +61,7 @@ def parse(file: InputFile, formats: Sequence[Format], options: Options) -> Recog
 
 
 def possible_headers(file: InputFile, options: Options) -> list[list[str]]:
+    """List each way to read one of the file's first lines as its header."""
     encoding = _encoding(file, options)
     if (frame := _as_frame(file, encoding)) is not None:
         return [frame.columns]
@@ -76,7 +83,11 @@ def _from_text(
 ) -> Recognised:
     names = headers.column_names(found, header.cells)
     could_be_plain = encoding == _UTF_8 and not found.footer
-    cells = _plain(file.content, header.delimiter, names, header.line) if could_be_plain else None
+    cells = (
+        _split_quickly(file.content, header.delimiter, names, header.line)
+        if could_be_plain
+        else None
+    )
     left_out: list[pl.DataFrame] = []
     if cells is None:
         rows = _rows(file, encoding, header, found.footer)
@@ -93,7 +104,10 @@ def _lines(file: InputFile, encoding: str) -> Iterator[str]:
 
 
 def _encoding(file: InputFile, options: Options) -> str:
-    """A file's own mark counts for more than the flag, which may be meant for others."""
+    """Choose the file's encoding.
+
+    A byte order mark counts for more than the flag, which may be meant for other files.
+    """
     content, given = file.content, options.encoding
     if file.workbook:
         return _UTF_8
@@ -112,8 +126,10 @@ def _encoding(file: InputFile, options: Options) -> str:
     return given
 
 
-def _plain(content: bytes, delimiter: str, names: list[str], offset: int) -> pl.DataFrame | None:
-    """The quick way, for a file in which every line has all its fields and no quote is needed."""
+def _split_quickly(
+    content: bytes, delimiter: str, names: list[str], offset: int
+) -> pl.DataFrame | None:
+    """Split a file quickly if every line has all its fields and needs no quotes, or give None."""
     start = sum(map(len, islice(io.BytesIO(content), offset)))
     n_lines = content.count(b"\n", start) + (not content.endswith(b"\n"))
     has_old_line_ends = content.count(b"\r") != content.count(b"\r\n")
@@ -179,7 +195,10 @@ def _whole_rows(
     options: Options,
     left_out: list[pl.DataFrame],
 ) -> Iterator[tuple[int, list[str]]]:
-    """A short row would read as missing values, and those withdraw earlier ones."""
+    """Yield the rows that have `width` fields. Refuse the others, or record them as left out.
+
+    A short row would read as missing values, and those withdraw earlier values.
+    """
     broken = []
     for line, cells in rows:
         if len(cells) == width or (len(cells) > width and not any(cells[width:])):
@@ -205,7 +224,7 @@ def _collect(rows: Iterator[tuple[int, list[str]]], names: list[str]) -> pl.Data
 
 
 def _as_frame(file: InputFile, encoding: str) -> pl.DataFrame | None:
-    """The rows of Parquet or JSON. None for anything else."""
+    """Read the rows of Parquet or JSON. Return None for any other file."""
     if file.content.startswith(b"PAR1"):
         return _read_parquet(file)
     if file.content[:1024].decode(encoding, "replace").lstrip().startswith("{"):
@@ -225,7 +244,7 @@ def _read_parquet(file: InputFile) -> pl.DataFrame:
 
 
 def _read_reply(text: str, name: str) -> pl.DataFrame:
-    """The rows of a saved reply of Delphi or Wikimedia. Other JSON has no columns to match."""
+    """Read the rows of a saved reply of Delphi or Wikimedia. Other JSON has no columns to match."""
     try:
         reply = json.loads(text)
         if "items" in reply:

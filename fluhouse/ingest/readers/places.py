@@ -20,14 +20,14 @@ _LANGUAGES = (
 
 
 def code_of(name: str, places: str | None = None) -> str:
-    """Our code for a place. With a kind of `places` other than `us`, it is like `country:DE`."""
+    """Return our code for a place, like `country:DE` if `places` is a kind other than `us`."""
     if places in (None, "us") or name.startswith(f"{places}:"):
         return location_code(name) or name
     return f"{places}:{name.upper() if len(name) <= 3 else name}"
 
 
 def doubtful(names: Collection[str], *, are_iso_weeks: bool = False) -> tuple[list[str], str]:
-    """The names that read as US places but may not be, and what casts the doubt."""
+    """List the names that read as US places but may not be, and what casts the doubt."""
     ours = [name for name in names if location_code(name)]
     others = [name for name in names if not location_code(name)]
     for shape in _SHAPES:
@@ -47,7 +47,7 @@ def doubtful(names: Collection[str], *, are_iso_weeks: bool = False) -> tuple[li
 
 
 def can_be_named(code: str, name: str) -> bool:
-    """Whether `name` can mean the US place `code`, though it may be shortened or misspelt."""
+    """Tell whether `name`, perhaps shortened or misspelt, can mean the US place `code`."""
     if (named := location_code(name)) is not None:
         # FluView's "New York" leaves out the city.
         return named == code or (named, code) == ("NY", "NY_MINUS_NYC")
@@ -58,11 +58,12 @@ def can_be_named(code: str, name: str) -> bool:
 
 
 def is_country(name: str) -> bool:
+    """Tell whether this is a country's English name."""
     return squeezed(name) in _countries("en")
 
 
 def in_any_language(name: str) -> str:
-    """Our code for a place that Google names, in whatever language it names the United States."""
+    """Return our code for a place that Google names, knowing the US in many languages."""
     if code := location_code(name):
         return code
     is_us = any(_countries(each).get(squeezed(name)) == "US" for each in _LANGUAGES.split())
@@ -78,7 +79,7 @@ def _countries(language: str) -> Mapping[str, str]:
 
 
 def _is_foreign_code(name: str) -> bool:
-    """Such as MEX, or GB-ENG."""
+    """Tell whether a name is a code of a place outside the US, such as MEX or GB-ENG."""
     from babel.core import get_global
 
     is_subdivision = re.fullmatch(r"(?!US)[A-Z]{2}-[A-Z\d]{1,3}", name) and not location_code(

@@ -24,6 +24,7 @@ _TIME_FORMATS = [f"%Y-%m-%d {clock}" for clock in _CLOCKS]
 
 
 def read_lab_tests(table: Table, options: Options) -> Parsed:
+    """Read single flu tests, skipping those without a result."""
     table = _private(table, options)
     results = {name: _result(table, name) for name in ("flu_a", "flu_b", "flu") if name in table}
     rows = _rows(table, table.day("date"), facility_id=_identifier(table, "facility_id"), **results)
@@ -40,6 +41,7 @@ def read_lab_tests(table: Table, options: Options) -> Parsed:
 
 
 def read_thermometers(table: Table, options: Options) -> Parsed:
+    """Read single thermometer readings in Celsius, skipping those that are impossible."""
     table = _private(table, options)
     optional = (name for name in ("user_id", "age", "gender", "time_zone") if name in table)
     times, degrees = _utc(table, "time"), pl.col("degrees")
@@ -122,7 +124,7 @@ def _respelled_times(table: Table, column: str, texts: pl.Series) -> pl.Series:
 
 
 def _identifier(table: Table, column: str, *, required: bool = True) -> pl.Series:
-    """A spreadsheet may write 12 as 12.0."""
+    """Read a column of ids as text. A spreadsheet's 12.0 becomes 12."""
     return table.text(column, required=required).str.replace(r"^(\d+)\.0$", "$1")
 
 
@@ -140,7 +142,10 @@ def _check_zones(table: Table, rows: pl.DataFrame) -> None:
 
 
 def _refuse(table: Table, options: Options) -> Parsed:
-    """Before another reader takes them for a table of series, and publishes every cell."""
+    """Refuse records that lack a column.
+
+    Otherwise another reader would take them for a table of series, and publish every cell.
+    """
     needed = _THERMOMETERS if "device_id" in table else _LAB_TESTS
     missing = [name for name in needed.split() if name not in table]
     raise FluhouseError(

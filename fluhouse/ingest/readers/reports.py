@@ -94,6 +94,7 @@ def without_repeats(
 
 
 def check_calendar(table: Table, rows: pl.DataFrame) -> None:
+    """Refuse a date that does not end a week of its signal's calendar."""
     for signal in rows["signal"].unique(maintain_order=True):
         known = table.options.signals.get(signal)
         if known and known.calendar in _ENDS_A_PERIOD:
@@ -105,7 +106,7 @@ def check_calendar(table: Table, rows: pl.DataFrame) -> None:
 
 
 def within_bounds(table: Table, rows: pl.DataFrame, where: pl.Expr | None = None) -> pl.DataFrame:
-    """Refuse a `value` that its `signal` cannot have. One that is off by rounding is moved in."""
+    """Refuse a `value` that its `signal` cannot have. Clip a value that is off by rounding."""
     value = pl.col("value")
     for name in rows["signal"].unique(maintain_order=True):
         if (signal := table.options.signals.get(name)) is None:
@@ -136,7 +137,10 @@ def within_bounds(table: Table, rows: pl.DataFrame, where: pl.Expr | None = None
 
 
 def _without_blank_releases(parsed: Parsed) -> Parsed:
-    """A release of nothing but blanks is a feed's failure, and would withdraw all its history."""
+    """Leave out the releases that hold nothing but blanks.
+
+    Such a release is a feed's failure, and would withdraw all its history.
+    """
     release = [name for name in ("signal", "released_on") if name in parsed.rows.columns]
     # Delphi sends only what changed, which may be a few withdrawals.
     is_blank = (pl.col("value").count() == 0) & (pl.col("date").n_unique() > 1)
@@ -153,7 +157,7 @@ def _without_blank_releases(parsed: Parsed) -> Parsed:
 
 
 def _refuse_relabelling(table: Table, rows: pl.DataFrame, options: Options) -> None:
-    """`--signal` must not turn one of our signals into one of another disease or kind."""
+    """Refuse a `--signal` that turns one of our signals into another disease or kind."""
     known = known_signals()
     if not options.signal or options.signal not in known or "signal" not in rows.columns:
         return
@@ -169,7 +173,7 @@ def _refuse_relabelling(table: Table, rows: pl.DataFrame, options: Options) -> N
 
 
 def _renamed(table: Table, rows: pl.DataFrame, options: Options) -> pl.DataFrame:
-    """`--signal` and `--location` name what a file leaves unnamed, or rename its only one."""
+    """Apply `--signal` and `--location`, which fill an absent column or rename its one value."""
     location = options.location and places.code_of(options.location, options.places)
     for column, name in (("signal", options.signal), ("location", location)):
         if name and column in rows.columns and rows[column].n_unique() > 1:

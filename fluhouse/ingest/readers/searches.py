@@ -22,6 +22,7 @@ EXPORT_DAYS_OR_WEEKS = (
 
 
 def read_tidy(table: Table, options: Options) -> Parsed:
+    """Read search volume that has a row for each query and date."""
     columns = {"query": table.keyword("query"), "date": table.day("date")}
     if "location" in table:
         columns["location"] = table.location("location", allow_new=True)
@@ -37,6 +38,7 @@ def read_tidy(table: Table, options: Options) -> Parsed:
 
 
 def read_page_views(table: Table, options: Options) -> Parsed:
+    """Read daily views of Wikipedia's articles as search volume."""
     is_reply = "timestamp" in table
     if is_reply:
         period = table.keyword("granularity")
@@ -59,6 +61,7 @@ def read_page_views(table: Table, options: Options) -> Parsed:
 
 
 def read_scores(table: Table, options: Options) -> Parsed:
+    """Read each query's similarity to flu, its deceptiveness, or both."""
     queries = table.keyword("query" if "query" in table else table.cells.columns[1])
     rows = pl.concat(
         table.rows(query=queries, measure=measure, value=table.number(measure))
@@ -78,6 +81,7 @@ def read_scores(table: Table, options: Options) -> Parsed:
 def as_searches(
     table: Table, rows: pl.DataFrame, options: Options, source: str, kind: str
 ) -> Parsed:
+    """Check rows of search volume, and fill in their source, kind, location and period."""
     if options.signal:
         raise FluhouseError(
             f"{table.file.name} reads as search volume, which is no signal. Drop --signal, or "
@@ -116,7 +120,10 @@ def as_searches(
 
 
 def _by_last_day(table: Table, rows: pl.DataFrame) -> pl.DataFrame:
-    """Google's weeks run from Sunday to Saturday, and files date them by either."""
+    """Work out whether each row is a day or a week, and date a week by its Saturday.
+
+    Google's weeks run from Sunday to Saturday, and files date them by either.
+    """
     weekday, series = pl.col("date").dt.weekday(), ["query", "location"]
     if "period" not in rows.columns:
         table.refuse_rows(

@@ -12,7 +12,7 @@ from fluhouse.ingest.readers.table import LINE, Table
 def sound_part(
     table: Table, options: Options, read: Callable[[Table], Parsed], forecast_key: str = ""
 ) -> Parsed:
-    """What `read` makes of the table. For a hub's or a service's, of its rows without a fault.
+    """Call `read` on the table. In a hub's or a service's file, leave out the faulty rows.
 
     A reader stops at the first kind of fault, so it is run again until it finds none.
     """
@@ -40,7 +40,7 @@ def sound_part(
 def each_signal(
     table: Table, options: Options, readers: Iterable[Callable[[Table], Parsed]]
 ) -> Parsed:
-    """For a row that holds several signals, so that a fault in one leaves the others."""
+    """Read each signal of a table apart, so that a fault in one does not cost the others."""
     parts = [sound_part(table, options, read) for read in readers]
     rows = [part.rows for part in parts if len(part.rows)]
     records = [record for part in parts for record in part.left_out]
@@ -56,7 +56,7 @@ def each_signal(
 def _spoilt_forecasts(
     table: Table, fault: RowFault, key: list[str]
 ) -> tuple[pl.DataFrame, pl.Series]:
-    """A record for each forecast with a bad row, and which of the table's rows are theirs."""
+    """Make a record of each forecast with a bad row, and mark all rows of those forecasts."""
     item = pl.concat_str(pl.col(key).cast(pl.String), separator=", ", ignore_nulls=True)
     rows = table.cells.select(line=pl.col(LINE).cast(pl.Int64), item=item)
     spoilt = (

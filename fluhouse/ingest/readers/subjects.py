@@ -21,13 +21,14 @@ STRATUM = re.compile(r"age(_.*)?|sex|race(_.*)?|subtype")
 
 
 def diseases(table: Table, options: Options) -> set[str]:
-    """The diseases named in the file's name, title or labels, or else by its hub or folders."""
+    """Find the diseases in the file's name, title or labels, or else its hub or folders."""
     hubs = " ".join(name for name in table.file.folders if re.search(r"(?i)forecast.?hub", name))
     around = set(options.hub_diseases) or diseases_in(f"{hubs} {table.file.name}")
     return diseases_in(_about(table)) or around
 
 
 def measures(table: Table) -> set[str]:
+    """Find what the file's name, title or labels say it measures: admissions, visits or other."""
     return matching(_MEASURES, _about(table))
 
 

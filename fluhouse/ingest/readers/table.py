@@ -23,6 +23,8 @@ _MISSING = ["", "x", "na", "n/a", "#n/a", "nan", "null", "none"]
 
 @dataclass(frozen=True)
 class Table:
+    """A file's cells, with methods that read a column as typed values or refuse a line."""
+
     file: InputFile
     cells: pl.DataFrame
     line_word: Literal["line", "row"]
@@ -39,6 +41,7 @@ class Table:
 
     @property
     def all_cells(self) -> pl.DataFrame:
+        """The cells of the whole file, even if this table is a part of it."""
         return self.cells if self.whole is None else self.whole
 
     def __len__(self) -> int:
@@ -48,18 +51,20 @@ class Table:
         return column in self.cells
 
     def where(self, keep: pl.Series) -> Self:
+        """Keep only the rows for which `keep` is true."""
         return replace(self, cells=self.cells.filter(keep), whole=self.all_cells)
 
     def with_column(self, name: str, values: pl.Series | pl.Expr) -> Self:
+        """Return a copy with a column added or replaced."""
         cells = self.cells.drop(self.twins(name)[1:])
         return replace(self, cells=cells.with_columns(**{name: values}))
 
     def twins(self, column: str) -> list[str]:
-        """The columns that the file calls by this name."""
+        """List the columns that the file calls by this name."""
         return [name for name in self.cells.columns if name.partition("\n")[0] == column]
 
     def rows(self, **columns: object) -> pl.DataFrame:
-        """The given columns and constants, beside each row's line."""
+        """Make a frame of the given columns and constants, beside each row's line."""
         return self.cells.select(line=pl.col(LINE).cast(pl.Int64)).with_columns(
             (values if isinstance(values, pl.Series) else pl.lit(values)).alias(name)
             for name, values in columns.items()
@@ -88,6 +93,7 @@ class Table:
             raise RowFault(f"{self.file.name}, {self.line_word}", message, bad["line"], fill)
 
     def text(self, column: str, *, required: bool = True) -> pl.Series:
+        """Read a column as stripped text. An empty cell is refused if `required`, else null."""
         cells = self._cells(column)
         if cells.dtype.is_nested() or cells.dtype == pl.Binary:
             raise FluhouseError(f"{self.file.name}: `{column}` must hold one value in a row.")
@@ -97,17 +103,18 @@ class Table:
         return self._require(column, texts) if required else texts
 
     def present(self, column: str) -> pl.Series:
-        """Text, or null where a cell is empty or says something like NA."""
+        """Read a column as text, with null where a cell is empty or says something like NA."""
         texts = self.text(column, required=False)
         return texts.set(texts.str.to_lowercase().is_in(_MISSING).fill_null(False), None)
 
     def keyword(self, column: str) -> pl.Series:
-        """Text whose letter case, letter forms and spacing mean nothing."""
+        """Read a column as text in lower case, with plain letters and single spaces."""
         texts = self.text(column)
         plain = {text: as_keyword(text) for text in texts.unique()}
         return texts.replace(plain) if any(old != new for old, new in plain.items()) else texts
 
     def count(self, column: str) -> pl.Series:
+        """Read a column of counts, refusing any like 9.106 whose point may mark thousands."""
         if self._cells(column).dtype == pl.String and not (
             self.options.decimal or self.file.workbook
         ):
@@ -123,19 +130,21 @@ class Table:
         return self._number(column, is_count=True)
 
     def number(self, column: str, *, required: bool = False) -> pl.Series:
+        """Read a column of finite numbers. A missing value is refused only if `required`."""
         values = self._number(column, is_count=False)
         return self._require(column, values) if required else values
 
     def percentage(self, column: str) -> pl.Series:
-        """A number, which a website's export may follow with a percent sign."""
+        """Read a column of numbers that may each end in a percent sign."""
         texts = self.text(column, required=False).str.replace(r"\s*%$", "")
         return self.with_column(column, texts).number(column)
 
     def measurement(self, column: str, signal: str | None) -> pl.Series:
-        """A count if the signal is one, and else any number."""
+        """Read a column as counts if the signal is a count, and otherwise as any numbers."""
         return self.count(column) if self.options.is_count(signal) else self.number(column)
 
     def integer(self, column: str, *, required: bool = True) -> pl.Series:
+        """Read a column of whole numbers."""
         values = self._number(column, is_count=True)
         self.refuse(
             (values != values.round()) | (values.abs() >= 2**31),
@@ -147,6 +156,10 @@ class Table:
     def day(
         self, column: str, *, required: bool = True, usual_order: DateOrder | None = None
     ) -> pl.Series:
+        """Read a column of dates.
+
+        `usual_order` says whether day or month comes first if neither a flag nor the column does.
+        """
         cells = self._cells(column)
         if cells.dtype in (pl.Date, pl.Datetime):
             days = cells.cast(pl.Date)
@@ -162,7 +175,10 @@ class Table:
     def location(
         self, column: str, *, allow_new: bool = False, are_iso_weeks: bool = False
     ) -> pl.Series:
-        """Our codes. With `allow_new`, a name that is no US place is a location of its own."""
+        """Read a column of places as our codes.
+
+        With `allow_new`, a name that is no US place is a location of its own.
+        """
         kind = self.options.places
         names = self.text(column) if kind not in (None, "us") else self._us_places(column)
         distinct = names.unique().to_list()
@@ -179,7 +195,7 @@ class Table:
         return names.replace({name: places.code_of(name, kind) for name in distinct})
 
     def _us_places(self, column: str) -> pl.Series:
-        """The codes, checked against the file's names for them and filled in from those."""
+        """Read location codes, checked against the file's names and filled in from those."""
         if "country" in self and column != "country" and self.options.places is None:
             codes, countries = self.text(column), self.present("country")
             ours = [code for code in codes.unique() if location_code(code)]
@@ -214,7 +230,7 @@ class Table:
         return self._require(column, codes)
 
     def _cells(self, column: str) -> pl.Series:
-        """A column's cells. Two columns of one name matter only if they are read, and differ."""
+        """Return a column's cells. Raise if a second column of that name differs from it."""
         cells = self.cells[column]
         if f"{column}\n2" in self.cells:
             for other in self.twins(column)[1:]:
@@ -273,6 +289,7 @@ class Table:
 
 
 def as_keyword(text: str) -> str:
+    """Convert text to lower case, with plain letters, single spaces and no final full stop."""
     return " ".join(normalize("NFKC", text).casefold().split()).rstrip(".")
 
 

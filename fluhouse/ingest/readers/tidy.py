@@ -15,6 +15,7 @@ _ALIASES = {
 
 
 def read_series(table: Table, options: Options) -> Parsed:
+    """Read observations of any signal, with a row for each location and date."""
     is_by_epiweek = any("epiweek" in header.casefold() for header in table.headers)
     if is_by_epiweek and are_numbered(table, "date"):
         dates = week_ends(table, "date")
@@ -42,6 +43,7 @@ def read_series(table: Table, options: Options) -> Parsed:
 
 
 def read_rounds(table: Table, options: Options) -> Parsed:
+    """Read the cutoff of each signal's rounds."""
     rows = table.rows(
         signal=table.keyword("signal"),
         reference_date=table.day("reference_date"),

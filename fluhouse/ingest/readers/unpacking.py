@@ -18,6 +18,8 @@ _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 
 @dataclass(frozen=True)
 class InputFile:
+    """A file's name and content, held in memory."""
+
     name: str
     content: bytes
     # For a workbook's sheet, which we turned into text: the workbook's name.
@@ -27,6 +29,7 @@ class InputFile:
 
     @property
     def stem(self) -> str:
+        """The file's or workbook's name without folders, extension or `.gz`."""
         return PurePosixPath((self.workbook or self.name).removesuffix(".gz")).stem
 
 
@@ -58,7 +61,7 @@ def read_file(path: Path, name: str) -> InputFile:
 
 
 def expand(file: InputFile, depth: int = 0) -> Iterator[InputFile]:
-    """The file itself, or what it holds if it is an archive."""
+    """Yield the file itself, or the files in it if it is an archive or a workbook."""
     if depth > limits.MAX_NESTING:
         raise FluhouseError(f"{file.name} lies in too many archives. Unpack it first.")
     try:
@@ -112,4 +115,5 @@ def _read(stream: IO[bytes] | gzip.GzipFile, name: str) -> bytes:
 
 
 def is_hidden(name: str) -> bool:
+    """Tell whether any part of a path is hidden, an Office lock file or macOS's metadata."""
     return any(part.startswith((".", "~$", "__MACOSX")) for part in PurePosixPath(name).parts)

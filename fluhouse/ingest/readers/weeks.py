@@ -13,7 +13,7 @@ _NUMBERED = r"(?i)^(\d{4})(?:[-_ ]?e?w|[-_])?(\d\d)(?:\.0)?$"
 
 
 def saturdays_of(table: Table, epiweeks: pl.Series) -> pl.Series:
-    """The Saturday of each MMWR week, given as YYYYWW."""
+    """Find the Saturday of each MMWR week, given as YYYYWW."""
     years, numbers = epiweeks // 100, epiweeks % 100
     is_possible = years.is_between(FIRST_DAY.year, LAST_DAY.year)
     table.refuse(~is_possible, "{} is not a year from 1990 to 2049.", years)
@@ -27,7 +27,7 @@ def saturdays_of(table: Table, epiweeks: pl.Series) -> pl.Series:
 
 
 def week_ends(table: Table, column: str) -> pl.Series:
-    """The Saturday of each MMWR week, given like 202401, 2024w01 or as any of its days."""
+    """Find the Saturday of each MMWR week, given like 202401, 2024w01 or as any of its days."""
     if not are_numbered(table, column):
         return ending_saturday(table.day(column))
     texts = table.text(column)
@@ -37,12 +37,13 @@ def week_ends(table: Table, column: str) -> pl.Series:
 
 
 def are_numbered(table: Table, column: str) -> bool:
+    """Tell whether at least half of a column's cells are week numbers like 202401."""
     is_numbered = table.text(column).str.contains(_NUMBERED)
     return 2 * is_numbered.sum() >= len(is_numbered) > 0
 
 
 def year_and_week_ends(table: Table, year_column: str, week_column: str) -> pl.Series:
-    """The Saturday of each MMWR week, from its year and its number, or else from a day in it."""
+    """Find the Saturday of each MMWR week, from its year and number or from a day in it."""
     if len(table) and (table.text(week_column).str.len_chars() > 4).all():
         return week_ends(table, week_column)
     years, weeks = table.integer(year_column), table.integer(week_column)
@@ -51,11 +52,13 @@ def year_and_week_ends(table: Table, year_column: str, week_column: str) -> pl.S
 
 
 def ending_saturday(days: pl.Series) -> pl.Series:
+    """Return the Saturday that ends each day's MMWR week."""
     days_left = pl.duration(days=6 - pl.lit(days).dt.weekday() % 7)
     return pl.select(pl.lit(days) + days_left).to_series()
 
 
 def epiweeks_of(saturdays: pl.Series) -> pl.Series:
+    """Convert dates to their MMWR weeks, as YYYYWW."""
     known = {day: int(Week.fromdate(day).cdcformat()) for day in saturdays.unique()}
     return saturdays.replace_strict(known, return_dtype=pl.Int32).cast(pl.Int32)
 
@@ -70,6 +73,7 @@ def refuse_months(table: Table, days: pl.Series, way_out: str) -> None:
 
 
 def monthly(table: Table, way_out: str) -> FluhouseError:
+    """Make the error that refuses a file of monthly data."""
     return FluhouseError(
         f"{table.file.name} is monthly, and fluhouse takes days or weeks. {way_out}"
     )

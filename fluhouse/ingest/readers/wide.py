@@ -48,6 +48,7 @@ _OVER_100 = r"^\s*(\d{4}|[2-9]\d\d|1[1-9]\d|10[1-9]|[1-9]\d?(,\d{3})+\s*$)"
 
 
 def read_wide(table: Table, options: Options) -> Parsed:
+    """Read a table with a column for each series, as search volume or as one signal's places."""
     named = zip(table.cells.columns[1:], map(headers.restored, table.headers), strict=True)
     columns = {column: header for column, header in named if header and "\n" not in column}
     has_places = any(map(headers.WITH_PLACE.fullmatch, columns.values()))
@@ -162,7 +163,10 @@ def _read_queries(
 def _volumes(
     table: Table, period: str, series: dict[str, tuple[str, str]], all_dates: Table | None = None
 ) -> pl.DataFrame:
-    """The dates tell days from weeks. The header counts only where there is just one."""
+    """Stack the columns of search volume into rows, and say whether they are days or weeks.
+
+    The dates tell days from weeks. The header counts only where there is just one date.
+    """
     if not series:
         raise FluhouseError(f"{table.file.name} has no column of search volume. Add one.")
     every = _dates(table if all_dates is None else all_dates, period, EXPORT_DAYS_OR_WEEKS)
@@ -198,7 +202,7 @@ def _query_and_place(header: str) -> tuple[str, str] | None:
 
 
 def is_expected(file: InputFile, options: Options) -> bool:
-    """Whether a flag or the file's name says enough for a table of just two columns."""
+    """Tell whether a flag or the file's name says enough to read a table of two columns."""
     return bool(
         options.kind
         or options.signal
@@ -208,7 +212,7 @@ def is_expected(file: InputFile, options: Options) -> bool:
 
 
 def _date_column(columns: Sequence[str]) -> str | None:
-    """A date is better than the name or the number of a week."""
+    """Choose the column of dates, preferring a date to the name or the number of a week."""
     for names in (_DATES - {"epiweek"}, _WEEK_STARTS, {"epiweek", *_PERIODS}):
         if found := next((name for name in columns if headers.normalised(name) in names), None):
             return found
@@ -216,7 +220,10 @@ def _date_column(columns: Sequence[str]) -> str | None:
 
 
 def _is_wide(columns: Sequence[str]) -> bool:
-    """`date` and one more column is too little to go by, and a keyed table is something else."""
+    """Tell whether the columns are a date and several series.
+
+    `date` and one more column is too little to go by, and a table with a key column is not wide.
+    """
     named = [name for name in columns if name]
     if len(named) > 1 and all(headers.WITH_PLACE.fullmatch(name) for name in named[1:]):
         return True

@@ -14,9 +14,9 @@ _ADDRESS = re.compile(r"^https?://[^/]+/wiki/")
 
 
 def title(text: str, prefix: str = "") -> str:
-    """A page's title.
+    """Spell a page's title as Wikipedia shows it, given a title or an address.
 
-    As Wikipedia shows it, from a title or an address. It gets `prefix` if it lacks it.
+    A title that is not a category's gets `prefix` in front.
     """
     text = " ".join(unquote(_ADDRESS.sub("", text)).replace("_", " ").split())
     is_category = text.casefold().startswith(_CATEGORY.casefold())
@@ -25,16 +25,19 @@ def title(text: str, prefix: str = "") -> str:
 
 
 def titles(table: Table, column: str, prefix: str = "") -> pl.Series:
+    """Read a column of page titles, spelled as Wikipedia shows them."""
     texts = table.text(column)
     return texts.replace({text: title(text, prefix) for text in texts.unique()})
 
 
 def read_categories(table: Table, options: Options) -> Parsed:
+    """Read the categories of Wikipedia's pages."""
     rows = table.rows(page=titles(table, "page"), category=titles(table, "category", _CATEGORY))
     return Parsed("wikipedia_categories", rows)
 
 
 def read_links(table: Table, options: Options) -> Parsed:
+    """Read the links between Wikipedia's articles, adding each title in ASCII."""
     columns = {name: titles(table, name) for name in ("article", "link")}
     # SQL can strip accents, but cannot spell out a letter such as the Greek beta.
     plain = {

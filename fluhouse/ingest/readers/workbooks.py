@@ -10,7 +10,7 @@ from fluhouse.ingest.readers import limits
 
 
 def sheets(name: str, content: bytes) -> Iterator[tuple[str, bytes]]:
-    """The name and text of each visible sheet that holds anything."""
+    """Yield the name and CSV text of each visible sheet that holds anything."""
     import fastexcel
 
     try:

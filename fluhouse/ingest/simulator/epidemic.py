@@ -42,7 +42,7 @@ class Epidemic:
         self.positives = self.rng.binomial(self.specimens.astype(int), positive_share).astype(float)
 
     def _waves(self) -> Matrix:
-        """Flu activity, about 1 at a usual peak. Each season has a winter and a spring wave."""
+        """Draw flu activity, about 1 at a usual peak, with a winter and a spring wave a year."""
         rng, n_states = self.rng, len(self.states)
         region = self.states["hhs_region"].rank("dense").to_numpy() - 1
         weeks = np.arange(len(self.weeks))
@@ -62,7 +62,7 @@ class Epidemic:
         return activity
 
     def _other_illness(self) -> Matrix:
-        """The share of visits for ILI that is not flu. It is highest in January."""
+        """Draw the share of visits for ILI that is not flu. It is highest in January."""
         angle = 2 * np.pi * (self.weeks.dt.ordinal_day().to_numpy() - 20) / 365.25
         level = self.rng.lognormal(np.log(0.01), 0.25, (len(self.states), 1))
         return level * (1 + 0.4 * np.cos(angle))

@@ -16,12 +16,15 @@ DOWNLOAD_LAG_DAYS = 6
 
 @dataclass(frozen=True)
 class Files:
+    """The simulated files, grouped by how they are to be loaded."""
+
     with_release_dates: list[Path]
     # To be loaded with `--assume-lag`.
     downloads: list[Path]
 
 
 def write_files(folder: Path, epidemic: Epidemic) -> Files:
+    """Write the epidemic's surveillance, searches and records into `folder` as CSV files."""
     issues, admissions, labs = (
         folder / f"simulated_{name}.csv" for name in ("fluview_issues", "time_series", "labs")
     )

@@ -50,7 +50,10 @@ _HUBS = {
 
 
 def write_hubs(folder: Path, epidemic: Epidemic) -> list[Path]:
-    """FluSight has only its rules here, since its admissions are among the other files."""
+    """Write the five simulated hubs into `folder`, and return the paths to load.
+
+    FluSight has only its rules here, since its admissions are among the other files.
+    """
     flusight = _Hub({"wk inc flu hosp": None}, ["US", *epidemic.states["fips"]])
     _write_rules(folder / "flusight", flusight, flusight.places, has_rate_change=True)
     for seed, (name, hub) in enumerate(_HUBS.items(), 1):

@@ -11,7 +11,10 @@ _FIRST_WEEK = date(2015, 9, 5)
 
 
 def lab_tests(epidemic: Epidemic, size: float = 1) -> pl.DataFrame:
-    """Facilities join in waves, each state's at its own time. `size` multiplies their number."""
+    """Simulate single flu tests.
+
+    Facilities join in waves, each state's at its own time. `size` multiplies their number.
+    """
     rng, (n_states, n_weeks) = epidemic.rng, epidemic.flu.shape
     joins = rng.poisson(0.02, (n_states, n_weeks)).cumsum(axis=1) + np.linspace(0, 2, n_weeks)
     facilities = np.ceil(size * (1 + joins) * (epidemic.populations[:, None] / 2e7) ** 0.5)
@@ -31,7 +34,10 @@ def lab_tests(epidemic: Epidemic, size: float = 1) -> pl.DataFrame:
 
 
 def thermometer_readings(epidemic: Epidemic, size: float = 1) -> pl.DataFrame:
-    """Half the devices use Fahrenheit, half the users give no age, and a few readings are junk."""
+    """Simulate single thermometer readings. `size` multiplies the number of devices.
+
+    Half the devices use Fahrenheit, half the users give no age, and a few readings are junk.
+    """
     rng, n_weeks = epidemic.rng, len(epidemic.weeks)
     devices = np.ceil(
         size * epidemic.populations[:, None] ** 0.5 / 10 * np.linspace(1, 1.3, n_weeks)
@@ -57,7 +63,7 @@ def thermometer_readings(epidemic: Epidemic, size: float = 1) -> pl.DataFrame:
 
 
 def _events(epidemic: Epidemic, expected: Matrix) -> tuple[np.ndarray, np.ndarray, pl.DataFrame]:
-    """Each event's state and week, and its row. It is released on the next day."""
+    """Draw events, and return their states, weeks and rows. Each is released the next day."""
     counts = epidemic.rng.poisson(expected * (epidemic.weeks >= _FIRST_WEEK).to_numpy())
     state, week = np.indices(counts.shape).reshape(2, -1).repeat(counts.ravel(), axis=1)
     days = epidemic.weeks.to_numpy()[week] - epidemic.rng.integers(7, size=len(week))

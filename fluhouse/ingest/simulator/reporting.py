@@ -14,9 +14,10 @@ _WEEKS_TO_SETTLE = 6
 
 
 def releases(epidemic: Epidemic, lag_days: int, **counts: tuple[Matrix, float]) -> pl.DataFrame:
-    """One row for each state, week and release. A release repeats the few weeks before its own.
+    """Simulate the reports of the counts, with a row for each state, week and release.
 
-    Each count comes with the share of it that a first report usually lacks.
+    A release repeats the few weeks before its own. Each count comes with the share of it that a
+    first report usually lacks.
     """
     rng = epidemic.rng
     n_states, n_weeks = len(epidemic.states), len(epidemic.weeks)

@@ -48,7 +48,7 @@ _LEAD_DAYS = 3
 
 
 def daily_volumes(epidemic: Epidemic) -> pl.DataFrame:
-    """National, and each day's is released on the next."""
+    """Simulate national daily search volume. Each day's is released on the next."""
     days = pl.date_range(epidemic.weeks[0], epidemic.weeks[-1], eager=True)
     day = np.arange(len(days))
     weekly = np.average(epidemic.flu, axis=0, weights=epidemic.populations)
@@ -69,15 +69,18 @@ def daily_volumes(epidemic: Epidemic) -> pl.DataFrame:
 
 
 def similarities() -> pl.DataFrame:
+    """List each simulated query's similarity to influenza."""
     rows = [(title.lower(), subject.similarity) for title, subject in _SUBJECTS.items()]
     return pl.DataFrame(rows, ["query", "similarity"], orient="row")
 
 
 def links() -> pl.DataFrame:
+    """List the links of the simulated article on influenza."""
     return pl.DataFrame({"article": "Influenza", "link": list(_SUBJECTS)[1:]})
 
 
 def categories() -> pl.DataFrame:
+    """List the category of each simulated article, and the parent of each category."""
     rows = [(title, subject.category) for title, subject in _SUBJECTS.items()]
     rows += [(f"Category:{child}", parent) for child, parent in _PARENTS.items()]
     return pl.DataFrame(rows, ["page", "category"], orient="row")

@@ -16,7 +16,7 @@ _WEEKLY_LOG_SD = 0.25
 
 
 def write_teams(hub: Path) -> None:
-    """Add their forecasts to the simulated COVID-19 hub, each from what its deadline knew."""
+    """Add teams' forecasts to the simulated COVID-19 hub, each from its deadline's data."""
     releases = pl.read_parquet(hub / "target-data/time-series.parquet").filter(target=_TARGET)
     levels = pl.DataFrame({"output_type_id": LEVELS.round(3), "z": ndtri(LEVELS)})
     cells = levels.join(pl.DataFrame({"horizon": range(4)}), how="cross")
