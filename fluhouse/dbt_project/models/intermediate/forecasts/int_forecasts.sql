@@ -1,5 +1,6 @@
 {{ config(materialized='incremental', incremental_strategy='append') }}
 
+-- Sum up each forecast's stored rows in one row. An incremental build adds only the new batches.
 select
     batch,
     forecast_id,

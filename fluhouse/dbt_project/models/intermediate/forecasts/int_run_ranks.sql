@@ -1,3 +1,5 @@
+-- List the marks that say when a run was requested or exported. An export counts in the whole
+-- home's scope and in that of its own hub, unless it was undone.
 with marks as (
     select
         marks.*,
@@ -18,8 +20,8 @@ with marks as (
         )
 ),
 
--- Only a round's last export to each hub counts.
-dated as (
+-- Find the batch of each round's last export, to any hub and to each hub. Only the last counts.
+with_last_exports as (
     select
         *,
         max(batch) filter (where mark = 'exported') over (
@@ -31,7 +33,8 @@ dated as (
     from marks
 ),
 
-marked as (
+-- Sum up the marks of each run and location: when it was last requested, and if it was exported.
+mark_summaries as (
     select
         scope,
         run_id,
@@ -39,11 +42,12 @@ marked as (
         max(batch) filter (where mark = 'requested') as requested_in,
         max(batch) filter (where mark = 'requested' and batch < export_batch) as before_export,
         bool_or(mark = 'exported' and batch = hubs_export_batch) as is_exported
-    from dated
+    from with_last_exports
     group by scope, run_id, location
 ),
 
-located as (
+-- Give each run and location its slot, in which runs compete, and the facts that they rank by.
+run_locations as (
     select
         scope,
         run_id,
@@ -53,19 +57,20 @@ located as (
         runs.is_replaced,
         scopes.is_for_main_hub,
         hash(runs.model_id, runs.signal, runs.reference_date, runs.mode, location) as slot,
-        coalesce(marked.is_exported, false) as is_exported,
-        greatest(marked.requested_in, runs.batch) as asked_in,
-        greatest(marked.before_export, runs.batch) as asked_before_export,
+        coalesce(mark_summaries.is_exported, false) as is_exported,
+        greatest(mark_summaries.requested_in, runs.batch) as asked_in,
+        greatest(mark_summaries.before_export, runs.batch) as asked_before_export,
         runs.is_replaced or runs.is_what_if or (runs.is_late and runs.mode = 'external')
             as gives_way
     from {{ ref('stg_run_locations') }}
     inner join {{ ref('int_runs') }} as runs using (run_id)
     inner join {{ ref('int_run_scopes') }} as scopes using (run_id)
-    left join marked using (scope, run_id, location)
+    left join mark_summaries using (scope, run_id, location)
 ),
 
--- The whole home shows one run for a slot, and another hub's does not displace the main hub's.
-yielding as (
+-- Flag another hub's run as yielding if the main hub has a run in its slot. The whole home shows
+-- one run for a slot, and another hub's run must not displace the main hub's.
+with_yields as (
     select
         *,
         coalesce(
@@ -73,10 +78,10 @@ yielding as (
             and bool_or(is_for_main_hub and not is_replaced) over (partition by scope, slot),
             false
         ) as yields
-    from located
+    from run_locations
 ),
 
--- Of the runs that compete for one slot, that of the lowest rank wins whatever it covers.
+-- Rank the runs of each slot. The run of the lowest rank wins every forecast that it covers.
 ranked as (
     select
         *,
@@ -89,10 +94,10 @@ ranked as (
                 is_replaced asc, yields asc, gives_way asc,
                 asked_in desc, load_id desc, created_at desc
         ) as current_rank
-    from yielding
+    from with_yields
 )
 
--- What was sent to a hub stays on show, just as it was sent.
+-- Rank them again for showing, with exported runs first: what was sent to a hub stays on show.
 select
     scope,
     run_id,

@@ -1,3 +1,4 @@
+-- Sum up each load's reports by series and release: their last date, their weekdays and a digest.
 select
     load_id,
     signal,
