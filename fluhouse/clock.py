@@ -7,4 +7,5 @@ EASTERN = ZoneInfo("America/New_York")
 
 
 def eastern_today() -> date:
+    """Return today's date in US Eastern time."""
     return datetime.now(EASTERN).date()

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import cache
 from typing import TYPE_CHECKING, TypeVar
 
@@ -14,16 +14,13 @@ Item = TypeVar("Item")
 
 @contextmanager
 def working(text: str) -> Iterator[None]:
-    """A spinner on a terminal, and nothing in a log."""
-    if _console().is_terminal:
-        with _console().status(text):
-            yield
-    else:
+    """Show a spinner with `text` while the block runs. Show nothing unless on a terminal."""
+    with _console().status(text) if _console().is_terminal else nullcontext():
         yield
 
 
 def tracked(items: Iterable[Item], count: int, title: str) -> Iterator[Item]:
-    """The `count` items, with a progress bar on a terminal."""
+    """Yield the items, of which there are `count`, and show a progress bar on a terminal."""
     from rich.progress import MofNCompleteColumn, Progress
 
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
@@ -33,7 +30,7 @@ def tracked(items: Iterable[Item], count: int, title: str) -> Iterator[Item]:
 
 
 def log(text: str) -> None:
-    """A line for a log, which shows no progress bar."""
+    """Print a line to stderr unless that is a terminal, where progress bars are shown instead."""
     if not _console().is_terminal:
         print(text, file=sys.stderr)
 

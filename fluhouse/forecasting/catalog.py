@@ -37,9 +37,11 @@ class Catalog:
 
     @property
     def ids(self) -> list[str]:
+        """The id of every model: the built-in models, those in the settings, then `own_models`."""
         return list(dict.fromkeys([*BUILT_IN, *self._sections, *self._own]))
 
     def recipes(self, model_ids: Iterable[str]) -> list[Recipe]:
+        """Find the recipe of each model, in order and without repeats."""
         return [self.recipe(model_id) for model_id in dict.fromkeys(model_ids)]
 
     def recipe(self, model_id: str) -> Recipe:

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     import distributed
 
 Value = TypeVar("Value")
-# By the id of an array: itself, so that the id stays its own, its digest and its bytes.
+# Maps an array's id to the array, its digest and its bytes. Holding it keeps the id from reuse.
 _Packed = dict[int, tuple[np.ndarray, str, bytes]]
 
 _LARGE_BYTES = 64_000
@@ -36,13 +36,14 @@ _KEPT = "Finished rounds are kept, so run the command again"
 
 
 def connect(address: str) -> "Cluster":
+    """Connect to the Dask scheduler at `address`, or raise an error that says what to do."""
     try:
         import distributed
     except ImportError:
         raise FluhouseError(
             "A cluster needs the extra `cluster`. In a clone, run: pip install '.[cluster]'"
         ) from None
-    # Our own errors say what went wrong.
+    # Silence Dask's log, since our own errors say what went wrong.
     logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     try:
         return Cluster(distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False))
@@ -54,9 +55,10 @@ def connect(address: str) -> "Cluster":
 
 
 class Cluster:
-    """A large array that several tasks share, such as a fit, is sent once.
+    """A pool of workers on a Dask cluster.
 
-    It goes as a task of its own, which the scheduler runs again if its worker is lost.
+    A large array that several tasks share, such as a fit, is sent once. It goes as a task of its
+    own, which the scheduler runs again if its worker is lost.
     """
 
     def __init__(self, client: "distributed.Client") -> None:
@@ -66,7 +68,7 @@ class Cluster:
         self._packed: _Packed = {}
 
     def size(self) -> int:
-        """The number of worker threads. It waits a while if there is no worker."""
+        """Count the workers' threads. If there is no worker, wait a while for one to start."""
         if time.monotonic() - self._counted_at > 5:
             try:
                 self._client.wait_for_workers(1, _PATIENCE_SECONDS)
@@ -79,6 +81,7 @@ class Cluster:
         return max(self._size, 1)
 
     def submit(self, function: Callable[..., Value], *arguments: Any) -> Future[Value]:
+        """Send a call to the cluster, with its large arrays sent separately and only once."""
         self.size()
         packer = _Packer(small := io.BytesIO(), self._packed)
         packer.dump((function, arguments))
@@ -88,6 +91,7 @@ class Cluster:
             return self._executor.submit(run_packed, installation_digest(), small.getvalue(), large)
 
     def result(self, future: Future[Value]) -> Value:
+        """Wait for a call's result. Turn a failure of the cluster into an error for the user."""
         from distributed import KilledWorker
 
         try:
@@ -101,6 +105,7 @@ class Cluster:
         raise FluhouseError(f"{cause}. {_KEPT}.")
 
     def close(self, *, at_once: bool) -> None:
+        """Disconnect from the cluster. Unless `at_once`, wait for the running calls first."""
         self._executor.shutdown(wait=not at_once)
         self._client.close()
 
@@ -122,6 +127,7 @@ class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
         self.large: dict[str, bytes] = {}
 
     def persistent_id(self, value: object) -> str | None:
+        """Set a large array aside in `large`, and return the digest that stands in for it."""
         if not (isinstance(value, np.ndarray) and value.nbytes >= _LARGE_BYTES):
             return None
         _, name, content = self._packed.get(id(value)) or _pack(value)
@@ -140,10 +146,12 @@ class _Unpacker(pickle.Unpickler):
     large: Mapping[str, bytes]
 
     def persistent_load(self, name: str) -> Any:
+        """Restore the large array that `_Packer` set aside under the digest `name`."""
         return pickle.loads(self.large[name])
 
 
 def run_packed(code: str, small: bytes, large: Mapping[str, bytes]) -> Any:
+    """Unpack a call and run it on one thread. Refuse if the worker's code differs from `code`."""
     if code != installation_digest():
         raise FluhouseError(
             "A worker has another version of fluhouse, or of a library that it fits with. Install "

@@ -40,7 +40,7 @@ class Database:
 
 @dataclass(frozen=True)
 class Piece:
-    """A task, with the earlier work that it rests on."""
+    """A task, with the fit and the members' forecasts that it needs."""
 
     task: Task
     fit: Fit | None
@@ -49,6 +49,7 @@ class Piece:
     notes: Sequence[str] = ()
 
     def snapshot(self, snapshots: Snapshots) -> Snapshot | None:
+        """Take the task's snapshot, with any members' forecasts. None if no data was known."""
         found = snapshots.at(self.task, is_fitted=self.fit is not None)
         if found and self.task.members:
             return replace(found, members=lined_up(self.task, found, self.members))
@@ -59,14 +60,17 @@ Work = Callable[[Piece, Snapshot], Any]
 
 
 def fit(piece: Piece, snapshot: Snapshot) -> Fit | str | None:
+    """Fit the piece's model. Return the fit, an error's text, or None if the model declines."""
     return running.fit(piece.task.recipe, snapshot)
 
 
 def run_as_member(piece: Piece, snapshot: Snapshot) -> Fit:
+    """Forecast every location as plain arrays, for an ensemble or a study to use."""
     return running.run_as_member(piece.task.recipe, snapshot, piece.fit)
 
 
 def run(piece: Piece, snapshot: Snapshot) -> Rows:
+    """Forecast the piece's round, and return the rows to store."""
     result = running.run(piece.task.recipe, snapshot, piece.fit)
     dates = snapshot.target.calendar.dates[snapshot.targets].tolist()
     result = replace(result, notes=[*piece.notes, *result.notes])
@@ -74,7 +78,7 @@ def run(piece: Piece, snapshot: Snapshot) -> Rows:
 
 
 def do(work: Work, database: Database, request: Request, pieces: Sequence[Piece]) -> list[Any]:
-    """The result of each piece, or None where nothing of its signal was known."""
+    """Apply `work` to each piece. The result is None where nothing of the signal was known."""
     with _panels(database) as panels:
         results = []
         for _, own in groupby(pieces, lambda piece: piece.task.round):
@@ -86,7 +90,10 @@ def do(work: Work, database: Database, request: Request, pieces: Sequence[Piece]
 
 @contextmanager
 def _panels(database: Database) -> Iterator[Panels]:
-    """The file is closed again, since the command is about to write to it."""
+    """Open the database, and yield the worker's panels of it, which are kept between jobs.
+
+    The file is closed again afterwards, since the command is about to write to it.
+    """
     if getattr(_kept, "version", None) != database.version:
         _kept.version, _kept.panels = None, None
         _kept.path = database.path or _saved(database)
@@ -99,7 +106,10 @@ def _panels(database: Database) -> Iterator[Panels]:
 
 
 def _saved(database: Database) -> str:
-    """A file of the worker's own, in the place of its last one."""
+    """Write the database's bytes to the worker's own temporary file, and return its path.
+
+    The new bytes overwrite the last database that the worker was sent.
+    """
     if not hasattr(_kept, "copy"):
         descriptor, name = tempfile.mkstemp(".duckdb", "fluhouse-")
         os.close(descriptor)

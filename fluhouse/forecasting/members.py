@@ -12,7 +12,10 @@ from fluhouse.models.snapshot import RECENT_WEEKS, in_tier
 
 
 def lined_up(task: Task, snapshot: Snapshot, forecasts: Mapping[str, Fit]) -> Members:
-    """`forecasts` holds what `run_as_member` gave, by fingerprint, for rounds that had any data."""
+    """Arrange the members' past and present forecasts by the snapshot's locations and weeks.
+
+    `forecasts` holds what `run_as_member` gave, by fingerprint, for the rounds that had any data.
+    """
     panel = snapshot.target
     rows = {location: row for row, location in enumerate(panel.locations)}
     days = np.array([past.round.reference_date for past in task.members[0]], "datetime64[D]")

@@ -33,7 +33,7 @@ class Panels:
         basis: Basis,
         is_corrected: bool,
     ) -> Panel | None:
-        """None if nothing of the signal was known."""
+        """Return a signal's panel for a round, or None if nothing of the signal was known."""
         return self._built(
             signal, replace(round_, signal=signal, hub=None), features, basis, is_corrected
         )
@@ -70,7 +70,7 @@ class Panels:
             values[cells] = column.to_numpy()
             return values
 
-        # The order of a parallel sum shows in its last digits, and must not reach a forecast.
+        # Round off the last digits, which depend on the order of DuckDB's parallel sums.
         rounded = rows.select(
             pl.col(name).cast(pl.Float64).round(10).round_sig_figs(7) for name in features
         )
@@ -92,9 +92,9 @@ class Panels:
         )
 
     def _fetch_latest(self, signal: str, features: tuple[str, ...]) -> list[pl.DataFrame]:
-        """Fetch today's rows.
+        """Fetch the signal's latest features and versions, for every `rewound` round to share.
 
-        No feature sees a later week, so today's rows can be cut off anywhere.
+        No feature sees a later week, so the latest rows can be cut off at any round.
         """
         return [
             self.inputs.features(signal, features, LATEST_DAY, is_final=True, is_corrected=False),
@@ -122,7 +122,7 @@ def _positions(
 
 
 def _revisions(versions: pl.DataFrame, locations: tuple[str, ...], calendar: Calendar) -> Revisions:
-    # A location or an early week whose every value was withdrawn has no place in the panel.
+    # Drop locations and early weeks that the panel lacks because all their values were withdrawn.
     versions = versions.filter(
         pl.col("location").is_in(locations), pl.col("date") >= calendar.dates[0].item()
     )

@@ -14,11 +14,11 @@ from fluhouse.models.running import Result
 from fluhouse.warehouse import schemas
 from fluhouse.warehouse.store import Store
 
-# A killed backtest loses at most this much work, and a long one does not make many small files.
+# When to commit. A killed backtest loses at most this much work, and a long one makes few files.
 _COMMIT_SECONDS = 60
 _COMMIT_ROWS = 2_000_000
 
-# One run, for some of the store's tables.
+# One run's rows, by the name of the store's table.
 Rows = dict[str, pl.DataFrame]
 
 
@@ -40,11 +40,13 @@ class Recorder:
         self._commit()
 
     def show_again(self, forecasts: Sequence[tuple[str, str]]) -> None:
+        """Mark stored forecasts, by run id and location, as requested again and so the newest."""
         marks = pl.DataFrame(forecasts, schema=["run_id", "location"], orient="row")
         if len(marks):
             self._tables["run_marks"].append(marks.with_columns(mark=pl.lit("requested")))
 
     def add(self, rows: Rows) -> None:
+        """Add one run's rows, and commit if enough time has passed or enough rows are waiting."""
         for table, frame in rows.items():
             self._tables[table].append(frame)
         is_due = time.monotonic() - self._committed_at > _COMMIT_SECONDS
@@ -58,6 +60,7 @@ class Recorder:
 
 
 def rows_of(task: Task, result: Result, target_dates: dict[int, date]) -> Rows:
+    """Turn a task's result into rows for the store's tables, under a new run id."""
     run_id = pl.lit(uuid.uuid4().hex[:16])
     frames = {
         "runs": _run(task, result),

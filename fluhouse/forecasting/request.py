@@ -24,6 +24,8 @@ class NothingKnown(FluhouseError):
 
 @dataclass(frozen=True)
 class Request:
+    """The signal, dates, locations and horizons that a backtest or a forecast is asked for."""
+
     signal: str
     first_date: date
     last_date: date
@@ -31,7 +33,7 @@ class Request:
     locations: Sequence[str] | None = None
     horizons: Sequence[int] = (0, 1, 2, 3)
     basis: Basis = "vintage"
-    # A round whose cutoff comes later sees only this far.
+    # The last day whose data may be seen, even by a round whose cutoff comes later.
     as_of: date | None = None
     # Reuse no stored forecast, fit or member's forecast.
     recompute: bool = False
@@ -42,6 +44,7 @@ class Request:
 
     @property
     def keeps_to_hubs_places(self) -> bool:
+        """Whether only the locations that the hub takes are to be forecast."""
         return bool(self.hub) and not self.everywhere
 
     def __post_init__(self) -> None:
@@ -56,6 +59,7 @@ class Request:
 
 
 def weekly_signal(inputs: Inputs, name: str) -> Signal:
+    """Look up a loaded signal, and raise if it is not loaded or is daily."""
     if name not in inputs.signals:
         loaded = ", ".join(inputs.signals) or "none"
         raise FluhouseError(
@@ -70,19 +74,19 @@ def weekly_signal(inputs: Inputs, name: str) -> Signal:
 
 
 def next_round(inputs: Inputs, signal: str, day: date) -> Round:
-    """The first round whose deadline has not passed on `day`."""
+    """Find the first round that is not cancelled and whose cutoff has not passed on `day`."""
     weekly_signal(inputs, signal)
     return next(r for r in inputs.rounds(signal) if r.cutoff >= day and not r.is_cancelled)
 
 
 def reference_dates(inputs: Inputs, signal: str) -> list[date]:
-    """The signal's reference dates, from its first week to the open round."""
+    """List the signal's reference dates, from its first week to the open round."""
     first, last = inputs.signals[signal].first_date, eastern_today() + timedelta(weeks=2)
     return [r.reference_date for r in inputs.rounds(signal) if first <= r.reference_date <= last]
 
 
 def locations_by_round(inputs: Inputs, request: Request) -> dict[Round, list[str]]:
-    """The rounds on whose cutoff something was known, each with the locations to forecast."""
+    """Map each requested round that had data by its cutoff to the locations to forecast."""
     weekly_signal(inputs, request.signal)
     releases = inputs.first_releases(request.signal)
     asked = _asked_locations(request, releases["location"].to_list())
@@ -135,7 +139,7 @@ def _rounds(inputs: Inputs, request: Request) -> list[Round]:
         return [replace(r, cutoff=min(r.cutoff, request.as_of)) for r in held]
     if held[0].cutoff > today:
         day, of_hub = held[0].reference_date, inputs.hub_rounds(request.hub) if request.hub else []
-        # With --hub, the flag takes the round as the hub calls it.
+        # Suggest the hub's id for the round, since that is what the flag takes with --hub.
         round_id = next((each.round_id for each in of_hub if each.reference_date == day), day)
         raise FluhouseError(
             f"The round of {day} is open until {held[0].cutoff}, so it cannot be backtested yet. "

@@ -1,4 +1,4 @@
-"""Which forecasts the store holds already. It is asked directly, since dbt's copy may lag."""
+"""Finds the forecasts that are stored already. It reads the store, since dbt's copy may lag."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -14,6 +14,8 @@ from fluhouse.warehouse.store import Store
 
 @dataclass(frozen=True)
 class Stored:
+    """The stored run that holds one location's forecast."""
+
     run_id: str
     # No rival run of this model, round and location has been made or asked for since.
     is_newest: bool
@@ -22,7 +24,7 @@ class Stored:
 def finished(
     store: Store, model_id: str, request: Request
 ) -> dict[tuple[date, str], dict[str, Stored]]:
-    """By reference date and fingerprint, the locations that need no second try."""
+    """Find the locations whose stored runs did not fail, by reference date and fingerprint."""
     runs = store.scan("runs").filter(model_id=model_id, signal=request.signal, mode=request.basis)
     if request.hub:
         runs = runs.remove(pl.col("hub") != request.hub)
@@ -52,7 +54,7 @@ def start_afresh(store: Store, recipes: Sequence[Recipe]) -> None:
 
 
 def with_generation(store: Store, recipe: Recipe) -> Recipe:
-    """The recipe, and its members, with the batch in which each last started afresh."""
+    """Copy a recipe, and mark it and its members with the batch of their last `--recompute`."""
     batches = store.scan("recomputations").filter(model_id=recipe.model_id).select(pl.max("batch"))
     members = tuple(with_generation(store, member) for member in recipe.members)
     return replace(recipe, generation=batches.collect().item() or 0, members=members)

@@ -19,7 +19,7 @@ from fluhouse.warehouse.excerpt import model_inputs
 from fluhouse.warehouse.files import version_of
 from fluhouse.warehouse.home import Home
 
-# Opening the warehouse takes about as long as the members' forecasts of one round.
+# A job takes several rounds, as opening the warehouse costs about as much as one round's members.
 _MEMBER_ROUNDS_TO_A_JOB = 4
 
 
@@ -34,11 +34,16 @@ class TaskRunner:
         self._fit_of = lru_cache(maxsize=8)(self._read_fit)
 
     def results(self, tasks: list[Task]) -> Iterator[Rows]:
+        """Run the fits and members that the tasks need. Return the tasks' rows as they finish."""
         self.arrays((past for task in tasks for past in task.past_members), tasks)
         return (rows for _, rows in self._map("Forecasting", jobs.run, _by_round(tasks)))
 
     def arrays(self, tasks: Iterable[Task], also_fit: Iterable[Task] = ()) -> dict[str, Fit]:
-        """By fingerprint, what `run_as_member` gives for the rounds that had any data."""
+        """Run the tasks as members, or read them from the cache. Return arrays by fingerprint.
+
+        The arrays are what `run_as_member` gives, for the rounds that had any data. The fits that
+        `also_fit` needs are made too.
+        """
         missing = []
         for task in _distinct(tasks):
             if (found := self._cache.read(task.fingerprint)) is None:
@@ -63,7 +68,7 @@ class TaskRunner:
         return self._arrays
 
     def piece(self, task: Task) -> jobs.Piece:
-        """The task with its fit, and with the members' forecasts that `arrays` has gathered."""
+        """Bundle a task with its fit, and with the members' forecasts that `arrays` gathered."""
         fits = [fit.fingerprint for fit in task.fits]
         past = (member.fingerprint for member in task.past_members)
         members = {name: self._arrays[name] for name in past if name in self._arrays}
@@ -73,7 +78,7 @@ class TaskRunner:
     def _map(
         self, title: str, work: jobs.Work, tasks: list[Task], rounds_to_a_job: int = 1
     ) -> Iterator[tuple[Task, Any]]:
-        """Each task that has a result, with it."""
+        """Run `work` on the workers. Yield each task with its result, unless that is None."""
         groups = _grouped(tasks, self._workers.size, rounds_to_a_job)
         sent = (
             (group, (work, self._database, self._request, list(map(self.piece, group))))
@@ -100,7 +105,10 @@ class TaskRunner:
 
 
 def _grouped(tasks: list[Task], n_workers: int, most_rounds: int) -> list[list[Task]]:
-    """Into jobs. The tasks of a round share its snapshots, unless that would leave workers idle."""
+    """Group the tasks into jobs.
+
+    A round's tasks stay together to share its snapshots, unless that would leave workers idle.
+    """
     rounds = [list(own) for _, own in groupby(tasks, lambda task: task.round)]
     if len(rounds) < 2 * n_workers:
         n_parts = -(-n_workers // max(len(rounds), 1))

@@ -14,14 +14,17 @@ _PRIORS = {
 
 
 def as_searches(selection: pl.DataFrame, volumes: pl.DataFrame, period: str) -> Searches | None:
-    """The series that are both among `Inputs.queries` and `Inputs.volumes`."""
+    """Build the arrays of the series that are in both tables, or return None if there are none.
+
+    `selection` comes from `Inputs.queries`, and `volumes` from `Inputs.volumes`.
+    """
     series = selection.join(volumes, SEARCH_KEY, "semi").sort(SEARCH_KEY).with_row_index("row")
     if series.is_empty():
         return None
     rows = volumes.join(series.select("row", *SEARCH_KEY), SEARCH_KEY)
     dates, column = np.unique(rows["date"].to_numpy(), return_inverse=True)
     values = np.full((len(series), len(dates)), np.nan)
-    # The order of a parallel sum shows in its last digits, and must not reach a forecast.
+    # Round off the last digits, which depend on the order of DuckDB's parallel sums.
     values[rows["row"].to_numpy(), column] = rows["smoothed"].round(10).round_sig_figs(7).to_numpy()
     return Searches(
         names=tuple(map(" ".join, series["source", "kind", "query"].iter_rows())),

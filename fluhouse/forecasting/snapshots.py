@@ -17,6 +17,8 @@ from fluhouse.warehouse.inputs import LATEST_DAY, Inputs, Round
 
 
 class Snapshots:
+    """Builds the snapshot that each task's model is shown."""
+
     def __init__(self, inputs: Inputs, request: Request, panels: Panels | None = None) -> None:
         self._inputs, self._request, self._panels = inputs, request, panels or Panels(inputs)
         self._geography = cache(inputs.geography)
@@ -25,7 +27,7 @@ class Snapshots:
         self._features: tuple[str, ...] = ()
 
     def expect(self, tasks: Iterable[Task]) -> None:
-        """Their features are then fetched together, in one query for each round."""
+        """Note the features that these tasks need, so that one query a round fetches them all."""
         self._features = tuple(sorted({name for task in tasks for name in task.needs.features}))
 
     def at(self, task: Task, *, is_fitted: bool = False) -> Snapshot | None:

@@ -1,9 +1,9 @@
 """The unit of a backtest."""
 
-import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+from fluhouse.digests import digest
 from fluhouse.models import Needs
 from fluhouse.models.registry import Recipe
 from fluhouse.warehouse.inputs import Round
@@ -27,22 +27,20 @@ class Task:
     members: Sequence[Sequence["Task"]] = ()
     # For a `final` task: its fingerprint as a `vintage` one.
     vintage_fingerprint: str | None = None
-    # What `prediction_runs` says of it besides.
+    # Further columns of the task's row in `prediction_runs`.
     provenance: Mapping[str, object] = field(default_factory=dict)
 
     @property
     def past_members(self) -> list["Task"]:
+        """The tasks of all of an ensemble's members in all rounds, as one list."""
         return [past for rounds in self.members for past in rounds]
 
     @property
     def fits(self) -> list["Task"]:
+        """The tasks that make this task's fit: none, one, or one for each location."""
         if (whole := self.fitted_on) is None or not self.fitted_apart:
             return [whole] if whole else []
         return [
-            replace(whole, locations=(name,), fingerprint=f"{whole.fingerprint}-{_digest(name)}")
+            replace(whole, locations=(name,), fingerprint=f"{whole.fingerprint}-{digest(name)}")
             for name in self.locations or self.fitted_apart
         ]
-
-
-def _digest(location: str) -> str:
-    return hashlib.sha256(location.encode()).hexdigest()[:16]

@@ -12,7 +12,6 @@ from typing import Any, Protocol, Self, TypeVar
 
 from loky import BrokenProcessPool, cpu_count, get_reusable_executor
 
-from fluhouse import progress
 from fluhouse.errors import FluhouseError
 from fluhouse.forecasting.cluster import connect
 from fluhouse.gc_tuning import collect_garbage_seldom
@@ -21,7 +20,6 @@ from fluhouse.warehouse.settings import read_settings
 
 Key = TypeVar("Key")
 Value = TypeVar("Value")
-Jobs = Iterable[tuple[Key, tuple[Any, ...]]]
 
 WORKERS_VARIABLE = "FLUHOUSE_WORKERS"
 # How often a cluster is asked whether its workers have come or gone.
@@ -37,13 +35,19 @@ _started: set[Any] = set()
 
 
 class Pool(Protocol):
-    def size(self) -> int: ...
+    """What `Workers` needs of local processes or of a cluster."""
 
-    def submit(self, function: Callable[..., Value], *arguments: Any) -> Future[Value]: ...
+    def size(self) -> int:
+        """Count the calls that can run at once."""
 
-    def result(self, future: Future[Value]) -> Value: ...
+    def submit(self, function: Callable[..., Value], *arguments: Any) -> Future[Value]:
+        """Start a call on a worker."""
 
-    def close(self, *, at_once: bool) -> None: ...
+    def result(self, future: Future[Value]) -> Value:
+        """Wait for a call's result. Turn a failure of the pool into an error for the user."""
+
+    def close(self, *, at_once: bool) -> None:
+        """Stop using the pool. With `at_once`, do not wait for the running calls."""
 
 
 class _Processes:
@@ -68,27 +72,34 @@ class _Processes:
         _started.add(self._pool)
 
     def size(self) -> int:
+        """Count the worker processes."""
         return self._count
 
     def submit(self, function: Callable[..., Value], *arguments: Any) -> Future[Value]:
+        """Start a call on a worker process."""
         try:
             return self._pool.submit(_run_and_collect, function, *arguments)
         except BrokenProcessPool:
             raise FluhouseError(self._DIED) from None
 
     def result(self, future: Future[Value]) -> Value:
+        """Wait for a call's result, and raise an error for the user if its process died."""
         try:
             return future.result()
         except BrokenProcessPool:
             raise FluhouseError(self._DIED) from None
 
     def close(self, *, at_once: bool) -> None:
+        """Kill the processes if `at_once`. Otherwise keep them for the command's next step."""
         if at_once:
             self._pool.shutdown(kill_workers=True)
 
 
 def _run_and_collect(function: Callable[..., Value], *arguments: Any) -> Value:
-    """A job's large arrays are few objects, so the garbage collector would let them pile up."""
+    """Run a job, and then collect garbage.
+
+    A job's large arrays are few objects, so the garbage collector would let them pile up.
+    """
     try:
         return function(*arguments)
     finally:
@@ -96,12 +107,11 @@ def _run_and_collect(function: Callable[..., Value], *arguments: Any) -> Value:
 
 
 def _prepare(parent: int) -> None:
+    """Set up a new worker: tune its garbage collector, and make it exit when `parent` does.
+
+    The workers of a command that was killed would otherwise wait for work for ever.
+    """
     collect_garbage_seldom()
-    _end_with(parent)
-
-
-def _end_with(parent: int) -> None:
-    """The workers of a command that was killed would otherwise wait for work for ever."""
 
     def watch() -> None:
         while os.getppid() == parent:
@@ -136,9 +146,12 @@ def _address(home: Home, cluster: str | None) -> str:
 
 
 class Workers:
-    def __init__(self, home: Home, cluster: str | None = None, imports: str = "") -> None:
-        """`cluster` is a Dask scheduler's address, or `local` despite one in the settings.
+    """Runs jobs on local processes or on a Dask cluster."""
 
+    def __init__(self, home: Home, cluster: str | None = None, imports: str = "") -> None:
+        """Start local workers, or connect to a cluster.
+
+        `cluster` is a Dask scheduler's address, or `local` to ignore the address in the settings.
         `imports` is a digest of the user's modules. Local workers are started anew when it changes.
         """
         address = _address(home, cluster)
@@ -147,6 +160,7 @@ class Workers:
 
     @property
     def size(self) -> int:
+        """How many jobs can run at once."""
         return self._pool.size()
 
     def __enter__(self) -> Self:
@@ -155,14 +169,13 @@ class Workers:
     def __exit__(self, error_type: object, *_: object) -> None:
         self._pool.close(at_once=error_type is not None)
 
-    def tracked(
-        self, title: str, count: int, function: Callable[..., Value], jobs: Jobs[Key]
+    def map(
+        self, function: Callable[..., Value], jobs: Iterable[tuple[Key, tuple[Any, ...]]]
     ) -> Iterator[tuple[Key, Value]]:
-        """`map`, with a progress bar on a terminal."""
-        return progress.tracked(self.map(function, jobs), count, title)
+        """Call `function` on each job's arguments, and yield its key and result as it finishes.
 
-    def map(self, function: Callable[..., Value], jobs: Jobs[Key]) -> Iterator[tuple[Key, Value]]:
-        """Results as they come. `jobs` is drawn on slowly, so few are in memory."""
+        `jobs` is read only as workers become free, so few jobs are in memory at once.
+        """
         waiting = iter(jobs)
         running: dict[Future[Value], Key] = {}
         while True:

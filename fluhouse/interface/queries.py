@@ -16,9 +16,10 @@ if TYPE_CHECKING:
 
 Parameters = Sequence[Any] | Mapping[str, Any] | None
 
-# A `pivot` is a MULTI, since it first looks up its columns.
+# The types of statement allowed. A `pivot` is a MULTI, since it first looks up its columns.
 _QUERIES = ("SELECT", "EXPLAIN", "MULTI")
-# Without the third, the attached file could still be attached again, or copied over.
+# Keeps a query away from all files. Without all three settings, the attached file could still be
+# attached again, or copied over.
 _CONFINE = """
     set enable_external_access = false;
     set disabled_filesystems = 'LocalFileSystem';
@@ -40,6 +41,7 @@ class Status:
 
 
 def status(home: Home) -> Status:
+    """Sum up what a home holds. A home without data gives an empty status."""
     if not (home.store.exists() or home.published.exists()):
         return Status()
     (totals,) = query(home, "totals")
@@ -48,7 +50,7 @@ def status(home: Home) -> Status:
 
 
 def frame(home: Home, text: str, parameters: Parameters = None) -> "pl.DataFrame":
-    """A query's rows as a polars frame."""
+    """Run a user's query, and return its rows as a polars frame."""
     import polars as pl
 
     with reading(home, text) as database:

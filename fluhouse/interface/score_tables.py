@@ -21,7 +21,10 @@ _SAVED_INDEX = re.compile(r"Unnamed: \d+|\.\.\.1|X|C0|")
 
 
 def read(name: str, given: Any, needed: list[str]) -> pl.DataFrame:
-    """A table as polars, with its rows numbered from 0 and `target_end_date` as a date."""
+    """Convert a user's table to polars, and check that it has the `needed` columns.
+
+    Its rows are numbered from 0, and `target_end_date` becomes a date.
+    """
     if any(getattr(getattr(given, "index", None), "names", ())):
         given = given.reset_index()
     try:
@@ -42,9 +45,9 @@ def read(name: str, given: Any, needed: list[str]) -> pl.DataFrame:
 
 
 def outputs(given: pl.DataFrame) -> pl.DataFrame:
-    """The forecasts' values under each one's number. An impossible forecast is refused."""
+    """Select the forecasts' values, each with its forecast's number. Raise if any is impossible."""
     text = _text("output_type_id")
-    # Such as 0.30000000000000004, for a level or a bin.
+    # Round the id of a level or a bin, which may be written like 0.30000000000000004.
     rounded = text.cast(pl.Float64, strict=False).round(6).cast(pl.String).str.strip_suffix(".0")
     is_sample = pl.col("output_type") == "sample"
     rows = given.select(
@@ -67,7 +70,7 @@ def outputs(given: pl.DataFrame) -> pl.DataFrame:
         "quantiles must not fall as their level rises": (
             is_quantile & (value.diff().over(each, order_by=level) < -1e-9)
         ),
-        # The ILI challenge's tolerance.
+        # The sum may be off by 0.1, which is the ILI challenge's tolerance.
         "probabilities must not be negative, and must add up to 1": (
             is_pmf & ((value < -1e-9) | ((value.sum().over(each) - 1).abs() > 0.1))
         ),
@@ -78,9 +81,10 @@ def outputs(given: pl.DataFrame) -> pl.DataFrame:
 
 
 def levels(values: pl.DataFrame, given: Iterable[float] | None) -> pl.DataFrame:
-    """For each `level_set`, its levels: the given ones, or the usual 23 if any forecast has them.
+    """Choose the quantile levels to score for each `level_set`.
 
-    Otherwise they are those that most forecasts have, if they make central intervals.
+    They are the given levels, or else the usual 23 if any forecast has them. Otherwise they are
+    those that most forecasts have, if they make central intervals.
     """
     level = pl.col("output_type_id").cast(pl.Float64, strict=False)
     each = values.filter(output_type="quantile").group_by("level_set", _ID).agg(level=level.sort())
@@ -106,7 +110,10 @@ def _are_intervals(levels: list[float]) -> bool:
 def truths(
     tasks: pl.DataFrame, values: pl.DataFrame, given: pl.DataFrame, keys: list[str]
 ) -> pl.DataFrame:
-    """For each forecast that has truth, the number `observed` or the category in `outcomes`."""
+    """Match forecasts with their truth: a number in `observed`, or a category in `outcomes`.
+
+    A forecast without truth gets no row.
+    """
     truth = given.select(ROW, *_keys(keys), _text("observation"))
     truth = truth.drop_nulls("observation").unique([*keys, "observation"], maintain_order=True)
     is_repeated = ~pl.struct(keys).is_first_distinct()
@@ -120,7 +127,7 @@ def truths(
     text, is_category = pl.col("observation"), pl.col("categories").is_not_null()
     number = text.cast(pl.Float64, strict=False)
     _refuse("truth", found, ~is_category & number.is_null(), "`observation` must be a number")
-    # A forecast of a week may leave out those that it rules out.
+    # Accept any date as a category, since a forecast of a week may omit weeks that it rules out.
     is_named = pl.col("categories").list.contains(text) | text.str.contains(r"^\d{4}-\d\d-\d\d$")
     way_out = "`observation` must be one of its forecast's categories, unless they are bins of 0.1"
     _refuse("truth", found, is_category & ~is_named, way_out)
@@ -132,7 +139,10 @@ def truths(
 
 
 def _categories(values: pl.DataFrame) -> pl.DataFrame:
-    """The ids of each pmf that is not over bins of 0.1, which are scored against a number."""
+    """List the ids of each pmf over categories.
+
+    A pmf over bins of 0.1 is left out, since it is scored against a number.
+    """
     start = pl.col("output_type_id").cast(pl.Float64, strict=False)
     are_bins = start.is_not_null().all() & (start.sort().diff().min().round(6) == 0.1)
     pmfs = values.filter(output_type="pmf").group_by(_ID)
@@ -141,14 +151,14 @@ def _categories(values: pl.DataFrame) -> pl.DataFrame:
 
 
 def _keys(names: list[str]) -> list[pl.Expr]:
-    """The columns as text. A location's leading zeros go, since a CSV reader may drop them."""
+    """Select the columns as text, and strip a location's leading zeros, as a CSV reader may."""
     texts = {name: _text(name) for name in names}
     texts["location"] = texts["location"].str.replace(r"^0+(\d+)$", "$1")
     return list(texts.values())
 
 
 def _text(name: str) -> pl.Expr:
-    """The column as text, the same whatever its type, and null for a mark of a missing value."""
+    """Select a column as text that is the same whatever its type, with null for a missing value."""
     text = pl.col(name).cast(pl.String).str.replace(r" 00:00:00(\.0+)?$", "")
     text = text.replace({"True": "true", "False": "false", "TRUE": "true", "FALSE": "false"})
     text = text.str.replace(r"^(-?\d+)\.0$", "$1")

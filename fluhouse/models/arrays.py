@@ -14,6 +14,11 @@ Indices = NDArray[np.int64]
 Days = NDArray[np.datetime64]
 
 
+def last_known(values: Matrix) -> Indices:
+    """Find the position of the last finite value along the last axis, or its end if none is."""
+    return values.shape[-1] - 1 - np.isfinite(values)[..., ::-1].argmax(axis=-1)
+
+
 @dataclass(frozen=True, eq=False)
 class ReadOnly:
     """The base of dataclasses whose arrays and mappings are made read-only.

@@ -2,7 +2,7 @@
 
 import inspect
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -208,6 +208,19 @@ class LocalFitModel(LocalModel):
     def _series(self, snapshot: Snapshot, location: str) -> Series:
         series = snapshot.series(location)
         return replace(series, fit=part_of(snapshot.fit, location) or self.fit_location(series))
+
+
+def for_each_location(
+    locations: Iterable[str], forecast: Callable[[str], Distribution]
+) -> dict[str, Distribution | Exception]:
+    """Call `forecast` for each location, and keep a `Skip` that it raises as the result there."""
+    found: dict[str, Distribution | Exception] = {}
+    for location in locations:
+        try:
+            found[location] = forecast(location)
+        except Skip as skip:
+            found[location] = skip
+    return found
 
 
 def prefixed(owner: str, fit: Fit) -> Fit:

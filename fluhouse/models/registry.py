@@ -30,10 +30,10 @@ BUILT_IN: Mapping[str, str] = {
     "gbq": "fluhouse.models.gbq:Gbq",
     "gbq-pooled": "fluhouse.models.gbq:PooledGbq",
     "gbq-seasonal": "fluhouse.models.gbq:SeasonalGbq",
-    "boost": "fluhouse.models.pooled:Boost",
-    "mlp-pooled": "fluhouse.models.pooled:PooledMlp",
-    "mlp-disease": "fluhouse.models.pooled:DiseaseMlp",
-    "mlp-own": "fluhouse.models.pooled:OwnMlp",
+    "boost": "fluhouse.models.pooled.boost:Boost",
+    "mlp-pooled": "fluhouse.models.pooled.mlp:PooledMlp",
+    "mlp-disease": "fluhouse.models.pooled.mlp:DiseaseMlp",
+    "mlp-own": "fluhouse.models.pooled.mlp:OwnMlp",
     "ensemble": "fluhouse.models.ensemble:Ensemble",
 }
 

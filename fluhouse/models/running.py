@@ -133,8 +133,7 @@ def _fit(model: Model, snapshot: Snapshot) -> Fit:
     # A fit is shared by every request, so it must not depend on which locations were asked for.
     if not isinstance(model, LocalFitModel):
         snapshot = replace(snapshot, locations=snapshot.target.locations)
-    fitted = model.fit(snapshot)
-    arrays = {name: np.asarray(values) for name, values in fitted.items()}
+    arrays = {name: np.asarray(values) for name, values in model.fit(snapshot).items()}
     if any(values.dtype.hasobject for values in arrays.values()):
         raise TypeError("`fit` must return arrays of numbers or text, which can be stored")
     return arrays

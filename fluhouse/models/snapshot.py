@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fluhouse.models.arrays import Days, Indices, Matrix, ReadOnly, Vector
+from fluhouse.models.arrays import Days, Indices, Matrix, ReadOnly, Vector, last_known
 from fluhouse.models.searches import Searches
 from fluhouse.models.traits import Traits
 
@@ -73,8 +73,7 @@ class Panel(ReadOnly):
     @cached_property
     def newest(self) -> Indices:
         """The position in the calendar of each location's newest known week."""
-        is_known = np.isfinite(self.values)
-        return is_known.shape[1] - 1 - is_known[:, ::-1].argmax(axis=1)
+        return last_known(self.values)
 
     @cached_property
     def tiers(self) -> Mapping[str, Indices]:

@@ -57,7 +57,7 @@ class TrainingRows:
 def design(panel: Panel, features: Sequence[str], location: Indices, week: Indices) -> Matrix:
     """Gather rows x features, for these positions in a panel."""
     at = location, week
-    derived: dict[str, Callable[[], Vector]] = {
+    derived: dict[str, Callable[[], np.ndarray]] = {
         "root": lambda: to_root(panel.values[at], panel.features["scale"][at]),
         "log_population": lambda: np.log(panel.populations[location]),
         "season_week": lambda: panel.calendar.season_week[week],

@@ -2,18 +2,16 @@
 
 from dataclasses import dataclass
 from datetime import date, timedelta
-from typing import Any
 
 import polars as pl
 
 from fluhouse.report.plot import Plot
-from fluhouse.report.reading import rows
+from fluhouse.report.reading import Row, rows
 from fluhouse.report.templating import fill
 from fluhouse.report.wording import Unit, day
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.published import connect, hide_progress_bar
 
-Row = dict[str, Any]
 _SHOWN_BEFORE = timedelta(weeks=12)
 _YEAR = timedelta(weeks=52)
 

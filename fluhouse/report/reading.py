@@ -8,6 +8,7 @@ import polars as pl
 
 from fluhouse.errors import FluhouseError
 
+Row = dict[str, Any]
 _QUERIES = Path(__file__).parent / "queries"
 
 
@@ -15,6 +16,11 @@ def rows(database: duckdb.DuckDBPyConnection, name: str, **given: Any) -> pl.Dat
     """Run the SQL file `name` in `queries/`, binding those of `given` that the file mentions."""
     text = (_QUERIES / f"{name}.sql").read_text(encoding="utf-8")
     return database.sql(text, params={k: v for k, v in given.items() if f"${k}" in text}).pl()
+
+
+def first_row(database: duckdb.DuckDBPyConnection, name: str, **given: Any) -> Row | None:
+    """Run a query as `rows` does, and return its first row, or None if it has no rows."""
+    return next(rows(database, name, **given).iter_rows(named=True), None)
 
 
 def refuse_unknown(

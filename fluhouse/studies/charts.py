@@ -27,9 +27,9 @@ def colour(field: str, order: Sequence[Any] | None = None, title: str | None = N
     return alt.Color(f"{field}:N", scale=scale, title=title)
 
 
-def day(field: str = "date", title: str | None = None) -> alt.X:
-    """Encode a date field as the x axis, labelled by month and year."""
-    return alt.X(f"{field}:T", title=title, scale=alt.Scale(type="utc")).axis(
+def day() -> alt.X:
+    """Encode the column `date` as the x axis, labelled by month and year."""
+    return alt.X("date:T", title=None, scale=alt.Scale(type="utc")).axis(
         format="%b %Y", tickCount=4
     )
 

@@ -57,6 +57,15 @@ class Results:
         factors = pl.DataFrame(map(json.loads, wide["factors"]), infer_schema_length=None)
         return wide.drop("factors").with_columns(*factors).sort(*keys, *factors.columns)
 
+    def by_data_set(self, experiment: str) -> list[pl.DataFrame]:
+        """Split an experiment's table by data set and protocol, with simulated data kept apart.
+
+        The list is empty if the experiment was left out.
+        """
+        if experiment not in self:
+            return []
+        return self[experiment].partition_by("is_simulated", "data_set", "protocol")
+
 
 def label(table: pl.DataFrame) -> str:
     """Describe a table's data set and protocol in a few words, and say if the data is simulated."""
@@ -64,8 +73,3 @@ def label(table: pl.DataFrame) -> str:
     simulated = "simulated " if row["is_simulated"] else ""
     protocol = "the paper's protocol" if row["protocol"] == "paper" else "as known at the time"
     return f"{simulated}{row['data_set']}, {protocol}"
-
-
-def by_data_set(table: pl.DataFrame) -> list[pl.DataFrame]:
-    """Split a table into one for each data set and protocol, with simulated data kept apart."""
-    return table.partition_by("is_simulated", "data_set", "protocol")

@@ -5,11 +5,12 @@ from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal, TypeVar, get_args
 
 import duckdb
 import polars as pl
 
+from fluhouse import progress
 from fluhouse.digests import digest
 from fluhouse.forecasting.catalog import Catalog
 from fluhouse.forecasting.fit_cache import FitCache
@@ -30,7 +31,8 @@ from fluhouse.warehouse.inputs import Inputs
 from fluhouse.warehouse.store import Store
 
 Key = TypeVar("Key", bound=Hashable)
-Protocol = Literal["honest", "paper"]
+Protocol = Literal["paper", "honest"]
+PROTOCOLS: tuple[Protocol, ...] = get_args(Protocol)
 
 
 class StudyRunner:
@@ -99,7 +101,9 @@ class StudyRunner:
         kept = {key: self._cache.read(name) for key, name in names.items()}
         found: dict[Key, Fit] = {key: arrays for key, arrays in kept.items() if arrays is not None}
         missing = [(key, arguments) for key, arguments in jobs.items() if key not in found]
-        for key, arrays in self._workers.tracked(title, len(missing), function, missing):
+        for key, arrays in progress.tracked(
+            self._workers.map(function, missing), len(missing), title
+        ):
             self._cache.write(names[key], arrays)
             found[key] = arrays
         return {key: found[key] for key in jobs}

@@ -14,7 +14,10 @@ _NOT_READ = ("int_changes", "int_deliveries", "revisions")
 
 
 def model_inputs(home: Home) -> bytes:
-    """A DuckDB file with every macro and view, and the rows of the tables that models may read."""
+    """Copy what models may read into a new DuckDB file, and return the file's bytes.
+
+    The copy has every macro and view, but the rows of only those tables that models may read.
+    """
     manifest = dbt.manifest(home)
     later = after_forecasts(manifest)
     tables = [

@@ -1,10 +1,11 @@
-"""Writes that survive a crash: a file is either its old self or its new one."""
+"""Writes that survive a crash: a file holds either its old content or its new content."""
 
 import os
 from pathlib import Path
 
 
 def flush(path: Path) -> None:
+    """Force a file's content, or a folder's list of files, onto the disk."""
     descriptor = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
     try:
         os.fsync(descriptor)
@@ -13,6 +14,7 @@ def flush(path: Path) -> None:
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:
+    """Write a file under a temporary name and rename it, so that no reader sees half of it."""
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{path.name}.{os.getpid()}")
     try:
@@ -24,6 +26,9 @@ def write_atomically(path: Path, content: str | bytes) -> None:
 
 
 def version_of(path: Path) -> str:
-    """Like git, this trusts that a file whose size and times are the same is the same."""
+    """Return a text that changes whenever the file does, made of the file's size and times.
+
+    Like git, this trusts that a file with the same size and times has the same content.
+    """
     found = path.stat()
     return f"{found.st_size} {found.st_mtime_ns} {found.st_ctime_ns}"

@@ -1,4 +1,4 @@
-"""Which of dbt's nodes come after the models."""
+"""Finds the dbt nodes that depend on forecasts or on studies."""
 
 from fluhouse.warehouse.dbt import Manifest
 
@@ -13,7 +13,7 @@ STUDY_SOURCES = {f"source.fluhouse.store.study_{table}" for table in ("runs", "r
 
 
 def after_forecasts(manifest: Manifest) -> set[str]:
-    """The ids of the nodes that forecasts or studies flow into."""
+    """Find the ids of all dbt nodes downstream of the stored forecasts and studies."""
     found: set[str] = set()
     frontier = FORECAST_SOURCES | STUDY_SOURCES
     while frontier:

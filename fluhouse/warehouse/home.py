@@ -15,11 +15,13 @@ HOME_VARIABLE = "FLUHOUSE_HOME"
 
 @dataclass(frozen=True)
 class Home:
+    """The folder that holds a user's data, settings and results."""
+
     path: Path
 
     @classmethod
     def locate(cls, path: str | os.PathLike[str] | None = None) -> Self:
-        """The given folder, else `FLUHOUSE_HOME`, else `./fluhouse-home`."""
+        """Find the home: the given folder, else `FLUHOUSE_HOME`, else `./fluhouse-home`."""
         chosen = Path(path or os.environ.get(HOME_VARIABLE) or "fluhouse-home").expanduser()
         if chosen.exists() and not chosen.is_dir():
             raise FluhouseError(f"{chosen} is a file. A home is a folder: choose one with --home.")
@@ -36,42 +38,52 @@ class Home:
 
     @property
     def store(self) -> Path:
+        """The folder of all that was loaded or forecast, from which the warehouse is built."""
         return self.path / "store"
 
     @property
     def published(self) -> Path:
+        """The DuckDB file that readers open."""
         return self.path / "fluhouse.duckdb"
 
     @property
     def settings_file(self) -> Path:
+        """The user's settings, `fluhouse.toml`."""
         return self.path / "fluhouse.toml"
 
     @property
     def sql(self) -> Path:
+        """The folder of the user's own features, a SQL file each."""
         return self.path / "sql"
 
     @property
     def figures(self) -> Path:
+        """The folder of the studies' figures."""
         return self.path / "figures"
 
     @property
     def work(self) -> Path:
+        """The folder of working files: the build database, caches and the writer's lock."""
         return self.path / "work"
 
     @property
     def inbox(self) -> Path:
+        """The folder in which users put files to be loaded automatically."""
         return self.path / "inbox"
 
     @property
     def report(self) -> Path:
+        """The page that `fluhouse report` writes by default."""
         return self.path / "report.html"
 
     @property
     def last_looks(self) -> Path:
+        """The folder of the pages on which a user checks an export before submitting it."""
         return self.path / "last-look"
 
     @property
     def build_database(self) -> Path:
+        """The DuckDB file that dbt builds in, from which the published file is made."""
         return self.work / "build.duckdb"
 
     def is_locked(self) -> bool:

@@ -1,4 +1,4 @@
-"""What a hub's own files leave unsaid. We ship some, and users write theirs under [hubs.NAME]."""
+"""Facts about a hub that its own files omit. We ship some, and users add theirs in [hubs.NAME]."""
 
 import tomllib
 from collections.abc import Mapping
@@ -37,18 +37,22 @@ Check = Literal["fresh_release", "complete_release", "under_population", "exact_
 
 
 class Section(BaseModel):
+    """The base of the settings' sections, which are read-only and refuse unknown keys."""
+
     model_config = ConfigDict(extra="forbid", frozen=True)
 
 
 class TargetDescription(Section):
+    """How one of a hub's targets maps to a signal, and where the hub keeps its values."""
+
     signal: str | None = Field(None, pattern=SIGNAL_NAME)
-    # The hub's. Values are converted to the signal's on the way in, and back on the way out.
+    # The hub's unit. Values are converted to the signal's on loading, and back on export.
     unit: Unit | None = None
     quantity: Quantity = "incidence"
     # The hub refuses quantiles over this, in rounds from that day on.
     cap: float | None = None
     cap_from: date | None = None
-    # In place of the hub's, for a target that is reported later than its others.
+    # Overrides the hub's `first_horizon`, for a target that is reported later than the others.
     first_horizon: int | None = Field(None, ge=-4, le=4)
     ignore: bool = False
     # Where its values are, if the target data does not say: a file, and a column of that.
@@ -59,7 +63,7 @@ class TargetDescription(Section):
 
 
 class HubDescription(Section):
-    """docs/hubs.md explains each field."""
+    """What fluhouse must be told about a hub. docs/hubs.md explains each field."""
 
     title: str | None = None
     # Where its files are served, or its repository on GitHub.
@@ -69,7 +73,7 @@ class HubDescription(Section):
     baseline: str | None = None
     targets: dict[str, TargetDescription] = {}
 
-    # These three count from the round's id.
+    # The next three fields are in days after the round's id.
     deadline_days: DaysByRound | None = None
     # The usual end of its `submissions_due`. A later one extends the round that is open.
     window_days: DaysByRound | None = None
@@ -89,7 +93,7 @@ class HubDescription(Section):
     # Besides `tasks.json`, the files of its rules whose absence a fetch warns of.
     needed_files: tuple[DataFile, ...] = ()
     date_column: str | None = None
-    # From a date in its target data to the end of that week.
+    # The days from a date in its target data to the end of that week.
     data_shift_days: int = Field(0, ge=0, le=6)
     # Its `as_of` is the newest week's end or the Wednesday after, whenever a release really came.
     has_nominal_releases: bool = False
@@ -102,27 +106,28 @@ class HubDescription(Section):
 
     # Whose forecasts to fetch.
     teams: tuple[str, ...] = ()
-    # Where `weekly` writes, from the home.
+    # The folder that `weekly` exports to, relative to the home.
     export_to: str | None = None
     # Fields of the model's metadata, besides those under [submission].
     submission: dict[str, Any] = {}
 
     @property
     def is_strict(self) -> bool:
-        """Whether it expects every place to report on time, as CDC's hubs do."""
+        """Whether the hub expects every place to report on time, as CDC's hubs do."""
         return "complete_release" in self.checks
 
     @property
     def data_files(self) -> list[str]:
+        """The files of target data: `newest_data`, and those that the targets name."""
         named = (target.file for target in self.targets.values() if target.file)
         return list(dict.fromkeys([*self.newest_data, *named]))
 
     def target_for(self, name: str, label: str) -> TargetDescription:
-        """What is said of one stratum of a target, or else of the whole target."""
+        """Find the description of a target's stratum `label`, or else of the whole target."""
         return self.targets.get(label) or self.targets.get(name, TargetDescription())
 
     def updated(self, given: "HubDescription") -> Self:
-        """This description with the fields that `given` sets. Targets and locations are merged."""
+        """Copy this description with the fields that `given` sets. Merge targets and locations."""
         changes = {name: getattr(given, name) for name in given.model_fields_set}
         targets = {
             name: self.targets.get(name, own).model_copy(update=own.model_dump(exclude_unset=True))
@@ -134,5 +139,6 @@ class HubDescription(Section):
 
 @cache
 def shipped_hubs() -> Mapping[str, HubDescription]:
+    """Read the descriptions of the hubs that come with fluhouse, by name."""
     text = Path(__file__).with_name("shipped_hubs.toml").read_text(encoding="utf-8")
     return {name: HubDescription(**given) for name, given in tomllib.loads(text)["hubs"].items()}

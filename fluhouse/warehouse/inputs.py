@@ -18,12 +18,14 @@ from fluhouse.warehouse.reference import derived_signals
 # A day on which the latest version of every value holds.
 LATEST_DAY = date(9999, 12, 30)
 SEARCH_KEY = ("source", "kind", "query", "location")
-# What `digests` holds besides the signals.
+# The keys of `Inputs.digests` that are not signals.
 SEARCH_VOLUME, QUERY_PRIORS, DISTANCES = "search volume", "query priors", "Wikipedia distances"
 
 
 @dataclass(frozen=True)
 class Signal:
+    """A loaded signal: its kind, calendar and bounds, and the dates that its values span."""
+
     signal: str
     kind: str
     calendar: str
@@ -36,19 +38,21 @@ class Signal:
 
 @dataclass(frozen=True)
 class Round:
+    """One week's round of forecasts of a signal, and the cutoff for the data that it may see."""
+
     signal: str
     reference_date: date
     cutoff: date
     is_cancelled: bool
     season: str
     period_number: int
-    # The hub that it is forecast for.
+    # The hub that the round is forecast for.
     hub: str | None = None
 
 
 @dataclass(frozen=True)
 class HubRound:
-    """What a hub asks of one signal in one round. Horizons are ours."""
+    """What a hub asks of one signal in one round. The horizons are in fluhouse's numbering."""
 
     signal: str
     round_id: date
@@ -56,14 +60,14 @@ class HubRound:
     cutoff: date
     first_horizon: int
     horizons: list[int]
-    # Our code for each of the hub's.
+    # Maps each of the hub's location codes to fluhouse's code.
     locations: dict[str, str]
-    # If it takes paths to the season's end, the horizon that reaches there from its first round.
+    # The horizon from the hub's first round to the season's end, if it takes paths that far.
     season_horizon: int | None = None
 
 
 class Known(NamedTuple):
-    """All that had been released of a signal by some day."""
+    """A digest of all that had been released of a signal by the day `since`."""
 
     since: date
     digest: str
@@ -71,22 +75,8 @@ class Known(NamedTuple):
 
 
 def loaded_under(signal: str) -> tuple[str, ...]:
+    """List the signals that a derived signal is computed from, or else just the signal itself."""
     return derived_signals().get(signal, (signal,))
-
-
-def loaded_signals(database: duckdb.DuckDBPyConnection) -> dict[str, Signal]:
-    found = records(
-        database,
-        """
-        select signal, kind, calendar, cutoff_offset_days, minimum, maximum,
-            min(date) as first_date, max(date) as last_date
-        from signals inner join observations using (signal)
-        where value is not null
-        group by all
-        order by signal
-        """,
-    )
-    return {row["signal"]: Signal(**row) for row in found}
 
 
 def signal_traits(
@@ -100,23 +90,40 @@ def signal_traits(
 
 
 class Inputs:
+    """The queries by which forecasting reads the build database."""
+
     def __init__(self, database: duckdb.DuckDBPyConnection) -> None:
         self.database = database
-        self._traits_by_hub: dict[str | None, dict[str, dict[str, Any]]] = {}
+        self._traits_by_hub = cache(lambda hub: signal_traits(self.database, hub))
         self.undigested_populations = cache(partial(self.populations, undigested=True))
 
     @cached_property
     def signals(self) -> dict[str, Signal]:
-        return loaded_signals(self.database)
+        """The signals that have any values, by name."""
+        found = records(
+            self.database,
+            """
+            select signal, kind, calendar, cutoff_offset_days, minimum, maximum,
+                min(date) as first_date, max(date) as last_date
+            from signals inner join observations using (signal)
+            where value is not null
+            group by all
+            order by signal
+            """,
+        )
+        return {row["signal"]: Signal(**row) for row in found}
 
     def described(self, name: str) -> Signal | None:
-        """A loaded signal, or one that `features_as_of` derives from loaded ones."""
+        """Describe a loaded signal, or one that `features_as_of` derives from loaded signals.
+
+        Return None if the signal, or any that it is derived from, is not loaded.
+        """
         parts = [self.signals.get(part) for part in loaded_under(name)]
         return replace(parts[0], signal=name) if parts[0] and all(parts) else None
 
     @cached_property
     def digests(self) -> dict[str, list[Known]]:
-        """For each signal, what was known of it after each day with news, oldest first."""
+        """For each signal, what was known after each day that brought new data, oldest first."""
         found = self._frame(
             """
             select signal, known_from, cast(sum(digest) over so_far as varchar),
@@ -131,7 +138,7 @@ class Inputs:
 
     @cached_property
     def descriptions(self) -> dict[str, str]:
-        """For each signal, all that is said of it apart from its values, as text."""
+        """For each signal, its description, unit, kind, calendar, bounds and periods, as text."""
         found = self._frame(
             """
             select signal, cast((
@@ -147,10 +154,8 @@ class Inputs:
         return dict(found.iter_rows())
 
     def traits(self, signal: str, hub: str | None = None) -> dict[str, Any]:
-        """The fields of a model's `Traits`, in a run for one hub or for any."""
-        if hub not in self._traits_by_hub:
-            self._traits_by_hub[hub] = signal_traits(self.database, hub)
-        return self._traits_by_hub[hub][signal]
+        """Return the fields of a signal's `Traits`, in a run for one hub or for any hub."""
+        return self._traits_by_hub(hub)[signal]
 
     @cached_property
     def ancestors(self) -> dict[str, tuple[str, ...]]:
@@ -160,6 +165,7 @@ class Inputs:
 
     @cached_property
     def peer_groups(self) -> dict[str, str]:
+        """For each location, the kind of place that it is compared with."""
         return dict(self._frame("select location, peer_group from internal.int_peers").iter_rows())
 
     def digest_of(self, table: str) -> str:
@@ -169,6 +175,7 @@ class Inputs:
 
     @cached_property
     def feature_names(self) -> list[str]:
+        """The name of every feature that a model may ask for."""
         return self._frame("select feature from feature_catalog")["feature"].to_list()
 
     @cached_property
@@ -183,16 +190,20 @@ class Inputs:
         return dict(found.iter_rows())
 
     def rounds(self, signal: str, hub: str | None = None) -> list[Round]:
-        """Every week of the signal. With a hub, those that are not its rounds are cancelled."""
+        """List a round for every week of the signal.
+
+        With a hub, the weeks that are not among the hub's rounds are marked as cancelled.
+        """
         found = records(self.database, query_text("rounds"), signal=signal, hub=hub)
         return [Round(**row) for row in found]
 
     def hub_rounds(self, hub: str) -> list[HubRound]:
+        """List what a hub asks for, by signal and round."""
         found = records(self.database, query_text("hub_rounds"), hub=hub)
         return [HubRound(**row) for row in found]
 
     def first_releases(self, signal: str) -> pl.DataFrame:
-        """For each location, the day on which it was first known and the file that told of it."""
+        """Find the day on which each location was first known, and the file that reported it."""
         return self._frame(
             """
             select location, min(valid_from) as known_from,
@@ -207,10 +218,14 @@ class Inputs:
         )
 
     def calendar(self, name: str) -> pl.DataFrame:
+        """Read a calendar's periods, in order of date."""
         return self._frame("from calendars where calendar = $name order by date", name=name)
 
     def populations(self, season: str, *, undigested: bool = False) -> dict[str, int]:
-        """With `undigested`, only those that are no part of `digests`."""
+        """Read each location's population in a season.
+
+        With `undigested`, read only the populations that `digests` does not cover.
+        """
         found = self._frame(
             """
             select location, population from populations
@@ -226,6 +241,7 @@ class Inputs:
         return dict(found.iter_rows())
 
     def geography(self, season: str) -> dict[str, dict[str, float]]:
+        """Map each US place to the populations of the states and other parts that make it up."""
         found = self._frame(
             """
             select
@@ -245,9 +261,9 @@ class Inputs:
         return {str(place): dict(parts.iter_rows()) for (place,), parts in places.items()}
 
     def onset_baselines(self, round_: Round) -> dict[str, float]:
-        """The onset baselines of the round's season.
+        """Return each location's onset baseline for the round's season.
 
-        CDC sets them as a season begins, so a round before then does not know them.
+        CDC sets them as a season begins, so a round before then gets none.
         """
         began, baselines = self._onset_baselines.get((round_.signal, round_.season), (date.max, {}))
         return dict(baselines) if began <= round_.reference_date else {}
@@ -274,6 +290,11 @@ class Inputs:
     def features(
         self, signal: str, names: Sequence[str], day: date, is_final: bool, is_corrected: bool
     ) -> pl.DataFrame:
+        """Read a signal's values and the features `names`, as they were known on `day`.
+
+        `is_final` takes the signal's latest values instead, and `is_corrected` corrects the newest
+        values for backfill.
+        """
         if not (names or is_final or is_corrected) and signal in self.signals:
             return self._frame(
                 """
@@ -300,12 +321,13 @@ class Inputs:
 
     @cached_property
     def _plain_features(self) -> set[str]:
-        """Those that are far quicker to get without the others."""
+        """The features that `int_weeks_as_of` holds. It is far quicker than `features_as_of`."""
         return set(
             self.database.sql("from internal.int_weeks_as_of(null, null, null, null)").columns
         )
 
     def daily(self, signal: str, day: date, is_final: bool, is_corrected: bool) -> pl.DataFrame:
+        """Read a weekly signal's values interpolated to days, as they were known on `day`."""
         return self._frame(
             "from internal.int_daily_as_of($day, $signal, $final_signal, $corrected)",
             signal=signal,
@@ -315,6 +337,7 @@ class Inputs:
         )
 
     def versions(self, signal: str, day: date, is_final: bool) -> pl.DataFrame:
+        """Read every version of a signal's values that had been released by `day`."""
         return self._frame(
             """
             select * exclude (signal)
@@ -329,7 +352,7 @@ class Inputs:
     def queries(
         self, signal: str, day: date, n_queries: int | None = None, min_correlation: float = 0
     ) -> pl.DataFrame:
-        """The search series that are selected for a signal, or with no number, all of them."""
+        """Select the `n_queries` best search series for a signal, or all if that is None."""
         return self._frame(
             """
             from query_selection_as_of(
@@ -344,6 +367,7 @@ class Inputs:
         )
 
     def volumes(self, day: date, period: str, queries: Sequence[str]) -> pl.DataFrame:
+        """Read the smoothed search volume of `queries`, by week or day, as known on `day`."""
         return self._frame(
             """
             select source, kind, query, location, date, smoothed, is_interpolated

@@ -1,4 +1,4 @@
-"""The dbt seeds, for code that needs them before there is a warehouse."""
+"""Reads the dbt seeds, for code that needs them before there is a warehouse."""
 
 import csv
 import math
@@ -11,7 +11,7 @@ from pathlib import Path
 
 DBT_PROJECT = Path(__file__).parents[1] / "dbt_project"
 SIGNAL_NAME = r"^[a-z][a-z0-9_]{0,62}$"
-# By the weekday on which their weeks end, from Monday.
+# The weekly calendars, ordered by the weekday on which their weeks end, from Monday.
 WEEKLY_CALENDARS = (
     *(f"weeks_ending_{day}day" for day in ("mon", "tues", "wednes", "thurs", "fri")),
     "mmwr",
@@ -29,7 +29,7 @@ _OTHER_SPELLINGS = {
 
 @dataclass(frozen=True)
 class KnownSignal:
-    """What is known of a signal before its values are read. Its calendar may not be."""
+    """A signal's kind, bounds and, if known, calendar, before any of its values are read."""
 
     kind: str
     calendar: str | None
@@ -38,16 +38,19 @@ class KnownSignal:
 
     @property
     def is_fraction(self) -> bool:
+        """Whether the signal is a rate whose maximum is 1."""
         return self.kind == "rate" and self.maximum == 1
 
 
 def seed_rows(name: str) -> list[dict[str, str]]:
+    """Read the dbt seed `name`, with each row as a dictionary of text."""
     with (DBT_PROJECT / "seeds" / f"{name}.csv").open(encoding="utf-8", newline="") as file:
         return list(csv.DictReader(file))
 
 
 @cache
 def known_signals() -> Mapping[str, KnownSignal]:
+    """Read the signals that fluhouse ships a description of, by name."""
     return {
         row["signal"]: KnownSignal(row["kind"], row["calendar"], 0, float(row["maximum"] or "inf"))
         for row in seed_rows("known_signals")
@@ -56,23 +59,24 @@ def known_signals() -> Mapping[str, KnownSignal]:
 
 @cache
 def derived_signals() -> Mapping[str, tuple[str, ...]]:
-    """The signals that are worked out from others, each with those others."""
+    """Map each signal that is computed from others to those others."""
     links = (row for row in seed_rows("signal_links") if row["role"] == "percent_product")
     return {row["signal"]: tuple(row["others"].split()) for row in links}
 
 
 def location_code(name: str) -> str | None:
-    """Our code for a postal code, FIPS code, full name or Delphi code, if it is one."""
+    """Look up our code for a postal code, FIPS code, full name or Delphi code. None if unknown."""
     return _codes_by_spelling().get(squeezed(name))
 
 
 @cache
 def location_names() -> Mapping[str, str]:
+    """Map the code of each US location to its full name."""
     return {row["location"]: row["name"] for row in seed_rows("us_locations")}
 
 
 def squeezed(name: str) -> str:
-    """A name without its case, its spaces, and the points that R turns spaces into."""
+    """Normalise a name: drop its case, its spaces, and the dots that R turns spaces into."""
     return re.sub(r"\s|(?<!\d)\.", "", name.casefold())
 
 
@@ -90,11 +94,12 @@ def _codes_by_spelling() -> Mapping[str, str]:
 
 
 def season_name(first_year: int) -> str:
+    """Write the name of the season that begins in `first_year`, like "2024/25"."""
     return f"{first_year}/{(first_year + 1) % 100:02d}"
 
 
 def season_start_year(day: date) -> int:
-    """The year in which the day's season began, in MMWR week 31."""
+    """Return the year in which the day's season began. A season begins in MMWR week 31."""
     from epiweeks import Week
 
     week = Week.fromdate(day)

@@ -6,6 +6,7 @@ from datetime import date
 from itertools import groupby
 from typing import Any
 
+from fluhouse.phrases import some
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.published import query
 
@@ -14,6 +15,8 @@ _LISTED = 6
 
 @dataclass(frozen=True)
 class Fault:
+    """One kind of problem in one signal's data, with a message for the user."""
+
     signal: str
     # stale, missing, jump or revision.
     kind: str
@@ -21,16 +24,14 @@ class Fault:
 
     @property
     def stops_export(self) -> bool:
+        """Whether the fault is bad enough to stop an export: the data is stale or partial."""
         return self.kind in ("stale", "missing")
 
 
 def faults(
     home: Home, day: date, signals: Collection[str], locations: Collection[str] | None = None
 ) -> list[Fault]:
-    """Find the feeds' faults on a day.
-
-    With `locations`, only those matter.
-    """
+    """Find the faults in the signals' data on `day`, in all locations or only in `locations`."""
     given = {"signals": list(signals), "locations": None if locations is None else list(locations)}
     rows = query(home, "faults", day=day, **given)
     loaded = {row["signal"] for row in query(home, "signals")}
@@ -51,8 +52,6 @@ def _message(kind: str, rows: list[dict[str, Any]]) -> str:
         else f"{row['location']} {row['date']} ({row['earlier_value']:g} to {row['value']:g})"
         for row in rows
     ]
-    listed = ", ".join(places[:_LISTED])
-    listed += f" and {len(places) - _LISTED} more" if len(places) > _LISTED else ""
     if kind == "missing":
-        return f"{signal} is partial: the week ending {week} lacks {listed}."
-    return f"{signal} has an implausible {kind} in {listed}."
+        return f"{signal} is partial: the week ending {week} lacks {some(places, _LISTED)}."
+    return f"{signal} has an implausible {kind} in {some(places, _LISTED)}."

@@ -47,6 +47,8 @@ WeeklySource = Annotated[str, Field(pattern=f"^({_WEEKLY_SOURCES})$")]
 
 
 class Period(Section):
+    """A range of dates, written with `from` and `to`."""
+
     first_date: date = Field(alias="from")
     last_date: date = Field(alias="to")
 
@@ -58,6 +60,8 @@ class Period(Section):
 
 
 class EvaluationSet(Period):
+    """An `[evaluation_sets.NAME]` section: the forecasts on which models are compared."""
+
     signal: str
     locations: list[Location] | None = None
     excluded_locations: list[Location] | None = Field(None, alias="exclude_locations")
@@ -69,6 +73,8 @@ class EvaluationSet(Period):
 
 
 class SignalSettings(Section):
+    """A `[signals.NAME]` section, which describes a new signal or changes a known signal."""
+
     title: str | None = None
     description: str | None = None
     disease: Annotated[str, AfterValidator(str.lower)] | None = None
@@ -91,7 +97,10 @@ class SignalSettings(Section):
 
 
 class Submission(BaseModel):
-    """Any other key is a field of the hub's model metadata, which the hub's schema checks."""
+    """The `[submission]` section: the team's and the models' metadata for a hub.
+
+    Any key not listed here is a field of the hub's model metadata, which the hub's schema checks.
+    """
 
     model_config = ConfigDict(extra="allow", frozen=True)
 
@@ -100,6 +109,8 @@ class Submission(BaseModel):
 
 
 class Fetch(Section):
+    """The `[fetch]` section: where and what `fluhouse fetch` downloads."""
+
     # An email address or a page, which Wikimedia asks of every program.
     contact: str | None = Field(None, pattern=r"^[ -~]+$")
     # The same as `teams` under [hubs.flusight].
@@ -115,12 +126,14 @@ class Fetch(Section):
         "/all-access/user"
     )
     wikipedia_url: Url = "https://en.wikipedia.org/w/api.php"
-    # Instead of each service's own limit.
+    # The rate limit to use instead of each service's own.
     requests_per_minute: float | None = Field(None, gt=0)
 
 
 class Records(Section):
-    # A location's week with fewer is left out.
+    """The `[records]` section: how individual records are counted by week."""
+
+    # A location's week with fewer records than this is left out.
     min_records: int = Field(20, ge=1, lt=2**31)
     fever_celsius: float = Field(37.5, ge=35, le=42)
     # A user counts again only after this many days.
@@ -128,24 +141,30 @@ class Records(Section):
 
 
 class Weekly(Section):
+    """The `[weekly]` section: what the weekly job fetches, forecasts and exports, and when."""
+
     sources: tuple[WeeklySource, ...] = ("flusight", "fluview")
-    # Without it, FluSight alone.
+    # The hubs to forecast for. By default FluSight alone.
     hubs: tuple[str, ...] | None = Field(None, min_length=1)
-    # By default those of the hubs' signals that are loaded.
+    # The signals to forecast. By default those of the hubs' signals that are loaded.
     signals: tuple[str, ...] | None = Field(None, min_length=1)
-    # The first is exported.
+    # The models to run. The first is exported.
     models: tuple[str, ...] = Field(("ensemble", "baseline"), min_length=1)
-    # From the home.
+    # The folder to export to, relative to the home.
     export_to: str = "submissions"
-    # In US Eastern time.
+    # When the job runs, in US Eastern time.
     cron: str = "0 15,19 * * 3"
 
 
 class Cluster(Section):
+    """The `[cluster]` section: the address of a Dask scheduler to run models on."""
+
     address: str | None = None
 
 
 class Settings(Section):
+    """The whole of `fluhouse.toml`, with a field for each section."""
+
     weekly: Weekly = Weekly()
     cluster: Cluster = Cluster()
     records: Records = Records()
@@ -168,6 +187,7 @@ class Settings(Section):
 
 
 def read_settings(home: Home) -> Settings:
+    """Read and check the home's `fluhouse.toml`. Return the defaults if there is no such file."""
     if not home.settings_file.exists():
         return Settings()
     try:
@@ -181,7 +201,10 @@ def read_settings(home: Home) -> Settings:
 
 
 def described_hubs(home: Home) -> dict[str, HubDescription]:
-    """The hubs that we ship, in order, and then the user's. The user's word counts first."""
+    """Describe the hubs that we ship, in order, and then the user's own hubs.
+
+    A field that the user sets overrides the shipped field.
+    """
     hubs, settings = dict(shipped_hubs()), read_settings(home)
     older = {"url": settings.fetch.flusight_url, "teams": settings.fetch.teams}
     said = HubDescription.model_validate({name: value for name, value in older.items() if value})
@@ -192,7 +215,7 @@ def described_hubs(home: Home) -> dict[str, HubDescription]:
 
 
 def described_signals(home: Home, of_hubs: Mapping[str, KnownSignal]) -> dict[str, KnownSignal]:
-    """Our signals, the hubs' and the user's, with the bounds that `signals` gives them too."""
+    """Describe our signals, the hubs' and the user's, with the bounds that `signals` gives them."""
     signals = {**of_hubs, **known_signals()}
     for name, given in read_settings(home).signals.items():
         known = signals.get(name, KnownSignal("rate", None))
@@ -209,6 +232,7 @@ def described_signals(home: Home, of_hubs: Mapping[str, KnownSignal]) -> dict[st
 
 
 def invalid_settings(home: Home, error: ValidationError, *section: str) -> FluhouseError:
+    """Turn pydantic's first complaint about `section` into an error that names the line."""
     first = error.errors()[0]
     cause = "There is no such setting" if first["type"] == "extra_forbidden" else first["msg"]
     keys = [*section, *(key for key in first["loc"] if isinstance(key, str))]
@@ -216,7 +240,7 @@ def invalid_settings(home: Home, error: ValidationError, *section: str) -> Fluho
 
 
 def setting_error(home: Home, keys: list[str], cause: str) -> FluhouseError:
-    """An error at the line of the deepest of `keys` that the file spells out."""
+    """Build an error that names the line of the deepest of `keys` that the file spells out."""
     text, position = _text(home), 0
     for key in keys:
         if found := re.compile(rf"(?m)^[^#\n]*?(?<![\w-]){re.escape(key)}(?![\w-])").search(

@@ -6,10 +6,19 @@ from typing import ClassVar
 import numpy as np
 from pydantic import Field
 
-from fluhouse.models.arrays import Indices, Matrix
+from fluhouse.models.arrays import Indices, Matrix, last_known
 from fluhouse.models.bnn.design import Architecture, Design, Device, Moments, Uncertainty
 from fluhouse.models.bnn.windows import Windows
-from fluhouse.models.contract import Fit, Forecast, Model, Needs, Skip, part_of, prefixed
+from fluhouse.models.contract import (
+    Fit,
+    Forecast,
+    Model,
+    Needs,
+    Skip,
+    for_each_location,
+    part_of,
+    prefixed,
+)
 from fluhouse.models.distributions import Distribution, Normal
 from fluhouse.models.dropped import DroppedInputs, are_long_enough
 from fluhouse.models.searches import SearchNeeds
@@ -74,13 +83,10 @@ class _Bnn(Model):
     def predict(self, snapshot: Snapshot) -> Forecast:
         """Forecast each location with its own network if it has one, else the pooled network."""
         windows, notes = self._windows(snapshot), list[str]()
-        found: dict[str, Distribution | Exception] = {}
         dropped = DroppedInputs()
-        for location in snapshot.locations:
-            try:
-                found[location] = self._forecast(windows, location, notes, dropped)
-            except Skip as skip:
-                found[location] = skip
+        found = for_each_location(
+            snapshot.locations, lambda location: self._forecast(windows, location, notes, dropped)
+        )
         return Forecast(found, notes, dropped.diagnostics)
 
     def _windows(self, snapshot: Snapshot) -> Windows:
@@ -114,7 +120,7 @@ class _Bnn(Model):
         location = snapshot.target.locations[place]
         if searches is None or location not in searches.locations:
             return {}
-        newest = searches.dates[-1 - np.isfinite(searches.values[:, ::-1]).argmax(axis=1)]
+        newest = searches.dates[last_known(searches.values)]
         ahead = (newest - windows.middle_days[snapshot.reference_week - 1]).astype(int)
         names, rows = (
             np.array(searches.names),

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from fluhouse.models.arrays import Days, Indices, Matrix, Vector
+from fluhouse.models.arrays import Days, Indices, Matrix, Vector, last_known
 from fluhouse.models.scaling import from_root, to_root
 from fluhouse.models.snapshot import RECENT_WEEKS, Members, Panel, Snapshot
 
@@ -34,7 +34,7 @@ def gaps(
     if members.recent is None or members.cutoffs is None:
         return {}
     panel, seen = snapshot.target, to_root(members.recent, scale[:, None])
-    newest = _newest(seen)
+    newest = last_known(seen)
     # For a companion that is ahead of the reports, the forecast stands in for them.
     for column, horizon in enumerate(snapshot.horizons):
         for week in np.flatnonzero(horizon == RECENT_WEEKS):
@@ -104,7 +104,7 @@ def _excess(values: Matrix, seen: Matrix, scale: Vector) -> Matrix:
 
 def _parts(excess: Matrix, newest: Indices) -> Iterator[tuple[str, Matrix]]:
     """Yield the gaps by how fresh the companion is, each split into a shared and a local part."""
-    last = _newest(excess)
+    last = last_known(excess)
     padded = np.ma.masked_invalid(np.concatenate([excess, np.full_like(excess, np.nan)], axis=-1))
     for window, back in _WINDOWS.items():
         earlier = np.take_along_axis(padded, last[..., None] - back, axis=-1).mean(axis=-1)
@@ -117,7 +117,3 @@ def _parts(excess: Matrix, newest: Indices) -> Iterator[tuple[str, Matrix]]:
                 shared = (middle.filled(0) * is_shared)[:, None]
                 yield f"{when}, {window}, own", (own - shared).filled(0)
                 yield f"{when}, {window}, shared", _SHARED_TRUST * (0 * own + shared).filled(0)
-
-
-def _newest(values: Matrix) -> Indices:
-    return values.shape[-1] - 1 - np.isfinite(values)[..., ::-1].argmax(axis=-1)

@@ -44,8 +44,7 @@ class Futures:
     def _draws(self, location: str, count: int) -> Matrix:
         """Draw paths, as draws x every week after the location's newest, to the last horizon."""
         row = self._rows[location]
-        newest = self._snapshot.target.newest[row]
-        n_weeks = max(self._last_week - newest, 1)
+        n_weeks = max(self._last_week - self._snapshot.target.newest[row], 1)
         if location in self._sums:
             parts, factor = self._sums[location]
             return factor * np.sum([self._padded(part, count, n_weeks) for part in parts], axis=0)

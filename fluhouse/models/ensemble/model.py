@@ -245,9 +245,8 @@ def _truth_and_weights(
     typical = np.where(panel.features["is_atypical"] == 1, np.nan, panel.values)
     truth = typical[rows][:, weeks].transpose(1, 0, 2)
     averaged = combining.mean(members.quantiles, np.ones(len(members.ids)))
-    medians = averaged[..., MEDIAN]
     # Quiet weeks matter little. They are told by the forecast, as using the truth would bias.
-    activity = np.sqrt((medians / scale[:, None]).clip(0, 1))
+    activity = np.sqrt((averaged[..., MEDIAN] / scale[:, None]).clip(0, 1))
     recency = 0.5 ** ((snapshot.reference_week - weeks) / _HALF_LIFE_WEEKS)
     # A week that was reported before its round has no width, and was no forecast.
     is_forecast = np.ptp(averaged, axis=-1) > 0

@@ -88,9 +88,8 @@ class Fusion(Model):
             raise Skip("it has no sensors")
         panel = snapshot.target
         evidence = [self.evidence(snapshot, members, n) for n in range(len(snapshot.horizons))]
-        estimates = [self.estimate(each) for each in evidence]
         now = np.stack([each.readings[..., -1] for each in evidence], axis=2)
-        means, sds = np.transpose(estimates, (1, 2, 0))
+        means, sds = np.transpose([self.estimate(each) for each in evidence], (1, 2, 0))
         found: dict[str, Distribution | Exception] = {}
         for location in snapshot.locations:
             row = panel.locations.index(location)

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from fluhouse.models.arrays import Indices, Matrix, Vector
-from fluhouse.models.contract import Forecast, Model, Needs, Skip
+from fluhouse.models.contract import Forecast, Model, Needs, Skip, for_each_location
 from fluhouse.models.distributions import Distribution, Normal
 from fluhouse.models.dropped import DroppedInputs
 from fluhouse.models.gridge import solver
@@ -55,14 +55,11 @@ class Gridge(Model):
         settled = dict(
             zip(snapshot.target.locations, trainable(snapshot.target, snapshot), strict=True)
         )
-        found: dict[str, Distribution | Exception] = {}
         dropped = DroppedInputs()
-        for location in snapshot.locations:
-            series = snapshot.series(location)
-            try:
-                found[location] = self._nowcast(snapshot, series, settled[location], dropped)
-            except Skip as skip:
-                found[location] = skip
+        found = for_each_location(
+            snapshot.locations,
+            lambda name: self._nowcast(snapshot, snapshot.series(name), settled[name], dropped),
+        )
         return Forecast(found, diagnostics=dropped.diagnostics)
 
     def _nowcast(

@@ -71,8 +71,7 @@ class Boost(PooledModel):
         row, step = np.nonzero(np.isfinite(examples.y))
         is_spare = step == examples.y.shape[1] - 1
         weight = examples.weight[row] * np.where(is_spare, SPARE_STEP_WEIGHT, 1)
-        order = sampling_keys(weight, rng).argsort()
-        chosen = order[: min(self.rows, len(row) * 4 // 5)]
+        chosen = sampling_keys(weight, rng).argsort()[: min(self.rows, len(row) * 4 // 5)]
         return row[chosen], step[chosen]
 
     def _with_steps(self, x: Matrix, steps: Indices) -> Matrix:

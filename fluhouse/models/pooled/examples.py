@@ -1,7 +1,7 @@
 """The samples of the training rows that the pooled models learn from, and are tested on."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from typing import Self
 
 import numpy as np
@@ -38,10 +38,6 @@ class Examples:
     def has_several_seasons(self) -> bool:
         """Whether its rows fall into more than one fold."""
         return len(np.unique(self.fold)) > 1
-
-    def folded_by_blocks(self) -> Self:
-        """Fold by blocks of weeks, for a single season of which no season can be left out."""
-        return replace(self, fold=self.block)
 
 
 def examples(rows: TrainingRows, weight: Vector, features: Sequence[str], source: int) -> Examples:

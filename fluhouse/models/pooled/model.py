@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from contextlib import suppress
+from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
@@ -84,7 +85,8 @@ class PooledModel(Model):
         is_testable = examples.has_several_seasons
         if self._NEEDS_SEVERAL_SEASONS and not is_testable:
             raise Skip("it needs more than one season to train on")
-        examples = examples if is_testable else examples.folded_by_blocks()
+        # With a single season none can be left out, so the folds are blocks of weeks instead.
+        examples = examples if is_testable else replace(examples, fold=examples.block)
         if not examples.has_several_seasons:
             raise Skip("there is too little history to train on")
         fit = {**self._learn(examples, steps, rng), "steps": steps}

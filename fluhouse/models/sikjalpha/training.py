@@ -1,13 +1,12 @@
 """Algorithm 1's table: for each series and week, what the predictors said then and what came."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
 
-from fluhouse.models.arrays import Indices, Matrix, Vector
-from fluhouse.models.contract import Fit
+from fluhouse.models.arrays import Matrix, Vector
 from fluhouse.models.scaling import trainable
 from fluhouse.models.sikjalpha.equations import POPULATION
 from fluhouse.models.sikjalpha.predictors import Curves, PredictorModel
@@ -33,15 +32,6 @@ class Table:
         joined: list[Any] = [np.concatenate(parts, dtype=np.float32) for parts in columns]
         return cls(*joined)
 
-    @classmethod
-    def of_fit(cls, fit: Fit) -> Self:
-        """Read a table back from a stored fit."""
-        return cls(fit["data_points"], fit["predictors"], fit["outcomes"])
-
-    def as_fit(self) -> Fit:
-        """Return the columns as named arrays, which can be stored as a fit."""
-        return asdict(self)
-
 
 def table(
     model: PredictorModel,
@@ -62,7 +52,7 @@ def table(
         weeks = np.flatnonzero(is_origin[row])
         newest, before = rates[row, weeks], np.r_[np.nan, rates[row]][weeks]
         points = [np.where(np.isnan(before), newest, before), newest, 0 * weeks + population]
-        outcomes = known[row, _ahead(weeks, n_steps)]
+        outcomes = known[row, weeks[:, None] + np.arange(1, n_steps + 1)]
         predictors = model.trajectories(curves, row, weeks, n_steps)
         parts.append(Table(np.column_stack(points), predictors, outcomes))
     return Table.stacked(parts)
@@ -83,7 +73,3 @@ def stand_ins(
     counts = snapshot.rng(seed, "stand-ins").poisson(np.outer(units, np.nan_to_num(curve)))
     rates = np.where(np.isfinite(curve), counts / units[:, None], np.nan)
     return Curves.in_steps(flusurv.calendar, rates, units), np.broadcast_to(is_used, rates.shape)
-
-
-def _ahead(weeks: Indices, n_steps: int) -> Indices:
-    return weeks[:, None] + np.arange(1, n_steps + 1)

@@ -1,7 +1,7 @@
 """Tree ensembles that learn how to combine the predictors (sections 3.3 and 3.4)."""
 
 from abc import abstractmethod
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Literal
 
 import numpy as np
@@ -70,7 +70,7 @@ class TreeModel(PredictorModel):
             tables.append(training.table(self, curves, populations, is_used, is_used, n_steps))
         has_stand_ins = np.array(any(len(table.outcomes) for table in tables[1:]))
         return {
-            **Table.stacked(tables).as_fit(),
+            **asdict(Table.stacked(tables)),
             "through": np.array(through),
             "flusurv": has_stand_ins,
         }
@@ -79,7 +79,7 @@ class TreeModel(PredictorModel):
         """Add the weeks since the fit to the table, grow trees for each step, and forecast."""
         panel, curves, fit = snapshot.target, self.curves(snapshot), snapshot.fit
         since = self._target_table(snapshot, curves, panel.calendar.dates > fit["through"])
-        past = Table.stacked([Table.of_fit(fit), since])
+        past = Table.stacked([Table(fit["data_points"], fit["predictors"], fit["outcomes"]), since])
         is_newest = np.arange(panel.values.shape[1]) == panel.newest[:, None]
         now = training.table(
             self, curves, panel.populations, is_newest, is_newest, self._n_steps(snapshot)

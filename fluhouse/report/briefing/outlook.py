@@ -3,14 +3,13 @@
 from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import groupby
-from typing import Any
 
 import duckdb
 
 from fluhouse.report.briefing import sentences
-from fluhouse.report.briefing.sentences import Answer, Row
+from fluhouse.report.briefing.sentences import Answer
 from fluhouse.report.plot import Plot
-from fluhouse.report.reading import rows
+from fluhouse.report.reading import Row, first_row, rows
 from fluhouse.report.wording import Unit
 
 _THRESHOLDS = {"epidemic": "low", "medium": "medium", "high": "high", "very_high": "very high"}
@@ -44,15 +43,15 @@ def outlook(
     unit, fan, peak = Unit(now["unit"], now["kind"]), [], None
     if chances:
         fan = rows(database, "briefing/fan", **given | chances).to_dicts()
-        peak = first(rows(database, "briefing/peak", **given | chances).to_dicts())
-    thresholds = first(rows(database, "briefing/thresholds", **given).to_dicts())
+        peak = first_row(database, "briefing/peak", **given | chances)
+    thresholds = first_row(database, "briefing/thresholds", **given)
     levels = {
         label: thresholds[n] for n, label in _THRESHOLDS.items() if thresholds and thresholds[n]
     }
     weeks = rows(database, "briefing/seasons", **given).to_dicts()
     weeks = [week for week in weeks if not (week["is_atypical"] and week["years_back"])]
     record = max((w for w in weeks if w["years_back"]), key=lambda w: w["value"], default=None)
-    numbers: list[dict[str, Any]] = [
+    numbers: list[Row] = [
         *({"series": w["season"], "week_ending": w["date"], "value": w["value"]} for w in weeks),
         *(
             {"series": "forecast", "week_ending": week["date"], "value": week["median"]}
@@ -72,11 +71,6 @@ def outlook(
         _plot(now, weeks, fan, levels, unit),
         [row | {"unit": now["unit"]} for row in numbers],
     )
-
-
-def first(found: list[Row]) -> Row | None:
-    """Return the first row, or None if there are no rows."""
-    return found[0] if found else None
 
 
 def _plot(now: Row, weeks: list[Row], fan: list[Row], levels: dict[str, float], unit: Unit) -> Plot:

@@ -10,9 +10,8 @@ import polars as pl
 
 from fluhouse.errors import FluhouseError
 from fluhouse.report.briefing import places, sentences
-from fluhouse.report.briefing.outlook import Outlook, first, outlook
-from fluhouse.report.briefing.sentences import Row
-from fluhouse.report.reading import refuse_unknown, rows
+from fluhouse.report.briefing.outlook import Outlook, outlook
+from fluhouse.report.reading import Row, first_row, refuse_unknown, rows
 from fluhouse.report.templating import fill
 from fluhouse.report.tiles import TILES
 from fluhouse.report.wording import Unit
@@ -97,9 +96,7 @@ def _outlooks(
 ) -> list[Outlook]:
     """Build an outlook from each disease's best signal, preferring fresh, then forecast signals."""
     chances = {
-        now["signal"]: first(
-            rows(database, "briefing/chance", **given, signal=now["signal"]).to_dicts()
-        )
+        now["signal"]: first_row(database, "briefing/chance", **given, signal=now["signal"])
         for now in series
         if now["is_fresh"]
     }

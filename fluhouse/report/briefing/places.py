@@ -1,18 +1,17 @@
 """Finding the place that a user named."""
 
 from difflib import get_close_matches
-from typing import Any
 
 import duckdb
 
 from fluhouse.errors import FluhouseError
-from fluhouse.report.reading import rows
+from fluhouse.report.reading import Row, rows
 from fluhouse.warehouse.reference import location_code
 
 _LISTED = 8
 
 
-def find(database: duckdb.DuckDBPyConnection, given: str) -> dict[str, Any]:
+def find(database: duckdb.DuckDBPyConnection, given: str) -> Row:
     """Find the place that the user means, and raise if there is none or more than one.
 
     Match by code, else by name, else by the name up to its first comma or bracket.
@@ -37,5 +36,5 @@ def find(database: duckdb.DuckDBPyConnection, given: str) -> dict[str, Any]:
     raise FluhouseError(f"There is no place '{given}'.{hint} `locations` lists them all.")
 
 
-def _listed(places: list[dict[str, Any]]) -> str:
+def _listed(places: list[Row]) -> str:
     return " or ".join(f"{place['name']} ({place['location']})" for place in places[:_LISTED])

@@ -2,11 +2,10 @@
 
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
 
+from fluhouse.report.reading import Row
 from fluhouse.report.wording import Unit, chance, day
 
-Row = dict[str, Any]
 INTENSITIES = ("baseline", "low", "medium", "high", "very high")
 _LIKELY, _VERY_LIKELY = 0.675, 0.875
 _ENOUGH_SEASONS = 5

@@ -2,6 +2,4 @@
 
 from fluhouse.studies.bnn.experiments import BnnStudy
 
-__all__ = ["STUDY", "BnnStudy"]
-
 STUDY = BnnStudy

@@ -14,12 +14,11 @@ from fluhouse.models import Fit
 from fluhouse.models.bnn.design import Architecture, Design, Device, Uncertainty
 from fluhouse.studies.bnn import comparisons, jobs, scores, summary
 from fluhouse.studies.bnn.seasons import Season, Source
-from fluhouse.studies.runner import Protocol, StudyRunner
+from fluhouse.studies.runner import PROTOCOLS, Protocol, StudyRunner
 from fluhouse.studies.study import Study
 from fluhouse.warehouse.reference import season_name
 
 _LETTERS: Mapping[Uncertainty, str] = {"none": "v", "data": "d", "model": "m", "combined": "c"}
-_PROTOCOLS: tuple[Protocol, ...] = ("paper", "honest")
 
 Year = Annotated[int, Field(ge=1993, le=2048)]
 # A model, a season's first year and a horizon.
@@ -60,7 +59,7 @@ class BnnStudy(Study):
     def run(self, runner: StudyRunner) -> None:
         """Forecast and score each loaded season of England and the US, under both protocols."""
         series = {("ili_rate", "England"): self.england_seasons, ("wili", "US"): self.us_seasons}
-        for ((signal, location), years), protocol in product(series.items(), _PROTOCOLS):
+        for ((signal, location), years), protocol in product(series.items(), PROTOCOLS):
             name = f"{signal} of {location}"
             end = np.datetime64(date(max(years, default=1990) + 2, 1, 1))
             dates = np.arange(np.datetime64(self.train_from), end)

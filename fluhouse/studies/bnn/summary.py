@@ -7,7 +7,7 @@ import polars as pl
 
 from fluhouse.studies import charts
 from fluhouse.studies.bnn.comparisons import over_seasons
-from fluhouse.studies.results import Results, by_data_set, label
+from fluhouse.studies.results import Results, label
 
 BASELINES = ("naive", "historical", "gp")
 _LEGEND = "v: no uncertainty, d: data, m: model, c: both, nq: no queries"
@@ -18,10 +18,10 @@ _MODELS = (*BASELINES, *(f"{each}-{kind}" for each in ("ff", "lstm") for kind in
 def tables(results: Results) -> Iterator[tuple[str, pl.DataFrame]]:
     """Yield titled tables of the mean scores, and of the t-tests of CRPS."""
     order = "horizon", pl.col("model").cast(pl.Enum(_MODELS))
-    for scores in by_data_set(results["scores"]):
+    for scores in results.by_data_set("scores"):
         title = f"Means over seasons and seeds: {label(scores)} ({_LEGEND})"
         yield title, over_seasons(scores, "horizon", "model").sort(*order)
-    for tests in by_data_set(results["tests"]) if "tests" in results else ():
+    for tests in results.by_data_set("tests"):
         shown = tests.filter(pl.col("model").str.contains("-c"), score="crps").sort(
             *order, "against"
         )
@@ -37,7 +37,7 @@ def figures(results: Results) -> Iterator[tuple[str, charts.Chart]]:
         "calibration": (_calibration, "Calibration, with one standard deviation over seeds"),
     }
     for experiment, (draw, title) in drawings.items():
-        for table in by_data_set(results[experiment]) if experiment in results else ():
+        for table in results.by_data_set(experiment):
             stem = f"{table['data_set'][0].split()[0]}-{table['protocol'][0]}-{experiment}"
             yield stem, charts.titled(draw(table), title, table)
 

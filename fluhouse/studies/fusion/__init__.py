@@ -2,6 +2,4 @@
 
 from fluhouse.studies.fusion.experiments import FusionStudy
 
-__all__ = ["STUDY", "FusionStudy"]
-
 STUDY = FusionStudy

@@ -16,7 +16,6 @@ from fluhouse.studies.fusion import covariates, summary, variants
 from fluhouse.studies.runner import StudyRunner
 from fluhouse.studies.study import Study
 
-_HERE = Path(__file__).parent
 _ERROR = pl.col("mean") - pl.col("observed")
 _SCORES = {
     "rmse": _ERROR.pow(2).mean().sqrt(),
@@ -102,7 +101,7 @@ class FusionStudy(Study):
                 yield pl.DataFrame(keys | shared | {"mean": np.maximum(mean, 0), "sd": sd})
 
     def _compare_covariates(self, runner: StudyRunner) -> None:
-        weeks, keys = runner.sql(_HERE / "weeks.sql"), ["location", "date"]
+        weeks, keys = runner.sql(Path(__file__).with_name("weeks.sql")), ["location", "date"]
         names = {name for names in covariates.COVARIATES.values() for name in names}
         loaded = runner.sql(
             "from latest_observations where list_contains($names, signal)", names=sorted(names)

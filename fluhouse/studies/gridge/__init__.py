@@ -2,6 +2,4 @@
 
 from fluhouse.studies.gridge.experiments import GridgeStudy
 
-__all__ = ["STUDY", "GridgeStudy"]
-
 STUDY = GridgeStudy

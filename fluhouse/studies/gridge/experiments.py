@@ -15,12 +15,11 @@ from fluhouse.forecasting.searches import as_searches
 from fluhouse.models.arrays import Days, Indices, Matrix, Vector
 from fluhouse.models.searches import DEFAULT_DECEPTIVENESS, Prior
 from fluhouse.studies.gridge import factorial, summary, synthetic
-from fluhouse.studies.runner import Protocol, StudyRunner
+from fluhouse.studies.runner import PROTOCOLS, Protocol, StudyRunner
 from fluhouse.studies.study import Study
 from fluhouse.warehouse.inputs import LATEST_DAY
 from fluhouse.warehouse.reference import season_name
 
-_PROTOCOLS: tuple[Protocol, ...] = ("paper", "honest")
 _FACTORS = ("training_seasons", "noise", "model")
 
 
@@ -70,7 +69,7 @@ class GridgeStudy(Study):
     def run(self, runner: StudyRunner) -> None:
         """Fit and score every condition on each class of features, under both protocols."""
         drawn = [*self._synthetic(runner), *self._searches(runner)]
-        for protocol in _PROTOCOLS:
+        for protocol in PROTOCOLS:
             classes = {
                 number: factorial.FeatureClass(
                     each.x,

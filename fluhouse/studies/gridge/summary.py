@@ -7,7 +7,7 @@ import polars as pl
 
 from fluhouse.models.gridge.solver import PENALTIES
 from fluhouse.studies import charts
-from fluhouse.studies.results import Results, by_data_set, label
+from fluhouse.studies.results import Results, label
 
 SYNTHETIC = "features"
 _MODELS = list(PENALTIES)
@@ -16,7 +16,7 @@ _LOW_NOISE = pl.col("noise") <= 0.05
 
 def tables(results: Results) -> Iterator[tuple[str, pl.DataFrame]]:
     """Yield a titled table for each data set: median scores, and the gain over ridge by noise."""
-    for table in by_data_set(results["conditions"]):
+    for table in results.by_data_set("conditions"):
         scores = table.filter(_LOW_NOISE).group_by("model").agg(pl.median("r2", "rmse", "hit_rate"))
         gains = (
             table.group_by("model", "noise")
@@ -41,7 +41,7 @@ def figures(results: Results) -> Iterator[tuple[str, charts.Chart]]:
         ("improvement", "conditions", _improvement, "Improvement over ridge at low noise"),
     )
     for name, experiment, draw, title in drawings:
-        for table in by_data_set(results[experiment]):
+        for table in results.by_data_set(experiment):
             stem = f"{table['data_set'][0].replace(' ', '-')}-{table['protocol'][0]}-{name}"
             yield stem, charts.titled(draw(table), title, table)
 

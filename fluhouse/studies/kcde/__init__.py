@@ -2,6 +2,4 @@
 
 from fluhouse.studies.kcde.experiments import KcdeStudy
 
-__all__ = ["STUDY", "KcdeStudy"]
-
 STUDY = KcdeStudy

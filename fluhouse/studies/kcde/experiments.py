@@ -205,9 +205,8 @@ def _rows(
         if name == "weekly":
             columns = {"horizon": np.arange(len(values)) + 1, "log_score": values}
         elif name == "peaks":
-            year = calendar.season_start_year[week]
             columns = {
-                "season": season_name(year),
+                "season": season_name(calendar.season_start_year[week]),
                 "date": calendar.dates[week].item(),
                 "target": ["peak_week", "peak_height"],
                 "log_score": values,

@@ -8,7 +8,7 @@ import altair as alt
 import polars as pl
 
 from fluhouse.studies import charts
-from fluhouse.studies.results import Results, by_data_set, label
+from fluhouse.studies.results import Results, label
 
 Variant = Literal["null", "full", "periodic", "periodic, full"]
 VARIANTS: tuple[Variant, ...] = get_args(Variant)
@@ -44,7 +44,7 @@ def published(signal: str) -> pl.DataFrame:
 
 def tables(results: Results) -> Iterator[tuple[str, pl.DataFrame]]:
     """Yield titled tables of the mean log scores, and of the simulation's divergences."""
-    for scores in by_data_set(results["scores"]) if "scores" in results else ():
+    for scores in results.by_data_set("scores"):
         shown = scores.select(
             "target", "model", "^(log_score|published)$", pl.col("n_forecasts").cast(int)
         )
@@ -69,7 +69,7 @@ def figures(results: Results) -> Iterator[tuple[str, charts.Chart]]:
         "simulation": (_divergences, "Diagonal and full bandwidths"),
     }
     for experiment, (draw, title) in drawings.items():
-        for table in by_data_set(results[experiment]) if experiment in results else ():
+        for table in results.by_data_set(experiment):
             stem = f"{table['data_set'][0].split()[0]}-{table['protocol'][0]}-{experiment}"
             yield (
                 experiment if draw is _divergences else stem,

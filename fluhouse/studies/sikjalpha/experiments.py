@@ -17,7 +17,6 @@ from fluhouse.studies.sikjalpha import summary
 from fluhouse.studies.study import Study
 
 _HERE = Path(__file__).parent
-_FOREST = "sikjalpha-forest"
 _MEANS = {
     "mae": pl.mean("ae_median"),
     "wis": pl.mean("wis"),
@@ -67,11 +66,14 @@ class SikjalphaStudy(Study):
             runner.recipe("baseline"),
             *(
                 runner.recipe(name, seed=self.seed)
-                for name in ("sikjalpha", _FOREST, "sikjalpha-boost")
+                for name in ("sikjalpha", summary.FOREST, "sikjalpha-boost")
             ),
             *(
                 runner.recipe(
-                    _FOREST, f"forest on {kind.replace('_', ' ')}", inputs=kind, seed=self.seed
+                    summary.FOREST,
+                    f"forest on {kind.replace('_', ' ')}",
+                    inputs=kind,
+                    seed=self.seed,
                 )
                 for kind in ("predictors", "data_points")
             ),
@@ -137,7 +139,7 @@ def _quantiles(found: Forecasts) -> Iterator[pl.DataFrame]:
     """
     for (model_id, day), arrays in found.items():
         names, values = [model_id], arrays["quantiles"][None]
-        if model_id == _FOREST and len(arrays["components"]):
+        if model_id == summary.FOREST and len(arrays["components"]):
             names += arrays["component_names"].tolist()
             points = arrays["components"][..., None].repeat(len(LEVELS), axis=-1)
             values = np.concatenate([values, points])
@@ -157,7 +159,7 @@ def _importance(found: Forecasts) -> pl.DataFrame:
     rows = [
         (day, str(name), float(share))
         for (model_id, day), arrays in found.items()
-        if model_id == _FOREST
+        if model_id == summary.FOREST
         for name, share in zip(arrays["features"], arrays["importance"], strict=True)
     ]
     schema = {"reference_date": pl.Date, "input": pl.String, "importance": pl.Float64}

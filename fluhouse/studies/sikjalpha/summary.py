@@ -7,23 +7,23 @@ import altair as alt
 import polars as pl
 
 from fluhouse.studies import charts
-from fluhouse.studies.results import Results, by_data_set, label
+from fluhouse.studies.results import Results, label
 
 HYPER_PARAMETERS = ("mu", "lag", "alpha")
-_FOREST = "sikjalpha-forest"
-_DRAWN = (_FOREST, "sikjalpha", "sikjalpha-boost", "SGroup-RandomForest", "SGroup-SIkJalpha")
+FOREST = "sikjalpha-forest"
+_DRAWN = (FOREST, "sikjalpha", "sikjalpha-boost", "SGroup-RandomForest", "SGroup-SIkJalpha")
 _MAE = ((pl.col("mae") * pl.col("n_forecasts")).sum() / pl.sum("n_forecasts")).alias("mae")
 
 
 def tables(results: Results) -> Iterator[tuple[str, pl.DataFrame]]:
     """Yield titled tables of the scores, the forest against its predictors, and its importances."""
-    for seasons in by_data_set(results["seasons"]):
+    for seasons in results.by_data_set("seasons"):
         name, columns = seasons["data_set"][0], ["mae", "wis", "^(relative_wis|coverage.*)$"]
         shown = seasons.select("season", "model", *columns, pl.col("n_forecasts").cast(int))
         yield f"Scores: {label(seasons)}", shown.sort("season", "wis")
         if "predictors" not in results:
             continue
-        forest = seasons.filter(model=_FOREST).select("season", forest="mae")
+        forest = seasons.filter(model=FOREST).select("season", forest="mae")
         each = results["predictors"].filter(data_set=name).group_by("season", "model").agg(_MAE)
         compared = (
             each.join(forest, on="season")
@@ -42,18 +42,14 @@ def tables(results: Results) -> Iterator[tuple[str, pl.DataFrame]]:
 
 def figures(results: Results) -> Iterator[tuple[str, charts.Chart]]:
     """Yield the figures of errors, sensitivity and importance, each with its file's stem."""
-    if "predictors" not in results:
-        return
-    for predictors in by_data_set(results["predictors"]):
+    for predictors in results.by_data_set("predictors"):
         name = predictors["data_set"][0]
         stem, rounds = name.split()[0], results["rounds"].filter(data_set=name)
         teams = _over_time(rounds, [model for model in _DRAWN if model in rounds["model"]])
         yield f"{stem}-models", charts.titled(teams, "Error by round; others in grey", rounds)
 
         each = predictors.group_by("season", "model", "date").agg(_MAE)
-        forest = _over_time(
-            pl.concat([each, rounds.filter(model=_FOREST)[each.columns]]), [_FOREST]
-        )
+        forest = _over_time(pl.concat([each, rounds.filter(model=FOREST)[each.columns]]), [FOREST])
         yield f"{stem}-predictors", charts.titled(forest, "The forest; predictors in grey", rounds)
 
         furthest = predictors.filter(horizon=pl.max("horizon"))

@@ -1,4 +1,4 @@
-"""Reads the files, and refuses one that could see past the day that it is asked about."""
+"""Reads the user's SQL features, and refuses any that could see data from after the cutoff."""
 
 import json
 import re
@@ -15,7 +15,7 @@ from fluhouse.errors import FluhouseError
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.reference import DBT_PROJECT, SIGNAL_NAME
 
-# Each takes the day first, and has a `date` column.
+# The macros that a feature may read. Each takes the day first, and has a `date` column.
 AS_OF = ("observations_as_of", "versions_as_of", "query_features_as_of")
 _TIMELESS = ("epiweeks", "calendars", "locations", "populations", "signals", "wikipedia_distances")
 _GENERATORS = ("range", "generate_series", "unnest")
@@ -29,24 +29,29 @@ _TEMPLATE = re.compile(r"\{[{%#]")
 
 @dataclass(frozen=True)
 class UserFeature:
+    """A feature from the home's `sql/` folder, with the tables and macros that it reads."""
+
     name: str
     path: Path
-    # The file's query, with its lines where they were.
+    # The file's query, with the same line numbers as in the file.
     sql: str
     description: str
     reads: tuple[str, ...]
 
     def error(self, cause: str, line: int | None = None) -> FluhouseError:
+        """Build an error that names the feature's file and, if it is given, the line."""
         return _error(self.path, cause, line)
 
 
 def read_features(home: Home) -> list[UserFeature]:
+    """Read and check every feature in the home's `sql/` folder, in order of name."""
     paths = (path for path in sorted(home.sql.glob("*.sql")) if not path.name.startswith("."))
     return [_checked(path, path.read_bytes()) for path in paths]
 
 
 @cache
 def _checked(path: Path, content: bytes) -> UserFeature:
+    """Parse a feature's file, and raise unless it is one `select` that cannot see the future."""
     if not re.match(SIGNAL_NAME, path.stem) or path.stem in _taken_names():
         raise _error(
             path,
@@ -89,7 +94,7 @@ def _checked(path: Path, content: bytes) -> UserFeature:
 def _nodes(
     tree: Any, own_tables: frozenset[str]
 ) -> Iterator[tuple[dict[str, Any], frozenset[str]]]:
-    """Every part of the syntax tree, with the names that `with` has defined at that place."""
+    """Yield every node of a syntax tree, with the names that `with` has defined at that node."""
     if isinstance(tree, list):
         for item in tree:
             yield from _nodes(item, own_tables)
@@ -110,6 +115,7 @@ def _name(node: dict[str, Any]) -> str:
 
 
 def _objection(node: dict[str, Any], own_tables: frozenset[str]) -> str | None:
+    """Say why a node of the syntax tree is not allowed in a feature, or return None if it is."""
     name, kind = _name(node), node.get("type")
     allowed = f"Read {', '.join(f'{macro}(day)' for macro in AS_OF)}, or {', '.join(_TIMELESS)}"
     if kind == "TABLE_FUNCTION" and name in AS_OF:
@@ -135,7 +141,7 @@ def _objection(node: dict[str, Any], own_tables: frozenset[str]) -> str | None:
     )
     for word in filter(_UNREPEATABLE.fullmatch, sorted(words)):
         return f"`{word}` would give a backtest another value each time. The cutoff is `day`"
-    # A column of that name would take the place of the parameter.
+    # Refuse a column called `day`, which would hide the parameter `day`.
     aliases = [node.get("alias"), *node.get("aliases", []), *node.get("column_name_alias", [])]
     if "day" in (str(alias).lower() for alias in aliases):
         return "`day` is the day of the cutoff. Call your own column something else"

@@ -13,11 +13,12 @@ from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.published import hide_progress_bar
 from fluhouse.warehouse.user_features.files import AS_OF, UserFeature, read_features
 
-# Where in the feature's own dates the history is cut off.
+# Where the history is cut off, as shares of the way through the feature's own dates.
 _CUTS = (0.2, 0.5, 0.8, 0.97)
 
 
 def try_features(home: Home) -> None:
+    """Run each of the user's features on the build database, and raise if any is faulty."""
     for feature in read_features(home):
         with duckdb.connect() as database:
             path = duckdb.ConstantExpression(str(home.build_database))
@@ -32,6 +33,7 @@ def try_features(home: Home) -> None:
 
 
 def _try(feature: UserFeature, database: duckdb.DuckDBPyConnection) -> None:
+    """Check a feature's columns and grain, and that removing later data changes no value."""
     whole, name = _rows(feature, database, date.max), feature.name
     expected = {"location": pl.String, "date": pl.Date}
     if name not in whole.columns or any(whole.schema.get(k) != v for k, v in expected.items()):
@@ -71,19 +73,19 @@ def _try(feature: UserFeature, database: duckdb.DuckDBPyConnection) -> None:
 
 
 def _rows(feature: UserFeature, database: duckdb.DuckDBPyConnection, last: date) -> pl.DataFrame:
-    """The feature as of today, from inputs that end on `last`."""
+    """Compute the feature as of today, from inputs that are cut off after `last`."""
     cut = re.sub(rf"(?i)\b(?:main\.)?({'|'.join(AS_OF)})\b", r"cut_\1", feature.sql)
     for macro in set(AS_OF) & set(feature.reads):
         is_searches = macro == "query_features_as_of"
         more = ", only_period := null" * is_searches
-        # These two are scaled over the whole series, so a cut changes them all.
+        # Blank these two columns: they are scaled over the whole series, so a cut changes them.
         changed = "replace (null::double as min_max, null::double as z_score)"
         database.execute(
             f"create or replace temp macro cut_{macro}(day{more}) as table "
             f"select * {changed * (is_searches and last < date.max)} "
             f"from {macro}(day{more.replace('null', 'only_period')}) where date <= date '{last}'"
         )
-    # On the query's first line, so that an error's line is the file's.
+    # Define the macro on the query's first line, so that errors have the file's line numbers.
     database.execute(f"create or replace temp macro tried(day) as table {cut}")
     return database.sql("from tried(current_date)").pl()
 
