@@ -135,7 +135,7 @@ def undo_export(home: Home, request: Export) -> int:
     runs = (
         store.scan("runs")
         .filter(model_id=request.model_id)
-        .join(rounds, rounds.collect_schema().names())
+        .join(rounds, ["signal", "reference_date"])
     )
     marks = store.scan("run_marks").filter(mark="exported").join(runs, "run_id")
     if request.hub:
@@ -201,19 +201,15 @@ def _select_rows(chosen: Exportable, asked: Sequence[str]) -> tuple[pl.DataFrame
             f"{' or '.join(asked) or 'others'}. `fluhouse sql --format csv` writes any other "
             "forecast."
         )
-    parts, refused, absent = [], {}, []
-    for signal in taken:
+    parts, refused, absent = [], {}, list[str]()
+    for signal in (each for each in taken if not asked or each in asked):
         try:
-            parts += [chosen.rows_of(signal)] if signal in (asked or taken) else []
-        except NoForecast as error:
-            absent.append(str(error))
-            if asked:
-                refused[signal] = str(error)
-            else:
-                chosen.warnings.append(f"The submission goes without {signal}. {error}")
+            parts.append(chosen.rows_of(signal))
         except FluhouseError as error:
-            absent.insert(0, str(error))
-            if asked or signal == hub.main_signal:
+            is_faulty = not isinstance(error, NoForecast)
+            # A fault is told before a mere lack of a forecast.
+            absent.insert(0 if is_faulty else len(absent), str(error))
+            if asked or (is_faulty and signal == hub.main_signal):
                 refused[signal] = str(error)
             else:
                 chosen.warnings.append(f"The submission goes without {signal}. {error}")

@@ -10,6 +10,7 @@ import polars as pl
 from fluhouse.errors import FluhouseError
 from fluhouse.hubs import submission
 from fluhouse.hubs.hub import Hub, Task
+from fluhouse.phrases import some
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.published import query
 from fluhouse.warehouse.release_checks import faults
@@ -73,7 +74,7 @@ class Exportable:
         return rows
 
     def _fit_to_term(self, signal: str, rows: pl.DataFrame, tasks: list[Task]) -> pl.DataFrame:
-        """Where the hub has no horizons, keep the short term, or require the whole season."""
+        """Keep the short term, or require the whole season, in tasks without horizons."""
         for task in (task for task in tasks if self.hub.last_week(task)):
             is_own = pl.col("task") == self.hub.tasks.index(task)
             if not self.is_long_term:
@@ -132,7 +133,7 @@ class Exportable:
         for column, kept in (("location", set(rows["our_location"])), ("horizon", horizons)):
             if others := sorted(map(str, {cell[column] for cell in stored} - kept - {None})):
                 self.notes.append(
-                    f"Left out the {column} {_some(others)}, which the hub does not take."
+                    f"Left out the {column} {some(others, _LISTED)}, which the hub does not take."
                 )
 
     def _tell_shortcomings(
@@ -164,9 +165,4 @@ class Exportable:
         for cause, own, is_warning in found:
             if own:
                 messages = self.warnings if is_warning else self.notes
-                messages.append(f"{signal} {cause} {_some(sorted(map(str, own)))}.")
-
-
-def _some(names: list[str]) -> str:
-    more = f" and {len(names) - _LISTED} more" if len(names) > _LISTED else ""
-    return ", ".join(names[:_LISTED]) + more
+                messages.append(f"{signal} {cause} {some(sorted(map(str, own)), _LISTED)}.")

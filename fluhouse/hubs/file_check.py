@@ -69,7 +69,8 @@ def validate(home: Home, path: Path, name_or_path: str | None) -> Validated:
             problems += submission_files.problems_of_place(path.absolute(), formats)
             problems += validator.problems(numbered, populations(home, hub, round_id))
             problems += validator.missing_targets(rows)
-            warnings += [] if problems else validator.warnings(rows, eastern_today())
+            if not problems:
+                warnings += validator.warnings(rows, eastern_today())
     except FluhouseError as error:
         problems.append(str(error))
     return Validated(str(path), hub.rules.source, len(rows), problems, warnings)

@@ -45,7 +45,7 @@ def is_called(name: str, description: HubDescription, folder: str, rules: Rules)
     words = [*description.also_called, *([name] if name in shipped_hubs() else ())]
     # A sandbox may be named after the hub that it imitates, and its `admin.json` knows better.
     said = rules.names if name in shipped_hubs() and rules.names else [folder, *rules.names]
-    return folder == name or any(_letters(w) in _letters(each) for w in words for each in said)
+    return folder == name or any(letters_of(w) in letters_of(each) for w in words for each in said)
 
 
 def with_borrowed_targets(
@@ -86,5 +86,6 @@ def _has_its_places(name: str, rules: Rules, files: layout.Files) -> bool:
     return 2 * sum(each in listed or not each.startswith(f"{name}:") for each in ours) > len(ours)
 
 
-def _letters(name: str) -> str:
+def letters_of(name: str) -> str:
+    """Reduce a name to its letters and digits in lower case, for loose comparison."""
     return re.sub(r"[\W_]+", "", name.casefold())

@@ -108,7 +108,7 @@ def _schema(hub: Hub) -> dict[str, Any]:
         raise _faulty_schema(hub, "`required` must list names, and `properties` must be an object")
     if not hub.wants_exact_weeks:
         return schema
-    return schema | {"properties": {LONG_TERM: {"type": "boolean"}} | schema.get("properties", {})}
+    return schema | {"properties": {LONG_TERM: {"type": "boolean"}} | properties}
 
 
 def _faulty_schema(hub: Hub, cause: str) -> FluhouseError:

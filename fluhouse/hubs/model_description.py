@@ -30,10 +30,8 @@ def defaults(home: Home, hub: Hub, recipe: Recipe, rows: pl.DataFrame) -> Fields
     )
     loaded = {row["signal"] for row in query(home, "signals")}
     inputs = loaded & {source for name in needed for source in loaded_under(name)}
-    summary, settings = (
-        model.summary or recipe.model_id,
-        " and ".join(sorted(set(rows["parameters"]))),
-    )
+    summary = model.summary or recipe.model_id
+    settings = " and ".join(sorted(set(rows["parameters"])))
     data_inputs = ", ".join(dict.fromkeys([*signals, *sorted(inputs)]))
     # Only some hubs have these.
     others = {

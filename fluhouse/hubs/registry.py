@@ -78,6 +78,10 @@ class Hubs:
         """Return what a hub's earlier loads have shown, which is nothing if it has had none."""
         return Evidence.model_validate_json(self.loaded.get(name, {}).get("evidence", "{}"))
 
+    def stored_files(self, name: str) -> dict[str, str]:
+        """Return the configuration that the store has of a hub. Empty if it has none."""
+        return dict(json.loads(self.loaded[name]["files"])) if name in self.loaded else {}
+
     def find(self, name_or_path: str) -> Hub:
         """Find a hub by its name or its path. A name wins over a folder of the same name."""
         if name_or_path in self.loaded or (
@@ -119,19 +123,16 @@ class Hubs:
 
         A loaded hub keeps its name, whatever its folder is called now.
         """
-        for name, record in self.loaded.items():
-            if name not in self.descriptions and json.loads(record["files"]) == files:
+        for name in self.loaded:
+            if name not in self.descriptions and self.stored_files(name) == files:
                 return folder if folder in self.names else name
         return identity.name_for(folder, read_rules(source, files), files, self.descriptions)
 
     def refuse_lookalike(self, hub: Hub, folder: str) -> None:
         """Refuse to replace a loaded hub's rules by those of a folder that only has its targets."""
-        old = self.loaded.get(hub.name, {}).get("files", "{}")
+        old = self.stored_files(hub.name)
         is_named = identity.is_called(hub.name, hub.description, folder, hub.rules)
-        is_known = folder in self.evidence_of(hub.name).folders or json.loads(old) in (
-            {},
-            hub.files,
-        )
+        is_known = folder in self.evidence_of(hub.name).folders or old in ({}, hub.files)
         if hub.name in shipped_hubs() and not (is_named or is_known):
             raise FluhouseError(
                 f"{folder} has the targets of {hub.name}, which was loaded from elsewhere. "
@@ -158,7 +159,7 @@ class Hubs:
         """Note the hub's windows, and any extension of the round that is open on `day`."""
         if not hub.files:
             return hub
-        earlier = json.loads(self.loaded[hub.name]["files"]) if hub.name in self.loaded else {}
+        earlier = self.stored_files(hub.name)
         versions = [hub.rules]
         if earlier and earlier != hub.files:
             versions.append(read_rules(hub.rules.source, earlier, hub.description.location_column))
@@ -182,13 +183,12 @@ class Hubs:
 
     def for_single_files(self) -> list[Hub]:
         """List the hubs by whose targets a file is recognised when it comes without its hub."""
-        found = map(self.for_single_file, self.names)
-        return [hub for hub in found if not hub.obstacles]
+        return [hub for hub in map(self.for_single_file, self.names) if not hub.obstacles]
 
     def for_single_file(self, name: str) -> Hub:
         """Map a hub by its stored rules, or by its description alone if none are stored."""
         self.refuse_unknown(name)
-        if name in self.loaded and json.loads(self.loaded[name]["files"]):
+        if self.stored_files(name):
             return self._stored(name)
         return by_description(name, self.descriptions[name], self._given_signals(name))
 
@@ -224,9 +224,9 @@ class Hubs:
                 self._commit(hub, record["load_id"])
 
     def follow_window(self, name: str, day: date) -> None:
-        """For a run as of a past day, store the extension of the round that was open then.
+        """Store the extension of the round that was open on a past day, for a run as of then.
 
-        Only if the hub's data ends with that round: a later copy's window says nothing of it.
+        Do so only if the hub's data ends with that round: a later copy's window says nothing of it.
         """
         if day >= eastern_today() or name not in self.loaded:
             return
@@ -252,9 +252,7 @@ class Hubs:
 
         They count from the hub's next load, and until then the home goes on as it was.
         """
-        if name not in shipped_hubs() or name not in self.loaded:
-            return description
-        if not json.loads(self.loaded[name]["files"]):
+        if name not in shipped_hubs() or not self.stored_files(name):
             return description
         was = HubDescription.model_validate_json(self.loaded[name]["description"])
         known = was.updated(read_settings(self._home).hubs.get(name, HubDescription()))
@@ -265,7 +263,7 @@ class Hubs:
         return description.model_copy(update=kept)
 
     def _stored(self, name: str) -> Hub:
-        if files := json.loads(self.loaded[name]["files"]) if name in self.loaded else {}:
+        if files := self.stored_files(name):
             return self.of_files(name, f"{name}/{layout.TASKS}", files)
         rules, signals = USUAL_RULES[name](), self._given_signals(name)
         return resolve(name, self.descriptions[name], rules, {}, Evidence(), signals)

@@ -97,7 +97,7 @@ def read_rules(source: str, files: layout.Files, location_column: str | None = N
     if (columns := columns_of(tasks.rounds, location_column)) is None:
         raise FluhouseError(f"{source} has no rounds that are dates, so fluhouse cannot serve it.")
     admin, schema, data = (
-        _mapping(f"{name} of {source}", files.get(name, "{}"))
+        json_object(f"{name} of {source}", files.get(name, "{}"))
         for name in (layout.ADMIN, layout.METADATA_SCHEMA, layout.TARGET_DATA)
     )
     repository = admin.get("repository") or admin.get("repository_url")
@@ -126,7 +126,8 @@ def lenient_json(name: str, text: str) -> Any:
         raise FluhouseError(f"{name} is not JSON: {error}. Use the hub's own file.") from None
 
 
-def _mapping(name: str, text: str) -> dict[str, Any]:
+def json_object(name: str, text: str) -> dict[str, Any]:
+    """Parse lenient JSON that must be an object. `name` names the file in messages."""
     if not isinstance(found := lenient_json(name, text), dict):
         raise FluhouseError(f"{name} is no JSON object. Use the hub's own file.")
     return found

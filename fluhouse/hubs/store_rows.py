@@ -3,7 +3,6 @@
 import json
 import math
 from collections.abc import Mapping, Sequence
-from datetime import date
 
 import polars as pl
 
@@ -93,23 +92,21 @@ def _samples(hub: Hub, task: Task, locations: list[str]) -> dict[str, object]:
     types = task.rules.output_type
     if (samples := task.rules.samples) is None:
         return {}
-    is_required = bool(types["sample"].is_required) or len(types) == 1
     place, compound = hub.rules.columns.location, samples.compound_taskid_set
     spans_places = bool(place and compound is not None and place not in compound)
     longest = max(map(len, [*locations, "all"])) + _ID_SUFFIX
     can_be_named = samples.type != "integer" and longest <= (samples.max_length or longest)
     return {
         "n_samples": min(max(100, samples.min_samples_per_task), samples.max_samples_per_task),
-        "requires_samples": is_required,
+        "requires_samples": bool(types["sample"].is_required) or len(types) == 1,
         "sample_ids": "joint" if spans_places else "named" if can_be_named else "numbered",
     }
 
 
 def _signal(hub: Hub, name: str) -> dict[str, object]:
     own = hub.own_signals[name]
-    deadlines: dict[date, date] = {}
-    for task in hub.tasks:
-        deadlines |= task.deadlines if task.target.signal == name else {}
+    tasks = (task for task in hub.tasks if task.target.signal == name)
+    deadlines = {round_id: day for task in tasks for round_id, day in task.deadlines.items()}
     last = max(deadlines.keys() - hub.evidence.extensions.keys() or deadlines, default=None)
     return {
         "hub": hub.name,

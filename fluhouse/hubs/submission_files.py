@@ -44,9 +44,11 @@ def problems_of_place(path: Path, formats: Sequence[str]) -> list[str]:
         found.append(f"The hub takes {' or '.join(formats)} files, and not {path.suffix[1:]}.")
     if path.parent.parent.name == "model-output":
         start = path.name.partition(".")[0] + "."
-        for other in sorted(path.parent.glob("*")):
-            if other != path and other.name.startswith(start):
-                found.append(f"The hub takes one file a round, and {other} is there too. Move it.")
+        found += [
+            f"The hub takes one file a round, and {other} is there too. Move it."
+            for other in sorted(path.parent.glob("*"))
+            if other != path and other.name.startswith(start)
+        ]
     return found
 
 

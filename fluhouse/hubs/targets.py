@@ -71,11 +71,6 @@ def lines_for(hub: str, label: str, **fields: object) -> str:
     return "\n".join([f"[hubs.{hub}.targets.{key}]", *given])
 
 
-def unit_of(signal: KnownSignal) -> str:
-    """Return a signal's unit: fraction, or else its kind."""
-    return "fraction" if signal.is_fraction else signal.kind
-
-
 @dataclass
 class TargetMapper:
     """Maps a hub's targets one by one, and gathers what stands in the way."""
@@ -125,8 +120,16 @@ class TargetMapper:
             self.notes.append(f"Left out the target {asked.label}: {cause}.")
             return None
         signal = given.signal or self._new_name(asked)
-        target = Target(asked.name, asked.keys, signal, given.quantity, 1, asked.stratum)
-        target = replace(target, file=given.file, column=given.column, data_name=given.data_name)
+        target = Target(
+            asked.name,
+            asked.keys,
+            signal,
+            given.quantity,
+            stratum=asked.stratum,
+            file=given.file,
+            column=given.column,
+            data_name=given.data_name,
+        )
         if twin := self._duplicate_of(target):
             self._refuse(asked, f"cannot be told from {twin}", ignore=True)
         if given.quantity in ("rate_change", "peak_week"):
@@ -153,6 +156,7 @@ class TargetMapper:
         """Name another target with the same signal, or the same rows of the target data."""
 
         def in_data(each: Target) -> dict[str, str]:
+            """Return what tells a target's rows apart in the target data."""
             keys = {c: v for c, v in each.keys.items() if c.casefold() in self.data_columns}
             return keys | {"": repr((each.name, each.file, each.column))}
 
@@ -165,7 +169,7 @@ class TargetMapper:
 
     def _factor(self, asked: Asked, given: TargetDescription, signal: str) -> float:
         known, theirs = self.signals[signal], given.unit or asked.unit
-        ours = unit_of(known)
+        ours = "fraction" if known.is_fraction else known.kind
         is_our_word = any(hub.targets.get(asked.name) == given for hub in shipped_hubs().values())
         if self.calendar and known.calendar not in (None, self.calendar):
             cause = f"has {self.calendar} weeks, and {signal} has {known.calendar} weeks"

@@ -22,6 +22,7 @@ LINE = "\nline"
 
 _TASK, _EXTENT = "\ntask", "\nextent"
 _VALUE, _ID, _TYPE = pl.col("value"), pl.col("output_type_id"), pl.col("output_type")
+_IS_FRACTIONAL = _VALUE.round() != _VALUE
 
 Checks = Iterator[tuple[pl.Expr, str]]
 
@@ -81,8 +82,8 @@ class Validator:
 
     def warnings(self, rows: pl.DataFrame, today: date) -> list[str]:
         """List what may make the hub refuse a valid file."""
-        found, due = [], self.block.submissions_due
-        if due:
+        found = []
+        if due := self.block.submissions_due:
             start, end = due.window(self.round_id)
             deadlines = (task.deadlines[self.round_id] for task in self.hub.tasks_in(self.round_id))
             if self.hub.description.deadline_days is not None:
@@ -94,7 +95,7 @@ class Validator:
                 )
         rows = rows.with_columns(_VALUE.cast(pl.Float64, strict=False))
         since = self.hub.description.whole_counts_from
-        if since and self.round_id < since and len(rows.filter(self._is_count, _is_broken())):
+        if since and self.round_id < since and len(rows.filter(self._is_count, _IS_FRACTIONAL)):
             found.append(f"A count is no whole number, which the hub refuses from {since} on.")
         if checks := self.hub.rules.own_checks(self.round_id).unknown:
             found.append(f"The hub also runs checks that we cannot: {', '.join(checks)}.")
@@ -160,7 +161,7 @@ class Validator:
         yield (_TYPE == "quantile") & (step < 0), "the quantiles do not ascend"
         yield (_TYPE == "cdf") & (step < 0), "the cumulative probabilities do not ascend"
         if self.round_id >= (hub.description.whole_counts_from or date.max):
-            yield self._is_count & _is_broken(), "a count is no whole number"
+            yield self._is_count & _IS_FRACTIONAL, "a count is no whole number"
         for limit in limits.limits_of(hub, self.round_id):
             yield limits.is_over(limit, hub, self.task_columns, populations), limits.reason(limit)
         if hub.wants_exact_weeks:
@@ -243,7 +244,7 @@ class Validator:
         if values.maximum is not None:
             yield values.maximum < _VALUE, f"a value is over {values.maximum:g}"
         if values.type == "integer":
-            yield _is_broken(), "the hub wants whole numbers"
+            yield _IS_FRACTIONAL, "the hub wants whole numbers"
 
     def _sample_checks(self, samples: Samples) -> Checks:
         """Check the samples' number, ids and coverage.
@@ -299,10 +300,6 @@ class Validator:
 def _is_allowed(task: ModelTask, column: str) -> pl.Expr:
     allowed = task.allowed(column)
     return pl.col(column).is_in(allowed).fill_null(False) if allowed else pl.col(column).is_null()
-
-
-def _is_broken() -> pl.Expr:
-    return _VALUE.round() != _VALUE
 
 
 def _as_number(name: str) -> pl.Expr:

@@ -64,6 +64,7 @@ def earlier_start(rules: Rules, block: Block, task: ModelTask, target: Target) -
         return checked.first_horizons.get(target.name)
 
     def days_to_first_week(each: ModelTask) -> int:
+        """Count the days from a task's first round to the first week that it lists."""
         first_round, first_week = (
             date.fromisoformat(min(each.allowed(name)))
             for name in (columns.round, columns.end_date)

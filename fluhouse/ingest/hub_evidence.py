@@ -55,16 +55,13 @@ def evidence(
     past = sorted(day for day in unlisted if day <= today and day.weekday() == listed[0].weekday())
     if hub.name in shipped_hubs():
         return Evidence(past_rounds=past)
-    columns, weekdays = set(), Counter[int]()
     tables = list(map(head, data))
     by_values = {
         "data_date_column": _only_column(hub, tables, "target_end_date", _holds_weeks),
         "data_location_column": _only_column(hub, tables, "location", _holds_places),
     }
     hub = replace(hub, evidence=hub.evidence.model_copy(update=by_values))
-    for rows in tables:
-        columns |= set(rows.columns)
-        weekdays.update(day.weekday() for day in weeks_in(hub, rows))
+    weekdays = Counter(day.weekday() for rows in tables for day in weeks_in(hub, rows))
     offsets = Counter(days for rows in map(head, submissions) for days in _offsets(hub, rows))
     # A folder of parts may give a column in its folders' names.
     folders = (
@@ -77,7 +74,7 @@ def evidence(
     return Evidence(
         horizon_0_ends_days=_majority(offsets),
         past_rounds=past,
-        data_columns=sorted({*columns, *folders}),
+        data_columns=sorted({column for rows in tables for column in rows.columns}.union(folders)),
         data_weekday=_majority(weekdays),
     ).model_copy(update=by_values)
 
@@ -95,7 +92,7 @@ def _only_column(
     name: str,
     holds_it: Callable[[Hub, pl.DataFrame, str], bool],
 ) -> str | None:
-    """In the tables that have no column called `name`, find the only one with such values."""
+    """Find the only column that `holds_it` accepts, in tables without a column `name`."""
     data_format = hub_series.format_of(replace(hub, evidence=Evidence()))
     lacking = (rows for rows in tables if name not in data_format.renamed(rows.columns))
     found = {column for rows in lacking for column in rows.columns if holds_it(hub, rows, column)}

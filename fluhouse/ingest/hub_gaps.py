@@ -156,7 +156,7 @@ def _target_names(hub: Hub, rows: pl.DataFrame) -> set[str]:
 def _likeness(label: str, text: str) -> int:
     """Count the words that a label and a text share, or -1 if they name different diseases."""
     ours, theirs = (re.sub(r"[\W_]+", " ", each.casefold()) for each in (label, text))
-    diseases = [set(diseases_in(each)) for each in (ours, theirs)]
+    diseases = [diseases_in(each) for each in (ours, theirs)]
     if all(diseases) and not diseases[0] & diseases[1]:
         return -1
     return len(set(ours.split()) & set(theirs.split())) + len(diseases[0] & diseases[1])

@@ -138,6 +138,7 @@ def _with_moves(pairs: pl.DataFrame) -> pl.DataFrame:
     cushion = pl.when((old == old.round()).all()).then(_CUSHION).otherwise(0.01 * old.mean())
 
     def is_far(other: pl.Expr) -> pl.Expr:
+        """Build an expression for whether the new value is far from `other`."""
         larger, smaller = pl.max_horizontal(new, other), pl.min_horizontal(new, other)
         return larger + cushion > _FACTOR * (smaller + cushion)
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import polars as pl
 
 from fluhouse.ingest.readers.faults import LEFT_OUT
+from fluhouse.phrases import count
 from fluhouse.warehouse.store import Store
 
 _KINDS_LISTED = 5
@@ -57,15 +58,13 @@ class LeftOut:
         lines = [
             _described(**row) for row in firsts.drop("fault", "feed").head(_KINDS_LISTED).to_dicts()
         ]
-        n_rows, n_files = told["n_rows"].sum(), told["file_name"].n_unique()
-        n_whole = told["n_rows"].null_count()
-        amounts = [f"{n_rows:,} row{'s' * (n_rows != 1)}"] * bool(n_rows)
-        amounts += [f"{n_whole:,} whole file{'s' * (n_whole != 1)}"] * bool(n_whole)
-        more = len(firsts) - _KINDS_LISTED
+        n_files = told["file_name"].n_unique()
+        totals = {"row": int(told["n_rows"].sum()), "whole file": told["n_rows"].null_count()}
+        amounts = [count(number, noun) for noun, number in totals.items() if number]
         return [
             *lines,
             f"In all, {' and '.join(amounts)} left out, from {n_files:,} of the files"
-            + (", with more kinds of fault than these" if more > 0 else "")
+            + (", with more kinds of fault than these" if len(firsts) > _KINDS_LISTED else "")
             + ". `fluhouse sql 'from left_out'` lists each.",
         ]
 

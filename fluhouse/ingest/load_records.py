@@ -61,7 +61,7 @@ def digest_of(file: InputFile, parsed: Parsed, options: Options) -> str:
         digest.update(repr(options.hub.evidence.generation).encode())
     if parsed.factors:
         digest.update(repr(parsed.factors).encode())
-    if not names:
+    if not names and parsed.left_out:
         # Several teams can send the same unusable file.
-        digest.update(file.name.encode() * bool(parsed.left_out))
+        digest.update(file.name.encode())
     return digest.hexdigest()

@@ -179,13 +179,13 @@ class Loader:
         name, rows = f"{hub.name}/hub-config", store_rows(hub)
         digest = hashlib.sha256(rows["hubs"].write_json().encode()).hexdigest()
         if not self.is_current(name, digest) or self._ids[digest] in self._unloaded:
-            is_ours = hub.name in shipped_hubs()
-            notes = [f"{each.label} is {each.signal}." for each in hub.targets if not is_ours]
-            notes[:0] = (
+            notes = [
                 f"Its window now ends on {deadline} for the round of {round_id}. Other rounds keep "
                 f"their usual deadline, which `deadline_days` under [hubs.{hub.name}] can change."
                 for round_id, deadline in evidence.extensions.items() - known_extensions.items()
-            )
+            ]
+            if hub.name not in shipped_hubs():
+                notes += [f"{each.label} is {each.signal}." for each in hub.targets]
             self.result.warnings += [f"{hub.name}: {note}" for note in hub.notes]
             self._record(
                 name, HUB_RULES, digest, Parsed("hub_tasks", rows["hub_tasks"], notes), rows
@@ -288,8 +288,11 @@ class Loader:
             # So that `--force` does not find it loaded already.
             digest = hashlib.sha256(f"{digest} in part".encode()).hexdigest()
             is_usable, signals = len(parsed.rows) > 0, signals_in(parsed)
-        rows = {"left_out": records, "release_days": self._release_days.recorded(parsed, datings)}
-        rows["places"] = parsed.places
+        rows = {
+            "left_out": records,
+            "release_days": self._release_days.recorded(parsed, datings),
+            "places": parsed.places,
+        }
         if parsed.table == "forecasts" and len(parsed.rows):
             prefix = f"{digest[:12]}-{self._next_id}" if self.has(digest) else digest[:12]
             rows |= external_runs(parsed.rows, prefix, self._now)

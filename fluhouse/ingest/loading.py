@@ -81,13 +81,12 @@ def _add_own_files(loader: Loader, path: Path, options: Options, hubs: Sequence[
             if not taken.is_usable:
                 raise FluhouseError(taken.fault)
             is_any_known = True
-            continue
-        if loader.add(file, options):
+        elif loader.add(file, options):
             is_any_known = True
-            continue
-        nearest = readers.nearest_format(file, options)
-        advice = advice or (nearest and f"{file.name}: {nearest}")
-        loader.result.unrecognised.append(file.name)
+        else:
+            nearest = readers.nearest_format(file, options)
+            advice = advice or (nearest and f"{file.name}: {nearest}")
+            loader.result.unrecognised.append(file.name)
     if not is_any_known:
         raise FluhouseError(
             f"{path} holds nothing in a format that fluhouse knows. "

@@ -70,7 +70,7 @@ class ReleaseDays:
             if (signal, week) not in self._true_weeks
         }
         if unproven:
-            span = f"{min(unproven)}" + f" to {max(unproven)}" * (len(unproven) > 1)
+            span = f"{min(unproven)} to {max(unproven)}" if len(unproven) > 1 else min(unproven)
             parsed.notes.insert(
                 0,
                 f"Release days are only nominal for {span}: the hub gives a Wednesday even if the "

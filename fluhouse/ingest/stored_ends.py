@@ -1,4 +1,4 @@
-"""Each stored value's first and latest report, kept in `work/` so that a load reads only new_reports."""
+"""Each stored value's first and latest report, kept in `work/` so that a load reads less."""
 
 import io
 

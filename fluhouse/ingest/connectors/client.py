@@ -152,8 +152,7 @@ class Client:
 
         The check's message may quote the start of the reply, which could cut a key in two.
         """
-        has_key = bool(self._key) and self._key.encode() in content
-        check(content.replace(self._key.encode(), b"(the key)") if has_key else content)
+        check(content.replace(self._key.encode(), b"(the key)") if self._key else content)
 
     def _keep_pace(self) -> None:
         due = (self._sent[-n] + span for n, span in self.limits if len(self._sent) >= n)
@@ -165,11 +164,10 @@ class Client:
 
     def _message(self, url: str, cause: str) -> str:
         address = urlsplit(url)
-        text = (
+        return self._without_key(
             f"{address.hostname}{address.path} {cause}. Check the address "
             "under [fetch] in fluhouse.toml and any key, and run it again to go on from here."
         )
-        return self._without_key(text)
 
     def _without_key(self, text: str) -> str:
         if not self._key:

@@ -42,8 +42,10 @@ class _Reply(BaseModel):
 def fetch(source: Source) -> None:
     """Download and load ILI and lab reports, with their revisions, from Delphi."""
     levels = tuple(source.wanted.levels or _LEVELS)
-    for unknown in set(levels) - _LEVELS.keys():
-        raise FluhouseError(f"There is no level '{unknown}'. The levels are {', '.join(_LEVELS)}.")
+    if unknown := [level for level in levels if level not in _LEVELS]:
+        raise FluhouseError(
+            f"There is no level '{unknown[0]}'. The levels are {', '.join(_LEVELS)}."
+        )
     is_v5 = source.wanted.api == "v5"
     if key := key_from(KEY_VARIABLE):
         source.client.authorise(*(("token", key) if is_v5 else ("Authorization", key, "Bearer ")))
@@ -56,11 +58,11 @@ def fetch(source: Source) -> None:
 
 def _archives(source: Source, levels: tuple[str, ...]) -> None:
     for level in levels:
-        ili = "ili" if level == "state" else "wili"
-        for name, signal in {
-            "fluview_ilinet": ili,
+        signals = {
+            "fluview_ilinet": "ili" if level == "state" else "wili",
             "fluview_resp_lab_clinical": "pct_positive",
-        }.items():
+        }
+        for name, signal in signals.items():
             with source.fetching(file_name := f"delphi/{name}-{level}.csv"):
                 _archive(source, file_name, {"source": name, "signal": signal, "geo_type": level})
 
@@ -70,7 +72,8 @@ def _archive(source: Source, file_name: str, asked: dict[str, str]) -> None:
     newest = source.stored("reports", file_name).select(pl.max("released_on"))
     # With the last release again, so that a reply without rows is always a fault.
     since = source.wanted.since or newest.collect().item()
-    asked |= {"report_time_query": f">={since}"} if since else {}
+    if since:
+        asked["report_time_query"] = f">={since}"
     span = f"from {since}" if since else "all of it"
     source.client.tell(f"{asked['signal']} by {asked['geo_type']}, {span}")
     content = source.client.get(url, asked, table_with(_ARCHIVE))
@@ -122,7 +125,8 @@ def _add(source: Source, file: InputFile) -> None:
                 f"Delphi's ILI for {' and '.join(places['location'])} ended with the week to "
                 f"{day}. The places that still report are used as they are."
             )
-            reading[1].notes[:0] = [] if note in earlier_notes else [note]
+            if note not in earlier_notes:
+                reading[1].notes.insert(0, note)
     source.add(file, "reports", options, reading)
 
 
@@ -136,7 +140,8 @@ def _issued(source: Source, region: str, first: date, last: date) -> list[dict[s
     if low == high:
         raise FluhouseError(f"Delphi cuts short even issue {low} of {region}. Try again later.")
     middle = Week.fromdate(first + (last - first) // 2).enddate()
-    middle -= timedelta(weeks=middle >= last)
+    if middle >= last:
+        middle -= timedelta(weeks=1)
     halves = (first, middle), (middle + timedelta(days=1), last)
     return [row for half in halves for row in _issued(source, region, *half)]
 

@@ -1,6 +1,5 @@
 """A hub over HTTP: its rules, its target data with their releases, and chosen teams' forecasts."""
 
-import json
 import re
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -125,8 +124,7 @@ class _Remote:
                     if path in needed:
                         raise
                     absent.add(path)
-        record = hubs.loaded.get(self.name or "")
-        files = json.loads(record["files"]) if record else {}
+        files = hubs.stored_files(self.name or "")
         files |= {path: text.decode("utf-8-sig", "replace") for path, text in self._fetched.items()}
         if layout.VALIDATIONS in absent and layout.TASKS in self._fetched:
             files.pop(layout.VALIDATIONS, None)

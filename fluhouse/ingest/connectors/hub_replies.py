@@ -5,7 +5,7 @@ import yaml
 from fluhouse.errors import FluhouseError
 from fluhouse.hubs import layout
 from fluhouse.hubs.hub import Hub
-from fluhouse.hubs.rules import lenient_json, read_rules
+from fluhouse.hubs.rules import json_object, read_rules
 from fluhouse.ingest.connectors.client import Check
 from fluhouse.ingest.connectors.source import table_with
 from fluhouse.warehouse.hub_descriptions import shipped_hubs
@@ -35,11 +35,9 @@ def _are_rules(content: bytes) -> None:
 
 def _is_json(content: bytes) -> None:
     try:
-        is_object = isinstance(lenient_json("it", content.decode("utf-8-sig")), dict)
+        json_object("it", content.decode("utf-8-sig"))
     except FluhouseError:
-        is_object = False
-    if not is_object:
-        raise ValueError("it is not JSON, or is cut short")
+        raise ValueError("it is not JSON, or is cut short") from None
 
 
 def _is_yaml(content: bytes) -> None:

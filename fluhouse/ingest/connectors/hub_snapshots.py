@@ -63,13 +63,13 @@ def _snapshots(
 
     @cache
     def exists(day: date) -> bool:
+        """Try to download a day's snapshot, and tell whether there is one."""
         if first <= day <= last:
             with suppress(NotFound):
                 found[day] = get(pattern.replace("{date}", str(day)))
         return day in found
 
-    friday = last - timedelta(days=(last.weekday() - _FRIDAY) % 7)
-    friday += _WEEK * (friday < last)
+    friday = last + timedelta(days=(_FRIDAY - last.weekday()) % 7)
     while friday + _WEEK > first and min(found, default=last) - friday <= _LONGEST_GAP:
         if not exists(friday):
             for days in range(-6, 7):

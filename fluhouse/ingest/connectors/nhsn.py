@@ -22,11 +22,8 @@ def fetch(source: Source) -> None:
             tables[name] = socrata.table(source, name, _FLU, _OTHER_DISEASES)
     # The one that reaches further, or else the other. If both reach one week, Friday's is later.
     for name in sorted(tables, key=lambda name: _newest_week(tables[name]), reverse=True):
-        content = tables[name].sort(pl.all()).write_csv().encode()
-        if (
-            "flu_admissions"
-            in source.add(InputFile(f"nhsn/{name}.csv", content), "reports").signals
-        ):
+        file = InputFile(f"nhsn/{name}.csv", tables[name].sort(pl.all()).write_csv().encode())
+        if "flu_admissions" in source.add(file, "reports").signals:
             return
 
 

@@ -29,11 +29,8 @@ def fetch(source: Source) -> None:
     articles = sorted(set(map(title, source.wanted.articles or source.settings.articles)))
     source.obey_wikimedia()
     stored = source.stored("searches", _FILE).group_by("query").agg(pl.max("date"))
-    newest, last, items = (
-        dict(stored.collect().rows()),
-        datetime.now(UTC).date() - timedelta(days=1),
-        [],
-    )
+    newest, items = dict(stored.collect().rows()), []
+    last = datetime.now(UTC).date() - timedelta(days=1)
     for number, article in enumerate(articles, 1):
         known = newest.get(article.lower())
         # With the last day again, so that days without views after it are seen to be zero.

@@ -95,6 +95,7 @@ def table_with(columns: str, *, may_be_empty: bool = False, ends_lines: bool = T
     """
 
     def check(content: bytes) -> None:
+        """Raise ValueError unless the reply is the whole table."""
         header, _, rows = content.partition(b"\n")
         if not content.strip():
             raise ValueError("it is empty")

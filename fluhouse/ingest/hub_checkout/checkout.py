@@ -14,6 +14,7 @@ from fluhouse import progress
 from fluhouse.errors import FluhouseError
 from fluhouse.hubs import layout
 from fluhouse.hubs.diseases import diseases_in
+from fluhouse.hubs.identity import letters_of
 from fluhouse.ingest import hub_gaps
 from fluhouse.ingest.hub_checkout.finding import described, submissions_in
 from fluhouse.ingest.hub_checkout.progress_marks import ProgressMarks
@@ -148,7 +149,7 @@ class Checkout:
                 raise FluhouseError("it lies in no model's folder")
             if named is None:
                 raise FluhouseError(f"it is not named like 2024-01-06-{model}.csv")
-            if _letters(named) != _letters(model):
+            if letters_of(named) != letters_of(model):
                 raise FluhouseError(f"its name says {named}, and its folder {model}")
             members = list(expand(read_file(path, file.name)))
             if len(members) != 1:
@@ -186,7 +187,3 @@ class Checkout:
 
     def _name(self, path: Path) -> str:
         return f"{self._hub.name}/{path.relative_to(self._hub).as_posix()}"
-
-
-def _letters(name: str) -> str:
-    return re.sub(r"[\W_]+", "", name.casefold())

@@ -59,13 +59,12 @@ def described(loader: Loader, root: Path, flags: Options) -> Hub | None:
     bare, files = hubs.at(root, name), submissions_in(root)
     if not name:
         hubs.refuse_lookalike(bare, root.name)
-    named = [parts for path in files if (parts := parts_of_name(path))]
     # The undated files first, since only a few are looked at.
     dated = [files[max(files)] for files in layout.dated_files(root).values()]
     data = sorted(layout.series_files(root, named_files(bare)), key=_has_a_day)
     data += filter(Path.is_file, (root / each for each in bare.description.data_files))
     sample = files[:: len(files) // _SAMPLED + 1]
-    rounds = (day for day, _, _ in named)
+    rounds = (parts[0] for parts in map(parts_of_name, files) if parts)
     shown = hub_evidence.evidence(bare, (data or dated)[:_SAMPLED], sample, rounds)
     hub = hubs.at(root, bare.name, hub_clashes.with_own_places(loader.home, bare.name, shown))
     found = target_data(root, hub)

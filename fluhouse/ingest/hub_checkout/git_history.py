@@ -23,14 +23,8 @@ def history(hub: Path, name: str) -> History:
     """Read a file's commits from git. The history is empty if the hub is no git clone."""
     if not (hub / ".git").exists():
         return History({}, is_whole=False)
-    arguments = [
-        "--first-parent",
-        "--reverse",
-        "--diff-filter=AMR",
-        "--format=%H %ct",
-        "--no-patch",
-    ]
-    log = _git(hub, "log", "--no-show-signature", *arguments, "--", name).decode()
+    flags = "--no-show-signature", "--first-parent", "--reverse", "--diff-filter=AMR", "--no-patch"
+    log = _git(hub, "log", *flags, "--format=%H %ct", "--", name).decode()
     commits: dict[date, list[str]] = {}
     for commit, at in map(str.split, log.splitlines()):
         commits.setdefault(datetime.fromtimestamp(int(at), EASTERN).date(), []).append(commit)

@@ -19,7 +19,8 @@ class ProgressMarks:
         """Tell whether this version of a file is loaded already, and if so count it."""
         digest = self.seen.digest(name, version)
         is_unchanged = digest is not None and self._loader.is_current(name, digest)
-        self._loader.result.n_unchanged += is_unchanged
+        if is_unchanged:
+            self._loader.result.n_unchanged += 1
         return is_unchanged
 
     def commit_if_due(self) -> bool:

@@ -97,7 +97,7 @@ class Releases:
             self._marks.commit_if_due()
 
     def _assume_history(self, name: str) -> None:
-        """With --assume-lag, let the weeks of a file's first release be known before that."""
+        """Load a file's first release again as assumed history, if --assume-lag is given."""
         if (options := self._before_first_release) and self._is_wanted(name):
             # A file that cannot be read is named when its releases are loaded.
             with suppress(FluhouseError):

@@ -62,7 +62,8 @@ def _signal_of_newest(table: Table, options: Options) -> str:
     is_whole = (positive == positive.round()) | values.filter(numbers > 0).str.contains(
         r"^[1-9]\d*\.\d{3}$"
     )
-    possible |= {"admissions"} if 2 * is_whole.sum() >= len(positive) else set()
+    if 2 * is_whole.sum() >= len(positive):
+        possible.add("admissions")
     if not measures and "weekly_rate" in table:
         measures = {"admissions"}
     if "other" not in measures:

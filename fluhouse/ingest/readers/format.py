@@ -7,6 +7,7 @@ import polars as pl
 
 from fluhouse.ingest.readers.options import Options
 from fluhouse.ingest.readers.table import Table
+from fluhouse.phrases import count
 
 __all__ = ["Format", "Options", "Parsed", "how_to_change"]
 
@@ -32,11 +33,11 @@ class Parsed:
     # What the file's values were divided by, where that is a hub's word and not the format's.
     factors: list[float] = field(default_factory=list)
 
-    def skipped(self, count: int, reason: str) -> "Parsed":
+    def skipped(self, n_rows: int, reason: str) -> "Parsed":
         """Count and note rows that were skipped for `reason`, and return self."""
-        if count:
-            self.n_skipped += count
-            self.notes.append(f"Skipped {count:,} {'row' if count == 1 else 'rows'}: {reason}.")
+        if n_rows:
+            self.n_skipped += n_rows
+            self.notes.append(f"Skipped {count(n_rows, 'row')}: {reason}.")
         return self
 
     def noting(self, *notes: str) -> "Parsed":

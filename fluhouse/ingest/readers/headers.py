@@ -34,19 +34,15 @@ def match(headers: Sequence[str], formats: Iterable[Format]) -> Format | None:
 
 
 def column_names(found: Format, headers: Sequence[str]) -> list[str]:
-    """Give each column a distinct name. The second of two with one name is `twin(name, 2)`."""
+    """Give each column a distinct name. A repeated name gets a newline and its number."""
     names = _free_names(headers) if found.has_free_headers else list(map(normalised, headers))
     seen: Counter[str] = Counter()
     distinct = []
     for position, name in enumerate(found.renamed(names)):
         seen[name] += 1
-        distinct.append(f"_{position}" if not name else twin(name, seen[name]))
+        numbered = name if seen[name] == 1 else f"{name}\n{seen[name]}"
+        distinct.append(numbered if name else f"_{position}")
     return distinct
-
-
-def twin(name: str, number: int) -> str:
-    """Name the nth of several columns that share a name. The first keeps it."""
-    return name if number == 1 else f"{name}\n{number}"
 
 
 def nearest(candidates: Iterable[Sequence[str]], formats: Sequence[Format]) -> str | None:

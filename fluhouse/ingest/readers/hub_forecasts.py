@@ -217,6 +217,7 @@ def format_of(hub: Hub) -> Format:
     needed = [each - {"target_end_date"} if "horizon" in each else each for each in of_blocks]
 
     def matches(names: Sequence[str]) -> bool:
+        """Tell whether the columns suffice for any of the hub's blocks of rounds."""
         return any({*each, *OUTPUT} <= set(names) for each in needed)
 
     week = "horizon" if all("horizon" in each for each in of_blocks) else "target_end_date"

@@ -48,16 +48,16 @@ def read_time_series(table: Table, options: Options) -> Parsed:
         for number, (_, target) in known.used.items()
     ).sort("line")
     shift = timedelta(options.hub.description.data_shift_days if options.hub else 0)
-    rows = rows.with_columns(location=places.drop_nulls(), date=known.table.day("target_end_date"))
-    rows = rows.with_columns(pl.col("date") + shift)
+    dates = known.table.day("target_end_date") + shift
+    rows = rows.with_columns(location=places.drop_nulls(), date=dates)
     keep, records = _usable(known, rows, options)
     known, rows = known.where(keep), rows.filter(keep)
     if "as_of" in table:
         parsed = dated_by_the_hub(known.table, rows, options, "target_end_date")
     else:
         parsed = as_reports(known.table, rows, options)
-    if "as_of" not in table and (unread := list(filter(RELEASE_LIKE.search, table.cells.columns))):
-        parsed.notes.append(f"Warning: its column `{unread[0]}` was not read as the release day.")
+        if unread := next(filter(RELEASE_LIKE.search, table.cells.columns), None):
+            parsed.notes.append(f"Warning: its column `{unread}` was not read as the release day.")
     parsed.factors, parsed.left_out = known.factors, [*parsed.left_out, *records]
     return (
         parsed.skipped(int((~is_known).sum()), f"targets that we do not know, such as {others}")
@@ -147,10 +147,8 @@ def _of_everyone(table: Table, rows: pl.DataFrame) -> pl.Series:
     keep, hub = pl.repeat(True, len(rows), eager=True), table.options.hub
     own = set(map(normalised, hub.rules.columns.keys if hub else ()))
     for name in (name for name in table.cells.columns if name not in _READ and name[0] != "_"):
-        n_keys, is_named = (
-            keys.filter(keep).n_unique(),
-            subjects.STRATUM.fullmatch(name) and name not in own,
-        )
+        n_keys = keys.filter(keep).n_unique()
+        is_named = subjects.STRATUM.fullmatch(name) and name not in own
         if n_keys * _SPLIT > keep.sum() and not is_named:
             continue
         cells = table.cells[name].cast(pl.String).str.strip_chars().str.to_lowercase()
@@ -227,9 +225,10 @@ def format_of(hub: Hub) -> Format:
         + (hub.evidence.data_location_column or ""),
         "as_of": "as_of_date issue_date release_date released_on snapshot_date version_date",
     }
-    needed = {"target_end_date", *["location"] * bool(columns.location)}
+    needed = {"target_end_date", "location"} if columns.location else {"target_end_date"}
 
     def matches(names: Sequence[str]) -> bool:
+        """Tell whether the columns have the dates, any places, and values."""
         return needed <= set(names) and ("observation" in names or bool(own_columns(hub, names)))
 
     return Format("hub time series", matches, partial(_read_hubs_own, hub), aliases)
@@ -243,6 +242,7 @@ def own_columns(hub: Hub, names: Sequence[str]) -> list[tuple[str, Target]]:
 
 def _read_hubs_own(hub: Hub, table: Table, options: Options) -> Parsed:
     def read(column: str, target: Target, rows: Table) -> Parsed:
+        """Read one column as the observations of one target."""
         alone = replace(options, hub=replace(hub, targets=[target]))
         return read_time_series(rows.with_column("observation", pl.col(column)), alone)
 

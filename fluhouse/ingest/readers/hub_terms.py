@@ -65,10 +65,9 @@ def matched(table: Table, options: Options, *, is_data: bool = False) -> Matched
     """
     if "target" in table and options.hub is None:
         table.text("target")  # Refuses an empty cell.
-    hubs = _candidates(table, options)
     choices = [
         (hub, target)
-        for hub in hubs
+        for hub in _candidates(table, options)
         for target in hub.targets
         if not is_data
         or (target.quantity == "incidence" and (target.file or "") in table.file.name)

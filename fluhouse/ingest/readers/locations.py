@@ -15,6 +15,8 @@ _OF_A_SERIES = {"date", "value", "observation", "target_end_date"}
 
 def read_locations(table: Table, options: Options) -> Parsed:
     """Read a user's table of locations, skipping the US places that fluhouse describes."""
+    if "location_name" not in table:
+        table = table.with_column("location_name", pl.col("name"))
     codes = table.location("location", allow_new=True)
     rows = table.rows(location=codes, name=table.text("location_name"), is_users=True)
     if "level" in table:
@@ -66,11 +68,4 @@ def _is_table_of_locations(columns: Sequence[str]) -> bool:
     return "location" in names and bool(is_named) and not names & _OF_A_SERIES
 
 
-def _read_named(table: Table, options: Options) -> Parsed:
-    named = (
-        table if "location_name" in table else table.with_column("location_name", pl.col("name"))
-    )
-    return read_locations(named, options)
-
-
-FORMATS = (Format("locations", _is_table_of_locations, _read_named, {"location": "code"}),)
+FORMATS = (Format("locations", _is_table_of_locations, read_locations, {"location": "code"}),)

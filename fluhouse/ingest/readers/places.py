@@ -54,7 +54,11 @@ def can_be_named(code: str, name: str) -> bool:
     given, usual = squeezed(name), squeezed(location_names()[code])
     if code == "DC" and given.startswith("washington"):
         return True
-    return usual.startswith(given) or usual in given or _is_close(given, usual)
+    return (
+        usual.startswith(given)
+        or usual in given
+        or SequenceMatcher(None, given, usual).ratio() > 0.85
+    )
 
 
 def is_country(name: str) -> bool:
@@ -86,7 +90,3 @@ def _is_foreign_code(name: str) -> bool:
         name[:2]
     )
     return bool(is_subdivision) or (name.isalpha() and name in get_global("territory_aliases"))
-
-
-def _is_close(given: str, usual: str) -> bool:
-    return SequenceMatcher(None, given, usual).ratio() > 0.85

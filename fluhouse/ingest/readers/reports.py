@@ -119,20 +119,16 @@ def within_bounds(table: Table, rows: pl.DataFrame, where: pl.Expr | None = None
         rows = rows.with_columns(value=pl.when(is_own).then(mended).otherwise(value))
         under = "negative" if signal.minimum == 0 else f"under {signal.minimum:g}"
         advice = "Correct it, or leave it empty if it is missing."
-        for is_beyond, cause, way_out in (
-            (value < signal.minimum, under, advice),
-            (
-                value > signal.maximum,
-                f"over {signal.maximum:g}",
-                "It is a fraction: divide percentages by 100."
-                if signal.maximum <= 2 and math.isclose(signal.minimum, 0)
-                else advice,
-            ),
-        ):
-            table.refuse_rows(
-                rows.filter(is_own, is_beyond),
-                f"{name} cannot be {{value}}, which is {cause}. {way_out}",
-            )
+        table.refuse_rows(
+            rows.filter(is_own, value < signal.minimum),
+            f"{name} cannot be {{value}}, which is {under}. {advice}",
+        )
+        if signal.maximum <= 2 and math.isclose(signal.minimum, 0):
+            advice = "It is a fraction: divide percentages by 100."
+        table.refuse_rows(
+            rows.filter(is_own, value > signal.maximum),
+            f"{name} cannot be {{value}}, which is over {signal.maximum:g}. {advice}",
+        )
     return rows
 
 

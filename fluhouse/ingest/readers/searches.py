@@ -43,8 +43,7 @@ def read_page_views(table: Table, options: Options) -> Parsed:
     if is_reply:
         period = table.keyword("granularity")
         table.refuse(period != "daily", "the views are {}. Ask for daily ones.", period)
-        days = pl.col("timestamp").cast(pl.String).str.head(8)
-        table = table.with_column("date", days)
+        table = table.with_column("date", pl.col("timestamp").cast(pl.String).str.head(8))
     rows = table.rows(
         query=titles(table, "article").str.to_lowercase(),
         date=table.day("date"),

@@ -75,6 +75,7 @@ class Table:
         if len(found := is_bad.arg_true()):
 
             def fill(template: str, nth: int) -> str:
+                """Put the values of the nth bad row into the template."""
                 return template.format(
                     *("..." if self.is_private else v[found[nth]] for v in values)
                 )
@@ -88,6 +89,7 @@ class Table:
             bad = bad.sort("line", maintain_order=True)
 
             def fill(template: str, nth: int) -> str:
+                """Put the values of the nth bad row into the template."""
                 return template.format(**bad.row(nth, named=True))
 
             raise RowFault(f"{self.file.name}, {self.line_word}", message, bad["line"], fill)

@@ -114,7 +114,8 @@ def _read_places(table: Table, options: Options, period: str, series: dict[str, 
         dates = weeks.week_ends(table, period)
     else:
         dates = _dates(table, period, "Give a value for each week, or for each day.")
-        dates += timedelta(days=6 * (headers.normalised(period) in _WEEK_STARTS))
+        if headers.normalised(period) in _WEEK_STARTS:
+            dates += timedelta(days=6)
     # The header is the line to blame for a place.
     names = pl.DataFrame({"place": list(series.values())}).with_columns(
         pl.lit(table.title.count("\n") + 1).alias(LINE)

@@ -48,6 +48,7 @@ class Epidemic:
         weeks = np.arange(len(self.weeks))
 
         def by_state(national: float, regional: float, own: float) -> Matrix:
+            """Draw each state's sum of national, regional and own noise, with these spreads."""
             shared = rng.normal(0, national) + rng.normal(0, regional, region.max() + 1)[region]
             return (shared + rng.normal(0, own, n_states))[:, None]
 

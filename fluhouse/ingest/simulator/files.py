@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 import polars as pl
-from epiweeks import Week
 
+from fluhouse.ingest.readers.weeks import epiweeks_of
 from fluhouse.ingest.simulator import records, searches
 from fluhouse.ingest.simulator.epidemic import Epidemic
 from fluhouse.ingest.simulator.reporting import releases
@@ -57,6 +57,7 @@ def _fluview_issues(epidemic: Epidemic) -> pl.DataFrame:
     ).with_columns(wili=100 * pl.col("num_ili") / pl.col("num_patients"))
 
     def weighted(region: pl.Expr) -> pl.DataFrame:
+        """Combine the states by region, weighting ILI by population."""
         return states.group_by(region.alias("region"), "date", "newest", "released_on").agg(
             pl.sum("num_ili", "num_patients"),
             wili=(pl.col("wili") * pl.col("population")).sum() / pl.sum("population"),
@@ -68,8 +69,8 @@ def _fluview_issues(epidemic: Epidemic) -> pl.DataFrame:
         "region",
         pl.col("num_ili", "num_patients").cast(pl.Int64),
         release_date="released_on",
-        issue=_epiweeks(rows["newest"]),
-        epiweek=_epiweeks(rows["date"]),
+        issue=epiweeks_of(rows["newest"]),
+        epiweek=epiweeks_of(rows["date"]),
         wili=pl.col("wili").round(5),
     ).sort("issue", "region", "epiweek")
 
@@ -95,7 +96,7 @@ def _hub_time_series(epidemic: Epidemic) -> pl.DataFrame:
 
 def _clinical_labs(epidemic: Epidemic) -> pl.DataFrame:
     state, week = np.indices(epidemic.specimens.shape).reshape(2, -1)
-    epiweeks = _epiweeks(epidemic.weeks).gather(week)
+    epiweeks = epiweeks_of(epidemic.weeks).gather(week)
     return pl.DataFrame(
         {
             "REGION TYPE": "States",
@@ -106,7 +107,3 @@ def _clinical_labs(epidemic: Epidemic) -> pl.DataFrame:
             "PERCENT POSITIVE": (100 * epidemic.positives / epidemic.specimens).ravel().round(2),
         }
     )
-
-
-def _epiweeks(days: pl.Series) -> pl.Series:
-    return days.replace_strict({day: int(Week.fromdate(day).cdcformat()) for day in days.unique()})
