@@ -6,7 +6,7 @@ from typing import Any
 import dagster as dg
 from dagster_dbt import DagsterDbtTranslator, DagsterDbtTranslatorSettings, dbt_assets
 
-from fluhouse.assets.groups import INTERNAL, SCORES, WAREHOUSE
+from fluhouse.assets.groups import SCORES, WAREHOUSE
 from fluhouse.assets.performing import perform
 from fluhouse.assets.resources import RESOURCES
 from fluhouse.pipeline import keys
@@ -26,7 +26,8 @@ class _Translator(DagsterDbtTranslator):
 
     def get_group_name(self, dbt_resource_props: Mapping[str, Any]) -> str:
         stage = SCORES if dbt_resource_props["unique_id"] in self._after_forecasts else WAREHOUSE
-        return INTERNAL if dbt_resource_props["schema"] in ("staging", "internal") else stage
+        is_public = dbt_resource_props["schema"] not in ("staging", "internal")
+        return stage if is_public else f"{stage}/internals"
 
     def get_asset_spec(self, manifest: Mapping[str, Any], unique_id: str, project: Any) -> Any:
         spec = super().get_asset_spec(manifest, unique_id, project)

@@ -60,7 +60,7 @@ class Events:
             )
 
     def _observed(self, key: keys.Key, version: str, partition: str | None) -> list[Event]:
-        """Observe the version of what a round knew of some data, unless Dagster has that version."""
+        """Observe the version of what a round knew of some data, unless Dagster has it."""
         latest = self._instance.get_latest_data_version_record(dg.AssetKey(key), True, partition)
         is_known = latest and _tags_of(latest).get(VERSION) == version
         tags = {VERSION: version, **_OURS}
@@ -72,7 +72,7 @@ class Events:
 
     def _materialized(self, made: Made, *, is_asked: bool) -> list[Event]:
         key, spec = dg.AssetKey(made.key), self._lineage.get(made.key, dg.AssetSpec(made.key))
-        parents = made.parents or [each.asset_key.path for each in spec.deps]
+        parents = made.parents or [tuple(each.asset_key.path) for each in spec.deps]
         code_version = made.code_version or spec.code_version or "none"
         tags = {VERSION: made.version or uuid.uuid4().hex, _CODE_VERSION: code_version, **_OURS}
         pointers = {}

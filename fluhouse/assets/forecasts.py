@@ -11,6 +11,7 @@ from fluhouse.assets.groups import FORECASTS, SCORES, group
 from fluhouse.assets.performing import check_specs, step_assets
 from fluhouse.options.forecasting import Predict, RunStudy, Weekly
 from fluhouse.pipeline import checks, keys
+from fluhouse.pipeline.building import Selection, recheck_forecasts
 from fluhouse.pipeline.graph import SignalNode
 from fluhouse.pipeline.predicting import predict
 from fluhouse.pipeline.studying import study
@@ -55,7 +56,10 @@ def forecast_assets(signal: str, node: SignalNode) -> list[Any]:
         for model_id, model in node.models.items()
     ]
 
-    def choose(context: dg.AssetExecutionContext, config: dict[str, Any]) -> tuple[Any, Predict]:
+    def choose(context: dg.AssetExecutionContext, config: dict[str, Any]) -> tuple[Any, Any]:
+        if not context.selected_asset_keys:
+            checked = {tuple(key.asset_key.path) for key in context.selected_asset_check_keys}
+            return recheck_forecasts, Selection(checked)
         first, last = context.partition_key_range
         models = sorted(key.path[-1] for key in context.selected_asset_keys)
         chosen = {"signal": signal, "models": models, "start": first, "end": last}

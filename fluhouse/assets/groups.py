@@ -1,4 +1,4 @@
-"""The groups of assets. The UI sorts them by name, so that what the home does not use is last."""
+"""The groups of assets, in the order in which data flows through them."""
 
 SOURCES, WAREHOUSE, FORECASTS, SCORES, OUTPUTS = (
     "sources",
@@ -7,9 +7,13 @@ SOURCES, WAREHOUSE, FORECASTS, SCORES, OUTPUTS = (
     "scores",
     "outputs",
 )
-INTERNAL, UNUSED = "warehouse_internals", "yet_unused"
 
 
-def group(name: str, is_used: object = True) -> str:
-    """Name the group of an asset, which is set apart while the home has no use for it."""
-    return name if is_used else f"{UNUSED}/{name}"
+def group(name: str, is_used: object) -> str:
+    """Name an asset's group. One that the home has no use for goes into a subgroup that sorts last.
+
+    >>> group("forecasts/wili", is_used=False)
+    'forecasts/yet_unused/wili'
+    """
+    stage, slash, within = name.partition("/")
+    return name if is_used else f"{stage}/yet_unused{slash}{within}"

@@ -57,7 +57,7 @@ def _fetch_asset(spec: dg.AssetSpec, source: str, hub: str | None) -> dg.AssetsD
         step = week.ask_source if config["may_fail"] else loading.fetch
         return week.skip_source if config["skip"] else step, Fetch(source=source, **given)
 
-    answered = dg.AssetCheckSpec(week.SOURCE_CHECK, asset=spec.key)
+    answered = dg.AssetCheckSpec(loading.SOURCE_CHECK, asset=spec.key)
     return step_assets([spec], choose, _FETCH_CONFIG, check_specs=[answered])
 
 

@@ -11,15 +11,21 @@ from fluhouse.warehouse.build import Build
 
 @dataclass(frozen=True)
 class Selection(Validated):
-    """Some of the dbt models by their assets' keys, and some data tests by their names."""
+    """Some assets by their keys, and some data tests by their names."""
 
-    models: Collection[keys.Key]
-    tests: Collection[str]
+    assets: Collection[keys.Key]
+    tests: Collection[str] = ()
 
 
 def build(session: Session, _: Validated) -> bool:
     """Build what is stale and publish it. Returns False if the published file was current."""
     return session.publish()
+
+
+def recheck_forecasts(session: Session, selection: Selection) -> None:
+    """Publish, and have the selected forecasts checked without running their models."""
+    session.publish()
+    session.record.tried += selection.assets
 
 
 def build_selection(session: Session, selection: Selection) -> None:
@@ -31,6 +37,6 @@ def build_selection(session: Session, selection: Selection) -> None:
     tests = (node for node in nodes.values() if node["name"] in selection.tests)
     wanted = {parent for test in tests for parent in test["depends_on"]["nodes"]}
     for node in reversed(state.in_order):
-        if node in wanted or keys.of_node(nodes[node]) in selection.models:
+        if node in wanted or keys.of_node(nodes[node]) in selection.assets:
             wanted |= {node, *state.parents[node]}
     session.refresh(state, state.stale() & wanted, selection.tests)

@@ -14,11 +14,14 @@ from fluhouse.ingest.loader import LoadResult
 from fluhouse.options.loading import Fetch, FetchSimilarity, Load, Unload
 from fluhouse.phrases import count, some, unscored_warning
 from fluhouse.pipeline import keys
+from fluhouse.pipeline.journal import Checked
 from fluhouse.pipeline.session import Session
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.published import query
 from fluhouse.warehouse.sources import Sources
 from fluhouse.warehouse.store import Store
+
+SOURCE_CHECK = "source_answered"
 
 
 def load(session: Session, request: Load) -> LoadResult:
@@ -67,7 +70,9 @@ def store_news(session: Session, request: Fetch) -> LoadResult:
 
     with progress.working("Reading"):
         ask = partial(fetching.fetch, session.home, request, tell)
-        return _stored(session, keys.of_fetch(request), ask)
+        result = _stored(session, key := keys.of_fetch(request), ask)
+    session.record.checked.append(Checked(key=key, name=SOURCE_CHECK))
+    return result
 
 
 def noted(session: Session, key: keys.Key, result: LoadResult) -> LoadResult:

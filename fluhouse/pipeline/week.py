@@ -29,8 +29,6 @@ from fluhouse.warehouse.published import query
 from fluhouse.warehouse.release_checks import faults
 from fluhouse.warehouse.sources import Sources
 
-SOURCE_CHECK = "source_answered"
-
 
 @dataclass
 class Week:
@@ -65,14 +63,14 @@ def weekly(session: Session, request: Weekly) -> Week:
 
 def ask_source(session: Session, request: Fetch) -> LoadResult:
     """Store a source's news. A source that is down only warns: the checks decide if it matters."""
-    key, failures = keys.of_fetch(request), []
     try:
-        result = loading.store_news(session, request)
+        return loading.store_news(session, request)
     except FluhouseError as error:
-        failures = [f"Fetching {request.name} failed: {error}"]
-        result = loading.noted(session, key, LoadResult(warnings=failures))
-    session.record.checked += [Checked(key=key, name=SOURCE_CHECK, faults=failures, is_error=False)]
-    return result
+        key, faults = keys.of_fetch(request), [f"Fetching {request.name} failed: {error}"]
+    session.record.checked += [
+        Checked(key=key, name=loading.SOURCE_CHECK, faults=faults, is_error=False)
+    ]
+    return loading.noted(session, key, LoadResult(warnings=faults))
 
 
 def skip_source(session: Session, request: Fetch) -> None:

@@ -69,6 +69,14 @@ def test_dagsters_own_command_materializes_a_range(own_copy):
     assert forecasts["reference_date"].n_unique() == 3
 
 
+def test_the_groups_read_from_left_to_right(graph):
+    order = ["sources", "warehouse", "forecasts", "scores", "outputs", "theirs"]
+    stages = {key: graph.get(key).group_name.split("/")[0] for key in graph.get_all_asset_keys()}
+    place = {key: order.index(stage) for key, stage in stages.items()}
+    assert set(place.values()) == set(range(len(order)))
+    assert [k for k in place for up in graph.get(k).parent_keys if place[up] > place[k]] == []
+
+
 def test_a_forecasts_parents_are_the_data_that_its_model_reads(graph):
     def inputs(model):
         parents = graph.get(dg.AssetKey(["predictions", "wili", model])).parent_keys

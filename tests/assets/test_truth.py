@@ -95,7 +95,16 @@ def test_only_a_round_that_was_forecast_is_materialized_and_a_failed_place_is_a_
     failed = ui.check(MINE, "no_location_failed")
     assert not failed.passed
     assert f"2 in all. The first is TX, in the round of {FIRST}" in failed.description
-    assert ui.check(MINE, "quantiles_are_sound").passed
+    alone = dg.AssetSelection.checks(dg.AssetCheckKey(MINE, "quantiles_are_sound"))
+    job = dg.Definitions.merge(
+        ui.definitions, dg.Definitions(jobs=[dg.define_asset_job("a", alone)])
+    )
+    result = job.resolve_job_def("a").execute_in_process(instance=ui.instance)
+    evaluated = (each for each in result.get_asset_check_evaluations() if each.asset_key == MINE)
+    assert {each.check_name: each.passed for each in evaluated} == {
+        "no_location_failed": False,
+        "quantiles_are_sound": True,
+    }
 
     # The stored forecasts are now over the signal's bounds.
     write(ui.home.settings_file, small_home.settings("[signals.flu_admissions]\nmaximum = 200"))
@@ -124,6 +133,5 @@ def test_a_commands_run_shows_its_command_line_its_time_and_its_status(ui):
         key.to_user_string(): ui.graph.get(key).group_name for key in ui.graph.get_all_asset_keys()
     }
     assert groups["predictions/flu_admissions/mine"] == "forecasts/flu_admissions"
-    unused = [name for name, group in groups.items() if group.startswith("yet_unused/")]
+    unused = [name for name, group in groups.items() if "/yet_unused" in group]
     assert {"predictions/wili/sar3", "predictions/flu_admissions/kcde", "hubs/rsv"} <= set(unused)
-    assert min(groups[name] for name in unused) > max(groups[n] for n in groups if n not in unused)

@@ -67,7 +67,9 @@ def test_an_edit_reaches_only_the_models_whose_results_it_can_change(simulated, 
 def test_every_relation_that_snapshots_read_is_in_the_fingerprint(manifest):
     texts = [(ROOT / "fluhouse/warehouse/inputs.py").read_text()]
     texts += map(query_text, ("rounds", "traits"))
-    named = set(re.findall(r'(?:from |join |")\s*(?:internal\.)?(\w+)', " ".join(texts)))
+    named = set(
+        re.findall(r'(?:from |join |"(?!\s*from ))\s*(?:internal\.)?(\w+)', " ".join(texts))
+    )
     listed = {*model_setup.ALWAYS_READ, *model_setup.FOR_SEARCHES, *model_setup.FOR_DAYS}
     assert named & {node["name"] for node in manifest["nodes"].values()} == listed
 
