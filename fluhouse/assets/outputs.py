@@ -77,9 +77,14 @@ def hub_submission_asset(hub: str, forecasts: list[keys.Key], is_loaded: bool) -
 def report_asset() -> dg.AssetsDefinition:
     """Define the report."""
     text = "One page that needs no network: this week, forecasts, scores, revisions and studies."
+
+    def choose(context: dg.AssetExecutionContext, config: dict[str, Any]) -> tuple[Any, Report]:
+        page = config.get("to") and _from_the_home(context, config["to"])
+        return outputs.report, Report(**given_for(Report, config | {"to": page}))
+
     return step_assets(
         [_spec(keys.REPORT, text, "html", [_PUBLISHED])],
-        lambda _, config: (outputs.report, Report(**given_for(Report, config))),
+        choose,
         schema_of(Report),
         # After the submission, whose marks it shows, and yet also if that has failed.
         op_tags={"dagster/priority": -1},
@@ -91,8 +96,10 @@ def _spec(key: keys.Key, text: str, kind: str, deps: Iterable[dg.AssetKey]) -> d
 
 
 def _export(context: dg.AssetExecutionContext, config: dict[str, Any], usual: str) -> Export:
-    """Make the request, whose folder starts from the home, since a run has no folder of its own."""
-    folder = (
-        context.resources.fluhouse_home.home.path / Path(config.get("to") or usual).expanduser()
-    )
+    folder = _from_the_home(context, config.get("to") or usual)
     return Export(**given_for(Export, config | {"to": folder}))
+
+
+def _from_the_home(context: dg.AssetExecutionContext, path: str) -> Path:
+    """Start a path from the home, since a run has no folder of its own."""
+    return Path(context.resources.fluhouse_home.home.path, Path(path).expanduser())

@@ -5,7 +5,7 @@ from typing import Any
 
 import dagster as dg
 
-from fluhouse.assets.config import schema_of
+from fluhouse.assets.config import given_for, schema_of
 from fluhouse.options.forecasting import Weekly
 from fluhouse.pipeline import keys
 
@@ -19,6 +19,8 @@ def weekly_job(sources: Sequence[keys.Key]) -> Any:
     @dg.config_mapping(config_schema=schema)
     def for_each_step(given: dict[str, Any]) -> dict[str, Any]:
         week = given["ops"]["fetch"]["config"]
+        # So that a wrong option stops the launch, before anything is fetched or loaded.
+        Weekly(**given_for(Weekly, week))
         as_of, cluster = {"as_of": week.get("as_of")}, {"cluster": week.get("cluster")}
         source = {"skip": week.get("fetch") is False, "may_fail": True}
         steps = {

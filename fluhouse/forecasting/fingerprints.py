@@ -5,7 +5,7 @@ docs/architecture.md lists what goes in.
 
 import json
 from bisect import bisect_right
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Sequence, Set
 from dataclasses import replace
 from datetime import date
 from operator import attrgetter
@@ -25,11 +25,13 @@ class Fingerprints:
 
     def __init__(self, inputs: Inputs, request: Request, setup: ModelSetup) -> None:
         self._request, self._inputs, self._setup, model = request, inputs, setup, setup.model
-        self.parameters = json.dumps(
-            {**model.model_dump(mode="json"), "horizons": list(request.horizons)}, sort_keys=True
-        )
+        listed = {
+            name: sorted(value, key=repr) if isinstance(getattr(model, name, None), Set) else value
+            for name, value in model.model_dump(mode="json").items()
+        }
+        self.parameters = json.dumps(listed | {"horizons": list(request.horizons)}, sort_keys=True)
         # A setting that its class keeps out of `parameters` still changes the forecast.
-        unlisted = [item for item in model if item[0] not in json.loads(self.parameters)]
+        unlisted = [item for item in setup.settings if item[0] not in listed]
         self._identity: object = setup.recipe.reference, self.parameters, unlisted
         shared = model.fit_identity
         self._fit_identity = (shared, request.horizons) if shared else self._identity

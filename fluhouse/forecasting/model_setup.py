@@ -1,7 +1,7 @@
 """A model as it is set up for one signal: the code, the settings and the data that it rests on."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 from contextlib import suppress
 from dataclasses import replace
 
@@ -61,10 +61,18 @@ class ModelSetup:
                 self.members.append(ModelSetup(inputs, signal, members[name]))
 
     @property
+    def settings(self) -> list[tuple[str, object]]:
+        """The model's settings, with each set as a sorted list, since a set's order varies."""
+        return [
+            (name, sorted(value, key=repr) if isinstance(value, Set) else value)
+            for name, value in self.model
+        ]
+
+    @property
     def version(self) -> str:
         """A digest of its code and its settings, and of those of its members."""
         members = [member.version for member in self.members]
-        return digest(self.code, self.recipe.reference, [*self.model], self.own_sql, members)[:12]
+        return digest(self.code, self.recipe.reference, self.settings, self.own_sql, members)[:12]
 
     @property
     def read_with_members(self) -> list[str]:

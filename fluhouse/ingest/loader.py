@@ -94,7 +94,7 @@ class Loader:
         self._ids: dict[str, int] = dict(earlier["digest", "load_id"].rows())
         self._newest_digests: dict[str, str] = dict(earlier["file_name", "digest"].rows())
         self._unloaded = store.unloaded()
-        self._next_id = max(earlier["load_id"], default=0) + 1
+        self._next_id = store.next_load_id()
         self._known, self._left_out = KnownValues(home), LeftOut(store)
         self._release_days, self._dropped = ReleaseDays(store), DroppedRows(store)
         # The hub whose files are being read.

@@ -18,12 +18,13 @@ def mark(home: Home, names: Sequence[str], *, is_unloaded: bool) -> dict[int | s
     store = Store(home)
     files: dict[int, str] = dict(store.scan("loads").collect()["load_id", "file_name"].rows())
     own_runs = store.scan("runs", with_unloaded=True).filter(pl.col("load_id").is_null())
-    models: dict[str, str] = dict(own_runs.select("run_id", "model_id").collect().rows())
+    stored_runs = own_runs.select("run_id", "model_id", "batch").collect()
+    models: dict[str, str] = dict(stored_runs["run_id", "model_id"].rows())
     loads, runs = set[int](), set[str]()
     for name in names:
         if of_hub := hub_loads.loads_of(store, name):
             loads |= of_hub if is_unloaded else hub_loads.set_aside_together(store, name)
-        elif of_model := {run_id for run_id, model in models.items() if name in (run_id, model)}:
+        elif of_model := _runs(name, stored_runs):
             runs |= of_model
         else:
             loads.update(_ids(name, files))
@@ -36,6 +37,15 @@ def mark(home: Home, names: Sequence[str], *, is_unloaded: bool) -> dict[int | s
     }
     store.commit({t: [ids.with_columns(is_unloaded=is_unloaded)] for t, ids in marks.items()})
     return {**{n: files[n] for n in load_ids}, **{run_id: models[run_id] for run_id in run_ids}}
+
+
+def _runs(name: str, runs: pl.DataFrame) -> set[str]:
+    """Find a run by its id, or a model's runs. `MODEL@7` means those from batch 7 on."""
+    model, _, batch = name.rpartition("@")
+    is_named = (pl.col("run_id") == name) | (pl.col("model_id") == name)
+    if batch.isdecimal():
+        is_named |= (pl.col("model_id") == model) & (pl.col("batch") >= int(batch[:9]))
+    return set(runs.filter(is_named)["run_id"])
 
 
 def _ids(name: str, files: dict[int, str]) -> list[int]:

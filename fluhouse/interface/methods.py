@@ -33,7 +33,8 @@ def taking(
 
         described = "\n".join(f"{each.keyword}: {each.help}" for each in form.options)
         method.__doc__ = f"{inspect.getdoc(function)}\n\nArgs:\n{indent(described, '    ')}"
-        method.__signature__ = signature  # type: ignore[attr-defined]
+        returns = inspect.signature(function).return_annotation
+        method.__signature__ = signature.replace(return_annotation=returns)  # type: ignore[attr-defined]
         FORMS[function.__name__] = form
         return method
 

@@ -80,9 +80,7 @@ class Warehouse:
         """Add surveillance data, searches, rounds, locations, teams' forecasts, or a whole hub."""
         from fluhouse.pipeline.loading import load
 
-        if not (request := Load(**given)).paths:
-            raise FluhouseError("Give the path of a file or a folder.")
-        return self._run(load, request)
+        return self._run(load, Load(**given))
 
     @taking(Fetch, "source", "hub")
     def fetch(self, given: Given) -> LoadResult:

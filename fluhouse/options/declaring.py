@@ -43,14 +43,13 @@ class Option:
             return self.default
         if self.parse:
             return self.parse(given)
-        if given in self.choices or (not self.choices and isinstance(given, self._plain_types)):
+        # NumPy's truth values are no `bool`.
+        if self.kind is bool and (isinstance(given, Integral) or type(given).__name__ == "bool"):
+            return bool(given)
+        if given in self.choices or (self.kind is str and isinstance(given, str)):
             return given
         wanted = " or ".join(self.choices) or {bool: "true or false", str: "text"}[self.kind]
         raise FluhouseError(f"There is no {self.keyword} {given!r}. Give {wanted}.")
-
-    @property
-    def _plain_types(self) -> tuple[type, ...]:
-        return (bool, Integral) if self.kind is bool else (self.kind,)
 
 
 def option(default: Any, help: str, metavar: str | None = None, *more: Any, **names: str) -> Any:

@@ -32,7 +32,10 @@ class Predict(_OnWorkers):
     """Rounds to forecast: those from `start` to `end`, or else one as of a day."""
 
     signal: str | None = option(
-        None, "What to forecast, such as wili. With a hub, some of its targets' signals.", "NAME"
+        None,
+        "What to forecast, such as wili. With a hub, some of its targets' signals.",
+        "NAME",
+        values.signals,
     )
     models: Sequence[str] = option(
         (DEFAULT_MODEL,), "Model ids; see `fluhouse models`.", "A,B", values.names
@@ -40,7 +43,7 @@ class Predict(_OnWorkers):
     start: date | None = option(None, "The first reference date.", "DAY", values.day, flag="from")
     end: date | None = option(None, "The last reference date.", "DAY", values.day, flag="to")
     hub: str | None = option(
-        None, "All of a hub's targets, in its own rounds and places.", "NAME", str
+        None, "All of a hub's targets, in its own rounds and places.", "NAME", values.text_if_any
     )
     as_of: date | None = option(None, _AS_OF, "DAY", values.past_day)
     reference_date: date | None = option(

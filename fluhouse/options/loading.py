@@ -124,6 +124,7 @@ class FetchSimilarity(Validated):
         "sentence-transformers/all-MiniLM-L6-v2",
         "A sentence-embedding model, or its folder.",
         "NAME",
+        str,
     )
 
 
@@ -133,7 +134,7 @@ class Unload(Validated):
 
     loads: Sequence[str] = option(
         (),
-        "A load's number, a range like 3-7, a file, a hub, a run's id or a model.",
+        "A load's number, a range like 3-7, a file, a hub, a run's id, or a model.",
         "LOAD",
         values.texts,
     )

@@ -5,7 +5,6 @@ import os
 import re
 from collections.abc import Callable, Iterable, Mapping
 from datetime import date, datetime
-from numbers import Integral
 from pathlib import Path
 from typing import Any
 
@@ -40,11 +39,24 @@ def past_day(given: date | str) -> date:
     return found
 
 
-def lag_days(given: int) -> int:
+def lag_days(given: float | str) -> int:
     """Check an assumed lag."""
-    if not (isinstance(given, Integral) and 0 <= given <= _LONGEST_LAG_DAYS):
+    if not (
+        (found := re.fullmatch(r"(\d{1,4})(\.0)?", str(given)))
+        and int(found[1]) <= _LONGEST_LAG_DAYS
+    ):
         raise FluhouseError(f"--assume-lag takes whole days from 0 to {_LONGEST_LAG_DAYS}.")
-    return int(given)
+    return int(found[1])
+
+
+def signals(given: object) -> str | None:
+    """Read a signal's name, or a list of a hub's signals, as text with commas."""
+    return ",".join(texts(given)) or None
+
+
+def text_if_any(given: object) -> str | None:
+    """Read a name or a path as text. Anything false means none."""
+    return str(given) if given else None
 
 
 def names(given: object) -> list[str]:

@@ -14,7 +14,7 @@ from fluhouse.ingest.loader import LoadResult
 from fluhouse.options.loading import Fetch, FetchSimilarity, Load, Unload
 from fluhouse.phrases import count, some, unscored_warning
 from fluhouse.pipeline import keys
-from fluhouse.pipeline.journal import Checked
+from fluhouse.pipeline.journal import Checked, Made
 from fluhouse.pipeline.session import Session
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.published import query
@@ -26,6 +26,8 @@ SOURCE_CHECK = "source_answered"
 
 def load(session: Session, request: Load) -> LoadResult:
     """Load files and publish."""
+    if not request.paths:
+        raise FluhouseError("Give the path of a file or a folder.")
     return _published(session, store_files(session, request))
 
 
@@ -51,8 +53,34 @@ def fetch_similarity(session: Session, request: FetchSimilarity) -> LoadResult:
 def unload(session: Session, request: Unload) -> dict[int | str, str]:
     """Set loads or runs aside, or bring them back, and publish. Returns those that changed."""
     changed = unloading.mark(session.home, request.loads, is_unloaded=not request.undo)
+    if not request.undo:
+        _note_runs_set_aside(session, [key for key in changed if isinstance(key, str)])
     session.publish()
     return changed
+
+
+def _note_runs_set_aside(session: Session, run_ids: list[str]) -> None:
+    """Warn of runs that were exported, and record each round that has no run left as stale."""
+    store, key = Store(session.home), ["signal", "model_id", "reference_date"]
+    every = store.scan("runs", with_unloaded=True).filter(mode="vintage").collect()
+    runs = every.filter(every["run_id"].is_in(run_ids))
+    marks = store.scan("run_marks").filter(mark="exported").collect()
+    if days := sorted(set(runs.join(marks, "run_id", "semi")["reference_date"].cast(str))):
+        session.warnings.append(
+            f"Runs that were exported are set aside too, for {some(days)}. Another export of such "
+            "a round replaces its file."
+        )
+    left = every.filter(~every["run_id"].is_in(list(store.runs_set_aside())))
+    # Dagster cannot take a materialization back, and calls one of another code version stale.
+    session.record.made += [
+        Made(
+            key=keys.of_forecasts(signal, model_id),
+            partition=str(day),
+            code_version="set aside",
+            metadata={"set_aside": True},
+        )
+        for signal, model_id, day in runs.join(left, key, "anti")[key].unique().rows()
+    ]
 
 
 def store_files(session: Session, request: Load) -> LoadResult:

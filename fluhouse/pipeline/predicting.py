@@ -65,6 +65,9 @@ def publish_forecasts(session: Session, made: Sequence[Predicted]) -> None:
         session.warnings += predicted.warnings(session.home)
         signal, record = predicted.request.signal, session.record
         record.tried += [keys.of_forecasts(signal, model_id) for model_id in predicted.tallies]
+        if predicted.request.basis != "vintage":
+            # A partition stands for the forecast from what was known, and hindsight fills none.
+            continue
         record.made += [
             Made(key=keys.of_input(signal, name), partition=str(day), version=version)
             for (name, day), version in predicted.input_versions.items()

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from fluhouse import progress
 from fluhouse.errors import FluhouseError
@@ -82,7 +82,7 @@ class Session:
         self.record.checked += [
             Checked(key=keys.of_node(every[tested]), name=o.name, faults=[failure] * (o in failed))
             for o in outcomes
-            if (tested := every[o.node_id].get("attached_node")) and o.status != "skipped"
+            if o.status != "skipped" and (tested := _tested_by(every[o.node_id]))
         ]
         if failed:
             raise FluhouseError(failure)
@@ -97,3 +97,9 @@ class Session:
             node = self.manifest["nodes"][node_id]
             facts = {"dagster/row_count": sizes[node["name"]]} if node["name"] in sizes else {}
             self.record.add(keys.of_node(node), version, **facts)
+
+
+def _tested_by(node: Mapping[str, Any]) -> str | None:
+    """Find the model that a data test is a check of. A test in a file of its own must have one."""
+    parents = node["depends_on"].get("nodes", []) if node["resource_type"] == "test" else []
+    return node.get("attached_node") or (parents[0] if len(parents) == 1 else None)

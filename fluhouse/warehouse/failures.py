@@ -44,18 +44,22 @@ def _lines(database: duckdb.DuckDBPyConnection, outcome: dbt.Outcome) -> Iterato
     columns = database.table("failing").columns
     for source in [source for column, source in _CULPRITS.items() if column in columns][:1]:
         query = f"""
-            select signal, model_id, load_id, list(distinct run_id order by run_id) as run_ids
+            select signal, model_id, load_id, min(batch) as batch,
+                list(distinct run_id order by run_id) as run_ids
             from {source} group by all order by all limit {_CULPRITS_NAMED}
         """
         yield from (_way_out(**culprit) for culprit in records(database, query))
 
 
-def _way_out(signal: str, model_id: str | None, load_id: int | None, run_ids: list[str]) -> str:
+def _way_out(
+    signal: str, model_id: str | None, load_id: int | None, batch: int, run_ids: list[str]
+) -> str:
     if load_id is None:
-        names = run_ids if len(run_ids) <= _CULPRITS_NAMED else [str(model_id)]
+        names = run_ids if len(run_ids) <= _CULPRITS_NAMED else [f"{model_id}@{batch}"]
+        which = "those runs" if names == run_ids else "those runs, and any that it has made since,"
         return (
             f"The model {model_id} made them, for {signal}. `fluhouse unload {' '.join(names)}` "
-            "sets those runs aside. Then correct the model, and run it again."
+            f"sets {which} aside. Then correct the model, and run it again."
         )
     return (
         f"They are of {signal}, whose last load among them is {load_id}. `fluhouse unload "

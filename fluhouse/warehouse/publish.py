@@ -1,6 +1,7 @@
 """Swapping a finished build in as the file that analysts open."""
 
 import shutil
+import time
 
 import duckdb
 
@@ -20,8 +21,9 @@ def publish(home: Home, build_digest: str) -> bool:
     is_new = receipts.read("receipt", (build_digest, digest_of_files(home.published))) is None
     if is_new:
         _swap_in(home)
+        receipts.write("receipt", b"", (build_digest, digest_of_files(home.published)))
     # Also if nothing changed, so that `status` stops advising a build after a harmless edit.
-    receipts.write("receipt", b"", (build_digest, digest_of_files(home.published)))
+    receipts.write("checked_at", str(time.time()).encode())
     return is_new
 
 

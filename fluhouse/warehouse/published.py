@@ -68,8 +68,8 @@ def is_behind(home: Home) -> bool:
     """Tell whether the store, the settings or the features have changed since the last build."""
     watched = (home.store / "batches", home.settings_file, home.sql, *home.sql.glob("*.sql"))
     sources = (path for path in watched if path.exists())
-    made = home.published, Cache(home, "published").folder / "receipt"
-    built = max((path.stat().st_mtime for path in made if path.exists()), default=0)
+    checked_at = float(Cache(home, "published").read("checked_at") or 0)
+    built = max(checked_at, home.published.stat().st_mtime) if home.published.exists() else 0
     return any(path.stat().st_mtime > built for path in sources)
 
 

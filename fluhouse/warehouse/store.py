@@ -51,7 +51,7 @@ class Store:
         self._home = home
         self._format_file = home.store / "FORMAT"
         # The number of the newest batch, without which its loss would go unseen.
-        self._head_file = home.store / "HEAD"
+        self._head_file, self._last_load_file = home.store / "HEAD", home.store / "LAST_LOAD"
         self._batches = home.store / "batches"
         found = str(FORMAT)
         if self._format_file.exists():
@@ -100,6 +100,14 @@ class Store:
         marks = self.scan("unloaded_runs").sort("batch").unique("run_id", keep="last")
         return set(marks.filter("is_unloaded").collect()["run_id"])
 
+    def next_load_id(self) -> int:
+        """Return a number that no load has had, even in a batch that has since been emptied."""
+        ids = (
+            self.scan(table).select(pl.max("load_id")).collect().item()
+            for table in ("loads", "load_marks")
+        )
+        return 1 + max(self._number_in(self._last_load_file), *(each or 0 for each in ids))
+
     def verify(self) -> None:
         """Name the first batch or file that is not as it was written. Call it under the lock.
 
@@ -117,7 +125,7 @@ class Store:
                 raise _damaged(file.path, "is damaged")
         if found != verified:
             cache.write("verified", "\n".join(found).encode())
-        if n_batches > self._head():
+        if n_batches > self._number_in(self._head_file):
             write_atomically(self._head_file, f"{n_batches}\n")
 
     def commit(self, tables: Tables) -> None:
@@ -148,6 +156,8 @@ class Store:
             if os.name == "posix":
                 flush(self._batches)
             write_atomically(self._head_file, f"{number}\n")
+            if "loads" in frames:
+                write_atomically(self._last_load_file, f"{frames['loads']['load_id'].max()!s}\n")
 
     def _count_batches(self) -> int:
         """Count the batches, and refuse a store that has lost one."""
@@ -155,7 +165,12 @@ class Store:
         newest = max(numbers, default=0)
         if (
             lost := next(
-                (n for n in range(1, max(newest, self._head()) + 1) if n not in numbers), None
+                (
+                    n
+                    for n in range(1, max(newest, self._number_in(self._head_file)) + 1)
+                    if n not in numbers
+                ),
+                None,
             )
         ) is None:
             return newest
@@ -166,16 +181,14 @@ class Store:
             )
         raise error
 
-    def _head(self) -> int:
-        """Read the newest batch's number from `HEAD`, or return 0 if there is no such file."""
+    def _number_in(self, path: Path) -> int:
+        """Read `HEAD` or `LAST_LOAD`, or return 0 if there is no such file."""
         try:
-            return int(self._head_file.read_bytes())
+            return int(path.read_bytes())
         except FileNotFoundError:
             return 0
         except ValueError:
-            raise FluhouseError(
-                f"{self._head_file} is damaged. Restore it, or delete it."
-            ) from None
+            raise FluhouseError(f"{path} is damaged. Restore it, or delete it.") from None
 
     def _migrate(self) -> None:
         """Raise the format's number first, so that an older fluhouse refuses the new tables."""

@@ -135,3 +135,12 @@ def test_a_commands_run_shows_its_command_line_its_time_and_its_status(ui):
     assert groups["predictions/flu_admissions/mine"] == "forecasts/flu_admissions"
     unused = [name for name, group in groups.items() if "/yet_unused" in group]
     assert {"predictions/wili/sar3", "predictions/flu_admissions/kcde", "hubs/rsv"} <= set(unused)
+
+
+def test_hindsight_fills_no_partition_and_a_round_that_is_set_aside_is_stale(ui):
+    run(ui.home, *backtest_of("naive"), "--basis", "final")
+    run(ui.home, *backtest_of("mine"))
+    assert ui.stale() == set()
+    assert not ui.instance.get_materialized_partitions(NAIVE)
+    run(ui.home, "unload", "mine")
+    assert ui.stale() == {("mine", FIRST), ("mine", SECOND)}

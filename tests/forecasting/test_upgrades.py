@@ -1,6 +1,7 @@
 """An upgrade recomputes only what it changes. Each is an edited copy of the package."""
 
 import json
+import os
 import re
 import shutil
 import subprocess
@@ -8,7 +9,8 @@ import sys
 
 from fluhouse.forecasting import model_setup
 from fluhouse.warehouse.published import query_text
-from tests.helpers import ROOT, copy, run, sql
+from tests import small_home
+from tests.helpers import ROOT, copy, run, sql, write
 from tests.small_home import backtest_of
 
 VERSIONS = """
@@ -81,3 +83,15 @@ def test_recomputing_leaves_the_code_version_alone(small, tmp_path):
     assert sql(home, "select count(*), count(distinct code_version) from prediction_runs") == [
         (4, 1)
     ]
+
+
+def test_a_setting_that_is_a_set_is_the_same_in_every_process(small, tmp_path):
+    home = copy(small, tmp_path / "home")
+    model = small_home.MODEL.replace("tuple[str, ...] = ()", "frozenset[str] = frozenset('abcdef')")
+    write(home.path / "mine.py", model)
+    command = [sys.executable, "-m", "fluhouse", "--home", home.path, *backtest_of("mine")]
+    for seed in ("1", "2"):
+        printed = subprocess.check_output(
+            command, env=os.environ | {"PYTHONHASHSEED": seed}, cwd=ROOT
+        )
+    assert b"0 rounds computed, 2 reused" in printed

@@ -4,10 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import dagster as dg
+import numpy as np
 import polars as pl
 import pytest
 
 from fluhouse import build_definitions
+from fluhouse.options.forecasting import Predict
+from fluhouse.options.loading import Load
 from fluhouse.warehouse.store import Store
 from tests import small_home
 from tests.helpers import attempt, copy, run, sql, write
@@ -83,6 +86,9 @@ FAULTS = {
         ("load", UNDATED, "--as-of", "2099-01-01"),
         "store/loads",
         {"paths": [UNDATED], "as_of": "2099-01-01"},
+    ),
+    "a file that is not there": Fault(
+        "does not exist", ("load", "{out}"), "store/loads", {"paths": ["{out}"]}
     ),
     "both a day and a lag": Fault(
         "Give one of them",
@@ -182,3 +188,18 @@ def test_dbt_models_without_their_checks_are_tested_all_the_same(small, definiti
     )
     assert not resolved.execute_in_process({"resources": resources}, raise_on_error=False).success
     assert "importance = 5" in attempt(home, "build").err
+
+
+def test_a_wrong_option_stops_the_weekly_job_before_it_loads_the_inbox(
+    small, definitions, tmp_path
+):
+    home = copy(small, tmp_path / "home")
+    waiting = write(home.inbox / "new.csv", f"{HEADER}x,MA,2023-12-30,1,2024-01-03")
+    with pytest.raises(dg.DagsterError) as refusal:
+        through_dagster(definitions, home, "weekly", {"as_of": "2040-01-04"})
+    assert "has not come yet" in str(refusal.value.__cause__) and waiting.exists()
+
+
+def test_options_as_a_notebook_gives_them():
+    assert Load(force=np.False_, assume_lag_days=6.0) == Load(force=False, assume_lag_days=6)
+    assert Predict(signal=["a", "b"], hub=False) == Predict(signal="a,b")

@@ -1,5 +1,6 @@
 """Whatever is lost, old or damaged in `work/` costs time, and never changes an answer."""
 
+import re
 import shutil
 
 import pytest
@@ -110,3 +111,36 @@ def test_an_exact_forecast_of_a_large_number_scores_0(home):
     load_row(home, "\n".join(f"doses,US,{week},229629631,{week}" for week in WEEKS))
     run(home, "backtest", "--signal", "doses", "--models", "naive", "--from", FIRST, "--to", FIRST)
     assert sql(home, "select distinct wis, dispersion from scores") == [(0, 0)]
+
+
+def test_a_load_in_the_place_of_an_emptied_batch_gets_a_number_of_its_own(home, tmp_path):
+    load_row(home, f"flu_admissions,MA,{WEEKS[13]},250,2024-06-05")
+    batch = max((home.store / "batches").iterdir())
+    batch.rename(tmp_path / "backup")
+    batch.mkdir()
+    load_row(home, f"flu_admissions,TX,{WEEKS[13]},251,2024-06-05")
+    shutil.copytree(tmp_path / "backup", batch, dirs_exist_ok=True)
+    run(home, "build")
+    assert sql(home, "select load_id from loads order by 1") == [(1,), (2,), (3,)]
+
+
+def test_the_way_out_of_many_faulty_runs_keeps_the_sound_ones_before_them(home):
+    run(home, *backtest_of("mine"))
+    write(home.settings_file, small_home.settings("importance = 5"))
+    refused = attempt(home, *backtest_of("mine", FIRST, str(WEEKS[18])))
+    run(home, "unload", re.search(r"`fluhouse unload (mine@\d+)`", refused.err)[1])
+    assert sql(home, "select count(*) from prediction_runs where model_id = 'mine'") == [(2,)]
+
+
+def test_setting_an_exported_run_aside_warns(home, tmp_path):
+    run(home, *backtest_of("naive"))
+    asked = "--signal", "flu_admissions", "--reference-date", FIRST, "--model", "naive"
+    run(home, "export", *asked, "--to", tmp_path / "out", "--force")
+    assert f"exported are set aside too, for {FIRST}" in run(home, "unload", "naive").err
+
+
+def test_an_older_work_folder_does_not_hide_that_the_settings_have_changed(home, tmp_path):
+    shutil.copytree(home.work, tmp_path / "work")
+    write(home.settings_file, small_home.settings("[signals.flu_admissions]\ntitle = 'Flu'"))
+    shutil.copytree(tmp_path / "work", home.work, dirs_exist_ok=True, copy_function=shutil.copy)
+    assert "Run `fluhouse build`" in run(home, "status").err
