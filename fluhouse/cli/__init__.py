@@ -2,6 +2,7 @@
 
 import io
 import sys
+from dataclasses import replace
 from functools import partial
 from typing import Annotated
 
@@ -48,9 +49,15 @@ for _function, _arguments, _required in (
     _options = FORMS[_name].options if (_name := _function.__name__) in FORMS else ()
     app.command(_name)(command(_function, _options, _arguments.split(), _required.split()))
 for _name, _source in CONNECTORS.items():
-    _options = [each for each in FORMS["fetch"].options if each.keyword in _source.takes]
+    _argument = _source.argument_name or _source.argument
+    _options = [
+        replace(each, called=_argument) if each.keyword == _source.argument else each
+        for each in FORMS["fetch"].options
+        if each.keyword in _source.takes
+    ]
+    _needed = _argument if _source.needs_argument else None
     _fetch.command(_name, help=_source.description)(
-        command(partial(loading.fetch, _name), _options, [_source.argument], _source.needs)
+        command(partial(loading.fetch, _name), _options, [_argument], [_needed])
     )
 _fetch.command("similarity")(command(loading.similarity, FORMS["fetch_similarity"].options))
 # Every word but `--home` is dbt's, `--help` too.

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from fluhouse.cli.output import say
 from fluhouse.interface.warehouse import Warehouse
+from fluhouse.options.connectors import CONNECTORS
 from fluhouse.phrases import LISTED, count, some
 from fluhouse.warehouse.home import Home
 
@@ -19,6 +20,8 @@ def load(house: Warehouse, home: Home, **given: Any) -> None:
 
 def fetch(source: str, house: Warehouse, home: Home, **given: Any) -> None:
     """Load what is new from one of the public sources."""
+    if name := CONNECTORS[source].argument_name:
+        given[str(CONNECTORS[source].argument)] = given.pop(name)
     print_loads(home, house.fetch(source, **given))
 
 

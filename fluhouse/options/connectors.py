@@ -16,10 +16,10 @@ class Connector:
     is_weekly: bool = True
     # The hub that it always fetches.
     hub: str | None = None
-    # The option that its command takes without a flag.
+    # The option that its command takes without a flag, and the command's name for that.
     argument: str | None = None
-    # The options that its command cannot do without.
-    needs: tuple[str, ...] = ()
+    argument_name: str | None = None
+    needs_argument: bool = False
 
 
 CONNECTORS: Mapping[str, Connector] = {
@@ -35,7 +35,8 @@ CONNECTORS: Mapping[str, Connector] = {
         ("models", "hub", "since", "force"),
         is_weekly=False,
         argument="hub",
-        needs=("hub",),
+        argument_name="name",
+        needs_argument=True,
     ),
     "fluview": Connector(
         "fluview",
@@ -61,7 +62,8 @@ CONNECTORS: Mapping[str, Connector] = {
         ("articles",),
         is_weekly=False,
         argument="articles",
-        needs=("articles",),
+        argument_name="article",
+        needs_argument=True,
     ),
 }
 

@@ -31,9 +31,9 @@ def test_a_mistake_gets_a_way_out(simulated, arguments, message):
     assert message in attempt(simulated, "study", *arguments).err
 
 
-def test_a_wrong_setting_in_the_file_is_named_by_its_line(home):
-    write(home.settings_file, "[studies.kcde]\ntrials = -1")
-    assert "line 2, studies.kcde.trials" in attempt(home, "study", "kcde").err
+def test_a_wrong_setting_in_the_file_is_named_by_its_line(own_copy):
+    write(own_copy.settings_file, "[studies.kcde]\ntrials = -1")
+    assert "line 2, studies.kcde.trials" in attempt(own_copy, "study", "kcde").err
 
 
 def test_without_a_name_it_lists_them(home):

@@ -67,7 +67,7 @@ def test_the_example_notebook_runs(home, monkeypatch):
         ("backtest", ROUND | {"models": [dict]}, "is no model"),
         ("backtest", ROUND | {"models": fluhouse.LocalModel}, r"lacks predict_location\(\)"),
         ("backtest", ROUND | {"models": "naive", "locations": []}, "is an empty list"),
-        ("backtest", ROUND | {"models": "naive", "horizons": "0-3"}, "no list of horizons"),
+        ("backtest", ROUND | {"models": "naive", "horizons": "soon"}, "no list of horizons"),
         ("backtest", ROUND | {"models": "naive", "basis": "rewound"}, "no basis"),
         ("forecast", {"signal": "wili", "as_of": "2049-01-01"}, "has not come yet"),
         ("fetch", {"source": "nhsn", "models": "A-one"}, "takes no models"),
