@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 import polars as pl
 
 from fluhouse.hubs.hub import Hub, Task
+from fluhouse.warehouse.groups import group_columns, signal_name, stratifier_of, stratum_of
 from fluhouse.warehouse.schemas import TABLES
 
 # A stored sample's id is its location and `-000`, and a later signal's has `-2` after that.
@@ -27,6 +28,7 @@ def store_rows(hub: Hub) -> dict[str, pl.DataFrame]:
     tables: dict[str, Sequence[Mapping[str, object]]] = {
         "hubs": [record],
         "hub_signals": [_signal(hub, name) for name in hub.own_signals],
+        "signal_descriptions": _groups(hub),
         "hub_extensions": _extensions(hub),
         "places": hub.locations.places,
     }
@@ -68,6 +70,25 @@ def _task(hub: Hub, task: Task) -> dict[str, object]:
         "codes": codes,
         "locations": locations,
     }
+
+
+def _groups(hub: Hub) -> list[dict[str, object]]:
+    """Tie each signal of a stratum to the signal that the same target has for everyone."""
+    split = {}
+    for target in (each for each in hub.targets if each.stratum and each.quantity == "incidence"):
+        keys = {c: v for c, v in target.keys.items() if f"{c}={v}" in (target.stratum or "")}
+        read = {stratifier_of(c): stratum_of(stratifier_of(c), v) for c, v in keys.items()}
+        split[target.name, target.signal] = {name: each for name, each in read.items() if each}
+    wholes = {name: signal for (name, signal), strata in split.items() if not strata}
+    rows: dict[str, dict[str, object]] = {}
+    for (name, signal), strata in split.items():
+        if strata and signal in hub.own_signals:
+            parent = wholes.get(name) or signal_name(hub.name, name)
+            rows[signal] = {"signal": signal, "parent_signal": parent, **group_columns(strata)}
+            if name not in wholes:
+                # The hub does not ask for everyone, so nothing else describes that signal.
+                rows[parent] = _signal(hub, signal) | {"signal": parent, "title": name}
+    return list(rows.values())
 
 
 def _extensions(hub: Hub) -> list[dict[str, object]]:

@@ -34,6 +34,8 @@ class Signal:
     maximum: float | None
     first_date: date
     last_date: date
+    # For a group, the signal for everyone.
+    parent_signal: str | None = None
 
 
 @dataclass(frozen=True)
@@ -103,7 +105,7 @@ class Inputs:
         found = records(
             self.database,
             """
-            select signal, kind, calendar, cutoff_offset_days, minimum, maximum,
+            select signal, kind, calendar, cutoff_offset_days, minimum, maximum, parent_signal,
                 min(date) as first_date, max(date) as last_date
             from signals inner join observations using (signal)
             where value is not null
@@ -239,6 +241,18 @@ class Inputs:
             undigested=undigested,
         )
         return dict(found.iter_rows())
+
+    def own_populations(self, signal: str) -> dict[str, int]:
+        """Read the populations that a table by group gives a signal, by location."""
+        found = self._frame(
+            "select location, population from signal_populations where signal = $signal",
+            signal=signal,
+        )
+        return dict(found.iter_rows())
+
+    def groups(self, signal: str) -> dict[str, str]:
+        """Map each loaded group of a signal to its stratifier, the youngest first."""
+        return dict(self._frame(query_text("groups"), signal=signal).iter_rows())
 
     def geography(self, season: str) -> dict[str, dict[str, float]]:
         """Map each US place to the populations of the states and other parts that make it up."""

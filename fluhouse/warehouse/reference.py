@@ -3,11 +3,12 @@
 import csv
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 DBT_PROJECT = Path(__file__).parents[1] / "dbt_project"
 SIGNAL_NAME = r"^[a-z][a-z0-9_]{0,62}$"
@@ -40,6 +41,19 @@ class KnownSignal:
     def is_fraction(self) -> bool:
         """Whether the signal is a rate whose maximum is 1."""
         return self.kind == "rate" and self.maximum == 1
+
+
+def known_signals_in(rows: Iterable[Mapping[str, Any]]) -> dict[str, KnownSignal]:
+    """Convert rows of the store's `signal_descriptions`. A signal's last row counts."""
+    return {
+        row["signal"]: KnownSignal(
+            row["kind"] or "rate",
+            row["calendar"],
+            -math.inf if row["minimum"] is None else row["minimum"],
+            math.inf if row["maximum"] is None else row["maximum"],
+        )
+        for row in rows
+    }
 
 
 def seed_rows(name: str) -> list[dict[str, str]]:

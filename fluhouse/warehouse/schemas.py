@@ -37,6 +37,36 @@ TABLES: Mapping[str, Mapping[str, pl.DataType]] = {
         "released_on": Day,
         "issue": Int,
         "assumed_lag_days": Int,
+        # For a cell like <5, which has no value, the limit. Infinite if the file gives no number.
+        "below": Float,
+    },
+    "signal_descriptions": {
+        "load_id": Int,
+        "signal": Text,
+        "parent_signal": Text,
+        "stratifier": Text,
+        "stratum": Text,
+        "age_from": Int,
+        "age_to": Int,
+        # For a weekly signal that is made of days, the signal that has them.
+        "daily_signal": Text,
+        "title": Text,
+        "disease": Text,
+        "unit": Text,
+        "kind": Text,
+        "calendar": Text,
+        "cutoff_offset_days": Int,
+        "minimum": Float,
+        "maximum": Float,
+    },
+    "group_populations": {
+        "load_id": Int,
+        "location": Text,
+        "stratifier": Text,
+        "stratum": Text,
+        "age_from": Int,
+        "age_to": Int,
+        "population": pl.Int64(),
     },
     "left_out": {
         "load_id": Int,
@@ -251,7 +281,7 @@ TABLES: Mapping[str, Mapping[str, pl.DataType]] = {
 }
 
 # The tables that have gained columns since their first format.
-WIDENED = ("loads", "hub_tasks", "runs", "run_marks")
+WIDENED = ("loads", "reports", "hub_tasks", "runs", "run_marks")
 # Before format 4, some of those columns were tables. For each, its table and the key to join on.
 SIDE_TABLES = {
     "run_hubs": ("runs", "run_id"),

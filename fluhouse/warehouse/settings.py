@@ -30,17 +30,21 @@ from fluhouse.warehouse.hub_descriptions import (
     shipped_hubs,
 )
 from fluhouse.warehouse.reference import (
-    SIGNAL_NAME,
     WEEKLY_CALENDARS,
     KnownSignal,
     known_signals,
     location_code,
 )
+from fluhouse.warehouse.table_descriptions import (
+    SignalName,
+    TableDescription,
+    resolved,
+    shipped_tables,
+)
 
 Location = Annotated[
     str, AfterValidator(lambda name: location_code(name) or name), Field(min_length=1)
 ]
-SignalName = Annotated[str, Field(pattern=SIGNAL_NAME)]
 Calendar = Annotated[str, Field(pattern=f"^({'|'.join(WEEKLY_CALENDARS)}|daily|dengue)$")]
 _WEEKLY_SOURCES = "|".join(name for name, each in CONNECTORS.items() if each.is_weekly)
 WeeklySource = Annotated[str, Field(pattern=f"^({_WEEKLY_SOURCES})$")]
@@ -144,6 +148,8 @@ class Weekly(Section):
     """The `[weekly]` section: what the weekly job fetches, forecasts and exports, and when."""
 
     sources: tuple[WeeklySource, ...] = ("flusight", "fluview")
+    # The tables to fetch. By default those of the user's descriptions that give a `url`.
+    tables: tuple[str, ...] | None = None
     # The hubs to forecast for. By default FluSight alone.
     hubs: tuple[str, ...] | None = Field(None, min_length=1)
     # The signals to forecast. By default those of the hubs' signals that are loaded.
@@ -173,6 +179,7 @@ class Settings(Section):
     evaluation_sets: dict[str, EvaluationSet] = {}
     signals: dict[str, SignalSettings] = {}
     hubs: dict[HubName, HubDescription] = {}
+    tables: dict[HubName, TableDescription] = {}
     # Each model and each study checks its own settings.
     models: dict[str, dict[str, Any]] = {}
     studies: dict[str, dict[str, Any]] = {}
@@ -214,9 +221,25 @@ def described_hubs(home: Home) -> dict[str, HubDescription]:
     return hubs
 
 
-def described_signals(home: Home, of_hubs: Mapping[str, KnownSignal]) -> dict[str, KnownSignal]:
-    """Describe our signals, the hubs' and the user's, with the bounds that `signals` gives them."""
-    signals = {**of_hubs, **known_signals()}
+def described_tables(home: Home) -> dict[str, TableDescription]:
+    """Describe the tables that we ship and the user's own. The user's keys override ours."""
+    try:
+        return resolved(read_settings(home).tables, shipped_tables())
+    except KeyError as error:
+        cause = "It must name a shipped description, or one of yours further up"
+        raise setting_error(home, ["tables", error.args[0], "like"], cause) from None
+
+
+def weekly_tables(home: Home) -> list[str]:
+    """Name the tables that the week fetches: those under [weekly], or the user's with a `url`."""
+    settings = read_settings(home)
+    own = [name for name, given in settings.tables.items() if given.url]
+    return own if settings.weekly.tables is None else list(settings.weekly.tables)
+
+
+def described_signals(home: Home, of_files: Mapping[str, KnownSignal]) -> dict[str, KnownSignal]:
+    """Describe our signals, the loaded files' and the user's, with the bounds of `signals`."""
+    signals = {**of_files, **known_signals()}
     for name, given in read_settings(home).signals.items():
         known = signals.get(name, KnownSignal("rate", None))
         kind = given.kind or known.kind

@@ -159,13 +159,16 @@ def test_data_that_does_not_fit_its_rules_is_refused(tmp_path, change, told):
         )
 
 
-def test_of_data_that_is_split_further_only_the_totals_count(tmp_path):
+def test_of_data_that_is_split_further_the_parts_are_groups(tmp_path):
     parts = [
         observations().with_columns(pl.col("observation") * share, sex=pl.lit(sex))
         for sex, share in {"All": 1, "female": 0.5, "male": 0.4}.items()
     ]
     load(home := Home(tmp_path / "home"), [write_hub(tmp_path / "v", pl.concat(parts))], Options())
-    assert sorted(stored(home, "reports")["value"]) == sorted(observations()["observation"])
+    reports = stored(home, "reports")
+    for ending, share in {"17|plus": 1, "_sex_female": 0.5}.items():
+        values = reports.filter(pl.col("signal").str.contains(f"({ending})$"))["value"]
+        assert sorted(values) == sorted(observations()["observation"] * share)
 
 
 def test_data_that_is_dated_by_its_start_and_has_its_own_columns_and_files(tmp_path):

@@ -8,6 +8,7 @@ import pytest
 from fluhouse.hubs import layout
 from fluhouse.hubs.locations import locations_of
 from fluhouse.hubs.registry import Hubs
+from fluhouse.hubs.store_rows import store_rows
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.hub_descriptions import HubDescription
 
@@ -43,6 +44,13 @@ def test_a_code_is_a_states_only_beyond_doubt(codes, table, first):
 def test_only_a_target_for_everyone_is_the_same_signal_as_cdcs(tmp_path):
     assert hub_with(tmp_path, age_group=["overall"]).signals == ["flu_admissions"]
     assert hub_with(tmp_path, age_group=["65+"]).signals == ["new_wk_inc_flu_hosp"]
+
+
+def test_a_target_by_age_is_tied_to_that_for_everyone(tmp_path):
+    hub = hub_with(tmp_path, age_group=["0-130", "0-4", "65-130"])
+    groups = store_rows(hub)["signal_descriptions"]["signal", "parent_signal", "stratum"]
+    everyone, young, old = hub.signals
+    assert groups.rows() == [(young, everyone, "0-4"), (old, everyone, "65+")]
 
 
 def test_weeks_that_the_usual_reading_would_never_reach_cast_doubt_on_it(tmp_path):

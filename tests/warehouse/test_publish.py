@@ -44,6 +44,8 @@ def test_every_relation_works_in_a_renamed_copy_without_the_home(own_copy, manif
     # The simulated releases have no fault.
     assert {name for name, count in counts.items() if not count} == {
         "backfill_unpaired",
+        "below_limits_as_of",
+        "signal_populations",
         "left_out",
         # This home has no hub's rules.
         *("hub_locations", "hub_predictions", "hub_rounds"),

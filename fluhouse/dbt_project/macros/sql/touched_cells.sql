@@ -32,6 +32,7 @@
             location,
             date,
             arg_max_null(value, valid_from) as value,
+            arg_max_null(below, valid_from) as below,
             arg_max(is_assumed, valid_from) as is_assumed
         from {{ built }}
         semi join new_reports using (signal, location, date)
@@ -53,6 +54,7 @@
     where (
         new_reports.released_on > new_reports.last_release
         and new_reports.value is not distinct from latest_versions.value
+        and new_reports.below is not distinct from latest_versions.below
         and latest_versions.is_assumed is not true
     ) is not true
 

@@ -25,6 +25,8 @@ sources:
       - { name: hub_tasks, description: "What each version asks for, in our terms." }
       - { name: hub_extensions, description: The rounds whose deadline a hub has moved. }
       - { name: hub_signals, description: The signals that hubs' targets have become. }
+      - { name: signal_descriptions, description: "What each load says of its signals, groups and weekly forms." }
+      - { name: group_populations, description: Each group's population in each table of them. }
       - { name: hub_settings, description: "The targets in hubs' descriptions, ours and the user's." }
       - { name: searches, description: Every search volume of every loaded file., config: *loaded_weekly }
       - { name: load_marks, description: Each time that a load was set aside or brought back. }

@@ -16,14 +16,20 @@ select
     location,
     date,
     value,
+    below,
     released_on,
     issue,
     assumed_lag_days
 from {{ source('store', 'reports') }}
 anti join superseded using (load_id, signal, released_on)
 -- A blank in a file without release dates withdraws nothing: there is no day to withdraw it on.
-where released_on is not null or value is not null
+where released_on is not null or coalesce(value, below) is not null
 
 union all by name
 
 select * from {{ ref('stg_measurements') }}
+
+union all by name
+
+select * from {{ ref('stg_weekly_reports') }}
+where released_on is not null or coalesce(value, below) is not null

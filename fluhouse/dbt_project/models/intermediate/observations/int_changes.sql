@@ -45,6 +45,7 @@ ordered_releases as (
         location,
         date,
         value,
+        below,
         valid_from,
         released_on is null as is_assumed,
         load_id,
@@ -56,7 +57,8 @@ ordered_releases as (
         ) as overrides_a_load,
         coalesce(
             valid_from > lag(valid_from) over by_release
-            and (value, is_assumed) is not distinct from lag((value, is_assumed)) over by_release,
+            and (value, below, is_assumed)
+            is not distinct from lag((value, below, is_assumed)) over by_release,
             false
         ) as repeats_the_last_day
     from valid_releases
@@ -70,7 +72,10 @@ ordered_releases as (
 daily_winners as (
     select
         * exclude (wins_the_day, repeats_the_last_day),
-        (value is distinct from lag(value) over by_day) as is_changed,
+        (
+            value is distinct from lag(value) over by_day
+            or below is distinct from lag(below) over by_day
+        ) as is_changed,
         coalesce(lag(is_assumed) over by_day and not is_assumed, false) as ends_assumption
     from ordered_releases
     -- Drop plain repeats already here, which spares a second sort of millions of rows.

@@ -36,11 +36,15 @@ inputs as (
         min(observations.valid_from) as known_from,
         false as is_assumed,
         any_value(
-            concat_ws('|', location, peer_group, peers.region, peers.ancestors, places.population)
+            concat_ws(
+                '|', location, peer_group, peers.region, peers.ancestors, places.population,
+                own.population
+            )
         ) as content
     from {{ ref('observations') }} as observations
     inner join {{ ref('int_places') }} as places using (location)
     inner join {{ ref('int_peers') }} as peers using (location)
+    left join {{ ref('signal_populations') }} as own using (signal, location)
     group by signal, location
 
     union all

@@ -7,11 +7,31 @@ models:
       - &signal { name: signal, data_type: varchar, description: '{{ doc("signal") }}' }
       - &location { name: location, data_type: varchar, description: '{{ doc("location") }}' }
       - &date { name: date, data_type: date, description: '{{ doc("date") }}' }
-      - { name: value, data_type: double, description: "The value in the signal's unit, or null if withdrawn." }
+      - { name: value, data_type: double, description: "The value in the signal's unit, or null if withdrawn or below a limit." }
       - { name: valid_from, data_type: date, description: The day this version was released. }
       - { name: valid_to, data_type: date, description: The day the next one was. Null for the latest. }
       - &is_assumed { name: is_assumed, data_type: boolean, description: '{{ doc("is_assumed") }}' }
       - { name: load_id, data_type: integer, description: The file it came from; see `loads`. }
+      - { name: is_below_limit, data_type: boolean, description: The file gave a cell like <5 or <LOD. }
+      - &limit { name: limit_value, data_type: double, description: "The limit, if the file gave a number." }
+
+  - name: below_limits_as_of
+    description: One row for each value that on `day` was known only to lie below a limit.
+    data_tests:
+      - grain: { arguments: { columns: [signal, location, date], call: (current_date) } }
+    columns: [*signal, *location, *date, *limit, *is_assumed]
+
+  - name: rates_as_of
+    description: One row for each count that was known on `day`, with its rate.
+    data_tests:
+      - grain: { arguments: { columns: [signal, location, date], call: (current_date) } }
+    columns:
+      - *signal
+      - *location
+      - *date
+      - { name: value, data_type: double, description: The count. }
+      - { name: population, data_type: bigint, description: "Of the signal's group in that place, or of everyone. Null if unknown." }
+      - { name: per_100000, data_type: double, description: "The count per 100,000 of those people." }
 
   - name: observations_as_of
     description: One row for each value that was known on `day`, as it stood then.

@@ -54,6 +54,21 @@ models:
       - { name: disease, data_type: varchar, description: "flu, covid, rsv, ili, ari, dengue, other, or the user's own." }
       - { name: histories, data_type: "varchar[]", description: Longer histories that resemble it. Models train on those that are loaded. }
       - { name: companions, data_type: "varchar[]", description: Other measurements of the same epidemic. }
+      - { name: parent_signal, data_type: varchar, description: "For a group, the signal for everyone. Null for that signal itself." }
+      - { name: stratifier, data_type: varchar, description: "What the group is a part by, such as age." }
+      - { name: stratum, data_type: varchar, description: "Which part, such as 65-74, 75+ or unknown." }
+      - { name: age_from, data_type: integer, description: An age band's first year. }
+      - { name: age_to, data_type: integer, description: "Its last year, included. Null if the band is open." }
+      - { name: daily_signal, data_type: varchar, description: "For a signal whose weeks are made of days, the signal by day." }
+
+  - name: signal_populations
+    description: One row for each signal and place whose people a table of populations by group gives.
+    data_tests:
+      - grain: { arguments: { columns: [signal, location] } }
+    columns:
+      - { name: signal, data_type: varchar, description: '{{ doc("signal") }}' }
+      - { name: location, data_type: varchar, description: '{{ doc("location") }}' }
+      - { name: population, data_type: bigint, description: "The people in the signal's group, or all if it is no group." }
 
   - name: signal_periods
     description: One row for each atypical stretch of a signal, which models leave out of training.

@@ -1,7 +1,13 @@
+-- A group follows its parent's rounds, where it has none of its own.
 with loaded as (
-    select signal, reference_date, cutoff
-    from {{ ref('stg_rounds') }}
-    qualify load_id = max(load_id) over (partition by signal, reference_date)
+    select signals.signal, given.reference_date, given.cutoff
+    from {{ ref('stg_rounds') }} as given
+    inner join {{ ref('signals') }} as signals
+        on given.signal in (signals.signal, signals.parent_signal)
+    qualify row_number() over (
+        partition by signals.signal, given.reference_date
+        order by given.signal = signals.signal desc, given.load_id desc
+    ) = 1
 ),
 
 extended as (
@@ -14,6 +20,7 @@ extended as (
 usual as (
     select
         signals.signal,
+        coalesce(signals.parent_signal, signals.signal) as whole_signal,
         calendars.date as reference_date,
         calendars.date + signals.cutoff_offset_days as usual_cutoff,
         calendars.season,
@@ -38,5 +45,5 @@ select
 from usual
 left join loaded on usual.signal = loaded.signal and usual.reference_date = loaded.reference_date
 left join extended
-    on usual.signal = extended.signal and usual.reference_date = extended.reference_date
+    on usual.whole_signal = extended.signal and usual.reference_date = extended.reference_date
 order by usual.signal, usual.reference_date

@@ -1,37 +1,39 @@
-with loaded as (
-    select signal, list_distinct(flatten(list(weekdays))) as weekdays
+with own_weekdays as (
+    select signal, flatten(list(weekdays)) as weekdays
     from {{ ref('int_series') }}
     group by signal
+),
+
+-- The signal for everyone is listed even if only its groups are loaded.
+loaded as (
+    select signal, list_distinct(weekdays) as weekdays, true as is_loaded from own_weekdays
+    union all
+    select
+        groups.parent_signal as signal,
+        list_distinct(flatten(list(own_weekdays.weekdays))) as weekdays,
+        false as is_loaded
+    from own_weekdays
+    inner join {{ ref('stg_signals') }} as groups using (signal)
+    anti join own_weekdays as wholes on groups.parent_signal = wholes.signal
+    group by groups.parent_signal
 ),
 
 -- A signal of the user's own is weekly if all its dates share a weekday.
 inferred as (
     select
         loaded.signal,
+        loaded.is_loaded,
         case when len(loaded.weekdays) > 1 then 'daily' else any_value(weekly.calendar) end
             as calendar
     from loaded
     inner join {{ ref('calendars') }} as weekly
         on isodow(weekly.date) = loaded.weekdays[1] and weekly.period_number = 1
     where weekly.calendar not in ('daily', 'dengue')
-    group by loaded.signal, loaded.weekdays
-),
-
--- Two hubs may share a signal of the user's.
-of_hubs as (
-    select * exclude (hub), title as description from {{ ref('stg_hub_signals') }}
-    anti join {{ ref('known_signals') }} using (signal)
-    qualify row_number() over (partition by signal order by hub) = 1
-),
-
-described as (
-    select *, cast(0 as double) as minimum from {{ ref('known_signals') }}
-    union all by name
-    select * from of_hubs
+    group by loaded.signal, loaded.is_loaded, loaded.weekdays
 ),
 
 links as (
-    select signal, any_value(string_split(others, ' ')) as companions
+    select signal as linked_signal, any_value(string_split(others, ' ')) as companions
     from {{ ref('signal_links') }}
     where role = 'companions'
     group by signal
@@ -40,27 +42,28 @@ links as (
 combined as (
     select
         signal,
-        coalesce(settings.description, described.description) as description,
-        coalesce(settings.unit, described.unit) as unit,
-        coalesce(settings.kind, described.kind, 'rate') as kind,
-        coalesce(settings.calendar, described.calendar, inferred.calendar) as calendar,
-        coalesce(settings.cutoff_offset_days, described.cutoff_offset_days, 0)
-            as cutoff_offset_days,
-        inferred.calendar is not null as is_loaded,
-        coalesce(settings.minimum, described.minimum, case when settings.kind != 'rate' then 0 end)
-            as minimum,
-        coalesce(
-            settings.maximum,
-            least(described.maximum, case when settings.kind = 'percent' then 100 end)
-        ) as maximum,
-        coalesce(settings.title, described.title, settings.description, signal) as title,
-        coalesce(settings.disease, described.disease, 'other') as disease,
-        settings.histories,
-        coalesce(settings.companions, links.companions, []) as companions
-    from described
+        described.description,
+        described.unit,
+        coalesce(described.kind, 'rate') as kind,
+        coalesce(described.calendar, inferred.calendar) as calendar,
+        coalesce(described.cutoff_offset_days, 0) as cutoff_offset_days,
+        coalesce(inferred.is_loaded, false) as is_loaded,
+        described.minimum,
+        described.maximum,
+        coalesce(described.title, signal) as title,
+        coalesce(described.disease, 'other') as disease,
+        described.histories,
+        coalesce(described.companions, links.companions, []) as companions,
+        described.parent_signal,
+        described.stratifier,
+        described.stratum,
+        described.age_from,
+        described.age_to,
+        described.daily_signal
+    from {{ ref('stg_signals') }} as described
     full join inferred using (signal)
-    left join {{ ref('stg_signal_settings') }} as settings using (signal)
-    left join links using (signal)
+    left join links on coalesce(described.parent_signal, signal) = links.linked_signal
+    where described.is_listed or inferred.signal is not null
 )
 
 select

@@ -7,6 +7,8 @@ models:
     description: One row for each export that names its hub.
   - name: stg_hub_settings
     description: One row for each target in a hub's description.
+  - name: stg_group_populations
+    description: One row for each place and group in each table of populations.
   - name: stg_hub_signals
     description: One row for each signal that a loaded hub has made of a target.
   - name: stg_hub_extensions
