@@ -14,10 +14,12 @@ import polars as pl
 import fluhouse
 from fluhouse.cli import main
 from fluhouse.ingest import readers
+from fluhouse.ingest.readers.described.formats import descriptions_of, with_description
 from fluhouse.ingest.readers.format import Options
 from fluhouse.ingest.readers.unpacking import InputFile
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.store import Store
+from fluhouse.warehouse.table_descriptions import shipped_tables
 
 ROOT = Path(__file__).parents[1]
 
@@ -91,8 +93,16 @@ def read(content, name="file.csv", **options):
     """What the readers make of a file's text or bytes."""
     if isinstance(content, str):
         content = dedent(content).lstrip("\n").encode()
-    _, parsed = readers.read(InputFile(name, content), Options(**options))
+    _, parsed = read_file(InputFile(name, content), Options(**options))
     return parsed
+
+
+def read_file(file, options, tables=None):
+    """A file's format and rows, by the first description that applies, if any does."""
+    tables = {**shipped_tables(), **(tables or {})}
+    for name in descriptions_of(file, options, tables)[:1]:
+        options = with_description(options, name, tables[name])
+    return readers.read(file, options)
 
 
 def rows(parsed, *columns):

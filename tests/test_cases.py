@@ -39,7 +39,7 @@ def loaded(path, folder, table, **flags):
         ("covid-hospital-admissions.csv", "reports", 2, "covid_admissions MA 2024-01-06 410.0"),
         ("code-missing", "reports", 2, "flu_admissions US 2024-01-06 19040.0"),
         ("three-new-yorks.csv", "reports", 3, "wili NY 2023-01-07 3.75"),
-        ("flusurv-2025.csv", "reports", 2, "flusurv_rate US 2024-10-12 0.4"),
+        ("flusurv-2025.csv", "reports", 3, "flusurv_rate US 2024-10-12 0.4"),
         ("ilinet-r-headers.csv", "reports", 1, "wili US 2014-10-04 1.25"),
         ("nhsn-readable.csv", "reports", 6, "flu_admissions US 2025-01-04 30000.0"),
         ("epidatr-dates.csv", "reports", 1, "wili US 2024-01-06 5.1"),
@@ -95,7 +95,9 @@ def test_a_daily_series_is_published_and_a_late_forecast_is_not_scored(cases, ho
     ran = run(home, "load", *(cases / name for name in names), "--assume-lag", "1")
     assert "made on 2024-01-15, after the deadline of 2024-01-03" in ran.err
     assert sql(home, "select calendar from signals where signal = 'clinic_visits'") == [("daily",)]
-    assert sql(home, "from scores") == sql(home, "from daily_ili") == []
+    assert (
+        sql(home, "from scores") == sql(home, "from daily_ili where signal = 'clinic_visits'") == []
+    )
 
 
 @pytest.mark.parametrize(

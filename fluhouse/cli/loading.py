@@ -12,10 +12,16 @@ from fluhouse.warehouse.home import Home
 if TYPE_CHECKING:
     from fluhouse.ingest.loader import LoadResult
 
+_MOST_LINES = 12
+
 
 def load(house: Warehouse, home: Home, **given: Any) -> None:
     """Add surveillance data, searches, rounds, locations, teams' forecasts, or a whole hub."""
-    print_loads(home, house.load(*given.pop("paths"), **given))
+    result = house.load(*given.pop("paths"), **given)
+    if given["dry_run"]:
+        _print_previews(result)
+    else:
+        print_loads(home, result)
 
 
 def fetch(source: str, house: Warehouse, home: Home, **given: Any) -> None:
@@ -47,6 +53,29 @@ def unload(house: Warehouse, _: Home, **given: Any) -> None:
 def build(house: Warehouse, home: Home) -> None:
     """Bring the warehouse up to date with the store and fluhouse.toml, and publish it."""
     say(f"Published {home.published}." if house.build() else "The warehouse is up to date.")
+
+
+def _print_previews(result: "LoadResult") -> None:
+    """Print what each file would add, signal by signal."""
+    for file in result.previews[:_MOST_LINES]:
+        facts = f"{count(file['n_rows'], 'row')}, {file['n_skipped']:,} skipped"
+        say(f"Would load {file['file_name']} ({file['format']}): {facts}.")
+        for row in file["signals"][:_MOST_LINES]:
+            days = " to ".join(dict.fromkeys(map(str, (row["first_release"], row["last_release"]))))
+            say(
+                f"  {row['signal']}: {count(row['n_values'], 'value')} from {row['first_date']} to "
+                f"{row['last_date']}, in {some(row['locations'])}; released "
+                f"{days if row['first_release'] else 'after the assumed lag'}."
+            )
+        if (n_more := len(file["signals"]) - _MOST_LINES) > 0:
+            say(f"  And {count(n_more, 'more signal')}.")
+        for note in file["notes"]:
+            say(f"  {note}")
+    if (n_more := len(result.previews) - _MOST_LINES) > 0:
+        say(f"And {count(n_more, 'more file')}.")
+    if result.already_loaded:
+        say(f"Loaded already: {some(result.already_loaded)}.")
+    say("This was a dry run, and nothing was stored.")
 
 
 def print_loads(home: Home, result: "LoadResult") -> None:

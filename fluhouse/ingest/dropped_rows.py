@@ -1,4 +1,4 @@
-"""The rows that a hub's whole release no longer has, which it has thereby withdrawn."""
+"""The rows that a whole release no longer has, which it has thereby withdrawn."""
 
 import re
 from datetime import timedelta
@@ -6,6 +6,7 @@ from datetime import timedelta
 import polars as pl
 
 from fluhouse.hubs import layout
+from fluhouse.ingest.readers import dates
 from fluhouse.ingest.readers.format import Parsed
 from fluhouse.warehouse.store import Store
 
@@ -14,34 +15,37 @@ _REPORT = [*_SERIES, "date", "released_on", "value"]
 # A release that ends further back than this before the last one's end is history, and no update.
 _MOST_TAKEN_BACK = timedelta(weeks=2)
 _REVISED_WEEKS = 4
-_DAY_IN_NAME = f"( on )?{layout.DAY_IN_PATH}"
+_DAY_IN_NAME = f"( on )?({layout.DAY_IN_PATH}|{dates.DAY_IN_NAME})"
 
 
 class DroppedRows:
-    """Compares each release of a hub's file with the release before it."""
+    """Compares each release of a hub's or a described file with the release before it."""
 
     def __init__(self, store: Store) -> None:
         self._store = store
-        # For a file that holds one release, by its name without the day: the last one read.
-        self._last: dict[str, pl.DataFrame] = {}
+        # For a file that holds one release, the last one read, by its undated name and its format.
+        self._last: dict[tuple[str, str], pl.DataFrame] = {}
 
-    def withdraw(self, name: str, parsed: Parsed, *, is_one_release: bool) -> None:
+    def withdraw(self, name: str, reader: str, parsed: Parsed, *, is_one_release: bool) -> None:
         """Add a missing value to the rows for each week that one of their releases dropped."""
         if parsed.table != "reports" or "released_on" not in parsed.rows or parsed.rows.is_empty():
             return
         rows = parsed.rows
-        earlier = self._before(name, rows) if is_one_release else rows.select(_REPORT)
-        dropped = _dropped(rows, earlier).join(_sound_releases(parsed), _RELEASE)
+        earlier = self._before(name, reader, rows) if is_one_release else rows.select(_REPORT)
+        is_whole = is_one_release and parsed.description and parsed.description.is_whole
+        dropped = (_lacking if is_whole else _dropped)(rows, earlier).join(
+            _sound_releases(parsed), _RELEASE
+        )
         if len(dropped):
             parsed.rows = pl.concat([rows, dropped.sort(pl.all())], how="diagonal_relaxed")
             parsed.notes.append(
                 f"{len(dropped):,} of the values count as withdrawn, since a release dropped them."
             )
 
-    def _before(self, name: str, rows: pl.DataFrame) -> pl.DataFrame:
+    def _before(self, name: str, reader: str, rows: pl.DataFrame) -> pl.DataFrame:
         feed, day = re.sub(_DAY_IN_NAME, "", name), rows["released_on"][0]
-        last = self._last.get(feed)
-        self._last[feed] = rows.select(_REPORT)
+        last = self._last.get((feed, reader))
+        self._last[feed, reader] = rows.select(_REPORT)
         if last is not None and last["released_on"][0] < day:
             return last
         is_same_feed = pl.col("file_name").str.replace_all(_DAY_IN_NAME, "") == feed
@@ -49,6 +53,18 @@ class DroppedRows:
         stored = self._store.scan("reports").join(loads, "load_id", "semi")
         is_newest = pl.col("released_on") == pl.max("released_on").over("signal")
         return stored.filter(is_newest).select(_REPORT).collect()
+
+
+def _lacking(rows: pl.DataFrame, earlier: pl.DataFrame) -> pl.DataFrame:
+    """Find all values of the last release that a whole release lacks.
+
+    A file that lacks most of a signal's values is an excerpt, and withdraws none.
+    """
+    cell = [*_SERIES, "date"]
+    compared = earlier.drop_nulls("value").join(rows.select(*cell, is_kept=True), cell, "left")
+    is_mostly_kept = (2 * pl.col("is_kept").sum() > pl.len()).over("signal")
+    lacking = compared.filter(is_mostly_kept, pl.col("is_kept").is_null())
+    return lacking.select(*cell, released_on=rows["released_on"][0])
 
 
 def _dropped(rows: pl.DataFrame, earlier: pl.DataFrame) -> pl.DataFrame:

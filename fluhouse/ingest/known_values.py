@@ -9,6 +9,7 @@ from fluhouse.errors import FluhouseError
 from fluhouse.ingest.readers import faults
 from fluhouse.ingest.readers.format import Options, Parsed
 from fluhouse.ingest.stored_ends import CELL, first_and_latest
+from fluhouse.phrases import some
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.store import Store
 
@@ -59,6 +60,21 @@ class KnownValues:
                 kept.append(rows)
         return pl.concat(kept)
 
+    def weekdays(self, signal: str) -> list[int]:
+        """List the weekdays on which the signal's stored dates fall."""
+        return self._current_versions(signal)["date"].dt.weekday().unique().to_list()
+
+    def refuse_missing_parts(self, name: str, parsed: Parsed) -> None:
+        """Raise if a table whose places are to add up lacks one that its signal has had."""
+        for (signal,), rows in parsed.rows.group_by("signal", maintain_order=True):
+            if lacking := sorted(
+                set(self._current_versions(signal)["location"]) - set(rows["location"])
+            ):
+                raise FluhouseError(
+                    f"{name} lacks {some(lacking)}, which {signal} has had, so its total would be "
+                    "too low. Add their rows, or take `covers` out of its description."
+                )
+
     def admit(self, name: str, parsed: Parsed, options: Options) -> bool:
         """Refuse a release that restates history, or leave it out if it is other people's.
 
@@ -66,11 +82,15 @@ class KnownValues:
         """
         if parsed.table != "reports" or parsed.rows.is_empty():
             return True
-        restated = [] if options.force else list(self._restatements(parsed.rows, options))
+        # A group goes with the signal for everyone, where the file has that too.
+        parents = parsed.parents_among_rows
+        wholes = parsed.rows.remove(pl.col("signal").is_in(list(parents)))
+        restated = [] if options.force else list(self._restatements(wholes, options))
         for signal, day, line, cause in restated:
             if not options.is_from_others:
                 raise FluhouseError(f"{name}, line {line}: {cause}. {_way_out(parsed, signal)}")
-            is_held = (pl.col("signal") == signal) & _release(parsed.rows).eq_missing(day)
+            is_own = pl.col("signal").replace(parents) == signal
+            is_held = is_own & _release(parsed.rows).eq_missing(day)
             record = faults.left_out(
                 "it would restate history",
                 f"{cause}. If that is right, load or fetch it again with --force",
@@ -80,7 +100,7 @@ class KnownValues:
             parsed.left_out.append(record)
             parsed.rows = parsed.rows.remove(is_held)
         if options.is_from_others:
-            self._remember(parsed.rows)
+            self._remember(parsed.rows.remove(pl.col("signal").is_in(list(parents))))
         return not restated
 
     def _restatements(
@@ -122,7 +142,7 @@ class KnownValues:
 
 def _way_out(parsed: Parsed, signal: str) -> str:
     """Say what to do with a user's file that restates a signal. `--signal` renames only one."""
-    if parsed.rows["signal"].n_unique() == 1:
+    if parsed.rows["signal"].replace(parsed.parents_among_rows).n_unique() == 1:
         rename = "leave it out or name its signal with --signal"
     else:
         rename = f"take {signal} out of it"

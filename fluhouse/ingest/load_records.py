@@ -8,6 +8,8 @@ import polars as pl
 from fluhouse.ingest.readers.format import Options, Parsed
 from fluhouse.ingest.readers.unpacking import InputFile
 from fluhouse.warehouse import schemas
+from fluhouse.warehouse.reference import KnownSignal, known_signals_in
+from fluhouse.warehouse.store import Store
 
 # For some of the store's tables.
 Rows = dict[str, pl.DataFrame]
@@ -32,6 +34,12 @@ def external_runs(forecasts: pl.DataFrame, prefix: str, now: datetime) -> Rows:
         "run_locations": locations.with_columns(status=pl.lit("forecast"), basis=external),
         "forecasts": forecasts,
     }
+
+
+def signals_of_tables(store: Store) -> dict[str, KnownSignal]:
+    """Return the signals that loaded tables have described, as their newest load did."""
+    is_own = pl.col("parent_signal").is_null() & pl.col("daily_signal").is_null()
+    return known_signals_in(store.scan("signal_descriptions").filter(is_own).collect().to_dicts())
 
 
 def signals_in(parsed: Parsed) -> frozenset[str]:
@@ -59,6 +67,8 @@ def digest_of(file: InputFile, parsed: Parsed, options: Options) -> str:
     digest.update(repr((names, dating, reading)).encode())
     if options.hub and options.hub.evidence.generation:
         digest.update(repr(options.hub.evidence.generation).encode())
+    if parsed.description:
+        digest.update(parsed.description.model_dump_json(exclude={"files", "url"}).encode())
     if parsed.factors:
         digest.update(repr(parsed.factors).encode())
     if not names and parsed.left_out:

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime
+from typing import Any
 
 import polars as pl
 
@@ -13,28 +14,31 @@ from fluhouse.errors import FluhouseError
 from fluhouse.hubs.hub import Hub
 from fluhouse.hubs.registry import Hubs
 from fluhouse.hubs.store_rows import store_rows
-from fluhouse.ingest import readers
+from fluhouse.ingest import preview, readers
 from fluhouse.ingest.dropped_rows import DroppedRows
 from fluhouse.ingest.hub_loads import loads_of
 from fluhouse.ingest.known_values import KnownValues
 from fluhouse.ingest.left_out import LeftOut
+from fluhouse.ingest.line_lists import LineLists
 from fluhouse.ingest.load_records import (
     Rows,
     digest_of,
     external_runs,
     lacks_release_days,
     signals_in,
+    signals_of_tables,
 )
 from fluhouse.ingest.readers import faults
 from fluhouse.ingest.readers.format import Format, Options, Parsed
 from fluhouse.ingest.readers.unpacking import InputFile
 from fluhouse.ingest.release_days import ReleaseDays, keep_first_release
+from fluhouse.ingest.weekly_forms import add_weekly_forms
 from fluhouse.warehouse import schemas
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.hub_descriptions import shipped_hubs
 from fluhouse.warehouse.merged_files import read_table
 from fluhouse.warehouse.reference import KnownSignal
-from fluhouse.warehouse.settings import described_signals
+from fluhouse.warehouse.settings import described_signals, described_tables
 from fluhouse.warehouse.store import Store
 
 # The format of a load that holds nothing but the reason why.
@@ -56,6 +60,8 @@ class LoadResult:
     unrecognised: list[str] = field(default_factory=list)
     nearest_format: str | None = None
     warnings: list[str] = field(default_factory=list)
+    # What a dry run would have stored, file by file.
+    previews: list[dict[str, Any]] = field(default_factory=list)
     # The hubs of which it stored anything.
     hubs: list[str] = field(default_factory=list)
 
@@ -89,14 +95,17 @@ class Loader:
         # A file's rows join these all at once, so that an interruption leaves no half of one.
         self._waiting: list[Rows] = []
         self.home, self._is_simulated, self.hubs = home, is_simulated, Hubs(home)
-        self._hub_signals, self._hubs = self.hubs.signals(), self.hubs.for_single_files()
-        self._signals = described_signals(home, self._hub_signals)
+        self._file_signals = signals_of_tables(store) | self.hubs.signals()
+        self._hubs, self.tables = self.hubs.for_single_files(), described_tables(home)
+        self._own_places = frozenset(store.scan("places").filter("is_users").collect()["location"])
+        self._signals = described_signals(home, self._file_signals)
         self._ids: dict[str, int] = dict(earlier["digest", "load_id"].rows())
         self._newest_digests: dict[str, str] = dict(earlier["file_name", "digest"].rows())
         self._unloaded = store.unloaded()
         self._next_id = store.next_load_id()
         self._known, self._left_out = KnownValues(home), LeftOut(store)
         self._release_days, self._dropped = ReleaseDays(store), DroppedRows(store)
+        self._line_lists = LineLists(store)
         # The hub whose files are being read.
         self.owner: str | None = None
         self._now = datetime.now(UTC).replace(tzinfo=None)
@@ -105,7 +114,9 @@ class Loader:
         self, file: InputFile, options: Options, signals: Mapping[str, KnownSignal] | None = None
     ) -> Reading:
         """Parse a file. This changes nothing, so several files can be read at once."""
-        options = replace(options, signals=signals or self._signals, hubs=self._hubs)
+        options = replace(
+            options, signals=signals or self._signals, hubs=self._hubs, own_places=self._own_places
+        )
         try:
             return readers.read(file, options)
         except FluhouseError as error:
@@ -119,16 +130,16 @@ class Loader:
     def signals_with(self, hub: Hub) -> dict[str, KnownSignal]:
         """Return all signals as they are described once the hub has been added."""
         own = {name: own.known for name, own in hub.own_signals.items()}
-        return described_signals(self.home, self._hub_signals | own)
+        return described_signals(self.home, self._file_signals | own)
 
     def stored_signals(self, among: Sequence[str]) -> set[str]:
         """Return those of the signals of which a committed load has a value."""
         reports = self._store.scan("reports").filter(pl.col("signal").is_in(among))
         return set(reports.drop_nulls("value").select("signal").unique().collect()["signal"])
 
-    def add(self, file: InputFile, options: Options) -> bool:
+    def add(self, file: InputFile, options: Options, reading: Reading = None) -> bool:
         """Load a user's file, or raise for any fault. Return False if its format is unknown."""
-        if isinstance(reading := self.read(file, options), FluhouseError):
+        if isinstance(reading := reading or self.read(file, options), FluhouseError):
             raise reading
         if reading is not None:
             self._add(file, options, *reading)
@@ -173,8 +184,8 @@ class Loader:
             )
         folders = sorted({*evidence.folders, *filter(None, [folder])})
         hub = replace(hub, evidence=evidence.model_copy(update={"folders": folders}))
-        self._hub_signals |= {name: own.known for name, own in hub.own_signals.items()}
-        self._signals = described_signals(self.home, self._hub_signals)
+        self._file_signals |= {name: own.known for name, own in hub.own_signals.items()}
+        self._signals = described_signals(self.home, self._file_signals)
         self._hubs = list({each.name: each for each in (*self._hubs, hub)}.values())
         name, rows = f"{hub.name}/hub-config", store_rows(hub)
         digest = hashlib.sha256(rows["hubs"].write_json().encode()).hexdigest()
@@ -233,6 +244,11 @@ class Loader:
             tables[table].append(part)
         self._store.commit(tables)
 
+    def discard(self) -> None:
+        """Drop all waiting rows, and put a summary of them into the result."""
+        self.result.previews, self.result.load_ids = preview.summed_up(self._waiting), []
+        self._waiting = []
+
     def finish(self) -> LoadResult:
         """Return the result, with a summary of what was left out among its warnings."""
         self.result.warnings += self._left_out.summary()
@@ -241,6 +257,7 @@ class Loader:
     def _add(self, file: InputFile, options: Options, file_format: Format, parsed: Parsed) -> Taken:
         if parsed.rows.is_empty() and not (parsed.n_skipped or parsed.left_out):
             raise FluhouseError(f"{file.name} has a header but no rows. Download it again.")
+        options = replace(options, as_of=parsed.as_of or options.as_of)
         if options.is_before_first_release:
             keep_first_release(parsed)
         digest = digest_of(file, parsed, options)
@@ -271,12 +288,19 @@ class Loader:
         is_usable, is_undated = len(parsed.rows) > 0, lacks_release_days(parsed)
         is_feed = options.only_new and parsed.table == "reports" and is_usable
         signals = signals_in(parsed)
+        if (described := parsed.description) and described.covers and described.shape != "records":
+            self._known.refuse_missing_parts(name, parsed)
+        add_weekly_forms(parsed, self._signals, self._known)
         if is_feed and is_undated:
             parsed.rows = self._known.new_reports(parsed.rows)
         as_of = self._release_days.assign(name, parsed, options)
         datings = self._release_days.datings(parsed, options)
-        if options.hub and options.is_from_others:
-            self._dropped.withdraw(name, parsed, is_one_release=is_undated)
+        if described and described.shape == "records":
+            self._line_lists.join(name, format_name, parsed)
+        elif (options.hub and options.is_from_others) or (described and is_undated):
+            self._dropped.withdraw(
+                name, options.table_name or "", parsed, is_one_release=is_undated
+            )
         if is_feed and len(parsed.rows):
             parsed.rows = self._known.unstored(parsed.rows)
         is_settled = self._known.admit(name, parsed, options)
@@ -292,7 +316,10 @@ class Loader:
             "left_out": records,
             "release_days": self._release_days.recorded(parsed, datings),
             "places": parsed.places,
+            "signal_descriptions": parsed.signals,
         }
+        if parsed.table == "places" and len(parsed.rows):
+            self._own_places |= set(parsed.rows["location"])
         if parsed.table == "forecasts" and len(parsed.rows):
             prefix = f"{digest[:12]}-{self._next_id}" if self.has(digest) else digest[:12]
             rows |= external_runs(parsed.rows, prefix, self._now)

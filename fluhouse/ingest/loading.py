@@ -9,8 +9,11 @@ from fluhouse.ingest import hub_gaps, readers
 from fluhouse.ingest.hub_checkout.checkout import Checkout
 from fluhouse.ingest.hub_checkout.finding import hubs_in
 from fluhouse.ingest.loader import Loader, LoadResult
+from fluhouse.ingest.readers.described import guessing
+from fluhouse.ingest.readers.faults import NeedsDescription
 from fluhouse.ingest.readers.format import Options
-from fluhouse.ingest.readers.unpacking import unpack
+from fluhouse.ingest.readers.unpacking import InputFile, unpack
+from fluhouse.ingest.tables import add_described
 from fluhouse.options.loading import Load, LoadFlags
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.hub_descriptions import shipped_hubs
@@ -31,11 +34,15 @@ def load(home: Home, request: Load) -> LoadResult:
             taken = [each for each in rules if _add_rules(loader, each, options, path)]
             if path not in taken:
                 _add_own_files(loader, path, options, [*hubs, *taken])
+        if request.dry_run and checkouts:
+            raise FluhouseError("--dry-run is for files, and this is a hub. Leave the flag out.")
         if options.hub_name and len(checkouts) > 1:
             raise FluhouseError("--hub names one hub, and these are several. Load each apart.")
     except FluhouseError as error:
         gap = "" if str(error).endswith("\n") else " "
         raise FluhouseError(f"{error}{gap}Nothing was loaded.") from None
+    if request.dry_run:
+        loader.discard()
     loader.commit()
     for checkout in checkouts:
         checkout.load(home)
@@ -72,20 +79,23 @@ def _is_a_hubs_download(loader: Loader, name: str, options: Options) -> bool:
 def _add_own_files(loader: Loader, path: Path, options: Options, hubs: Sequence[Path]) -> None:
     if options.hub_name and not hubs:
         options = replace(options, hub=loader.hubs.for_single_file(options.hub_name))
-    is_any_known, advice = bool(hubs), None
+    is_any_known, advice, first_unknown = bool(hubs), None, None
     for file in unpack(path, skipping=hubs):
         if ".zip/" in file.name and "target-data" in PurePosixPath(file.name).parent.parts[-1:]:
             raise FluhouseError(f"{path} holds a hub. Unpack it, and load its folder.")
-        if _is_a_hubs_download(loader, file.name, options):
+        if add_described(loader, file, options):
+            is_any_known = True
+        elif _is_a_hubs_download(loader, file.name, options):
             taken = loader.add_sound_part(file, options, "reports")
             if not taken.is_usable:
                 raise FluhouseError(taken.fault)
             is_any_known = True
-        elif loader.add(file, options):
+        elif _add_or_advise(loader, file, options):
             is_any_known = True
         else:
             nearest = readers.nearest_format(file, options)
             advice = advice or (nearest and f"{file.name}: {nearest}")
+            first_unknown = first_unknown or file
             loader.result.unrecognised.append(file.name)
     if not is_any_known:
         raise FluhouseError(
@@ -93,5 +103,23 @@ def _add_own_files(loader: Loader, path: Path, options: Options, hubs: Sequence[
             + (f"{advice.removeprefix(f'{path.name}: ')} " if advice else "")
             + "A file of your own needs a header with signal, location, date and value; "
             "docs/loading.md lists the others."
+            + (_offer_of_description(loader, first_unknown, options) if first_unknown else "")
         )
     loader.result.nearest_format = loader.result.nearest_format or advice
+
+
+def _add_or_advise(loader: Loader, file: InputFile, options: Options) -> bool:
+    """Load a user's file. If a description would get round its refusal, offer one."""
+    try:
+        return loader.add(file, options)
+    except NeedsDescription as error:
+        raise FluhouseError(f"{error}{_offer_of_description(loader, file, options)}") from None
+
+
+def _offer_of_description(loader: Loader, file: InputFile, options: Options) -> str:
+    if (draft := guessing.draft(file, options)) is None:
+        return ""
+    return (
+        f" Or describe it in {loader.home.settings_file}. Check this guess against the file, and "
+        f"see docs/tables.md for the keys:\n\n{draft}\n\n"
+    )

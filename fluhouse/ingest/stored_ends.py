@@ -7,7 +7,7 @@ import polars as pl
 from fluhouse.warehouse import schemas
 from fluhouse.warehouse.cache import Cache
 from fluhouse.warehouse.home import Home
-from fluhouse.warehouse.store import Store
+from fluhouse.warehouse.store import Store, scan_files
 
 CELL = ["signal", "location", "date"]
 _COLUMNS = [*CELL, "value", "released_on"]
@@ -25,7 +25,7 @@ def first_and_latest(home: Home, signal: str) -> pl.DataFrame:
     else:
         kept, n_read = schemas.empty("reports").select(_COLUMNS), 0
     if n_read < len(files):
-        new_reports = pl.scan_parquet([file.path for file in files[n_read:]], glob=False)
+        new_reports = scan_files("reports", [file.path for file in files[n_read:]])
         new_reports = new_reports.filter(signal=signal).remove(pl.col("load_id").is_in(unloaded))
         kept = _ends(pl.concat([kept.lazy(), new_reports.select(_COLUMNS)]))
         kept.write_parquet(written := io.BytesIO())

@@ -50,6 +50,14 @@ CONNECTORS: Mapping[str, Connector] = {
         "nssp",
         "CDC's newest emergency visits, in states and health service areas, as today's release.",
     ),
+    "table": Connector(
+        "table",
+        "A described table, from its `url`.",
+        ("table", "force"),
+        is_weekly=False,
+        argument="table",
+        needs_argument=True,
+    ),
     "pageviews": Connector(
         "pageviews",
         "Daily views of Wikipedia's articles.",

@@ -15,7 +15,7 @@ DateOrder = Literal["dmy", "mdy"]
 DecimalMark = Literal["point", "comma"]
 
 _RESTATE = "Load a release even if it restates much of the history."
-_SELECTORS = ("models", "levels", "articles")
+_SELECTORS = ("models", "levels", "articles", "table")
 _places = values.matching(
     values.KIND_OF_PLACES,
     "--places takes one word: us, or a kind such as country or province.",
@@ -47,6 +47,9 @@ class LoadFlags:
     hub_name: str | None = option(
         None, "What to call a hub, or which hub a file comes from.", "NAME", _hub_name, called="hub"
     )
+    table_name: str | None = option(
+        None, "Read the files by the description [tables.NAME].", "NAME", called="table"
+    )
     date_order: DateOrder | None = option(None, "How to read dates like 01/02/2024.")
     decimal: DecimalMark | None = option(None, "The decimal mark. The other marks thousands.")
     encoding: str | None = option(None, "If it is not Unicode, such as cp1252.", "NAME")
@@ -66,6 +69,7 @@ class Load(LoadFlags, Validated):
     is_simulated: bool = option(
         False, "Mark the data as simulated. A home never mixes it with real.", called="simulated"
     )
+    dry_run: bool = option(False, "Show what would be stored, and store nothing.")
 
     def _check(self) -> None:
         if self.as_of and self.assume_lag_days is not None:
@@ -80,6 +84,7 @@ class Fetch(Validated):
 
     source: str = option("", f"Where to ask: {', '.join(CONNECTORS)}.")
     hub: str | None = option(None, "A hub's name, such as covid, or its address.", "NAME|URL")
+    table: str | None = option(None, "A description under [tables] that has a url.", "NAME")
     models: Sequence[str] | None = option(
         None, "Whose forecasts, such as FluSight-baseline.", "A,B", values.names
     )
@@ -98,13 +103,17 @@ class Fetch(Validated):
     @property
     def name(self) -> str:
         """What messages call the source."""
-        return (self.hub or self.source).rstrip("/").rpartition("/")[2]
+        return (self.hub or self.table or self.source).rstrip("/").rpartition("/")[2]
 
     def _check(self) -> None:
         if (connector := CONNECTORS.get(self.source)) is None:
             raise FluhouseError(
                 f"There is no source '{self.source}', only {', '.join(CONNECTORS)}."
             )
+        if self.source == "table" and self.hub:
+            # So that fetch("table", NAME) works as fetch("hub", NAME) does.
+            object.__setattr__(self, "table", self.hub)
+            object.__setattr__(self, "hub", None)
         if ("hub" in connector.takes) != bool(self.hub) and self.hub != (connector.hub or ""):
             raise FluhouseError('Name a hub like fetch("hub", "covid"), and no other source\'s.')
         for name in _SELECTORS:

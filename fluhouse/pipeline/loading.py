@@ -25,9 +25,13 @@ SOURCE_CHECK = "source_answered"
 
 
 def load(session: Session, request: Load) -> LoadResult:
-    """Load files and publish."""
+    """Load files and publish. A dry run does neither, and records no asset."""
     if not request.paths:
         raise FluhouseError("Give the path of a file or a folder.")
+    if request.dry_run:
+        result = loading.load(session.home, request)
+        session.warnings += _warnings_of(result)
+        return result
     return _published(session, store_files(session, request))
 
 
@@ -105,10 +109,7 @@ def store_news(session: Session, request: Fetch) -> LoadResult:
 
 def noted(session: Session, key: keys.Key, result: LoadResult) -> LoadResult:
     """Record a load or a fetch under its asset's key, and pass its warnings on."""
-    session.warnings += result.warnings
-    if result.unrecognised:
-        names, nearest = some(result.unrecognised), result.nearest_format or ""
-        session.warnings.append(f"Left out, as in no known format: {names}. {nearest}".strip())
+    session.warnings += _warnings_of(result)
     version = Sources(session.home).loads_version
     for each in dict.fromkeys([key, keys.LOADS]):
         session.record.add(each, version, **asdict(result))
@@ -124,6 +125,13 @@ def doubts_of(home: Home, result: LoadResult) -> Iterator[str]:
                 "earlier load gave for the same release day. The later load wins."
             )
     yield from map(unscored_warning, query(home, "unscored_loads", load_ids=result.load_ids))
+
+
+def _warnings_of(result: LoadResult) -> Iterator[str]:
+    yield from result.warnings
+    if result.unrecognised:
+        names, nearest = some(result.unrecognised), result.nearest_format or ""
+        yield f"Left out, as in no known format: {names}. {nearest}".strip()
 
 
 def _stored(session: Session, key: keys.Key, read: Callable[[], LoadResult]) -> LoadResult:

@@ -20,7 +20,7 @@ from fluhouse.options.loading import Fetch
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.hub_descriptions import DEFAULT_HUB
 from fluhouse.warehouse.inputs import HubRound, Inputs
-from fluhouse.warehouse.settings import read_settings
+from fluhouse.warehouse.settings import read_settings, weekly_tables
 
 # A round that closes later than this belongs to another week.
 _WEEK = timedelta(days=7)
@@ -61,14 +61,16 @@ class WeekPlan:
 
     @property
     def fetches(self) -> list[Fetch]:
-        """What to ask for news: the sources in the settings, and the other hubs with an address.
+        """What to ask for news: the settings' sources, and the hubs and tables with an address.
 
         The usual sources are those of the hubs that have a source of their own.
         """
         others = [hub.name for hub in self.hubs if not source_of_hub(hub.name)]
         is_wanted = "sources" in self.settings.model_fields_set or len(others) < len(self.hubs)
-        return [Fetch(source=name) for name in self.settings.sources if is_wanted] + [
-            Fetch(source="hub", hub=name) for name in others if Hubs(self.home).url_of(name)
+        return [
+            *(Fetch(source=name) for name in self.settings.sources if is_wanted),
+            *(Fetch(source="hub", hub=name) for name in others if Hubs(self.home).url_of(name)),
+            *([Fetch(source="table")] if weekly_tables(self.home) else []),
         ]
 
     def signals(self, loaded: Collection[str]) -> list[str]:

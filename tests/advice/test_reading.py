@@ -13,7 +13,6 @@ NHSN = "weekendingdate,jurisdiction,totalconfflunewadm,totalconfrsvnewadm\n2024-
 NETWORK = """
     CATCHMENT,NETWORK,MMWR-YEAR,MMWR-WEEK,AGE CATEGORY,WEEKLY RATE
     Oregon,EIP,2024,5,Overall,2.5
-    Oregon,EIP,2024,5,0-4 yr,9
 """
 TWO_SIGNALS = TIDY + "flu_admissions,OH,2024-02-03,3\nrsv_admissions,OH,2024-02-03,4"
 FLU, RSV = "flu_admissions OH 2024-02-03 3.0", "rsv_admissions OH 2024-02-03 4.0"
@@ -56,7 +55,7 @@ FLAGS = [
     ("a", TARGETS + "cases,39,2024-02-03,3", "", "with --signal NAME", "--signal mine", [MINE]),
     (
         "a",
-        "date,location,location_name,value,age_group\n2024-02-03,39,Ohio,3,0-4",
+        "date,location,location_name,value,age_at_onset\n2024-02-03,39,Ohio,3,0-4",
         *("", "with --signal NAME", "--signal mine", [MINE]),
     ),
     (
@@ -185,11 +184,10 @@ def test_no_flag_is_advised_where_the_file_must_change(user, content, flags, adv
     ("header", "parts", "first", "split_by"),
     [
         *(
-            ("target,age_group", ["cases,all", "cases,65+", "beds,all"], first, "`age_group`")
+            ("target,age_group", ["cases,all", "beds,65+"], first, "`target`")
             for first in ("", "--signal mine")
         ),
         ("target", ["cases", "beds"], "", "`target`"),
-        ("location_name,age_group", ["Ohio,0-4", "Ohio,65+"], "", "`age_group`"),
         ("location_name,disease", ["Ohio,flu", "Ohio,RSV"], "", "`disease`"),
     ],
 )

@@ -9,19 +9,21 @@ from fluhouse.ingest.readers import (
     admissions,
     cdc_tables,
     delphi,
+    dengue,
     fluview,
+    group_populations,
     headers,
     hub_forecasts,
     hub_series,
     ili_challenge,
     locations,
-    other_series,
     records,
     searches,
     tidy,
     wide,
     wikipedia,
 )
+from fluhouse.ingest.readers.described import formats as described
 from fluhouse.ingest.readers.format import Format, Options, Parsed
 from fluhouse.ingest.readers.parsing import parse, possible_headers
 from fluhouse.ingest.readers.sound_part import sound_part
@@ -38,10 +40,11 @@ FORMATS: tuple[Format, ...] = (
     *searches.FORMATS,
     *tidy.FORMATS,
     *hub_series.FORMATS,
+    *group_populations.FORMATS,
     *locations.FORMATS,
     *admissions.FORMATS,
     *cdc_tables.FORMATS,
-    *other_series.FORMATS,
+    *dengue.FORMATS,
     *wikipedia.FORMATS,
     tidy.BARE_SERIES,
     wide.WIDE_TABLE,
@@ -62,7 +65,12 @@ def read(file: InputFile, options: Options) -> tuple[Format, Parsed] | None:
 
 
 def _read(file: InputFile, options: Options) -> tuple[Format, Parsed] | None:
-    found = parse(file, _formats(options), options)
+    if (name := options.table_name) and (description := options.description):
+        found = parse(file, [described.format_of(name, description, file)], options)
+        if found is None:
+            raise FluhouseError(described.misfit(name, description, file, options))
+    else:
+        found = parse(file, _formats(options), options)
     if found is None and wide.is_expected(file, options):
         found = parse(file, [wide.ANY_DATED_TABLE], options)
     if found is None:

@@ -6,11 +6,12 @@ import polars as pl
 
 from fluhouse.clock import eastern_today
 from fluhouse.errors import FluhouseError
-from fluhouse.ingest.readers import subjects
+from fluhouse.ingest.readers import strata, subjects
 from fluhouse.ingest.readers.format import Format, Options, Parsed, how_to_change
 from fluhouse.ingest.readers.hub_series import DATE_COLUMNS, dated_by_the_hub
 from fluhouse.ingest.readers.reports import as_reports, without_repeats
 from fluhouse.ingest.readers.table import Table
+from fluhouse.warehouse.groups import is_stratum
 from fluhouse.warehouse.reference import season_name, season_start_year
 
 # FluSight alone gives its files these names, which leave the disease unsaid.
@@ -30,7 +31,8 @@ def read_newest(table: Table, options: Options) -> Parsed:
         signal=signal,
         location=table.location("location", allow_new=signal not in options.signals),
         date=dates,
-        value=table.measurement("value", signal),
+        **table.values("value", is_count=options.is_count(signal)),
+        **strata.of(table),
     )
     if "as_of" in table:
         return dated_by_the_hub(table, rows, options, "date")
@@ -53,8 +55,9 @@ def _signal_of_newest(table: Table, options: Options) -> str:
     is_renamed = "weekly_rate" in table and _PLAIN_NAME.fullmatch(table.file.stem)
     if not diseases and (_FLUSIGHT_NAMES.search(table.file.stem) or is_renamed):
         diseases = {"flu"}
-    if strata := [name for name in table.cells.columns if subjects.STRATUM.fullmatch(name)]:
-        raise subjects.undecided(table, f"is by {strata[0]}, so it may not cover everyone", "NAME")
+    unknown = (name for name in table.names if not is_stratum(name))
+    if column := next(filter(subjects.STRATUM.fullmatch, unknown), None):
+        raise subjects.undecided(table, f"is by {column}, so it may not cover everyone", "NAME")
     values = table.present("value").str.replace(r",(\d{3})\b", "$1").str.replace(",", ".")
     positive = (numbers := values.cast(pl.Float64, strict=False)).filter(numbers > 0)
     possible = {"ed_share"} if 2 * (positive < 1).sum() >= len(positive) else set()
@@ -94,7 +97,8 @@ def read_daily(table: Table, options: Options) -> Parsed:
         signal=options.signal or f"{min(diseases)}_admissions_daily",
         location=table.location("state"),
         date=dates,
-        value=table.count("admissions"),
+        **table.values("admissions", is_count=True),
+        **strata.of(table),
     )
     parsed = as_reports(table, rows, options)
     if not (options.signal or subjects.diseases(table, options)):

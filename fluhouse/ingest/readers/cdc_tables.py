@@ -7,7 +7,8 @@ import polars as pl
 from fluhouse.errors import FluhouseError
 from fluhouse.hubs.diseases import diseases_in
 from fluhouse.hubs.targets import EVERYONE
-from fluhouse.ingest.readers import subjects
+from fluhouse.ingest.readers import faults, strata, subjects
+from fluhouse.ingest.readers.file_days import day_in_name
 from fluhouse.ingest.readers.format import Format, Options, Parsed
 from fluhouse.ingest.readers.reports import as_reports
 from fluhouse.ingest.readers.sound_part import each_signal
@@ -21,39 +22,80 @@ _NHSN = {
     "totalconfc19newadm": "covid_admissions",
     "totalconfrsvnewadm": "rsv_admissions",
     _SHARE_REPORTING: "share_reporting",
+    "totalconffluhosppats": "flu_inpatients",
+    "totalconfc19hosppats": "covid_inpatients",
+    "totalconfrsvhosppats": "rsv_inpatients",
+    "totalconffluicupats": "flu_icu_patients",
+    "totalconfc19icupats": "covid_icu_patients",
+    "totalconfrsvicupats": "rsv_icu_patients",
 }
+# The endings of the columns by age. Those for all adults and all children would count people twice.
+_NHSN_AGES = {
+    "ped0to4": "0-4",
+    "ped5to17": "5-17",
+    "adult18to49": "18-49",
+    "adult50to64": "50-64",
+    "adult65to74": "65-74",
+    "adult75plus": "75+",
+    "unk": "unknown",
+}
+NHSN_COLUMNS = (
+    *_NHSN,
+    *(f"numconf{virus}newadm{ending}" for virus in ("flu", "c19", "rsv") for ending in _NHSN_AGES),
+)
 _NSSP = {
     "percent_visits_influenza": "flu_ed_share",
     "percent_visits_covid": "covid_ed_share",
     "percent_visits_rsv": "rsv_ed_share",
 }
 _RATES = {"flu": "flusurv_rate", "covid": "covidnet_rate", "rsv": "rsvnet_rate"}
-_STRATA = ("age_group", "sex", "race_ethnicity", "race")
 
 
 def read_nhsn(table: Table, options: Options) -> Parsed:
-    """Read NHSN's weekly admissions, and the share of hospitals that reported."""
+    """Read NHSN's admissions by age, its patients, and the share of hospitals that reported.
+
+    Unless it is dated otherwise, a file is the release of the day in its name.
+    """
     columns = _columns_to_read(table, options, _NHSN)
-    return each_signal(table, options, (partial(_nhsn, column, options) for column in columns))
+    parsed = each_signal(((table, partial(_nhsn, column, options)) for column in columns), options)
+    if not (options.as_of or options.assume_lag_days is not None or "as_of" in table):
+        parsed.as_of = day_in_name(table, "weekendingdate")
+    return parsed.noting(*table.unread_note())
 
 
 def _nhsn(column: str, options: Options, table: Table) -> Parsed:
-    notes = []
+    keys = table.rows(
+        signal=_NHSN[column],
+        location=table.location("jurisdiction"),
+        date=table.day("weekendingdate", usual_order="mdy"),
+    )
+    keys, notes = _with_releases(table, keys), []
     if column == _SHARE_REPORTING:
         values = table.percentage(column)
         # NHSN gives 0 to 100 and some archives a fraction, under one name. Either may overshoot.
         if is_percent := 2 * (values > 2).sum() > (values > 0).sum():
             values /= 100
         notes.append(f"The share reporting is {'0 to 100' if is_percent else 'a fraction'} here.")
+        parts = [keys.with_columns(value=values)]
     else:
-        values = table.count(column)
-    rows = table.rows(
-        signal=_NHSN[column],
-        location=table.location("jurisdiction"),
-        date=table.day("weekendingdate", usual_order="mdy"),
-        value=values,
-    )
-    return as_reports(table, _with_releases(table, rows), options).noting(*notes)
+        stem = column.replace("totalconf", "numconf")
+        bands = {
+            stem + ending: band for ending, band in _NHSN_AGES.items() if stem + ending in table
+        }
+        parts = [
+            keys.with_columns(**table.values(name, is_count=True), by_age=pl.lit(band, pl.String))
+            for name, band in {column: None, **bands}.items()
+        ]
+    rows, is_negative = pl.concat(parts, how="diagonal"), pl.col("value") < 0
+    parsed = as_reports(table, rows.remove(is_negative), options)
+    # CDC's own releases have a few, which the user cannot mend.
+    parsed.left_out += [
+        faults.left_out(
+            "a negative count", f"{_NHSN[column]} cannot be {value}", line=line, n_rows=1
+        )
+        for line, value in rows.filter(is_negative)["line", "value"].rows()
+    ]
+    return parsed.noting(*notes)
 
 
 def read_nssp(table: Table, options: Options) -> Parsed:
@@ -71,10 +113,8 @@ def read_nssp(table: Table, options: Options) -> Parsed:
             "whose county is All, which are the states."
         )
     kept = table.where(is_kept)
-    readers = (
-        partial(_nssp, column, options) for column in _columns_to_read(table, options, _NSSP)
-    )
-    parsed = each_signal(kept, options, readers)
+    columns = _columns_to_read(table, options, _NSSP)
+    parsed = each_signal(((kept, partial(_nssp, name, options)) for name in columns), options)
     parsed.places = _described_areas(kept)
     return parsed.skipped(len(table) - len(kept), "counties")
 
@@ -137,7 +177,7 @@ def _columns_to_read(table: Table, options: Options, signals: dict[str, str]) ->
 
 
 def _with_releases(table: Table, rows: pl.DataFrame) -> pl.DataFrame:
-    return rows.with_columns(released_on=table.day("as_of")) if "as_of" in table else rows
+    return rows.with_columns(**table.releases("as_of")) if "as_of" in table else rows
 
 
 def read_network(table: Table, options: Options) -> Parsed:
@@ -146,20 +186,18 @@ def read_network(table: Table, options: Options) -> Parsed:
     named = diseases_in(" ".join(networks.unique())) or subjects.diseases(table, options)
     if len(named) != 1 and not options.signal:
         cause = "may come from FluSurv-NET, COVID-NET or RSV-NET"
-        raise subjects.undecided(table.where(_is_everyone(table)), cause, "flusurv_rate")
+        raise subjects.undecided(table, cause, "flusurv_rate")
     is_network = table.keyword("catchment") == "entire network"
     # EIP and IHSP are halves of the network, and each has an "Entire Network" of its own.
-    keep = (~is_network | ~networks.is_in(["eip", "ihsp"])) & _is_everyone(table)
-    overall = _overall_rows(table, keep)
+    overall = _overall_rows(table, keep := ~is_network | ~networks.is_in(["eip", "ihsp"]))
     rows = overall.rows(
         signal=_RATES[min(named)] if len(named) == 1 else options.signal,
         location=overall.location("catchment", allow_new=True).set(is_network.filter(keep), "US"),
         date=year_and_week_ends(_with_mmwr_year(overall), "mmwr_year", "mmwr_week"),
         value=overall.number("weekly_rate"),
+        **strata.of(overall),
     )
-    return as_reports(overall, rows, options).skipped(
-        len(table) - len(overall), "strata by age, sex, race, virus or sub-network"
-    )
+    return as_reports(overall, rows, options).skipped(len(table) - len(overall), "sub-networks")
 
 
 def _with_mmwr_year(table: Table) -> Table:
@@ -185,7 +223,7 @@ def read_resp_net(table: Table, options: Options) -> Parsed:
     signals = {network: _RATES[min(found)] for network, found in named.items() if len(found) == 1}
     if options.signal in signals.values():
         signals = {network: name for network, name in signals.items() if name == options.signal}
-    keep = networks.is_in(list(signals)) & _is_everyone(table)
+    keep = networks.is_in(list(signals))
     if "type" in table:
         keep &= table.keyword("type").str.contains("unadjusted|crude|observed")
     overall = _overall_rows(table, keep)
@@ -199,27 +237,19 @@ def read_resp_net(table: Table, options: Options) -> Parsed:
         location=overall.location("site", allow_new=True).set(is_network, "US"),
         date=dates,
         value=overall.number("weekly_rate"),
+        **strata.of(overall),
     )
     return as_reports(overall, rows, options).skipped(
-        len(table) - len(overall), "strata, adjusted rates, or the networks combined"
+        len(table) - len(overall), "adjusted rates, or the networks combined"
     )
 
 
 def _overall_rows(table: Table, keep: pl.Series) -> Table:
     if not keep.any():
         raise FluhouseError(
-            f"{table.file.name} has no crude rate of one network for everyone. Download the rows "
-            "whose age, sex and race are Overall."
+            f"{table.file.name} has no crude rate of one whole network. Download those rows too."
         )
     return table.where(keep)
-
-
-def _is_everyone(table: Table) -> pl.Series:
-    keep = pl.repeat(True, len(table), eager=True)
-    for column in table.cells.columns:
-        if column.endswith("_category") or column in _STRATA:
-            keep &= table.keyword(column).is_in(EVERYONE)
-    return keep
 
 
 _NHSN_ALIASES = {

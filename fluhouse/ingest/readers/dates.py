@@ -7,6 +7,8 @@ from datetime import date, datetime, timedelta
 
 from fluhouse.options.loading import DateOrder
 
+# With the year first or last.
+DAY_IN_NAME = r"(?:20\d\d[-_.]\d\d?[-_.]\d\d?|\d\d?[-_.]\d\d?[-_.]20\d\d|20\d\d[01]\d[0-3]\d)"
 _TIME = re.compile(r"[T ]\d{1,2}:\d{2}.*$")
 _YEAR_LAST = re.compile(r"(\d{1,2})[/.-](\d{1,2})[/.-](\d{4}|\d{2})")
 # A spreadsheet's count of days, which a cell shows once it has lost its format.
@@ -44,3 +46,13 @@ def evident_order(texts: Iterable[str]) -> DateOrder | None:
             if (day_first is None) != (month_first is None):
                 return "dmy" if day_first else "mdy"
     return None
+
+
+def second_of_day(text: str) -> int:
+    """Read the time that follows a date as seconds from midnight, or as 0 if there is none."""
+    if serial := _SERIAL.fullmatch(text):
+        return round(float("0" + (serial[1] or "").replace(",", ".")) * 86_400)
+    if not (found := re.search(r"(?i)[T ](\d{1,2}):(\d\d)(?::(\d\d))?[\d.]* ?([ap]m)?", text)):
+        return 0
+    hour = int(found[1]) % 12 + 12 * (found[4].lower() == "pm") if found[4] else int(found[1])
+    return 3600 * hour + 60 * int(found[2]) + int(found[3] or 0)

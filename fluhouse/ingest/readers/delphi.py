@@ -7,11 +7,13 @@ from functools import partial
 import polars as pl
 
 from fluhouse.errors import FluhouseError
+from fluhouse.ingest.readers import strata
 from fluhouse.ingest.readers.format import Format, Options, Parsed, how_to_change
 from fluhouse.ingest.readers.reports import as_reports
 from fluhouse.ingest.readers.sound_part import each_signal
 from fluhouse.ingest.readers.table import Table
 from fluhouse.ingest.readers.weeks import are_numbered, ending_saturday, week_ends
+from fluhouse.warehouse.groups import is_stratum
 
 # With the factor that gives our unit.
 _SIGNALS = {
@@ -32,7 +34,7 @@ _ONLY_IN_THE_ARCHIVE = ("wili", "ili", "pct_positive")
 _PREFIXES = {"hhs": "hhs", "census_division": "cen", "nation": "", "state": ""}
 _NO_MEASUREMENTS = re.compile(
     r"_.*|geo_(value|type)|time_(value|type)|version|lag|stderr|sample_size|direction|missing_.*"
-    r"|(data_)?source|signal"
+    r"|(data_)?source|signal|(epi)?week|weekorder|year"
 )
 
 
@@ -41,11 +43,13 @@ def read_archive(table: Table, options: Options) -> Parsed:
     names, levels = table.keyword("signal"), table.keyword("geo_type")
     is_kept = names.is_in(list(_SIGNALS)) & levels.is_in(list(_PREFIXES))
     is_kept &= (names != "ili") | (levels == "state")
-    for column, kept in {"age_group": "^all$", "fill_method": "^(source|nyc_plus.*)$"}.items():
-        if column in table:
-            is_kept &= (
-                table.text(column, required=False).str.contains(f"(?i){kept}").fill_null(True)
-            )
+    if "age_group" in table:
+        # ILINet's ages are counts of visits, and no percentages.
+        is_of_all = table.text("age_group", required=False).str.to_lowercase() == "all"
+        is_kept &= is_of_all.fill_null(True)
+    if "fill_method" in table:
+        methods = table.text("fill_method", required=False)
+        is_kept &= methods.str.contains("(?i)^(source|nyc_plus.*)$").fill_null(True)
     if len(table) and not is_kept.any():
         raise FluhouseError(
             f"{table.file.name} has none of Delphi's signals that fluhouse reads: "
@@ -57,16 +61,15 @@ def read_archive(table: Table, options: Options) -> Parsed:
         signal=names.replace({name: ours for name, (ours, _) in _SIGNALS.items()}),
         location=_locations(known),
         date=known.day("reference_time"),
-        released_on=known.day("report_time"),
+        **known.releases("report_time"),
         value=(known.number("value") * _factors(names)).set(has_no_patients.filter(is_kept), None),
-        time=known.text("report_time"),
     )
     if "fill_method" in table:
         is_filled_in = known.present("fill_method").str.contains("(?i)^nyc_plus").fill_null(False)
         rows = _preferring_the_source(rows, is_filled_in)
-    last = pl.col("time").max().over("signal", "location", "date", "released_on")
-    parsed = as_reports(known, rows.filter(pl.col("time") == last).drop("time"), options)
-    return parsed.skipped(len(table) - len(known), "other signals, ages or imputations")
+    return as_reports(known, rows, options).skipped(
+        len(table) - len(known), "other signals, ages or imputations"
+    )
 
 
 def _preferring_the_source(rows: pl.DataFrame, is_filled_in: pl.Series) -> pl.DataFrame:
@@ -96,8 +99,8 @@ def read_covidcast(table: Table, options: Options) -> Parsed:
     ours = names.replace({name: ours for name, (ours, _) in _SIGNALS.items()})
     signals = ours.zip_with(is_ours, own.str.replace_all(r"\W+", "_"))
     are_counts = all(map(options.is_count, signals.unique()))
-    values = table.count("value") if are_counts else table.number("value")
-    values = (values * _factors(names)).round(10)
+    read = table.values("value", is_count=are_counts).items()
+    values = {key: (each * _factors(names)).round(10) for key, each in read}
     return _versions(table, options, signals, values)
 
 
@@ -107,7 +110,8 @@ def read_epi_archive(table: Table, options: Options) -> Parsed:
     Each column of numbers is a signal. One that is called `value` takes the file's name.
     """
     columns = [name for name in table.cells.columns if not _NO_MEASUREMENTS.fullmatch(name)]
-    columns = [name for name in columns if "\n" not in name and _has_numbers(table, name)]
+    columns = [name for name in columns if "\n" not in name and not is_stratum(name)]
+    columns = [name for name in columns if _has_numbers(table, name)]
     if options.signal in columns:
         columns = [options.signal]
         if options.signal in _SIGNALS and options.signal not in _ONLY_IN_THE_ARCHIVE:
@@ -120,12 +124,12 @@ def read_epi_archive(table: Table, options: Options) -> Parsed:
             f"{table.file.name} has {len(columns)} columns of values, and each is a signal. "
             f"Drop --signal, or give it one of them: {', '.join(columns)}."
         )
-    return each_signal(table, options, (partial(_archived, name, options) for name in columns))
+    parsed = each_signal(((table, partial(_archived, name, options)) for name in columns), options)
+    return parsed.noting(*table.unread_note())
 
 
 def _has_numbers(table: Table, column: str) -> bool:
-    texts = table.present(column).drop_nulls()
-    return texts.is_empty() or texts.str.contains(r"^[+-]?[\d.,\s]+(e[+-]?\d+)?$").any()
+    return table.has_numbers(column) or table.present(column).is_null().all()
 
 
 def _archived(column: str, options: Options, table: Table) -> Parsed:
@@ -137,12 +141,15 @@ def _archived(column: str, options: Options, table: Table) -> Parsed:
     elif column not in _ONLY_IN_THE_ARCHIVE:
         name, factor = _SIGNALS.get(column, (column, 1.0))
     signals = pl.repeat(options.signal or name, len(table), dtype=pl.String, eager=True)
-    values = table.measurement(column, options.signal or name)
-    values = (values * factor).round(10) if factor != 1 else values
+    values = table.values(column, is_count=options.is_count(options.signal or name))
+    if factor != 1:
+        values = {key: (each * factor).round(10) for key, each in values.items()}
     return _versions(table, options, signals, values).noting(*notes)
 
 
-def _versions(table: Table, options: Options, signals: pl.Series, values: pl.Series) -> Parsed:
+def _versions(
+    table: Table, options: Options, signals: pl.Series, values: dict[str, pl.Series]
+) -> Parsed:
     """Date the values and their releases, and check them as reports.
 
     Delphi numbers a week or dates it by its Sunday, and does the same with a weekly issue.
@@ -150,7 +157,9 @@ def _versions(table: Table, options: Options, signals: pl.Series, values: pl.Ser
     is_weekly = _is_weekly(table, options, signals)
     are_iso_weeks = is_weekly and "time_type" not in table and not are_numbered(table, "time_value")
     are_iso_weeks &= not all(name in options.signals for name in signals.unique())
-    rows = table.rows(signal=signals, location=_locations(table, are_iso_weeks), value=values)
+    rows = table.rows(
+        signal=signals, location=_locations(table, are_iso_weeks), **values, **strata.of(table)
+    )
     if is_weekly and are_numbered(table, "time_value"):
         rows = rows.with_columns(date=week_ends(table, "time_value"))
     else:
@@ -161,7 +170,8 @@ def _versions(table: Table, options: Options, signals: pl.Series, values: pl.Ser
     if are_numbered(table, "version"):
         released_on, is_by_week = week_ends(table, "version"), True
     else:
-        released_on = table.day("version")
+        rows = rows.with_columns(**table.releases("version"))
+        released_on = rows["released_on"]
         is_by_week = is_weekly and bool((released_on.dt.weekday() == 7).all())
     if is_by_week:
         released_on = ending_saturday(released_on)
@@ -219,6 +229,11 @@ def _locations(table: Table, are_iso_weeks: bool = False) -> pl.Series:
             "geo_value", allow_new=True, are_iso_weeks=are_iso_weeks
         )
     levels = table.keyword("geo_type")
+    is_abroad = (levels == "nation") & ~codes.is_in(["us", "usa", "nat"])
+    levels, codes = (
+        levels.set(is_abroad, "country"),
+        codes.str.to_uppercase().zip_with(is_abroad, codes),
+    )
     is_ours = levels.is_in(list(_PREFIXES))
     ours = (levels.replace(_PREFIXES) + codes.str.replace(r"^(hhs|cen)", "")).set(~is_ours, "US")
     padded = codes.str.zfill(5).zip_with(levels == "county", codes)

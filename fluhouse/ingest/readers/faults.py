@@ -17,6 +17,14 @@ LEFT_OUT = {
 }
 
 
+class NeedsDescription(FluhouseError):
+    """A refusal of a file that a description under [tables] would let load."""
+
+
+class NoSuchRows(FluhouseError):
+    """A file has a description's columns, and none of its rows."""
+
+
 class RowFault(FluhouseError):
     """An error that names the first bad row, and keeps the lines of all of them."""
 

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 
 import polars as pl
 
 from fluhouse.ingest.readers.options import Options
 from fluhouse.ingest.readers.table import Table
 from fluhouse.phrases import count
+from fluhouse.warehouse.table_descriptions import TableDescription
 
 __all__ = ["Format", "Options", "Parsed", "how_to_change"]
 
@@ -24,14 +26,27 @@ class Parsed:
     table: str
     rows: pl.DataFrame
     notes: list[str] = field(default_factory=list)
-    # Rows that the format has and we do not need, such as strata by age.
+    # Rows that the format has and we do not need, such as other diseases.
     n_skipped: int = 0
     # Records of the rows that have a fault: see `faults.LEFT_OUT`.
     left_out: list[pl.DataFrame] = field(default_factory=list)
     # Rows for the store's `places`, if the file describes its locations too.
     places: pl.DataFrame = field(default_factory=pl.DataFrame)
+    # Rows for the store's `signal_descriptions`: of groups, and of a described table's signals.
+    signals: pl.DataFrame = field(default_factory=pl.DataFrame)
+    # The release day that the file's name gives, and the description that it was read by.
+    as_of: date | None = None
+    description: TableDescription | None = None
     # What the file's values were divided by, where that is a hub's word and not the format's.
     factors: list[float] = field(default_factory=list)
+
+    @property
+    def parents_among_rows(self) -> dict[str, str]:
+        """For each group whose signal for everyone is among the rows too, that signal."""
+        if "parent_signal" not in self.signals.columns:
+            return {}
+        is_there = pl.col("parent_signal").is_in(self.rows["signal"].unique().implode())
+        return dict(self.signals.filter(is_there)["signal", "parent_signal"].rows())
 
     def skipped(self, n_rows: int, reason: str) -> "Parsed":
         """Count and note rows that were skipped for `reason`, and return self."""

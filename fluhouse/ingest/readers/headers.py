@@ -57,7 +57,7 @@ def nearest(candidates: Iterable[Sequence[str]], formats: Sequence[Format]) -> s
                 n_shared = len(needed) - len(missing)
                 advice = f"The nearest is {each.name}, for which it lacks {', '.join(missing)}."
                 rank = n_shared / len(needed), n_shared
-                if missing and n_shared and (best is None or rank > best[:2]):
+                if missing and 2 * n_shared > len(needed) and (best is None or rank > best[:2]):
                     best = (*rank, advice)
     return best[2] if best else None
 

@@ -11,7 +11,7 @@ import polars as pl
 from fluhouse.errors import FluhouseError
 from fluhouse.hubs.hub import Hub, Target
 from fluhouse.hubs.targets import EVERYONE, lines_for
-from fluhouse.ingest.readers import faults, hub_terms, subjects
+from fluhouse.ingest.readers import faults, hub_terms, strata, subjects
 from fluhouse.ingest.readers.format import Format, Options, Parsed
 from fluhouse.ingest.readers.headers import normalised
 from fluhouse.ingest.readers.reports import as_reports
@@ -49,7 +49,8 @@ def read_time_series(table: Table, options: Options) -> Parsed:
     ).sort("line")
     shift = timedelta(options.hub.description.data_shift_days if options.hub else 0)
     dates = known.table.day("target_end_date") + shift
-    rows = rows.with_columns(location=places.drop_nulls(), date=dates)
+    groups = strata.of(known.table, _other_strata(table))
+    rows = rows.with_columns(location=places.drop_nulls(), date=dates, **groups)
     keep, records = _usable(known, rows, options)
     known, rows = known.where(keep), rows.filter(keep)
     if "as_of" in table:
@@ -72,6 +73,7 @@ def _read_as_named(table: Table, options: Options) -> Parsed:
         location=table.location("location", allow_new=True),
         date=table.day("target_end_date"),
         value=table.number("observation"),
+        **strata.of(table),
     )
     if "as_of" in table:
         return dated_by_the_hub(table, rows, options, "target_end_date")
@@ -141,12 +143,20 @@ def _release_checks(hub: Hub, target: Target, options: Options) -> list[tuple[pl
     ]
 
 
+def _other_strata(table: Table) -> dict[str, str]:
+    """Find the columns of strata by which the hub's data is split, and its targets are not."""
+    hub = table.options.hub
+    own = set(map(normalised, hub.rules.columns.keys if hub else ()))
+    return {name: column for name, column in strata.columns_in(table).items() if column not in own}
+
+
 def _of_everyone(table: Table, rows: pl.DataFrame) -> pl.Series:
-    """Mark the rows for the whole population, where a column such as age splits the values."""
-    keys = rows.select(key=pl.struct("signal", "location", "date", "release").hash())
+    """Mark the rows for the whole population, where an unknown column splits the values."""
+    cell = ["signal", "location", "date", "release", *strata.held_by(rows)]
+    keys, read = rows.select(key=pl.struct(cell).hash()), {*_READ, *_other_strata(table).values()}
     keep, hub = pl.repeat(True, len(rows), eager=True), table.options.hub
     own = set(map(normalised, hub.rules.columns.keys if hub else ()))
-    for name in (name for name in table.cells.columns if name not in _READ and name[0] != "_"):
+    for name in (name for name in table.cells.columns if name not in read and name[0] != "_"):
         n_keys = keys.filter(keep).n_unique()
         is_named = subjects.STRATUM.fullmatch(name) and name not in own
         if n_keys * _SPLIT > keep.sum() and not is_named:
@@ -249,7 +259,7 @@ def _read_hubs_own(hub: Hub, table: Table, options: Options) -> Parsed:
     wide = own_columns(hub, table.cells.columns)
     if not (wide := [each for each in wide if (each[1].file or "") in table.file.name]):
         return read_time_series(table, options)
-    parsed = each_signal(table, options, (partial(read, *each) for each in wide))
+    parsed = each_signal(((table, partial(read, *each)) for each in wide), options)
     parsed.factors = [target.factor for _, target in wide if target.factor != 1]
     return parsed
 

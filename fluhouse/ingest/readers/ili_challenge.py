@@ -13,10 +13,10 @@ from fluhouse.ingest.readers.forecasts import WEEK, as_forecasts, without_blanks
 from fluhouse.ingest.readers.format import Format, Options, Parsed, how_to_change
 from fluhouse.ingest.readers.table import Table
 from fluhouse.ingest.readers.unpacking import InputFile
-from fluhouse.ingest.readers.weeks import saturdays_of
+from fluhouse.ingest.readers.weeks import ends_of_weeks
 from fluhouse.warehouse.reference import season_start_year
 
-_NAME = re.compile(r"(?i)EW(\d\d?)[-_](.+)[-_](\d{4}-\d\d-\d\d)")
+_NAME = re.compile(r"(?i)EW(\d\d?)[-_](.+)[-_](\d{4}-\d\d?-\d\d?)")
 _KEY = "location target"
 _HORIZONS = {f"{horizon + 1} wk ahead": horizon for horizon in range(4)}
 _TARGETS = {
@@ -58,7 +58,7 @@ def _team_and_round(file: InputFile) -> tuple[str, date, date]:
     """Read the team, the round's reference date and the submission day from a file's name."""
     try:
         week, team, day = next(_NAME.finditer(file.stem)).groups()
-        submitted = date.fromisoformat(day)
+        submitted = date(*map(int, day.split("-")))
         recent = (Week.fromdate(submitted - timedelta(weeks=back)) for back in range(1, 27))
         newest = next(found for found in recent if found.week == int(week))
     except (StopIteration, ValueError):
@@ -95,7 +95,7 @@ def _bin_ids(bins: Table, targets: pl.Series, reference_date: date) -> pl.DataFr
         )
     first_year = season_start_year(reference_date)
     numbers = weeks.integer("bin_start_incl")
-    saturdays = saturdays_of(weeks, (first_year + (numbers < 31).cast(pl.Int64)) * 100 + numbers)
+    saturdays = ends_of_weeks(weeks, (first_year + (numbers < 31).cast(pl.Int64)) * 100 + numbers)
     return pl.concat(
         [
             percentages.rows(output_type_id=starts.cast(pl.String)),

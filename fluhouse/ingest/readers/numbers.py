@@ -6,6 +6,7 @@ import polars as pl
 
 from fluhouse.options.loading import DecimalMark
 
+MISSING = ["", "x", "na", "n/a", "#n/a", "nan", "null", "none"]
 SAY_WHICH_MARK = "Say which is the decimal mark: --decimal point or comma."
 NO_MARK_FITS = "Neither fits the whole column, so write each of its numbers like 1234.5."
 # Floating-point arithmetic misses a bound by less than this.

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 
 from fluhouse.hubs.hub import Hub
 from fluhouse.hubs.resolving import shipped
-from fluhouse.options.loading import LoadFlags
+from fluhouse.options.loading import DateOrder, LoadFlags
 from fluhouse.warehouse.reference import KnownSignal, known_signals
+from fluhouse.warehouse.table_descriptions import TableDescription
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,6 +27,10 @@ class Options(LoadFlags):
     hubs: Sequence[Hub] = field(default_factory=shipped, repr=False)
     # The diseases that the hub around the file forecasts.
     hub_diseases: frozenset[str] = frozenset()
+    # The description that `table_name` names.
+    description: TableDescription | None = field(default=None, repr=False)
+    # The codes of the places that the user has defined.
+    own_places: frozenset[str] = field(default=frozenset(), repr=False)
     # Ours, and those that the home's settings describe.
     signals: Mapping[str, KnownSignal] = field(default_factory=known_signals)
 
@@ -41,6 +46,11 @@ class Options(LoadFlags):
         hubs = [self.hub] if self.hub else self.hubs
         chosen = (hub for hub in hubs if hub.description.has_nominal_releases)
         return sorted({target.signal for hub in chosen for target in hub.targets})
+
+    @property
+    def described_order(self) -> DateOrder | None:
+        """The order of day and month that the description gives, for dates that prove none."""
+        return self.description.date_order if self.description else None
 
     def is_count(self, signal: str | None) -> bool:
         """Tell whether the signal is known to be a count."""

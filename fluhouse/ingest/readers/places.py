@@ -13,17 +13,52 @@ SAY_WHICH_PLACES = "Say which: --places us, or their kind, such as --places coun
 _SHAPES = (r"[a-z]{2}", r"\d\d?", r"region\d+")
 # The states whose codes are those of European countries, where weeks end on Sunday.
 _ALSO_EUROPEAN = {"al", "az", "de", "md", "me", "mt", "va"}
+# The states after which several counties are named.
+_ALSO_COUNTIES = {"washington", "delaware", "wyoming", "ohio", "nevada", "iowa", "mississippi"}
+_OTHER_NAMES = {"czechrepublic": "CZ", "turkey": "TR", "russianfederation": "RU", "kosovo": "XK"}
 _LANGUAGES = (
     "ar bg ca cs da de el en es fa fi fr he hi hr hu id it ja ko nl no pl pt ro ru sk sv th tr uk "
     "vi zh zh_Hant"
 )
 
 
-def code_of(name: str, places: str | None = None) -> str:
-    """Return our code for a place, like `country:DE` if `places` is a kind other than `us`."""
+def code_of(name: str, places: str | None = None, own: Collection[str] = ()) -> str:
+    """Return our code for a place, like `country:DE` if `places` is a kind other than `us`.
+
+    A number whose leading zeros a spreadsheet has dropped finds its place among the user's `own`.
+    """
     if places in (None, "us") or name.startswith(f"{places}:"):
-        return location_code(name) or name
-    return f"{places}:{name.upper() if len(name) <= 3 else name}"
+        code = location_code(name) or name
+    else:
+        code = f"{places}:{name.upper() if len(name) <= 3 else name}"
+    kind, colon, number = code.removesuffix(".0").rpartition(":")
+    if number.isdecimal() and code not in own:
+        padded = [f"{kind}{colon}{'0' * n_zeros}{number}" for n_zeros in range(4)]
+        if len(found := [each for each in padded if each in own]) == 1:
+            return found[0]
+    return code
+
+
+def whole_code(name: str) -> str:
+    """Return our code for a place that others add up to: a US place, a country, or the name."""
+    code = None if len(name) <= 2 else _countries("en").get(squeezed(name))
+    return location_code(name) or (f"country:{code}" if code else name)
+
+
+def country_code(name: str, places: str | None) -> str:
+    """Turn a country's English name or three letters into its two, if `places` are countries."""
+    if places != "country":
+        return name
+    from babel.core import get_global
+
+    aliases = get_global("territory_aliases").get(name.upper(), []) if len(name) == 3 else []
+    found = aliases[0] if len(aliases) == 1 and name.isalpha() else None
+    return found or _countries("en").get(squeezed(name)) or _OTHER_NAMES.get(squeezed(name), name)
+
+
+def is_country_code(name: str) -> bool:
+    """Tell whether this is a country's code of two letters."""
+    return name in _countries("en").values()
 
 
 def doubtful(names: Collection[str], *, are_iso_weeks: bool = False) -> tuple[list[str], str]:
@@ -41,6 +76,9 @@ def doubtful(names: Collection[str], *, are_iso_weeks: bool = False) -> tuple[li
         has_states = any(location_code(name) not in ("GA", "US") for name in ours)
         if not has_states and any(map(is_country, others)):
             return georgia, "the file also has countries"
+    counties = [name for name in ours if squeezed(name) in _ALSO_COUNTIES]
+    if counties and len(others) > len(ours):
+        return counties, "counties have that name too, and most of the file's places are no states"
     if are_iso_weeks and ours and {squeezed(name) for name in ours} <= _ALSO_EUROPEAN:
         return ours, "it is a country's code too, and the weeks end on Sunday, as Europe's do"
     return [], ""

@@ -9,14 +9,16 @@ import polars as pl
 from fluhouse.clock import eastern_today
 from fluhouse.errors import FluhouseError
 from fluhouse.hubs.diseases import diseases_in
-from fluhouse.ingest.readers import faults, places, subjects
+from fluhouse.ingest.readers import faults, places, strata, subjects
 from fluhouse.ingest.readers.format import Options, Parsed
 from fluhouse.ingest.readers.numbers import without_noise
-from fluhouse.ingest.readers.table import Table
+from fluhouse.ingest.readers.table import LINE, Table
 from fluhouse.ingest.readers.weeks import refuse_months
+from fluhouse.phrases import count
 from fluhouse.warehouse.reference import SIGNAL_NAME, WEEKLY_CALENDARS, known_signals
 
 SIGNAL_NAME_RULE = "Use letters, digits and `_`, starting with a letter."
+_NO_KEYS = ("line", "value", "below", "denominator")
 
 _ENDS_A_PERIOD = {
     **{
@@ -33,9 +35,16 @@ _ENDS_A_PERIOD = {
 
 
 def as_reports(table: Table, rows: pl.DataFrame, options: Options) -> Parsed:
-    """Check `rows`: signal, location, date, value and, if it has them, released_on and issue."""
+    """Check rows as reports, and give each group its signal.
+
+    `rows` has signal, location, date and value. It may have strata, below, issue, released_on and
+    released_at.
+    """
     _refuse_relabelling(table, rows, options)
-    rows = _renamed(table, rows, options)
+    rows = _renamed(table, latest_of_each_day(rows), options)
+    if options.signal and options.signal not in known_signals():
+        # The flag names the file's one series, whichever group that is of.
+        rows = rows.drop(name for name in strata.held_by(rows) if rows[name].n_unique() == 1)
     table.refuse_rows(
         rows.filter(~pl.col("signal").str.contains(SIGNAL_NAME)),
         "'{signal}' cannot name a signal. " + SIGNAL_NAME_RULE,
@@ -62,9 +71,24 @@ def as_reports(table: Table, rows: pl.DataFrame, options: Options) -> Parsed:
         # A nominal day may lie a little ahead.
         is_to_come = pl.col("released_on") > eastern_today() + timedelta(days=4)
         table.refuse_rows(rows.filter(is_to_come), "its release day {released_on} has not come")
-    key = [name for name in rows.columns if name not in ("line", "value")]
+    rows, groups = strata.into_groups(rows) if strata.held_by(rows) else (rows, pl.DataFrame())
+    key = [name for name in rows.columns if name not in _NO_KEYS]
     parsed = without_repeats(table, "reports", rows, key)
+    parsed.signals = groups
+    if "below" in rows.columns and (n_below := parsed.rows["below"].count()):
+        parsed.notes.append(
+            f"Known only to lie below a limit: {count(n_below, 'value')}. Models take such a value "
+            "as missing, and `below_limits_as_of` lists it."
+        )
     return _without_blank_releases(parsed) if options.is_from_others else parsed
+
+
+def latest_of_each_day(rows: pl.DataFrame) -> pl.DataFrame:
+    """Keep each value's last version of a day, if the rows have times, and drop the times."""
+    if "released_at" not in rows.columns:
+        return rows
+    key = [name for name in rows.columns if name not in (*_NO_KEYS, "released_at")]
+    return rows.filter(pl.col("released_at") == pl.max("released_at").over(key)).drop("released_at")
 
 
 def without_repeats(
@@ -86,11 +110,27 @@ def without_repeats(
         )
     distinct = rows.unique([*key, value], keep="first", maintain_order=True)
     first = distinct.with_columns(first=pl.col("line").min().over(key))
-    table.refuse_rows(
-        first.filter(~pl.struct(key).is_first_distinct()),
-        f"contradicts {word} {{first}}, which has the same {same}. Remove one of them.",
-    )
+    repeated = first.filter(~pl.struct(key).is_first_distinct())
+    cause = f"contradicts {word} {{first}}, which has the same {same}"
+    if len(repeated) and into == "reports" and (apart := _columns_apart(table, repeated)):
+        row = repeated.row(0, named=True)
+        raise faults.NeedsDescription(
+            f"{table.file.name}, {word} {row['line']}: {cause.format(**row)}. They differ in "
+            f"{apart}. If that splits the population, name it in a description's `group_columns`; "
+            "`where` keeps some of its values."
+        )
+    table.refuse_rows(repeated, f"{cause}. Remove one of them.")
     return Parsed(into, distinct).skipped(len(rows) - len(distinct), "repeats of an earlier row")
+
+
+def _columns_apart(table: Table, repeated: pl.DataFrame) -> str:
+    """Name the columns of text that were not read, and in which the first two such rows differ."""
+    pair = table.where(table.cells[LINE].is_in([repeated["line"][0], repeated["first"][0]]))
+    unread = [name for name in table.names if name not in table.read_columns and name in table]
+    apart = [
+        name for name in unread if pair.cells[name].n_unique() > 1 and not pair.has_numbers(name)
+    ]
+    return " and ".join(f"`{name}`" for name in apart)
 
 
 def check_calendar(table: Table, rows: pl.DataFrame) -> None:
@@ -139,7 +179,8 @@ def _without_blank_releases(parsed: Parsed) -> Parsed:
     """
     release = [name for name in ("signal", "released_on") if name in parsed.rows.columns]
     # Delphi sends only what changed, which may be a few withdrawals.
-    is_blank = (pl.col("value").count() == 0) & (pl.col("date").n_unique() > 1)
+    amounts = [name for name in ("value", "below") if name in parsed.rows.columns]
+    is_blank = (pl.coalesce(amounts).count() == 0) & (pl.col("date").n_unique() > 1)
     blank = parsed.rows.filter(is_blank.over(release))
     for (signal, *day), rows in blank.group_by(release, maintain_order=True):
         item = " on ".join(map(str, [signal, *day]))
@@ -180,7 +221,12 @@ def _renamed(table: Table, rows: pl.DataFrame, options: Options) -> pl.DataFrame
         if name:
             rows = rows.with_columns(pl.lit(name).alias(column))
         elif column not in rows.columns:
-            table.refuse_rows(rows, f"there is no `{column}` column. Add one, or --{column}.")
+            if len(rows) and not options.is_from_others:
+                raise faults.NeedsDescription(
+                    f"{table.file.name}, {table.line_word} {rows['line'][0]}: there is no "
+                    f"`{column}` column. Add one, or --{column}."
+                )
+            table.refuse_rows(rows, f"there is no `{column}` column")
             rows = rows.with_columns(pl.lit(None, pl.String).alias(column))
     return rows
 

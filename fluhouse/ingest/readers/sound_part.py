@@ -38,18 +38,25 @@ def sound_part(
 
 
 def each_signal(
-    table: Table, options: Options, readers: Iterable[Callable[[Table], Parsed]]
+    readers: Iterable[tuple[Table, Callable[[Table], Parsed]]], options: Options
 ) -> Parsed:
     """Read each signal of a table apart, so that a fault in one does not cost the others."""
-    parts = [sound_part(table, options, read) for read in readers]
-    rows = [part.rows for part in parts if len(part.rows)]
+    parts = [sound_part(table, options, read) for table, read in readers]
     records = [record for part in parts for record in part.left_out]
     return Parsed(
         "reports",
-        pl.concat(rows) if rows else pl.DataFrame(),
+        _stacked(part.rows for part in parts),
         list(dict.fromkeys(note for part in parts for note in part.notes)),
         max(part.n_skipped for part in parts),
         [pl.concat(records).unique(maintain_order=True)] if records else [],
+        places=_stacked(part.places for part in parts).unique(maintain_order=True),
+        signals=_stacked(part.signals for part in parts).unique(maintain_order=True),
+    )
+
+
+def _stacked(frames: Iterable[pl.DataFrame]) -> pl.DataFrame:
+    return pl.concat(
+        [pl.DataFrame(), *(each for each in frames if len(each))], how="diagonal_relaxed"
     )
 
 

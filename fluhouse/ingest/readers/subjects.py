@@ -6,6 +6,7 @@ import polars as pl
 
 from fluhouse.errors import FluhouseError
 from fluhouse.hubs.diseases import diseases_in, matching
+from fluhouse.ingest.readers.faults import NeedsDescription
 from fluhouse.ingest.readers.options import Options
 from fluhouse.ingest.readers.table import Table
 
@@ -43,12 +44,12 @@ def undecided(table: Table, cause: str, example: str) -> FluhouseError:
     """Make the error that asks for `--signal`, and first for a split if the file needs one."""
     flag = "--signal NAME" if example == "NAME" else f"--signal, such as --signal {example}"
     if split := advice_to_split(table):
-        return FluhouseError(f"{table.file.name} {cause}. {split}, and load each with {flag}.")
+        return NeedsDescription(f"{table.file.name} {cause}. {split}, and load each with {flag}.")
     return FluhouseError(f"{table.file.name} {cause}. Say what it measures with {flag}.")
 
 
 def advice_to_split(table: Table) -> str | None:
-    """Say how to split a file that has several targets or strata. None if it has one series."""
-    names = (name for name in table.cells.columns if name in _LABELS or STRATUM.fullmatch(name))
+    """Say how to split a file that has several targets. None if it has one series."""
+    names = (name for name in table.cells.columns if name in _LABELS)
     varying = [f"`{name}`" for name in names if table.cells[name].n_unique() > 1]
     return f"Split it into a file for each {' and '.join(varying)}" if varying else None

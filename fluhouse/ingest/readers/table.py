@@ -1,6 +1,7 @@
 """A file's cells, read column by column as typed values. A bad cell is refused by its line."""
 
 import codecs
+import math
 from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Literal, Self
@@ -13,12 +14,18 @@ from fluhouse.ingest.readers import dates, numbers, places
 from fluhouse.ingest.readers.faults import RowFault
 from fluhouse.ingest.readers.options import Options
 from fluhouse.ingest.readers.unpacking import InputFile
+from fluhouse.ingest.readers.us_codes import checked_codes
 from fluhouse.options.loading import DateOrder
-from fluhouse.warehouse.reference import location_code, location_names
+from fluhouse.phrases import some
+from fluhouse.warehouse.reference import location_code
 
 LINE = "__line__"
 FIRST_DAY, LAST_DAY = date(1990, 1, 3), date(2049, 12, 31)
-_MISSING = ["", "x", "na", "n/a", "#n/a", "nan", "null", "none"]
+# A value under a number, or under a laboratory's limit of detection or quantification.
+_BELOW = (
+    r"(?i)^\s*(<\s*\d|(<|below)\s*(l?lo[dq]|m?dl|bg)\s*$"
+    r"|(bdl|bloq|nd|non-?detect|not detected)\s*$)"
+)
 
 
 @dataclass(frozen=True)
@@ -36,6 +43,8 @@ class Table:
     is_private: bool = False
     # What was repaired while reading. All parts of one table share them.
     notes: dict[str, str] = field(default_factory=dict)
+    # The columns that have been read so far, which all parts share too.
+    read_columns: set[str] = field(default_factory=set)
     # For a part of a table, the whole.
     whole: pl.DataFrame | None = None
 
@@ -43,6 +52,11 @@ class Table:
     def all_cells(self) -> pl.DataFrame:
         """The cells of the whole file, even if this table is a part of it."""
         return self.cells if self.whole is None else self.whole
+
+    @property
+    def names(self) -> list[str]:
+        """The names of the file's own columns, in its order."""
+        return self.all_cells.columns[1 : 1 + len(self.headers)]
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -58,6 +72,11 @@ class Table:
         """Return a copy with a column added or replaced."""
         cells = self.cells.drop(self.twins(name)[1:])
         return replace(self, cells=cells.with_columns(**{name: values}))
+
+    def without_twins(self, column: str) -> Self:
+        """Drop the other columns of this one's name, where its position has chosen it."""
+        others = set(self.twins(column.partition("\n")[0])) - {column}
+        return replace(self, cells=self.cells.drop(others))
 
     def twins(self, column: str) -> list[str]:
         """List the columns that the file calls by this name."""
@@ -94,20 +113,35 @@ class Table:
 
             raise RowFault(f"{self.file.name}, {self.line_word}", message, bad["line"], fill)
 
+    def unread_note(self) -> list[str]:
+        """Write the note that names the columns which were not read, if there are any."""
+        read = {name.partition("\n")[0] for name in self.read_columns}
+        named = zip(self.names, self.headers, strict=True)
+        unread = [
+            text.strip()
+            for name, text in named
+            if name[0] != "_" and name.partition("\n")[0] not in read
+        ]
+        return (
+            [f"Columns that were not read: {some(list(dict.fromkeys(unread)), 12)}."]
+            if unread
+            else []
+        )
+
     def text(self, column: str, *, required: bool = True) -> pl.Series:
         """Read a column as stripped text. An empty cell is refused if `required`, else null."""
-        cells = self._cells(column)
+        cells = self.cells_of(column)
         if cells.dtype.is_nested() or cells.dtype == pl.Binary:
             raise FluhouseError(f"{self.file.name}: `{column}` must hold one value in a row.")
         texts = cells.cast(pl.String).str.strip_chars().replace("", None)
         if (is_spoilt := texts.str.contains("\ufffd", literal=True)).any():
             self.refuse(is_spoilt, f"{_quoted(column)} {_why_spoilt(self.file)}")
-        return self._require(column, texts) if required else texts
+        return self.require(column, texts) if required else texts
 
     def present(self, column: str) -> pl.Series:
         """Read a column as text, with null where a cell is empty or says something like NA."""
         texts = self.text(column, required=False)
-        return texts.set(texts.str.to_lowercase().is_in(_MISSING).fill_null(False), None)
+        return texts.set(texts.str.to_lowercase().is_in(numbers.MISSING).fill_null(False), None)
 
     def keyword(self, column: str) -> pl.Series:
         """Read a column as text in lower case, with plain letters and single spaces."""
@@ -117,7 +151,7 @@ class Table:
 
     def count(self, column: str) -> pl.Series:
         """Read a column of counts, refusing any like 9.106 whose point may mark thousands."""
-        if self._cells(column).dtype == pl.String and not (
+        if self.cells_of(column).dtype == pl.String and not (
             self.options.decimal or self.file.workbook
         ):
             texts = self.present(column)
@@ -134,7 +168,7 @@ class Table:
     def number(self, column: str, *, required: bool = False) -> pl.Series:
         """Read a column of finite numbers. A missing value is refused only if `required`."""
         values = self._number(column, is_count=False)
-        return self._require(column, values) if required else values
+        return self.require(column, values) if required else values
 
     def percentage(self, column: str) -> pl.Series:
         """Read a column of numbers that may each end in a percent sign."""
@@ -145,6 +179,37 @@ class Table:
         """Read a column as counts if the signal is a count, and otherwise as any numbers."""
         return self.count(column) if self.options.is_count(signal) else self.number(column)
 
+    def has_numbers(self, column: str) -> bool:
+        """Tell whether any cell of a column looks like a number."""
+        texts = self.cells[column].cast(pl.String)
+        return bool(texts.str.contains(r"^\s*[<+-]?\s*[\d.,]*\d[\d.,\s]*(e[+-]?\d+)?%?\s*$").any())
+
+    def values(self, column: str, *, is_count: bool) -> dict[str, pl.Series]:
+        """Read a column as `value`. For cells like <5 or <LOD, also give the limit, `below`."""
+        texts = self.cells_of(column)
+        read = Table.count if is_count else Table.number
+        if texts.dtype != pl.String or not (is_below := texts.str.contains(_BELOW)).any():
+            return {"value": read(self, column)}
+        is_below = is_below.fill_null(False)
+        numbers = texts.str.replace(r"^\s*<\s*(\d)", "$1")
+        has_no_limit = numbers.str.contains(_BELOW).fill_null(False)
+        found = read(self.with_column(column, numbers.set(has_no_limit, None)), column)
+        return {
+            "value": found.set(is_below, None),
+            "below": found.fill_null(math.inf).set(~is_below, None),
+        }
+
+    def releases(self, column: str) -> dict[str, pl.Series]:
+        """Read a column as `released_on`. If it has times, also give the second, `released_at`."""
+        days, texts = self.day(column), self.text(column)
+        seconds = {text: dates.second_of_day(text) for text in texts.unique()}
+        if not any(seconds.values()):
+            return {"released_on": days}
+        return {
+            "released_on": days,
+            "released_at": texts.replace_strict(seconds, return_dtype=pl.Int32),
+        }
+
     def integer(self, column: str, *, required: bool = True) -> pl.Series:
         """Read a column of whole numbers."""
         values = self._number(column, is_count=True)
@@ -153,7 +218,7 @@ class Table:
             f"{_quoted(column)} is {{}}. It must be a whole number under 2 billion.",
             values,
         )
-        return (self._require(column, values) if required else values).cast(pl.Int32)
+        return (self.require(column, values) if required else values).cast(pl.Int32)
 
     def day(
         self, column: str, *, required: bool = True, usual_order: DateOrder | None = None
@@ -162,9 +227,10 @@ class Table:
 
         `usual_order` says whether day or month comes first if neither a flag nor the column does.
         """
-        cells = self._cells(column)
+        cells = self.cells_of(column)
         if cells.dtype in (pl.Date, pl.Datetime):
-            days = cells.cast(pl.Date)
+            # The day in its own time zone.
+            days = cells.dt.date()
         else:
             days = self._parse_days(column, usual_order)
         self.refuse(
@@ -172,7 +238,7 @@ class Table:
             f"{_quoted(column)} is {{}}. Dates must lie between {FIRST_DAY} and {LAST_DAY}.",
             days,
         )
-        return self._require(column, days) if required else days
+        return self.require(column, days) if required else days
 
     def location(
         self, column: str, *, allow_new: bool = False, are_iso_weeks: bool = False
@@ -182,7 +248,7 @@ class Table:
         With `allow_new`, a name that is no US place is a location of its own.
         """
         kind = self.options.places
-        names = self.text(column) if kind not in (None, "us") else self._us_places(column)
+        names = self.text(column) if kind not in (None, "us") else checked_codes(self, column)
         distinct = names.unique().to_list()
         if allow_new and kind is None:
             doubtful, cause = places.doubtful(distinct, are_iso_weeks=are_iso_weeks)
@@ -194,46 +260,13 @@ class Table:
                 "'{}' is no US location. Use a postal code, a FIPS code or a full name.",
                 names,
             )
-        return names.replace({name: places.code_of(name, kind) for name in distinct})
+        own = self.options.own_places
+        return names.replace({name: places.code_of(name, kind, own) for name in distinct})
 
-    def _us_places(self, column: str) -> pl.Series:
-        """Read location codes, checked against the file's names and filled in from those."""
-        if "country" in self and column != "country" and self.options.places is None:
-            codes, countries = self.text(column), self.present("country")
-            ours = [code for code in codes.unique() if location_code(code)]
-            abroad = [
-                name for name in countries.drop_nulls().unique() if location_code(name) != "US"
-            ]
-            message = (
-                f"'{{}}' reads as a US place, and its country is {{}}. {places.SAY_WHICH_PLACES}"
-            )
-            self.refuse(codes.is_in(ours) & countries.is_in(abroad), message, codes, countries)
-        if column != "location" or "location_name" not in self:
-            return self.text(column)
-        # An accent in a name does not spoil its code.
-        named = self._cells("location_name").cast(pl.String).str.strip_chars()
-        pairs = pl.DataFrame({"code": self.present(column), "name": named})
-        filled, wrong = {}, []
-        for code, name in pairs.unique().drop_nulls("name").rows():
-            if code is None and location_code(name):
-                filled[name] = name
-                self.notes[name] = f"{name} has no code here, so it goes by its name."
-            elif code and name.casefold() not in _MISSING and self.options.places is None:
-                known = location_code(code)
-                if known and name != code and not places.can_be_named(known, name):
-                    wrong.append((code, name, location_names()[known]))
-        if wrong:
-            usual = pl.DataFrame(wrong, ["code", "name", "usual"], orient="row")
-            found = pairs.join(usual, ["code", "name"], "left", maintain_order="left")
-            message = f"'{{}}' is the code of {{}}, and not of {{}}. {places.SAY_WHICH_PLACES}"
-            self.refuse(found["usual"].is_not_null(), message, *found["code", "usual", "name"])
-        by_name = named.replace_strict(filled, default=None, return_dtype=pl.String)
-        codes = pairs["code"].fill_null(by_name).fill_null(self.text(column, required=False))
-        return self._require(column, codes)
-
-    def _cells(self, column: str) -> pl.Series:
+    def cells_of(self, column: str) -> pl.Series:
         """Return a column's cells. Raise if a second column of that name differs from it."""
         cells = self.cells[column]
+        self.read_columns.add(column)
         if f"{column}\n2" in self.cells:
             for other in self.twins(column)[1:]:
                 if not cells.equals(self.cells[other]):
@@ -243,14 +276,15 @@ class Table:
                     )
         return cells
 
-    def _require(self, column: str, values: pl.Series) -> pl.Series:
+    def require(self, column: str, values: pl.Series) -> pl.Series:
+        """Return a column's values, or refuse the first that is missing."""
         if values.has_nulls():
             message = f"{_quoted(column)} is empty. Fill it in or remove the line."
             self.refuse(values.is_null(), message)
         return values
 
     def _number(self, column: str, *, is_count: bool) -> pl.Series:
-        cells, name, mark = self._cells(column), _quoted(column), self.options.decimal
+        cells, name, mark = self.cells_of(column), _quoted(column), self.options.decimal
         is_typed = cells.dtype.is_numeric() or cells.dtype == pl.String
         values = cells.cast(pl.Float64, strict=False) if is_typed else None
         is_plain = values is not None and values.null_count() == cells.null_count()
@@ -275,6 +309,7 @@ class Table:
     def _parse_days(self, column: str, usual_order: DateOrder | None) -> pl.Series:
         texts = self.present(column)
         distinct = texts.drop_nulls().unique(maintain_order=True).to_list()
+        usual_order = usual_order or self.options.described_order
         order = self.options.date_order or dates.evident_order(distinct) or usual_order
         parsed = {text: dates.parse_date(text, order) for text in distinct}
         if failed := [text for text, day in parsed.items() if day is None]:

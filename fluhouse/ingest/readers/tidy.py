@@ -2,30 +2,28 @@
 
 import polars as pl
 
+from fluhouse.ingest.readers import strata, weeks
 from fluhouse.ingest.readers.format import Format, Options, Parsed
+from fluhouse.ingest.readers.headers import normalised
 from fluhouse.ingest.readers.reports import as_reports, check_calendar, without_repeats
 from fluhouse.ingest.readers.table import Table
-from fluhouse.ingest.readers.weeks import are_numbered, week_ends
+from fluhouse.warehouse.reference import location_code
 
-_COLUMNS = {"signal", "location", "location_name", "date", "value", "as_of"}
 _ALIASES = {
-    "date": "target_end_date week_end week_ending week_ending_date epiweek",
+    "date": "target_end_date week_end week_ending week_ending_date epiweek week_start",
     "value": "observation",
+    "as_of": "data_as_of",
 }
 
 
 def read_series(table: Table, options: Options) -> Parsed:
-    """Read observations of any signal, with a row for each location and date."""
-    is_by_epiweek = any("epiweek" in header.casefold() for header in table.headers)
-    if is_by_epiweek and are_numbered(table, "date"):
-        dates = week_ends(table, "date")
-    else:
-        dates = table.day("date")
-    columns = {"date": dates, "value": table.number("value")}
+    """Read observations of any signal, with a row for each location, group and date."""
+    columns = table.values("value", is_count=False)
     signals = {options.signal}
     if "signal" in table:
         columns["signal"] = table.keyword("signal")
         signals = signals if options.signal else set(columns["signal"].unique())
+    columns["date"] = dates = _dates(table, options, signals)
     if "location" in table:
         is_our_signal = all(name in options.signals for name in signals)
         are_iso_weeks = not is_our_signal and (dates.dt.weekday() == 7).all()
@@ -33,13 +31,22 @@ def read_series(table: Table, options: Options) -> Parsed:
             "location", allow_new=True, are_iso_weeks=are_iso_weeks
         )
     if "as_of" in table:
-        columns["released_on"] = table.day("as_of")
-    parsed = as_reports(table, table.rows(**columns), options)
+        columns |= table.releases("as_of")
+    parsed = as_reports(table, table.rows(**columns, **strata.of(table)), options)
     # A misspelt `as_of` would otherwise lose every release date without a word.
-    names = dict.fromkeys(name.partition("\n")[0] for name in table.cells.columns)
-    if unused := [name for name in names if name not in _COLUMNS and name[0] != "_"]:
-        parsed.notes.append(f"Columns that were not read: {', '.join(unused)}.")
-    return parsed
+    return parsed.noting(*table.unread_note())
+
+
+def _dates(table: Table, options: Options, signals: set[str | None]) -> pl.Series:
+    """Read the last day of each period, from a date, a week's first day or its number."""
+    header = normalised(table.headers[table.names.index("date")])
+    is_written_as_week = table.text("date").str.contains("(?i)^[0-9]{4}.?e?w").any()
+    if weeks.are_numbered(table, "date") and ("week" in header or is_written_as_week):
+        names = table.text("location").unique() if "location" in table else [options.location or ""]
+        are_us = options.places in (None, "us") and any(map(location_code, names))
+        return weeks.week_ends(table, "date", weeks.likely_calendar(table, "date", signals, are_us))
+    days = table.day("date")
+    return days.dt.offset_by("6d") if header == "week_start" else days
 
 
 def read_rounds(table: Table, options: Options) -> Parsed:

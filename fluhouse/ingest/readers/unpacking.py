@@ -26,6 +26,8 @@ class InputFile:
     workbook: str | None = None
     # The nearest folders that it lies in.
     folders: tuple[str, ...] = ()
+    # Where it lies on the disk, unless it came out of an archive.
+    path: Path | None = None
 
     @property
     def stem(self) -> str:
@@ -57,7 +59,7 @@ def read_file(path: Path, name: str) -> InputFile:
             content = _read(stream, name)
     except OSError as error:
         raise FluhouseError(f"{path} cannot be read: {error.strerror}.") from None
-    return InputFile(name, content, folders=path.absolute().parts[-4:-1])
+    return InputFile(name, content, folders=path.absolute().parts[-4:-1], path=path)
 
 
 def expand(file: InputFile, depth: int = 0) -> Iterator[InputFile]:

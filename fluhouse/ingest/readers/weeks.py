@@ -1,5 +1,7 @@
 """Weeks, whether a file gives them by number or by a date, and periods that are no week or day."""
 
+import re
+from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date
 
@@ -9,46 +11,64 @@ from epiweeks import Week
 from fluhouse.errors import FluhouseError
 from fluhouse.ingest.readers.table import FIRST_DAY, LAST_DAY, Table
 
-_NUMBERED = r"(?i)^(\d{4})(?:[-_ ]?e?w|[-_])?(\d\d)(?:\.0)?$"
+NUMBERED = r"(?i)^(\d{4})(?:[-_ ]?e?w|[-_])?(\d\d)(?:\.0)?$"
 
 
-def saturdays_of(table: Table, epiweeks: pl.Series) -> pl.Series:
-    """Find the Saturday of each MMWR week, given as YYYYWW."""
+def ends_of_weeks(table: Table, epiweeks: pl.Series, calendar: str = "mmwr") -> pl.Series:
+    """Find the last day of each week, given as YYYYWW: MMWR's Saturday, or ISO's Sunday."""
     years, numbers = epiweeks // 100, epiweeks % 100
     is_possible = years.is_between(FIRST_DAY.year, LAST_DAY.year)
     table.refuse(~is_possible, "{} is not a year from 1990 to 2049.", years)
     known: dict[int, date] = {}
     for epiweek in epiweeks.unique():
         with suppress(ValueError):
-            known[epiweek] = Week(*divmod(epiweek, 100)).enddate()
-    saturdays = epiweeks.replace_strict(known, default=None, return_dtype=pl.Date).cast(pl.Date)
-    table.refuse(saturdays.is_null(), "{} has no week {}. Correct the line.", years, numbers)
-    return saturdays
+            system = "iso" if calendar == "iso" else "cdc"
+            known[epiweek] = Week(epiweek // 100, epiweek % 100, system).enddate()
+    ends = epiweeks.replace_strict(known, default=None, return_dtype=pl.Date).cast(pl.Date)
+    table.refuse(ends.is_null(), "{} has no week {}. Correct the line.", years, numbers)
+    return ends
 
 
-def week_ends(table: Table, column: str) -> pl.Series:
-    """Find the Saturday of each MMWR week, given like 202401, 2024w01 or as any of its days."""
+def week_ends(table: Table, column: str, calendar: str = "mmwr") -> pl.Series:
+    """Find the last day of each week, given like 202401 or 2024w01, or as a day of MMWR's."""
     if not are_numbered(table, column):
         return ending_saturday(table.day(column))
     texts = table.text(column)
-    epiweeks = texts.str.replace(_NUMBERED, "$1$2").cast(pl.Int64, strict=False)
-    table.refuse(~texts.str.contains(_NUMBERED), "'{}' is no week. Write it like 202401.", texts)
-    return saturdays_of(table, epiweeks)
+    epiweeks = texts.str.replace(NUMBERED, "$1$2").cast(pl.Int64, strict=False)
+    table.refuse(~texts.str.contains(NUMBERED), "'{}' is no week. Write it like 202401.", texts)
+    return ends_of_weeks(table, epiweeks, calendar)
+
+
+def likely_calendar(table: Table, column: str, signals: Iterable[str | None], are_us: bool) -> str:
+    """Choose the calendar of numbered weeks: the signal's own, or else that of its places.
+
+    Countries have ISO weeks. So do other places outside the US if the weeks are like 2026-W01.
+    """
+    options = table.options
+    known = {options.signals[name].calendar for name in signals if name and name in options.signals}
+    if known in ({"mmwr"}, {"iso"}):
+        return known.pop() or ""
+    if are_us or any(re.search(r"(?i)epi.?week|mmwr", header) for header in table.headers):
+        return "mmwr"
+    is_written_as_iso = table.text(column).str.contains(r"(?i)\d-w\d").any()
+    return "iso" if options.places == "country" or is_written_as_iso else "mmwr"
 
 
 def are_numbered(table: Table, column: str) -> bool:
     """Tell whether at least half of a column's cells are week numbers like 202401."""
-    is_numbered = table.text(column).str.contains(_NUMBERED)
+    is_numbered = table.text(column).str.contains(NUMBERED)
     return 2 * is_numbered.sum() >= len(is_numbered) > 0
 
 
-def year_and_week_ends(table: Table, year_column: str, week_column: str) -> pl.Series:
-    """Find the Saturday of each MMWR week, from its year and number or from a day in it."""
+def year_and_week_ends(
+    table: Table, year_column: str, week_column: str, calendar: str = "mmwr"
+) -> pl.Series:
+    """Find the last day of each week, from its year and number or from a day in it."""
     if len(table) and (table.text(week_column).str.len_chars() > 4).all():
-        return week_ends(table, week_column)
+        return week_ends(table, week_column, calendar)
     years, weeks = table.integer(year_column), table.integer(week_column)
     table.refuse(~weeks.is_between(1, 53), "There is no week {}. Correct the line.", weeks)
-    return saturdays_of(table, years.cast(pl.Int64) * 100 + weeks)
+    return ends_of_weeks(table, years.cast(pl.Int64) * 100 + weeks, calendar)
 
 
 def ending_saturday(days: pl.Series) -> pl.Series:

@@ -9,6 +9,7 @@ import polars as pl
 
 from fluhouse.errors import FluhouseError
 from fluhouse.ingest.readers import headers, places, weeks
+from fluhouse.ingest.readers.faults import NeedsDescription
 from fluhouse.ingest.readers.format import Format, Options, Parsed
 from fluhouse.ingest.readers.reports import as_reports
 from fluhouse.ingest.readers.searches import EXPORT_DAYS_OR_WEEKS, as_searches
@@ -92,8 +93,8 @@ def _refuse_if_not_queries(table: Table, series: dict[str, str], period: str, ab
     elif _SEARCH_WORDS.search(about) or (is_on_googles_scale and is_like_trends and not is_measure):
         return
     else:
-        cause = "may hold search volume, or something else"
-    raise FluhouseError(
+        cause = "does not say what it measures"
+    raise NeedsDescription(
         f"{table.file.name} {cause}. If its columns are the places of one signal, name that with "
         "--signal. If they are search queries, give --kind query."
     )
@@ -108,10 +109,12 @@ def _read_places(table: Table, options: Options, period: str, series: dict[str, 
             f"{table.file.name} has no column for a place. Save it with the columns signal, "
             "location, date and value, or with one column of values and --location."
         )
+    are_us = options.places in (None, "us") and any(map(location_code, series.values()))
+    calendar = weeks.likely_calendar(table, period, [options.signal], are_us)
     if period == "week" and "year" in table:
-        dates = weeks.year_and_week_ends(table, "year", "week")
+        dates = weeks.year_and_week_ends(table, "year", "week", calendar)
     elif period == "epiweek" or (period == "week" and weeks.are_numbered(table, period)):
-        dates = weeks.week_ends(table, period)
+        dates = weeks.week_ends(table, period, calendar)
     else:
         dates = _dates(table, period, "Give a value for each week, or for each day.")
         if headers.normalised(period) in _WEEK_STARTS:
@@ -126,10 +129,12 @@ def _read_places(table: Table, options: Options, period: str, series: dict[str, 
     codes = replace(table, cells=names).location(
         "place", allow_new=is_open, are_iso_weeks=are_iso_weeks
     )
-    rows = pl.concat(
-        table.rows(location=code, date=dates, value=table.measurement(column, options.signal))
+    is_count = options.is_count(options.signal)
+    parts = (
+        table.rows(location=code, date=dates, **table.values(column, is_count=is_count))
         for column, code in zip(series, codes, strict=True)
     )
+    rows = pl.concat(parts, how="diagonal")
     parsed = as_reports(table, rows, options)
     if new := [code for code in codes if not (location_code(code) or options.places)]:
         parsed.notes.append(f"These columns are read as places: {', '.join(new[:10])}.")

@@ -5,6 +5,7 @@ import pytest
 
 from fluhouse import FluhouseError
 from fluhouse.clock import eastern_today
+from fluhouse.ingest.readers.cdc_tables import NHSN_COLUMNS
 from fluhouse.ingest.unloading import mark
 from fluhouse.warehouse.store import Store
 from tests.services import Reply
@@ -271,7 +272,8 @@ def test_one_of_delphis_tables_that_is_down_costs_only_itself(services, home, fe
 
 
 def test_nhsn_is_waited_for_and_its_tables_stand_in_for_each_other(services, home, fetch):
-    services.faults = {1: Reply(status=202), 4: Reply('{"error": true, "message": "Gone"}', 403)}
+    # These tables have no ages, so each is asked for twice.
+    services.faults = {1: Reply(status=202), 5: Reply('{"error": true, "message": "Gone"}', 403)}
     assert "answered 403 Forbidden, and says 'Gone'" in fetch("nhsn").warnings[0]
     assert set(stored(home)["date"]) == {WEEKS[0]}
 
@@ -292,3 +294,11 @@ def test_a_place_whose_ili_has_ended_is_named_once(services, home, fetch):
     (note,) = stored(home, "loads")["notes"].explode().drop_nulls()
     assert f"NY and NYC ended with the week to {WEEKS[1]}" in note
     assert len(stored(home).filter(signal="wili", location="NY_MINUS_NYC")) == 13
+
+
+def test_nhsn_gives_its_ages_where_the_table_has_them(home, services, fetch):
+    counts = dict.fromkeys(NHSN_COLUMNS, "1")
+    table = pl.DataFrame([{"weekendingdate": "2025-01-04", "jurisdiction": "MA", **counts}])
+    services.nhsn_tables = dict.fromkeys(["mpgq-jmmr", "ua7e-t2fy"], table)
+    fetch("nhsn")
+    assert (stored(home)["signal"].n_unique(), len(stored(home, "signal_descriptions"))) == (31, 21)

@@ -137,8 +137,10 @@ def test_a_label_beats_the_usual_name_and_a_stratum_is_not_everyone():
     text = "date,location,location_name,value,{}\n2024-02-03,39,Ohio,3,{}"
     with_disease = read(text.format("disease", "COVID-19"), ADMISSIONS)
     assert rows(with_disease, "signal") == [("covid_admissions",)]
-    with pytest.raises(FluhouseError, match="is by age_group"):
-        read(text.format("age_group", "0-4"), ADMISSIONS)
+    by_age = read(text.format("age_group", "0-4"), ADMISSIONS)
+    assert rows(by_age, "signal") == [("flu_admissions_age_0_4",)]
+    with pytest.raises(FluhouseError, match="is by age_at_onset"):
+        read(text.format("age_at_onset", "0-4"), ADMISSIONS)
 
 
 @pytest.mark.parametrize("target", ["wk inc covid hosp", "wk inc flu prop ed visits"])

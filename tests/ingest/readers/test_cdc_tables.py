@@ -27,7 +27,7 @@ def test_a_download_that_names_no_network_is_refused():
         read(NETWORK.format("YEAR,YEAR", "Oregon,EIP"))
 
 
-def test_resp_net_gives_the_crude_rates_of_everyone():
+def test_resp_net_gives_the_crude_rates():
     parsed = read("""
         Surveillance Network,Age group,Sex,Site,Weekly Rate,Week Ending Date,Type
         COVID-NET,Overall,Overall,Overall,4,02/03/2024,Crude Rate
@@ -38,6 +38,7 @@ def test_resp_net_gives_the_crude_rates_of_everyone():
     """)
     assert rows(parsed, "signal", "location", "value") == [
         ("covidnet_rate", "US", 4),
+        ("covidnet_rate_age_65_plus", "US", 6),
         ("rsvnet_rate", "UT", 8),
     ]
 

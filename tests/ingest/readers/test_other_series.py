@@ -1,7 +1,7 @@
 from tests.helpers import read, rows
 
 
-def test_flusurv_keeps_the_overall_rates_between_its_title_and_its_footer():
+def test_flusurv_keeps_the_rates_between_its_title_and_its_footer():
     parsed = read("""
         "Rates (downloaded on "Sep-28-2024)
         CATCHMENT,NETWORK,YEAR,MMWR-YEAR,MMWR-WEEK,AGE CATEGORY,SEX CATEGORY,WEEKLY RATE
@@ -11,11 +11,12 @@ def test_flusurv_keeps_the_overall_rates_between_its_title_and_its_footer():
         Georgia,EIP,2017-18,2018,1,Overall,Overall,null
         "Disclaimer: these rates, like all rates,
     """)
-    assert rows(parsed, "location", "date", "value") == [
-        ("US", "2018-01-06", 10.2),
-        ("GA", "2018-01-06", None),
+    assert rows(parsed, "signal", "location", "date", "value") == [
+        ("flusurv_rate", "US", "2018-01-06", 10.2),
+        ("flusurv_rate_sex_male", "US", "2018-01-06", 9),
+        ("flusurv_rate", "GA", "2018-01-06", None),
     ]
-    assert parsed.n_skipped == 2
+    assert parsed.n_skipped == 1
 
 
 def test_england_has_the_day_first_and_weeks_that_end_on_sunday():

@@ -17,6 +17,8 @@ from fluhouse import FluhouseError
 from fluhouse.ingest import readers
 from fluhouse.ingest.readers.format import Options
 from fluhouse.ingest.readers.unpacking import InputFile, expand
+from fluhouse.warehouse.table_descriptions import TableDescription
+from tests.helpers import read_file
 
 NAME = "EW01-team-2024-01-16.csv"
 SAMPLES = {
@@ -59,6 +61,12 @@ SAMPLES = {
     "|Entire Network,FluSurv-NET,2024,2,Overall,4.5",
     "England ILI rates": "RatePer100000,ISOWeekEndDate,Region,DiseaseName"
     "|4.5,2024-01-14,National,Influenza-like illness",
+    "populations by group": "location,age_group,population|08,0-17,1200|08,65+,900",
+    "table long": "Day,Place,Band,Visits,Posted|2024-01-13,08,0-17,4.5,2024-01-17"
+    "|2024-01-13,08,All,<5,2024-01-17",
+    "table wide": "Day,Visits overall,Visits 18-64|2024-01-13,4.5,2.5",
+    "table triangle": "Day,value_0w,value_1w|2024-01-13,20,-1",
+    "table records": "Day,Place,Band,Posted|2024-01-13,08,58,2024-01-17",
     "dengue cases": "season_week,week_start_date,total_cases|1,2024-01-15,45",
     "Wikipedia categories": "page,category|Fever,Symptoms",
     "Wikipedia links": "article,link|Influenza,Fever",
@@ -138,27 +146,38 @@ def cells(name):
     return [line.split(",") for line in SAMPLES[name].split("|")]
 
 
-def read(content, **options):
-    files = expand(InputFile(NAME, content))
-    return [
-        readers.read(file, Options(model="team", as_of=date(2024, 2, 1), **options))
-        for file in files
-    ]
+KEYED = {"location_column": "Place", "age_column": "Band", "release_column": "Posted"}
+TABLES = {
+    shape: TableDescription(signal="x", date_column="Day", shape=shape, **keys)
+    for shape, keys in {
+        "long": KEYED | {"value_column": "Visits"},
+        "wide": {"location": "CO"},
+        "triangle": {"location": "CO", "first_release_days": 4},
+        "records": KEYED,
+    }.items()
+}
+
+
+def read(content, name="", **options):
+    table = name.removeprefix("table ") if name.startswith("table ") else None
+    options = Options(model="team", as_of=date(2024, 2, 1), table_name=table, **options)
+    return [read_file(file, options, TABLES) for file in expand(InputFile(NAME, content))]
 
 
 def test_every_format_has_a_sample():
-    assert {each.name for each in readers.FORMATS} == {*SAMPLES, "incomplete records"}
+    described = {"England ILI rates", *(f"table {shape}" for shape in TABLES)}
+    assert {each.name for each in readers.FORMATS} | described == {*SAMPLES, "incomplete records"}
 
 
 @pytest.mark.parametrize("name", SAMPLES)
 def test_every_way_of_saving_gives_the_clean_result(name):
-    ((found, clean),) = read(as_text(cells(name)))
+    ((found, clean),) = read(as_text(cells(name)), name)
     assert (found.name, clean.rows.is_empty()) == (name, False)
     variants = [(way, save(cells(name)), {}) for way, save in SAVED.items()]
     variants.append(("cp1252", as_text(cells(name), encoding="cp1252"), {"encoding": "cp1252"}))
     for way, content, options in variants:
         print(way)
-        ((_, parsed),) = read(content, **options)
+        ((_, parsed),) = read(content, name, **options)
         assert_frame_equal(parsed.rows.drop("line"), clean.rows.drop("line"))
 
 
@@ -186,8 +205,9 @@ def test_a_damaged_file_is_read_or_refused_and_never_crashes(name, save, edits):
         start = max(len(content) - back, 0)
         content[start : start + length] = piece
     try:
-        for _, parsed in filter(None, read(bytes(content))):
-            assert parsed.rows.select(pl.col(pl.Float64).is_finite().all()).to_numpy().all()
+        for _, parsed in filter(None, read(bytes(content), name)):
+            numbers = parsed.rows.drop("below", strict=False)
+            assert numbers.select(pl.col(pl.Float64).is_finite().all()).to_numpy().all()
     except FluhouseError as error:
         assert NAME in str(error)
 

@@ -1,22 +1,10 @@
-"""England's ILI rates and the dengue project's cases."""
+"""The dengue project's cases."""
 
 import polars as pl
 
 from fluhouse.ingest.readers.format import Format, Options, Parsed, how_to_change
 from fluhouse.ingest.readers.reports import as_reports
 from fluhouse.ingest.readers.table import Table
-
-
-def read_england(table: Table, options: Options) -> Parsed:
-    """Read England's weekly ILI rates by region."""
-    ili = table.where(table.keyword("diseasename") == "influenza-like illness")
-    rows = ili.rows(
-        signal="ili_rate",
-        location=ili.text("region").set(ili.keyword("region") == "national", "England"),
-        date=ili.day("isoweekenddate", usual_order="dmy"),
-        value=ili.number("rateper100000"),
-    )
-    return as_reports(ili, rows, options).skipped(len(table) - len(ili), "other diseases")
 
 
 def read_dengue(table: Table, options: Options) -> Parsed:
@@ -41,7 +29,4 @@ def read_dengue(table: Table, options: Options) -> Parsed:
     return parsed
 
 
-FORMATS = (
-    Format("England ILI rates", "rateper100000 isoweekenddate region diseasename", read_england),
-    Format("dengue cases", "season_week week_start_date total_cases", read_dengue),
-)
+FORMATS = (Format("dengue cases", "season_week week_start_date total_cases", read_dengue),)

@@ -1,0 +1,1 @@
+"""Reads a table by its description. `formats` is the way in, and `guessing` drafts one."""
