@@ -9,17 +9,17 @@ from fluhouse.cli import output
 from fluhouse.cli.output import say, warn
 from fluhouse.forecasting.predicted import Predicted
 from fluhouse.phrases import count
-from fluhouse.pipeline.predicting import HubPredicted
+from fluhouse.pipeline.predicting import AnyPredicted
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.published import query
 
 
-def targets_of(done: Predicted | HubPredicted) -> list[Predicted]:
+def targets_of(done: AnyPredicted) -> list[Predicted]:
     """List what was forecast, with an entry for each signal."""
-    return done.targets if isinstance(done, HubPredicted) else [done]
+    return [done] if isinstance(done, Predicted) else done.targets
 
 
-def print_runs(home: Home, done: Predicted | HubPredicted) -> None:
+def print_runs(home: Home, done: AnyPredicted) -> None:
     """Print what each model computed, reused and skipped."""
     for predicted in targets_of(done):
         _print_target(home, predicted)
@@ -63,7 +63,7 @@ def _remarks(outcomes: list[dict[str, Any]], predicted: Predicted) -> list[str]:
     return lines
 
 
-def print_scores(home: Home, done: Predicted | HubPredicted) -> None:
+def print_scores(home: Home, done: AnyPredicted) -> None:
     """Print the leaderboard of each signal's rounds."""
     for signal, group in groupby(targets_of(done), lambda each: each.request.signal):
         parts = [each.request for each in group]

@@ -20,7 +20,8 @@ ALWAYS_READ = (
     *("calendars", "diseases", "feature_catalog", "features_as_of", "hub_rounds", "int_hub_tasks"),
     *("int_input_digests", "int_peers", "int_weeks_as_of", "known_signals", "loads", "locations"),
     *("observations", "observations_as_of", "onset_baselines", "populations", "rounds"),
-    *("signal_links", "signal_periods", "signals", "us_locations", "versions_as_of"),
+    *("signal_links", "signal_periods", "signal_populations", "signals", "us_locations"),
+    "versions_as_of",
 )
 FOR_SEARCHES = ("query_features_as_of", "query_selection_as_of")
 FOR_DAYS = ("int_daily_as_of",)

@@ -21,6 +21,7 @@ class Panels:
         self.inputs = inputs
         self._calendar = cache(inputs.calendar)
         self._populations = cache(inputs.populations)
+        self._own_populations = cache(inputs.own_populations)
         self._versions = lru_cache(maxsize=6)(inputs.versions)
         self._latest = cache(self._fetch_latest)
         self._built = lru_cache(maxsize=6)(self._build)
@@ -74,7 +75,8 @@ class Panels:
         rounded = rows.select(
             pl.col(name).cast(pl.Float64).round(10).round_sig_figs(7) for name in features
         )
-        populations = self._populations(round_.season)
+        # A group whose population is not known takes its place's, as a measure of size.
+        populations = self._populations(round_.season) | self._own_populations(signal)
         return Panel(
             signal=signal,
             kind=described.kind,

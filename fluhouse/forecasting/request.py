@@ -9,6 +9,7 @@ import polars as pl
 
 from fluhouse.clock import eastern_today
 from fluhouse.errors import FluhouseError
+from fluhouse.warehouse.groups import weekly_name
 from fluhouse.warehouse.inputs import Inputs, Round, Signal
 from fluhouse.warehouse.reference import location_code
 
@@ -61,14 +62,26 @@ class Request:
 def weekly_signal(inputs: Inputs, name: str) -> Signal:
     """Look up a loaded signal, and raise if it is not loaded or is daily."""
     if name not in inputs.signals:
-        loaded = ", ".join(inputs.signals) or "none"
+        if groups := inputs.groups(name):
+            raise FluhouseError(
+                f"Only groups of {name} are loaded, such as {next(iter(groups))}. Name one, or "
+                f"forecast them all with --by {next(iter(groups.values()))}."
+            )
+        wholes = (each.parent_signal or each.signal for each in inputs.signals.values())
+        loaded = ", ".join(dict.fromkeys(wholes)) or "none"
         raise FluhouseError(
             f"No '{name}' is loaded. Loaded signals: {loaded}. `fluhouse load` adds more."
         )
     if inputs.signals[name].calendar == "daily":
+        weeks = weekly_name(inputs.signals[name].parent_signal or name)
+        way_out = (
+            f"Forecast {weeks}, which has its finished weeks"
+            if weeks in inputs.signals or inputs.groups(weeks)
+            else f"Its finished weeks will be {weeks}, from the next load that has any"
+        )
         raise FluhouseError(
             f"{name} is daily, since its dates fall on several weekdays, and rounds are weekly. "
-            "Load it by week, with the last day of each week as its date."
+            f"{way_out}."
         )
     return inputs.signals[name]
 

@@ -45,7 +45,7 @@ def status(home: Home) -> Status:
     if not (home.store.exists() or home.published.exists()):
         return Status()
     (totals,) = query(home, "totals")
-    tables = (query(home, name) for name in ("signals", "searches", "runs"))
+    tables = (query(home, name) for name in ("held_signals", "searches", "runs"))
     return Status(totals["n_loads"], bool(totals["is_simulated"]), is_behind(home), *tables)
 
 

@@ -23,12 +23,11 @@ from fluhouse.warehouse.home import Home
 if TYPE_CHECKING:
     import polars as pl
 
-    from fluhouse.forecasting.predicted import Predicted
     from fluhouse.hubs import export, file_check
     from fluhouse.ingest.loader import LoadResult
     from fluhouse.interface.queries import Status
     from fluhouse.models import Model
-    from fluhouse.pipeline.predicting import HubPredicted
+    from fluhouse.pipeline.predicting import AnyPredicted
     from fluhouse.pipeline.running import Request, Result
     from fluhouse.pipeline.session import Session
     from fluhouse.pipeline.week import Week
@@ -113,7 +112,7 @@ class Warehouse:
         return self._run(build, Validated())
 
     @taking(Predict, "signal", "models", "start", "end", without=("as_of", "reference_date"))
-    def backtest(self, given: Given) -> Predicted | HubPredicted:
+    def backtest(self, given: Given) -> AnyPredicted:
         """Forecast past rounds from what was known on each cutoff, and score them.
 
         `models` may hold your own too: `["sar3", Drift()]`, or `{"slow": Drift(weeks=8)}`.
@@ -123,7 +122,7 @@ class Warehouse:
         return self._predict(given)
 
     @taking(Predict, "signal", "models", without=("start", "end", "basis"))
-    def forecast(self, given: Given) -> Predicted | HubPredicted:
+    def forecast(self, given: Given) -> AnyPredicted:
         """Forecast the open round from what is known today, or a round as of a past day."""
         return self._predict(given | {"as_of": given.get("as_of") or eastern_today()})
 
@@ -220,7 +219,7 @@ class Warehouse:
             self._warn(warning)
         return outcome.result()
 
-    def _predict(self, given: Given) -> Predicted | HubPredicted:
+    def _predict(self, given: Given) -> AnyPredicted:
         """Remember the models that are handed over, so that later calls can name them, and run."""
         from fluhouse.forecasting.catalog import Catalog
         from fluhouse.interface.own_models import by_id

@@ -45,6 +45,7 @@ class Predict(_OnWorkers):
     hub: str | None = option(
         None, "All of a hub's targets, in its own rounds and places.", "NAME", values.text_if_any
     )
+    by: str | None = option(None, "Also the signal's groups by this, such as age.", "STRATIFIER")
     as_of: date | None = option(None, _AS_OF, "DAY", values.past_day)
     reference_date: date | None = option(
         None, "The round. Default: the first that is still open.", "DAY", values.day
@@ -70,6 +71,8 @@ class Predict(_OnWorkers):
 
     def _check(self) -> None:
         refuse_no_subject(self.signal, self.hub)
+        if self.by and self.hub:
+            raise FluhouseError("A hub's groups are among its targets. Leave out --by or --hub.")
 
 
 @dataclass(frozen=True, kw_only=True)

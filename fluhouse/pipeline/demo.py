@@ -11,6 +11,7 @@ from fluhouse.forecasting.predicted import Predicted
 from fluhouse.forecasting.request import Request
 from fluhouse.ingest import simulator
 from fluhouse.ingest.loader import refuse_mixing
+from fluhouse.ingest.simulator import department
 from fluhouse.options.forecasting import Weekly
 from fluhouse.options.loading import Load
 from fluhouse.options.outputs import Report
@@ -86,6 +87,7 @@ def demo(session: Session, week: Weekly) -> Demo:
             loading.store_files(session, Load(paths=paths, assume_lag_days=lag, is_simulated=True))
             for paths, lag in ((dated, None), (files.downloads, simulator.DOWNLOAD_LAG_DAYS))
         ]
+    department.write_exports(home.path / "examples", simulator.NEAR_THE_PEAK)
     regions = ["US", *epidemic.states["hhs_region"].unique().sort()]
     for_ili = [*_BASELINES, "ridge", "gridge", *(["bnn-ff"] if find_spec("torch") else [])]
     # The slower families run on the last two rounds alone.

@@ -65,7 +65,13 @@ def signals(home: Home) -> dict[str, SignalNode]:
     own = [name for name, given in settings.models.items() if given.keys() & {"base", "class"}]
     with connect(home.path) as database:
         inputs, runs = Inputs(database), database.sql(_RUNS).fetchall()
-        weekly = (name for name, signal in inputs.signals.items() if signal.calendar != "daily")
+        # A home may have hundreds of groups. `by` on the parent's asset runs a group's first round.
+        wanted = {*(settings.weekly.signals or ()), *(name for name, _ in runs)}
+        weekly = (
+            name
+            for name, signal in inputs.signals.items()
+            if signal.calendar != "daily" and (signal.parent_signal is None or name in wanted)
+        )
         for name, dates in {name: reference_dates(inputs, name) for name in weekly}.items():
             used = {*settings.weekly.models, *own, *(model for each, model in runs if each == name)}
             models = {each: _model(inputs, catalog, name, each, each in used) for each in unused}

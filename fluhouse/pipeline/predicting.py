@@ -1,7 +1,8 @@
-"""The step that forecasts and scores one signal, or all of a hub's targets."""
+"""The step that forecasts and scores one signal, its groups, or all of a hub's targets."""
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, replace
+from typing import TypeVar
 
 from fluhouse.clock import eastern_today
 from fluhouse.digests import digest
@@ -10,7 +11,13 @@ from fluhouse.forecasting.backtest import backtest
 from fluhouse.forecasting.catalog import Catalog
 from fluhouse.forecasting.hub_requests import requests_of
 from fluhouse.forecasting.predicted import Predicted
-from fluhouse.forecasting.request import Request, next_round
+from fluhouse.forecasting.request import (
+    NothingKnown,
+    Request,
+    locations_by_round,
+    next_round,
+    weekly_signal,
+)
 from fluhouse.hubs.model_description import is_long_term
 from fluhouse.hubs.registry import Hubs
 from fluhouse.options.forecasting import Predict
@@ -18,6 +25,8 @@ from fluhouse.pipeline import keys
 from fluhouse.pipeline.journal import Made
 from fluhouse.pipeline.session import Session
 from fluhouse.pipeline.week_plan import submissions_folder
+from fluhouse.warehouse.inputs import Inputs
+from fluhouse.warehouse.reference import location_code
 
 
 @dataclass
@@ -30,18 +39,28 @@ class HubPredicted:
     without_data: dict[str, str] = field(default_factory=dict)
 
 
-def predict(session: Session, asked: Predict) -> Predicted | HubPredicted:
+@dataclass
+class GroupsPredicted:
+    """What a backtest or forecast of a signal and its groups covered."""
+
+    signal: str
+    targets: list[Predicted] = field(default_factory=list)
+    # For each group that was passed over, why.
+    without_data: dict[str, str] = field(default_factory=dict)
+
+
+Several = TypeVar("Several", HubPredicted, GroupsPredicted)
+AnyPredicted = Predicted | HubPredicted | GroupsPredicted
+
+
+def predict(session: Session, asked: Predict) -> AnyPredicted:
     """Forecast, score and publish. It fails if a model failed everywhere, or nothing was made."""
     if asked.hub:
         return _for_hub(session, asked, asked.hub)
-    signal, span = str(asked.signal), asked.span
-    if span is None:
-        with session.inputs() as inputs:
-            span = (next_round(inputs, signal, asked.as_of or eastern_today()).reference_date,) * 2
-    horizons = asked.horizons or range(4)
-    request = Request(
-        signal, *span, asked.locations, horizons, asked.basis, asked.as_of, asked.recompute
-    )
+    if asked.by:
+        return _by_group(session, asked, str(asked.signal))
+    with session.inputs() as inputs:
+        request = _request(inputs, asked, str(asked.signal))
     predicted = store_forecasts(session, asked.models, request, asked.cluster)
     publish_forecasts(session, [predicted])
     if failure := predicted.failure(session.home):
@@ -86,8 +105,49 @@ def publish_forecasts(session: Session, made: Sequence[Predicted]) -> None:
             record.made.append(partition)
 
 
+def _request(inputs: Inputs, asked: Predict, signal: str) -> Request:
+    day = asked.as_of or eastern_today()
+    span = asked.span or (next_round(inputs, signal, day).reference_date,) * 2
+    horizons = asked.horizons or range(4)
+    return Request(
+        signal, *span, asked.locations, horizons, asked.basis, asked.as_of, asked.recompute
+    )
+
+
+def _by_group(session: Session, asked: Predict, signal: str) -> GroupsPredicted:
+    """Forecast a signal, if it is loaded itself, and each of its groups by one stratifier."""
+    done, requests = GroupsPredicted(signal), []
+    with session.inputs() as inputs:
+        groups = inputs.groups(signal)
+        if not (names := [name for name, by in groups.items() if by == asked.by]):
+            if not groups:
+                weekly_signal(inputs, signal)
+            held = ", ".join(dict.fromkeys(groups.values()))
+            way_out = f"It has groups by {held}" if held else "Leave out --by"
+            raise FluhouseError(f"{signal} has no groups by {asked.by}. {way_out}.")
+        for name in [signal, *names] if signal in inputs.signals else names:
+            if name not in inputs.signals:
+                done.without_data[name] = "It has no value."
+                continue
+            weekly_signal(inputs, name)
+            request = _request(inputs, asked, name)
+            known = set(inputs.first_releases(name)["location"])
+            where = [
+                each for each in asked.locations or () if (location_code(each) or each) in known
+            ]
+            try:
+                request = replace(request, locations=where) if where and name != signal else request
+                locations_by_round(inputs, request)
+                requests.append(request)
+            except NothingKnown as error:
+                done.without_data[name] = str(error)
+    if not requests:
+        raise FluhouseError(next(iter(done.without_data.values())))
+    return _several(session, asked, requests, done)
+
+
 def _for_hub(session: Session, asked: Predict, name_or_path: str) -> HubPredicted:
-    """Forecast each of a hub's targets. A fault in one target stops no other."""
+    """Forecast each of a hub's targets."""
     home, hubs = session.home, Hubs(session.home)
     hub = hubs.get(name := hubs.find(name_or_path).name)
     hubs.follow_descriptions([name])
@@ -97,8 +157,14 @@ def _for_hub(session: Session, asked: Predict, name_or_path: str) -> HubPredicte
     wants_season = any(is_long_term(home, hub, each, folder) for each in asked.models)
     with session.inputs() as inputs:
         found = requests_of(inputs, replace(asked, hub=name), is_long_term=wants_season)
-    done, refusals = HubPredicted(name, without_data=found.without_data), []
-    for request in found.requests:
+    return _several(session, asked, found.requests, HubPredicted(name, [], found.without_data))
+
+
+def _several(session: Session, asked: Predict, requests: list[Request], done: Several) -> Several:
+    """Forecast several signals, and publish once. A fault in one signal stops no other."""
+    home = session.home
+    refusals: list[str] = []
+    for request in requests:
         try:
             done.targets.append(store_forecasts(session, asked.models, request, asked.cluster))
         except FluhouseError as error:
@@ -109,7 +175,7 @@ def _for_hub(session: Session, asked: Predict, name_or_path: str) -> HubPredicte
     publish_forecasts(session, done.targets)
     # A target whose data has ended is like one without any, if another could be forecast.
     tried = [each for each in done.targets if not each.has_only_skips(home)]
-    failures = list(filter(None, (each.failure(home) for each in tried or done.targets)))
+    failures: list[str] = list(filter(None, (each.failure(home) for each in tried or done.targets)))
     if refusals or failures:
         raise PartlyDone(" ".join(dict.fromkeys([*refusals, *failures])), done)
     return done

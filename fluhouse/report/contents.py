@@ -41,7 +41,7 @@ def contents(
     """Query the published file, and yield each part of the page's data under its key."""
     with connect(home.path) as database:
         hide_progress_bar(database)
-        feeds = rows(database, "feeds", day=day)
+        feeds = rows(database, "feeds", day=day, signals=signals)
         refuse_unknown(database, signals, models)
         feeds = feeds.filter(pl.col("signal").is_in(signals)) if signals else feeds
         # Inputs that nobody forecasts get a line among the feeds, and no views of their own.

@@ -14,7 +14,10 @@ ranked as (
         signals.kind
     from signals
     semi join near using (signal)
-    where signals.calendar != 'daily' and coalesce(list_contains($signals::varchar[], signal), true)
+    where
+        signals.calendar != 'daily'
+        -- A group does not speak for the place, unless it is asked for.
+        and coalesce(list_contains($signals::varchar[], signal), signals.parent_signal is null)
 )
 
 select signal from ranked
