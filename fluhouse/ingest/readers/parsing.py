@@ -159,7 +159,8 @@ def _split_quickly(
     numbers = pl.int_range(offset + 1, offset + 1 + n_lines, eager=True).alias(LINE)
     keep = cells.select(is_filled).to_series()
     cells.columns = names
-    return cells.insert_column(0, numbers).filter(keep)
+    cells = cells.insert_column(0, numbers)
+    return cells if keep.all() else cells.filter(keep)
 
 
 def _split(line: str, delimiter: str) -> list[str]:

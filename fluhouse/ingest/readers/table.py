@@ -66,7 +66,9 @@ class Table:
 
     def where(self, keep: pl.Series) -> Self:
         """Keep only the rows for which `keep` is true."""
-        return replace(self, cells=self.cells.filter(keep), whole=self.all_cells)
+        # A filter copies the cells, of which a line list has tens of millions.
+        cells = self.cells if keep.all(ignore_nulls=False) else self.cells.filter(keep)
+        return replace(self, cells=cells, whole=self.all_cells)
 
     def with_column(self, name: str, values: pl.Series | pl.Expr) -> Self:
         """Return a copy with a column added or replaced."""

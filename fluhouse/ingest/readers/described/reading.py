@@ -96,10 +96,10 @@ def _is_selected(table: Table, series: TableDescription) -> pl.Series:
 def _read_series(series: Series, is_share: bool, table: Table) -> Parsed:
     """Read one series' rows as its values, or as their share of the denominator."""
     described, notes = series.description, list[str]()
-    rows = keys_of(series, table)
     if described.shape == "records":
-        rows = counts_of(series, rows, notes)
+        rows = counts_of(series, table, notes)
     else:
+        rows = keys_of(series, table)
         rows = (
             triangle_of(series, table, rows)
             if described.shape == "triangle"

@@ -82,7 +82,7 @@ def locations_of(series: Series, table: Table) -> pl.Series | str:
         code = places.code_of(places.country_code(described.location, kind), kind)
         return described.place_codes.get(described.location, code)
     if table.is_private:
-        table = table.with_column(column, _in_one_spelling(series.whole, table, column))
+        table = table.with_column(column, _in_one_spelling(table, column))
     names = table.text(column)
     given = {name.casefold(): code for name, code in described.place_codes.items()}
     coded = {name: given[name.casefold()] for name in names.unique() if name.casefold() in given}
@@ -97,9 +97,9 @@ def locations_of(series: Series, table: Table) -> pl.Series | str:
     return names.replace(coded).zip_with(names.is_in(list(coded)), codes) if coded else codes
 
 
-def _in_one_spelling(whole: Table, table: Table, column: str) -> pl.Series:
+def _in_one_spelling(table: Table, column: str) -> pl.Series:
     """Read records' places, of which DENVER and denver are Denver, and a blank is unknown."""
-    every = sorted(whole.text(column, required=False).drop_nulls().unique())
+    every = sorted(table.all_cells[column].unique().cast(pl.String).str.strip_chars().drop_nulls())
     mixed = {name.casefold(): name for name in every if not (name.isupper() or name.islower())}
     spelled = {
         name: mixed.get(name.casefold(), name.title() if len(name) > 3 else name.upper())

@@ -9,7 +9,7 @@ from fluhouse.clock import eastern_today
 from fluhouse.errors import FluhouseError
 from fluhouse.ingest.readers.described import counting, layout, periods, totals
 from fluhouse.ingest.readers.described.layout import find
-from fluhouse.ingest.readers.described.row_keys import locations_of
+from fluhouse.ingest.readers.described.row_keys import keys_of, locations_of
 from fluhouse.ingest.readers.described.series import Series
 from fluhouse.ingest.readers.reports import latest_of_each_day
 from fluhouse.ingest.readers.table import LINE, Table
@@ -83,8 +83,12 @@ def _increments(table: Table, column: str) -> pl.Series:
 
 
 def _all_records(series: Series) -> tuple[pl.DataFrame, date, date]:
-    """Check every record's dates. Return its place and report day, and the span of the list."""
+    """Check every record's dates. Return each place's first report day, and the list's span."""
     described, whole, today = series.description, series.whole, eastern_today()
+    # One record stands for all with the same dates and place, which keeps a large list small.
+    used = filter(None, map(series.column, ("date", "year", "release", "location")))
+    firsts = whole.cells.lazy().group_by(set(used)).agg(pl.min(LINE)).collect(engine="streaming")
+    whole = whole.where(whole.cells[LINE].is_in(firsts[LINE].implode()))
     days = periods.days_of(whole, described, series.calendar)
     # A list may give only each case's week.
     is_by_week = periods.are_weeks(whole, described)
@@ -115,17 +119,21 @@ def _all_records(series: Series) -> tuple[pl.DataFrame, date, date]:
     every = whole.rows(
         location=locations_of(series, whole), released_on=reported if column else first
     )
-    return every, first, min(described.last_date or last, today)
+    known = every.lazy().group_by("location").agg(known_on=pl.min("released_on"))
+    return known.collect(engine="streaming"), first, min(described.last_date or last, today)
 
 
-def counts_of(series: Series, cases: pl.DataFrame, notes: list[str]) -> pl.DataFrame:
+def counts_of(series: Series, table: Table, notes: list[str]) -> pl.DataFrame:
     """Count a line list. Its span and its places are those of all its records."""
-    described, whole, (every, first, last) = series.description, series.whole, _all_records(series)
+    described, whole, (known, first, last) = series.description, series.whole, _all_records(series)
+    cases = keys_of(series, table)
+    key = [name for name in cases.columns if name not in ("line", "released_at")]
+    alike = cases.lazy().group_by(key).agg(pl.min("line"), value=pl.len().cast(pl.Float64))
+    # Streaming keeps the memory of a large list small.
+    cases = alike.collect(engine="streaming")
+    del alike
     if not (has_releases := "released_on" in cases.columns):
         cases = cases.with_columns(released_on=first)
-    key = [name for name in cases.columns if name not in ("line", "released_at")]
-    cases = cases.group_by(key).agg(pl.min("line"), value=pl.len().cast(pl.Float64))
-    known = every.group_by("location").agg(known_on=pl.min("released_on"))
     if described.covers:
         total = pl.lit(series.covered).alias("location")
         cases = pl.concat([cases.remove(location=series.covered), cases.with_columns(total)])
