@@ -74,7 +74,7 @@ def test_a_rolling_export_leaves_the_week_in_which_it_begins_alone(tmp_path):
 
 
 def test_records_as_people_type_them(tmp_path):
-    cells = ["DENVER,6 months,Influenza A (H3N2)", "denver,3,flu B", "Denver,4,Influenza negative"]
+    cells = ["DENVER,6 months,Influenza A (H3N2)", "denver.,3,flu B", "Denver,4,Influenza negative"]
     text = HEADER + "".join(f"a,2025-W02,2025-01-08,{each}\n" for each in cells)
     more = "signal_columns = 'pathogen'\ncalendar = 'mmwr'"
     store(tmp_path, "x.csv", text + "a,2025-W03,2025-01-13,Denver,9,RSV", CASES + more)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from unicodedata import normalize
 
 import polars as pl
 
@@ -100,10 +101,13 @@ def locations_of(series: Series, table: Table) -> pl.Series | str:
 def _in_one_spelling(table: Table, column: str) -> pl.Series:
     """Read records' places, of which DENVER and denver are Denver, and a blank is unknown."""
     every = sorted(table.all_cells[column].unique().cast(pl.String).str.strip_chars().drop_nulls())
-    mixed = {name.casefold(): name for name in every if not (name.isupper() or name.islower())}
+    plain = {name: " ".join(normalize("NFKC", name).split()).rstrip(".") or name for name in every}
+    mixed = {
+        name.casefold(): name for name in plain.values() if not (name.isupper() or name.islower())
+    }
     spelled = {
-        name: mixed.get(name.casefold(), name.title() if len(name) > 3 else name.upper())
-        for name in every
+        given: mixed.get(name.casefold(), name.title() if len(name) > 3 else name.upper())
+        for given, name in plain.items()
         if name.replace(" ", "").isalpha()
     }
     return table.text(column, required=False).replace(spelled).fill_null(UNKNOWN)
