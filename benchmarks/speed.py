@@ -1,10 +1,7 @@
 """What a user waits for: whole commands, beside the first release and at ten times the size."""
 
-import io
 import json
 import shutil
-import subprocess
-import tarfile
 from datetime import date, timedelta
 from pathlib import Path
 from statistics import median
@@ -15,13 +12,12 @@ import polars as pl
 import psutil
 
 from benchmarks import skill
-from benchmarks.timing import Timer, beside
+from benchmarks.timing import Timer, beside, check_out
 from fluhouse.ingest import loading
 from fluhouse.options.loading import Load
 from fluhouse.warehouse.home import Home
 
 _FIRST_RELEASE = "a9a632d"
-_ROOT = Path(__file__).parents[1]
 _LAST_WEEKLY_RELEASE = date(2025, 7, 1)
 _FEATURES = """
 import sys, timeit, fluhouse
@@ -35,9 +31,7 @@ def ratios(timer: Timer, data: Path) -> None:
     """The same work by this version and by the first release, each in a home of its own."""
     with TemporaryDirectory() as name:
         folder = Path(name)
-        archive = subprocess.check_output(["git", "archive", _FIRST_RELEASE], cwd=_ROOT)
-        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-            files.extractall(folder / "code", filter="data")
+        check_out(_FIRST_RELEASE, folder / "code")
         releases = pl.read_parquet(data / "admissions" / "releases.parquet")
         day = pl.col("as_of").cast(pl.Date)
         last = releases.select(day.filter(day <= _LAST_WEEKLY_RELEASE).max()).item()

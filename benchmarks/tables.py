@@ -1,9 +1,6 @@
 """Loads of a large line list, and of one more NHSN release with its age groups."""
 
-import io
 import shutil
-import subprocess
-import tarfile
 from datetime import date
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -11,7 +8,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import polars as pl
 
-from benchmarks.timing import Timer, beside
+from benchmarks.timing import Timer, beside, check_out
 from fluhouse.ingest.simulator import department
 
 _BEFORE_GROUPS = "45d662b"
@@ -49,11 +46,7 @@ def groups(timer: Timer, data: Path) -> None:
     label = "one more NHSN release"
     with TemporaryDirectory() as name:
         folder = Path(name)
-        archive = subprocess.check_output(
-            ["git", "archive", _BEFORE_GROUPS], cwd=Path(__file__).parents[1]
-        )
-        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-            files.extractall(folder / "code", filter="data")
+        check_out(_BEFORE_GROUPS, folder / "code")
         ours, theirs = Timer(folder / "ours"), Timer(folder / "theirs", folder / "code")
         ours.run("(the earlier releases)", "load", *earlier[:-1])
         # That version takes no day from a name, and refuses a negative count.

@@ -1,7 +1,9 @@
 """Wall time and peak memory of a command, with all the processes that it starts."""
 
+import io
 import subprocess
 import sys
+import tarfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -67,6 +69,13 @@ def seconds(work: Callable[[], object], repeats: int = 1) -> float:
         work()
         found.append(time.perf_counter() - started)
     return median(found)
+
+
+def check_out(commit: str, folder: Path) -> None:
+    """Unpack another version of the code, for a `Timer` to run."""
+    archive = subprocess.check_output(["git", "archive", commit], cwd=Path(__file__).parents[1])
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(folder, filter="data")
 
 
 def beside(label: str, ours: float, peer: str, theirs: float) -> None:

@@ -30,7 +30,7 @@ class ReleaseDays:
         if parsed.rows.is_empty() or "released_on" not in schemas.TABLES[parsed.table]:
             return None
         if "released_on" in parsed.rows.columns:
-            if options.as_of or options.assume_lag_days is not None:
+            if options.is_dated:
                 parsed.notes.append("It has its own release dates, so the flag does not apply.")
         elif options.assume_lag_days is not None:
             parsed.rows = parsed.rows.with_columns(assumed_lag_days=options.assume_lag_days)

@@ -41,8 +41,9 @@ def _add_history(loader: Loader, file: InputFile, options: Options) -> bool:
     fault in one costs only its rows.
     """
     releases = options.description and options.description.releases
-    is_dated = options.as_of or options.assume_lag_days is not None
-    if is_dated or not (releases == "git" or (releases == "auto" and not has_day(file.name))):
+    if options.is_dated or not (
+        releases == "git" or (releases == "auto" and not has_day(file.name))
+    ):
         return False
     path = file.path and file.path.resolve()
     root = next((each for each in path.parents if (each / ".git").exists()), None) if path else None

@@ -58,7 +58,7 @@ def read_nhsn(table: Table, options: Options) -> Parsed:
     """
     columns = _columns_to_read(table, options, _NHSN)
     parsed = each_signal(((table, partial(_nhsn, column, options)) for column in columns), options)
-    if not (options.as_of or options.assume_lag_days is not None or "as_of" in table):
+    if not (options.is_dated or "as_of" in table):
         parsed.as_of = day_in_name(table, "weekendingdate")
     return parsed.noting(*table.unread_note())
 

@@ -48,6 +48,11 @@ class Options(LoadFlags):
         return sorted({target.signal for hub in chosen for target in hub.targets})
 
     @property
+    def is_dated(self) -> bool:
+        """Whether a release day or an assumed lag has been given for the file."""
+        return self.as_of is not None or self.assume_lag_days is not None
+
+    @property
     def described_order(self) -> DateOrder | None:
         """The order of day and month that the description gives, for dates that prove none."""
         return self.description.date_order if self.description else None

@@ -48,7 +48,6 @@ def descriptions_of(
 
 def with_description(options: Options, name: str, description: TableDescription) -> Options:
     """Fill in the flags that were not given from a description."""
-    is_dated = options.as_of or options.assume_lag_days is not None
     return replace(
         options,
         table_name=name,
@@ -56,7 +55,7 @@ def with_description(options: Options, name: str, description: TableDescription)
         places=options.places or description.places,
         decimal=options.decimal or description.decimal,
         encoding=options.encoding or description.encoding,
-        assume_lag_days=options.assume_lag_days if is_dated else description.assume_lag,
+        assume_lag_days=options.assume_lag_days if options.is_dated else description.assume_lag,
     )
 
 

@@ -28,9 +28,8 @@ from fluhouse.warehouse.table_descriptions import TableDescription
 def read_described(description: TableDescription, table: Table, options: Options) -> Parsed:
     """Read every series of a table that its description lists."""
     table = replace(table, is_private=description.shape == "records")
-    is_undated = not (options.as_of or options.assume_lag_days is not None)
     named_day = None
-    if description.releases in ("file_name", "auto") and is_undated:
+    if description.releases in ("file_name", "auto") and not options.is_dated:
         named_day = day_in_name(table, find(description.date_column, table.names) or "")
         if named_day is None and description.releases == "file_name":
             raise FluhouseError(
