@@ -19,7 +19,7 @@ demo: .venv/demo
 
 install: .venv/installed
 
-test: lint .venv/browser
+test: lint .venv/browser .venv/old-duckdb .venv/r
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/installed
@@ -35,7 +35,7 @@ docs: .venv/installed
 	$(BIN)/python docs/data_dictionary.py
 
 # make benchmark DATA=path/to/real/data [PARTS="load admissions scores"]
-benchmark: .venv/installed
+benchmark: .venv/installed .venv/feast
 	$(BIN)/python -m benchmarks $(DATA) $(PARTS)
 
 # Moves every pin to the newest version that pyproject.toml allows.
@@ -68,6 +68,21 @@ python:
 	$(BIN)/pip install $(PINNED) --no-deps --no-compile torch
 	$(call install,--editable '.[dev]')
 	touch $@ .venv/demo
+
+# The oldest client that must be able to read the published file.
+.venv/old-duckdb: | .venv/bin/uv
+	$(BIN)/pip install --quiet --no-deps --target $@ duckdb==1.2.2
+
+# R runs the example model, and reads the published file: the system's R, else conda-forge's.
+.venv/r: | .venv/bin/uv
+	Rscript -e 'library(duckdb)' 2>/dev/null && mkdir $@ \
+	    || micromamba create --yes --quiet --prefix $(CURDIR)/$@ --channel conda-forge r-base r-duckdb \
+	    || echo "Without R and its package duckdb, or micromamba to install them, R's tests skip."
+
+# Feast serves one benchmark, and has an environment of its own since it needs older libraries.
+.venv/feast: | .venv/bin/uv
+	$(BIN)/python -m venv $@
+	$@/bin/pip install --quiet 'feast[duckdb]==0.68.0'
 
 # The report and the UI are tested in Chromium: the system's, else Playwright's own.
 .venv/browser: .venv/installed

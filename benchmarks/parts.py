@@ -6,7 +6,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks import hub as simulated_hub
-from benchmarks import simulated, skill, speed, tables
+from benchmarks import research, simulated, skill, speed, tables
 from benchmarks.timing import Timer
 from fluhouse.models.registry import BUILT_IN
 
@@ -115,6 +115,7 @@ _IN_ORDER = (
     *(demo, skill.load, skill.hubs, skill.shares, skill.wili, skill.ablation, skill.scores),
     *(sikjalpha, kcde, gridge, bnn, fusion, queries, rounds, report),
     *(speed.ratios, speed.wednesday, speed.places, speed.age, speed.cluster),
+    *(research.training, research.sixty_models),
     *(tables.line_list, tables.groups, scale, hub, replay, faults),
 )
 PARTS = {part.__name__: part for part in _IN_ORDER}

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from fluhouse.interface.warehouse import Warehouse
     from fluhouse.models import (
         Distribution,
+        EstimatorModel,
         Forecast,
         LocalFitModel,
         LocalModel,
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
         Needs,
         Normal,
         Panel,
+        PastRounds,
         Point,
         Quantiles,
         Searches,
@@ -37,6 +39,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = [
     "Distribution",
+    "EstimatorModel",
     "FluhouseError",
     "Forecast",
     "GridgeRegressor",
@@ -46,6 +49,7 @@ __all__ = [
     "Needs",
     "Normal",
     "Panel",
+    "PastRounds",
     "Point",
     "Quantiles",
     "SearchNeeds",

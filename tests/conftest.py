@@ -2,8 +2,10 @@
 
 import os
 import shutil
+import sys
 from dataclasses import replace
 from datetime import date
+from pathlib import Path
 
 import pytest
 from filelock import FileLock
@@ -125,9 +127,24 @@ def own_copy(simulated, tmp_path):
     return copy(simulated, tmp_path / "home")
 
 
+def lacking(reason):
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
 @pytest.fixture(scope="session")
 def real_data():
     folder = ROOT.parent / "shared" / "data"
-    if not folder.exists():
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"no real data in {folder}")
-    return folder
+    return folder if folder.exists() else lacking(f"no real data in {folder}")
+
+
+@pytest.fixture(scope="session")
+def rscript():
+    found = shutil.which("Rscript", path=Path(sys.prefix, "r", "bin")) or shutil.which("Rscript")
+    return found or lacking("no R: `make test` installs it")
+
+
+@pytest.fixture(scope="session")
+def old_duckdb():
+    """A folder to put on Python's path."""
+    folder = Path(sys.prefix, "old-duckdb")
+    return folder if folder.exists() else lacking("no DuckDB 1.2: `make test` installs it")

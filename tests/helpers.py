@@ -1,6 +1,7 @@
 """Ways to drive the product that many tests share."""
 
 import io
+import re
 import shutil
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from dataclasses import dataclass
@@ -76,6 +77,26 @@ def sql(home, query, *parameters):
 def frame(home, query, *parameters):
     with fluhouse.connect(home.path) as database:
         return database.sql(query, params=parameters).pl()
+
+
+def published_relations(manifest, day):
+    """How to select from each public relation, by its name, on the simulated data of a day."""
+    arguments = {
+        "compare": "'ensemble', null, split_by := 'phase'",
+        "lag_correlations_as_of": f"'{day}', 'wili', 'flu_admissions'",
+        "training_rows": f"'flu_admissions', '2018-12-01', '{day}', label_day := '{day}'",
+    }
+    return {
+        node["name"]: f"{node['name']}({arguments.get(node['name'], repr(str(day)))})"
+        if node["config"]["materialized"] == "table_macro"
+        else node["name"]
+        for node in manifest["nodes"].values()
+        if node["resource_type"] == "model" and node["schema"] == "main"
+    }
+
+
+def blocks(language, page):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
 
 
 def write(path, text):

@@ -13,6 +13,7 @@ import typer
 
 import fluhouse
 from fluhouse.cli import app
+from fluhouse.warehouse import dbt
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.settings import Settings
 from tests.helpers import run
@@ -63,9 +64,13 @@ def _relations(home):
         names = database.sql(f"select distinct table_name from duckdb_columns() where {public}")
         macros = f"select function_name, parameters from duckdb_functions() where {public}"
         calls = {name: name for (name,) in names.fetchall()}
-        for name, parameters in database.sql(macros).fetchall():
+        examples = {
+            node["name"]: node["config"]["meta"].get("example_call")
+            for node in dbt.manifest(home)["nodes"].values()
+        }
+        for name, parameters in database.sql(f"{macros} and function_type != 'macro'").fetchall():
             yield from (f"parameter {name} {n} {each}" for n, each in enumerate(parameters))
-            calls[name] = f"{name}(current_date)"
+            calls[name] = name + (examples[name] or "(current_date)")
         for name, call in calls.items():
             columns = database.sql(f"describe from {call}").fetchall()
             yield from (f"column {name}.{column} {kind}" for column, kind, *_ in columns)

@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import shutil
 
 import pytest
 import typer
@@ -11,16 +12,12 @@ from fluhouse.cli import app
 from fluhouse.forecasting.catalog import Catalog
 from fluhouse.models.running import run
 from fluhouse.warehouse.home import Home
-from tests.helpers import ROOT, sql, write
+from tests.helpers import ROOT, blocks, sql, write
 from tests.helpers import run as command
 from tests.quick_models import TOML
 from tests.snapshots import snapshot
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-
-
-def blocks(language, page):
-    return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
 
 
 QUERIES = [query for page in PAGES for query in blocks("sql", page)]
@@ -38,7 +35,9 @@ def test_the_data_dictionary_is_current(manifest):
 
 def test_every_settings_example_is_valid_and_the_own_model_forecasts(tmp_path):
     write(tmp_path / "fluhouse.toml", "\n".join(b for page in PAGES for b in blocks("toml", page)))
-    write(tmp_path / "drift.py", blocks("python", ROOT / "docs" / "models.md")[0])
+    write(tmp_path / "drift.py", blocks("python", ROOT / "docs" / "own-models.md")[0])
+    write(tmp_path / "forest.py", blocks("python", ROOT / "docs" / "own-models.md")[1])
+    shutil.copy(ROOT / "examples" / "model.R", tmp_path)
     catalog = Catalog(Home(tmp_path))
     recipes = {recipe.model_id: recipe for recipe in catalog.recipes(catalog.ids)}
     forecast = run(recipes["drift"], snapshot([1, 3, 5, 7])).locations["A"]
@@ -54,7 +53,7 @@ def test_links_lead_to_a_page_and_a_heading(page):
 
 
 def test_the_walks_from_a_file_to_the_leaderboard_and_the_hub(own_copy, tmp_path):
-    features, models = (ROOT / "docs" / f"{name}.md" for name in ("own-features", "models"))
+    features, models = (ROOT / "docs" / f"{name}.md" for name in ("own-features", "own-models"))
     write(own_copy.sql / "lab_change.sql", blocks("sql title=sql/lab_change.sql", features)[0])
     write(own_copy.path / "drift.py", blocks("python", models)[0])
     write(own_copy.settings_file, TOML + blocks("toml", features)[0] + blocks("toml", models)[0])

@@ -50,7 +50,8 @@ def test_a_walk_through_prints_what_its_page_shows(demo, tmp_path, monkeypatch, 
     monkeypatch.chdir(tmp_path)
     for header, text in re.findall(r"(?ms)^```([^\n]*)\n(.*?)^```", page.read_text("utf-8")):
         if "title=" in header:
-            with (tmp_path / header.partition("title=")[2]).open("a") as file:
+            (path := tmp_path / header.partition("title=")[2]).parent.mkdir(exist_ok=True)
+            with path.open("a") as file:
                 file.write(text)
         for step in (
             text.replace("\\\n", "").split("$ fluhouse ")[1:] if header == "console" else ()

@@ -68,7 +68,7 @@ def forecast_assets(signal: str, node: SignalNode) -> list[Any]:
     forecasts = step_assets(
         specs,
         choose,
-        schema_of(Predict, _FROM_THE_PARTITIONS),
+        schema_of(Predict, (*_FROM_THE_PARTITIONS, "grid", "importance")),
         name=f"predict_{signal}",
         check_specs=[each for spec in specs for each in check_specs(spec.key, checks.OF_FORECASTS)],
         backfill_policy=dg.BackfillPolicy.single_run(),

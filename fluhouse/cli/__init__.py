@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 import fluhouse
-from fluhouse.cli import demo, disk, exporting, forecasting, loading, querying, ui
+from fluhouse.cli import comparing, demo, disk, exporting, forecasting, loading, querying, ui
 from fluhouse.cli.flags import command
 from fluhouse.errors import FluhouseError
 from fluhouse.gc_tuning import collect_garbage_seldom
@@ -35,6 +35,7 @@ for _function, _arguments, _required in (
     (loading.unload, "loads", "loads"),
     (forecasting.backtest, "", "models start end"),
     (forecasting.forecast, "", ""),
+    (comparing.compare, "a b", "a b"),
     (exporting.export, "", "reference_date"),
     (exporting.validate, "", ""),
     (forecasting.weekly, "", ""),

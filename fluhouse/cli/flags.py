@@ -20,7 +20,7 @@ _HOME = typer.Option(
     "--home", metavar="DIR", help="The home folder. Default: FLUHOUSE_HOME or ./fluhouse-home."
 )
 # Their options are given several times, or as several words, and not with commas.
-_TAKING_SEVERAL = (values.paths, values.texts, values.assignments)
+_TAKING_SEVERAL = (values.paths, values.texts, values.assignments, values.grid)
 
 
 def command(

@@ -3,7 +3,7 @@
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from fluhouse.cli import output
+from fluhouse.cli import comparing, output
 from fluhouse.cli.exporting import print_export
 from fluhouse.cli.loading import print_loads
 from fluhouse.cli.output import even_if_partly_done, say
@@ -21,6 +21,11 @@ def backtest(house: Warehouse, home: Home, **given: Any) -> None:
 
     done = even_if_partly_done(partial(summaries.print_runs, home), house.backtest, given)
     summaries.print_scores(home, done)
+    if given["grid"] or given["importance"]:
+        show = comparing.print_grid if given["grid"] else comparing.print_importance
+        for each in summaries.targets_of(done):
+            days = each.request.first_date, each.request.last_date
+            show(home, each.request.signal, *days, list(each.tallies))
 
 
 def forecast(house: Warehouse, home: Home, **given: Any) -> None:

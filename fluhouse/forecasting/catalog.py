@@ -6,15 +6,21 @@ import re
 import traceback
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 from pydantic import ValidationError
 
 from fluhouse.errors import FluhouseError
+from fluhouse.forecasting import variants
+from fluhouse.forecasting.command_model import Command
+from fluhouse.forecasting.declared_files import declared_files
+from fluhouse.forecasting.teams import TEAM
 from fluhouse.models import Model
 from fluhouse.models.registry import BUILT_IN, Recipe
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.settings import invalid_settings, read_settings, setting_error
+from fluhouse.warehouse.store import Store
 
 _MODEL_ID = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,62}")
 
@@ -49,15 +55,46 @@ class Catalog:
         recipe = self._checked(model_id)
         members = []
         for member_id in recipe.build().member_ids:
-            if member_id not in self.ids:
-                raise self._error(model_id, "members", f"There is no model '{member_id}'")
+            if variants.base_of(member_id) not in self.ids:
+                members.append(self._team(member_id, model_id))
+                continue
             members.append(self._checked(member_id))
             if members[-1].build().member_ids:
                 cause = f"{member_id} is an ensemble itself. Name its members instead"
                 raise self._error(model_id, "members", cause)
         return replace(recipe, members=tuple(members))
 
+    @cached_property
+    def _teams(self) -> list[str]:
+        runs = Store(self._home).scan("runs").filter(mode="external")
+        return runs.select("model_id").unique().collect()["model_id"].to_list()
+
+    def _team(self, team: str, ensemble_id: str) -> Recipe:
+        if team not in self._teams:
+            close = difflib.get_close_matches(team, [*self.ids, *self._teams], n=1)
+            way_out = f"Write {close[0]} if you mean that. " if close else ""
+            cause = f"There is no model '{team}'. {way_out}A team's forecasts must be loaded first"
+            raise self._error(ensemble_id, "members", cause)
+        return Recipe(team, TEAM)
+
     def _checked(self, model_id: str) -> Recipe:
+        """Find a model or a variant of it, with the digests of the files that it reads."""
+        recipe = self._built_once(base_id := variants.base_of(model_id))
+        if model_id != base_id:
+            settings = {**recipe.settings, **variants.settings_of(model_id, recipe.build())}
+            recipe = replace(recipe, model_id=model_id, settings=settings)
+        try:
+            files = declared_files(self._home, model := recipe.build())
+        except ValidationError as error:
+            first = error.errors()[0]
+            cause = " ".join([*(f"`{name}`:" for name in first["loc"][:1]), first["msg"]])
+            raise FluhouseError(f"{model_id} cannot be run. {cause}.") from None
+        except ValueError as error:
+            raise self._error(model_id, "files", str(error)) from None
+        declared = {"declared": files} if isinstance(model, Command) else {}
+        return replace(recipe, files=files, settings={**recipe.settings, **declared})
+
+    def _built_once(self, model_id: str) -> Recipe:
         """Find a recipe and build it once, so that a mistake shows before any round is run."""
         if model_id not in self.ids:
             close = difflib.get_close_matches(model_id, self.ids, n=1)
@@ -88,8 +125,11 @@ class Catalog:
             if base or reference:
                 raise self._error(model_id, None, "That id is built in. Give yours another")
             return Recipe(model_id, BUILT_IN[model_id], settings)
+        if base is None and reference is None and "command" in settings:
+            return Recipe(model_id, f"{Command.__module__}:{Command.__name__}", settings)
         if (base is None) == (reference is None):
-            raise self._error(model_id, None, "Give either `base`, a model's id, or `class`")
+            cause = "Give either `base`, a model's id, or `class`, or `command`"
+            raise self._error(model_id, None, cause)
         if reference is not None:
             return self._from_class(model_id, str(reference), settings)
         if base not in self.ids:
@@ -107,12 +147,15 @@ class Catalog:
             return Recipe(model_id, reference, settings)
         path = self._home.path / place
         try:
-            return Recipe(model_id, reference, settings, path.read_text(encoding="utf-8-sig"))
+            source = path.read_text(encoding="utf-8-sig")
         except (OSError, UnicodeDecodeError):
             raise self._error(model_id, "class", f"{path} is missing or is not UTF-8") from None
+        return Recipe(model_id, reference, settings, source, source_path=str(path))
 
     def _error(self, model_id: str, key: str | None, cause: str) -> FluhouseError:
-        return setting_error(self._home, ["models", model_id, *([key] if key else [])], cause)
+        if (base_id := variants.base_of(model_id)) in self._own:
+            return FluhouseError(f"{model_id}: {cause}.")
+        return setting_error(self._home, ["models", base_id, *([key] if key else [])], cause)
 
 
 def _explain(error: Exception, recipe: Recipe) -> str:

@@ -12,6 +12,7 @@ from operator import attrgetter
 
 from fluhouse.digests import digest
 from fluhouse.forecasting.model_setup import ModelSetup
+from fluhouse.forecasting.past_rounds import RoundHistory
 from fluhouse.forecasting.request import Request
 from fluhouse.models import Traits
 from fluhouse.warehouse.inputs import LATEST_DAY, Inputs, Known, Round
@@ -29,7 +30,11 @@ class Fingerprints:
             name: sorted(value, key=repr) if isinstance(getattr(model, name, None), Set) else value
             for name, value in model.model_dump(mode="json").items()
         }
-        self.parameters = json.dumps(listed | {"horizons": list(request.horizons)}, sort_keys=True)
+        besides: dict[str, object] = {"horizons": list(request.horizons)}
+        if setup.members:
+            besides["members_version"] = digest([member.version for member in setup.members])[:12]
+        self.parameters = json.dumps(listed | besides, sort_keys=True)
+        self._history = RoundHistory(inputs) if setup.sees_past_rounds else None
         # A setting that its class keeps out of `parameters` still changes the forecast.
         unlisted = [item for item in setup.settings if item[0] not in listed]
         self._identity: object = setup.recipe.reference, self.parameters, unlisted
@@ -64,6 +69,9 @@ class Fingerprints:
             (setup.code, setup.recipe.generation, setup.own_sql),
             (self._request.basis, round_.signal, round_.reference_date, round_.cutoff),
             list(filter(None, data)),
+            [(r.reference_date, r.cutoff) for r in self._history.before(round_)]
+            if self._history
+            else None,
             also,
         )
 

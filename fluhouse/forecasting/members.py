@@ -26,20 +26,24 @@ def lined_up(task: Task, snapshot: Snapshot, forecasts: Mapping[str, Fit]) -> Me
     recent = np.full((*shape[1:3], len(RECENT_WEEKS)), np.nan)
     reasons: dict[str, dict[str, str]] = {"skipped": {}, "failed": {}}
     notes, dropped = [], {name: dict[str, float]() for name in DIAGNOSTICS}
+    first_own = next((n for n, tasks in enumerate(task.members) if not tasks[0].submitted), None)
     for member, tasks in enumerate(task.members):
         for number, past in enumerate(tasks):
             if given := forecasts.get(past.fingerprint):
-                places = np.array([rows.get(name, -1) for name in given["locations"].tolist()])
+                places = np.array([rows.get(name, -1) for name in given["locations"].tolist()], int)
                 kept = places[is_kept := places >= 0]
                 quantiles[member, number, kept] = given["quantiles"][is_kept]
-                is_assumed[member, number, kept] = given["bases"][is_kept] == "assumed"
-                if member == 0:
+                if not past.submitted:
+                    is_assumed[member, number, kept] = given["bases"][is_kept] == "assumed"
+                if member == first_own:
                     recent[number, kept] = given["recent"][is_kept]
         now, model_id = forecasts[tasks[-1].fingerprint], tasks[-1].recipe.model_id
+        notes += now["notes"].tolist()
+        if tasks[-1].submitted:
+            continue
         if now["is_tested"]:
             names = (in_tier(model_id, tier) for tier in now["tiers"].tolist())
             losses |= dict(zip(names, now["held_out_loss"].tolist(), strict=True))
-        notes += now["notes"].tolist()
         for name, items in dropped.items():
             items |= {f"{model_id}, {item}": 1.0 for item in now[name].tolist()}
         for location, status, reason in zip(
@@ -58,5 +62,5 @@ def lined_up(task: Task, snapshot: Snapshot, forecasts: Mapping[str, Fit]) -> Me
         dropped={name: items for name, items in dropped.items() if items},
         held_out_losses=losses,
         cutoffs=np.array([past.round.cutoff for past in task.members[0]], "datetime64[D]"),
-        recent=recent,
+        recent=None if first_own is None else recent,
     )

@@ -21,7 +21,7 @@ ALWAYS_READ = (
     *("int_input_digests", "int_peers", "int_weeks_as_of", "known_signals", "loads", "locations"),
     *("observations", "observations_as_of", "onset_baselines", "populations", "rounds"),
     *("signal_links", "signal_periods", "signal_populations", "signals", "us_locations"),
-    "versions_as_of",
+    *("int_round_features", "versions_as_of"),
 )
 FOR_SEARCHES = ("query_features_as_of", "query_selection_as_of")
 FOR_DAYS = ("int_daily_as_of",)
@@ -41,6 +41,7 @@ class ModelSetup:
         self.own_sql = [sql for name, sql in inputs.user_features.items() if name in needs.features]
         words = set(re.findall(r"\w+", " ".join(self.own_sql).lower()))
         self.own_sql += [inputs.digest_of(name) for name in _REFERENCE_TABLES if name in words]
+        self.sees_past_rounds = bool(needs.training_weeks) or "versions_as_of" in words
         # Those of `inputs.digests` that it reads.
         self.read = sorted(inputs.digests.keys() & {signal, *_read(needs, words, inputs)})
 
@@ -67,6 +68,8 @@ class ModelSetup:
         return [
             (name, sorted(value, key=repr) if isinstance(value, Set) else value)
             for name, value in self.model
+            # Declared files go by their content, which `code` covers, and not by their place.
+            if not (self.recipe.files and name in ("files", "declared"))
         ]
 
     @property

@@ -7,6 +7,7 @@ from functools import cache, lru_cache
 import numpy as np
 import polars as pl
 
+from fluhouse.forecasting.past_rounds import RoundHistory, rounded
 from fluhouse.forecasting.request import MAX_HORIZON, Basis
 from fluhouse.models import Calendar, Panel, Revisions, Traits
 from fluhouse.warehouse.inputs import LATEST_DAY, Inputs, Round
@@ -18,7 +19,7 @@ class Panels:
     """Builds panels, and keeps the last few: a round's models mostly ask for the same."""
 
     def __init__(self, inputs: Inputs) -> None:
-        self.inputs = inputs
+        self.inputs, self.history = inputs, RoundHistory(inputs)
         self._calendar = cache(inputs.calendar)
         self._populations = cache(inputs.populations)
         self._own_populations = cache(inputs.own_populations)
@@ -61,6 +62,8 @@ class Panels:
             versions = self._versions(signal, round_.cutoff, is_final)
         if rows.is_empty():
             return None
+        for name in self.inputs.revision_features.intersection(features):
+            rows = self.history.as_of_own_rounds(rows, name, round_)
         first = min(rows.select(pl.min("date")).item(), round_.reference_date)
         calendar = self._span(described.calendar, first, round_.reference_date + _AHEAD)
         locations = tuple(rows["location"].unique().sort())
@@ -71,10 +74,6 @@ class Panels:
             values[cells] = column.to_numpy()
             return values
 
-        # Round off the last digits, which depend on the order of DuckDB's parallel sums.
-        rounded = rows.select(
-            pl.col(name).cast(pl.Float64).round(10).round_sig_figs(7) for name in features
-        )
         # A group whose population is not known takes its place's, as a measure of size.
         populations = self._populations(round_.season) | self._own_populations(signal)
         return Panel(
@@ -84,7 +83,9 @@ class Panels:
             populations=np.array([populations.get(name, np.nan) for name in locations], float),
             calendar=calendar,
             values=matrix(rows["value"]),
-            features={column.name: matrix(column) for column in rounded},
+            features={
+                column.name: matrix(column) for column in rows.select(map(rounded, features))
+            },
             revisions=_revisions(versions, locations, calendar),
             minimum=described.minimum,
             maximum=described.maximum,

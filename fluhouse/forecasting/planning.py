@@ -9,6 +9,7 @@ from fluhouse.forecasting.fingerprints import Fingerprints
 from fluhouse.forecasting.model_setup import ModelSetup
 from fluhouse.forecasting.request import Request
 from fluhouse.forecasting.task import Task
+from fluhouse.forecasting.teams import TEAM, TeamTasks
 from fluhouse.models import LocalFitModel
 from fluhouse.warehouse.inputs import Inputs, Round
 from fluhouse.warehouse.store import Store
@@ -66,7 +67,13 @@ class Tasks:
         self._recipe, self._model, self._needs = setup.recipe, setup.model, setup.needs
         self._fingerprints = Fingerprints(inputs, request, setup)
         self._calendar = inputs.rounds(request.signal, request.hub)
-        self._members = [Tasks(inputs, request, member) for member in setup.members]
+        self._members: list[Tasks | TeamTasks] = [
+            TeamTasks(inputs, request, member.recipe)
+            if member.recipe.reference == TEAM
+            else Tasks(inputs, request, member)
+            for member in setup.members
+        ]
+        self.assumed_inputs = self._fingerprints.assumed_inputs
         self._first_releases = cache(inputs.first_releases)
         self.at = cache(self._build)
 
@@ -81,9 +88,7 @@ class Tasks:
         history = [*(self._earlier(at, round_) for at in range(first, position)), round_]
         members = [[member.at(past) for past in history] for member in self._members]
         rests_on = [task.fingerprint for tasks in members for task in tasks]
-        assumed = {*self._fingerprints.assumed_inputs(round_)}.union(
-            *(member._fingerprints.assumed_inputs(round_) for member in self._members)
-        )
+        assumed = {name for each in (self, *self._members) for name in each.assumed_inputs(round_)}
         # Fixed by the calendar, so that a result does not depend on the other rounds asked for.
         fitted = self._earlier(position // every * every, round_)
         return replace(

@@ -29,6 +29,7 @@ _LIBRARIES = {
 _FEEDING = (
     *("forecasting.fit_cache", "forecasting.jobs", "forecasting.members", "forecasting.panels"),
     *("forecasting.planning", "forecasting.recording", "forecasting.running"),
+    *("forecasting.past_rounds", "forecasting.teams", "warehouse.search_inputs"),
     *("forecasting.searches", "forecasting.snapshots", "forecasting.task", "warehouse.inputs"),
 )
 # Besides those, only these of our modules compute anything that a forecast or a study holds.
@@ -38,8 +39,8 @@ _REGISTRY = "fluhouse.models.registry"
 
 
 def python_digest(recipe: Recipe) -> str:
-    """Digest a model's own code, the code that feeds it, and the libraries that both import."""
-    return digest(feeding_digest(), _code_of(recipe))
+    """Digest a model's code and files, the code that feeds it, and the libraries of both."""
+    return digest(feeding_digest(), _code_of(recipe), recipe.file_digests)
 
 
 @cache
@@ -53,7 +54,7 @@ def imports_digest(recipes: Iterable[Recipe]) -> str:
     every = (each for recipe in recipes for each in (recipe, *recipe.members))
     theirs = (each for each in every if not each.reference.startswith("fluhouse."))
     found = {
-        (name, text, recipe.generation)
+        (name, text, recipe.generation, *recipe.file_digests)
         for recipe in theirs
         for name, text in _code_of(recipe)
         if name.partition(".")[0] not in ("", "fluhouse", *_LIBRARIES)

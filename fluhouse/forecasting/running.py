@@ -46,7 +46,7 @@ class TaskRunner:
         """
         missing = []
         for task in _distinct(tasks):
-            if (found := self._cache.read(task.fingerprint)) is None:
+            if (found := task.submitted or self._cache.read(task.fingerprint)) is None:
                 missing.append(task)
             else:
                 self._arrays[task.fingerprint] = found

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 
 import numpy as np
 import polars as pl
@@ -13,6 +13,7 @@ from fluhouse.forecasting.request import Request
 from fluhouse.forecasting.searches import as_searches
 from fluhouse.forecasting.task import Task
 from fluhouse.models import Panel, Searches, SearchNeeds, Snapshot, Traits
+from fluhouse.warehouse import search_inputs
 from fluhouse.warehouse.inputs import LATEST_DAY, Inputs, Round
 
 
@@ -22,7 +23,7 @@ class Snapshots:
     def __init__(self, inputs: Inputs, request: Request, panels: Panels | None = None) -> None:
         self._inputs, self._request, self._panels = inputs, request, panels or Panels(inputs)
         self._geography = cache(inputs.geography)
-        self._queries = lru_cache(maxsize=4)(inputs.queries)
+        self._queries = lru_cache(maxsize=4)(partial(search_inputs.queries, inputs))
         self._searches = lru_cache(maxsize=2)(self._fetch_searches)
         self._features: tuple[str, ...] = ()
 
@@ -56,6 +57,12 @@ class Snapshots:
         for_predict = (*needs.required, *needs.optional, *needs.as_reported)
         wanted = for_predict if is_fitted else needs.signals
         others = (panel(signal) for signal in wanted if signal != round_.signal)
+        past_rounds = None
+        if needs.training_weeks and not is_fitted:
+            horizons, is_final = self._request.horizons, self._request.basis != "vintage"
+            past_rounds = self._panels.history.training_rows(
+                target, round_, horizons, needs.training_weeks, is_final
+            )
         chosen_on = (task.fitted_on or task).round.cutoff
         return Snapshot(
             reference_date=round_.reference_date,
@@ -68,6 +75,7 @@ class Snapshots:
             onset_baselines=self._inputs.onset_baselines(round_),
             searches=self._searches(needs.searches, round_, chosen_on) if needs.searches else None,
             daily=self._daily(target, round_, task.is_corrected) if needs.daily else None,
+            past_rounds=past_rounds,
         )
 
     def _daily(self, panel: Panel, round_: Round, is_corrected: bool) -> np.ndarray | None:
@@ -89,7 +97,9 @@ class Snapshots:
         chosen = self._queries(round_.signal, chosen_on, needs.n_queries, needs.min_correlation)
         if chosen.is_empty():
             return None
-        volumes = self._inputs.volumes(round_.cutoff, needs.period, chosen["query"].to_list())
+        volumes = search_inputs.volumes(
+            self._inputs, round_.cutoff, needs.period, chosen["query"].to_list()
+        )
         return as_searches(chosen, volumes, needs.period)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from fluhouse.digests import digest
-from fluhouse.models import Needs
+from fluhouse.models import Fit, Needs
 from fluhouse.models.registry import Recipe
 from fluhouse.warehouse.inputs import Round
 
@@ -29,6 +29,8 @@ class Task:
     vintage_fingerprint: str | None = None
     # Further columns of the task's row in `prediction_runs`.
     provenance: Mapping[str, object] = field(default_factory=dict)
+    # For another team: the forecast that it submitted.
+    submitted: Fit | None = None
 
     @property
     def past_members(self) -> list["Task"]:

@@ -15,6 +15,7 @@ from loky import BrokenProcessPool, cpu_count, get_reusable_executor
 from fluhouse.errors import FluhouseError
 from fluhouse.forecasting.cluster import connect
 from fluhouse.gc_tuning import collect_garbage_seldom
+from fluhouse.sealing import SEALED_VARIABLE
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.settings import read_settings
 
@@ -27,6 +28,7 @@ _LOOK_SECONDS = 10
 _ENVIRONMENT = {
     **dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1"),
     "POLARS_MAX_THREADS": "1",
+    SEALED_VARIABLE: "1",
     # Loky would take the import of torch for a leak, and restart the worker.
     "LOKY_MAX_MEMORY_LEAK_SIZE": "4e9",
 }

@@ -1,5 +1,6 @@
 """What a submission's metadata says of our model."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ from fluhouse.hubs import metadata
 from fluhouse.hubs.hub import Hub
 from fluhouse.models import LocalModel, Traits
 from fluhouse.models.registry import Recipe
+from fluhouse.models.team import Team
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.inputs import loaded_under, signal_traits
 from fluhouse.warehouse.published import connect, query
@@ -49,7 +51,7 @@ def defaults(home: Home, hub: Hub, recipe: Recipe, rows: pl.DataFrame) -> Fields
         "methods": summary[:200],
         "methods_long": f"{summary} Made with fluhouse. Settings: {settings}",
         "ensemble_of_models": bool(recipe.members),
-        "ensemble_of_hub_models": False,
+        "ensemble_of_hub_models": any(isinstance(part, Team) for part in parts),
         "backfill_adjustment": "Scaled by each location's recent revisions."
         if any(part.correct_backfill for part in parts)
         else "None.",
@@ -78,4 +80,4 @@ def is_long_term(home: Home, hub: Hub, model_id: str, folder: Path) -> bool:
 
 
 def _usual_names(model_id: str) -> Fields:
-    return {"team_abbr": "fluhouse", "model_abbr": model_id.replace("-", "_")}
+    return {"team_abbr": "fluhouse", "model_abbr": re.sub(r"\W", "_", model_id)}

@@ -43,7 +43,7 @@ def _instance(given: Any) -> Model:
     if not (isinstance(given, type) and issubclass(given, Model)):
         raise FluhouseError(f"{given!r} is no model. Give an id, or a subclass of fluhouse.Model.")
     if missing := ", ".join(sorted(given.__abstractmethods__)):
-        raise FluhouseError(f"{given.__name__} lacks {missing}(). See docs/models.md.")
+        raise FluhouseError(f"{given.__name__} lacks {missing}(). See docs/own-models.md.")
     try:
         return given()
     except ValidationError as error:

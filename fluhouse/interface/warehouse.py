@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 from fluhouse.clock import eastern_today
 from fluhouse.errors import FluhouseError
 from fluhouse.interface.methods import taking
+from fluhouse.options.asking import Compare, Plot, TrainingRows
 from fluhouse.options.declaring import Validated
 from fluhouse.options.forecasting import DEFAULT_MODEL, Predict, RunStudy, Weekly
 from fluhouse.options.loading import Fetch, FetchSimilarity, Load, Unload
@@ -21,6 +22,7 @@ from fluhouse.options.values import PathLike
 from fluhouse.warehouse.home import Home
 
 if TYPE_CHECKING:
+    import altair as alt
     import polars as pl
 
     from fluhouse.hubs import export, file_check
@@ -121,7 +123,7 @@ class Warehouse:
             raise FluhouseError(f"Give `{name}`, like 2024-01-06.")
         return self._predict(given)
 
-    @taking(Predict, "signal", "models", without=("start", "end", "basis"))
+    @taking(Predict, "signal", "models", without=("start", "end", "basis", "grid", "importance"))
     def forecast(self, given: Given) -> AnyPredicted:
         """Forecast the open round from what is known today, or a round as of a past day."""
         return self._predict(given | {"as_of": given.get("as_of") or eastern_today()})
@@ -196,6 +198,27 @@ class Warehouse:
         from fluhouse.interface.queries import frame
 
         return frame(self._home, query, parameters)
+
+    @taking(TrainingRows, "signal", "start", "end")
+    def training_rows(self, given: Given) -> pl.DataFrame:
+        """Get the features as they stood on each cutoff, with the later truth as `label`."""
+        from fluhouse.interface.training import training_rows
+
+        return training_rows(self._home, TrainingRows(**given))
+
+    @taking(Compare, "a", "b")
+    def compare(self, given: Given) -> pl.DataFrame:
+        """Divide one model's WIS by another's on their shared tasks, with the 95% interval."""
+        from fluhouse.interface.comparing import compare
+
+        return compare(self._home, Compare(**given))
+
+    @taking(Plot, "kind", "signal", "location")
+    def plot(self, given: Given) -> alt.TopLevelMixin:
+        """Draw forecasts against the data then and now, scores, or revisions, with Altair."""
+        from fluhouse.report.charts import plot
+
+        return plot(self._home, Plot(**given))
 
     def status(self) -> Status:
         """Say what is loaded, how fresh it is, and what has been forecast."""

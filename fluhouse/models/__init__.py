@@ -5,6 +5,8 @@ Modules that every command imports write `import scipy`, whose parts then load o
 
 from fluhouse.models.contract import Fit, Forecast, LocalFitModel, LocalModel, Model, Needs, Skip
 from fluhouse.models.distributions import Distribution, Normal, Point, Quantiles, Trajectories
+from fluhouse.models.estimator import EstimatorModel
+from fluhouse.models.past_rounds import PastRounds
 from fluhouse.models.searches import Searches, SearchNeeds
 from fluhouse.models.snapshot import Calendar, Members, Panel, Revisions, Series, Snapshot
 from fluhouse.models.traits import Traits
@@ -12,6 +14,7 @@ from fluhouse.models.traits import Traits
 __all__ = [
     "Calendar",
     "Distribution",
+    "EstimatorModel",
     "Fit",
     "Forecast",
     "LocalFitModel",
@@ -21,6 +24,7 @@ __all__ = [
     "Needs",
     "Normal",
     "Panel",
+    "PastRounds",
     "Point",
     "Quantiles",
     "Revisions",

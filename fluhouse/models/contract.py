@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, Field
 
 from fluhouse.models.distributions import Distribution
@@ -15,7 +14,8 @@ from fluhouse.models.searches import SearchNeeds
 from fluhouse.models.snapshot import Series, Snapshot
 from fluhouse.models.traits import Traits
 
-Fit = Mapping[str, NDArray[Any]]
+# Arrays, or in what a model sees also estimators.
+Fit = Mapping[str, Any]
 # The diagnostic in which a model gives its `loss` on seasons that it left out.
 HELD_OUT = "held_out"
 
@@ -61,6 +61,8 @@ class Needs:
     geography: bool = False
     # Other signals, if they are loaded, as they were reported and with no features.
     as_reported: tuple[str, ...] = ()
+    # Over how many weeks `fit` is shown the rows of `training_rows`, in `snapshot.past_rounds`.
+    training_weeks: int = 0
 
     @property
     def signals(self) -> tuple[str, ...]:
@@ -108,6 +110,8 @@ class Model(BaseModel, ABC):
     samples: int = Field(default=0, ge=0, le=1000)
     # The width of the bins of the peak's height. By default, a width that suits the signal.
     peak_bin_width: float | None = Field(default=None, ge=0.1, allow_inf_nan=False)
+    # The files and folders that the model reads, from the home. A change to any runs it again.
+    files: tuple[str, ...] = Field(default=(), exclude=True)
 
     @property
     def summary(self) -> str:
@@ -150,9 +154,9 @@ class Model(BaseModel, ABC):
         return self.needs(signal)
 
     def fit(self, snapshot: Snapshot) -> Fit:
-        """Do the slow training, and return the result as named arrays.
+        """Do the slow training, and return the result as named arrays or fitted estimators.
 
-        `predict` finds the arrays in `snapshot.fit`.
+        `predict` finds them in `snapshot.fit`.
         """
         return {}
 

@@ -134,6 +134,7 @@ class Trajectories(Distribution):
 
     Args:
         samples: Draws x horizons, each row one possible future.
+        marginals: The horizons' quantiles, where they are known without sampling noise.
 
     Example:
         >>> forecast = Trajectories([[110, 100], [120, 135], [130, 160]])
@@ -141,9 +142,8 @@ class Trajectories(Distribution):
         [[120.0], [135.0]]
     """
 
-    def __init__(self, samples: ArrayLike) -> None:
-        self.samples = np.asarray(samples, dtype=float)
-        self._marginals: Distribution | None = None
+    def __init__(self, samples: ArrayLike, marginals: Distribution | None = None) -> None:
+        self.samples, self._marginals = np.asarray(samples, dtype=float), marginals
 
     def quantiles(self, levels: Vector) -> Matrix:
         """Return the samples' quantiles, or the exact marginals' if given, as horizons x levels."""
@@ -166,8 +166,6 @@ class Trajectories(Distribution):
         """Build a forecast from `paths`, as draws x every week ahead, at the weeks in `steps`.
 
         Paths of `series.path_length` weeks also give the season's targets, such as the peak.
-
-        `marginals` gives the horizons' quantiles, where they are known without sampling noise.
         """
         weekly = np.asarray(paths, dtype=float)
         trajectories = cls(weekly[:, steps - 1])

@@ -1,14 +1,15 @@
 """Model ids, and the recipe by which any process can build a model."""
 
 import sys
-import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from importlib import import_module
 from types import ModuleType
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
+from fluhouse.digests import digest
 from fluhouse.models.contract import Model
+from fluhouse.sealing import sealed
 
 # Named, not imported: some families need libraries that take seconds to load.
 BUILT_IN: Mapping[str, str] = {
@@ -38,6 +39,14 @@ BUILT_IN: Mapping[str, str] = {
 }
 
 
+class DeclaredFile(NamedTuple):
+    """A file that a model reads: its name from the home, its whole path, and its digest."""
+
+    name: str
+    path: str
+    digest: str
+
+
 @dataclass(frozen=True)
 class Recipe:
     """How to build a model, in a worker too, which cannot read the home."""
@@ -52,6 +61,14 @@ class Recipe:
     given_class: type[Model] | None = None
     # Rises with each `--recompute` of the model, so that nothing older is reused.
     generation: int = 0
+    # The whole path of the file that `source` was read from.
+    source_path: str | None = None
+    files: tuple[DeclaredFile, ...] = ()
+
+    @property
+    def file_digests(self) -> list[tuple[str, str]]:
+        """The name and digest of each declared file. They stay the same when the home moves."""
+        return [(each.name, each.digest) for each in self.files]
 
     @classmethod
     def of(cls, model_id: str, model: Model) -> Self:
@@ -64,7 +81,8 @@ class Recipe:
         if self.given_class:
             return self.given_class
         place, _, name = self.reference.rpartition(":")
-        module = import_module(place) if self.source is None else _module(place, self.source)
+        with sealed():
+            module = import_module(place) if self.source is None else self._module(place)
         found = getattr(module, name, None)
         if not (isinstance(found, type) and issubclass(found, Model)):
             raise LookupError(f"{place} has no subclass of fluhouse.Model called {name}")
@@ -72,16 +90,20 @@ class Recipe:
 
     def build(self) -> Model:
         """Make the model with its settings."""
-        return self.model_class()(**self.settings)
+        model_class = self.model_class()
+        with sealed():
+            return model_class(**self.settings)
 
-
-def _module(file_name: str, source: str) -> ModuleType:
-    name = f"_fluhouse_user_{zlib.crc32((file_name + source).encode()):08x}"
-    if name not in sys.modules:
-        module = sys.modules[name] = ModuleType(name)
-        try:
-            exec(compile(source, file_name, "exec"), module.__dict__)
-        except BaseException:
-            del sys.modules[name]
-            raise
-    return sys.modules[name]
+    def _module(self, file_name: str) -> ModuleType:
+        """Run the model's file, once for each version of it and of the files that it may read."""
+        name = f"_fluhouse_user_{digest(file_name, self.source, self.file_digests)[:16]}"
+        path = self.source_path or file_name
+        if name not in sys.modules or sys.modules[name].__file__ != path:
+            module = sys.modules[name] = ModuleType(name)
+            module.__file__ = path
+            try:
+                exec(compile(self.source or "", file_name, "exec"), module.__dict__)
+            except BaseException:
+                del sys.modules[name]
+                raise
+        return sys.modules[name]

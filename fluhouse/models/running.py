@@ -10,13 +10,16 @@ from typing import Literal
 
 import numpy as np
 
+from fluhouse.errors import FluhouseError
 from fluhouse.models.arrays import Days, Vector
 from fluhouse.models.contract import HELD_OUT, Fit, Forecast, LocalFitModel, Model, Skip
 from fluhouse.models.distributions import LEVELS, Distribution
 from fluhouse.models.dropped import DIAGNOSTICS as DROPPED
 from fluhouse.models.outputs import Output, outputs, quantiles_of
+from fluhouse.models.packing import packed, unpacked
 from fluhouse.models.registry import Recipe
 from fluhouse.models.snapshot import RECENT_WEEKS, Series, Snapshot, in_tier
+from fluhouse.sealing import sealed
 
 Derive = Callable[[Distribution, Series], list[Output]]
 
@@ -51,7 +54,8 @@ def fit(recipe: Recipe, snapshot: Snapshot) -> Fit | str | None:
     """
     model = recipe.build()
     try:
-        return _fit(model, snapshot)
+        with sealed():
+            return _fit(model, snapshot)
     except Skip:
         return None
     except Exception as error:
@@ -118,7 +122,8 @@ def _run(model: Model, snapshot: Snapshot, earlier_fit: Fit | None, derive: Deri
     started = time.perf_counter()
     screened = {location: _screen(model, snapshot, location) for location in snapshot.locations}
     usable = tuple(name for name, outcome in screened.items() if outcome.status == "forecast")
-    forecast = _predict(model, replace(snapshot, locations=usable), earlier_fit)
+    with sealed():
+        forecast = _predict(model, replace(snapshot, locations=usable), earlier_fit)
     for location in usable:
         given = forecast.locations.get(location, Skip("the model gave no forecast for it"))
         screened[location] = _final_outcome(
@@ -133,10 +138,7 @@ def _fit(model: Model, snapshot: Snapshot) -> Fit:
     # A fit is shared by every request, so it must not depend on which locations were asked for.
     if not isinstance(model, LocalFitModel):
         snapshot = replace(snapshot, locations=snapshot.target.locations)
-    arrays = {name: np.asarray(values) for name, values in model.fit(snapshot).items()}
-    if any(values.dtype.hasobject for values in arrays.values()):
-        raise TypeError("`fit` must return arrays of numbers or text, which can be stored")
-    return arrays
+    return packed(model.fit(snapshot))
 
 
 def _screen(model: Model, snapshot: Snapshot, location: str) -> Outcome:
@@ -169,7 +171,7 @@ def _predict(model: Model, snapshot: Snapshot, earlier_fit: Fit | None) -> Forec
         if earlier_fit is None:
             # A local model fits what it lacks one location at a time, so that each fails alone.
             earlier_fit = {} if isinstance(model, LocalFitModel) else _fit(model, snapshot)
-        forecast = model.predict(replace(snapshot, fit=earlier_fit))
+        forecast = model.predict(replace(snapshot, fit=unpacked(earlier_fit)))
         if not isinstance(forecast, Forecast):
             raise TypeError(f"`predict` must return a Forecast, not {type(forecast).__name__}")
     except Exception as error:
@@ -192,6 +194,8 @@ def _final_outcome(seen: Outcome, given: object, series: Series, derive: Derive)
 
 def _describe(error: Exception) -> str:
     """Format an error with its file and line: the deepest frame outside any installed library."""
+    if isinstance(error, FluhouseError):
+        return str(error)
     frames = traceback.extract_tb(error.__traceback__)
     own = [frame for frame in frames if "-packages" not in frame.filename] or frames
     name = own[-1].filename.replace("\\", "/").rpartition("/")[2] if own else ""

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fluhouse.models.arrays import Days, Indices, Matrix, ReadOnly, Vector, last_known
+from fluhouse.models.past_rounds import PastRounds
 from fluhouse.models.searches import Searches
 from fluhouse.models.traits import Traits
 
@@ -144,7 +145,7 @@ class Series(ReadOnly):
     # CDC's onset baseline for the round's season, or NaN.
     onset_baseline: float = np.nan
     # What `LocalFitModel.fit_location` returned, on this cutoff or an earlier one.
-    fit: Mapping[str, NDArray[Any]] = field(default_factory=dict)
+    fit: Mapping[str, Any] = field(default_factory=dict)
     traits: Traits = field(default_factory=Traits)
 
     @property
@@ -196,6 +197,16 @@ class Members(ReadOnly):
     cutoffs: Days | None = None
     recent: Matrix | None = None
 
+    def without(self, member_id: str) -> "Members":
+        """Select the forecasts of all members but one."""
+        kept = [number for number, name in enumerate(self.ids) if name != member_id]
+        return replace(
+            self,
+            ids=tuple(self.ids[number] for number in kept),
+            quantiles=self.quantiles[kept],
+            is_assumed=None if self.is_assumed is None else self.is_assumed[kept],
+        )
+
     def of_tier(self, tier: str, rows: Indices) -> "Members":
         """Select the forecasts and losses of one tier, whose locations are the panel's `rows`."""
         losses = self.held_out_losses
@@ -223,7 +234,7 @@ class Snapshot(ReadOnly):
     # The other signals that the model asked for, if any of their values were known.
     inputs: Mapping[str, Panel] = field(default_factory=dict)
     # What `Model.fit` returned, on this cutoff or an earlier one.
-    fit: Mapping[str, NDArray[Any]] = field(default_factory=dict)
+    fit: Mapping[str, Any] = field(default_factory=dict)
     members: Members | None = None
     # By location, once the round's season has begun.
     onset_baselines: Mapping[str, float] = field(default_factory=dict)
@@ -232,6 +243,8 @@ class Snapshot(ReadOnly):
     daily: Matrix | None = None
     # For each US place, the populations of the states, territories and parts of New York in it.
     geography: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    # For `fit`, if the model needs `training_weeks`.
+    past_rounds: PastRounds | None = None
 
     @property
     def reference_week(self) -> int:

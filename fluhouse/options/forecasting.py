@@ -60,6 +60,10 @@ class Predict(_OnWorkers):
         "vintage", "What was known then, or the same weeks with today's values."
     )
     recompute: bool = option(False, "Reuse no stored forecast or fit, though it seems current.")
+    grid: Sequence[str] = option(
+        (), "Values of a setting to try. Repeat it for more settings.", "NAME=A,B", values.grid
+    )
+    importance: bool = option(False, "Also run each ensemble without each of its members.")
     # With a hub, the dates and horizons are still ours, as those of Dagster's partitions are.
     is_in_our_terms: bool = False
 
@@ -71,6 +75,10 @@ class Predict(_OnWorkers):
 
     def _check(self) -> None:
         refuse_no_subject(self.signal, self.hub)
+        if self.grid and self.importance:
+            raise FluhouseError("Give --grid and --importance to separate backtests.")
+        if self.importance and self.basis == "final":
+            raise FluhouseError("--importance goes by what was known. Leave out --basis final.")
         if self.by and self.hub:
             raise FluhouseError("A hub's groups are among its targets. Leave out --by or --hub.")
 

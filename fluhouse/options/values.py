@@ -49,6 +49,13 @@ def lag_days(given: float | str) -> int:
     return int(found[1])
 
 
+def weeks(given: float | str) -> int:
+    """Check a number of weeks."""
+    if not re.fullmatch(r"\d{1,3}", str(given)):
+        raise FluhouseError(f"{given!r} is no number of weeks. Give a whole number from 0 to 999.")
+    return int(given)
+
+
 def signals(given: object) -> str | None:
     """Read a signal's name, or a list of a hub's signals, as text with commas."""
     return ",".join(texts(given)) or None
@@ -114,6 +121,28 @@ def assignments(given: Mapping[str, Any] | Iterable[str]) -> list[str]:
     if isinstance(given, Mapping):
         return [f"{name}={json.dumps(value, default=str)}" for name, value in given.items()]
     return texts(given)
+
+
+def grid(given: Mapping[str, Any] | Iterable[str]) -> list[str]:
+    """Write each setting of a grid as NAME=A,B, with the items of a list joined by `+`.
+
+    >>> grid({"alpha": [0.1, 1], "features": [["level"], ["level", "slope"]]})
+    ['alpha=0.1,1', 'features=level,level+slope']
+    """
+
+    def written(value: Any) -> str:
+        is_word = value is None or isinstance(value, bool)
+        return str(value).lower() if is_word else "+".join(texts(value))
+
+    if isinstance(given, Mapping):
+        given = [f"{name}={','.join(map(written, _listed(own)))}" for name, own in given.items()]
+    found = [re.sub(r"\s*([=,])\s*", r"\1", each.strip()) for each in texts(given)]
+    for each in found:
+        if not re.fullmatch(r"\w+=[^@,]+(,[^@,]+)*", each):
+            raise FluhouseError(f"--grid cannot take '{each}'. Write it like alpha=0.1,1,10.")
+    if len({each.partition("=")[0] for each in found}) < len(found):
+        raise FluhouseError("--grid names a setting twice. Give its values together, like a=1,2.")
+    return found
 
 
 def matching(pattern: str, rule: str, tidy: Callable[[str], str] = str) -> Callable[[str], str]:

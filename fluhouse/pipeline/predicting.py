@@ -7,6 +7,7 @@ from typing import TypeVar
 from fluhouse.clock import eastern_today
 from fluhouse.digests import digest
 from fluhouse.errors import FluhouseError, PartlyDone
+from fluhouse.forecasting import variants
 from fluhouse.forecasting.backtest import backtest
 from fluhouse.forecasting.catalog import Catalog
 from fluhouse.forecasting.hub_requests import requests_of
@@ -18,6 +19,7 @@ from fluhouse.forecasting.request import (
     next_round,
     weekly_signal,
 )
+from fluhouse.forecasting.teams import have_teams
 from fluhouse.hubs.model_description import is_long_term
 from fluhouse.hubs.registry import Hubs
 from fluhouse.options.forecasting import Predict
@@ -55,6 +57,11 @@ AnyPredicted = Predicted | HubPredicted | GroupsPredicted
 
 def predict(session: Session, asked: Predict) -> AnyPredicted:
     """Forecast, score and publish. It fails if a model failed everywhere, or nothing was made."""
+    if asked.grid or asked.importance:
+        catalog = Catalog(session.home, session.own_models)
+        models = {each.model_id: each.build() for each in catalog.recipes(asked.models)}
+        ids = variants.of_grid(models, asked.grid) if asked.grid else variants.left_out(models)
+        asked = replace(asked, models=ids)
     if asked.hub:
         return _for_hub(session, asked, asked.hub)
     if asked.by:
@@ -73,7 +80,7 @@ def store_forecasts(
 ) -> Predicted:
     """Store the forecasts that the store lacks, without scoring them."""
     recipes = Catalog(session.home, session.own_models).recipes(model_ids)
-    with session.inputs() as inputs:
+    with session.inputs(with_forecasts=have_teams(recipes)) as inputs:
         return backtest(session.home, inputs, recipes, request, cluster)
 
 

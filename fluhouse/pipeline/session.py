@@ -46,10 +46,13 @@ class Session:
         return dbt.manifest(self.home)
 
     @contextmanager
-    def inputs(self) -> Iterator[Inputs]:
-        """Bring what models read up to date with the store, and open it."""
+    def inputs(self, *, with_forecasts: bool = False) -> Iterator[Inputs]:
+        """Bring what models read up to date with the store, and open it.
+
+        `with_forecasts` does the same for the stored forecasts, for an ensemble of teams.
+        """
         build = Build(self.home, self.manifest)
-        if stale := build.stale() - after_forecasts(self.manifest):
+        if stale := build.stale() - (set() if with_forecasts else after_forecasts(self.manifest)):
             self.refresh(build, stale)
         with read_build(self.home) as database:
             yield Inputs(database)

@@ -12,7 +12,7 @@ Row = dict[str, Any]
 _QUERIES = Path(__file__).parent / "queries"
 
 
-def rows(database: duckdb.DuckDBPyConnection, name: str, **given: Any) -> pl.DataFrame:
+def rows(database: duckdb.DuckDBPyConnection, name: str, /, **given: Any) -> pl.DataFrame:
     """Run the SQL file `name` in `queries/`, binding those of `given` that the file mentions."""
     text = (_QUERIES / f"{name}.sql").read_text(encoding="utf-8")
     return database.sql(text, params={k: v for k, v in given.items() if f"${k}" in text}).pl()

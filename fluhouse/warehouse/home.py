@@ -9,8 +9,19 @@ from pathlib import Path
 from typing import Self
 
 from fluhouse.errors import FluhouseError
+from fluhouse.sealing import SEALED_VARIABLE, is_sealed
 
 HOME_VARIABLE = "FLUHOUSE_HOME"
+
+
+def refuse_running_model() -> None:
+    """Stop a model that reaches for a home, which holds what came after the model's cutoff."""
+    if is_sealed.get() or os.environ.get(SEALED_VARIABLE):
+        raise FluhouseError(
+            "A model must not open a home, which holds data from after the cutoff. Ask for other "
+            "signals and features in `needs`, or for a command in `signals` and `features` "
+            "(docs/own-models.md)."
+        )
 
 
 @dataclass(frozen=True)
@@ -22,6 +33,7 @@ class Home:
     @classmethod
     def locate(cls, path: str | os.PathLike[str] | None = None) -> Self:
         """Find the home: the given folder, else `FLUHOUSE_HOME`, else `./fluhouse-home`."""
+        refuse_running_model()
         chosen = Path(path or os.environ.get(HOME_VARIABLE) or "fluhouse-home").expanduser()
         if chosen.exists() and not chosen.is_dir():
             raise FluhouseError(f"{chosen} is a file. A home is a folder: choose one with --home.")

@@ -126,7 +126,7 @@ class Inputs:
     @cached_property
     def digests(self) -> dict[str, list[Known]]:
         """For each signal, what was known after each day that brought new data, oldest first."""
-        found = self._frame(
+        found = self.frame(
             """
             select signal, known_from, cast(sum(digest) over so_far as varchar),
                 bool_or(has_assumed) over so_far
@@ -141,7 +141,7 @@ class Inputs:
     @cached_property
     def descriptions(self) -> dict[str, str]:
         """For each signal, its description, unit, kind, calendar, bounds and periods, as text."""
-        found = self._frame(
+        found = self.frame(
             """
             select signal, cast((
                 description, unit, kind, calendar, cutoff_offset_days, minimum, maximum,
@@ -162,13 +162,13 @@ class Inputs:
     @cached_property
     def ancestors(self) -> dict[str, tuple[str, ...]]:
         """For each location, the places that it lies in, from the nearest."""
-        found = self._frame("select location, ancestors from internal.int_peers")
+        found = self.frame("select location, ancestors from internal.int_peers")
         return {location: tuple(above) for location, above in found.iter_rows()}
 
     @cached_property
     def peer_groups(self) -> dict[str, str]:
         """For each location, the kind of place that it is compared with."""
-        return dict(self._frame("select location, peer_group from internal.int_peers").iter_rows())
+        return dict(self.frame("select location, peer_group from internal.int_peers").iter_rows())
 
     def digest_of(self, table: str) -> str:
         """Digest all the rows of a table."""
@@ -178,18 +178,23 @@ class Inputs:
     @cached_property
     def feature_names(self) -> list[str]:
         """The name of every feature that a model may ask for."""
-        return self._frame("select feature from feature_catalog")["feature"].to_list()
+        return self.frame("select feature from feature_catalog")["feature"].to_list()
 
     @cached_property
     def user_features(self) -> dict[str, str]:
         """The SQL of each feature from the home's `sql/` folder."""
-        found = self._frame(
+        found = self.frame(
             """
             select distinct function_name, macro_definition from duckdb_functions()
             where schema_name = 'features'
             """
         )
         return dict(found.iter_rows())
+
+    @cached_property
+    def revision_features(self) -> set[str]:
+        """The analysts' features that read the history of revisions."""
+        return {name for name, sql in self.user_features.items() if "versions_as_of" in sql.lower()}
 
     def rounds(self, signal: str, hub: str | None = None) -> list[Round]:
         """List a round for every week of the signal.
@@ -206,7 +211,7 @@ class Inputs:
 
     def first_releases(self, signal: str) -> pl.DataFrame:
         """Find the day on which each location was first known, and the file that reported it."""
-        return self._frame(
+        return self.frame(
             """
             select location, min(valid_from) as known_from,
                 arg_min(file_name, valid_from) as file_name,
@@ -221,14 +226,14 @@ class Inputs:
 
     def calendar(self, name: str) -> pl.DataFrame:
         """Read a calendar's periods, in order of date."""
-        return self._frame("from calendars where calendar = $name order by date", name=name)
+        return self.frame("from calendars where calendar = $name order by date", name=name)
 
     def populations(self, season: str, *, undigested: bool = False) -> dict[str, int]:
         """Read each location's population in a season.
 
         With `undigested`, read only the populations that `digests` does not cover.
         """
-        found = self._frame(
+        found = self.frame(
             """
             select location, population from populations
             where season = $season and (
@@ -244,7 +249,7 @@ class Inputs:
 
     def own_populations(self, signal: str) -> dict[str, int]:
         """Read the populations that a table by group gives a signal, by location."""
-        found = self._frame(
+        found = self.frame(
             "select location, population from signal_populations where signal = $signal",
             signal=signal,
         )
@@ -252,11 +257,11 @@ class Inputs:
 
     def groups(self, signal: str) -> dict[str, str]:
         """Map each loaded group of a signal to its stratifier, the youngest first."""
-        return dict(self._frame(query_text("groups"), signal=signal).iter_rows())
+        return dict(self.frame(query_text("groups"), signal=signal).iter_rows())
 
     def geography(self, season: str) -> dict[str, dict[str, float]]:
         """Map each US place to the populations of the states and other parts that make it up."""
-        found = self._frame(
+        found = self.frame(
             """
             select
                 unnest([
@@ -285,7 +290,7 @@ class Inputs:
     @cached_property
     def _onset_baselines(self) -> dict[tuple[str, str], tuple[date, dict[str, float]]]:
         """By signal and season: the day on which it began, and each location's baseline."""
-        rows = self._frame(
+        rows = self.frame(
             """
             select signal, season, min(date) as season_began, location, baseline
             from onset_baselines
@@ -310,7 +315,7 @@ class Inputs:
         values for backfill.
         """
         if not (names or is_final or is_corrected) and signal in self.signals:
-            return self._frame(
+            return self.frame(
                 """
                 select location, date, value from observations_as_of($day)
                 where signal = $signal and value is not null
@@ -321,7 +326,7 @@ class Inputs:
         macro = (
             "features_as_of" if set(names) - self._plain_features else "internal.int_weeks_as_of"
         )
-        return self._frame(
+        return self.frame(
             f"""
             select columns(lambda name: list_contains($names, name))
             from {macro}($day, $final_signal, $corrected, $signal)
@@ -342,7 +347,7 @@ class Inputs:
 
     def daily(self, signal: str, day: date, is_final: bool, is_corrected: bool) -> pl.DataFrame:
         """Read a weekly signal's values interpolated to days, as they were known on `day`."""
-        return self._frame(
+        return self.frame(
             "from internal.int_daily_as_of($day, $signal, $final_signal, $corrected)",
             signal=signal,
             day=day,
@@ -352,7 +357,7 @@ class Inputs:
 
     def versions(self, signal: str, day: date, is_final: bool) -> pl.DataFrame:
         """Read every version of a signal's values that had been released by `day`."""
-        return self._frame(
+        return self.frame(
             """
             select * exclude (signal)
             from versions_as_of($day, final_signal := $final_signal)
@@ -363,35 +368,33 @@ class Inputs:
             final_signal=signal if is_final else None,
         )
 
-    def queries(
-        self, signal: str, day: date, n_queries: int | None = None, min_correlation: float = 0
-    ) -> pl.DataFrame:
-        """Select the `n_queries` best search series for a signal, or all if that is None."""
-        return self._frame(
-            """
-            from query_selection_as_of(
-                $day, target := $signal, n_queries := $n, min_correlation := $least
-            )
-            where is_selected or $n is null
-            """,
-            day=day,
+    def round_features(self, signal: str, first: date, last: date, is_final: bool) -> pl.DataFrame:
+        """Read the built-in features of each location's newest week in each of some rounds."""
+        return self.frame(
+            "from internal.int_round_features($signal, $first, $last, $final_signal)",
             signal=signal,
-            n=n_queries,
-            least=min_correlation,
+            first=first,
+            last=last,
+            final_signal=signal if is_final else None,
         )
 
-    def volumes(self, day: date, period: str, queries: Sequence[str]) -> pl.DataFrame:
-        """Read the smoothed search volume of `queries`, by week or day, as known on `day`."""
-        return self._frame(
-            """
-            select source, kind, query, location, date, smoothed, is_interpolated
-            from query_features_as_of($day, only_period := $period)
-            where list_contains(cast($queries as varchar[]), query)
+    def newest_own_feature(self, name: str, signal: str, day: date) -> pl.DataFrame:
+        """Read an analyst's feature for each location's newest week, as both were on `day`."""
+        return self.frame(
+            f"""
+            select location, date, value as "{name}"
+            from features."{name}"($day)
+            semi join (
+                select location, max(date) as date from observations_as_of($day)
+                where signal = $signal
+                group by location
+            ) using (location, date)
+            where coalesce(signal = $signal, true)
             """,
+            signal=signal,
             day=day,
-            period=period,
-            queries=list(queries),
         )
 
-    def _frame(self, query: str, **parameters: object) -> pl.DataFrame:
+    def frame(self, query: str, **parameters: object) -> pl.DataFrame:
+        """Run a query on the build database."""
         return self.database.sql(query, params=parameters).pl()

@@ -11,6 +11,13 @@ from fluhouse.warehouse.cache import Cache, digest_of_files
 from fluhouse.warehouse.files import flush
 from fluhouse.warehouse.home import Home
 
+# DuckDB 2 stores `if(...)` as a call of a function that DuckDB 1 lacks. Without this, an old client
+# could read no view or macro that uses it, be it ours or an analyst's feature.
+_IF_FOR_OLD_CLIENTS = """
+    create macro "if"(a, b, c) as case when a then b else c end;
+    comment on macro "if" is 'DuckDB 2 has this built in. It is here for older clients.'
+"""
+
 
 def publish(home: Home, build_digest: str) -> bool:
     """Replace the published file with one rename, which readers of the old one never notice.
@@ -32,7 +39,8 @@ def _swap_in(home: Home) -> None:
     draft.with_suffix(".duckdb.wal").unlink(missing_ok=True)
     shutil.copyfile(home.build_database, draft)
     with duckdb.connect(draft, config=PORTABLE) as database:
-        database.execute("drop schema staging cascade; drop schema store cascade; checkpoint")
+        database.execute("drop schema staging cascade; drop schema store cascade")
+        database.execute(f"{_IF_FOR_OLD_CLIENTS}; checkpoint")
     flush(draft)
     try:
         draft.replace(home.published)

@@ -21,7 +21,7 @@ from fluhouse.errors import FluhouseError
 from fluhouse.warehouse import schemas
 from fluhouse.warehouse.cache import Cache
 from fluhouse.warehouse.files import flush, version_of, write_atomically
-from fluhouse.warehouse.home import Home
+from fluhouse.warehouse.home import Home, refuse_running_model
 
 # Each format only adds tables or columns, so an older batch is read as it is.
 FORMAT = 4
@@ -48,6 +48,7 @@ class Store:
     """A home's store. Making this refuses a store of a newer format."""
 
     def __init__(self, home: Home) -> None:
+        refuse_running_model()
         self._home = home
         self._format_file = home.store / "FORMAT"
         # The number of the newest batch, without which its loss would go unseen.

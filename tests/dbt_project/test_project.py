@@ -6,7 +6,7 @@ import pytest
 
 from fluhouse.warehouse import dbt
 from fluhouse.warehouse.reference import DBT_PROJECT
-from tests.helpers import sql
+from tests.helpers import published_relations, sql
 
 
 def models(manifest):
@@ -37,12 +37,11 @@ def test_every_model_states_its_grain_and_every_mart_is_tested(manifest):
 
 
 def test_every_column_of_a_mart_is_described(simulated, manifest):
-    for node in models(manifest):
-        if node["schema"] == "main":
-            call = "(current_date)" if node["config"]["materialized"] == "table_macro" else ""
-            columns = {row[0] for row in sql(simulated, f"describe from {node['name']}{call}")}
-            described = {name for name, column in node["columns"].items() if column["description"]}
-            assert columns == described, node["name"]
+    calls = published_relations(manifest, "2019-01-02")
+    for node in (node for node in models(manifest) if node["name"] in calls):
+        columns = {row[0] for row in sql(simulated, f"describe from {calls[node['name']]}")}
+        described = {name for name, column in node["columns"].items() if column["description"]}
+        assert columns == described, node["name"]
 
 
 def test_descriptions_reach_the_catalog(simulated):

@@ -1,17 +1,20 @@
 """A home that stops at the cutoff and one that knows the future must give the same forecast."""
 
+import sys
 from datetime import date, timedelta
+from itertools import product
 
 import duckdb
 import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
+from fluhouse.forecasting.catalog import Catalog
 from fluhouse.forecasting.request import Request
 from fluhouse.ingest.simulator.searches import similarities
 from fluhouse.models.registry import Recipe
 from fluhouse.warehouse.store import Store
-from tests.helpers import copy, frame, stored_forecasts
+from tests.helpers import copy, frame, published_relations, stored_forecasts, write
 from tests.quick_models import QUICK
 from tests.steps import backtest, pipeline
 
@@ -19,6 +22,7 @@ ROUND, CUTOFF = date(2019, 1, 12), date(2019, 1, 9)
 SIGNALS = ["wili", "flu_admissions"]
 
 PEEKING = """
+import duckdb
 import fluhouse
 
 class Peeking(fluhouse.LocalModel):
@@ -26,7 +30,8 @@ class Peeking(fluhouse.LocalModel):
 
     def predict_location(self, series, rng):
         query = "select avg(value) from latest_observations where location = ?"
-        (mean,) = fluhouse.connect(self.home).execute(query, [series.location]).fetchone()
+        with duckdb.connect(f"{self.home}/fluhouse.duckdb", read_only=True) as database:
+            (mean,) = database.execute(query, [series.location]).fetchone()
         return fluhouse.Point([mean] * len(series.steps))
 """
 
@@ -208,15 +213,50 @@ def test_the_future_changes_no_input_whether_a_fit_is_reused_or_not(copies):
 
 
 def test_the_future_changes_no_as_of_relation(homes, manifest):
-    macros = [
-        node["name"]
-        for node in manifest["nodes"].values()
-        if node["config"].get("materialized") == "table_macro" and node["schema"] == "main"
-    ]
-    assert "features_as_of" in macros
-    for macro in macros:
-        past, future = (frame(home, f"from {macro}(?) order by all", CUTOFF) for home in homes)
+    calls = published_relations(manifest, CUTOFF)
+    calls["training_rows"] = calls["training_rows"].replace(f"'{CUTOFF}',", f"'{ROUND}',")
+    macros = {name: call for name, call in calls.items() if "(" in call}
+    assert {"features_as_of", "training_rows"} <= macros.keys()
+    for call in macros.values():
+        past, future = (frame(home, f"from {call} order by all") for home in homes)
         assert_frame_equal(past, future, rel_tol=1e-12, abs_tol=1e-12)
+
+
+ESTIMATOR = """
+from sklearn.ensemble import ExtraTreesRegressor
+import fluhouse
+
+class Trees(fluhouse.EstimatorModel):
+    def estimator(self):
+        return ExtraTreesRegressor(5)
+"""
+COMMAND = """
+import csv
+
+files = [csv.DictReader(open(name)) for name in ("history.csv", "features.csv")]
+seen = sum(abs(float(list(row.values())[-1] or 0)) ** 0.1 for rows in files for row in rows) % 50
+with open("forecast.csv", "w") as file:
+    print("location,horizon,output_type,output_type_id,value", file=file)
+    for task in csv.DictReader(open("tasks.csv")):
+        print(task["location"], task["horizon"], "mean", "", seen, sep=",", file=file)
+"""
+OWN_MODELS = f"""
+[models.trees]
+class = "trees.py:Trees"
+history_weeks = 40
+[models.command]
+command = [{sys.executable!r}, "command.py"]
+signals = ["lab_percent_positive"]
+features = ["peer_change_1"]
+"""
+
+
+@pytest.mark.parametrize("model_id", ["trees", "command"])
+def test_the_future_changes_no_estimator_and_no_command(copies, model_id):
+    files = {"trees.py": ESTIMATOR, "command.py": COMMAND, "fluhouse.toml": OWN_MODELS}
+    for home, (name, text) in product(copies, files.items()):
+        write(home.path / name, text)
+    assert_same_forecasts(copies, [Catalog(home).recipe(model_id) for home in copies])
 
 
 def test_a_model_that_peeks_is_caught(copies):

@@ -8,7 +8,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from fluhouse.warehouse.store import Store
-from tests.helpers import attempt, copy, frame, run, sql, write
+from tests.helpers import attempt, copy, frame, published_relations, run, sql, write
 
 READER = """
 import sys, duckdb
@@ -35,18 +35,15 @@ def test_every_relation_works_in_a_renamed_copy_without_the_home(own_copy, manif
     shutil.rmtree(own_copy.path)
     counts = {}
     with duckdb.connect(tmp_path / "elsewhere.duckdb", read_only=True) as database:
-        for node in manifest["nodes"].values():
-            if node["resource_type"] == "model" and node["schema"] == "main":
-                # A chance of a rise needs a current forecast.
-                day = "2019-01-02" if node["name"] == "rise_chances_as_of" else "2019-02-01"
-                call = f"('{day}')" if node["config"]["materialized"] == "table_macro" else ""
-                counts[node["name"]] = len(database.sql(f"from {node['name']}{call}").pl())
+        for name, call in published_relations(manifest, "2019-01-02").items():
+            counts[name] = len(database.sql(f"from {call}").pl())
     # The simulated releases have no fault.
     assert {name for name, count in counts.items() if not count} == {
         "backfill_unpaired",
         "below_limits_as_of",
         "signal_populations",
         "left_out",
+        "model_importance",
         # This home has no hub's rules.
         *("hub_locations", "hub_predictions", "hub_rounds"),
         "release_checks_as_of",

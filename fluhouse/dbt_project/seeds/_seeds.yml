@@ -25,6 +25,10 @@ seeds:
       the UN's, with Cyprus in Southern Europe. Local populations are Flu MetroCast's.
     config:
       column_types: { population: bigint }
+  - name: land_borders
+    description: >-
+      One row for each US state or European country, with those later in the alphabet that it
+      borders. States that meet only at a point or across open water do not count.
   - name: atypical_periods
     description: >-
       One row for each stretch of a signal that says little about an ordinary season. The values

@@ -43,7 +43,7 @@ class Ensemble(Model):
     # Applies to the truth that is learned from and to the weeks seen. Members have their own.
     correct_backfill: bool = True
     samples: int = Field(default=100, ge=0, le=1000)
-    # Model ids. By default `boost` and the three `mlp` models.
+    # Ids of models or of loaded teams. By default `boost` and the three `mlp` models.
     members: Annotated[tuple[str, ...], Field(min_length=1)] | None = None
     method: Literal["mean", "median", "linear_pool", "learned"] = "learned"
     weights: tuple[Annotated[float, Field(gt=0, allow_inf_nan=False)], ...] | None = None
@@ -55,6 +55,8 @@ class Ensemble(Model):
     # How many earlier rounds the ensemble learns from.
     history_weeks: int = Field(default=52, ge=0, le=520)
     season_targets: bool = True
+    # A member to leave out, by which `model_importance` measures what it adds.
+    without: str | None = None
 
     @model_validator(mode="after")
     def _check_weights(self) -> Self:
@@ -64,7 +66,14 @@ class Ensemble(Model):
             raise ValueError("`weights` needs one number for each of `members`")
         if self.members and len(set(self.members)) < len(self.members):
             raise ValueError("`members` names a model twice")
+        if self.without and (self.without not in self.member_ids or len(self.member_ids) < 2):
+            raise ValueError("`without` must name one of two or more members")
         return self
+
+    @property
+    def fit_identity(self) -> str:
+        """The only settings that the past seasons depend on, so that variants share them."""
+        return f"ensemble {self.season_targets} {self.correct_backfill}"
 
     @property
     def member_ids(self) -> tuple[str, ...]:
@@ -96,6 +105,7 @@ class Ensemble(Model):
         """Combine and calibrate the members' quantiles, tier by tier, and draw joint paths."""
         members, panel = snapshot.members, snapshot.target
         assert members is not None
+        members = members.without(self.without) if self.without else members
         notes, diagnostics = list(members.notes), defaultdict[str, dict[str, float]](dict)
         # A plain mean will do for a tier that nobody asked for: it shows which places are forecast.
         quantiles = combining.mean(members.quantiles[:, -1], np.ones(len(members.ids)))
@@ -109,6 +119,10 @@ class Ensemble(Model):
             )
             for name, items in found.items():
                 diagnostics[name] |= {in_tier(item, tier): value for item, value in items.items()}
+        # Teams may leave out a week that is reported already, as it needs no forecast.
+        reported = panel.values[:, snapshot.targets, None]
+        is_left_out = np.isnan(quantiles) & np.isfinite(quantiles).any(axis=1, keepdims=True)
+        quantiles = np.where(is_left_out, reported, quantiles)
         locations = self._distributions(quantiles, snapshot, members, notes)
         return Forecast(locations, notes, dict(diagnostics))
 
@@ -153,7 +167,8 @@ class Ensemble(Model):
         self, members: Members, truth: Matrix, weight: Matrix, scale: Vector
     ) -> Vector:
         if self.method != "learned":
-            return np.array(self.weights or [1.0] * len(members.ids))
+            given = dict(zip(self.member_ids, self.weights or (), strict=False))
+            return np.array([given.get(name, 1.0) for name in members.ids])
         losses = np.array([members.held_out_losses.get(name, np.nan) for name in members.ids])
         is_tested = np.isin(members.ids, list(members.held_out_losses))
         is_past = weight > 0
@@ -188,7 +203,8 @@ class Ensemble(Model):
                 continue
             series, rng = snapshot.series(location), snapshot.rng(self.seed, location)
             if np.isnan(own).any():
-                found[location] = self._fall_back(series, rng, members.skips[location], notes)
+                cause = members.skips.get(location, "no member forecast all its horizons")
+                found[location] = self._fall_back(series, rng, cause, notes)
                 continue
             if location in members.skips:
                 notes.append(f"A member was left out where {members.skips[location]}.")

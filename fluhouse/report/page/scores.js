@@ -48,6 +48,7 @@ function standings(rows) {
   return table(rows, [
     ["Model", (row) => row.model + (row.has_assumed_inputs ? " *" : "")],
     ["Relative WIS", "relative_wis", fixed],
+    ["95% interval", (row) => (row.relative_wis_lower_95 == null ? "" : `${fixed(row.relative_wis_lower_95)} to ${fixed(row.relative_wis_upper_95)}`)],
     ["On logs", "relative_wis_log", fixed],
     ["WIS", "wis", number],
     ["Mean error", "mae", number],
@@ -79,7 +80,8 @@ function leaderboard(signal) {
     controls,
     note(
       `WIS is the weighted interval score, in ${signal.unit}. Relative WIS is over that of ${rows[0].reference_model} ` +
-      "on the same tasks: under 1 is better. A backtest is retrospective, and a team forecast in real time.",
+      "on the same tasks: under 1 is better, and a difference within its interval may be chance. " +
+      "A backtest is retrospective, and a team forecast in real time.",
     ),
     ranked.length > 0 && standings(ranked),
     apart.length > 0 && note("Not ranked: these forecast too few of the tasks, and may have had the easy ones."),

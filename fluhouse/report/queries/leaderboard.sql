@@ -6,6 +6,8 @@ select
     n_forecasts,
     wis,
     relative_wis,
+    relative_wis_lower_95,
+    relative_wis_upper_95,
     relative_wis_log,
     mae,
     coverage_50,

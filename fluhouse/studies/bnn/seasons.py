@@ -13,6 +13,7 @@ from fluhouse.models.bnn.design import min_max
 from fluhouse.models.searches import SearchNeeds
 from fluhouse.studies.bnn.record import Record, newest_known
 from fluhouse.studies.runner import Protocol, StudyRunner
+from fluhouse.warehouse import search_inputs
 from fluhouse.warehouse.inputs import LATEST_DAY, SEARCH_KEY
 
 _SERIES = "(signal, location) = ($signal, $location)"
@@ -107,7 +108,7 @@ class Source:
         self, season: Season, day: date, protocol: Protocol, count: int
     ) -> tuple[Record, ...]:
         """Select the `count` queries that did best in training, of those that cover the season."""
-        ranked = self.runner.inputs.queries(self.signal, day).filter(
+        ranked = search_inputs.queries(self.runner.inputs, self.signal, day).filter(
             pl.col("correlation") >= SearchNeeds.min_correlation,
             pl.col("source") != "flu_trends",
             location=self.location,
@@ -137,8 +138,10 @@ class Source:
 
     @cached_property
     def _volumes(self) -> pl.DataFrame:
-        own = self.runner.inputs.queries(self.signal, LATEST_DAY).filter(location=self.location)
-        return self.runner.inputs.volumes(LATEST_DAY, "day", own["query"].to_list())
+        own = search_inputs.queries(self.runner.inputs, self.signal, LATEST_DAY).filter(
+            location=self.location
+        )
+        return search_inputs.volumes(self.runner.inputs, LATEST_DAY, "day", own["query"].to_list())
 
     def _newest(self, releases: pl.DataFrame) -> Indices:
         released, reached = (self._position(column.to_numpy()) for column in releases)

@@ -17,6 +17,7 @@ from fluhouse.models.searches import DEFAULT_DECEPTIVENESS, Prior
 from fluhouse.studies.gridge import factorial, summary, synthetic
 from fluhouse.studies.runner import PROTOCOLS, Protocol, StudyRunner
 from fluhouse.studies.study import Study
+from fluhouse.warehouse import search_inputs
 from fluhouse.warehouse.inputs import LATEST_DAY
 from fluhouse.warehouse.reference import season_name
 
@@ -108,7 +109,7 @@ class GridgeStudy(Study):
                 yield _FeatureSet(summary.SYNTHETIC, repeat, period, *features)
 
     def _searches(self, runner: StudyRunner) -> Iterator[_FeatureSet]:
-        national = runner.inputs.queries("wili", LATEST_DAY).filter(
+        national = search_inputs.queries(runner.inputs, "wili", LATEST_DAY).filter(
             pl.col("source") != "flu_trends", location="US"
         )
         for kind in ("query", "topic"):
@@ -118,7 +119,9 @@ class GridgeStudy(Study):
                 )
         if not (len(national) and (period := _period(runner, self.searches_from, "searches_from"))):
             return
-        volumes = runner.inputs.volumes(LATEST_DAY, "week", national["query"].to_list())
+        volumes = search_inputs.volumes(
+            runner.inputs, LATEST_DAY, "week", national["query"].to_list()
+        )
         for (source, kind), own in national.sort("source", "kind").group_by(
             "source", "kind", maintain_order=True
         ):

@@ -17,7 +17,10 @@ from fluhouse.warehouse.reference import DBT_PROJECT, SIGNAL_NAME
 
 # The macros that a feature may read. Each takes the day first, and has a `date` column.
 AS_OF = ("observations_as_of", "versions_as_of", "query_features_as_of")
-_TIMELESS = ("epiweeks", "calendars", "locations", "populations", "signals", "wikipedia_distances")
+_TIMELESS = (
+    *("epiweeks", "calendars", "locations", "neighbours", "populations", "signals"),
+    "wikipedia_distances",
+)
 _GENERATORS = ("range", "generate_series", "unnest")
 _UNREPEATABLE = re.compile(
     r"(get_)?current_(local)?(date|time|timestamp)|localtime(stamp)?|transaction_timestamp|now|today"

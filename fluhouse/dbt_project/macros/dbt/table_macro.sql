@@ -8,7 +8,8 @@
         comment on macro table {{ relation }} is {{ duckdb_escape_comment(model.description) }};
     {% endcall %}
     {% if config.get('contract').enforced %}
-        {% do get_assert_columns_equivalent('from ' ~ relation ~ '(current_date)') %}
+        {% set call = config.meta_get('example_call', '(current_date)') %}
+        {% do get_assert_columns_equivalent('from ' ~ relation ~ call) %}
     {% endif %}
     {% do adapter.commit() %}
     {{ return({'relations': []}) }}

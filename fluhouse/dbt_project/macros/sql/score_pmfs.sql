@@ -16,7 +16,7 @@
 {# The ILI challenge's rules: floored at -10, and multibin also counts the five bins, or the one
    week, on either side. #}
 {% macro log_scores(pmfs) -%}
-    with came_true as (
+    with true_bins as (
         select
             forecast_id,
             truth_id,
@@ -32,7 +32,7 @@
             is_outcome or x = true_x as is_true,
             list_min(list_transform(positions, lambda each: abs(each - position))) <= 5 as is_near
         from {{ pmfs }}
-        inner join came_true using (forecast_id, truth_id)
+        inner join true_bins using (forecast_id, truth_id)
     )
 
     select

@@ -6,24 +6,24 @@
     sqrt(sqrt(abs({{ value }}) / scale + 0.01))
 {%- endmacro %}
 
-{# Adds the features of shape to `weeks`. No row sees a later week, so that a row in training looks
-   as it did when it was the newest: with a scale from the whole history, a high level would always
-   mean that the peak is near.
+{# Computes the features of shape, by `cell`. No row sees a later week, so that a row in training
+   looks as it did when it was the newest: with a scale from the whole history, a high level would
+   always mean that the peak is near.
+
+   `cells` holds `described_weeks`, numbered: a `series` has its weeks' `cell`s, and weeks are
+   compared within their `peers` and their `neighbours`. Only the rows that are `is_wanted` come
+   back, and `is_recent` marks those and the year before each.
 
    A window sorts every column that passes through it, so each runs on a few numbers alone and is
    joined back by `cell`. A week's neighbour in time is `cell` plus or minus one. #}
-{% macro trend_features(weeks) -%}
-    with cells as materialized (
+{% macro trend_features(cells) -%}
+    with cells as not materialized (
         select
             *,
-            cast(hash(signal, location) >> 20 as bigint) as series,
-            (series << 16) + period_number as cell,
             (series << 16) + weeks_from_christmas as same_week,
-            hash(signal, peer_group, date) as peers,
-            hash(signal, peer_group, region, date) as neighbours,
             case when in_season and not is_atypical then value end as typical,
             case when not is_atypical then sqrt(sqrt(abs(value))) end as plain_root
-        from {{ weeks }}
+        from {{ cells }}
     ),
 
     so_far as (
@@ -32,6 +32,8 @@
             cell,
             value,
             plain_root,
+            is_wanted,
+            is_recent,
             -- A young series has too few typical weeks, and goes by all that it has.
             count(typical) over by_week >= 10 as is_grown,
             if(is_grown, count(typical) over by_week, count(value) over by_week) as n_weeks,
@@ -89,10 +91,12 @@
             (own_root - avg(plain_root) over last_year) / unit as above_year_mean,
             stddev_samp(plain_root) over last_year / unit as year_sd
         from so_far
+        where is_recent
         window
             so_far as (partition by series order by cell rows unbounded preceding),
             last_half_year as (partition by series order by cell range 25 preceding),
             last_year as (partition by series order by cell range 51 preceding)
+        qualify is_wanted
     ),
 
     -- These look ahead, so they are only ever averaged over earlier seasons.
@@ -108,7 +112,9 @@
         {% for weeks in range(1, 6) %}
             left join cells as after_{{ weeks }} on cells.cell + {{ weeks }} = after_{{ weeks }}.cell
         {% endfor %}
-        where cells.plain_root is not null
+        where
+            cells.plain_root is not null
+            and cells.same_week in (select wanted.same_week from cells as wanted where wanted.is_wanted)
     ),
 
     earlier_seasons as (
@@ -120,12 +126,15 @@
             {% endfor %}
         from cells
         inner join ahead on cells.same_week = ahead.same_week and ahead.cell <= cells.cell - 26
+        where cells.is_wanted
         group by cells.cell
     ),
 
     own as materialized (
         select
-            cells.*,
+            cells.cell,
+            cells.peers,
+            cells.neighbours,
             lately.* exclude (cell, bend, typical_bend, own_root, smooth_root, unit),
             {% for weeks in [3, 4, 8] %}
                 root - {{ root('before_%d.value' % weeks) }} as change_{{ weeks }},
@@ -166,7 +175,7 @@
     )
 
     select
-        columns('^(signal|location|date|value|is_.*|backfill_sd|issued_lag_.|weeks_from_christmas)$'),
+        cell,
         scale,
         weeks_since_peak,
         level,

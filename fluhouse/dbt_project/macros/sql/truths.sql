@@ -43,7 +43,7 @@
         where target != 'onset_week' or onset_week is not null
     )
 
-    select *, hash(observed, to_json(outcomes)) as truth_id
+    select *, hash(observed, cast(outcomes as varchar)) as truth_id
     from found
 {%- endmacro %}
 

@@ -65,6 +65,8 @@ models:
       - grain: { arguments: { columns: [forecast_id, truth_day] } }
   - name: int_evaluated
     description: One row for each evaluation set and scored forecast. The marts on it test it.
+  - name: int_wave_phases
+    description: One row for each week of a signal with scores, with its place in the wave by hindsight.
   - name: int_reference_scores
     description: One row for each evaluation set and weekly task that its reference model forecast.
     data_tests:

@@ -33,6 +33,10 @@ models:
       - grain: { arguments: { columns: [signal, location, date, valid_from], nullable: [valid_from] } }
   - name: int_weeks_as_of
     description: Like `features_as_of`, without the features of shape, which take most of its time.
+  - name: int_newest_weeks
+    description: One row for each round of a signal and location, with the newest week known on its cutoff.
+  - name: int_round_features
+    description: Like `training_rows`, without horizons, labels and analysts' features.
   - name: int_daily_as_of
     description: Like `daily_ili_as_of`, from the weekly values that a model is shown, counts too.
   - name: int_wili_issues

@@ -32,11 +32,8 @@ with_products as (
             and whole.date = percentage.date
 ),
 
--- Empty unless a `final` backtest asks for today's values of its own signal.
 finals as (
-    select signal, location, date, value
-    from {{ ref('latest_observations') }}
-    where signal = {{ final_signal() }}
+    {{ final_values() }}
 ),
 
 backfill as (
@@ -46,43 +43,22 @@ backfill as (
 ),
 
 issued as (
-    select
-        lags.signal,
-        lags.location,
-        lags.date,
-        max(coalesce(finals.value, lags.value)) filter (where lags.lag = 0) as issued_lag_0,
-        max(coalesce(finals.value, lags.value)) filter (where lags.lag = 1) as issued_lag_1,
-        max(coalesce(finals.value, lags.value)) filter (where lags.lag = 2) as issued_lag_2
-    from {{ ref('issued_lags') }} as lags
-    left join finals
-        on
-            lags.signal = finals.signal
-            and lags.location = finals.location
-            and lags.lag_date = finals.date
-    where
-        lags.known_from <= {{ as_of_day() }}
-        and lags.lag <= 2
-        and lags.signal = coalesce({{ only_signal() }}, lags.signal)
+    select lags.signal, lags.location, lags.date, {{ issued_lag_columns('lags') }}
+    from ({{ recent_lags('finals') }}) as lags
+    where lags.known_from <= {{ as_of_day() }}
     group by lags.signal, lags.location, lags.date
+),
+
+shown as (
+    select
+        reports.* replace (coalesce(finals.value, backfill.expected, reports.value) as value),
+        backfill.log_sd as backfill_sd,
+        issued.* exclude (signal, location, date)
+    from with_products as reports
+    left join finals using (signal, location, date)
+    left join backfill using (signal, location, date)
+    left join issued using (signal, location, date)
+    where reports.signal = coalesce({{ only_signal() }}, reports.signal)
 )
 
-select
-    reports.* replace (coalesce(finals.value, backfill.expected, reports.value) as value),
-    backfill.log_sd as backfill_sd,
-    {{ is_atypical('reports.signal', 'reports.date') }} as is_atypical,
-    issued.* exclude (signal, location, date),
-    cast(floor((date - make_date(calendars.season_start_year, 12, 25)) / 7) as integer)
-        as weeks_from_christmas,
-    calendars.period_number,
-    calendars.season_start_year,
-    calendars.in_season,
-    peers.peer_group,
-    peers.region
-from with_products as reports
-inner join {{ ref('signals') }} using (signal)
-inner join {{ ref('calendars') }} as calendars using (calendar, date)
-inner join {{ ref('int_peers') }} as peers using (location)
-left join finals using (signal, location, date)
-left join backfill using (signal, location, date)
-left join issued using (signal, location, date)
-where reports.signal = coalesce({{ only_signal() }}, reports.signal)
+{{ described_weeks('shown') }}

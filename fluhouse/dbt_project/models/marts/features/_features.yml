@@ -29,54 +29,139 @@ models:
       - *signal
       - *location
       - *date
-      - { name: value, data_type: double, description: '{{ doc("value") }}' }
-      - { name: is_assumed, data_type: boolean, description: '{{ doc("is_assumed") }}' }
-      - name: is_atypical
+      - &value { name: value, data_type: double, description: '{{ doc("value") }}' }
+      - &is_assumed { name: is_assumed, data_type: boolean, description: '{{ doc("is_assumed") }}' }
+      - &is_atypical
+        name: is_atypical
         data_type: boolean
         description: The week lies in a pandemic or a reporting break, and is not trained on.
-      - { name: issued_lag_0, data_type: double, description: The value as it stood when this week was the newest. }
-      - { name: issued_lag_1, data_type: double, description: "The week before, as it stood on that same day." }
-      - { name: issued_lag_2, data_type: double, description: "Two weeks before, as it stood on that same day." }
-      - { name: backfill_sd, data_type: double, description: "With `corrected`, the standard deviation of the log of the eventual value." }
-      - { name: weeks_from_christmas, data_type: integer, description: "Whole weeks since the week that holds the season's 25 December." }
-      - { name: scale, data_type: double, description: "Three times the mean of the typical in-season weeks so far. Until there are ten, that of all weeks, once there are four." }
-      - { name: level, data_type: double, description: "The root minus the mean root of those weeks." }
-      - { name: change_1, data_type: double, description: "The root's change over 1 week." }
-      - { name: change_2, data_type: double, description: "The root's change over 2 weeks." }
-      - { name: change_3, data_type: double, description: "The root's change over 3 weeks." }
-      - { name: change_4, data_type: double, description: "The root's change over 4 weeks." }
-      - { name: change_8, data_type: double, description: "The root's change over 8 weeks." }
-      - { name: slope, data_type: double, description: "The weekly change, smoothed over two weeks." }
-      - { name: below_peak, data_type: double, description: "How far the root is under the season's highest so far." }
-      - { name: weeks_since_peak, data_type: integer, description: "Weeks since that highest one." }
-      - { name: season_total, data_type: double, description: "The season's sum so far, over `scale`." }
-      - { name: noisiness, data_type: double, description: "The mean size of the root's second difference over 26 weeks." }
-      - { name: anomaly, data_type: double, description: "The root minus its mean in the same week of earlier seasons." }
-      - { name: usual_change_1, data_type: double, description: "The mean change over the next 1 week in earlier seasons." }
-      - { name: usual_change_2, data_type: double, description: "The mean change over the next 2 weeks in earlier seasons." }
-      - { name: usual_change_3, data_type: double, description: "The mean change over the next 3 weeks in earlier seasons." }
-      - { name: usual_change_4, data_type: double, description: "The mean change over the next 4 weeks in earlier seasons." }
-      - { name: usual_change_5, data_type: double, description: "The mean change over the next 5 weeks in earlier seasons." }
-      - { name: peer_level, data_type: double, description: "The peers' mean root." }
-      - { name: above_peers, data_type: double, description: "The root minus `peer_level`." }
-      - { name: peer_change_1, data_type: double, description: "The peers' mean `change_1`." }
-      - { name: peer_change_2, data_type: double, description: "The peers' mean `change_2`." }
-      - { name: peer_change_4, data_type: double, description: "The peers' mean `change_4`." }
-      - { name: peer_below_peak, data_type: double, description: "The peers' mean `below_peak`." }
-      - { name: peer_anomaly, data_type: double, description: "The peers' mean `anomaly`." }
-      - { name: peer_usual_change_1, data_type: double, description: "The peers' mean `usual_change_1`." }
-      - { name: peer_usual_change_2, data_type: double, description: "The peers' mean `usual_change_2`." }
-      - { name: peer_usual_change_3, data_type: double, description: "The peers' mean `usual_change_3`." }
-      - { name: peer_usual_change_4, data_type: double, description: "The peers' mean `usual_change_4`." }
-      - { name: peer_usual_change_5, data_type: double, description: "The peers' mean `usual_change_5`." }
-      - { name: peer_acceleration, data_type: double, description: "The peers' last weekly change minus the one before." }
-      - { name: peers_rising, data_type: double, description: "The share of peers that rose last week minus the share that fell." }
-      - { name: region_change_1, data_type: double, description: "The mean `change_1` of the peers in its HHS region." }
-      - { name: region_change_2, data_type: double, description: "The mean `change_2` of the peers in its HHS region." }
-      - { name: above_year_low, data_type: double, description: "The root less its lowest three-week mean in the last 52 weeks. This and the next three leave out atypical weeks, and need 20 others." }
-      - { name: below_year_high, data_type: double, description: "The highest such mean less the root." }
-      - { name: above_year_mean, data_type: double, description: "The root less its mean over the last 52 weeks." }
-      - { name: year_sd, data_type: double, description: "The root's standard deviation over the last 52 weeks." }
+      - &issued_lag_0 { name: issued_lag_0, data_type: double, description: The value as it stood when this week was the newest. }
+      - &issued_lag_1 { name: issued_lag_1, data_type: double, description: "The week before, as it stood on that same day." }
+      - &issued_lag_2 { name: issued_lag_2, data_type: double, description: "Two weeks before, as it stood on that same day." }
+      - &backfill_sd { name: backfill_sd, data_type: double, description: "With `corrected`, the standard deviation of the log of the eventual value." }
+      - &weeks_from_christmas { name: weeks_from_christmas, data_type: integer, description: "Whole weeks since the week that holds the season's 25 December." }
+      - &scale { name: scale, data_type: double, description: "Three times the mean of the typical in-season weeks so far. Until there are ten, that of all weeks, once there are four." }
+      - &level { name: level, data_type: double, description: "The root minus the mean root of those weeks." }
+      - &change_1 { name: change_1, data_type: double, description: "The root's change over 1 week." }
+      - &change_2 { name: change_2, data_type: double, description: "The root's change over 2 weeks." }
+      - &change_3 { name: change_3, data_type: double, description: "The root's change over 3 weeks." }
+      - &change_4 { name: change_4, data_type: double, description: "The root's change over 4 weeks." }
+      - &change_8 { name: change_8, data_type: double, description: "The root's change over 8 weeks." }
+      - &slope { name: slope, data_type: double, description: "The weekly change, smoothed over two weeks." }
+      - &below_peak { name: below_peak, data_type: double, description: "How far the root is under the season's highest so far." }
+      - &weeks_since_peak { name: weeks_since_peak, data_type: integer, description: "Weeks since that highest one." }
+      - &season_total { name: season_total, data_type: double, description: "The season's sum so far, over `scale`." }
+      - &noisiness { name: noisiness, data_type: double, description: "The mean size of the root's second difference over 26 weeks." }
+      - &anomaly { name: anomaly, data_type: double, description: "The root minus its mean in the same week of earlier seasons." }
+      - &usual_change_1 { name: usual_change_1, data_type: double, description: "The mean change over the next 1 week in earlier seasons." }
+      - &usual_change_2 { name: usual_change_2, data_type: double, description: "The mean change over the next 2 weeks in earlier seasons." }
+      - &usual_change_3 { name: usual_change_3, data_type: double, description: "The mean change over the next 3 weeks in earlier seasons." }
+      - &usual_change_4 { name: usual_change_4, data_type: double, description: "The mean change over the next 4 weeks in earlier seasons." }
+      - &usual_change_5 { name: usual_change_5, data_type: double, description: "The mean change over the next 5 weeks in earlier seasons." }
+      - &peer_level { name: peer_level, data_type: double, description: "The peers' mean root." }
+      - &above_peers { name: above_peers, data_type: double, description: "The root minus `peer_level`." }
+      - &peer_change_1 { name: peer_change_1, data_type: double, description: "The peers' mean `change_1`." }
+      - &peer_change_2 { name: peer_change_2, data_type: double, description: "The peers' mean `change_2`." }
+      - &peer_change_4 { name: peer_change_4, data_type: double, description: "The peers' mean `change_4`." }
+      - &peer_below_peak { name: peer_below_peak, data_type: double, description: "The peers' mean `below_peak`." }
+      - &peer_anomaly { name: peer_anomaly, data_type: double, description: "The peers' mean `anomaly`." }
+      - &peer_usual_change_1 { name: peer_usual_change_1, data_type: double, description: "The peers' mean `usual_change_1`." }
+      - &peer_usual_change_2 { name: peer_usual_change_2, data_type: double, description: "The peers' mean `usual_change_2`." }
+      - &peer_usual_change_3 { name: peer_usual_change_3, data_type: double, description: "The peers' mean `usual_change_3`." }
+      - &peer_usual_change_4 { name: peer_usual_change_4, data_type: double, description: "The peers' mean `usual_change_4`." }
+      - &peer_usual_change_5 { name: peer_usual_change_5, data_type: double, description: "The peers' mean `usual_change_5`." }
+      - &peer_acceleration { name: peer_acceleration, data_type: double, description: "The peers' last weekly change minus the one before." }
+      - &peers_rising { name: peers_rising, data_type: double, description: "The share of peers that rose last week minus the share that fell." }
+      - &region_change_1 { name: region_change_1, data_type: double, description: "The mean `change_1` of the peers in its HHS region." }
+      - &region_change_2 { name: region_change_2, data_type: double, description: "The mean `change_2` of the peers in its HHS region." }
+      - &above_year_low { name: above_year_low, data_type: double, description: "The root less its lowest three-week mean in the last 52 weeks. This and the next three leave out atypical weeks, and need 20 others." }
+      - &below_year_high { name: below_year_high, data_type: double, description: "The highest such mean less the root." }
+      - &above_year_mean { name: above_year_mean, data_type: double, description: "The root less its mean over the last 52 weeks." }
+      - &year_sd { name: year_sd, data_type: double, description: "The root's standard deviation over the last 52 weeks." }
+
+  - name: training_rows
+    description: >-
+      One row for each round from `first_round` to `last_round`, location and horizon: the newest
+      week's features as they stood on the round's cutoff, and what came true. `horizons` is a list,
+      by default 0 to 3. The label is the latest value, or that known on `label_day`, or that of
+      `label_age_weeks` after its week's end. It also has the columns of `features_as_of`.
+    data_tests:
+      - grain:
+          arguments:
+            columns: [location, reference_date, horizon]
+            call: ('flu_admissions', current_date - 14, current_date)
+    columns:
+      - *signal
+      - *location
+      - { name: reference_date, data_type: date, description: '{{ doc("reference_date") }}' }
+      - { name: cutoff, data_type: date, description: The day on which the features were known. }
+      - { name: horizon, data_type: integer, description: Weeks from `reference_date` to the label's week. }
+      - { name: target_end_date, data_type: date, description: The last day of the label's week. }
+      - { name: weeks_ahead, data_type: integer, description: Weeks from `date` to `target_end_date`. A late report makes it longer. }
+      - { name: date, data_type: date, description: The last day of the location's newest week on the cutoff. }
+      - *value
+      - *is_assumed
+      - *is_atypical
+      - *issued_lag_0
+      - *issued_lag_1
+      - *issued_lag_2
+      - *backfill_sd
+      - *weeks_from_christmas
+      - *scale
+      - *level
+      - *change_1
+      - *change_2
+      - *change_3
+      - *change_4
+      - *change_8
+      - *slope
+      - *below_peak
+      - *weeks_since_peak
+      - *season_total
+      - *noisiness
+      - *anomaly
+      - *usual_change_1
+      - *usual_change_2
+      - *usual_change_3
+      - *usual_change_4
+      - *usual_change_5
+      - *peer_level
+      - *above_peers
+      - *peer_change_1
+      - *peer_change_2
+      - *peer_change_4
+      - *peer_below_peak
+      - *peer_anomaly
+      - *peer_usual_change_1
+      - *peer_usual_change_2
+      - *peer_usual_change_3
+      - *peer_usual_change_4
+      - *peer_usual_change_5
+      - *peer_acceleration
+      - *peers_rising
+      - *region_change_1
+      - *region_change_2
+      - *above_year_low
+      - *below_year_high
+      - *above_year_mean
+      - *year_sd
+      - { name: label, data_type: double, description: "The value of the target week, or null if it is not known or not yet of that age." }
+
+  - name: lag_correlations_as_of
+    description: >-
+      One row for each location and lag of up to `max_lag` weeks, with the correlation of two signals
+      as known on `day`. `since` leaves out earlier weeks.
+    data_tests:
+      - grain:
+          arguments:
+            columns: [location, lag]
+            call: (current_date, 'wili', 'flu_admissions')
+    columns:
+      - *location
+      - { name: lag, data_type: integer, description: Weeks by which `following_signal` comes later. Negative if it comes first. }
+      - { name: n_weeks, data_type: bigint, description: Pairs of weeks. }
+      - { name: correlation, data_type: double, description: Pearson's correlation of the values. }
+      - { name: change_correlation, data_type: double, description: "That of the weekly changes in their fourth roots, which a shared season inflates less." }
 
   - name: backfill_as_of
     description: >-

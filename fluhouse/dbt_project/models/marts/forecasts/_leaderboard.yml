@@ -61,6 +61,51 @@ models:
         data_type: double
         description: Its share of the reference's tasks, or without a reference, of anyone's.
       - &is_ranked { name: is_ranked, data_type: boolean, description: "That is 0.75 or more. The others are listed last." }
+      - { name: relative_wis_lower_95, data_type: double, description: "The lower end of the 95% interval of `relative_wis`, as in `compare`." }
+      - { name: relative_wis_upper_95, data_type: double, description: The upper end. }
+
+  - name: compare
+    description: >-
+      One row for each evaluation set in which two models share tasks, with the ratio of their WIS and
+      its interval. A null model stands for every model, or every one in the list `among`. `split_by` takes `'horizon'`, `'location'` or
+      `'phase'`, `on_logs := true` scores log(1 + x), and `only_set` keeps to one evaluation set.
+    data_tests:
+      - grain:
+          arguments:
+            columns: [evaluation_set, a, b, part]
+            call: ('ensemble', null)
+    columns:
+      - *evaluation_set
+      - { name: a, data_type: varchar, description: The first model. }
+      - { name: b, data_type: varchar, description: The model that it is divided by. }
+      - { name: part, data_type: varchar, description: "`all`, or the horizon, the location, or the phase of the target week: low, rise, peak or fall." }
+      - &n { name: n, data_type: bigint, description: Tasks that both forecast. }
+      - { name: n_rounds, data_type: bigint, description: Their rounds. }
+      - { name: wis_a, data_type: double, description: The first model's mean WIS on them. }
+      - { name: wis_b, data_type: double, description: The second model's. }
+      - { name: ratio, data_type: double, description: The first over the second. Under 1 favours the first. }
+      - &lower_95 { name: lower_95, data_type: double, description: The lower end of the ratio's 95% interval. Null for a single round. }
+      - &upper_95 { name: upper_95, data_type: double, description: The upper end. }
+      - { name: verdict, data_type: varchar, description: "Whether the first is `better` or `worse`, or `unclear` if the interval holds 1." }
+      - { name: has_assumed, data_type: boolean, description: "Some of these forecasts saw values with assumed release days, which flatters them." }
+
+  - name: model_importance
+    description: >-
+      One row for each evaluation set, ensemble and member, with what the member adds.
+      `backtest --importance` makes the forecasts that leave each member out.
+    data_tests:
+      - grain: { arguments: { columns: [evaluation_set, model_id, member] } }
+    columns:
+      - *evaluation_set
+      - { name: model_id, data_type: varchar, description: The ensemble. }
+      - { name: member, data_type: varchar, description: The member that was left out. }
+      - *n
+      - { name: wis, data_type: double, description: The whole ensemble's mean WIS. }
+      - { name: wis_without, data_type: double, description: Its mean WIS without the member. }
+      - { name: importance, data_type: double, description: The second less the first. Positive if the member helps. }
+      - { name: ratio, data_type: double, description: The second over the first. }
+      - *lower_95
+      - *upper_95
 
   - name: target_leaderboard
     description: >-

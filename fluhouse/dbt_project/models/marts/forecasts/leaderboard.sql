@@ -50,6 +50,23 @@ summarised as (
     group by evaluation_set, signal, model_id, basis
 ),
 
+by_round as (
+    select
+        evaluation_set,
+        model_id,
+        basis,
+        reference_date,
+        sum(wis) as own,
+        sum(reference_wis) as other
+    from compared
+    where wis is not null and reference_wis is not null
+    group by evaluation_set, model_id, basis, reference_date
+),
+
+intervals as (
+    {{ ratio_intervals('by_round', ['evaluation_set', 'model_id', 'basis']) }}
+),
+
 -- A set's tasks are its reference's, or without one all that any model forecast.
 tasks as (
     select
@@ -84,10 +101,13 @@ select
     sets.reference_model,
     summarised.task_share,
     summarised.task_share >= {{ least_task_share() }} as is_ranked,
-    totals.n_all_forecasts - summarised.n_forecasts as n_left_out
+    totals.n_all_forecasts - summarised.n_forecasts as n_left_out,
+    intervals.lower_95 as relative_wis_lower_95,
+    intervals.upper_95 as relative_wis_upper_95
 from shares as summarised
 inner join totals using (evaluation_set, model_id, basis)
 inner join {{ ref('evaluation_sets') }} as sets using (evaluation_set)
+left join intervals using (evaluation_set, model_id, basis)
 left join {{ ref('int_pairwise_skill') }} as skill using (evaluation_set, model_id, basis)
 order by
     evaluation_set asc,

@@ -1,7 +1,11 @@
 {{ config(materialized='table_macro', meta={'parameters': 'day, only_signal := null'}) }}
 
 -- First reports are too low, so all is judged by the values that they are expected to reach.
-with weeks as (
+with backfill as (
+    select * from {{ ref('backfill_as_of') }}({{ as_of_day() }}, only_signal := {{ only_signal() }})
+),
+
+weeks as (
     select
         signal,
         location,
@@ -17,13 +21,14 @@ with weeks as (
     from {{ ref('observations_as_of') }}({{ as_of_day() }}) as known
     inner join {{ ref('signals') }} as signals using (signal)
     inner join {{ ref('calendars') }} as calendars using (calendar, date)
-    left join {{ ref('backfill_as_of') }}({{ as_of_day() }}, {{ only_signal() }}) as backfill
-        using (signal, location, date)
+    left join backfill using (signal, location, date)
     where calendar != 'daily' and signal = coalesce({{ only_signal() }}, signal)
 ),
 
 thresholds as (
-    select * from {{ ref('intensity_thresholds_as_of') }}({{ as_of_day() }}, {{ only_signal() }})
+    select * from {{ ref('intensity_thresholds_as_of') }}(
+        {{ as_of_day() }}, only_signal := {{ only_signal() }}
+    )
 ),
 
 newest as (

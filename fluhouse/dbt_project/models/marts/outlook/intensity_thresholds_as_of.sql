@@ -86,7 +86,11 @@ pooled as (
         min(season_start_year) as first_year,
         max(season_start_year) as last_year,
         flatten(list(before order by season_start_year)) as before,
-        [ln(x) for x in flatten(list(within order by season_start_year)) if x > 0] as logs
+        -- In two steps, since DuckDB 1 would take the logarithm before it filters.
+        list_transform(
+            list_filter(flatten(list(within order by season_start_year)), lambda x: x > 0),
+            lambda x: ln(x)
+        ) as logs
     from highest
     group by signal, location
 ),

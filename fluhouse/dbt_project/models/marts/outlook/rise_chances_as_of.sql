@@ -2,7 +2,7 @@
 
 with newest as (
     select signal, location, date as newest_week, expected
-    from {{ ref('activity_as_of') }}({{ as_of_day() }}, {{ only_signal() }})
+    from {{ ref('activity_as_of') }}({{ as_of_day() }}, only_signal := {{ only_signal() }})
 ),
 
 started as (

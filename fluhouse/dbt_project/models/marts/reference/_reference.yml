@@ -33,6 +33,14 @@ models:
       - *season
       - &period_number { name: period_number, data_type: integer, description: Counts the calendar's periods from 1. }
 
+  - name: neighbours
+    description: One row for each US state or European country, and each one that it borders by land.
+    data_tests:
+      - grain: { arguments: { columns: [location, neighbour] } }
+    columns:
+      - { name: location, data_type: varchar, description: '{{ doc("location") }}' }
+      - { name: neighbour, data_type: varchar, description: The location across the border. }
+
   - name: signals
     description: One row for each signal that is built in or loaded.
     data_tests:
