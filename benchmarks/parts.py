@@ -5,8 +5,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from benchmarks import beyond, research, simulated, skill, speed, tables
 from benchmarks import hub as simulated_hub
-from benchmarks import research, simulated, skill, speed, tables
 from benchmarks.timing import Timer
 from fluhouse.models.registry import BUILT_IN
 
@@ -113,6 +113,8 @@ def _scratch() -> Iterator[tuple[Timer, Path]]:
 
 _IN_ORDER = (
     *(demo, skill.load, skill.hubs, skill.shares, skill.wili, skill.ablation, skill.scores),
+    *(beyond.nowcasts, beyond.suspects, beyond.long_range, beyond.germany, beyond.bands),
+    *(beyond.areas, beyond.unfinished),
     *(sikjalpha, kcde, gridge, bnn, fusion, queries, rounds, report),
     *(speed.ratios, speed.wednesday, speed.places, speed.age, speed.cluster),
     *(research.training, research.sixty_models),

@@ -30,13 +30,18 @@ _TARGETS = [
     ("rsv_admissions", "2024-11-30", "2025-08-30", "--locations", STATES),
 ]
 _ABLATIONS = (
-    "no-companions,no-past-errors,no-boost,no-mlp-pooled,no-mlp-disease,no-mlp-own,other-seed"
+    "no-companions,no-past-errors,no-boost,no-mlp-pooled,no-mlp-disease,no-mlp-own,no-linear-own,"
+    "other-seed"
 )
 
 
 def load(timer: Timer, data: Path) -> None:
     timer.home.mkdir(parents=True, exist_ok=True)
     shutil.copy(_HERE / "fluhouse.toml", timer.home)
+    load_all(timer, data)
+
+
+def load_all(timer: Timer, data: Path) -> None:
     hubs = [data / "hubs" / name for name in (*HUBS, "flu_ed_releases.parquet")]
     load_flu(
         timer, data, data / "admissions" / "releases.parquet", data / "flusight/hub-config", *hubs

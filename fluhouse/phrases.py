@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 LISTED = 4
+# An interval whose ends are further apart than this factor says nothing.
+WIDEST_INTERVAL = 100
 
 
 def count(number: int, noun: str) -> str:
@@ -23,6 +25,17 @@ def some(names: Sequence[str], most: int = LISTED) -> str:
     """
     more = f" and {len(names) - most} more" if len(names) > most else ""
     return ", ".join(names[:most]) + more
+
+
+def interval(lower: float | None, upper: float | None) -> str | None:
+    """Write the interval of a ratio.
+
+    >>> interval(0.8, 1.25), interval(0.001, 900)
+    ('0.80-1.25', 'too wide')
+    """
+    if lower is None or upper is None:
+        return None
+    return "too wide" if upper > WIDEST_INTERVAL * lower else f"{lower:.2f}-{upper:.2f}"
 
 
 def unscored_warning(row: Mapping[str, Any]) -> str:

@@ -21,6 +21,7 @@ from fluhouse.warehouse.home import Home
 from tests import quick_models, small_home
 from tests.helpers import ROOT, copy, write
 from tests.steps import pipeline
+from tests.three_diseases import filled_until
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
@@ -120,6 +121,12 @@ def simulated(build_once, blank, simulated_files):
 def small(build_once, blank):
     """See `small_home`. Only to be read, or copied."""
     return build_once("small", small_home.fill, blank)
+
+
+@pytest.fixture(scope="session")
+def three_diseases(build_once, blank):
+    """See the module of this name. Only to be read, or copied."""
+    return build_once("three diseases", filled_until(date.max), blank)
 
 
 @pytest.fixture

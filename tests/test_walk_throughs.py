@@ -8,6 +8,7 @@ from unittest.mock import patch
 
 import pytest
 
+import fluhouse
 from fluhouse.ingest import simulator
 from tests.helpers import ROOT, copy, run, sql
 
@@ -36,6 +37,7 @@ def test_the_demo_runs_every_family_and_ends_on_three_pages(demo):
         sql(demo, "select model_id, bool_and(n_locations > 0) from prediction_runs group by 1")
     )
     assert all(ran[name] for name in ("sikjalpha-forest", "kcde", "gridge", "bnn-ff", "fusion"))
+    assert "Simulated" in fluhouse.Warehouse(demo.path).plot("scores", "wili").title.subtitle
     assert "holds simulated data" in run(demo, "status").out
 
 

@@ -33,6 +33,7 @@ for _function, _arguments, _required in (
     (demo.demo, "", ""),
     (loading.load, "paths", "paths"),
     (loading.unload, "loads", "loads"),
+    (loading.amend, "", "signal location week"),
     (forecasting.backtest, "", "models start end"),
     (forecasting.forecast, "", ""),
     (comparing.compare, "a b", "a b"),

@@ -24,8 +24,7 @@ def backtest(house: Warehouse, home: Home, **given: Any) -> None:
     if given["grid"] or given["importance"]:
         show = comparing.print_grid if given["grid"] else comparing.print_importance
         for each in summaries.targets_of(done):
-            days = each.request.first_date, each.request.last_date
-            show(home, each.request.signal, *days, list(each.tallies))
+            show(home, each)
 
 
 def forecast(house: Warehouse, home: Home, **given: Any) -> None:

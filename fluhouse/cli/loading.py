@@ -50,6 +50,17 @@ def unload(house: Warehouse, _: Home, **given: Any) -> None:
         say("Forecasts that saw it stay until you run them again. --undo brings it back.")
 
 
+def amend(house: Warehouse, _: Home, **given: Any) -> None:
+    """Replace a report for forecasting, or set it aside. The truth stays as published."""
+    made = house.amend(**given)
+    seen = "nothing" if made.value is None else f"{made.value:,.12g}"
+    say(
+        f"{made.signal} in {made.location}, week ending {made.week}: reported as "
+        f"{made.reported:,.12g}. From {made.valid_from}, models see {seen}, until it is revised."
+    )
+    say("Forecast again to use it. Rounds that closed earlier stay as they were.")
+
+
 def build(house: Warehouse, home: Home) -> None:
     """Bring the warehouse up to date with the store and fluhouse.toml, and publish it."""
     say(f"Published {home.published}." if house.build() else "The warehouse is up to date.")

@@ -8,7 +8,7 @@ from typing import Any
 from fluhouse.cli import output
 from fluhouse.cli.output import say, warn
 from fluhouse.forecasting.predicted import Predicted
-from fluhouse.phrases import count
+from fluhouse.phrases import count, interval
 from fluhouse.pipeline.predicting import AnyPredicted
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.published import query
@@ -81,6 +81,7 @@ def print_leaderboard(
         output.print_records(
             [
                 _without(entry, "title", "reference_model", "is_ranked", "n_left_out")
+                | {"interval_95": interval(*entry["interval_95"])}
                 for entry in entries
             ]
         )

@@ -88,6 +88,7 @@ class Catalog:
         except ValidationError as error:
             first = error.errors()[0]
             cause = " ".join([*(f"`{name}`:" for name in first["loc"][:1]), first["msg"]])
+            cause = cause.replace("Value error, ", "")
             raise FluhouseError(f"{model_id} cannot be run. {cause}.") from None
         except ValueError as error:
             raise self._error(model_id, "files", str(error)) from None

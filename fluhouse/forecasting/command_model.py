@@ -11,7 +11,7 @@ from typing import IO
 import numpy as np
 import polars as pl
 import psutil
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from fluhouse.errors import FluhouseError
 from fluhouse.forecasting.command_output import read_forecast
@@ -40,10 +40,20 @@ class Command(Model):
     # What `files` came to when the model was fingerprinted. The catalog fills it in.
     declared: tuple[DeclaredFile, ...] = Field(default=(), exclude=True)
 
+    @field_validator("parameters")
+    @classmethod
+    def _leaves_our_names(cls, given: dict[str, object]) -> dict[str, object]:
+        for name in given.keys() & {"signal", "reference_date", "cutoff", "seed"}:
+            raise ValueError(f"settings.csv has a `{name}` of its own. Call yours something else")
+        return given
+
     def needs(self, signal: str) -> Needs:
         """Ask for the signals and features that the settings name."""
         advice = "Load it, or take it out of the model's `signals`."
-        return Needs(features=self.features, required=dict.fromkeys(self.signals, advice))
+        return Needs(
+            features=tuple(dict.fromkeys(self.features)),
+            required=dict.fromkeys(self.signals, advice),
+        )
 
     def predict(self, snapshot: Snapshot) -> Forecast:
         """Run the command in a new folder, and read the forecast that it leaves there."""
@@ -85,25 +95,29 @@ class Command(Model):
             "cutoff": snapshot.cutoff,
             "seed": int(snapshot.rng(self.seed).integers(2**31 - 1)),
         }
+        texts = (str(v).lower() if isinstance(v, bool) else str(v) for v in settings.values())
         known = pl.concat(map(_rows, (target, *snapshot.inputs.values())))
         keys = ["signal", "location", "date"]
         tables = {
             "history.csv": known.select(*keys, "value"),
             "tasks.csv": tasks,
-            "settings.csv": pl.DataFrame(
-                {"name": list(settings), "value": list(map(str, settings.values()))}
-            ),
+            "settings.csv": pl.DataFrame({"name": list(settings), "value": list(texts)}),
         }
         return tables | (
-            {"features.csv": known.select(*keys, *self.features)} if self.features else {}
+            {"features.csv": known.select(*dict.fromkeys([*keys, *self.features]))}
+            if self.features
+            else {}
         )
 
     def _run(self, folder: Path, printed: IO[bytes]) -> str | None:
         """Run the command to its end or its time limit. Say how it failed, if it did."""
+        # A program in the home runs where it is, since a copy of an interpreter would not work.
+        places = {Path(file.name): file.path for file in self.declared}
+        program = places.get(Path(self.command[0]), self.command[0])
         variables = {name: value for name, value in os.environ.items() if name != HOME_VARIABLE}
         try:
             process = psutil.Popen(
-                self.command,
+                [program, *self.command[1:]],
                 cwd=folder,
                 env=variables | {SEALED_VARIABLE: "1"},
                 stdin=subprocess.DEVNULL,

@@ -72,6 +72,10 @@ def _distribution(outputs: Mapping[str, Outputs], horizons: Sequence[int]) -> Di
     quantiles = None
     if "quantile" in tables:
         levels, values = tables["quantile"]
+        if len(levels) == 1 and levels != [0.5]:
+            raise FluhouseError(
+                f"forecast.csv has only the quantile {levels[0]}. Give two or more."
+            )
         quantiles = Quantiles(levels, values) if len(levels) > 1 else Point(values[:, 0])
     found: Distribution
     if "sample" in tables:

@@ -1,5 +1,6 @@
 """Finds and digests the files that a model says that it reads."""
 
+import os
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -16,7 +17,10 @@ def declared_files(home: Home, model: Model) -> tuple[DeclaredFile, ...]:
     names = list(model.files) if isinstance(model.files, tuple | list) else []
     if isinstance(model, Command):
         # A script that was not declared would otherwise be edited without effect.
-        names += [word for word in model.command[1:] if _is_file(home.path / word)]
+        program, *words = model.command
+        own_program = [program] if Path(program).name != program else []
+        named = (*own_program, *words, *(word.partition("=")[2] for word in words))
+        names += [n for n in named if n not in RESERVED_NAMES and _is_file(home.path / n)]
     found = {
         name: path
         for each in names
@@ -44,7 +48,8 @@ def _files_under(home: Home, given: Path) -> Iterator[tuple[str, Path]]:
         whole.is_relative_to(own) for own in (home.store, home.work, home.published)
     ):
         raise ValueError(f"{given} holds the home's data, of which a model may see only the past")
-    for each in path.rglob("*") if path.is_dir() else [path]:
+    walked = (Path(at, name) for at, _, names in os.walk(path, followlinks=True) for name in names)
+    for each in walked if path.is_dir() else [path]:
         if each.is_file() and "__pycache__" not in each.parts:
             name = each.relative_to(home.path) if each.is_relative_to(home.path) else each
             yield name.as_posix(), each

@@ -9,6 +9,7 @@ from collections.abc import Collection, Sequence, Set
 from dataclasses import replace
 from datetime import date
 from operator import attrgetter
+from typing import Any
 
 from fluhouse.digests import digest
 from fluhouse.forecasting.model_setup import ModelSetup
@@ -16,6 +17,12 @@ from fluhouse.forecasting.past_rounds import RoundHistory
 from fluhouse.forecasting.request import Request
 from fluhouse.models import Traits
 from fluhouse.warehouse.inputs import LATEST_DAY, Inputs, Known, Round
+
+# What hubs ask for changes only what is stored. And a signal that is loaded later joins a family or
+# the groups, but changes no past round.
+_UNDIGESTED_TRAITS: dict[str, Any] = dict.fromkeys(
+    ("extra_levels", "samples_taken", "samples_required", "family", "groups", "own_groups")
+)
 
 
 class Fingerprints:
@@ -30,10 +37,7 @@ class Fingerprints:
             name: sorted(value, key=repr) if isinstance(getattr(model, name, None), Set) else value
             for name, value in model.model_dump(mode="json").items()
         }
-        besides: dict[str, object] = {"horizons": list(request.horizons)}
-        if setup.members:
-            besides["members_version"] = digest([member.version for member in setup.members])[:12]
-        self.parameters = json.dumps(listed | besides, sort_keys=True)
+        self.parameters = json.dumps(listed | {"horizons": list(request.horizons)}, sort_keys=True)
         self._history = RoundHistory(inputs) if setup.sees_past_rounds else None
         # A setting that its class keeps out of `parameters` still changes the forecast.
         unlisted = [item for item in setup.settings if item[0] not in listed]
@@ -48,6 +52,10 @@ class Fingerprints:
         """Fingerprint a round's forecast, given those of its members' forecasts."""
         return self._at(round_, "forecast", self._identity, *rests_on)
 
+    def of_inputs(self, round_: Round, rests_on: Sequence[str]) -> str:
+        """Fingerprint all that a round's forecast rests on, but for the model's own settings."""
+        return self._at(round_, "inputs", *rests_on)
+
     def of_run(self, forecast: str) -> str:
         """Extend a forecast's fingerprint to that of its stored run."""
         return digest(forecast, self._outputs)
@@ -60,7 +68,12 @@ class Fingerprints:
         """Name the other data of which the round sees values with assumed release days."""
         others = (name for name in self._setup.read if name != round_.signal)
         seen = {name: _known(self._inputs, name, self._day(name, round_)) for name in others}
-        return [name for name, known in seen.items() if known and known.has_assumed]
+        backdated = {
+            f"{signal} amendments"
+            for signal, first, end in self._inputs.hindsight
+            if first <= round_.cutoff < end
+        }
+        return [n for n, known in seen.items() if known and (known.has_assumed or n in backdated)]
 
     def _at(self, round_: Round, *also: object) -> str:
         setup, inputs = self._setup, self._inputs
@@ -91,7 +104,7 @@ def data_version(inputs: Inputs, name: str, round_: Round, day: date) -> str:
     if name == round_.signal:
         traits = Traits(**inputs.traits(name))
         besides = (
-            replace(traits, extra_levels=(), samples_taken=0, samples_required=0),
+            replace(traits, **_UNDIGESTED_TRAITS),
             inputs.undigested_populations(round_.season),
             inputs.onset_baselines(round_),
         )

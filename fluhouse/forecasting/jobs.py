@@ -47,10 +47,16 @@ class Piece:
     # By fingerprint, the forecasts of an ensemble's members.
     members: Mapping[str, Fit]
     notes: Sequence[str] = ()
+    sources: Sequence["Piece"] = ()
 
     def snapshot(self, snapshots: Snapshots) -> Snapshot | None:
         """Take the task's snapshot, with any members' forecasts. None if no data was known."""
         found = snapshots.at(self.task, is_fitted=self.fit is not None)
+        if found and self.sources:
+            seen = {each.task.round.signal: each.snapshot(snapshots) for each in self.sources}
+            fits = (each.fit or {} for each in self.sources)
+            pairs = zip(seen.items(), fits, strict=True)
+            return replace(found, sources={n: replace(s, fit=fit) for (n, s), fit in pairs if s})
         if found and self.task.members:
             return replace(found, members=lined_up(self.task, found, self.members))
         return found

@@ -19,7 +19,8 @@ def lined_up(task: Task, snapshot: Snapshot, forecasts: Mapping[str, Fit]) -> Me
     panel = snapshot.target
     rows = {location: row for row, location in enumerate(panel.locations)}
     days = np.array([past.round.reference_date for past in task.members[0]], "datetime64[D]")
-    shape = (len(task.members), len(days), len(rows), len(snapshot.horizons), len(LEVELS))
+    horizons = task.members[0][0].horizons
+    shape = (len(task.members), len(days), len(rows), len(horizons), len(LEVELS))
     quantiles = np.full(shape, np.nan)
     is_assumed = np.zeros(shape[:3], bool)
     losses: dict[str, float] = {}
@@ -63,4 +64,5 @@ def lined_up(task: Task, snapshot: Snapshot, forecasts: Mapping[str, Fit]) -> Me
         held_out_losses=losses,
         cutoffs=np.array([past.round.cutoff for past in task.members[0]], "datetime64[D]"),
         recent=None if first_own is None else recent,
+        horizons=horizons,
     )

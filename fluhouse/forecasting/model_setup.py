@@ -19,9 +19,9 @@ from fluhouse.warehouse.published import query_text
 ALWAYS_READ = (
     *("calendars", "diseases", "feature_catalog", "features_as_of", "hub_rounds", "int_hub_tasks"),
     *("int_input_digests", "int_peers", "int_weeks_as_of", "known_signals", "loads", "locations"),
-    *("observations", "observations_as_of", "onset_baselines", "populations", "rounds"),
+    *("observations", "onset_baselines", "populations", "rounds"),
     *("signal_links", "signal_periods", "signal_populations", "signals", "us_locations"),
-    *("int_round_features", "versions_as_of"),
+    *("amendments", "int_amended", "int_round_features", "int_sum_parts", "versions_as_of"),
 )
 FOR_SEARCHES = ("query_features_as_of", "query_selection_as_of")
 FOR_DAYS = ("int_daily_as_of",)
@@ -35,15 +35,20 @@ class ModelSetup:
 
     def __init__(self, inputs: Inputs, signal: str, recipe: Recipe) -> None:
         self.recipe, self.model = recipe, recipe.build()
-        self.needs = needs = self.model.needs_for(signal, Traits(**inputs.traits(signal)))
+        needs = self.model.needs_for(signal, Traits(**inputs.traits(signal)))
+        if self.model.correct_backfill and "backfill_sd" not in needs.features:
+            # The nowcast of a reported week takes its spread from this.
+            needs = replace(needs, features=(*needs.features, "backfill_sd"))
+        self.needs = needs
         _refuse_unmet(needs, recipe.model_id, inputs)
         # The SQL of the analysts' features that it asks for, and the tables that they name.
         self.own_sql = [sql for name, sql in inputs.user_features.items() if name in needs.features]
         words = set(re.findall(r"\w+", " ".join(self.own_sql).lower()))
         self.own_sql += [inputs.digest_of(name) for name in _REFERENCE_TABLES if name in words]
         self.sees_past_rounds = bool(needs.training_weeks) or "versions_as_of" in words
+        read = {signal, *_read(needs, words, inputs)}
         # Those of `inputs.digests` that it reads.
-        self.read = sorted(inputs.digests.keys() & {signal, *_read(needs, words, inputs)})
+        self.read = sorted(inputs.digests.keys() & {*read, *(f"{n} amendments" for n in read)})
 
         relations = {*ALWAYS_READ, *words, *(FOR_SEARCHES if needs.searches else ())}
         self.code = digest(
@@ -61,6 +66,8 @@ class ModelSetup:
         for name in needs.members_if_loaded:
             with suppress(FluhouseError):
                 self.members.append(ModelSetup(inputs, signal, members[name]))
+        sources = needs.sources if inputs.signals.keys() >= set(needs.sources) else ()
+        self.sources = {name: ModelSetup(inputs, name, recipe) for name in sources}
 
     @property
     def settings(self) -> list[tuple[str, object]]:
@@ -80,8 +87,9 @@ class ModelSetup:
 
     @property
     def read_with_members(self) -> list[str]:
-        """All the data that it or any of its members reads."""
-        return sorted(set(self.read).union(*(each.read_with_members for each in self.members)))
+        """All the data that it reads, with its members and on its sources."""
+        others = (*self.members, *self.sources.values())
+        return sorted(set(self.read).union(*(each.read_with_members for each in others)))
 
 
 def _read(needs: Needs, own_words: set[str], inputs: Inputs) -> Iterator[str]:

@@ -26,6 +26,8 @@ class Panels:
         self._versions = lru_cache(maxsize=6)(inputs.versions)
         self._latest = cache(self._fetch_latest)
         self._built = lru_cache(maxsize=6)(self._build)
+        # Every group of a signal reads all the others, in each round of a season.
+        self._light = lru_cache(maxsize=300)(self._build)
 
     def at(
         self,
@@ -40,6 +42,13 @@ class Panels:
             signal, replace(round_, signal=signal, hub=None), features, basis, is_corrected
         )
 
+    def as_expected(
+        self, signal: str, round_: Round, basis: Basis, is_corrected: bool
+    ) -> Panel | None:
+        """Return a signal's panel with no feature but `backfill_sd`, and without its versions."""
+        round_ = replace(round_, signal=signal, hub=None)
+        return self._light(signal, round_, ("backfill_sd",), basis, is_corrected, False)
+
     def _build(
         self,
         signal: str,
@@ -47,6 +56,7 @@ class Panels:
         features: tuple[str, ...],
         basis: Basis,
         is_corrected: bool,
+        has_versions: bool = True,
     ) -> Panel | None:
         described = self.inputs.described(signal)
         if described is None:
@@ -59,7 +69,7 @@ class Panels:
         else:
             is_final = basis == "final"
             rows = self.inputs.features(signal, features, round_.cutoff, is_final, is_corrected)
-            versions = self._versions(signal, round_.cutoff, is_final)
+            versions = self._versions(signal, round_.cutoff if has_versions else date.min, is_final)
         if rows.is_empty():
             return None
         for name in self.inputs.revision_features.intersection(features):

@@ -10,7 +10,7 @@ from fluhouse.forecasting.model_setup import ModelSetup
 from fluhouse.forecasting.request import Request
 from fluhouse.forecasting.task import Task
 from fluhouse.forecasting.teams import TEAM, TeamTasks
-from fluhouse.models import LocalFitModel
+from fluhouse.models import LocalFitModel, Needs
 from fluhouse.warehouse.inputs import Inputs, Round
 from fluhouse.warehouse.store import Store
 
@@ -67,13 +67,18 @@ class Tasks:
         self._recipe, self._model, self._needs = setup.recipe, setup.model, setup.needs
         self._fingerprints = Fingerprints(inputs, request, setup)
         self._calendar = inputs.rounds(request.signal, request.hub)
+        self._horizons = tuple(request.horizons)
+        of_members = replace(request, horizons=setup.model.member_horizons(self._horizons))
         self._members: list[Tasks | TeamTasks] = [
-            TeamTasks(inputs, request, member.recipe)
+            TeamTasks(inputs, of_members, member.recipe)
             if member.recipe.reference == TEAM
-            else Tasks(inputs, request, member)
+            else Tasks(inputs, of_members, member)
             for member in setup.members
         ]
-        self.assumed_inputs = self._fingerprints.assumed_inputs
+        self._sources = {
+            signal: Tasks(inputs, replace(request, signal=signal), source)
+            for signal, source in setup.sources.items()
+        }
         self._first_releases = cache(inputs.first_releases)
         self.at = cache(self._build)
 
@@ -82,20 +87,28 @@ class Tasks:
         task = self.at(round_)
         return replace(task, fingerprint=self._fingerprints.of_run(task.fingerprint))
 
+    def assumed_inputs(self, round_: Round) -> list[str]:
+        """Name the other data of which the round sees values with assumed release days."""
+        return self._fingerprints.assumed_inputs(round_)
+
     def _build(self, round_: Round) -> Task:
         every, position = self._model.refit_weeks, round_.period_number - 1
         first = max(position - self._needs.member_weeks, 0)
+        sources = self._known_sources(round_)
         history = [*(self._earlier(at, round_) for at in range(first, position)), round_]
-        members = [[member.at(past) for past in history] for member in self._members]
-        rests_on = [task.fingerprint for tasks in members for task in tasks]
+        members = [] if sources else [[m.at(past) for past in history] for m in self._members]
+        rests_on = [task.fingerprint for tasks in (*members, sources) for task in tasks]
         assumed = {name for each in (self, *self._members) for name in each.assumed_inputs(round_)}
+        assumed = assumed.union(*(source.provenance["assumed_inputs"] for source in sources))
         # Fixed by the calendar, so that a result does not depend on the other rounds asked for.
         fitted = self._earlier(position // every * every, round_)
-        return replace(
+        task = replace(
             self._bare(round_, self._fingerprints.of_forecast(round_, rests_on)),
             fitted_on=self._bare(fitted, self._fingerprints.of_fit(fitted)) if every > 1 else None,
             fitted_apart=self._known(round_) if isinstance(self._model, LocalFitModel) else (),
             members=members,
+            sources=sources,
+            inputs_digest=self._fingerprints.of_inputs(round_, rests_on) if members else None,
             provenance={
                 "parameters": self._fingerprints.parameters,
                 "seed": self._model.seed,
@@ -104,9 +117,22 @@ class Tasks:
                 "mode": self._mode,
             },
         )
+        if not sources:
+            return task
+        # The sources' own snapshots hold all that their forecasts need.
+        needs = Needs(features=("is_atypical", "backfill_sd"), as_expected=self._needs.as_expected)
+        return replace(task, needs=needs, fitted_on=None)
 
     def _bare(self, round_: Round, fingerprint: str) -> Task:
-        return Task(self._recipe, self._needs, self._model.correct_backfill, round_, fingerprint)
+        is_corrected = self._model.correct_backfill
+        return Task(self._recipe, self._needs, is_corrected, round_, fingerprint, self._horizons)
+
+    def _known_sources(self, round_: Round) -> list[Task]:
+        """Make the tasks on the signals that this one is built from, if its places had them all."""
+        of_sources = {signal: replace(round_, signal=signal) for signal in self._sources}
+        if any(set(self._known(round_)) - set(self._known(each)) for each in of_sources.values()):
+            return []
+        return [self._sources[signal].at(each) for signal, each in of_sources.items()]
 
     def _known(self, round_: Round) -> list[str]:
         releases = self._first_releases(round_.signal)

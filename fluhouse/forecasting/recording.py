@@ -65,7 +65,7 @@ def rows_of(task: Task, result: Result, target_dates: dict[int, date]) -> Rows:
     frames = {
         "runs": _run(task, result),
         "run_locations": _locations(result, task.provenance["mode"] == "final"),
-        "diagnostics": _diagnostics(result),
+        "diagnostics": _diagnostics(result, task.inputs_digest),
         "forecasts": _forecasts(result, target_dates),
     }
     return {
@@ -106,10 +106,11 @@ def _locations(result: Result, is_final: bool) -> pl.DataFrame:
     return pl.DataFrame(rows, schema=schemas.TABLES["run_locations"])
 
 
-def _diagnostics(result: Result) -> pl.DataFrame:
+def _diagnostics(result: Result, inputs_digest: str | None) -> pl.DataFrame:
+    pairing = {"inputs_digest": {inputs_digest: 1.0}} if inputs_digest else {}
     rows = [
         {"diagnostic": name, "item": str(item), "value": float(value)}
-        for name, items in result.diagnostics.items()
+        for name, items in {**result.diagnostics, **pairing}.items()
         for item, value in items.items()
     ]
     return pl.DataFrame(rows, schema=schemas.TABLES["diagnostics"])

@@ -49,7 +49,7 @@ class Request:
         return bool(self.hub) and not self.everywhere
 
     def __post_init__(self) -> None:
-        least = -MAX_HORIZON if self.hub else -1
+        least = -MAX_HORIZON
         if not self.horizons or not all(least <= h <= MAX_HORIZON for h in self.horizons):
             raise FluhouseError(f"Horizons run from {least} to {MAX_HORIZON}. Correct --horizons.")
         if self.first_date > self.last_date:
@@ -67,6 +67,10 @@ def weekly_signal(inputs: Inputs, name: str) -> Signal:
                 f"Only groups of {name} are loaded, such as {next(iter(groups))}. Name one, or "
                 f"forecast them all with --by {next(iter(groups.values()))}."
             )
+        if parts := inputs.sums.get(name):
+            missing = ", ".join(part for part in parts if part not in inputs.signals)
+            cause = f"{missing} is not loaded" if missing else "they share no place and week"
+            raise FluhouseError(f"{name} is the sum of {', '.join(parts)}, and {cause}.")
         wholes = (each.parent_signal or each.signal for each in inputs.signals.values())
         loaded = ", ".join(dict.fromkeys(wholes)) or "none"
         raise FluhouseError(

@@ -35,7 +35,8 @@ class TaskRunner:
 
     def results(self, tasks: list[Task]) -> Iterator[Rows]:
         """Run the fits and members that the tasks need. Return the tasks' rows as they finish."""
-        self.arrays((past for task in tasks for past in task.past_members), tasks)
+        every = [each for task in tasks for each in task.with_sources]
+        self.arrays((past for task in every for past in task.past_members), every)
         return (rows for _, rows in self._map("Forecasting", jobs.run, _by_round(tasks)))
 
     def arrays(self, tasks: Iterable[Task], also_fit: Iterable[Task] = ()) -> dict[str, Fit]:
@@ -73,7 +74,9 @@ class TaskRunner:
         past = (member.fingerprint for member in task.past_members)
         members = {name: self._arrays[name] for name in past if name in self._arrays}
         notes = [self._failed_fits[name] for name in fits if name in self._failed_fits]
-        return jobs.Piece(task, self._fit_of(*fits), members, notes)
+        return jobs.Piece(
+            task, self._fit_of(*fits), members, notes, [*map(self.piece, task.sources)]
+        )
 
     def _map(
         self, title: str, work: jobs.Work, tasks: list[Task], rounds_to_a_job: int = 1

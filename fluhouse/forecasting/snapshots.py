@@ -16,6 +16,8 @@ from fluhouse.models import Panel, Searches, SearchNeeds, Snapshot, Traits
 from fluhouse.warehouse import search_inputs
 from fluhouse.warehouse.inputs import LATEST_DAY, Inputs, Round
 
+_FEW_PLACES = 10
+
 
 class Snapshots:
     """Builds the snapshot that each task's model is shown."""
@@ -35,14 +37,18 @@ class Snapshots:
         """Take a task's snapshot, or give None if nothing of the target signal was known."""
         round_, needs = task.round, task.needs
 
+        only_for_fit = {*needs.for_fit, *needs.for_few_places} - {round_.signal}
+
         def panel(signal: str) -> Panel | None:
             features = tuple(sorted({*self._features, *needs.features}))
             # Only the target has its final values.
             basis = self._request.basis
             basis = "vintage" if basis == "final" and signal != round_.signal else basis
+            if signal in set(needs.as_expected) - {round_.signal}:
+                return self._panels.as_expected(signal, round_, basis, task.is_corrected)
             if signal in set(needs.as_reported) - {round_.signal, *needs.for_fit}:
                 return self._panels.at(signal, round_, (), basis, is_corrected=False)
-            is_corrected = task.is_corrected and signal not in set(needs.for_fit) - {round_.signal}
+            is_corrected = task.is_corrected and signal not in only_for_fit
             found = self._panels.at(signal, round_, features, basis, is_corrected)
             return found and replace(found, features={n: found.features[n] for n in needs.features})
 
@@ -54,20 +60,21 @@ class Snapshots:
         geography = self._geography(round_.season) if needs.geography else {}
         if geography.keys() & target.locations:
             target = _with_empty_rows(target, sorted(geography.keys() - target.locations))
-        for_predict = (*needs.required, *needs.optional, *needs.as_reported)
-        wanted = for_predict if is_fitted else needs.signals
+        for_predict = (*needs.required, *needs.optional, *needs.as_reported, *needs.as_expected)
+        for_fit = (*needs.for_fit, *needs.for_few_places * (len(target.locations) < _FEW_PLACES))
+        wanted = dict.fromkeys(for_predict if is_fitted else (*for_predict, *for_fit))
         others = (panel(signal) for signal in wanted if signal != round_.signal)
         past_rounds = None
         if needs.training_weeks and not is_fitted:
-            horizons, is_final = self._request.horizons, self._request.basis != "vintage"
+            is_final = self._request.basis != "vintage"
             past_rounds = self._panels.history.training_rows(
-                target, round_, horizons, needs.training_weeks, is_final
+                target, round_, task.horizons, needs.training_weeks, is_final
             )
         chosen_on = (task.fitted_on or task).round.cutoff
         return Snapshot(
             reference_date=round_.reference_date,
             cutoff=round_.cutoff,
-            horizons=tuple(self._request.horizons),
+            horizons=task.horizons,
             locations=tuple(task.locations),
             target=target,
             inputs={other.signal: other for other in others if other is not None},

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from fluhouse.digests import digest
 from fluhouse.models import Fit, Needs
@@ -18,6 +19,7 @@ class Task:
     is_corrected: bool
     round: Round
     fingerprint: str
+    horizons: tuple[int, ...]
     locations: Sequence[str] = ()
     # The earlier round whose fit this one uses, for a model that is not fitted every week.
     fitted_on: "Task | None" = None
@@ -28,9 +30,18 @@ class Task:
     # For a `final` task: its fingerprint as a `vintage` one.
     vintage_fingerprint: str | None = None
     # Further columns of the task's row in `prediction_runs`.
-    provenance: Mapping[str, object] = field(default_factory=dict)
+    provenance: Mapping[str, Any] = field(default_factory=dict)
     # For another team: the forecast that it submitted.
     submitted: Fit | None = None
+    # For a group or a sum: the same model's tasks on the signals that it is built from.
+    sources: Sequence["Task"] = ()
+    # For an ensemble: a digest of all but its own settings, by which `model_importance` pairs runs.
+    inputs_digest: str | None = None
+
+    @property
+    def with_sources(self) -> list["Task"]:
+        """This task, its sources, and theirs."""
+        return [self, *(each for source in self.sources for each in source.with_sources)]
 
     @property
     def past_members(self) -> list["Task"]:

@@ -63,7 +63,10 @@ class TeamTasks:
             "notes": np.array([] if locations else [f"{team} had no forecast of the round."], str),
         }
         fingerprint = digest(team, round_.reference_date, locations, quantiles.tobytes())
-        return Task(self._recipe, Needs(), False, round_, fingerprint, submitted=submitted)
+        horizons = tuple(self._horizons)
+        return Task(
+            self._recipe, Needs(), False, round_, fingerprint, horizons, submitted=submitted
+        )
 
     def assumed_inputs(self, round_: Round) -> list[str]:
         """Name no data, since a team forecast in real time."""

@@ -27,6 +27,8 @@ def base_of(model_id: str) -> str:
 def of_grid(models: Mapping[str, Model], grid: Sequence[str]) -> list[str]:
     """List a variant of each model for every combination of the grid's settings that it has."""
     values = {name: text.split(",") for name, _, text in (each.partition("=") for each in grid)}
+    # The rest of an id after `without` is the member's.
+    values = dict(sorted(values.items(), key=lambda item: item[0] == "without"))
     for name in values.keys() - {name for model in models.values() for name in _settings(model)}:
         held = "; ".join(f"{k} has {', '.join(_settings(model))}" for k, model in models.items())
         raise FluhouseError(f"--grid names `{name}`, and no model has that setting: {held}.")

@@ -26,6 +26,7 @@ def defaults(home: Home, hub: Hub, recipe: Recipe, rows: pl.DataFrame) -> Fields
     with connect(home.path) as database:
         traits = {name: Traits(**given) for name, given in signal_traits(database).items()}
     members = {name for s in signals for name in model.needs_for(s, traits[s]).members}
+    members -= {getattr(model, "without", None)}
     parts = [model, *(member.build() for member in recipe.members if member.model_id in members)]
     needed = (
         name for part in parts for s in signals for name in part.needs_for(s, traits[s]).signals

@@ -9,11 +9,17 @@ import polars as pl
 
 from fluhouse.errors import FluhouseError
 from fluhouse.options.asking import EVERY_MODEL, Compare
+from fluhouse.phrases import WIDEST_INTERVAL
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.published import connect, hide_progress_bar
 
 _PHASES = ("low", "rise", "peak", "fall", "unknown")
-_QUERY = "from compare($a, $b, split_by := $by, on_logs := $on_logs, only_set := $evaluation_set)"
+_QUERY = """
+    from compare(
+        $a, $b, split_by := $by, on_logs := $on_logs, only_set := $evaluation_set,
+        first_round := $start, last_round := $end
+    )
+"""
 
 
 def compare(home: Home, asked: Compare) -> pl.DataFrame:
@@ -39,9 +45,8 @@ def conclusion(row: Mapping[str, Any]) -> str:
     'The difference may be chance: the WIS of new is from 25% lower to 8% higher than that of gp.'
     """
     a, b, lower, upper = row["a"], row["b"], row["lower_95"], row["upper_95"]
-    if lower is None:
-        cause = "one round" if row["n_rounds"] == 1 else "scores that are almost all 0"
-        return f"Nothing can be told of {a} and {b} from {cause}."
+    if lower is None or upper > WIDEST_INTERVAL * lower:
+        return f"Too few rounds hold the scores of {a} and {b} to tell them apart."
     if lower == upper == 1:
         return f"{a} and {b} scored the same in every round."
     span = f"from {_change(lower)} to {_change(upper)} than that of {b}"
@@ -70,6 +75,7 @@ def _why_nothing(database: duckdb.DuckDBPyConnection, asked: Compare) -> str:
                 "`fluhouse backtest`, or choose one from `fluhouse sql 'from leaderboard'`."
             )
     where = f" in {asked.evaluation_set}" if asked.evaluation_set else ""
+    where += " between those dates" if asked.start or asked.end else ""
     return (
         f"{asked.a} and {asked.b} share no scored task{where}. Backtest both on the same signal, "
         "rounds and locations."

@@ -38,7 +38,8 @@ def training_rows(home: Home, asked: TrainingRows) -> pl.DataFrame:
             began = inputs.first_releases(asked.signal)["known_from"][0]
             raise FluhouseError(
                 f"No round from {asked.start} to {asked.end} had any {asked.signal} by its cutoff. "
-                f"The first release is of {began}. Choose later dates, or load older vintages."
+                f"The first release is of {began}. Choose dates after it that span a "
+                "reference date, or load older vintages."
             )
     if asked.features is None:
         return rows

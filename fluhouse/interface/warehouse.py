@@ -16,7 +16,7 @@ from fluhouse.interface.methods import taking
 from fluhouse.options.asking import Compare, Plot, TrainingRows
 from fluhouse.options.declaring import Validated
 from fluhouse.options.forecasting import DEFAULT_MODEL, Predict, RunStudy, Weekly
-from fluhouse.options.loading import Fetch, FetchSimilarity, Load, Unload
+from fluhouse.options.loading import Amend, Fetch, FetchSimilarity, Load, Unload
 from fluhouse.options.outputs import Export, Report
 from fluhouse.options.values import PathLike
 from fluhouse.warehouse.home import Home
@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from fluhouse.ingest.loader import LoadResult
     from fluhouse.interface.queries import Status
     from fluhouse.models import Model
+    from fluhouse.pipeline.amending import Amendment
     from fluhouse.pipeline.predicting import AnyPredicted
     from fluhouse.pipeline.running import Request, Result
     from fluhouse.pipeline.session import Session
@@ -106,6 +107,13 @@ class Warehouse:
         from fluhouse.pipeline.loading import unload
 
         return self._run(unload, Unload(**given))
+
+    @taking(Amend, "signal", "location", "week")
+    def amend(self, given: Given) -> Amendment:
+        """Replace a report for forecasting, or set it aside. The truth stays as published."""
+        from fluhouse.pipeline.amending import amend
+
+        return self._run(amend, Amend(**given))
 
     def build(self) -> bool:
         """Bring the warehouse up to date with the store and the settings. False if it was."""

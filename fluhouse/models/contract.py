@@ -4,7 +4,7 @@ import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field
@@ -63,11 +63,19 @@ class Needs:
     as_reported: tuple[str, ...] = ()
     # Over how many weeks `fit` is shown the rows of `training_rows`, in `snapshot.past_rounds`.
     training_weeks: int = 0
+    # Other signals, if they are loaded, corrected for backfill and with only `backfill_sd`.
+    as_expected: tuple[str, ...] = ()
+    # Further signals for `fit`, if they are loaded and the target has fewer than ten locations.
+    for_few_places: tuple[str, ...] = ()
+    # Signals that the target is a part or a sum of. If all were known, the model is shown its own
+    # snapshots of them in `snapshot.sources`, and of all else only `as_expected`.
+    sources: tuple[str, ...] = ()
 
     @property
     def signals(self) -> tuple[str, ...]:
         """All the other signals that the model asks for, whether required or not."""
-        return (*self.required, *self.optional, *self.for_fit, *self.as_reported)
+        for_predict = (*self.required, *self.optional, *self.as_reported, *self.as_expected)
+        return (*for_predict, *self.for_fit, *self.for_few_places)
 
 
 @dataclass(frozen=True)
@@ -97,6 +105,12 @@ class Model(BaseModel, ABC):
     """
 
     model_config = ConfigDict(extra="forbid", frozen=True)
+
+    # If one fit serves several horizons, it is made for fixed blocks of them. A forecast then does
+    # not depend on which other horizons were asked for.
+    learns_horizons_together: ClassVar[bool] = False
+    # Whether it learns from first reports, and so needs no `correct_backfill`.
+    learns_backfill: ClassVar[bool] = False
 
     seed: int = Field(default=0, ge=0, lt=2**63)
     # A location is skipped if its newest week is this much older than usual.
@@ -141,6 +155,10 @@ class Model(BaseModel, ABC):
         if self.samples != type(self).model_fields["samples"].default:
             return self.samples
         return max(self.samples, traits.samples_taken if self.samples else traits.samples_required)
+
+    def member_horizons(self, asked: tuple[int, ...]) -> tuple[int, ...]:
+        """Choose the horizons that its members forecast, given those that it is asked for."""
+        return asked
 
     def needs(self, signal: str) -> Needs:
         """Say what the snapshot must hold besides the values of `signal`. By default, nothing."""

@@ -49,7 +49,8 @@ class Distribution(ABC):
         Each horizon's values are evenly spaced quantiles, ranked as in a random walk. `steps` gives
         the weeks from the newest known week to each horizon.
         """
-        changes, noise = rng.standard_normal((2, count, steps.max()))
+        # Drawn week by week, so that a further horizon changes no nearer one.
+        changes, noise = rng.standard_normal((steps.max(), 2, count)).transpose(1, 2, 0)
         walks = changes.cumsum(axis=1) + np.sqrt(NOISE_VARIANCE) * noise
         ranks = walks[:, steps - 1].argsort(axis=0).argsort(axis=0)
         return np.take_along_axis(self.quantiles(even_levels(count)).T, ranks, axis=0)
@@ -152,12 +153,8 @@ class Trajectories(Distribution):
         return np.quantile(self.samples, levels, axis=0, method="hazen").T
 
     def draws(self, count: int, steps: Indices, rng: np.random.Generator) -> Matrix:
-        """Pick `count` of the samples, as draws x horizons.
-
-        They are evenly spaced from the lowest total to the highest, so that a few represent all.
-        """
-        by_total = self.samples.sum(axis=1).argsort(kind="stable")
-        return self.samples[by_total[(even_levels(count) * len(by_total)).astype(int)]]
+        """Pick `count` of the samples at even intervals, as draws x horizons."""
+        return self.samples[(even_levels(count) * len(self.samples)).astype(int)]
 
     @classmethod
     def of_paths(

@@ -9,6 +9,7 @@ from pydantic import Field
 from fluhouse.models.arrays import Indices, Matrix, Vector
 from fluhouse.models.contract import Fit, Forecast, Model, Needs, Skip, part_of, prefixed
 from fluhouse.models.distributions import LEVELS, Distribution, Quantiles
+from fluhouse.models.roots import spread
 from fluhouse.models.scaling import from_root, to_root, trainable
 from fluhouse.models.snapshot import Snapshot
 
@@ -36,6 +37,8 @@ class EstimatorModel(Model):
         >>> Linear(alpha=10).estimator()
         Ridge(alpha=10.0)
     """
+
+    learns_backfill = True
 
     refit_weeks: int = Field(default=4, ge=1)
     # It trains on first reports with later labels, and so learns the backfill by itself.
@@ -117,7 +120,7 @@ class EstimatorModel(Model):
                 "since. History that came in a single release gives no training rows"
             )
         is_empty = np.isnan(x).all(axis=0)
-        fit = {
+        fit: dict[str, Any] = {
             "is_empty": is_empty,
             "medians": np.nanmedian(np.where(is_empty, 0, x), axis=0),
             "usual_noisiness": max(np.median(np.nan_to_num(noisiness)), 1e-3),
@@ -127,7 +130,7 @@ class EstimatorModel(Model):
         for is_out in (folds == fold for fold in np.unique(folds)):
             others = self._seeded().fit(x[~is_out], y[~is_out])
             errors[is_out] = y[is_out] - np.ravel(others.predict(x[is_out]))
-        shape = np.quantile(errors / _spread(fit, noisiness), LEVELS)
+        shape = np.quantile(errors / spread(noisiness, fit["usual_noisiness"]), LEVELS)
         return {**fit, "shape": shape, "regressor": self._seeded().fit(x, y)}
 
     def _seeded(self) -> Any:
@@ -146,16 +149,9 @@ class EstimatorModel(Model):
 def _changes(fit: Fit, x: Matrix, noisiness: Vector) -> Matrix:
     """Predict the root's change over the square root of the weeks ahead, as rows x levels."""
     centre = np.ravel(fit["regressor"].predict(_filled(fit, x)))
-    return centre[:, None] + _spread(fit, noisiness)[:, None] * fit["shape"]
+    return centre[:, None] + spread(noisiness, fit["usual_noisiness"])[:, None] * fit["shape"]
 
 
 def _filled(fit: Fit, x: Matrix) -> Matrix:
     """Put the training rows' median where a feature is missing, as few regressors take NaN."""
     return np.where(np.isnan(x), fit["medians"], x)
-
-
-def _spread(fit: Fit, noisiness: Vector) -> Vector:
-    """Estimate the size of each row's error: halfway from its own noisiness to the usual."""
-    return (
-        np.nan_to_num(noisiness, nan=float(fit["usual_noisiness"])) + fit["usual_noisiness"]
-    ) / 2

@@ -53,12 +53,16 @@ def outputs(
     if distribution.allows_for_revisions:
         quantiles = np.sort(distribution.quantiles(levels), axis=1).clip(*series.bounds)
     quantiles = _round_counts(quantiles, series)
-    draws = _constrained(distribution.draws(_DRAWS, series.steps, rng).T, series)
+    draws = _constrained(distribution.quantiles(even_levels(_DRAWS)), series)
+    for_samples, for_season = rng.spawn(2)
     # From draws, because cutting a distribution off at zero moves its mean.
     mean = draws.mean(axis=1) if distribution.point is None else distribution.point
+    means = _constrained(mean[:, None], series)
+    if distribution.allows_for_revisions:
+        means = distribution.quantiles(even_levels(_DRAWS)).mean(axis=1, keepdims=True)
     found = [
         Output("incidence", "quantile", horizons, _level_ids(levels), quantiles),
-        Output("incidence", "mean", horizons, (None,), _constrained(mean[:, None], series)),
+        Output("incidence", "mean", horizons, (None,), means.clip(*series.bounds)),
     ]
     if parts := distribution.components:
         values = _check_finite(
@@ -66,22 +70,22 @@ def outputs(
         )
         found.append(Output("incidence", COMPONENT, horizons, tuple(parts), values.T))
     if n_samples:
-        ids, samples = _samples(distribution, series, n_samples, rng)
+        ids, samples = _samples(distribution, series, n_samples, for_samples)
         found.append(Output("incidence", "sample", horizons, ids, _round_counts(samples, series)))
     if changes := targets.rate_changes(_round_counts(draws, series), series):
         pmf = np.array(list(changes.values()))
         found.append(Output("rate_change", "pmf", tuple(changes), targets.RATE_CHANGES, pmf))
-    return found + season_outputs(distribution.paths, series, model.peak_bin_width, rng)
+    return found + season_outputs(distribution.paths, series, model.peak_bin_width, for_season)
 
 
 def season_outputs(
     paths: Matrix | None, series: Series, bin_width: float | None, rng: np.random.Generator
 ) -> list[Output]:
-    """Derive the peak's week and height, and the onset, from `paths` as draws x weeks ahead.
+    """Derive the peak, the season's total and the onset from `paths` as draws x weeks ahead.
 
-    Return nothing if the paths do not reach the season's end.
+    Return nothing if the paths do not reach the season's end, or if that has passed.
     """
-    if paths is None or paths.shape[1] < series.path_length or not len(series.season_weeks):
+    if paths is None or not series.is_season_ahead or paths.shape[1] < series.weeks_left:
         return []
     seasons = targets.whole_seasons(_check_finite(paths).clip(*series.bounds), series, rng)
     if np.isnan(seasons).all():
@@ -97,6 +101,9 @@ def season_outputs(
         Output("peak_height", "quantile", (None,), _level_ids(LEVELS), heights[None]),
         Output("peak_height", "pmf", (None,), tuple(f"{s:.10g}" for s in starts), binned[None]),
     ]
+    if series.kind != "percent" and np.isfinite(restated).all():
+        totals = _round_counts(np.quantile(restated.sum(axis=1), LEVELS), series)
+        found.append(Output("season_total", "quantile", (None,), _level_ids(LEVELS), totals[None]))
     if np.isfinite(series.onset_baseline):
         onsets = targets.onset_weeks(seasons, series)
         found.append(Output("onset_week", "pmf", (None,), (*weeks, "none"), onsets[None]))
@@ -113,8 +120,8 @@ def _samples(
     if (joint := distribution.joint_samples) is not None:
         prefix, samples = JOINT, _check_finite(joint.T).clip(*series.bounds)
     else:
-        drawn = rng.permutation(distribution.draws(count, series.steps, rng).T, axis=1)
-        levels = rng.permutation(even_levels(drawn.shape[1]))
+        order, levels = rng.permutation(count), rng.permutation(even_levels(count))
+        drawn = distribution.draws(count, series.steps, rng).T[:, order]
         prefix, samples = (
             series.location,
             revisions.revised(_constrained(drawn, series), series, levels),

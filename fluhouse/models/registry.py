@@ -35,6 +35,7 @@ BUILT_IN: Mapping[str, str] = {
     "mlp-pooled": "fluhouse.models.pooled.mlp:PooledMlp",
     "mlp-disease": "fluhouse.models.pooled.mlp:DiseaseMlp",
     "mlp-own": "fluhouse.models.pooled.mlp:OwnMlp",
+    "linear-own": "fluhouse.models.pooled.linear:Linear",
     "ensemble": "fluhouse.models.ensemble:Ensemble",
 }
 

@@ -36,6 +36,11 @@ def future_roots(root: Vector, changes: Matrix, steps: Indices, backfill_sd: Vec
     return root[:, None] + median + np.sign(z) * np.hypot(changes - median, revision[:, None] * z)
 
 
+def spread(noisiness: Vector, usual: Vector) -> Vector:
+    """Estimate the relative size of each row's error: halfway from its noisiness to the usual."""
+    return (np.where(np.isnan(noisiness), usual, noisiness) + usual) / 2
+
+
 def distribution(roots: Matrix, series: Series) -> Distribution | Skip:
     """Make one location's forecast from its roots as horizons x fitted levels."""
     scale = series.features["scale"][-1]
@@ -51,5 +56,6 @@ def alone_notes(signal: str, sources: set[str], wanted: tuple[str, ...]) -> list
     if sources != {signal}:
         return []
     others = ", ".join(name for name in wanted if name != signal)
-    advice = f" It does better with the history of {others} (docs/ensemble.md)." if others else ""
+    step = "`fluhouse fetch fluview` loads it" if "wili" in wanted else "docs/ensemble.md has more"
+    advice = f" It does better with the history of {others}: {step}." if others else ""
     return [f"Trained on {signal} alone.{advice}"]

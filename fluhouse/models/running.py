@@ -11,6 +11,7 @@ from typing import Literal
 import numpy as np
 
 from fluhouse.errors import FluhouseError
+from fluhouse.models import horizon_blocks, revisions
 from fluhouse.models.arrays import Days, Vector
 from fluhouse.models.contract import HELD_OUT, Fit, Forecast, LocalFitModel, Model, Skip
 from fluhouse.models.distributions import LEVELS, Distribution
@@ -71,7 +72,15 @@ def run(recipe: Recipe, snapshot: Snapshot, earlier_fit: Fit | None = None) -> R
         rng = snapshot.rng(model.seed, f"outputs of {series.location}")
         return outputs(given, series, model, rng)
 
-    return _run(model, snapshot, earlier_fit, stored)
+    result = _run(model, snapshot, earlier_fit, stored)
+    is_blind = not (model.correct_backfill or model.learns_backfill or snapshot.members)
+    if is_blind and revisions.are_large(snapshot.target):
+        note = (
+            "It takes first reports as they are, though they are revised by over 10% on the whole."
+        )
+        advice = "`correct_backfill = true` allows for that (docs/backfill.md)."
+        return replace(result, notes=[*result.notes, f"{note} {advice}"])
+    return result
 
 
 def run_as_member(recipe: Recipe, snapshot: Snapshot, earlier_fit: Fit | None = None) -> Fit:
@@ -138,7 +147,7 @@ def _fit(model: Model, snapshot: Snapshot) -> Fit:
     # A fit is shared by every request, so it must not depend on which locations were asked for.
     if not isinstance(model, LocalFitModel):
         snapshot = replace(snapshot, locations=snapshot.target.locations)
-    return packed(model.fit(snapshot))
+    return packed(horizon_blocks.fit(model, snapshot))
 
 
 def _screen(model: Model, snapshot: Snapshot, location: str) -> Outcome:
@@ -158,6 +167,9 @@ def _screen(model: Model, snapshot: Snapshot, location: str) -> Outcome:
         last_observed=last_observed,
         gap_weeks=gap,
     )
+    if snapshot.targets.min() < 0:
+        reason = f"its data begins after horizon {snapshot.horizons[0]}. Ask for later horizons"
+        return replace(seen, status="skipped", reason=reason)
     if gap > model.max_gap_weeks and not needs.geography:
         reason = f"its data is over {model.max_gap_weeks} weeks behind"
         return replace(seen, status="skipped", reason=reason)
@@ -171,7 +183,7 @@ def _predict(model: Model, snapshot: Snapshot, earlier_fit: Fit | None) -> Forec
         if earlier_fit is None:
             # A local model fits what it lacks one location at a time, so that each fails alone.
             earlier_fit = {} if isinstance(model, LocalFitModel) else _fit(model, snapshot)
-        forecast = model.predict(replace(snapshot, fit=unpacked(earlier_fit)))
+        forecast = horizon_blocks.predict(model, replace(snapshot, fit=unpacked(earlier_fit)))
         if not isinstance(forecast, Forecast):
             raise TypeError(f"`predict` must return a Forecast, not {type(forecast).__name__}")
     except Exception as error:

@@ -16,6 +16,8 @@ _LAGS = ("issued_lag_0", "issued_lag_1", "issued_lag_2")
 class Sar3(LocalModel):
     """Least squares on the three newest weeks as issued, the holidays and the time of year."""
 
+    learns_backfill = True
+
     # Newer weeks are still being revised, so they are no targets to train on.
     settle_weeks: int = Field(default=5, ge=0)
     min_weeks: int = Field(default=26, ge=12)

@@ -160,9 +160,19 @@ class Series(ReadOnly):
         return np.flatnonzero((years == years[self.reference_week]) & self.calendar.in_season)
 
     @property
+    def is_season_ahead(self) -> bool:
+        """Whether the round comes no later than the last week in which its season can peak."""
+        return bool((self.season_weeks >= self.reference_week).any())
+
+    @property
+    def weeks_left(self) -> int:
+        """Weeks from the newest known week to the season's end."""
+        return int(self.season_weeks.max(initial=0) + 1 - len(self.history))
+
+    @property
     def path_length(self) -> int:
         """Weeks from the newest known week to the season's end, or to the last target if later."""
-        return int(max(self.steps.max(), self.season_weeks.max(initial=0) + 1 - len(self.history)))
+        return max(int(self.steps.max()), self.weeks_left)
 
     @property
     def steps(self) -> Indices:
@@ -196,6 +206,8 @@ class Members(ReadOnly):
     # Each round's cutoff, and as rounds x locations x `RECENT_WEEKS` the values that members saw.
     cutoffs: Days | None = None
     recent: Matrix | None = None
+    # The horizons that they forecast, if those are not the snapshot's.
+    horizons: tuple[int, ...] | None = None
 
     def without(self, member_id: str) -> "Members":
         """Select the forecasts of all members but one."""
@@ -245,6 +257,8 @@ class Snapshot(ReadOnly):
     geography: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     # For `fit`, if the model needs `training_weeks`.
     past_rounds: PastRounds | None = None
+    # The model's own snapshots of the signals in `Needs.sources`.
+    sources: Mapping[str, "Snapshot"] = field(default_factory=dict)
 
     @property
     def reference_week(self) -> int:

@@ -37,3 +37,16 @@ class Traits:
     samples_required: int = 0
     # Signals of the same disease, of whatever place or time.
     relatives: tuple[str, ...] = ()
+
+    # The signal whose days make up its weeks.
+    by_day: str | None = None
+    # For a group: the signal for everyone, that signal's groups of this kind, and its own ages.
+    parent: str | None = None
+    groups: tuple[str, ...] = ()
+    ages: tuple[int, ...] = ()
+    # For the signal for everyone: its groups.
+    own_groups: tuple[str, ...] = ()
+    # For a sum of signals, its parts.
+    sum_of: tuple[str, ...] = ()
+    # The signals that it can be added to, itself included. Their samples are joint.
+    family: tuple[str, ...] = ()

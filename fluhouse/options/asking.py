@@ -20,11 +20,14 @@ class Compare(Validated):
     b: str = option("", "The one to divide its WIS by.", "B")
     by: Literal["horizon", "location", "phase"] = option(None, "Give a ratio for each of these.")
     evaluation_set: str | None = option(None, "Default: each that they share.", "NAME", flag="set")
+    start: date | None = option(None, "The first reference date.", "DAY", values.day, flag="from")
+    end: date | None = option(None, "The last reference date.", "DAY", values.day, flag="to")
     on_logs: bool = option(False, "Score log(1 + x), on which small places count as much as large.")
 
     def _check(self) -> None:
         if not (self.a and self.b):
             raise FluhouseError("Name two models, like compare('ensemble', 'baseline').")
+        _refuse_backward(self.start, self.end)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,14 +45,13 @@ class TrainingRows(Validated):
         None, "Label with what was known on this day. Default: the latest.", "DAY", values.day
     )
     label_age_weeks: int | None = option(
-        None, "Label with each week's value this long after its end.", None, values.weeks
+        None, "Label with each week's value this long after its first report.", None, values.weeks
     )
 
     def _check(self) -> None:
         if not (self.signal and self.start and self.end):
             raise FluhouseError("Give a signal, and the first and the last reference date.")
-        if self.start > self.end:
-            raise FluhouseError(f"start {self.start} is after end {self.end}. Swap them.")
+        _refuse_backward(self.start, self.end)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,3 +64,11 @@ class Plot(Validated):
     models: Sequence[str] | None = option(None, "Default: all.", None, values.names)
     start: date | None = option(None, "The first round, or for revisions week.", None, values.day)
     end: date | None = option(None, "The last. Default: the newest season.", None, values.day)
+
+    def _check(self) -> None:
+        _refuse_backward(self.start, self.end)
+
+
+def _refuse_backward(start: date | None, end: date | None) -> None:
+    if start and end and start > end:
+        raise FluhouseError(f"The start, {start}, is after the end, {end}. Swap them.")

@@ -138,6 +138,30 @@ class FetchSimilarity(Validated):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Amend(Validated):
+    """One report to replace for forecasting, or to set aside."""
+
+    signal: str = option("", "The report's signal.", "NAME")
+    location: str = option("", "Its location.", "PLACE")
+    week: date | None = option(None, "The last day of its week.", "DAY", values.day)
+    value: float | None = option(None, "What models are to see instead.", "NUMBER", values.number)
+    set_aside: bool = option(False, "Hide the report from models.")
+    undo: bool = option(False, "Show models the published report again.")
+    reason: str = option("", "Why. It is stored.", "TEXT")
+    as_of: date | None = option(
+        None, "Backdate it, which marks its forecasts as hindsight.", "DAY", values.past_day
+    )
+
+    def _check(self) -> None:
+        if not (self.signal and self.location and self.week):
+            raise FluhouseError("Name the report, with --signal, --location and --week.")
+        if (self.value is not None) + self.set_aside + self.undo != 1:
+            raise FluhouseError("Give one of --value, --set-aside and --undo.")
+        if not (self.undo or self.reason.strip()):
+            raise FluhouseError("Say why, with --reason.")
+
+
+@dataclass(frozen=True, kw_only=True)
 class Unload(Validated):
     """Loads or runs to set aside."""
 

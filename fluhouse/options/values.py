@@ -1,9 +1,11 @@
 """Turns what a user gives for an option, in Python or as text, into its checked value."""
 
 import json
+import math
 import os
 import re
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from datetime import date, datetime
 from pathlib import Path
 from typing import Any
@@ -47,6 +49,14 @@ def lag_days(given: float | str) -> int:
     ):
         raise FluhouseError(f"--assume-lag takes whole days from 0 to {_LONGEST_LAG_DAYS}.")
     return int(found[1])
+
+
+def number(given: float | str) -> float:
+    """Read a finite number."""
+    with suppress(TypeError, ValueError):
+        if math.isfinite(found := float(given)):
+            return found
+    raise FluhouseError(f"{given!r} is no number. Write it like 1250 or 0.034.")
 
 
 def weeks(given: float | str) -> int:

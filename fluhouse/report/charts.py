@@ -71,6 +71,8 @@ def _subject(database: duckdb.DuckDBPyConnection, asked: Plot) -> Row:
 
 def _forecasts(database: duckdb.DuckDBPyConnection, given: Row) -> tuple[Any, str, str]:
     fans = _required(rows(database, "charts/fans", **given), "forecast", given)
+    if absent := sorted(set(given["models"] or ()) - set(fans["model_id"])):
+        _required(fans.clear(), f"forecast by {absent[0]}", given)
     span = {"first_date": fans["date"].min() - timedelta(weeks=6), "last_date": fans["date"].max()}  # type: ignore[operator]
     now = rows(database, "charts/versions", **given | span).filter("is_latest")
     cutoffs = fans["cutoff"].drop_nulls().unique().to_list()

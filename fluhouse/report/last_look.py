@@ -97,6 +97,17 @@ def _reasons(place: Row, unit: Unit) -> list[str]:
     if place["newest"] is not None:
         newest, expected = unit.number(place["newest"]), unit.number(place["expected"])
         newest += f" (about {expected} once revised)" * (expected != newest)
+    for each in place["amendments"] or ():
+        done = "set aside" if each["value"] is None else f"replaced by {unit.number(each['value'])}"
+        found.append(
+            f"The report of {unit.number(each['reported'])} for {day(each['date'])} was {done}: "
+            f"{each['reason']}"
+        )
+    if suspect := place["suspect"]:
+        found.append(
+            f"Its newest report, {newest}, has a {suspect['chance']:.0%} chance of moving by over "
+            f"a quarter. {suspect['reason']}"
+        )
     if place["is_jump"]:
         found.append(f"The data jumped from {unit.number(place['week_before'])} to {newest}.")
     if place["gap_weeks"]:

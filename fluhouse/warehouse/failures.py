@@ -18,8 +18,8 @@ _CULPRITS = {
     "model_id": "store.runs semi join failing using (model_id)",
     "load_id": "(select *, null as model_id, null as run_id from store.reports) "
     "semi join failing using (load_id)",
-    "signal": "(select *, null as model_id, null as run_id from store.reports) "
-    "semi join failing using (signal) qualify load_id = max(load_id) over (partition by signal)",
+    "signal": "(select *, null as model_id, null as run_id from store.reports semi join failing "
+    "using (signal) qualify load_id = max(load_id) over (partition by signal))",
 }
 
 
@@ -40,7 +40,7 @@ def _lines(database: duckdb.DuckDBPyConnection, outcome: dbt.Outcome) -> Iterato
     database.execute(f"create or replace temp table failing as (\n{outcome.sql}\n)")
     yield f"The data test {outcome.name} fails on {outcome.failing_rows:,} of its rows, such as:"
     for row in records(database, f"from failing order by all limit {_ROWS_SHOWN}"):
-        yield "  " + ", ".join(f"{k} = {v!s:.60}" for k, v in row.items() if v is not None)
+        yield "  " + ", ".join(f"{k} = {v!s:.100}" for k, v in row.items() if v is not None)
     columns = database.table("failing").columns
     for source in [source for column, source in _CULPRITS.items() if column in columns][:1]:
         query = f"""

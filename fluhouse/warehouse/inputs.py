@@ -115,6 +115,22 @@ class Inputs:
         )
         return {row["signal"]: Signal(**row) for row in found}
 
+    @cached_property
+    def sums(self) -> dict[str, list[str]]:
+        """The parts of each signal that the settings define as a sum."""
+        found = self.frame("select signal, list(part) from internal.int_sum_parts group by signal")
+        return dict(found.iter_rows())
+
+    @cached_property
+    def hindsight(self) -> list[tuple[str, date, date]]:
+        """Each backdated amendment's signal, and the span of days on which it held unmade."""
+        return self.frame(
+            """
+            select signal, valid_from, least(valid_to, made_on) from amendments
+            where made_on > valid_from
+            """
+        ).rows()
+
     def described(self, name: str) -> Signal | None:
         """Describe a loaded signal, or one that `features_as_of` derives from loaded signals.
 
@@ -145,6 +161,7 @@ class Inputs:
             """
             select signal, cast((
                 description, unit, kind, calendar, cutoff_offset_days, minimum, maximum,
+                settles_weeks,
                 (
                     select list((first_date, last_date) order by first_date, last_date)
                     from signal_periods as periods where periods.signal = signals.signal
@@ -317,8 +334,9 @@ class Inputs:
         if not (names or is_final or is_corrected) and signal in self.signals:
             return self.frame(
                 """
-                select location, date, value from observations_as_of($day)
+                select location, date, value from internal.int_amended
                 where signal = $signal and value is not null
+                    and valid_from <= $day and coalesce($day < valid_to, true)
                 """,
                 signal=signal,
                 day=day,
@@ -385,8 +403,9 @@ class Inputs:
             select location, date, value as "{name}"
             from features."{name}"($day)
             semi join (
-                select location, max(date) as date from observations_as_of($day)
-                where signal = $signal
+                select location, max(date) as date from internal.int_amended
+                where signal = $signal and value is not null
+                    and valid_from <= $day and coalesce($day < valid_to, true)
                 group by location
             ) using (location, date)
             where coalesce(signal = $signal, true)

@@ -40,6 +40,17 @@ TABLES: Mapping[str, Mapping[str, pl.DataType]] = {
         # For a cell like <5, which has no value, the limit. Infinite if the file gives no number.
         "below": Float,
     },
+    "amendments": {
+        "signal": Text,
+        "location": Text,
+        "date": Day,
+        # The report that it applies to, and what models see instead. Null sets the report aside.
+        "reported": Float,
+        "value": Float,
+        "valid_from": Day,
+        "reason": Text,
+        "made_on": Day,
+    },
     "signal_descriptions": {
         "load_id": Int,
         "signal": Text,

@@ -69,8 +69,10 @@ class EvaluationSet(Period):
     signal: str
     locations: list[Location] | None = None
     excluded_locations: list[Location] | None = Field(None, alias="exclude_locations")
-    horizons: list[Annotated[int, Field(ge=0, le=52)]] | None = None
+    # Negative ones score the nowcasts of weeks that were already reported.
+    horizons: list[Annotated[int, Field(ge=-52, le=52)]] | None = None
     truth_as_of: date | None = None
+    truth_age_weeks: int | None = Field(None, ge=0, le=520)
     reference_model: str | None = Field(None, alias="reference")
     # Keep to this hub's rounds, locations, horizons and levels.
     hub: str | None = None
@@ -92,6 +94,16 @@ class SignalSettings(Section):
     cutoff_offset_days: int | None = Field(None, ge=-6, le=6)
     minimum: float | None = Field(None, allow_inf_nan=False)
     maximum: float | None = Field(None, allow_inf_nan=False)
+    # How long after its first report a week is still being filled in.
+    settles_weeks: int | None = Field(None, ge=1, le=26)
+    sum_of: list[SignalName] | None = Field(None, min_length=2)
+
+    @field_validator("sum_of")
+    @classmethod
+    def _counts_nothing_twice(cls, parts: list[str] | None) -> list[str] | None:
+        if parts and len(set(parts)) < len(parts):
+            raise ValueError("it names a signal twice")
+        return parts
 
     @model_validator(mode="after")
     def _has_room(self) -> Self:

@@ -18,7 +18,7 @@ from fluhouse.warehouse.store import UNLOADABLE, Store
 
 _LOADED = [
     table for table, columns in schemas.TABLES.items() if "load_id" in columns and table != "runs"
-]
+] + ["amendments"]
 
 
 class Sources:
@@ -49,6 +49,8 @@ class Sources:
                 cutoff_offset_days=Int,
                 minimum=Float,
                 maximum=Float,
+                settles_weeks=Int,
+                sum_of=Texts,
             ),
             "evaluation_settings": _frame(
                 settings.evaluation_sets,
@@ -60,6 +62,7 @@ class Sources:
                 excluded_locations=Texts,
                 horizons=pl.List(Int),
                 truth_as_of=Day,
+                truth_age_weeks=Int,
                 reference_model=Text,
                 hub=Text,
             ),

@@ -24,7 +24,7 @@ from fluhouse.warehouse.files import flush, version_of, write_atomically
 from fluhouse.warehouse.home import Home, refuse_running_model
 
 # Each format only adds tables or columns, so an older batch is read as it is.
-FORMAT = 4
+FORMAT = 5
 # The tables from which a load that is set aside disappears. Its forecasts go with its runs.
 UNLOADABLE = {t for t, columns in schemas.TABLES.items() if "load_id" in columns} - {
     "loads",

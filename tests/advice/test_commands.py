@@ -117,7 +117,7 @@ def test_a_backtest_is_corrected_step_by_step_until_it_meets_its_reference(house
     flags = "--from 2024-01-12 --to 2024-01-06 --horizons 53"
     for advice, old, new in (
         ("--signal NAME", "--from", "--signal wili --from"),
-        ("from -1 to 52. Correct --horizons", "53", "-1,0,52"),
+        ("from -52 to 52. Correct --horizons", "53", "-1,0,52"),
         ("Swap them", "2024-01-12 --to 2024-01-06", "2024-01-06 --to 2024-01-12"),
     ):
         assert advice in refusal(house, f"{NAIVE} {flags}")

@@ -62,10 +62,12 @@ def test_each_row_has_the_features_of_its_own_cutoff(house, signal):
     [
         ({}, lambda week: date(2030, 1, 1)),
         ({"label_day": "2019-01-02"}, lambda week: date(2019, 1, 2)),
-        ({"label_age_weeks": 1}, lambda week: week + timedelta(7)),
+        ({"label_age_weeks": 1}, lambda week: week + timedelta(4 + 7)),
         (
             {"label_age_weeks": 3, "label_day": "2019-01-02"},
-            lambda week: week + timedelta(21) if week <= date(2018, 12, 8) else date(1990, 1, 1),
+            lambda week: (
+                week + timedelta(4 + 21) if week <= date(2018, 12, 8) else date(1990, 1, 1)
+            ),
         ),
     ],
 )

@@ -64,6 +64,26 @@ def test_its_folder_holds_the_snapshot_and_its_files(tmp_path):
     assert "settings.csv name,value lags,2 signal,made_up reference_date,2010-08-21" in reason
 
 
+def test_a_program_in_the_home_and_linked_folders_are_among_its_files(tmp_path):
+    write(tmp_path / "run.sh", "#!/bin/sh\ncat data/linked/rows > $1").chmod(0o755)
+    write(tmp_path / "elsewhere" / "rows", f"{HEADER}A,0,mean,,7")
+    write(tmp_path / "forecast.csv", "Left by a trial.")
+    (tmp_path / "data").mkdir()
+    (tmp_path / "data" / "linked").symlink_to(tmp_path / "elsewhere")
+    settings = "[models.mine]\ncommand = ['./run.sh', 'forecast.csv']\nfiles = ['data']"
+    write(tmp_path / "fluhouse.toml", settings)
+    recipe = Catalog(Home(tmp_path)).recipe("mine")
+    assert [file.name for file in recipe.files] == ["data/linked/rows", "run.sh"]
+    assert (
+        running.run(recipe, snapshot([1, 2], horizons=(0,))).locations["A"].outputs[1].values == 7
+    )
+
+
+def test_a_parameter_cannot_take_the_name_of_the_seed(tmp_path):
+    with pytest.raises(FluhouseError, match="has a `seed` of its own"):
+        outcomes(tmp_path, "", "parameters = { seed = 7 }")
+
+
 def test_a_command_is_stopped_with_its_children_at_the_time_limit(tmp_path):
     script = "import subprocess, sys\nchild = subprocess.Popen(['sleep', '100'])\n"
     script += "print(child.pid, flush=True)\nchild.wait()"
@@ -97,6 +117,7 @@ def test_quantiles_samples_and_means_are_kept_and_a_gap_fails_its_location_alone
         (writing(f"{HEADER}A,0,quantile,50,1"), "line 2: the level 50"),
         (writing(f"{HEADER}A,0,quantile,0.5,1\nA,0,quantile,.50,2"), "line 3: it repeats"),
         (writing(f"{HEADER}A,0,pmf,stable,1"), "line 2: `output_type` is 'pmf'"),
+        (writing(f"{HEADER}A,0,quantile,0.9,1"), "only the quantile 0.9"),
         ("import fluhouse; fluhouse.connect('anywhere')", "A model must not open a home"),
     ],
 )

@@ -15,7 +15,7 @@ from fluhouse.models.registry import Recipe
 from fluhouse.models.scaling import from_root, to_root
 from fluhouse.warehouse.home import Home
 from tests.helpers import attempt, copy, run, sql, write
-from tests.small_home import FIRST, SECOND, backtest_of
+from tests.small_home import FIRST, SECOND, backtest_of, settings
 from tests.snapshots import snapshot
 
 FROM_A_FILE = """
@@ -135,11 +135,22 @@ def test_a_grid_runs_each_combination_and_a_variants_id_can_be_used_again(own):
     assert [tally.rounds_computed for tally in again.tallies.values()] == [0]
 
 
-def test_a_grid_ends_with_each_variant_against_the_best(own):
-    printed = run(own, *backtest_of("baseline"), "--grid", "window_weeks=8,12").out
+def test_a_grid_ends_with_each_variant_against_the_best_on_its_own_tasks(own):
+    grid = "--grid", "window_weeks=8,12"
+    run(own, *backtest_of("baseline"), *grid)
+    printed = run(own, *backtest_of("baseline", SECOND), *grid, "--locations", "MA").out
     assert re.search(
-        r"the grid, against its best, baseline@window_weeks=\d+\n.*interval_95", printed
+        r"grid's best, baseline@window_weeks=\d+\n.*interval_95.*\n.*\n\S+ +4 ", printed
     )
+
+
+def test_compare_says_when_a_model_changed_between_its_runs(own):
+    run(own, *backtest_of("mine,naive"))
+    assert "changed between" not in run(own, "compare", "mine", "naive").out
+    write(own.settings_file, settings("importance = 2"))
+    run(own, *backtest_of("mine", SECOND))
+    assert "changed between" in run(own, "compare", "mine", "naive").out
+    assert "changed between" not in run(own, "compare", "mine", "naive", "--from", SECOND).out
 
 
 @pytest.mark.parametrize(

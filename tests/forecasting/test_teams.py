@@ -96,6 +96,6 @@ def test_importance_is_the_change_in_wis_without_a_member(own):
     assert len(found) == 3 and found["c-high"] < 0 < found["a-low"]
     assert [row[2] for row in sql(own, MEDIANS, "pool@without=c-high")] == [195] * 4
     # The ensemble is no longer the one that they were left out of.
-    write(own.settings_file, settings(SETTINGS.replace('"mean"', '"linear_pool"')))
+    run(own, "load", submission(own.path, "c-high", FIRST, 510))
     run(own, *backtest_of("pool"))
     assert not sql(own, "from model_importance")

@@ -69,7 +69,6 @@ def rows_in(chart):
     """All of a chart's rows, once it has been drawn."""
     spec = chart.to_dict()
     assert "<path" in vl_convert.vegalite_to_svg(spec)
-    assert "Simulated" in spec["title"]["subtitle"]
     return [row for rows in spec["datasets"].values() for row in rows]
 
 

@@ -9,6 +9,7 @@ from scipy.stats import norm
 from fluhouse.models import Members
 from fluhouse.models.distributions import LEVELS
 from fluhouse.models.ensemble import Ensemble, calibration, combining
+from fluhouse.models.ensemble.shocks import error_correlations
 from fluhouse.models.registry import BUILT_IN, Recipe
 from fluhouse.models.running import run
 from tests.snapshots import snapshot
@@ -107,6 +108,30 @@ def test_paths_follow_past_seasons_to_their_peak():
     assert height.values[0, 11] == pytest.approx(1010, rel=0.2)
 
 
+def test_a_members_far_horizons_give_the_quantiles_and_leave_the_peak_alone():
+    def outputs(horizons):
+        given = snapshot(
+            [np.full(5 * 52 + 17, 100.0)] * 3, horizons=horizons, scale=300, noisiness=0.01
+        )
+        rising = normal(np.tile(100 + 10 * np.array(horizons), (1, 1, 3, 1)), 1)
+        members = Members(("x",), np.array([given.reference_week]), rising)
+        recipe = Recipe("e", BUILT_IN["ensemble"], {"members": ["x"], "calibrate": False})
+        found = run(recipe, replace(given, members=members)).locations["A"].outputs
+        return {(output.target, output.output_type): output.values for output in found}
+
+    near, far = outputs((0, 1, 2, 3)), outputs((0, 1, 2, 3, 9))
+    assert np.median(far["incidence", "sample"][-1]) == pytest.approx(190, abs=0.5)
+    np.testing.assert_array_equal(near["peak_height", "quantile"], far["peak_height", "quantile"])
+
+
+def test_a_signal_that_has_ended_leaves_the_others_correlation_alone():
+    shared, *own = np.random.default_rng(0).normal(0, 10, (3, 8, 120))
+    ended = np.where(np.arange(120) < 40, 100, np.nan) + 0 * shared
+    given = [snapshot(values) for values in (100 + shared + own[0], 100 + shared + own[1], ended)]
+    found = error_correlations([each.target for each in given], given[0])
+    assert found[0, 1:] == pytest.approx([0.5, 0], abs=0.12)
+
+
 def test_weights_must_match_the_members():
     with pytest.raises(ValidationError, match="one number for each"):
         Ensemble(members=("a", "b"), method="mean", weights=(1,))
@@ -115,12 +140,3 @@ def test_weights_must_match_the_members():
 def test_weeks_that_were_reported_before_their_round_are_no_past_errors():
     result = forecast([(1000, 0)], calibrate=True)
     assert set(result.diagnostics["interval_stretch"].values()) == {1}
-
-
-def test_horizons_far_apart_give_no_peak():
-    given = snapshot(np.full(300, 50), horizons=(0, 4, 52), scale=100, noisiness=0.01)
-    members = Members(("x",), np.array([300]), normal(np.full((1, 1, 1, 3), 50), 1))
-    recipe = Recipe("e", BUILT_IN["ensemble"], {"members": ["x"], "calibrate": False})
-    result = run(recipe, replace(given, members=members))
-    assert {output.target for output in result.locations["A"].outputs} == {"incidence"}
-    assert result.notes == ["Its horizons lie too far apart to forecast the peak."]

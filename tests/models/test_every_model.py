@@ -71,6 +71,20 @@ def test_a_forecast_repeats_and_does_not_depend_on_the_other_locations_asked_for
     assert (values(alone, "TX") == values(run(recipe, snapshot), "TX")).all()
 
 
+def test_a_forecast_does_not_depend_on_the_other_horizons_asked_for(recipe, take):
+    def of_horizon_1(horizons):
+        outcome = run(recipe, replace(take("wili", horizons), locations=("US",))).locations["US"]
+        weekly = (o for o in outcome.outputs if 1 in o.horizons)
+        return {(o.target, o.output_type): o.values[o.horizons.index(1)] for o in weekly}
+
+    # `fusion` skips a location if its sensors do not reach every horizon.
+    many = (0, 1) if recipe.model_id == "fusion" else (-1, 0, 1, 2, 3, 6)
+    alone, among_many = of_horizon_1((1,)), of_horizon_1(many)
+    assert alone and alone.keys() == among_many.keys()
+    for output, values in alone.items():
+        np.testing.assert_allclose(values, among_many[output], rtol=1e-9, err_msg=str(output))
+
+
 def test_it_reaches_a_year_ahead_or_says_why_not(recipe, take):
     outcome = run(recipe, take("wili", (0, 52))).locations["US"]
     assert outcome.status != "failed", outcome.reason

@@ -39,6 +39,7 @@ def test_every_relation_works_in_a_renamed_copy_without_the_home(own_copy, manif
             counts[name] = len(database.sql(f"from {call}").pl())
     # The simulated releases have no fault.
     assert {name for name, count in counts.items() if not count} == {
+        "amendments",
         "backfill_unpaired",
         "below_limits_as_of",
         "signal_populations",

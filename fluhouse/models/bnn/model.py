@@ -33,6 +33,8 @@ _POOLED = ""
 class _Bnn(Model):
     architecture: ClassVar[Architecture]
 
+    learns_horizons_together = True
+
     refit_weeks: int = Field(default=26, ge=1)
     max_gap_weeks: int = Field(default=2, ge=0, le=52)
     uncertainty: Uncertainty = "combined"

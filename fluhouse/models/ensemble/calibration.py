@@ -7,7 +7,7 @@ from fluhouse.models.distributions import LEVELS, MEDIAN
 
 COVERAGES = 1 - 2 * LEVELS[:MEDIAN]
 # The weights were fitted on the same errors, which flatters them, so narrowing takes more evidence.
-_CAUTION = 4
+_CAUTION = 2
 # If the smallest positive value was reported this often, it is the step of the reports' rounding.
 _OFTEN = 10
 

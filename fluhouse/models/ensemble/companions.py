@@ -10,6 +10,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from fluhouse.models.arrays import Days, Indices, Matrix, Vector, last_known
+from fluhouse.models.ensemble import unfinished
 from fluhouse.models.scaling import from_root, to_root
 from fluhouse.models.snapshot import RECENT_WEEKS, Members, Panel, Snapshot
 
@@ -80,16 +81,21 @@ def _as_known(
     choices = np.full((len(lineages), max(map(len, lineages))), -1)
     for own, lineage in zip(choices, lineages, strict=True):
         own[: len(lineage)] = [rows.get(place, -1) for place in lineage]
+    is_daily = companion.calendar.name == "daily"
     # Weeks of other calendars, such as ISO's, end up to three days apart.
-    apart = (companion.calendar.dates[versions.week] - days[0, 0]).astype(int)
-    lately = np.flatnonzero(apart >= -3)
+    apart = (companion.calendar.dates[versions.week] - days[0, 0]).astype(int) + (
+        6 if is_daily else 3
+    )
+    lately = np.flatnonzero(apart >= 0)
     for number, (weeks, cutoff) in enumerate(zip(days, cutoffs, strict=True)):
-        column = (apart[lately] - (weeks[0] - days[0, 0]).astype(int) + 3) // 7
+        column, weekday = np.divmod(apart[lately] - (weeks[0] - days[0, 0]).astype(int), 7)
         is_held = (column >= 0) & (column < len(weeks)) & (versions.released_on[lately] <= cutoff)
-        known = np.full((len(rows) + 1, len(weeks)), np.nan)
+        by_day = np.full((len(rows) + 1, len(weeks), 7), np.nan)
         # Versions are in the order of their release, so the newest overwrites the others.
-        known[versions.location[lately[is_held]], column[is_held]] = versions.value[lately[is_held]]
-        nearest = np.isfinite(known).any(axis=1)[choices].argmax(axis=1)
+        at = versions.location[lately[is_held]], column[is_held], is_daily * weekday[is_held]
+        by_day[at] = versions.value[lately[is_held]]
+        known = unfinished.weekly_means(by_day) if is_daily else by_day[..., 0]
+        nearest = (np.isfinite(known).sum(axis=1) > 0)[choices].argmax(axis=1)
         found[number] = known[choices[np.arange(len(choices)), nearest]]
     return found
 

@@ -22,6 +22,8 @@ _SEASONAL = ("anomaly", "peer_anomaly", "usual_change_{step}", "peer_usual_chang
 class Gbq(Model):
     """Gradient-boosted quantiles for all locations, trained also on longer histories."""
 
+    learns_horizons_together = True
+
     refit_weeks: int = Field(default=8, ge=1)
     correct_backfill: bool = True
     # Columns of `features_as_of`.

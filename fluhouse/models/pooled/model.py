@@ -25,6 +25,8 @@ _MAIN = "main places"
 class PooledModel(Model):
     """One model for all locations and horizons, which also measures its error on unseen seasons."""
 
+    learns_horizons_together = True
+
     refit_weeks: int = Field(default=8, ge=1)
     correct_backfill: bool = True
     # Columns of `features_as_of` besides its usual ones, such as those of the home's `sql/` folder.
@@ -62,7 +64,9 @@ class PooledModel(Model):
         histories = self._usual_histories(traits) if self.histories is None else self.histories
         features = (name for name in (*ALWAYS, *self._columns) if name not in DERIVED)
         return Needs(
-            features=tuple(dict.fromkeys(features)), for_fit=tuple(dict.fromkeys(histories))
+            features=tuple(dict.fromkeys(features)),
+            for_fit=tuple(dict.fromkeys(histories)),
+            for_few_places=traits.own_groups if self.histories is None else (),
         )
 
     def fit(self, snapshot: Snapshot) -> Fit:

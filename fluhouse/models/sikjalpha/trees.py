@@ -29,6 +29,8 @@ class TreeModel(PredictorModel):
     `fit` keeps the predictors' history. Each round adds the weeks since, and grows the trees.
     """
 
+    learns_horizons_together = True
+
     refit_weeks: int = Field(default=13, ge=1)
     # The paper's ablations.
     inputs: Literal["all", "predictors", "data_points"] = "all"

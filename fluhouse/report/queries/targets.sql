@@ -12,7 +12,7 @@ with forecasts as (
         list(round(value, 3) order by output_type_id) as amounts
     from predictions
     where
-        signal = $signal and basis != 'final' and target != 'incidence'
+        signal = $signal and basis != 'final' and target not in ('incidence', 'season_total')
         and coalesce(horizon, 1) = 1
         and if(
             output_type = 'pmf',

@@ -1,8 +1,12 @@
 with pairs as materialized (
     select compared.*
-    from compare(null, null, among := $model_ids) as compared
+    from
+        compare(
+            null, null, among := $model_ids, first_round := $first, last_round := $last,
+            only_locations := $locations, only_horizons := $horizons
+        ) as compared
     inner join evaluation_sets as sets using (evaluation_set)
-    where sets.signal = $signal and sets.first_date <= $last and sets.last_date >= $first
+    where sets.signal = $signal
 ),
 
 -- By its ratios to all the others, since they need not have forecast the same tasks.

@@ -9,7 +9,7 @@ select
     printf('%d%%', cast(floor(100 * board.task_share + 1e-9) as integer)) as tasks,
     printf(if(board.wis < 0.1, '%.3g', '%.3f'), board.wis) as wis,
     cast(board.relative_wis as decimal(38, 2)) as rel_wis,
-    printf('%.2f-%.2f', board.relative_wis_lower_95, board.relative_wis_upper_95) as interval_95,
+    [board.relative_wis_lower_95, board.relative_wis_upper_95] as interval_95,
     cast(board.relative_wis_log as decimal(38, 2)) as rel_wis_log,
     printf(if(board.mae < 0.1, '%.3g', '%.3f'), board.mae) as mae,
     cast(board.coverage_50 as decimal(3, 2)) as cov_50,

@@ -23,6 +23,7 @@
             forecasts.horizon + cells.first_horizon as horizon,
             forecasts.target_end_date,
             coalesce(superseded.is_shown, true) as is_shown,
+            coalesce(superseded.shows_samples, true) as shows_samples,
             forecasts.basis = 'external' as is_external,
             coalesce(forecasts.cutoff > cells.cutoff, false) as is_after_cutoff
         from cells
@@ -42,7 +43,9 @@
     ),
 
     outputs as (
-        select asked.*, stored.* exclude (forecast_id, batch)
+        select
+            asked.* replace (asked.is_shown and (output_type != 'sample' or shows_samples) as is_shown),
+            stored.* exclude (forecast_id, batch)
         from asked
         inner join {{ ref('int_forecast_values') }} as stored using (forecast_id)
     ),

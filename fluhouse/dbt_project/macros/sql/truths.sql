@@ -9,16 +9,12 @@
                 tasks.signal = truth.signal
                 and tasks.location = truth.location
                 and tasks.target_end_date = truth.date
-        -- Horizon -1 is a week that was already reported, and FluSight never scores it.
-        where
-            {{ held_on('tasks.truth_day', 'truth') }}
-            and truth.value is not null
-            and tasks.horizon >= 0
+        where {{ held_on('tasks.truth_day', 'truth') }} and truth.value is not null
     ),
 
     season_tasks as (
         select * from {{ tasks }}
-        where target in ('peak_week', 'peak_height', 'onset_week')
+        where target in ('peak_week', 'peak_height', 'onset_week', 'season_total')
     ),
 
     found as (
@@ -35,12 +31,15 @@
         select
             forecast_id,
             truth_day,
-            case target when 'peak_height' then peak_height end as observed,
+            case target when 'peak_height' then peak_height when 'season_total' then season_total end
+                as observed,
             case target when 'peak_week' then peak_weeks when 'onset_week' then [onset_week] end
                 as outcomes
         from season_tasks
         inner join ({{ season_outcomes('season_tasks') }}) using (truth_day, signal, location, season)
-        where target != 'onset_week' or onset_week is not null
+        where
+            (target != 'onset_week' or onset_week is not null)
+            and (target != 'season_total' or season_total is not null)
     )
 
     select *, hash(observed, cast(outcomes as varchar)) as truth_id
@@ -123,6 +122,7 @@
         location,
         season,
         max(value) as peak_height,
+        case when count(value) = count(*) then round(sum(value), 9) end as season_total,
         list(cast(date as varchar) order by date) filter (where is_peak) as peak_weeks,
         case
             when count(baseline) > 0

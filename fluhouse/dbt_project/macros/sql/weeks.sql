@@ -24,10 +24,19 @@
     where signal = {{ final_signal() }}
 {%- endmacro %}
 
-{# The three newest rows of `issued_lags` for each week, with the values of `finals` if any. #}
+{# The three newest rows of `issued_lags` for each week, as amended or as in `finals`. #}
 {% macro recent_lags(finals) -%}
-    select lags.* replace (coalesce(finals.value, lags.value) as value)
+    select
+        lags.* replace (
+            coalesce(finals.value, if(amendments.signal is null, lags.value, amendments.value)) as value
+        )
     from {{ ref('issued_lags') }} as lags
+    left join {{ ref('amendments') }} as amendments
+        on
+            lags.signal = amendments.signal
+            and lags.location = amendments.location
+            and lags.lag_date = amendments.date
+            and {{ held_on('lags.issued_on', 'amendments') }}
     left join {{ finals }} as finals
         on
             lags.signal = finals.signal

@@ -29,6 +29,7 @@ sources:
       - { name: group_populations, description: Each group's population in each table of them. }
       - { name: hub_settings, description: "The targets in hubs' descriptions, ours and the user's." }
       - { name: searches, description: Every search volume of every loaded file., config: *loaded_weekly }
+      - { name: amendments, description: Each time that a user replaced a report for forecasting. }
       - { name: load_marks, description: Each time that a load was set aside or brought back. }
       - { name: query_scores, description: Loaded similarities and deceptiveness. }
       - { name: wikipedia_categories, description: The categories of articles and of categories. }

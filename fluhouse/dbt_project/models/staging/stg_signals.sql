@@ -61,13 +61,16 @@ own as (
             )
         ) as maximum,
         settings.histories,
-        settings.companions
+        settings.companions,
+        settings.settles_weeks,
+        settings.sum_of
     from listed
     full join of_tables using (signal)
     full join {{ ref('stg_signal_settings') }} as settings using (signal)
 )
 
--- A group takes what it lacks from its parent, and a weekly form from the signal by day.
+-- A group takes what it lacks from its parent, a weekly form from the signal by day, and a sum from
+-- its first part.
 select
     own.signal,
     own.is_listed,
@@ -77,20 +80,24 @@ select
     own.age_from,
     own.age_to,
     own.daily_signal,
+    own.sum_of,
     coalesce(
         own.title,
         coalesce(parent.title, daily.title || ' by week', own.parent_signal)
         || coalesce(', ' || own.stratifier || ' ' || own.stratum, '')
     ) as title,
-    {% for name in [
-        'description', 'unit', 'kind', 'cutoff_offset_days', 'disease', 'minimum', 'histories',
-        'companions'
-    ] %}
+    {% for name in ['description', 'disease', 'histories', 'companions'] %}
         coalesce(own.{{ name }}, parent.{{ name }}, daily.{{ name }}) as {{ name }},
+    {% endfor %}
+    {% for name in ['unit', 'kind', 'cutoff_offset_days', 'minimum', 'settles_weeks'] %}
+        coalesce(own.{{ name }}, parent.{{ name }}, daily.{{ name }}, part.{{ name }})
+            as {{ name }},
     {% endfor %}
     -- A week's sum may pass the most that a day can have.
     coalesce(own.maximum, parent.maximum, if(daily.kind = 'count', null, daily.maximum)) as maximum,
-    coalesce(own.calendar, parent.calendar) as calendar
+    coalesce(own.calendar, parent.calendar, part.calendar) as calendar
 from own
 left join own as parent on own.parent_signal = parent.signal
 left join own as daily on coalesce(parent.daily_signal, own.daily_signal) = daily.signal
+left join own as first_part on own.sum_of[1] = first_part.signal
+left join own as part on coalesce(first_part.parent_signal, first_part.signal) = part.signal

@@ -85,6 +85,23 @@ said as (
     where not is_now
 ),
 
+amended as (
+    select
+        location,
+        list({ 'date': date, 'reported': reported, 'value': value, 'reason': reason } order by date)
+            as amendments
+    from amendments
+    where
+        signal = $signal and date > $cutoff - 8 * 7
+        and valid_from <= $cutoff and coalesce($cutoff < valid_to, true)
+    group by location
+),
+
+suspects as (
+    select location, date as newest_week, chance, reason
+    from suspect_reports_as_of($cutoff, $signal)
+),
+
 runs as (
     select location, any_value(exported.code) as code, max(runs.gap_weeks) as gap_weeks
     from exported
@@ -101,11 +118,15 @@ select
     greatest(newest.newest, newest.expected) < said.lower_95
     or least(newest.newest, newest.expected) > said.upper_95 as is_miss,
     moves.moved,
-    odd.odd_width
+    odd.odd_width,
+    if(suspects.chance >= 0.5, suspects, null) as suspect,
+    amended.amendments
 from runs
 inner join locations using (location)
 left join newest using (location)
 left join moves using (location)
 left join odd using (location)
 left join said using (location, newest_week)
+left join suspects using (location, newest_week)
+left join amended using (location)
 order by locations.parent is not null, name

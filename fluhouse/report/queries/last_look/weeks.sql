@@ -5,7 +5,11 @@ with cutoffs as (
     group by location
 )
 
-select location, date, value, coalesce(value * backfill.factor, value) as expected
+select
+    location,
+    date,
+    value,
+    coalesce(if(backfill.reported = value, backfill.expected, null), value) as expected
 from observations
 inner join cutoffs using (location)
 left join backfill_as_of($cutoff, $signal) as backfill using (signal, location, date)

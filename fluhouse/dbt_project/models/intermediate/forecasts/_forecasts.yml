@@ -67,6 +67,8 @@ models:
     description: One row for each evaluation set and scored forecast. The marts on it test it.
   - name: int_wave_phases
     description: One row for each week of a signal with scores, with its place in the wave by hindsight.
+  - name: int_ratio_intervals
+    description: One row for each `part` of a table of rounds' scores, with its ratio's interval. Benchmarks use it.
   - name: int_reference_scores
     description: One row for each evaluation set and weekly task that its reference model forecast.
     data_tests:

@@ -1,8 +1,22 @@
 -- A loaded hub's set has the runs for that hub and for none, whatever other hubs' runs there are.
 with sets as (
-    select sets.*, if(sets.is_only_its_hub or hubs.is_loaded, hub, '') as scope
+    select
+        sets.*,
+        if(sets.is_only_its_hub or hubs.is_loaded, hub, '') as scope,
+        signals.cutoff_offset_days
     from {{ ref('evaluation_sets') }} as sets
     left join {{ ref('hubs') }} as hubs using (hub)
+    left join {{ ref('signals') }} as signals using (signal)
+),
+
+last_releases as (
+    select sets.evaluation_set, max(versions.valid_from) as last_release
+    from {{ ref('observations') }} as versions
+    inner join sets using (signal)
+    where
+        sets.truth_age_weeks is not null
+        and coalesce(versions.valid_from <= sets.truth_as_of, true)
+    group by sets.evaluation_set
 ),
 
 within as (
@@ -10,12 +24,15 @@ within as (
         sets.evaluation_set,
         sets.hub,
         sets.is_only_its_hub,
-        coalesce(sets.truth_as_of, {{ latest_day() }}) as truth_day,
+        {{ day_of_age('target_end_date', 'sets.cutoff_offset_days', 'sets.truth_age_weeks') }}
+            as of_age_on,
+        least(of_age_on, sets.truth_as_of, {{ latest_day() }}) as truth_day,
         forecasts.*
     from {{ ref('int_forecast_keys') }} as forecasts
-    anti join {{ ref('int_unscored') }} using (forecast_id)
+    left join {{ ref('int_unscored') }} as unscored using (forecast_id)
     inner join {{ ref('rounds') }} as rounds using (signal, reference_date)
     inner join sets using (signal)
+    left join last_releases using (evaluation_set)
     inner join {{ ref('int_runs') }} as runs on forecasts.run_id = runs.run_id
     left join {{ ref('int_superseded') }} as superseded
         on forecasts.forecast_id = superseded.forecast_id and sets.scope = superseded.scope
@@ -24,7 +41,13 @@ within as (
         and coalesce(superseded.is_shown, true)
         and (not rounds.is_cancelled or sets.is_only_its_hub)
         and forecasts.reference_date between sets.first_date and sets.last_date
-        and coalesce(list_contains(sets.horizons, forecasts.horizon), true)
+        and coalesce(list_contains(sets.horizons, forecasts.horizon), forecasts.horizon >= 0, true)
+        -- A set that names a negative horizon scores the nowcasts of weeks that were known.
+        and (
+            unscored.cause is null
+            or (unscored.cause = 'known' and forecasts.horizon < 0 and not runs.is_late)
+        )
+        and coalesce(of_age_on - 7 < last_releases.last_release, true)
         and coalesce(list_contains(sets.locations, forecasts.location), true)
         and not coalesce(list_contains(sets.excluded_locations, forecasts.location), false)
 ),

@@ -46,10 +46,13 @@ best_ranks as (
 )
 
 -- Mark a forecast as current, or as shown, if its own run has that rank and was not replaced.
+-- Samples are paths through the horizons, so only the best run that is shown at all keeps its own.
 select
     scope,
     forecast_id,
     own.current_rank = best_ranks.current_rank and not own.is_replaced as is_current,
-    own.shown_rank = best_ranks.shown_rank and not own.is_replaced as is_shown
+    own.shown_rank = best_ranks.shown_rank and not own.is_replaced as is_shown,
+    own.shown_rank = min(if(is_shown, own.shown_rank, null)) over (partition by scope, own.slot)
+        as shows_samples
 from forecasts as own
 inner join best_ranks using (scope, forecast_id)

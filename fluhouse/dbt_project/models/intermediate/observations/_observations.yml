@@ -31,6 +31,18 @@ models:
       that a new load touches are worked out again.
     data_tests:
       - grain: { arguments: { columns: [signal, location, date, valid_from], nullable: [valid_from] } }
+  - name: int_sum_parts
+    description: One row for each sum of signals and each of its parts.
+    data_tests:
+      - always:
+          name: sum_of_names_parts_that_can_be_added
+          arguments: { condition: fault is null }
+  - name: int_sum_changes
+    description: One row for each version of a sum of signals.
+  - name: int_amended
+    description: Like `observations`, with the users' amendments as versions. Models see these.
+  - name: int_nowcasts_as_of
+    description: One row for each location and unsettled week on a day, with the distribution of its eventual value.
   - name: int_weeks_as_of
     description: Like `features_as_of`, without the features of shape, which take most of its time.
   - name: int_newest_weeks

@@ -20,6 +20,13 @@ searches as (
     from versions
 ),
 
+amendments as (
+    select
+        *,
+        row_number() over (partition by signal, location, date, valid_from order by batch) as nth
+    from {{ ref('stg_amendments') }}
+),
+
 inputs as (
     select
         signal,
@@ -58,6 +65,15 @@ inputs as (
     where is_loaded and not is_cancelled
 
     -- No signal can have a space in its name.
+    union all
+
+    select
+        signal || ' amendments' as signal,
+        valid_from as known_from,
+        false as is_assumed,
+        concat_ws('|', location, date, valid_from, reported, value, nth) as content
+    from amendments
+
     union all
 
     select

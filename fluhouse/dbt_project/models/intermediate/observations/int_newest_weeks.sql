@@ -8,7 +8,7 @@ select
     versions.location,
     max(versions.date) as date
 from {{ ref('rounds') }} as rounds
-inner join {{ ref('observations') }} as versions
+inner join {{ ref('int_amended') }} as versions
     on rounds.signal = versions.signal and {{ held_on('rounds.cutoff', 'versions') }}
 where
     rounds.signal = {{ only_signal() }}

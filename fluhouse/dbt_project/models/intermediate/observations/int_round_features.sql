@@ -25,7 +25,7 @@ finals as (
 reports as (
     select
         versions.* replace (coalesce(finals.value, versions.value) as value)
-    from {{ ref('observations') }} as versions
+    from {{ ref('int_amended') }} as versions
     left join finals using (signal, location, date)
     where versions.signal = {{ only_signal() }} and versions.value is not null
 ),

@@ -3,8 +3,8 @@
 ) }}
 
 with known as not materialized (
-    select signal, location, date, value, is_assumed
-    from {{ ref('observations') }} as observations
+    select signal, location, date, value, is_assumed, is_amended
+    from {{ ref('int_amended') }} as observations
     where {{ held_on(as_of_day(), 'observations') }} and value is not null
 ),
 
@@ -22,7 +22,8 @@ with_products as (
         whole.location,
         whole.date,
         whole.value * percentage.value / 100 as value,
-        whole.is_assumed or percentage.is_assumed as is_assumed
+        whole.is_assumed or percentage.is_assumed as is_assumed,
+        false as is_amended
     from products
     inner join known as whole on products.factors[1] = whole.signal
     inner join known as percentage
@@ -51,7 +52,10 @@ issued as (
 
 shown as (
     select
-        reports.* replace (coalesce(finals.value, backfill.expected, reports.value) as value),
+        reports.* exclude (is_amended) replace (
+            coalesce(finals.value, if(reports.is_amended, null, backfill.expected), reports.value)
+                as value
+        ),
         backfill.log_sd as backfill_sd,
         issued.* exclude (signal, location, date)
     from with_products as reports

@@ -84,7 +84,7 @@ models:
       One row for each round from `first_round` to `last_round`, location and horizon: the newest
       week's features as they stood on the round's cutoff, and what came true. `horizons` is a list,
       by default 0 to 3. The label is the latest value, or that known on `label_day`, or that of
-      `label_age_weeks` after its week's end. It also has the columns of `features_as_of`.
+      `label_age_weeks` after its first report was due. It also has the columns of `features_as_of`.
     data_tests:
       - grain:
           arguments:
@@ -165,22 +165,35 @@ models:
 
   - name: backfill_as_of
     description: >-
-      One row for each location in a signal's four newest weeks on `day`,
-      with its eventual size as estimated
-      from the revisions known by then. A signal with no recent releases has no rows.
+      One row for each location and unsettled week on `day`, with its eventual size as estimated from
+      the revisions known by then. A signal with no recent releases has no rows.
     data_tests:
       - grain: { arguments: { columns: [signal, location, date], call: (current_date) } }
     columns:
       - *signal
       - *location
       - *date
-      - { name: lag, data_type: bigint, description: Weeks before the signal's newest. }
+      - { name: lag, data_type: bigint, description: Weekly releases since its first report. }
       - { name: reported, data_type: double, description: The value as it stood. }
-      - { name: factor, data_type: double, description: By how much it is expected to grow. }
-      - { name: log_sd, data_type: double, description: The standard deviation of the log of that factor. }
-      - { name: expected, data_type: double, description: The value once it is four weeks old. }
+      - { name: factor, data_type: double, description: "By how much it is expected to grow. For a count, that is of the count plus 1." }
+      - { name: log_sd, data_type: double, description: "The spread of the log of that factor, which is 0.6 times this times Student's t with two degrees of freedom." }
+      - { name: expected, data_type: double, description: "The value once it has settled: by default, four weeks after its first report." }
       - { name: lower_90, data_type: double, description: The lower end of its 90% interval. }
       - { name: upper_90, data_type: double, description: The upper end. }
+
+  - name: suspect_reports_as_of
+    description: One row for each unsettled report on `day`, with its chance of a large revision.
+    data_tests:
+      - grain: { arguments: { columns: [signal, location, date], call: (current_date) } }
+    columns:
+      - *signal
+      - *location
+      - *date
+      - { name: lag, data_type: bigint, description: Weekly releases since its first report. }
+      - { name: reported, data_type: double, description: The value as it stood. }
+      - { name: expected, data_type: double, description: "The value once it has settled, as in `backfill_as_of`." }
+      - { name: chance, data_type: double, description: The chance that it will by then have moved by over a quarter. }
+      - { name: reason, data_type: varchar, description: "The main cause for doubt, as a sentence." }
 
   - name: versions_as_of
     description: >-
@@ -207,7 +220,7 @@ models:
 
 unit_tests:
   - name: backfill_repeats_the_steps_known_by_the_day
-    model: backfill_as_of
+    model: int_nowcasts_as_of
     overrides:
       macros: { as_of_day: "date '2025-01-15'", only_signal: "null" }
     given:
@@ -220,6 +233,8 @@ unit_tests:
           flu,NH,2025-01-11,10,2025-01-15,false
           flu,VT,2025-01-11,10,2025-01-15,true
           flu,area,2025-01-18,10,2025-01-15,false
+      - input: ref('signals')
+        rows: [{ signal: flu, kind: rate, settles_weeks: 4 }]
       - input: ref('int_peers')
         format: csv
         rows: |
@@ -231,12 +246,12 @@ unit_tests:
       - input: ref('int_revision_steps')
         format: sql
         rows: |
-          select 'flu' as signal, 'MA' as location, date '2024-12-28' as date, 100 as value, *
+          select 'flu' as signal, 'MA' as location, date '2024-12-28' as date, 100 as size, *
           from (
               values (0, ln(2), date '2025-01-08'), (1, 0, date '2025-01-15'), (2, 9, date '2025-01-22')
           ) as steps (lag, log_ratio, known_from)
     expect:
       rows:
-        - { location: MA, lag: 1, expected: 100, log_sd: 0 }
-        - { location: MA, lag: 0, expected: 200, log_sd: 0 }
-        - { location: NH, lag: 0, expected: 20, log_sd: 0 }
+        - { location: MA, lag: 1, factor: 1 }
+        - { location: MA, lag: 0, factor: 1.999961 }
+        - { location: NH, lag: 0, factor: 2 }

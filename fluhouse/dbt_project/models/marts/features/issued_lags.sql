@@ -1,7 +1,7 @@
 {{ config(meta={'by_signal': true}) }}
 
 with versions as (
-    select observations.*, calendars.period_number
+    select observations.*, calendars.period_number, signals.settles_weeks
     from {{ ref('observations') }} as observations
     inner join {{ ref('signals') }} as signals using (signal)
     inner join {{ ref('calendars') }} as calendars using (calendar, date)
@@ -9,9 +9,14 @@ with versions as (
 ),
 
 first_versions as (
-    select signal, location, date, period_number, value, valid_from, is_assumed
+    select signal, location, date, period_number, value, valid_from, is_assumed, settles_weeks
     from versions
     qualify valid_from = min(valid_from) over (partition by signal, location, date)
+),
+
+lags as (
+    select distinct settles_weeks, unnest(generate_series(0, greatest(settles_weeks, 4))) as lag
+    from {{ ref('signals') }}
 ),
 
 -- A week is issued at the next round's deadline, or on its first release if that came later.
@@ -26,7 +31,7 @@ issues as (
     from first_versions as weeks
     inner join {{ ref('rounds') }} as rounds
         on weeks.signal = rounds.signal and weeks.period_number + 1 = rounds.period_number
-    cross join range(5) as lags (lag)
+    inner join lags on weeks.settles_weeks = lags.settles_weeks
 ),
 
 -- An earlier week that was unknown on that day takes its first value, from the day that came out.

@@ -15,6 +15,7 @@ with asked as (
         coalesce(
             signals.calendar, error('`signals` has no weekly signal called ' || names.signal)
         ) as calendar,
+        signals.cutoff_offset_days,
         coalesce(cast(label_day as date), {{ latest_day() }}) as labels_known_on
     from (select {{ only_signal() }} as signal) as names
     left join {{ ref('signals') }} as signals
@@ -43,7 +44,7 @@ versions as (
     where observations.signal = {{ only_signal() }} and observations.valid_from <= labels_known_on
 ),
 
--- A week has reached an age only once a release has come at that age or later.
+-- A week has reached an age only once that week's release has come, or a later one.
 tasks as (
     select
         known.reference_date,
@@ -51,10 +52,14 @@ tasks as (
         steps.horizon,
         targets.date as target_end_date,
         targets.period_number - newest.period_number as weeks_ahead,
-        targets.date + 7 * cast(label_age_weeks as integer) as of_age_on,
+        {{ day_of_age('targets.date', 'asked.cutoff_offset_days', 'label_age_weeks') }}
+            as of_age_on,
         case
             when of_age_on is null then asked.labels_known_on
-            when of_age_on <= (select max(versions.valid_from) from versions) then of_age_on
+            when
+                of_age_on <= asked.labels_known_on
+                and of_age_on - 7 < (select max(versions.valid_from) from versions)
+                then of_age_on
         end as labelled_on
     from known
     cross join asked

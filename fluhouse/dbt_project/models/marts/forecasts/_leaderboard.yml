@@ -12,6 +12,7 @@ models:
       - { name: excluded_locations, data_type: "varchar[]", description: Locations left out. }
       - { name: horizons, data_type: "integer[]", description: The horizons. Null means all from 0. }
       - { name: truth_as_of, data_type: date, description: The day of the truth. Null means the latest. }
+      - { name: truth_age_weeks, data_type: integer, description: "If given, the truth is each week's value this long after its first report was due." }
       - { name: reference_model, data_type: varchar, description: The model that others are divided by. }
       - { name: is_configured, data_type: boolean, description: It comes from fluhouse.toml. }
       - { name: hub, data_type: varchar, description: The hub whose levels and deadlines it goes by. }
@@ -68,7 +69,7 @@ models:
     description: >-
       One row for each evaluation set in which two models share tasks, with the ratio of their WIS and
       its interval. A null model stands for every model, or every one in the list `among`. `split_by` takes `'horizon'`, `'location'` or
-      `'phase'`, `on_logs := true` scores log(1 + x), and `only_set` keeps to one evaluation set.
+      `'phase'`, `on_logs := true` scores log(1 + x), and the other options keep to some of the tasks.
     data_tests:
       - grain:
           arguments:
@@ -88,6 +89,7 @@ models:
       - &upper_95 { name: upper_95, data_type: double, description: The upper end. }
       - { name: verdict, data_type: varchar, description: "Whether the first is `better` or `worse`, or `unclear` if the interval holds 1." }
       - { name: has_assumed, data_type: boolean, description: "Some of these forecasts saw values with assumed release days, which flatters them." }
+      - { name: has_mixed_runs, data_type: boolean, description: Either model's code or settings changed between its runs. }
 
   - name: model_importance
     description: >-
@@ -116,7 +118,7 @@ models:
     columns:
       - *evaluation_set
       - *signal
-      - { name: target, data_type: varchar, description: "rate_change, peak_week, peak_height or onset_week." }
+      - { name: target, data_type: varchar, description: "rate_change, peak_week, peak_height, season_total or onset_week." }
       - *model_id
       - { name: basis, data_type: varchar, description: '{{ doc("basis") }}' }
       - { name: n_forecasts, data_type: bigint, description: Forecasts scored. }
@@ -124,7 +126,7 @@ models:
       - *log_score
       - *multibin
       - { name: rps, data_type: double, description: Mean ranked probability score of rate changes. }
-      - { name: wis, data_type: double, description: Mean WIS of peak heights. }
+      - { name: wis, data_type: double, description: Mean WIS of peak heights or season totals. }
       - { name: coverage_50, data_type: double, description: Share of their 50% intervals that held the truth. }
       - { name: coverage_95, data_type: double, description: Share of their 95% intervals that held the truth. }
       - { name: task_share, data_type: double, description: Its share of the target's tasks that any model forecast. }

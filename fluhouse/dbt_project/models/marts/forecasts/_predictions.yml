@@ -17,7 +17,7 @@ models:
       - &target
         name: target
         data_type: varchar
-        description: incidence, peak_week, peak_height, onset_week or rate_change.
+        description: incidence, peak_week, peak_height, season_total, onset_week or rate_change.
       - &horizon { name: horizon, data_type: integer, description: Weeks after `reference_date`. }
       - &target_end_date { name: target_end_date, data_type: date, description: Last day of the week forecast. }
       - &output_type { name: output_type, data_type: varchar, description: "quantile, mean, median, pmf or sample." }

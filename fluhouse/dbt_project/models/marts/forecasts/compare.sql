@@ -2,7 +2,8 @@
     materialized='table_macro',
     meta={
         'parameters': 'model_a, model_b, split_by := null, on_logs := false, only_set := null, '
-            ~ 'among := null',
+            ~ 'among := null, first_round := null, last_round := null, only_locations := null, '
+            ~ 'only_horizons := null',
         'example_call': "('ensemble', 'baseline')",
     }
 ) }}
@@ -18,7 +19,8 @@ with scores as materialized (
         horizon,
         any_value(target_end_date) as target_end_date,
         arg_max(case when cast(on_logs as boolean) then wis_log else wis end, basis) as wis,
-        max(basis) = 'assumed' as is_assumed
+        max(basis) = 'assumed' as is_assumed,
+        arg_max(run_id, basis) as run_id
     from {{ ref('int_evaluated') }}
     where
         target = 'incidence'
@@ -27,7 +29,23 @@ with scores as materialized (
         and coalesce(model_id = model_a or model_id = model_b, true)
         and coalesce(evaluation_set = only_set, true)
         and coalesce(list_contains(cast(among as varchar[]), model_id), true)
+        and coalesce(reference_date >= cast(first_round as date), true)
+        and coalesce(reference_date <= cast(last_round as date), true)
+        and coalesce(list_contains(cast(only_locations as varchar[]), location), true)
+        and coalesce(list_contains(cast(only_horizons as integer[]), horizon), true)
     group by all
+),
+
+versions as (
+    select
+        evaluation_set,
+        scores.model_id,
+        count(
+            distinct runs.code_version || regexp_replace(runs.parameters, '"horizons": [^]]*', '')
+        ) > 1 as is_mixed
+    from (select distinct evaluation_set, model_id, run_id from scores) as scores
+    inner join {{ ref('prediction_runs') }} as runs using (run_id)
+    group by evaluation_set, scores.model_id
 ),
 
 phases as (
@@ -102,7 +120,14 @@ select
         when lower_95 > 1 then 'worse'
         else 'unclear'
     end as verdict,
-    totals.has_assumed
+    totals.has_assumed,
+    exists(
+        select 1 from versions
+        where
+            versions.evaluation_set = totals.evaluation_set
+            and versions.model_id in (totals.a, totals.b)
+            and versions.is_mixed
+    ) as has_mixed_runs
 from totals
 left join intervals using (evaluation_set, a, b, part)
 order by evaluation_set, b, try_cast(part as integer), part, ratio, a

@@ -88,10 +88,11 @@ baselines as (
 )
 
 select
-    sets.* exclude (hub, is_only_its_hub) replace (
+    sets.* exclude (hub, is_only_its_hub, truth_age_weeks) replace (
         coalesce(sets.reference_model, baselines.model_id, 'baseline') as reference_model
     ),
     sets.hub,
-    sets.is_only_its_hub
+    sets.is_only_its_hub,
+    sets.truth_age_weeks
 from sets
 left join baselines using (evaluation_set)

@@ -5,13 +5,14 @@ with runs as (
         model_id,
         parameters ->> 'without' as member,
         json_merge_patch(parameters, '{"without": null}') as other_parameters,
-        code_version
+        inputs.item as inputs_digest
     from {{ ref('prediction_runs') }}
-    where mode = 'vintage' and json_exists(parameters, 'members_version')
+    inner join {{ ref('stg_diagnostics') }} as inputs using (run_id)
+    where mode = 'vintage' and inputs.diagnostic = 'inputs_digest'
 ),
 
 scores as (
-    select scored.*, runs.member, runs.other_parameters, runs.code_version
+    select scored.*, runs.member, runs.other_parameters, runs.inputs_digest
     from {{ ref('int_evaluated') }} as scored
     inner join runs using (run_id)
     where
@@ -31,7 +32,7 @@ by_round as (
         sum(whole.wis) as other
     from scores as whole
     inner join scores as reduced
-        using (evaluation_set, location, reference_date, horizon, other_parameters, code_version)
+        using (evaluation_set, location, reference_date, horizon, other_parameters, inputs_digest)
     where
         whole.member is null
         and reduced.model_id = whole.model_id || '@without=' || reduced.member

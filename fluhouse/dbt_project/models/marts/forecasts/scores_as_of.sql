@@ -2,9 +2,7 @@
 
 with tasks as (
     select *, {{ as_of_day() }} as truth_day
-    from {{ ref('int_forecast_keys') }}
-    anti join {{ ref('int_unscored') }} using (forecast_id)
-    where is_shown
+    from {{ ref('int_scorable') }}
 ),
 
 came_true as (

@@ -33,6 +33,23 @@ models:
       - { name: population, data_type: bigint, description: "Of the signal's group in that place, or of everyone. Null if unknown." }
       - { name: per_100000, data_type: double, description: "The count per 100,000 of those people." }
 
+  - name: amendments
+    description: >-
+      One row for each time that `fluhouse amend` replaced a report for forecasting, or set it aside.
+      `observations` and all scores keep the published value.
+    data_tests:
+      - grain: { arguments: { columns: [signal, location, date, valid_from] } }
+    columns:
+      - { name: signal, data_type: varchar, description: '{{ doc("signal") }}' }
+      - { name: location, data_type: varchar, description: '{{ doc("location") }}' }
+      - { name: date, data_type: date, description: '{{ doc("date") }}' }
+      - { name: reported, data_type: double, description: The published value. }
+      - { name: value, data_type: double, description: What models see instead. Null if the report is set aside. }
+      - { name: reason, data_type: varchar, description: The user's reason. }
+      - { name: valid_from, data_type: date, description: The first day on which models see it. }
+      - { name: valid_to, data_type: date, description: "The day on which the report was revised, or the amendment undone or replaced." }
+      - { name: made_on, data_type: date, description: "The day on which it was made. If that is after `valid_from`, it is hindsight." }
+
   - name: observations_as_of
     description: One row for each value that was known on `day`, as it stood then.
     data_tests:

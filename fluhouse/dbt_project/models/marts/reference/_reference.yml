@@ -68,6 +68,8 @@ models:
       - { name: age_from, data_type: integer, description: An age band's first year. }
       - { name: age_to, data_type: integer, description: "Its last year, included. Null if the band is open." }
       - { name: daily_signal, data_type: varchar, description: "For a signal whose weeks are made of days, the signal by day." }
+      - { name: settles_weeks, data_type: integer, description: How long after its first report a week is still being filled in. }
+      - { name: sum_of, data_type: "varchar[]", description: "For a sum of signals, its parts." }
 
   - name: signal_populations
     description: One row for each signal and place whose people a table of populations by group gives.

@@ -26,3 +26,10 @@ select groups.signal, own.* exclude (signal)
 from own
 inner join {{ ref('stg_signals') }} as groups on own.signal = groups.parent_signal
 anti join users on groups.signal = users.signal
+
+union all
+
+select distinct sums.signal, own.* exclude (signal)
+from own
+inner join {{ ref('stg_signals') }} as sums on list_contains(sums.sum_of, own.signal)
+anti join users on sums.signal = users.signal

@@ -16,6 +16,15 @@ loaded as (
     inner join {{ ref('stg_signals') }} as groups using (signal)
     anti join own_weekdays as wholes on groups.parent_signal = wholes.signal
     group by groups.parent_signal
+    union all
+    select
+        sums.signal,
+        list_distinct(flatten(list(own_weekdays.weekdays))) as weekdays,
+        count(*) = any_value(len(sums.sum_of)) as is_loaded
+    from own_weekdays
+    inner join {{ ref('stg_signals') }} as sums on list_contains(sums.sum_of, own_weekdays.signal)
+    anti join own_weekdays as clashing on sums.signal = clashing.signal
+    group by sums.signal
 ),
 
 -- A signal of the user's own is weekly if all its dates share a weekday.
@@ -59,7 +68,9 @@ combined as (
         described.stratum,
         described.age_from,
         described.age_to,
-        described.daily_signal
+        described.daily_signal,
+        coalesce(described.settles_weeks, 4) as settles_weeks,
+        described.sum_of
     from {{ ref('stg_signals') }} as described
     full join inferred using (signal)
     left join links on coalesce(described.parent_signal, signal) = links.linked_signal

@@ -19,6 +19,8 @@ models:
     description: One row for each hub, with the version of its rules that counts.
   - name: stg_left_out
     description: One row for each fault in a hub's or a service's file.
+  - name: stg_amendments
+    description: One row for each time that a user replaced a report, set it aside or brought it back.
   - name: stg_load_marks
     description: One row for each time that a load was set aside or brought back.
   - name: stg_loads

@@ -7,6 +7,7 @@ select
     excluded_locations,
     horizons,
     truth_as_of,
+    truth_age_weeks,
     reference_model,
     hub
 from {{ source('store', 'evaluation_settings') }}

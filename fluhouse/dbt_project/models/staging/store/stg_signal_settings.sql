@@ -11,5 +11,7 @@ select
     kind,
     cutoff_offset_days,
     minimum,
-    maximum
+    maximum,
+    settles_weeks,
+    sum_of
 from {{ source('store', 'signal_settings') }}

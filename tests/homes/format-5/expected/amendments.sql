@@ -1,0 +1,1 @@
+from amendments order by all
