@@ -35,7 +35,7 @@ docs: .venv/installed
 	$(BIN)/python docs/data_dictionary.py
 
 # make benchmark DATA=path/to/real/data [PARTS="load admissions scores"]
-benchmark: .venv/installed .venv/feast
+benchmark: .venv/installed .venv/feast .venv/r-surveillance
 	$(BIN)/python -m benchmarks $(DATA) $(PARTS)
 
 # Moves every pin to the newest version that pyproject.toml allows.
@@ -83,6 +83,11 @@ python:
 .venv/feast: | .venv/bin/uv
 	$(BIN)/python -m venv $@
 	$@/bin/pip install --quiet 'feast[duckdb]==0.68.0'
+
+# Farrington's method, beside which one benchmark measures the alerts.
+.venv/r-surveillance: | .venv/bin/uv
+	micromamba create --yes --quiet --prefix $(CURDIR)/$@ --channel conda-forge r-surveillance \
+	    || echo "Without micromamba to install R's package surveillance, the part alerts fails."
 
 # The report and the UI are tested in Chromium: the system's, else Playwright's own.
 .venv/browser: .venv/installed

@@ -99,6 +99,10 @@ def germany(timer: Timer, data: Path) -> None:
         date=pl.col("target_end_date").str.to_date(),
         level=pl.col("quantile").cast(pl.Float64).round(3),
     )
+    # A score depends on its levels, so all are scored on those that every team gives.
+    teams = teams.filter(
+        pl.col("model_id").n_unique().over("level") == teams["model_id"].n_unique()
+    )
     for name, files in (("alone", []), ("with-earlier", [folder / "earlier-icosari-sari.csv"])):
         own = _side_home(timer, f"sari-{name}", triangle, *files)
         season = "2024-10-06", "2025-05-25", "--by", "age", "--horizons=-4-3"

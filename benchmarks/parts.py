@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks import beyond, research, simulated, skill, speed, tables
+from benchmarks import beyond, department, research, simulated, skill, speed, tables
 from benchmarks import hub as simulated_hub
 from benchmarks.timing import Timer
 from fluhouse.models.registry import BUILT_IN
@@ -117,6 +117,7 @@ _IN_ORDER = (
     *(beyond.areas, beyond.unfinished),
     *(sikjalpha, kcde, gridge, bnn, fusion, queries, rounds, report),
     *(speed.ratios, speed.wednesday, speed.places, speed.age, speed.cluster),
+    *(department.site, department.chances, department.alerts),
     *(research.training, research.sixty_models),
     *(tables.line_list, tables.groups, scale, hub, replay, faults),
 )

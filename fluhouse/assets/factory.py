@@ -56,6 +56,7 @@ def build_definitions(home: str | os.PathLike[str] | None = None) -> dg.Definiti
             if hub.can_be_exported
         ),
         outputs.report_asset(),
+        outputs.site_asset(),
     ]
     lineage = lineage_of(assets)
     resources = {"fluhouse_home": HomeResource(path=str(located.path)), "fluhouse_lineage": lineage}

@@ -1,4 +1,4 @@
-"""The assets that leave the home: the published file, submissions, and the report."""
+"""The assets that leave the home: the published file, submissions, the report and the site."""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -10,8 +10,8 @@ from fluhouse.assets.config import given_for, schema_of, switch
 from fluhouse.assets.groups import OUTPUTS, group
 from fluhouse.assets.performing import check_specs, step_assets
 from fluhouse.options.forecasting import Weekly
-from fluhouse.options.outputs import Export, Report
-from fluhouse.pipeline import checks, keys, outputs, week
+from fluhouse.options.outputs import Export, Report, Site
+from fluhouse.pipeline import checks, keys, outputs, site, week
 from fluhouse.warehouse.dbt import Manifest
 from fluhouse.warehouse.hub_descriptions import DEFAULT_HUB
 
@@ -89,6 +89,17 @@ def report_asset() -> dg.AssetsDefinition:
         # After the submission, whose marks it shows, and yet also if that has failed.
         op_tags={"dagster/priority": -1},
     )
+
+
+def site_asset() -> dg.AssetsDefinition:
+    """Define the site of a health department's places."""
+    text = "An index, each place's briefing, and their numbers. It can send the new alerts."
+
+    def choose(context: dg.AssetExecutionContext, config: dict[str, Any]) -> tuple[Any, Site]:
+        folder = config.get("to") and _from_the_home(context, config["to"])
+        return site.write_site, Site(**given_for(Site, config | {"to": folder}))
+
+    return step_assets([_spec(keys.SITE, text, "html", [_PUBLISHED])], choose, schema_of(Site))
 
 
 def _spec(key: keys.Key, text: str, kind: str, deps: Iterable[dg.AssetKey]) -> dg.AssetSpec:

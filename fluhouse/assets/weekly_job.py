@@ -10,7 +10,7 @@ from fluhouse.options.forecasting import Weekly
 from fluhouse.pipeline import keys
 
 
-def weekly_job(sources: Sequence[keys.Key]) -> Any:
+def weekly_job(sources: Sequence[keys.Key], has_site: bool) -> Any:
     """Define the job. A launch gives the options of `fluhouse weekly` once, under `ops.fetch`."""
     fed = [dg.AssetKey(key) for key in sources]
     # Permissive, so that Dagster's own sections, such as `loggers`, pass through.
@@ -30,10 +30,12 @@ def weekly_job(sources: Sequence[keys.Key]) -> Any:
             "published": as_of,
             "submission": as_of | cluster | {"open_round": True, "force": week.get("force")},
             "report": as_of,
+            **({"site": as_of | {"alerts": True}} if has_site else {}),
         }
         return given | {"ops": {name: {"config": config} for name, config in steps.items()}}
 
-    own = (keys.LOADS, keys.OPEN_ROUND, keys.PUBLISHED, keys.SUBMISSION, keys.REPORT)
+    own = [keys.LOADS, keys.OPEN_ROUND, keys.PUBLISHED, keys.SUBMISSION, keys.REPORT]
+    own += [keys.SITE] if has_site else []
     dbt_models = dg.AssetSelection.kind("dbt") & dg.AssetSelection.assets("published").upstream()
     return dg.define_asset_job(
         "weekly",

@@ -41,6 +41,7 @@ for _function, _arguments, _required in (
     (exporting.validate, "", ""),
     (forecasting.weekly, "", ""),
     (exporting.report, "", ""),
+    (exporting.site, "", ""),
     (forecasting.study, "name", ""),
     (querying.sql, "", ""),
     (querying.status, "", ""),

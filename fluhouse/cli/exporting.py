@@ -1,4 +1,4 @@
-"""`fluhouse export`, `validate` and `report`."""
+"""`fluhouse export`, `validate`, `report` and `site`."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -13,6 +13,7 @@ from fluhouse.warehouse.home import Home
 
 if TYPE_CHECKING:
     from fluhouse.hubs.export import Exported
+    from fluhouse.pipeline.site import SiteWritten
 
 
 def export(
@@ -53,6 +54,18 @@ def report(house: Warehouse, _: Home, **given: Any) -> None:
     """Write one HTML page: on this week, forecasts, scores and studies, or on one place."""
     path = house.report(**given)
     say(f"Wrote {path} ({max(path.stat().st_size / 1e6, 0.1):.1f} MB)")
+
+
+def site(house: Warehouse, _: Home, **given: Any) -> None:
+    """Write a static site: each place's briefing, and the numbers as CSV and a workbook."""
+    even_if_partly_done(print_site, house.site, given)
+
+
+def print_site(done: "SiteWritten") -> None:
+    """Print where the site is, and what became of its alerts."""
+    sent = "" if done.n_sent is None else f", {done.n_sent} newly sent"
+    held = f"{count(done.n_places, 'place')}, {count(done.n_alerts, 'alert')}"
+    say(f"Wrote {done.index}: {held}{sent}.")
 
 
 def print_export(done: "Exported") -> None:

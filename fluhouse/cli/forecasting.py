@@ -3,8 +3,10 @@
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+import typer
+
 from fluhouse.cli import comparing, output
-from fluhouse.cli.exporting import print_export
+from fluhouse.cli.exporting import print_export, print_site
 from fluhouse.cli.loading import print_loads
 from fluhouse.cli.output import even_if_partly_done, say
 from fluhouse.interface.warehouse import Warehouse
@@ -13,6 +15,9 @@ from fluhouse.warehouse.home import Home
 
 if TYPE_CHECKING:
     from fluhouse.pipeline.week import Week
+
+# 1 is a failure, and 2 a mistyped command.
+_NEEDS_ATTENTION = 3
 
 
 def backtest(house: Warehouse, home: Home, **given: Any) -> None:
@@ -48,8 +53,12 @@ def weekly(house: Warehouse, home: Home, **given: Any) -> None:
         for done in week.exports:
             print_export(done)
         say(f"Wrote {home.report}")
+        if week.site:
+            print_site(week.site)
 
-    even_if_partly_done(show, house.weekly, given)
+    if troubles := even_if_partly_done(show, house.weekly, given).troubles:
+        typer.echo(f"The week is done, and needs attention: {' '.join(troubles)}", err=True)
+        raise typer.Exit(_NEEDS_ATTENTION)
 
 
 def study(house: Warehouse, home: Home, **given: Any) -> None:

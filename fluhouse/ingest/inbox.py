@@ -61,7 +61,8 @@ def load_waiting(home: Home, load: Callable[[Path], LoadResult]) -> Iterator[Loa
         try:
             result = load(path)
         except FluhouseError as error:
-            result = LoadResult(warnings=[f"{error} It is now {put_away(path, str(error))}."])
+            warning = f"{error} It is now {put_away(path, str(error))}."
+            result = LoadResult(warnings=[warning], is_refused=True)
         else:
             put_away(path)
         yield result

@@ -64,6 +64,8 @@ class LoadResult:
     previews: list[dict[str, Any]] = field(default_factory=list)
     # The hubs of which it stored anything.
     hubs: list[str] = field(default_factory=list)
+    # It stands for a file in the inbox that was refused, as its warning says.
+    is_refused: bool = False
 
 
 @dataclass(frozen=True)

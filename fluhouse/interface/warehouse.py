@@ -17,7 +17,7 @@ from fluhouse.options.asking import Compare, Plot, TrainingRows
 from fluhouse.options.declaring import Validated
 from fluhouse.options.forecasting import DEFAULT_MODEL, Predict, RunStudy, Weekly
 from fluhouse.options.loading import Amend, Fetch, FetchSimilarity, Load, Unload
-from fluhouse.options.outputs import Export, Report
+from fluhouse.options.outputs import Export, Report, Site
 from fluhouse.options.values import PathLike
 from fluhouse.warehouse.home import Home
 
@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from fluhouse.pipeline.predicting import AnyPredicted
     from fluhouse.pipeline.running import Request, Result
     from fluhouse.pipeline.session import Session
+    from fluhouse.pipeline.site import SiteWritten
     from fluhouse.pipeline.week import Week
     from fluhouse.studies.presenting import StudySummary
 
@@ -174,6 +175,13 @@ class Warehouse:
         from fluhouse.pipeline.outputs import report
 
         return self._run(report, Report(**given))
+
+    @taking(Site, "to")
+    def site(self, given: Given) -> SiteWritten:
+        """Write a static site: each place's briefing, and the numbers as CSV and a workbook."""
+        from fluhouse.pipeline.site import write_site
+
+        return self._run(write_site, Site(**given))
 
     @taking(RunStudy, "name")
     def study(self, given: Given) -> StudySummary:

@@ -52,8 +52,32 @@ class Report(Validated):
 
     to: Path | None = option(None, "Default: a file in the home.", "FILE", values.whole_path)
     as_of: date | None = option(
-        None, "The day that counts as this week. Default: today.", "DAY", values.past_day
+        None, "Show what was known on this day. Default: today.", "DAY", values.past_day
     )
     signals: list[str] | None = option(None, "Default: all.", "A,B", values.names)
     models: list[str] | None = option(None, "Default: all.", "A,B", values.names)
     place: str | None = option(None, "Write this place's briefing instead.", "CODE|NAME")
+    indicators: list[str] | None = option(
+        None,
+        "For a briefing, further signals. Default: those under [briefing].",
+        "A,B",
+        values.names,
+    )
+
+    def _check(self) -> None:
+        if self.indicators and self.place is None:
+            raise FluhouseError("--indicators are for a briefing. Add --place.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Site(Validated):
+    """The site of some places' briefings and numbers."""
+
+    to: Path | None = option(None, "Default: `folder` under [site].", "DIR", values.whole_path)
+    places: list[str] | None = option(
+        None, "Codes, names or a level such as state. Default: [weekly]'s.", "A,B", values.names
+    )
+    as_of: date | None = option(
+        None, "Show what was known on this day. Default: today.", "DAY", values.past_day
+    )
+    alerts: bool = option(False, "Also send the new alerts to the addresses under [alerts].")

@@ -10,9 +10,10 @@ from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.published import query
 from fluhouse.warehouse.release_checks import faults
 
+FRESHNESS = "feeds_are_fresh"
 # Each check's description, and the kinds of fault that fail it.
 OF_FEEDS: Mapping[str, tuple[str, tuple[str, ...]]] = {
-    "feeds_are_fresh": ("The week that the last round expects is there.", ("stale",)),
+    FRESHNESS: ("The week that the last round expects is there.", ("stale",)),
     "no_location_is_missing": (
         "Each location that reported in either of the two weeks before is in the newest week.",
         ("missing",),

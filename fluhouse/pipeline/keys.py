@@ -10,7 +10,7 @@ Key = tuple[str, ...]
 
 LOADS, SETTINGS = ("store", "loads"), ("store", "settings")
 OPEN_ROUND, PUBLISHED = ("open_round",), ("published",)
-SUBMISSION, REPORT = ("submission",), ("report",)
+SUBMISSION, REPORT, SITE = ("submission",), ("report",), ("site",)
 
 
 def of_fetch(request: Fetch) -> Key:

@@ -1,5 +1,6 @@
 """The steps that write what leaves the home: a submission with its pages, and the report."""
 
+from contextlib import nullcontext
 from dataclasses import asdict
 from pathlib import Path
 
@@ -15,9 +16,17 @@ from fluhouse.hubs.hub import Hub
 from fluhouse.options.outputs import Export, Report
 from fluhouse.pipeline import keys
 from fluhouse.pipeline.session import Session
-from fluhouse.report import briefing, last_look, render
+from fluhouse.report import last_look, render
+from fluhouse.report.briefing.choosing import Wishes
+from fluhouse.report.briefing.reading import briefings
+from fluhouse.report.reading import refuse_unknown
+from fluhouse.report.site import page_name
 from fluhouse.report.templating import file_stem
 from fluhouse.warehouse.files import write_atomically
+from fluhouse.warehouse.past import ending_on
+from fluhouse.warehouse.published import connect
+
+_PAGE_ENDINGS = ("", ".html", ".htm")
 
 
 def export(session: Session, request: Export) -> Exported:
@@ -55,7 +64,7 @@ def write_submission(session: Session, request: Export) -> Exported:
         for (signal,), own in weekly.group_by("signal", maintain_order=True):
             name = file_stem(f"{request.round_id}-{signal}-{request.model_id}")
             paths.append(path := home.last_looks / file_stem(hub.name) / f"{name}.html")
-            write_atomically(path, last_look.render(home, title, request.round_id, own))
+            write_atomically(path, last_look.render(home, hub.name, title, request.round_id, own))
         return list(map(str, paths))
 
     with progress.working("Exporting"):
@@ -68,19 +77,47 @@ def write_submission(session: Session, request: Export) -> Exported:
 
 def report(session: Session, request: Report) -> Path:
     """Write the report, or a place's briefing. `request.to` is a file or a folder."""
-    from fluhouse.studies.presenting import report_sections
-
-    home, path = session.home, request.to or session.home.path
-    if request.place is not None and path.suffix.lower() == ".pdf":
-        raise FluhouseError("A briefing is HTML. Give --to a .html file, and print that as a PDF.")
+    path = request.to or session.home.path
+    if path.suffix.lower() not in _PAGE_ENDINGS and not path.is_dir():
+        raise FluhouseError(
+            f"A {'briefing' if request.place else 'report'} is HTML, and cannot be written as "
+            f"{path.name}. Give --to a .html file, which a browser can print as a PDF. "
+            "`fluhouse site` writes the numbers as CSV and as a workbook."
+        )
     session.publish()
-    chosen = request.as_of or eastern_today(), request.signals, request.models
     with progress.working("Writing the report"):
-        if request.place is None:
-            name, page = home.report.name, render(home, *chosen, report_sections(home))
-        else:
-            code, page = briefing.render(home, request.place, *chosen)
-            name = f"briefing-{file_stem(code)}.html"
+        name, page = (_report_page if request.place is None else _briefing_page)(session, request)
     write_atomically(path := path / name if path.is_dir() else path, page)
     session.record.add(keys.REPORT, path=str(path))
     return path
+
+
+def _report_page(session: Session, request: Report) -> tuple[str, str]:
+    """Return the report's usual file name and its HTML."""
+    from fluhouse.studies.presenting import report_sections
+
+    home, today = session.home, eastern_today()
+    day, chosen = request.as_of or today, (request.signals, request.models)
+    with connect(home.path) as database:
+        refuse_unknown(database, *chosen)
+    with ending_on(home, session.manifest, day) if day < today else nullcontext(home) as source:
+        # A study rests on all the data that the home had when it was run.
+        page, notices = render(
+            source, day, *chosen, report_sections(home) if source is home else ()
+        )
+    session.warnings += notices
+    return home.report.name, page
+
+
+def _briefing_page(session: Session, request: Report) -> tuple[str, str]:
+    """Return a briefing's usual file name and its HTML."""
+    day = request.as_of or eastern_today()
+    wishes = Wishes(request.signals or (), (), request.indicators or (), request.models or ())
+    with briefings(session.home, [str(request.place)], day, wishes) as (found,):
+        if found.is_empty:
+            raise FluhouseError(
+                f"No weekly data for {found.place['name']} ({found.code}) was known on {day}. Load "
+                "some, or choose another --place, --signals or --as-of."
+            )
+        session.warnings += found.notices
+        return page_name(found.code), found.html()

@@ -17,11 +17,12 @@ from fluhouse.ingest import inbox
 from fluhouse.ingest.loader import LoadResult
 from fluhouse.options.forecasting import Weekly
 from fluhouse.options.loading import Fetch, Load
-from fluhouse.options.outputs import Export, Report
-from fluhouse.pipeline import keys, loading, outputs, predicting
-from fluhouse.pipeline.checks import check_feeds
+from fluhouse.options.outputs import Export, Report, Site
+from fluhouse.pipeline import alerting, keys, loading, outputs, predicting
+from fluhouse.pipeline.checks import FRESHNESS, check_feeds
 from fluhouse.pipeline.journal import Checked
 from fluhouse.pipeline.session import Session
+from fluhouse.pipeline.site import SiteWritten, write_site
 from fluhouse.pipeline.week_plan import Served, WeekPlan
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.inputs import Inputs
@@ -43,13 +44,17 @@ class Week:
     exports: list[Exported] = field(default_factory=list)
     # Why a submission that the user counts on was not made.
     stops: list[str] = field(default_factory=list)
+    site: SiteWritten | None = None
+    # In a strict week, the stale feeds and refused files. The command then exits with 3.
+    troubles: list[str] = field(default_factory=list)
 
 
 def weekly(session: Session, request: Weekly) -> Week:
-    """Fetch, load the inbox, forecast, rescore, check, export and report."""
+    """Fetch, load the inbox, forecast, rescore, check, export, report, and write the site."""
     plan = WeekPlan(session.home, request)
-    # A mistake in a model's settings shows before anything is fetched.
+    # A mistake in a model's settings or an alert's address shows before anything is fetched.
     Catalog(session.home, session.own_models).recipes(plan.settings.models)
+    alerting.addresses(session.home)
     loads = [ask_source(session, each) for each in plan.fetches if request.fetch]
     loads += load_inbox(session, Load())
     work = _Work(session, request)
@@ -57,7 +62,11 @@ def weekly(session: Session, request: Weekly) -> Week:
     work.forecast()
     session.warnings += (doubt for each in loads for doubt in loading.doubts_of(plan.home, each))
     work.submit()
+    if plan.is_strict:
+        work.week.troubles += (why for each in loads if each.is_refused for why in each.warnings)
     outputs.report(session, Report(as_of=plan.day))
+    if plan.settings.places:
+        work.write_site()
     return work.verdict()
 
 
@@ -121,6 +130,7 @@ class _Work:
         self._session, self._plan = session, WeekPlan(home, request)
         chosen = [hub.name for hub in self._plan.hubs if hub.is_chosen]
         self.week = Week(home, self._plan.day, chosen, session.warnings)
+        self._groups: set[str] = set()
         self._ready: list[tuple[Served | None, Predicted]] = []
         hubs.follow_descriptions(chosen)
         for hub in self._plan.hubs:
@@ -164,6 +174,10 @@ class _Work:
         session, plan, week = self._session, self._plan, self.week
         session.record.checked += (checks := check_feeds(plan))
         session.warnings += sorted(fault for check in checks for fault in check.faults)
+        if plan.is_strict:
+            week.troubles += (
+                f for check in checks if check.name == FRESHNESS for f in check.faults
+            )
         for hub in plan.hubs:
             by_round: dict[date, list[str]] = {}
             for predicted in (predicted for own, predicted in self._ready if own == hub):
@@ -184,6 +198,15 @@ class _Work:
             paths = [path for done in week.exports for path in done.paths]
             session.record.add(keys.SUBMISSION, paths=paths, warnings=session.warnings)
 
+    def write_site(self) -> None:
+        """Write the places' site, and send their new alerts."""
+        with self._noting_faults(None):
+            try:
+                self.week.site = write_site(self._session, Site(as_of=self._plan.day, alerts=True))
+            except PartlyDone as error:
+                self.week.site = error.result
+                raise
+
     def verdict(self) -> Week:
         """Return the week, or raise if a submission was stopped."""
         if self.week.stops:
@@ -199,11 +222,18 @@ class _Work:
                 for signal, cause in found.without_data.items():
                     self._note(FluhouseError(cause), hub, signal)
                 yield from ((hub, request) for request in found.requests)
-        for signal in plan.signals(inputs.signals):
+        if not (signals := plan.signals(inputs.signals)) and not plan.hubs:
+            self.week.stops.append("Nothing was forecast. Name `signals` under [weekly].")
+        for signal in signals:
             taker = next((hub for hub in plan.hubs if signal in hub.signals), None)
             if not (taker and taker.is_chosen):
                 with self._noting_faults(taker, signal):
                     yield taker, plan.signal_request(inputs, signal, taker)
+            for group, by in inputs.groups(signal).items():
+                if by == plan.settings.by and group in inputs.signals and group not in signals:
+                    self._groups.add(group)
+                    with self._noting_faults(None, group):
+                        yield None, plan.signal_request(inputs, group, None)
 
     def _export(self, hub: Served, round_id: date, signals: list[str]) -> None:
         request = Export(
@@ -242,6 +272,8 @@ class _Work:
         """Note an error as a stop, or as a warning if the submission can do without the signal."""
         if isinstance(error, NoOpenRound):
             self._session.warnings.append(str(error))
+        elif signal in self._groups:
+            self._session.warnings.append(f"The week goes without {signal}. {error}")
         elif not hub or signal in (None, hub.main_signal) or self._plan.settings.signals:
             self.week.stops.append(f"{hub.prefix if hub else ''}{error}")
         else:

@@ -24,6 +24,7 @@ from fluhouse.warehouse.settings import read_settings, weekly_tables
 
 # A round that closes later than this belongs to another week.
 _WEEK = timedelta(days=7)
+_USUAL_HEADLINES = ("flu_admissions", "covid_admissions", "rsv_admissions")
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,9 @@ class WeekPlan:
         self.settings, known = read_settings(home).weekly, Hubs(home)
         chosen = dict.fromkeys(request.hubs or self.settings.hubs or ())
         self.hubs = []
-        for hub in map(known.for_single_file, chosen or [DEFAULT_HUB]):
+        # A week for a department's places serves only the hubs that it names.
+        usual = [] if self.settings.places else [DEFAULT_HUB]
+        for hub in map(known.for_single_file, chosen or usual):
             described = list(dict.fromkeys(target.signal for target in hub.targets))
             signals = (hub.signals if chosen else None) or described
             folder = submissions_folder(home, hub.name, is_chosen=bool(chosen))
@@ -74,14 +77,20 @@ class WeekPlan:
         ]
 
     def signals(self, loaded: Collection[str]) -> list[str]:
-        """List the signals in the settings, or else the hubs' signals that are loaded."""
+        """List the settings' signals, or else the hubs' and the briefings' that are loaded."""
         usual = [
             signal
             for hub in self.hubs
             for signal in hub.signals
             if signal in loaded or (signal == hub.main_signal and not hub.is_chosen)
         ]
-        return list(dict.fromkeys(self.settings.signals or usual))
+        briefed = [signal for signal in self._briefed() if signal in loaded]
+        return list(dict.fromkeys(self.settings.signals or [*usual, *briefed]))
+
+    @property
+    def is_strict(self) -> bool:
+        """Whether a stale feed or a refused inbox file fails the week."""
+        return bool(self.settings.places) if self.settings.strict is None else self.settings.strict
 
     def watched_signals(self, loaded: Collection[str]) -> list[str]:
         """List the signals whose feeds the week checks."""
@@ -108,6 +117,14 @@ class WeekPlan:
             asked = self._asked(hub, self._open_rounds(inputs, hub)[0].round_id, signal)
             return replace(requests_of(inputs, asked).requests[0], everywhere=True)
         return replace(plain, horizons=USUAL_HORIZONS)
+
+    def _briefed(self) -> list[str]:
+        """List the places' headline signals and those with thresholds."""
+        if not self.settings.places:
+            return []
+        settings = read_settings(self.home)
+        watched = (threshold.signal for threshold in settings.thresholds.values())
+        return [*(settings.briefing.headlines or _USUAL_HEADLINES), *watched]
 
     def _asked(self, hub: Served, round_id: date, signals: str) -> Predict:
         return Predict(hub=hub.name, reference_date=round_id, signal=signals, as_of=self.day)

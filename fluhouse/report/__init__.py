@@ -10,7 +10,6 @@ from typing import Any
 
 import vl_convert
 
-from fluhouse.clock import eastern_today
 from fluhouse.report.contents import contents
 from fluhouse.warehouse.home import Home
 
@@ -32,17 +31,20 @@ _SCRIPTS = (
 
 def render(
     home: Home,
-    day: date | None,
+    day: date,
     signals: list[str] | None,
     models: list[str] | None,
     studies: Sequence[Mapping[str, Any]] = (),
-) -> str:
-    """Build the report's HTML. `studies` are the sections of the studies that have been run."""
-    # As base64, so that no name of a user's can end a script or begin a tag.
-    parts = {
-        key: _packed(part)
-        for key, part in contents(home, day or eastern_today(), signals, models, studies)
-    }
+) -> tuple[str, list[str]]:
+    """Build the report's HTML, and say what was asked for and is not in it.
+
+    `studies` are the sections of the studies that have been run.
+    """
+    parts, notices = {}, []
+    for key, part in contents(home, day, signals, models, studies):
+        # As base64, so that no name of a user's can end a script or begin a tag.
+        parts[key] = _packed(part)
+        notices += part.get("notices", [])
     # The function's type stub asks for an argument that is optional.
     vega = vl_convert.javascript_bundle()  # type: ignore[call-arg]
     pieces = {
@@ -54,7 +56,7 @@ def render(
     page = _text("index.html")
     for mark, piece in pieces.items():
         page = page.replace(mark, piece, 1)
-    return page
+    return page, notices
 
 
 def _packed(part: object) -> str:

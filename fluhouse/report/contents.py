@@ -9,7 +9,7 @@ import polars as pl
 
 import fluhouse
 from fluhouse.palette import COLOURS
-from fluhouse.report.reading import refuse_unknown, rows
+from fluhouse.report.reading import rows
 from fluhouse.report.tiles import TILES
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.published import connect, hide_progress_bar
@@ -23,10 +23,9 @@ _SIGNAL_QUERIES = (
     "calibration",
     "backfill_cost",
     "target_leaderboard",
-    "settling",
     "first_shares",
 )
-_LOCATION_QUERIES = ("versions", "fans", "targets")
+_LOCATION_QUERIES = ("versions", "fans", "targets", "settling")
 
 Parts = Iterator[tuple[str, Mapping[str, Any]]]
 
@@ -42,7 +41,6 @@ def contents(
     with connect(home.path) as database:
         hide_progress_bar(database)
         feeds = rows(database, "feeds", day=day, signals=signals)
-        refuse_unknown(database, signals, models)
         feeds = feeds.filter(pl.col("signal").is_in(signals)) if signals else feeds
         # Inputs that nobody forecasts get a line among the feeds, and no views of their own.
         is_shown = pl.col("has_forecasts") | ~pl.col("has_forecasts").any() | bool(signals)
@@ -52,6 +50,19 @@ def contents(
             places = rows(database, "places", **given)
             shown.append({"signal": signal, "places": places.to_dicts()})
             yield from _signal_parts(database, len(shown) - 1, places["location"], given)
+        forecast = rows(database, "modelled", signals=[each["signal"] for each in shown])
+        notices = [
+            *(
+                f"{s} was asked for, and had no data on {day}."
+                for s in signals or ()
+                if s not in feeds["signal"]
+            ),
+            *(
+                f"{m} was asked for, and had no forecast of these signals on {day}."
+                for m in models or ()
+                if m not in forecast["model_id"]
+            ),
+        ]
         hubs = rows(database, "hubs", day=day)
         is_simulated = database.sql("from loads").pl()["is_simulated"].any()
     for study in studies:
@@ -66,6 +77,7 @@ def contents(
             "tiles": [{"code": code, "x": x, "y": y} for code, (x, y) in TILES.items()],
             "preferred": preferred,
             "signals": shown,
+            "notices": notices,
             "studies": [{key: study[key] for key in ("name", "description")} for study in studies],
             "hubs": hubs.to_dicts(),
             "feeds": feeds.to_dicts(),
@@ -77,13 +89,15 @@ def contents(
 def _signal_parts(
     database: duckdb.DuckDBPyConnection, number: int, places: pl.Series, given: Mapping[str, Any]
 ) -> Parts:
-    yield f"signal {number}", {n: _columns(rows(database, n, **given)) for n in _SIGNAL_QUERIES}
     tables = {
         name: rows(database, name, **given).partition_by(
             "location", as_dict=True, include_key=False
         )
         for name in _LOCATION_QUERIES
     }
+    whole = {name: _columns(rows(database, name, **given)) for name in _SIGNAL_QUERIES}
+    all_places = tables["settling"].get((None,), pl.DataFrame())
+    yield f"signal {number}", whole | {"settling": _columns(all_places)}
     for row, place in enumerate(places):
         own = {name: _columns(by.get((place,), pl.DataFrame())) for name, by in tables.items()}
         yield f"place {number} {row}", own

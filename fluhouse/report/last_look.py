@@ -26,7 +26,7 @@ class Panel:
     numbers: list[Row]
 
 
-def render(home: Home, hub: str, round_id: date, exported: pl.DataFrame) -> str:
+def render(home: Home, hub_name: str, hub: str, round_id: date, exported: pl.DataFrame) -> str:
     """Build the page's HTML from the rows of one signal that an export wrote."""
     keys = exported.select("run_id", "target_end_date", code="location", location="our_location")
     given = exported.select("signal", "model_id").row(0, named=True)
@@ -37,7 +37,9 @@ def render(home: Home, hub: str, round_id: date, exported: pl.DataFrame) -> str:
         given["cutoff"] = fans.filter("is_now")["cutoff"].max()
         database.register("weeks", weeks := rows(database, "last_look/weeks", **given))
         places = rows(database, "last_look/places", **given).to_dicts()
-        left_out = rows(database, "last_look/left_out").to_dicts()
+        left_out = rows(
+            database, "last_look/left_out", **given, hub=hub_name, round_id=round_id
+        ).to_dicts()
         signal = rows(database, "last_look/signal", **given).row(0, named=True)
     unit = Unit(signal["unit"], signal["kind"])
     fans_of, weeks_of = (table.partition_by("location", as_dict=True) for table in (fans, weeks))
@@ -57,6 +59,7 @@ def render(home: Home, hub: str, round_id: date, exported: pl.DataFrame) -> str:
         flagged=sorted((p for p in panels if p.reasons), key=lambda panel: -len(panel.reasons)),
         others=[panel for panel in panels if not panel.reasons],
         left_out=left_out,
+        undrawn=[place["name"] for place in places if (place["location"],) not in fans_of],
         has_last_week=not fans["is_now"].all(),
     )
 
@@ -109,7 +112,8 @@ def _reasons(place: Row, unit: Unit) -> list[str]:
             f"a quarter. {suspect['reason']}"
         )
     if place["is_jump"]:
-        found.append(f"The data jumped from {unit.number(place['week_before'])} to {newest}.")
+        verb = "jumped" if place["expected"] > place["expected_before"] else "fell sharply"
+        found.append(f"The data {verb} from {unit.number(place['week_before'])} to {newest}.")
     if place["gap_weeks"]:
         found.append(f"Its report is late: the newest week ends {day(place['newest_week'])}.")
     if place["is_miss"]:

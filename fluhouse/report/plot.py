@@ -14,6 +14,8 @@ _LEFT, _RIGHT, _TOP, _BOTTOM = 42, 10, 8, 20
 # A line breaks where a week is missing.
 _LONGEST_STEP = timedelta(days=10)
 _MOST_MONTH_LABELS = 7
+# Upper bounds for the labels' font, in pixels.
+_LETTER_WIDTH, _LINE_HEIGHT = 6.6, 13
 
 
 @dataclass
@@ -37,6 +39,8 @@ class Plot:
         step = max(step, 1) if self.unit.kind == "count" else step
         self._ticks = step * np.arange(np.floor(low / step), np.ceil(high / step - 1e-9) + 1)
         self.left, self.right = _LEFT, self.width - _RIGHT
+        # Kept free for the word "Simulated".
+        self._corner = {"x": self.left + 32, "y": 20, "half": 30}
 
     def x(self, day: date) -> float:
         """Convert a date to its horizontal position, in pixels from the left."""
@@ -73,9 +77,8 @@ class Plot:
             self.shapes.append({"path": "".join(path), "style": style})
         if within and label:
             day, value = max(within, key=lambda point: point[1])
-            self._label(
-                label, min(max(self.x(day), self.left + 22), self.right - 22), self.y(value)
-            )
+            x, y = self.x(day), self.y(value) - 3
+            self._label(label, [(x + dx, y + dy) for dy in (0, -10, 13) for dx in (0, 26, -26)])
 
     def dots(self, points: Points, style: str) -> None:
         """Draw a dot at each point that lies within the chart's dates."""
@@ -98,17 +101,21 @@ class Plot:
         """Draw a labelled horizontal line at `value`, unless it would lie above the chart."""
         if (y := self.y(value)) >= _TOP:
             self.shapes.append({"path": f"M{self.left} {y}H{self.right}", "style": "threshold"})
-            self._label(label, self.right, y, "end")
+            self._label(label, [(x, y - 3) for x in range(self.right, self.left, -20)])
 
-    def _label(self, text: str, x: float, y: float, anchor: str = "middle") -> None:
-        """Place a label above its point, or a little lower if another label is there."""
-        y = max(y - 3, 9)
-        while any(
-            abs(s["x"] - x) < 55 and abs(s["y"] - y) < 10 for s in self.shapes if "text" in s
-        ):
-            y += 4
-        if y < self.height - _BOTTOM:
-            self.shapes.append({"text": text, "x": x, "y": y, "anchor": anchor})
+    def _label(self, text: str, positions: Iterable[tuple[float, float]]) -> None:
+        """Put a label at the first position where it touches no other, and else leave it out."""
+        half = _LETTER_WIDTH * len(text) / 2
+        taken = [self._corner, *(shape for shape in self.shapes if "text" in shape)]
+        for near_x, near_y in positions:
+            x, y = min(max(near_x, self.left + half), self.right - half), max(near_y, 10)
+            is_free = all(
+                abs(other["x"] - x) > other["half"] + half or abs(other["y"] - y) >= _LINE_HEIGHT
+                for other in taken
+            )
+            if is_free and y < self.height - _BOTTOM:
+                self.shapes.append({"text": text, "x": round(x, 1), "y": round(y, 1), "half": half})
+                return
 
 
 def _tick_label(value: float) -> str:

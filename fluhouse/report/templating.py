@@ -11,7 +11,7 @@ import jinja2
 
 import fluhouse
 from fluhouse.report import wording
-from fluhouse.spreadsheets import write_csv
+from fluhouse.spreadsheets import short, write_csv
 
 
 def fill(name: str, **given: Any) -> str:
@@ -27,15 +27,8 @@ def file_stem(text: str) -> str:
 def _csv_url(rows: Sequence[Mapping[str, Any]]) -> str:
     """Encode the rows as a CSV file in a `data:` URL."""
     names = list(dict.fromkeys(name for row in rows for name in row))
-    cells = ([_cell(row.get(name)) for name in names] for row in rows)
-    write_csv(text := io.StringIO(), names, cells)
+    write_csv(text := io.StringIO(), names, ([short(row.get(n)) for n in names] for row in rows))
     return "data:text/csv;base64," + base64.b64encode(text.getvalue().encode()).decode()
-
-
-def _cell(value: object) -> object:
-    if not isinstance(value, float):
-        return value
-    return int(value) if value.is_integer() else float(f"{value:.8g}")
 
 
 @cache
@@ -50,6 +43,9 @@ def _environment() -> jinja2.Environment:
     environment.filters |= {
         "day": wording.day,
         "chance": wording.chance,
+        "heading": wording.heading,
+        "plain": wording.plain,
+        "columns": lambda rows, *names: [{name: row[name] for name in names} for row in rows],
         "csv": _csv_url,
         "stem": file_stem,
     }

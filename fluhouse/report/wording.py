@@ -5,6 +5,9 @@ from datetime import date
 from math import floor, log10
 
 _FRACTION = "fraction of "
+# The least chances that are written as 70% and as 90%.
+_PROBABLY, _VERY_LIKELY = 0.675, 0.875
+_WITHHELD = "withheld"
 
 
 def day(value: date, *, with_year: bool = False) -> str:
@@ -19,7 +22,19 @@ def chance(value: float) -> str:
     """
     if value > 0.95:
         return "over 95%"
-    return "under 5%" if value < 0.05 else f"{5 * round(20 * value)}%"
+    return "under 5%" if value < 0.05 else f"{5 * floor(20 * value + 0.5)}%"
+
+
+def likelihood(value: float) -> str | None:
+    """Say a chance on the one scale of every page. None means that the matter is unclear."""
+    if value < _PROBABLY:
+        return None
+    return "very likely" if value >= _VERY_LIKELY else "probably"
+
+
+def heading(text: str) -> str:
+    """Begin a text with a capital, and leave its other letters as they are."""
+    return text[:1].upper() + text[1:]
 
 
 def plain(value: float, digits: int = 3) -> str:
@@ -34,7 +49,7 @@ def plain(value: float, digits: int = 3) -> str:
 
 @dataclass(frozen=True)
 class Unit:
-    """Writes a signal's values. A fraction is written as a percentage."""
+    """Writes a signal's values. A fraction is written as a percentage, and None as withheld."""
 
     name: str | None
     kind: str
@@ -50,14 +65,18 @@ class Unit:
         name = (self.name or "").replace("100000", "100,000")
         return f"% of {name.removeprefix(_FRACTION)}" if self.factor == 100 else name
 
-    def number(self, value: float) -> str:
+    def number(self, value: float | None) -> str:
         """Write a value without its unit's name, but with a percent sign if it is a percentage."""
+        if value is None:
+            return _WITHHELD
         if self.kind == "count":
             return f"{value:,.0f}"
         return plain(value * self.factor, 2 if self._is_percent else 3) + "%" * self._is_percent
 
-    def amount(self, value: float) -> str:
+    def amount(self, value: float | None) -> str:
         """Write a value with its unit, such as "2.5% of visits"."""
+        if value is None:
+            return _WITHHELD
         return f"{self.number(value)} {self.label.removeprefix('%').strip()}".strip()
 
     def span(self, low: float, high: float) -> str:

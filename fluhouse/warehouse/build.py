@@ -5,6 +5,7 @@ tested. It is stale while that differs from what today's sources would give.
 """
 
 import json
+import shutil
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
@@ -45,11 +46,11 @@ class _State:
 class Build:
     """Knows which dbt models are stale, and builds them. Use it under the home's lock."""
 
-    def __init__(self, home: Home, manifest: dbt.Manifest) -> None:
+    def __init__(self, home: Home, manifest: dbt.Manifest, sources: Sources | None = None) -> None:
         self._home, self._manifest, self._nodes = home, manifest, manifest["nodes"]
         self._cache = Cache(home, "build")
         self._files = home.build_database, home.build_database.with_suffix(".duckdb.wal")
-        self.sources, self._project = Sources(home), dbt.home_digest(home)
+        self.sources, self._project = sources or Sources(home), dbt.home_digest(home)
         self.parents: dict[str, list[str]] = {
             node_id: node["depends_on"].get("nodes", [])
             for node_id, node in self._nodes.items()
@@ -122,6 +123,20 @@ class Build:
                 state.stored = self.sources.stored
                 self._cache.write("state", json.dumps(asdict(state)).encode(), self._version())
         return outcomes
+
+    def rebuild_from(self, other: "Build") -> list[dbt.Outcome]:
+        """Build every table anew, in a copy of another home's current build.
+
+        The copy has the views, macros, seeds and compiled SQL, which are most of a first build.
+        """
+        shutil.copytree(Cache(other._home, "dbt").folder, Cache(self._home, "dbt").folder)
+        shutil.copyfile(other._home.build_database, self._home.build_database)
+        kinds = {node: self._nodes[node]["config"]["materialized"] for node in self.in_order}
+        with self._connect() as database:
+            for node in (node for node, kind in kinds.items() if kind == "incremental"):
+                database.execute(f"delete from {self._nodes[node]['relation_name']}")
+        tables = [node for node, kind in kinds.items() if kind in ("table", "incremental")]
+        return self._run(tables, Contents(self._nodes, self._source_stamps, {}), can_replay=True)
 
     def _run(self, node_ids: list[str], contents: Contents, can_replay: bool) -> list[dbt.Outcome]:
         """Run models and tests by their compiled SQL if that is known, or else through dbt."""

@@ -264,6 +264,16 @@ TABLES: Mapping[str, Mapping[str, pl.DataType]] = {
         "output_type_id": Text,
         "value": Float,
     },
+    "sent_alerts": {
+        "signal": Text,
+        "location": Text,
+        "kind": Text,
+        "threshold": Text,
+        "date": Day,
+        "message": Text,
+        "address_digest": Text,
+        "sent_at": Instant,
+    },
     "study_runs": {
         "study_run_id": Text,
         "study": Text,

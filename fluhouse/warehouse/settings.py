@@ -5,7 +5,7 @@ import re
 import tomllib
 from collections.abc import Mapping
 from datetime import date
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import (
     AfterValidator,
@@ -48,6 +48,7 @@ Location = Annotated[
 Calendar = Annotated[str, Field(pattern=f"^({'|'.join(WEEKLY_CALENDARS)}|daily|dengue)$")]
 _WEEKLY_SOURCES = "|".join(name for name, each in CONNECTORS.items() if each.is_weekly)
 WeeklySource = Annotated[str, Field(pattern=f"^({_WEEKLY_SOURCES})$")]
+AlertKind = Literal["stale", "record", "above forecast", "threshold", "level"]
 
 
 class Period(Section):
@@ -97,6 +98,13 @@ class SignalSettings(Section):
     # How long after its first report a week is still being filled in.
     settles_weeks: int | None = Field(None, ge=1, le=26)
     sum_of: list[SignalName] | None = Field(None, min_length=2)
+    # What the outlook assumes. `signal_assumptions` describes each.
+    is_year_round: bool | None = Field(None, alias="year_round")
+    levels_from: date | None = None
+    generation_days: float | None = Field(None, gt=0, le=60)
+    generation_sd_days: float | None = Field(None, ge=0, le=60)
+    inpatients: SignalName | None = None
+    stay_days: float | None = Field(None, gt=0, le=60)
 
     @field_validator("sum_of")
     @classmethod
@@ -109,6 +117,8 @@ class SignalSettings(Section):
     def _has_room(self) -> Self:
         if self.minimum is not None and self.maximum is not None and self.minimum >= self.maximum:
             raise ValueError("`minimum` is not under `maximum`")
+        if self.generation_sd_days is not None and self.generation_days is None:
+            raise ValueError("`generation_sd_days` needs `generation_days`")
         return self
 
 
@@ -172,6 +182,50 @@ class Weekly(Section):
     export_to: str = "submissions"
     # When the job runs, in US Eastern time.
     cron: str = "0 15,19 * * 3"
+    # The places of the site and the alerts: codes, names, or levels such as "state".
+    places: tuple[str, ...] = ()
+    # Also forecast the signals' groups by this, such as age.
+    by: str | None = None
+    # Whether a stale feed or a refused inbox file fails the command. By default, if it has places.
+    strict: bool | None = None
+
+
+class Threshold(Section):
+    """A `[thresholds.NAME]` section: a number whose passing the user wants to be warned of."""
+
+    signal: SignalName
+    value: float = Field(allow_inf_nan=False)
+    places: list[Location] | None = Field(None, min_length=1)
+    # The value is beds in use, and the signal is admissions.
+    in_beds: bool = False
+    alert_chance: float = Field(0.5, gt=0, le=1)
+
+
+class Briefing(Section):
+    """The `[briefing]` section: what a place's briefing shows."""
+
+    # The signals that speak for their diseases. Other diseases' are chosen for the user.
+    headlines: tuple[SignalName, ...] = ()
+    # Further signals, from the place itself or from the areas within it.
+    indicators: tuple[SignalName, ...] = ()
+    # The author's own words, shown under the week's news.
+    note: str | None = None
+
+
+class Site(Section):
+    """The `[site]` section: where the site is written, and what it withholds."""
+
+    folder: str = "site"
+    # Counts from 1 to just under this are not shown.
+    suppress_under: int | None = Field(None, ge=2, le=1000)
+
+
+class Alerts(Section):
+    """The `[alerts]` section: where alerts go, and which."""
+
+    # Apprise's addresses. One that holds a secret belongs in FLUHOUSE_ALERT_URLS.
+    urls: tuple[str, ...] = ()
+    kinds: tuple[AlertKind, ...] = get_args(AlertKind)
 
 
 class Cluster(Section):
@@ -184,6 +238,10 @@ class Settings(Section):
     """The whole of `fluhouse.toml`, with a field for each section."""
 
     weekly: Weekly = Weekly()
+    briefing: Briefing = Briefing()
+    site: Site = Site()
+    alerts: Alerts = Alerts()
+    thresholds: dict[str, Threshold] = {}
     cluster: Cluster = Cluster()
     records: Records = Records()
     fetch: Fetch = Fetch()

@@ -14,7 +14,10 @@ seeds:
   - name: diseases
     description: >-
       One row for each disease, with the longer histories that resemble its signals, and the
-      `relatives` that measure it. `other` stands for any that is not listed.
+      `relatives` that measure it. `other` stands for any that is not listed. The rest are the
+      defaults of `signal_assumptions`.
+    config:
+      column_types: { levels_from: date, generation_days: double, generation_sd_days: double }
   - name: signal_links
     description: >-
       One row for each signal and role that others play for it. `analogs` fall to nothing between

@@ -1,147 +1,192 @@
-"""Chooses a signal for each disease, and puts the briefing together."""
+"""Puts one place's briefing together."""
 
-from collections.abc import Iterable
+import re
 from dataclasses import dataclass
-from datetime import date
-from typing import Any
+from urllib.parse import urlsplit
 
-import duckdb
-import polars as pl
-
-from fluhouse.errors import FluhouseError
-from fluhouse.report.briefing import places, sentences
-from fluhouse.report.briefing.outlook import Outlook, outlook
-from fluhouse.report.reading import Row, first_row, refuse_unknown, rows
+from fluhouse.report.briefing import areas, sentences
+from fluhouse.report.briefing.choosing import USUAL_DISEASES, Wishes, choose
+from fluhouse.report.briefing.facts import Facts
+from fluhouse.report.briefing.outlook import Outlook
+from fluhouse.report.reading import Row
 from fluhouse.report.templating import fill
 from fluhouse.report.tiles import TILES
 from fluhouse.report.wording import Unit
-from fluhouse.warehouse.home import Home
-from fluhouse.warehouse.published import connect, hide_progress_bar
-from fluhouse.warehouse.settings import read_settings
 
-# A health department expects these diseases, so the page says when any is missing.
-_USUAL_DISEASES = {"flu": "Flu", "covid": "COVID-19", "rsv": "RSV"}
-# More would not print on two pages. The CSV file has them all.
-_MOST_PLACES = 12
+# More would not print on a few pages. The CSV files have them all.
+_MOST_PLACES, _MOST_ALERTS = 12, 6
+_BEDS = Unit("beds", "count")
 
 
 @dataclass(frozen=True)
-class Group:
-    """Several places' newest week of one signal, with the highest value first."""
+class Feed:
+    """One signal's newest week in the place."""
 
-    disease: str
-    title: str
+    signal: Row
     unit: Unit
-    places: list[Row]
+    now: Row
 
     @property
-    def numbers(self) -> list[Row]:
-        """The places' rows, for the CSV file."""
-        names = "location", "name", "date", "reported", "expected", "unit", "intensity", "trend"
-        return [{name: place[name] for name in (*names, "change")} for place in self.places]
+    def revision(self) -> str:
+        """How far the value may still be revised."""
+        return sentences.revision(self.now, self.unit)
+
+    @property
+    def source(self) -> str:
+        """The service or the file that the value came from, without the author's folders."""
+        if self.signal["sum_of"]:
+            return "A sum of other signals"
+        name = self.now["file_name"] or ""
+        return (name.startswith("http") and urlsplit(name).hostname) or re.split(r"[/\\]", name)[-1]
 
 
-def render(
-    home: Home, place: str, day: date, signals: list[str] | None, models: list[str] | None
-) -> tuple[str, str]:
-    """Return the place's code, and its briefing's HTML from what was known on `day`."""
-    with connect(home.path) as database:
-        hide_progress_bar(database)
-        refuse_unknown(database, signals, models)
-        found = places.find(database, place)
-        code, preferred = found["location"], list(read_settings(home).weekly.models)
-        given = {"place": code, "day": day, "models": models, "preferred": preferred}
-        names = rows(database, "briefing/signals", **given, signals=signals)["signal"]
-        if names.is_empty():
-            raise FluhouseError(
-                f"No weekly data for {found['name']} ({code}) was known on {day}. Load some, or "
-                "choose another --place or --as-of."
-            )
-        activity = pl.concat(rows(database, "briefing/activity", **given, signal=n) for n in names)
-        outlooks = _outlooks(database, activity.filter(location=code).to_dicts(), given)
-        is_simulated = database.sql("from loads").pl()["is_simulated"].any()
+class Briefing:
+    """One place's answers, from which its page and its rows on the site are made."""
 
-    shown = activity.filter("is_fresh", pl.col("signal").is_in([o.now["signal"] for o in outlooks]))
-    has_map = (
-        code in TILES or shown.filter(pl.col("depth") > 0)["location"].is_in(list(TILES)).any()
-    )
-    is_near = (
-        pl.col("location").is_in(list(TILES))
-        if has_map
-        else pl.col("parent") == (found["parent"] or "")
-    )
-    diseases = {each.now["disease"] for each in outlooks}
-    is_usual = bool(diseases & _USUAL_DISEASES.keys()) and not signals
-    return code, fill(
-        "briefing.html",
-        place=found,
-        day=day,
-        is_simulated=is_simulated,
-        outlooks=[(_disease_name(each.now), each) for each in outlooks],
-        missing=[name for key, name in _USUAL_DISEASES.items() if is_usual and key not in diseases],
-        areas=_groups(_local_areas(activity)),
-        neighbours=[g for g in _groups(shown.filter(is_near)) if len(g.places) > 1],
-        tiles=TILES if has_map else None,
-        feeds=[
-            (now, unit := Unit(now["unit"], now["kind"]), sentences.revision(now, unit))
-            for now in _in_order(activity.filter(location=code).to_dicts())
-        ],
-        intensities=sentences.INTENSITIES,
-        most_places=_MOST_PLACES,
-    )
+    def __init__(self, facts: Facts, place: Row, wishes: Wishes) -> None:
+        self.facts, self.place, self._wishes = facts, place, wishes
+        self.code = code = place["location"]
+        self.choice = choice = choose(facts, place, wishes)
+        self.outlooks = [Outlook(facts, name, code, wishes.models) for name in choice.headlines]
+        self.feeds = [
+            Feed(facts.signals[name], facts.unit(name), now)
+            for name in choice.watched
+            if (now := facts.one("activity", name, code))
+        ]
+        self.areas = areas.within(facts, code, choice)
+        self.thresholds = self._thresholds()
+        self.alerts = self._alerts()
+        # What was asked for and cannot be shown.
+        self.notices = [*choice.notices, *self._absent_models(), *self._absent_thresholds()]
 
+    @property
+    def is_empty(self) -> bool:
+        """Whether nothing at all was known of the place and its areas."""
+        return not self.choice.watched
 
-def _outlooks(
-    database: duckdb.DuckDBPyConnection, series: list[Row], given: dict[str, Any]
-) -> list[Outlook]:
-    """Build an outlook from each disease's best signal, preferring fresh, then forecast signals."""
-    chances = {
-        now["signal"]: first_row(database, "briefing/chance", **given, signal=now["signal"])
-        for now in series
-        if now["is_fresh"]
-    }
-    best: dict[str, Row] = {}
-    for now in sorted(
-        series,
-        key=lambda s: (not s["is_fresh"], not chances.get(s["signal"]), not s["is_hub_target"]),
-    ):
-        best.setdefault(_disease_name(now), now)
-    # Beside the usual diseases, any other disease is shown only if it is forecast.
-    has_usual = any(now["is_fresh"] and now["disease"] in _USUAL_DISEASES for now in series)
-    return [
-        outlook(database, now, chances.get(now["signal"]), given["day"])
-        for now in _in_order(best.values())
-        if now["disease"] in _USUAL_DISEASES or chances.get(now["signal"]) or not has_usual
-    ]
+    @property
+    def lead(self) -> Row | None:
+        """The week's news: the gravest alert on the place as a whole, but for a stale feed."""
+        own = (each for each in self.alerts if each["location"] == self.code)
+        return next((a for a in own if a["kind"] != "stale" and not a["is_group"]), None)
 
+    @property
+    def behind(self) -> list[Outlook]:
+        """The headlines whose reports are overdue, and yet recent enough to be answered from."""
+        return [each for each in self.outlooks if each.now["weeks_behind"] and each.now["is_fresh"]]
 
-def _local_areas(activity: pl.DataFrame) -> pl.DataFrame:
-    """Select the largest areas within the place, by each disease's signal that covers the most."""
-    within = activity.filter("is_fresh", pl.col("depth") > 0)
-    within = within.filter(pl.col("depth") == pl.min("depth").over("signal"))
-    counts = within.group_by("disease", "signal", maintain_order=True).len()
-    best = counts.sort("len", descending=True, maintain_order=True).unique("disease", keep="first")
-    usual = best.filter(pl.col("disease").is_in(list(_USUAL_DISEASES)))
-    return within.join(usual if len(usual) else best, "signal", "semi", maintain_order="left")
+    @property
+    def groups(self) -> list[tuple[Outlook, list[Row]]]:
+        """Each headline's narrowest groups, if they have its newest week or nearly."""
+        parents = {own["parent_signal"] for own in self.facts.signals.values()}
+        found = []
+        for each in (each for each in self.outlooks if each.signal["signal"] in parents):
+            own = self.facts.all("groups", each.signal["signal"], self.code)
+            own = [g for g in own if g["is_finest"] and (self.facts.day - g["date"]).days <= 28]
+            found += [(each, own)] if own else []
+        return found
 
+    @property
+    def together(self) -> list[Row]:
+        """The usual diseases' sum in the newest week and those ahead, if they can be added."""
+        parts = [each for each in self.outlooks if each.signal["disease"] in USUAL_DISEASES]
+        kinds = {(each.unit, each.now["date"], each.signal["is_group"]) for each in parts}
+        is_sound = all(each.now["is_fresh"] and each.now["reported"] is not None for each in parts)
+        if (
+            len({each.disease for each in parts}) != 3
+            or len(parts) != 3
+            or len(kinds) > 1
+            or not is_sound
+        ):
+            return []
+        weeks = self.facts.together([each.signal["signal"] for each in parts], self.code)
+        is_preferred = all(each.fan and each.fan[0]["preference"] == 1 for each in parts)
+        newest = [
+            week | {"unit": parts[0].unit} for week in weeks if week["date"] >= parts[0].now["date"]
+        ]
+        return newest[: 5 if is_preferred else 1]
 
-def _groups(activity: pl.DataFrame) -> list[Group]:
-    ranked = activity.sort("expected", descending=True, maintain_order=True)
-    parts = {own["signal"][0]: own.to_dicts() for own in ranked.partition_by("signal")}
-    return [
-        Group(
-            _disease_name(top), top["title"], Unit(top["unit"], top["kind"]), parts[top["signal"]]
+    def html(self, index: str | None = None) -> str:
+        """Write the page. `index` is the address of the site's first page, if it is on a site."""
+        neighbours, has_map = areas.around(self.facts, self.place, self.choice.headlines)
+        diseases = {each.signal["disease"] for each in self.outlooks}
+        is_usual = bool(diseases & USUAL_DISEASES.keys()) and not self._wishes.signals
+        feeds = {feed.signal["signal"]: feed for feed in self.feeds}
+        inside = {each.signal["signal"]: each for each in self.areas}
+        return fill(
+            "briefing.html",
+            page=self,
+            day=self.facts.day,
+            is_simulated=self.facts.is_simulated,
+            index=index,
+            note=self._wishes.note,
+            missing=[n for key, n in USUAL_DISEASES.items() if is_usual and key not in diseases],
+            indicators=[
+                (self.facts.signals[name], feeds.get(name), inside.get(name))
+                for name in self.choice.indicators
+            ],
+            neighbours=neighbours,
+            tiles=TILES if has_map else None,
+            intensities=sentences.INTENSITIES,
+            most_places=_MOST_PLACES,
+            most_alerts=_MOST_ALERTS,
         )
-        for top in _in_order(own[0] for own in parts.values())
-    ]
 
+    def _own_thresholds(self) -> list[Row]:
+        every = self.facts.user_thresholds
+        return [
+            each
+            for each in every
+            if (
+                self.code in each["places"]
+                if each["places"]
+                else each["signal"] in self.choice.watched
+            )
+        ]
 
-def _in_order(series: Iterable[Row]) -> list[Row]:
-    order = list(_USUAL_DISEASES)
-    return sorted(series, key=lambda s: ([*order, s["disease"]].index(s["disease"]), s["signal"]))
+    def _thresholds(self) -> list[Row]:
+        """Give each of the user's thresholds its coming weeks."""
+        found = []
+        for each in (
+            each for each in self._own_thresholds() if each["signal"] in self.facts.signals
+        ):
+            weeks = self.facts.all("thresholds", each["signal"], self.code)
+            weeks = [week for week in weeks if week["name"] == each["name"]][:4]
+            unit = _BEDS if each["is_in_beds"] else self.facts.unit(each["signal"])
+            more = {"title": self.facts.signals[each["signal"]]["title"], "unit": unit}
+            found += [each | more | {"weeks": weeks}] if weeks else []
+        return found
 
+    def _alerts(self) -> list[Row]:
+        """Select the alerts on the place, then on its groups, and then on the areas within it."""
+        facts, watched = self.facts, {*self.choice.watched, *(t["signal"] for t in self.thresholds)}
+        found = [
+            alert
+            for place, own in facts.by_place("alerts").items()
+            if place in (None, self.code) or self.code in facts.ancestors.get(place, ())
+            for alert in own
+            if {alert["signal"], facts.signals[alert["signal"]]["parent_signal"]} & watched
+        ]
+        return sorted(
+            found,
+            key=lambda a: (a["location"] not in (None, self.code), a["is_group"], a["gravity"]),
+        )
 
-def _disease_name(now: Row) -> str:
-    """Return the name of the signal's disease, or the signal's title if the disease is unknown."""
-    is_known = now["disease"] != "other"
-    return _USUAL_DISEASES.get(now["disease"]) or now["disease_name" if is_known else "title"]
+    def _absent_models(self) -> list[str]:
+        shown = {model_id for each in self.outlooks for model_id in (each.model_id, *each.beside)}
+        return [
+            f"{model_id} was asked for, and has no forecast from the newest week of these signals."
+            for model_id in self._wishes.models
+            if model_id not in shown
+        ]
+
+    def _absent_thresholds(self) -> list[str]:
+        shown = {each["name"] for each in self.thresholds}
+        reported = {feed.signal["signal"] for feed in self.feeds}
+        return [
+            f"The threshold {each['name']} has no chance for {self.place['name']}: it needs a "
+            f"forecast of {each['signal']}"
+            + (", and patients in hospital or a length of stay." if each["is_in_beds"] else ".")
+            for each in self._own_thresholds()
+            if each["name"] not in shown and (each["places"] or each["signal"] in reported)
+        ]

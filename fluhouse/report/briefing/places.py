@@ -1,5 +1,6 @@
 """Finding the place that a user named."""
 
+from collections.abc import Sequence
 from difflib import get_close_matches
 
 import duckdb
@@ -11,12 +12,23 @@ from fluhouse.warehouse.reference import location_code
 _LISTED = 8
 
 
-def find(database: duckdb.DuckDBPyConnection, given: str) -> Row:
+def find_all(
+    database: duckdb.DuckDBPyConnection, asked: Sequence[str], *, with_levels: bool
+) -> list[Row]:
+    """Find the places that the user means. `with_levels` lets "state" mean all that have data."""
+    places, found = rows(database, "briefing/places").to_dicts(), {}
+    for given in asked:
+        of_level = [p for p in places if with_levels and p["has_data"] and p["level"] == given]
+        found |= {place["location"]: place for place in of_level or [_find(places, given)]}
+    return list(found.values())
+
+
+def _find(places: list[Row], given: str) -> Row:
     """Find the place that the user means, and raise if there is none or more than one.
 
     Match by code, else by name, else by the name up to its first comma or bracket.
     """
-    places, wanted = rows(database, "briefing/places").to_dicts(), given.strip().casefold()
+    wanted = given.strip().casefold()
     for found in (
         [p for p in places if p["location"] == given],
         [p for p in places if p["location"].casefold() == wanted],
@@ -27,7 +39,7 @@ def find(database: duckdb.DuckDBPyConnection, given: str) -> Row:
         if len(found := [p for p in found if p["has_data"]] or found) == 1:
             return found[0]
         if found:
-            raise FluhouseError(f"'{given}' could be {_listed(found)}. Give --place its code.")
+            raise FluhouseError(f"'{given}' could be {_listed(found)}. Give its code.")
     names = {p["name"].casefold(): p for p in places if p["has_data"]}
     alike = [name for name in names if wanted and wanted in name] or get_close_matches(
         wanted, names

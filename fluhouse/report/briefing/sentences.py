@@ -1,15 +1,17 @@
 """One disease in one place, in plain words."""
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 
+from fluhouse.phrases import count
 from fluhouse.report.reading import Row
-from fluhouse.report.wording import Unit, chance, day
+from fluhouse.report.wording import Unit, chance, day, likelihood, plain
 
 INTENSITIES = ("baseline", "low", "medium", "high", "very high")
-_LIKELY, _VERY_LIKELY = 0.675, 0.875
 _ENOUGH_SEASONS = 5
 _TOO_FEW = ("there are none", "there is only one", "there are only two")
+# A longer run of weeks does not answer when the peak will be.
+_LONGEST_PEAK_WINDOW = timedelta(weeks=6)
 
 
 @dataclass(frozen=True)
@@ -20,74 +22,172 @@ class Answer:
     long: str
 
 
-def level(now: Row, thresholds: Row | None, record: Row | None, unit: Unit) -> Answer:
-    """Say how high the newest week is, compared with earlier seasons.
-
-    `record` is the highest week of the earlier seasons.
-    """
+def report(now: Row, unit: Unit) -> str:
+    """Say what the newest week reported, what that should become, and what a year ago had."""
     week = f"the week ending {day(now['date'], with_year=not now['is_fresh'])}"
-    report = f"The report for {week} is {unit.amount(now['reported'])}."
+    text = f"The report for {week} is {unit.amount(now['reported'])}."
     if not now["is_fresh"]:
-        return Answer("No recent data", f"{report} Nothing newer is known.")
+        return f"{text} Nothing newer is known."
     if (expected := unit.number(now["expected"])) != unit.number(now["reported"]):
-        report += f" Once revised it should be about {expected}."
+        text += f" Once revised it should be about {expected}."
+    if now["a_year_ago"] is not None:
+        text += f" The same week last year had {unit.number(now['a_year_ago'])}."
+    return text
+
+
+def level(now: Row, thresholds: Row | None, other_title: str | None = None) -> Answer:
+    """Say how high a newest week is. `other_title` names the signal if it stands in for another."""
+    if not now["is_fresh"]:
+        return Answer("No recent data", "")
+    if now["reported"] is None:
+        return Answer("Small count", "")
     if thresholds is None or now["intensity"] is None:
         have = _TOO_FEW[min(now["n_seasons"], len(_TOO_FEW) - 1)]
-        cause = (
-            f"To call that high or low takes three whole earlier seasons with cases, and {have}."
-        )
-        if record:
-            cause += f" The highest week of {record['season']} had {unit.number(record['value'])}."
-        return Answer("Too little history", f"{report} {cause}")
+        needed = f"three whole earlier seasons with cases, and {have}"
+        if thresholds and thresholds["method"] == "percentiles":
+            needed = "a year and a half of weeks before this season"
+        return Answer("Too little history", f"To call that high or low takes {needed}.")
     said = "at its baseline" if now["intensity"] == "baseline" else now["intensity"]
     span = f"from {thresholds['first_season']} to {thresholds['last_season']}"
-    rough = " So few make this a rough guide." * (now["n_seasons"] < _ENOUGH_SEASONS)
-    verdict = f"That is {said}, against {now['n_seasons']} seasons {span}.{rough}"
-    return Answer(now["intensity"].capitalize(), f"{report} {verdict}")
+    against = f"against {now['n_seasons']} seasons {span}."
+    if thresholds["method"] == "percentiles":
+        against = f"against up to two years of weeks {span}."
+    elif now["n_seasons"] < _ENOUGH_SEASONS:
+        against += " So few make this a rough guide."
+    subject = (
+        f"It has too little history for a level. {other_title} is" if other_title else "That is"
+    )
+    return Answer(now["intensity"].capitalize(), f"{subject} {said}, {against}")
 
 
-def direction(chances: Row | None) -> Answer:
+def growth(found: Row | None) -> str:
+    """Say how fast the series has been growing, or that its growth is unclear."""
+    if found is None:
+        return ""
+    if found["lower_90"] <= 0 <= found["upper_90"]:
+        text = "The recent reports show no clear growth or decline."
+    else:
+        verb, days = "doubling", found["doubling_days"]
+        if days is None:
+            verb, days = "halving", found["halving_days"]
+        text = f"It has been {verb} about every {plain(days, 2)} days."
+    if found["reproduction_number"] is None:
+        return text
+    return (
+        f"{text} R is about {found['reproduction_number']:.2f} (90% range: "
+        f"{found['reproduction_lower_90']:.2f} to {found['reproduction_upper_90']:.2f}), if a "
+        f"generation takes {plain(found['generation_days'])} days."
+    )
+
+
+def direction(chances: Row | None, is_baseline: bool, today: date) -> Answer:
     """Say whether the signal is likely to rise or fall, and with what chance."""
     if chances is None:
         return Answer("No forecast", "No forecast has been made from its newest week.")
-    if chances["is_flat"]:
+    if is_baseline:
         return Answer("Not known", "Its only forecast is a baseline, which tells no direction.")
-    rise, fall = chances["chance_of_rise"], chances["chance_of_fall"]
-    words = "→ No clear direction"
+    rise, fall, week = (chances[k] for k in ("chance_of_rise", "chance_of_fall", "target_end_date"))
+    words = "→ Unclear"
     for odds, arrow, verb in ((rise, "↑", "rising"), (fall, "↓", "falling")):
-        if odds >= _LIKELY:
-            words = f"{arrow} {'Very likely' if odds >= _VERY_LIKELY else 'Probably'} {verb}"
-    week = day(chances["target_end_date"])
-    odds_of_rise = f"The chance that the week ending {week} will be higher than the newest is"
+        if how_likely := likelihood(odds):
+            words = f"{arrow} {how_likely.capitalize()} {verb}"
+    tense = "was" if week < today else "will be"
+    text = f"The chance that the week ending {day(week)} {tense} higher than the newest report's"
     # With few cases, much of the chance lies on no change.
-    lower = f", and that it will be lower {chance(fall)}" if rise + fall < 0.9 else ""
-    return Answer(words, f"{odds_of_rise} {chance(rise)}{lower}.")
+    lower = f", and that it {tense} lower {chance(fall)}" if rise + fall < 0.9 else ""
+    return Answer("Out of date" if week < today else words, f"{text} is {chance(rise)}{lower}.")
 
 
-def peak(found: Row | None, newest_week: date, unit: Unit) -> Answer:
-    """Say when and how high the season is expected to peak, or that it has probably peaked."""
-    if found is None:
-        return Answer("No forecast", "")
-    if found["season_ends"] <= newest_week:
-        return Answer(
-            "Season over", "The season is over, and the next one's peak is not yet forecast."
+def peak(forecast: Row | None, season: Row | None, newest_week: date, unit: Unit) -> Answer:
+    """Say what the forecast supports about the season's peak, or that it is unclear."""
+    so_far = ""
+    if season and season["highest"] is not None:
+        week, highest = day(season["highest_week"]), unit.number(season["highest"])
+        so_far = (
+            f"The highest report of {season['season']} is {highest}, for the week ending {week}."
         )
-    height = ""
-    if found["height"] is not None:
-        height = f", at about {unit.amount(found['height'])}"
-        if found["lower_80"] is not None and found["upper_80"] is not None:
-            height += f" (80% range: {unit.span(found['lower_80'], found['upper_80'])})"
-    passed = f"The chance that it has peaked already is {chance(found['chance_passed'])}."
-    if found["middle"] <= newest_week:
-        week = day(found["likeliest_past"])
+    if season and season["last_week"] < newest_week:
         return Answer(
-            f"Probably passed ({week})",
-            f"The season probably peaked in the week ending {week}{height}. {passed}",
+            "Season over",
+            f"{so_far} The next season's peak is not forecast before it begins.".strip(),
         )
+    if forecast is None or forecast["chance_peaked"] is None:
+        return Answer("No forecast", so_far)
+    passed = forecast["chance_peaked"]
+    odds = f"The chance that the peak lies in a week already reported is {chance(passed)}."
+    if how_likely := likelihood(passed):
+        return Answer(f"{how_likely.capitalize()} passed", f"{so_far} {odds}".strip())
+    if not (how_likely := likelihood(1 - passed)):
+        unclear = "It is unclear whether the season has peaked."
+        return Answer("Unclear", " ".join(filter(None, [unclear, so_far, odds])))
+    first, last, height = forecast["peak_from"], forecast["peak_to"], ""
+    if forecast["height"] is not None and forecast["height_upper_95"] is not None:
+        span = unit.span(forecast["height_lower_95"], forecast["height_upper_95"])
+        height = (
+            f" Its height is forecast at {unit.number(forecast['height'])} (95% range: {span})."
+        )
+    if first is None or last - first >= _LONGEST_PEAK_WINDOW:
+        later = f"The peak {how_likely} comes after the newest report, and its week is unclear."
+        return Answer(f"{how_likely.capitalize()} later, week unclear", f"{later} {odds}{height}")
+    weeks = day(first) if first == last else f"{day(first)} to {day(last)}"
+    within = forecast["chance_in_those_weeks"]
     return Answer(
-        f"Around {day(found['middle'])}",
-        f"The season's peak is expected around {day(found['middle'])} (80% range: "
-        f"{day(found['earliest'])} to {day(found['latest'])}){height}. {passed}",
+        f"{str(likelihood(within)).capitalize()} {weeks}",
+        f"The chance that the peak lies in the week{'s' * (first != last)} ending {weeks} is "
+        f"{chance(within)}, and in a week already reported {chance(passed)}.{height}",
+    )
+
+
+def total(season: Row | None, forecast: Row | None, unit: Unit, is_rounded: bool) -> str:
+    """Say what the season has come to so far, and what it is forecast to reach."""
+    if season is None or season["total"] is None:
+        return ""
+    about, lacking = "about " * is_rounded, season["n_missing_weeks"]
+    weeks = f"{day(season['first_week'])} to {day(season['last_week'])}"
+    text = f"The weeks ending {weeks} come to {about}{unit.amount(season['total'])}"
+    if lacking:
+        text += f", without {count(lacking, 'week')} that had no report"
+    elif season["total_a_year_ago"] is not None:
+        text += f", against {about}{unit.number(season['total_a_year_ago'])} a year before"
+    if forecast and forecast["total"] is not None and forecast["total_upper_95"] is not None:
+        span = unit.span(forecast["total_lower_95"], forecast["total_upper_95"])
+        whole = unit.number(forecast["total"])
+        text += f". The whole season is forecast at {whole} (95% range: {span})"
+    return f"{text}."
+
+
+def beds(weeks: list[Row]) -> str:
+    """Say how many beds are in use, and how many are forecast for two weeks on."""
+    if not weeks:
+        return ""
+    now, *ahead = weeks
+    ratio = now["beds_per_admission"]
+    basis = {
+        "length of stay": f"if a stay takes {plain(7 * ratio)} days",
+        "patients in hospital": "at the recent ratio of patients to admissions",
+    }
+    text = f"About {now['beds']:,.0f} beds are in use, {basis.get(now['method'])}."
+    if now["method"] == "reported":
+        text = f"{now['beds']:,.0f} patients were reported in hospital."
+    for week in (week for week in ahead[1:2] if week["upper_95"] is not None):
+        span = f"{week['lower_95']:,.0f} to {week['upper_95']:,.0f}"
+        how = f", {basis[week['method']]}" * (now["method"] == "reported")
+        text += (
+            f" The forecast for the week ending {day(week['date'])} comes to "
+            f"{week['beds']:,.0f} beds ({span}){how}."
+        )
+    return text
+
+
+def track_record(found: Row) -> str:
+    """Say how a model's forecasts for this place have done over the last year."""
+    error = found["error_share"]
+    missed = "" if error is None else f", and the medians were off by {error:.0%} in all"
+    return (
+        f"Of {count(found['n_forecasts'], 'forecast')} by {found['model_id']} for the second week "
+        f"ahead in the last year, {found['n_within']} had the outcome in the 95% range{missed}."
+        + " They include retrospective backtests."
+        * found["has_backtests"]
     )
 
 
@@ -95,6 +195,8 @@ def revision(now: Row, unit: Unit) -> str:
     """Say how far the newest week's value may still be revised."""
     if not now["is_fresh"]:
         return "Too old to estimate"
+    if now["reported"] is None:
+        return ""
     if now["lower_90"] is not None:
         return f"{unit.span(now['lower_90'], now['upper_90'])} (90% range)"
     return (

@@ -6,20 +6,23 @@ function knownOn(versions, day) {
   return [...values].filter(([, value]) => value != null).map(([date, value]) => ({ date, value }));
 }
 
-function fanChart(signal, versions, round, day, showsNow) {
+const KNOWN = `Known on ${index.day}`;
+
+function fanChart(signal, versions, round, day, height) {
   const then = knownOn(versions, day);
   const start = round[0]?.reference_date ?? then.at(-1)?.date ?? day;
   const end = round.at(-1)?.target_end_date ?? start;
   const isNear = (row) => daysBetween(row.date, start) <= 140 && daysBetween(end, row.date) <= 28;
   const known = `Known on ${day}`;
+  const showsNow = day < index.day;
   const series = {
-    ...(showsNow && { "Known now": knownOn(versions, "9999").filter(isNear) }),
+    ...(showsNow && { [KNOWN]: knownOn(versions, "9999").filter(isNear) }),
     [known]: then.filter(isNear),
     ...(round.length && { Median: round.map((row) => ({ date: row.target_end_date, value: row.median })) }),
   };
   const colours = {
     [known]: showsNow ? ORANGE : "#000",
-    ...(showsNow && { "Known now": "#000" }),
+    ...(showsNow && { [KNOWN]: "#000" }),
     ...(round.length && { Median: BLUE, "50% interval": SKY, "95% interval": "#cfe8f7" }),
   };
   const color = { ...keyed("series", colours), legend: { symbolType: "square", symbolOpacity: 1 } };
@@ -33,7 +36,7 @@ function fanChart(signal, versions, round, day, showsNow) {
   });
   const lines = Object.entries(series).flatMap(([name, rows]) => rows.map((row) => ({ ...row, week: row.date, series: name })));
   return chart(lines, {
-    height: showsNow ? 400 : 290,
+    height,
     encoding: { x: week("date") },
     layer: [
       ...(round.length ? [band(95), band(50)] : []),
@@ -47,9 +50,9 @@ function fanChart(signal, versions, round, day, showsNow) {
 
 async function forecasts(signal) {
   const controls = element("div.controls");
-  const place = await placeMenu(controls, signal);
-  if (!place.fans.length) {
-    return [controls, note("No forecast has quantiles for this location. `fluhouse forecast` or `backtest` makes some.")];
+  const place = await placeMenu(controls, signal, "newest_round");
+  if (!place?.fans.length) {
+    return [controls, advice("There is no forecast with quantiles. `fluhouse forecast` or `backtest` makes some.")];
   }
   const rows = roundMenus(controls, place.fans);
   const round = rows.filter((row) => row.basis === rows[0].basis);
@@ -58,14 +61,14 @@ async function forecasts(signal) {
   const now = new Map(knownOn(place.versions, "9999").map((row) => [row.date, row.value]));
   return [
     controls,
-    section(`${place.name}: ${model}, round of ${date}`, fanChart(signal, place.versions, round, cutoff, true)),
+    section(`${place.name}: ${model}, round of ${date}`, fanChart(signal, place.versions, round, cutoff, 400)),
     basis === "assumed" && note("This forecast started from settled values with assumed release days, which flatters it."),
     table(round, [
       ["Week ending", "target_end_date"],
       ["Median", "median", number],
       ["50% interval", (row) => `${number(row.lower_50)} to ${number(row.upper_50)}`, String],
       ["95% interval", (row) => `${number(row.lower_95)} to ${number(row.upper_95)}`, String],
-      ["Known now", (row) => now.get(row.target_end_date), number],
+      [KNOWN, (row) => now.get(row.target_end_date), number],
     ]),
   ];
 }

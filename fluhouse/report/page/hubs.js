@@ -1,7 +1,7 @@
 // Where each hub's round stands.
 
 function hubs() {
-  if (!index.hubs.length) return [note("No hub is loaded. `fluhouse fetch hub` or `fluhouse load` adds one.")];
+  if (!index.hubs.length) return [advice("No hub is loaded. `fluhouse fetch hub` or `fluhouse load` adds one.")];
   const state = (row) => (row.is_exported ? "Exported" : row.models ? "Forecast" : "Not forecast");
   return [
     note(`Each hub's round that is open on ${index.day}, or else its last.`),

@@ -24,8 +24,8 @@ async function tablesOf(key) {
 }
 
 const index = await part("index");
-// Messages and the names of evaluation sets begin with a signal's code, for which this puts its title.
-const titled = (text) => text.replace(/^\w+/, (code) => index.feeds.find((feed) => feed.signal === code)?.title ?? code);
+// Messages and the names of evaluation sets hold signals' codes, for which this puts their titles.
+const titled = (text) => text.replace(/\w+/g, (code) => index.feeds.find((feed) => feed.signal === code)?.title ?? code);
 const distinct = (rows, name) => [...new Set(rows.map((row) => row[name]))];
 const daysBetween = (first, last) => Math.round((Date.parse(last) - Date.parse(first)) / 864e5);
 
@@ -45,6 +45,8 @@ function element(selector, ...children) {
   return made;
 }
 const note = (text) => element("p.note", text);
+// A note of ours, in which backticks mark a command.
+const advice = (text) => element("p.note", text.split("`").map((piece, n) => (n % 2 ? element("code", piece) : piece)));
 const section = (title, ...children) => element("section", element("h2", title), ...children);
 
 // Each column is [title, key or function, format]. One with a format is a number.
@@ -77,13 +79,27 @@ function menu(controls, name, values, { usual = values[0], label = String } = {}
   return value;
 }
 
-async function placeMenu(controls, signal) {
-  const code = menu(controls, "location", distinct(signal.places, "location"), { label: signal.nameOf });
-  const row = signal.places.findIndex((place) => place.location === code);
-  return { name: signal.nameOf(code), ...(await tablesOf(`place ${signal.number} ${row}`)) };
+// The first place that has the newest data, and if any of those has a forecast, the first of them.
+function usualPlace(places) {
+  const latest = (own, key) => own.filter((place) => place[key] === distinct(own, key).filter(Boolean).sort().at(-1));
+  const fresh = latest(places, "newest_week");
+  return latest(fresh, "newest_round")[0] ?? fresh[0] ?? places[0];
 }
 
-// The rows of the chosen model and round. By default, the last round up to the report's week.
+async function placeOf(signal, code) {
+  const row = signal.places.findIndex((place) => place.location === code);
+  return { code, name: signal.nameOf(code), ...(await tablesOf(`place ${signal.number} ${row}`)) };
+}
+
+// Offers the places that have `key`: newest_week for data, and newest_round for a forecast.
+function placeMenu(controls, signal, key) {
+  const offered = signal.places.filter((place) => place[key]);
+  if (!offered.length) return null;
+  const usual = usualPlace(offered).location;
+  return placeOf(signal, menu(controls, "location", distinct(offered, "location"), { usual, label: signal.nameOf }));
+}
+
+// The rows of the chosen model and round. By default, the newest round.
 function roundMenus(controls, rows) {
   const models = distinct(rows, "model_id");
   const model = menu(controls, "model", models, {
@@ -91,9 +107,7 @@ function roundMenus(controls, rows) {
   });
   const own = rows.filter((row) => row.model_id === model);
   const rounds = distinct(own, "reference_date").sort().reverse();
-  const round = menu(controls, "round", rounds, {
-    usual: rounds.find((day) => daysBetween(index.day, day) <= 6) ?? rounds.at(-1),
-  });
+  const round = menu(controls, "round", rounds);
   for (const [text, step] of [["Earlier", 1], ["Later", -1]]) {
     const button = element("button", text);
     const other = rounds[rounds.indexOf(round) + step];

@@ -17,14 +17,14 @@ function settling(rows) {
 function firstAndLatest(signal, versions) {
   const last = versions.findLast((row) => daysBetween(row.date, row.valid_from) <= 21)?.date ?? versions.at(-1)?.date;
   const recent = versions.filter((row) => row.date <= last && daysBetween(row.date, last) <= 364);
-  const series = { "First report": knownOn(recent.toReversed(), "9999"), "Known now": knownOn(recent, "9999") };
+  const series = { "First report": knownOn(recent.toReversed(), "9999"), [KNOWN]: knownOn(recent, "9999") };
   const rows = Object.entries(series).flatMap(([name, own]) => own.map((row) => ({ ...row, week: row.date, series: name })));
   return chart(rows, {
     mark: { type: "line", point: { size: 16 } },
     encoding: {
       x: week("date"),
       y: amount("value", signal.unit),
-      color: keyed("series", { "First report": ORANGE, "Known now": "#000" }),
+      color: keyed("series", { "First report": ORANGE, [KNOWN]: "#000" }),
       tooltip: tips({ week: "Week", series: "Series", value: signal.unit }),
     },
   });
@@ -32,29 +32,41 @@ function firstAndLatest(signal, versions) {
 
 async function revisions(signal) {
   if (!signal.first_shares.length) {
-    return [note("This signal has no prompt releases on record. `fluhouse fetch` gets real vintages.")];
+    return [advice("This signal has no prompt releases on record. `fluhouse fetch` gets real vintages.")];
   }
   const controls = element("div.controls");
   const seasons = distinct(signal.settling, "season").reverse();
   const season = seasons.length > 0 && menu(controls, "season", seasons);
-  const place = await placeMenu(controls, signal);
-  const shares = chart(signal.first_shares.filter((row) => row.first_share != null), {
-    height: 220,
-    layer: [level("y", 1), {
-      mark: { type: "point", filled: true, size: 60, color: BLUE, opacity: 1 },
+  const place = await placeMenu(controls, signal, "newest_week");
+  const known = signal.first_shares.filter((row) => row.first_share != null);
+  // Of many places, those whose first reports are furthest off, and the chosen place.
+  const named = known
+    .filter((row, n) => n < 30 || n >= known.length - 30 || row.location === place.code)
+    .map((row) => ({ ...row, name: signal.nameOf(row.location), is_chosen: row.location === place.code }));
+  const settled = (name, rows) => {
+    const own = rows.filter((row) => row.season === season);
+    return own.length > 0 && section(`${name}: how reports settled in ${season}`, settling(own));
+  };
+  const shares = chart(named, {
+    height: 16 * named.length,
+    layer: [level("x", 1), {
+      mark: { type: "point", filled: true, size: 60, opacity: 1 },
       encoding: {
-        x: { field: "location", type: "nominal", title: null, sort: null, axis: { labelFontSize: 10 } },
-        y: amount("first_share", "Share of today's value", { axis: { format: ".0%" }, scale: { zero: false } }),
-        tooltip: [{ field: "location" }, { field: "first_share", format: ".1%" }],
+        y: { field: "name", type: "nominal", title: null, sort: null, axis: { labelLimit: 150, grid: true } },
+        x: amount("first_share", "Share of today's value", { axis: { format: ".0%", orient: "top" }, scale: { zero: false } }),
+        color: { condition: { test: "datum.is_chosen", value: ORANGE }, value: BLUE },
+        tooltip: [{ field: "name", title: "Location" }, { field: "first_share", title: "Share", format: ".1%" }],
       },
     }],
   });
   return [
     controls,
     element("div.pair",
-      season && section(`How reports settled in ${season}`, settling(signal.settling.filter((row) => row.season === season))),
       section(`${place.name}: the last year of reports`, firstAndLatest(signal, place.versions)),
+      settled(place.name, place.settling),
+      settled("All locations", signal.settling),
     ),
-    section("First reports by location, over the last year", shares),
+    section("First reports by location, over the last year",
+      named.length < known.length && note(`The ${named.length} of ${known.length} that are furthest off or chosen.`), shares),
   ];
 }

@@ -20,16 +20,16 @@ function byLocation(rows, models) {
     height: { step: 20 },
     mark: { type: "rect", stroke: "#fff" },
     encoding: {
-      x: { field: "location", type: "nominal", title: null, axis: { labelFontSize: 10 } },
+      x: { field: "name", type: "nominal", title: null, axis: { labelFontSize: 10, labelLimit: 110, labelOverlap: true } },
       y: { field: "model", type: "nominal", title: null, scale: { domain: models } },
       color: ratio,
-      tooltip: [{ field: "model" }, { field: "location" }, { field: "relative_wis", format: ".2f" }],
+      tooltip: [{ field: "model" }, { field: "name", title: "location" }, { field: "relative_wis", format: ".2f" }],
     },
   });
 }
 
 function backfillCost(rows) {
-  if (!rows.length) return note("Run `fluhouse backtest` with `--basis final` too, and all else equal, to see this.");
+  if (!rows.length) return advice("Run `fluhouse backtest` with `--basis final` too, and all else equal, to see this.");
   return [
     note("How much higher each model's WIS was on the data as known then than on today's values."),
     chart(rows, {
@@ -61,7 +61,7 @@ function standings(rows) {
 }
 
 function leaderboard(signal) {
-  if (!signal.leaderboard.length) return [note("Nothing is scored yet. `fluhouse backtest` forecasts past rounds.")];
+  if (!signal.leaderboard.length) return [advice("Nothing is scored yet. `fluhouse backtest` forecasts past rounds.")];
   const controls = element("div.controls");
   const set = menu(controls, "set", distinct(signal.leaderboard, "evaluation_set"), { label: titled });
   const inSet = (rows) => rows.filter((row) => row.evaluation_set === set).map(named);
@@ -99,7 +99,7 @@ function leaderboard(signal) {
         amount("share_below", "Outcomes below it", share), diagonal,
       ), note("On the diagonal is right. Under it, forecasts were too low, and a flatter line means too narrow.")),
     ),
-    section("By location", parts.length ? byLocation(parts.filter((row) => row.location != null), models) : noReference()),
+    section("By location", parts.length ? byLocation(parts.filter((row) => row.location != null).map((row) => ({ ...row, name: signal.nameOf(row.location) })), models) : noReference()),
     section("What backfill costs", backfillCost(inSet(signal.backfill_cost))),
   ];
 }

@@ -1,7 +1,7 @@
 // The tables and figures of `fluhouse study`.
 
 async function studies() {
-  if (!index.studies.length) return [note("No study has been run. `fluhouse study` lists them.")];
+  if (!index.studies.length) return [advice("No study is shown. `fluhouse study` lists them. A report as of an earlier day has none.")];
   const controls = element("div.controls");
   const name = menu(controls, "study", distinct(index.studies, "name"));
   const study = await part(`study ${name}`);

@@ -48,23 +48,23 @@ function freshness() {
 async function thisWeek(signal) {
   const rows = signal.trends.map((row) => withNames(row, signal)).sort((a, b) => b.change - a.change);
   const faults = index.faults.filter((fault) => fault.signal === signal.signal);
-  const warnings = faults.map((fault) => element("p.fault", titled(fault.message)));
+  const inWords = (text) => titled(text.replace(/[\w:-]+/g, signal.nameOf));
+  const warnings = [...index.notices, ...faults.map((fault) => inWords(fault.message))].map((text) => element("p.fault", text));
   const feeds = section("How fresh the data is", freshness());
   if (!rows.length) return [warnings, note(`Fewer than three weeks were known on ${index.day}.`), feeds];
 
   const states = rows.filter((row) => TILES.some((tile) => tile.code === row.location));
   const counted = states.length ? states : rows;
   const count = (word) => counted.filter((row) => row.trend.startsWith(word)).length;
-  const top = signal.places[0];
+  const top = usualPlace(signal.places);
   const whole = rows.find((row) => row.location === top.location);
   const headline =
     `${signal.title}, in the week ending ${rows[0].date}: rising in ${count("Rising")} of ` +
     `${counted.length} ${states.length ? "states and territories" : "locations"}, and falling in ${count("Falling")}.` +
-    (whole ? ` ${whole.name}: ${number(whole.reported)} ${signal.unit}, ${whole.trend.toLowerCase()}.` : "");
-  const place = await tablesOf(`place ${signal.number} 0`);
+    (whole ? ` ${whole.name}: ${number(whole.reported)} ${signal.unit} reported, ${whole.trend.toLowerCase()}.` : "");
+  const place = await placeOf(signal, top.location);
   const outlook = rows.find((row) => row.model_id);
-  const fan = place.fans.filter((row) => row.model_id === outlook?.model_id && row.reference_date > rows[0].date);
-  const round = fan.filter((row) => daysBetween(row.reference_date, outlook.target_end_date) === 7);
+  const round = place.fans.filter((row) => row.model_id === whole?.model_id && row.reference_date === whole.reference_date);
   const interval = (row) => row.median != null ? `${number(row.median)} (${number(row.lower_95)} to ${number(row.upper_95)})` : "";
   return [
     warnings,
@@ -72,7 +72,7 @@ async function thisWeek(signal) {
     element("div.pair",
       states.length > 0 && section("Change over two weeks", tileMap(rows)),
       section(top.name + (round.length ? `, with the forecast of ${outlook.model_id}` : ""),
-        fanChart(signal, place.versions, round, index.day, false)),
+        fanChart(signal, place.versions, round, index.day, 290)),
     ),
     note(
       "The change is between the values that the reports are expected to reach once revised. Steady is within " +

@@ -9,6 +9,7 @@ with weeks as (
 
 select
     weeks.season,
+    weeks.location,
     ages.age,
     sum(observations.value) / sum(weeks.latest_value) as overall,
     quantile_cont(observations.value / weeks.latest_value, 0.1) as lowest_tenth,
@@ -20,5 +21,5 @@ where
     observations.value is not null
     and observations.valid_from <= weeks.first_released_on + cast(7 * ages.age as integer)
     and coalesce(weeks.first_released_on + cast(7 * ages.age as integer) < valid_to, true)
-group by weeks.season, ages.age
-order by weeks.season, ages.age
+group by weeks.season, ages.age, rollup (weeks.location)
+order by weeks.season, ages.age, weeks.location

@@ -9,7 +9,7 @@ with forecasts as (
         horizon,
         output_type,
         list(output_type_id order by output_type_id) as ids,
-        list(round(value, 3) order by output_type_id) as amounts
+        list(if(output_type = 'pmf', round(value, 3), value) order by output_type_id) as amounts
     from predictions
     where
         signal = $signal and basis != 'final' and target not in ('incidence', 'season_total')

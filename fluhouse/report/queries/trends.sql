@@ -4,36 +4,24 @@ with changes as (
     qualify date = max(date) over () and trend is not null
 ),
 
-chosen as (
-    select model_id, reference_date
-    from prediction_locations
+outlook as (
+    select location, model_id, reference_date, target_end_date, lower_95, median, upper_95
+    from forecasts_as_of($day, $signal)
     where
-        signal = $signal and is_shown and status = 'forecast' and basis != 'final'
-        and reference_date between (select max(changes.date) + 1 from changes) and $day + 8
+        has_seen_newest_week and target_end_date - newest_week between 14 and 16
+        and newest_week = (select max(changes.date) from changes)
         and coalesce(list_contains(cast($models as varchar[]), model_id), true)
-    order by
-        reference_date desc,
-        list_position($preferred, model_id) asc nulls last,
-        basis = 'external' asc,
-        model_id asc
-    limit 1
 ),
 
-outlook as (
-    select
-        location,
-        model_id,
-        target_end_date,
-        max(value) filter (where output_type_id = '0.025') as lower_95,
-        max(value) filter (where output_type_id = '0.5') as median,
-        max(value) filter (where output_type_id = '0.975') as upper_95
-    from predictions
-    inner join chosen using (model_id, reference_date)
-    where
-        signal = $signal and basis != 'final' and target = 'incidence'
-        and output_type = 'quantile' and horizon = 1
-    group by location, model_id, target_end_date
+-- One model for the whole table: the preferred among those that forecast this week.
+chosen as (
+    select model_id from outlook
+    inner join internal.int_model_roles as roles using (model_id)
+    order by roles.position
+    limit 1
 )
 
-select * from changes
-left join outlook using (location)
+select changes.*, own.* exclude (location)
+from changes
+left join (select * from outlook semi join chosen using (model_id)) as own using (location)
+order by location

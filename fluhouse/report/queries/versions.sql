@@ -1,4 +1,4 @@
 select location, date, valid_from, value
 from observations
-where signal = $signal
+where signal = $signal and valid_from <= $day
 order by location, date, valid_from

@@ -37,6 +37,9 @@ sources:
       - { name: lab_tests, description: Patients' tests. No table is ever made of them., config: *loaded_weekly }
       - { name: thermometer_readings, description: Users' readings. No table is ever made of them., config: *loaded_weekly }
       - { name: record_settings, description: "One row, of how fluhouse.toml counts records." }
+      - { name: outlook_settings, description: "One row, with the models that fluhouse.toml prefers." }
+      - { name: threshold_settings, description: The thresholds in fluhouse.toml. }
+      - { name: sent_alerts, description: Each alert that reached an address. }
       - { name: signal_settings, description: The signals described in fluhouse.toml. }
       - name: runs
         description: One row for each stored run.

@@ -1,34 +1,37 @@
--- Each weekly series' newest week, with what ranks its signal among those of its disease.
-with hub_order as (
-    select signal, min(hubs.position) as position from hub_targets
-    inner join hubs using (hub)
-    group by signal
+-- Each series' newest week, with where it came from and how many weeks are overdue.
+with versions as (
+    select
+        location,
+        max(valid_from) filter (where not is_assumed) as last_release,
+        arg_max(load_id, (date, valid_from)) filter (where value is not null) as load_id,
+        max(date) filter (where is_below_limit and coalesce($day < valid_to, true)) as week_under_limit
+    from observations
+    where signal = $signal and valid_from <= $day
+    group by location
 ),
 
-releases as (
-    select signal, location, max(valid_from) as last_release from observations
-    where valid_from <= $day and not is_assumed
-    group by signal, location
+-- The last round to fall due expects the week before its own.
+due as (
+    select max(reference_date) - 7 as week from rounds
+    where signal = $signal and cutoff <= $day
 )
 
 select
     activity.*,
     coalesce(locations.name, location) as name,
     locations.parent,
-    list_position(peers.ancestors, $place) as depth,
-    signals.title,
-    signals.unit,
-    signals.kind,
-    signals.disease,
-    coalesce(diseases.name, signals.disease) as disease_name,
-    releases.last_release,
+    peers.ancestors,
+    versions.last_release,
+    loads.file_name,
+    loads.format,
+    if(versions.week_under_limit > activity.date, versions.week_under_limit, null)
+        as week_under_limit,
     activity.date >= $day - 28 as is_fresh,
-    hub_order.position is not null as is_hub_target
+    greatest((due.week - activity.date + 2) // 7, 0) as weeks_behind
 from activity_as_of($day, $signal) as activity
-inner join signals using (signal)
+cross join due
 inner join locations using (location)
 inner join internal.int_peers as peers using (location)
-left join internal.diseases as diseases using (disease)
-left join hub_order using (signal)
-left join releases using (signal, location)
+left join versions using (location)
+left join loads using (load_id)
 order by location

@@ -1,25 +1,43 @@
--- The weekly signals of a place and of the areas in it: those that a hub or a model forecasts, or
--- all if it has none such.
-with near as (
-    select distinct signal from observations
-    inner join internal.int_peers as peers using (location)
-    where valid_from <= $day and (location = $place or list_contains(peers.ancestors, $place))
+-- Every weekly signal that was known on the day, with the places that have it or hold areas that do.
+with series as (
+    select distinct signal, location from observations
+    where valid_from <= $day and value is not null
 ),
 
-ranked as (
-    select
-        signal,
-        signal in (select hub_targets.signal from hub_targets)
-        or signal in (select prediction_runs.signal from prediction_runs) as is_watched,
-        signals.kind
-    from signals
-    semi join near using (signal)
-    where
-        signals.calendar != 'daily'
-        -- A group does not speak for the place, unless it is asked for.
-        and coalesce(list_contains($signals::varchar[], signal), signals.parent_signal is null)
+near as (
+    select signal, list_distinct(flatten(list([location] || peers.ancestors))) as places
+    from series
+    inner join internal.int_peers as peers using (location)
+    group by signal
+),
+
+targets as (
+    select signal, bool_and(stratum is not null) as is_stratum from hub_targets
+    group by signal
 )
 
-select signal from ranked
-qualify is_watched or $signals::varchar[] is not null or not bool_or(is_watched) over ()
-order by kind != 'count', signal
+select
+    signal,
+    signals.title,
+    signals.description,
+    signals.unit,
+    signals.kind,
+    signals.disease,
+    coalesce(diseases.name, signals.disease) as disease_name,
+    signals.companions,
+    signals.parent_signal,
+    signals.sum_of,
+    signals.parent_signal is not null or coalesce(targets.is_stratum, false) as is_group,
+    signal in (select known.signal from internal.known_signals as known) as is_standard,
+    targets.signal is not null as is_hub_target,
+    signal in (
+        select runs.signal from prediction_runs as runs
+        where coalesce(runs.cutoff, runs.reference_date) <= $day
+    ) as is_forecast,
+    near.places
+from signals
+inner join near using (signal)
+left join targets using (signal)
+left join internal.diseases as diseases using (disease)
+where signals.calendar != 'daily'
+order by signals.kind != 'count', signal

@@ -22,6 +22,7 @@ newest as (
         arg_max(value, date) as newest,
         arg_max(expected, date) as expected,
         arg_max_null(week_before, date) as week_before,
+        arg_max_null(expected_before, date) as expected_before,
         any_value(cushion) as cushion,
         -- By over half, and by far more than this series usually moves.
         arg_max_null(step, date) > greatest(ln(1.5), 5 * median(step)) as is_jump

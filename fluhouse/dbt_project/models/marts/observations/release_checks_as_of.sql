@@ -1,4 +1,4 @@
-{{ config(materialized='table_macro') }}
+{{ config(materialized='table_macro', meta={'parameters': 'day, only_signal := null'}) }}
 
 with versions as (
     select
@@ -9,7 +9,10 @@ with versions as (
     from {{ ref('observations') }} as observations
     inner join {{ ref('signals') }} as signals using (signal)
     inner join {{ ref('calendars') }} as calendars using (calendar, date)
-    where calendar != 'daily' and valid_from <= {{ as_of_day() }}
+    where
+        calendar != 'daily'
+        and valid_from <= {{ as_of_day() }}
+        and signal = coalesce({{ only_signal() }}, signal)
 ),
 
 newest as (

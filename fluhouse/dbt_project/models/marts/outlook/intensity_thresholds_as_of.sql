@@ -1,41 +1,16 @@
 {{ config(materialized='table_macro', meta={'parameters': 'day, only_signal := null'}) }}
 
+with known as (
+    select * from {{ ref('int_level_weeks_as_of') }}({{ as_of_day() }}, {{ only_signal() }})
+),
+
 -- The moving epidemic method (Vega et al. 2013 and 2015), with its usual settings.
-with today as (
-    select calendar, arg_min(season_start_year, date) as this_year
-    from {{ ref('calendars') }}
-    where date >= {{ as_of_day() }} and calendar != 'daily'
-    group by calendar
-),
-
-season_weeks as (
-    select
-        calendar,
-        date,
-        season_start_year,
-        count(*) over (partition by calendar, season_start_year) as n_weeks
-    from {{ ref('calendars') }}
-    inner join today using (calendar)
-    where in_season and season_start_year < today.this_year
-),
-
-known as (
-    select signal, location, season_start_year, n_weeks, observations.date, observations.value
-    from {{ ref('observations') }} as observations
-    inner join {{ ref('signals') }} using (signal)
-    inner join season_weeks using (calendar, date)
-    where
-        {{ held_on(as_of_day(), 'observations') }}
-        and value is not null
-        and signal = coalesce({{ only_signal() }}, signal)
-        and not {{ is_atypical('observations.signal', 'observations.date') }}
-),
-
 seasons as (
     select signal, location, season_start_year, list(value order by date) as weeks
     from known
+    where in_season and not is_year_round
     group by signal, location, season_start_year
-    having count(*) >= 0.8 * any_value(n_weeks) and min(value) >= 0 and max(value) > 0
+    having count(*) >= 0.8 * any_value(n_season_weeks) and min(value) >= 0 and max(value) > 0
     qualify row_number() over (partition by signal, location order by season_start_year desc) <= 10
 ),
 
@@ -105,6 +80,35 @@ limits as (
         greatest(exp(log_mean + 1.2816 * log_sd), epidemic) as high,
         greatest(exp(log_mean + 1.96 * log_sd), epidemic) as very_high
     from pooled
+),
+
+-- That method needs one wave a winter. Other diseases go by the last two years' weeks.
+two_years as (
+    select * from known
+    where is_year_round
+    qualify row_number() over (partition by signal, location order by date desc) <= 104
+),
+
+percentiles as (
+    select
+        signal,
+        location,
+        count(distinct season_start_year) as n_seasons,
+        min(season_start_year) as first_year,
+        max(season_start_year) as last_year,
+        count(*) >= 78 and max(value) > 0 as is_enough,
+        quantile_cont(value, 0.2) as epidemic,
+        quantile_cont(value, 0.5) as medium,
+        quantile_cont(value, 0.8) as high,
+        quantile_cont(value, 0.95) as very_high
+    from two_years
+    group by signal, location
+),
+
+combined as (
+    select *, n_seasons >= 3 as is_enough, 'moving epidemic' as method from limits
+    union all by name
+    select *, 'percentiles' as method from percentiles
 )
 
 select
@@ -113,8 +117,9 @@ select
     n_seasons,
     {{ season_name('first_year') }} as first_season,
     {{ season_name('last_year') }} as last_season,
-    if(n_seasons >= 3, epidemic, null) as epidemic,
-    if(n_seasons >= 3, medium, null) as medium,
-    if(n_seasons >= 3, high, null) as high,
-    if(n_seasons >= 3, very_high, null) as very_high
-from limits
+    if(is_enough, epidemic, null) as epidemic,
+    if(is_enough, medium, null) as medium,
+    if(is_enough, high, null) as high,
+    if(is_enough, very_high, null) as very_high,
+    method
+from combined

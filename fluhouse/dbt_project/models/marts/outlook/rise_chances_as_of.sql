@@ -1,49 +1,31 @@
 {{ config(materialized='table_macro', meta={'parameters': 'day, only_signal := null'}) }}
 
 with newest as (
-    select signal, location, date as newest_week, expected
-    from {{ ref('activity_as_of') }}({{ as_of_day() }}, only_signal := {{ only_signal() }})
+    select signal, location, expected
+    from {{ ref('int_expected_weeks_as_of') }}({{ as_of_day() }}, {{ only_signal() }})
+    where weeks_back = 0
 ),
 
-started as (
-    select run_id, location, last_observed from {{ ref('int_run_locations') }}
-),
-
--- A later run of the round may be on show by now, but the day had only those made by then. Another
--- team's forecast counts as made on its round's cutoff, unless it says that it came later.
 forecasts as (
     select
         forecast_id,
         signal,
         location,
         model_id,
-        forecasts.basis,
+        basis,
         reference_date,
-        forecasts.run_id,
-        newest.newest_week,
+        run_id,
+        newest_week,
         newest.expected,
-        forecasts.target_end_date
-    from {{ ref('int_forecast_keys') }} as forecasts
+        target_end_date
+    from {{ ref('int_due_forecasts_as_of') }}({{ as_of_day() }}, {{ only_signal() }})
     inner join newest using (signal, location)
-    inner join {{ ref('rounds') }} as rounds using (signal, reference_date)
-    inner join {{ ref('int_runs') }} as runs using (run_id, signal, model_id, reference_date)
-    inner join started using (run_id, location)
     where
-        forecasts.basis != 'final'
-        and forecasts.target = 'incidence'
-        and forecasts.n_levels >= 3
-        -- One that has not seen the newest week cannot say where it leads.
-        and coalesce(last_observed >= newest.newest_week, reference_date > newest.newest_week)
-        and forecasts.target_end_date - newest.newest_week between 14 and 16
-        and greatest(coalesce(forecasts.cutoff, rounds.cutoff), runs.made_on) <= {{ as_of_day() }}
-    qualify row_number() over (
-        partition by signal, location, model_id
-        order by
-            reference_date desc,
-            forecasts.cutoff desc,
-            forecasts.is_shown desc,
-            runs.batch desc
-    ) = 1
+        target = 'incidence'
+        and n_levels >= 3
+        -- A forecast that has not seen the newest week cannot say where that week leads.
+        and has_seen_newest_week
+        and target_end_date - newest_week between 14 and 16
 ),
 
 quantiles as (

@@ -1,2 +1,0 @@
-select * from intensity_thresholds_as_of($day, $signal)
-where location = $place
