@@ -82,6 +82,7 @@ def frame(home, query, *parameters):
 def published_relations(manifest, day):
     """How to select from each public relation, by its name, on the simulated data of a day."""
     arguments = {
+        "chances_above_as_of": f"'{day}', 'flu_admissions', 100",
         "compare": "'ensemble', null, split_by := 'phase'",
         "lag_correlations_as_of": f"'{day}', 'wili', 'flu_admissions'",
         "training_rows": f"'flu_admissions', '2018-12-01', '{day}', label_day := '{day}'",

@@ -26,6 +26,8 @@ class Services:
 
     def __init__(self):
         self.url, self.asked, self.faults = "", [], {}
+        # The path and the body of each notification.
+        self.posted = []
         self.hub_files, self.nhsn_tables, self.views, self.wiki = {}, {}, {}, None
         self.archive, self.issues, self.most_rows = pl.DataFrame(), pl.DataFrame(), 10**6
 
@@ -116,6 +118,12 @@ def serving():
                 self.send_header(header, value)
             self.end_headers()
             self.wfile.write(body)
+
+        def do_POST(self):
+            body = self.rfile.read(int(self.headers["Content-Length"]))
+            services.posted.append((self.path, body))
+            self.send_response(services.faults.get(len(services.posted), Reply()).status)
+            self.end_headers()
 
         def log_message(self, *_):
             pass

@@ -11,6 +11,7 @@ import pytest
 import fluhouse
 from fluhouse.ingest import simulator
 from tests.helpers import ROOT, copy, run, sql
+from tests.services import serving
 
 PAGES = sorted((ROOT / "docs").glob("walk-through-*.md"))
 
@@ -41,16 +42,23 @@ def test_the_demo_runs_every_family_and_ends_on_three_pages(demo):
     assert "holds simulated data" in run(demo, "status").out
 
 
+@pytest.fixture
+def listener():
+    with serving() as service:
+        yield service
+
+
 def outline(line):
     """A line without its numbers, whose last digits differ between machines."""
     return " ".join(re.sub(r"-?\d[\d,.]*|--+", "#", line).split())
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
-def test_a_walk_through_prints_what_its_page_shows(demo, tmp_path, monkeypatch, page):
+def test_a_walk_through_prints_what_its_page_shows(demo, tmp_path, monkeypatch, listener, page):
     home, n_commands = copy(demo, tmp_path / "fluhouse-demo"), 0
     monkeypatch.chdir(tmp_path)
-    for header, text in re.findall(r"(?ms)^```([^\n]*)\n(.*?)^```", page.read_text("utf-8")):
+    manual = page.read_text("utf-8").replace("127.0.0.1:8765", listener.url.removeprefix("http://"))
+    for header, text in re.findall(r"(?ms)^```([^\n]*)\n(.*?)^```", manual):
         if "title=" in header:
             (path := tmp_path / header.partition("title=")[2]).parent.mkdir(exist_ok=True)
             with path.open("a") as file:
@@ -65,3 +73,4 @@ def test_a_walk_through_prints_what_its_page_shows(demo, tmp_path, monkeypatch, 
             for line in (outline(line) for line in shown if line.strip() not in ("", "...")):
                 assert line in lines, f"{command} did not print {line!r} there:\n{printed}"
     assert n_commands >= 3
+    assert [b"700 beds" in body for _, body in listener.posted] == [True] * ("[alerts]" in manual)

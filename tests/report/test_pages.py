@@ -62,7 +62,7 @@ def test_a_briefing_answers_on_its_first_screen_with_the_warehouses_numbers(with
     )
     with opened((home.path / "briefing-TX.html").as_uri()) as page:
         flu, covid = page.locator(".glance tbody tr").all_inner_texts()[:2]
-        for text in (f"{reported:,.0f} admissions", intensity.capitalize(), chance(rise), "Around"):
+        for text in (f"{reported:,.0f} admissions", intensity.capitalize(), chance(rise)):
             assert text in flu
         assert "No data is loaded" in covid
         assert "flu_admissions" not in page.inner_text("body")
@@ -108,6 +108,34 @@ def test_a_baseline_and_a_forecast_that_missed_the_newest_week_give_no_direction
     ):
         run(home, "report", "--place", "TX", "--to", path, *flags)
         assert words in path.read_text() and "Chance of a rise" not in path.read_text()
+
+
+def test_what_is_asked_for_is_shown_or_named(with_areas, tmp_path):
+    home, path = copy(with_areas, tmp_path / "home"), tmp_path / "page.html"
+    asked = "--signals", "flu_admissions,wili", "--models", "ensemble,sar3", "--as-of", DAY
+    assert not run(home, "report", "--place", "TX", "--to", path, *asked).err
+    assert (
+        path.read_text().count('<section class="outlook">') == 2
+        and ">sar3</th>" in path.read_text()
+    )
+    asked = "--indicators", "flu_ed_share", "--models", "sar3", "--as-of", "2019-01-30"
+    warned = run(home, "report", "--place", "MA", "--to", path, *asked).err
+    for words in ("emergency visits was asked for, and has no data", "sar3 was asked for"):
+        assert words in warned and words in path.read_text()
+
+
+def test_a_signal_for_the_old_does_not_speak_for_the_state(own_copy, tmp_path):
+    settings = (
+        own_copy.settings_file.read_text() + "[signals.a65]\ndisease = 'flu'\nkind = 'count'\n"
+    )
+    write(own_copy.settings_file, settings)
+    weeks = (f"a65,TX,{date(2019, 1, 26) - timedelta(weeks=n)},{50 + n}\n" for n in range(9))
+    path = write(tmp_path / "old.csv", "signal,location,date,value\n" + "".join(weeks))
+    run(own_copy, "load", path, "--as-of", "2019-01-30")
+    run(own_copy, "forecast", "--signal", "a65", "--models", "baseline", "--as-of", "2019-01-30")
+    run(own_copy, "report", "--place", "TX", "--as-of", "2019-01-30")
+    page = (own_copy.path / "briefing-TX.html").read_text()
+    assert "<h2>Flu hospital admissions</h2>" in page and "<h2>a65</h2>" not in page
 
 
 def test_the_last_look_puts_a_doubtful_forecast_first_and_says_why(own_copy, tmp_path):

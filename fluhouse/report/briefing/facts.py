@@ -39,6 +39,7 @@ class Facts:
         listed = rows(database, "briefing/signals", day=day).to_dicts()
         self.signals = {each["signal"]: each for each in listed}
         self.user_thresholds = database.sql("from user_thresholds").pl().to_dicts()
+        self._periods = database.sql("from signal_periods order by all").pl()
         self.is_simulated = database.sql("from loads").pl()["is_simulated"].any()
         self.ancestors = dict(
             database.sql("select location, ancestors from internal.int_peers").fetchall()
@@ -73,6 +74,10 @@ class Facts:
             query = "from together_as_of($1, parts := $2) where date >= $1 - 28 order by date"
             self._sums[key] = self._database.sql(query, params=[self.day, list(key)]).pl()
         return self._sums[key].filter(location=place).to_dicts()
+
+    def periods(self, signal: str) -> list[Row]:
+        """Return a signal's pandemics and breaks in reporting."""
+        return self._periods.filter(signal=signal).to_dicts()
 
     def unit(self, signal: str) -> Unit:
         """Return what writes a signal's values."""

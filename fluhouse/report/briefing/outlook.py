@@ -32,6 +32,7 @@ class Outlook:
     def __init__(self, facts: Facts, signal: str, place: str, models: Sequence[str]) -> None:
         self._facts, self._key = facts, (signal, place)
         self.signal, self.unit = facts.signals[signal], facts.unit(signal)
+        self._periods = facts.periods(signal)
         self.disease = disease_name(self.signal)
         (self.now,) = facts.all("activity", *self._key)
         is_wanted = self.now["is_fresh"] and self.signal["is_forecast"]
@@ -54,7 +55,7 @@ class Outlook:
     def paragraphs(self) -> list[str]:
         """The answers in sentences."""
         found = [
-            f"{sentences.report(self.now, self.unit)} {self.level.answer.long}",
+            f"{sentences.report(self.now, self.unit, self._periods)} {self.level.answer.long}",
             f"{sentences.growth(self.growth)} {self.direction.long}",
             self.peak.long,
         ]
@@ -64,7 +65,9 @@ class Outlook:
     def burden(self) -> list[str]:
         """The season's total and the beds in use, in sentences."""
         is_rounded = bool(self._facts.suppress_under)
-        total = sentences.total(self.season, self.season_forecast, self.unit, is_rounded)
+        total = sentences.total(
+            self.season, self.season_forecast, self.unit, self._periods, is_rounded
+        )
         beds = self._facts.all("beds", *self._key) if self.now["is_fresh"] else []
         # The beds ahead rest on the preferred model, which the author may have passed over.
         is_preferred = bool(self.fan) and self.fan[0]["preference"] == 1
@@ -134,6 +137,9 @@ class Outlook:
                     )
                     return Level(theirs["intensity"], answer, other["title"])
         answer = sentences.level(now, facts.one("levels", signal, place))
+        alerts = facts.all("alerts", None, place) if answer.short == sentences.NO_LEVEL else []
+        if any((each["signal"], each["kind"]) == (signal, "record") for each in alerts):
+            answer = Answer("A record", "That is the highest report since the data began.")
         return Level(now["intensity"] if now["is_fresh"] else None, answer)
 
 

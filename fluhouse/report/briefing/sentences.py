@@ -8,10 +8,12 @@ from fluhouse.report.reading import Row
 from fluhouse.report.wording import Unit, chance, day, likelihood, plain
 
 INTENSITIES = ("baseline", "low", "medium", "high", "very high")
+NO_LEVEL = "Too little history"
 _ENOUGH_SEASONS = 5
 _TOO_FEW = ("there are none", "there is only one", "there are only two")
 # A longer run of weeks does not answer when the peak will be.
 _LONGEST_PEAK_WINDOW = timedelta(weeks=6)
+_YEAR = timedelta(weeks=52)
 
 
 @dataclass(frozen=True)
@@ -22,7 +24,7 @@ class Answer:
     long: str
 
 
-def report(now: Row, unit: Unit) -> str:
+def report(now: Row, unit: Unit, periods: list[Row]) -> str:
     """Say what the newest week reported, what that should become, and what a year ago had."""
     week = f"the week ending {day(now['date'], with_year=not now['is_fresh'])}"
     text = f"The report for {week} is {unit.amount(now['reported'])}."
@@ -31,7 +33,8 @@ def report(now: Row, unit: Unit) -> str:
     if (expected := unit.number(now["expected"])) != unit.number(now["reported"]):
         text += f" Once revised it should be about {expected}."
     if now["a_year_ago"] is not None:
-        text += f" The same week last year had {unit.number(now['a_year_ago'])}."
+        caveat = _caveat(periods, now["date"] - _YEAR, now["date"] - _YEAR)
+        text += f" The same week last year had {unit.number(now['a_year_ago'])}{caveat}."
     return text
 
 
@@ -46,7 +49,7 @@ def level(now: Row, thresholds: Row | None, other_title: str | None = None) -> A
         needed = f"three whole earlier seasons with cases, and {have}"
         if thresholds and thresholds["method"] == "percentiles":
             needed = "a year and a half of weeks before this season"
-        return Answer("Too little history", f"To call that high or low takes {needed}.")
+        return Answer(NO_LEVEL, f"To call that high or low takes {needed}.")
     said = "at its baseline" if now["intensity"] == "baseline" else now["intensity"]
     span = f"from {thresholds['first_season']} to {thresholds['last_season']}"
     against = f"against {now['n_seasons']} seasons {span}."
@@ -65,7 +68,7 @@ def growth(found: Row | None) -> str:
     if found is None:
         return ""
     if found["lower_90"] <= 0 <= found["upper_90"]:
-        text = "The recent reports show no clear growth or decline."
+        text = "It is unclear whether it was growing in that week."
     else:
         verb, days = "doubling", found["doubling_days"]
         if days is None:
@@ -138,17 +141,22 @@ def peak(forecast: Row | None, season: Row | None, newest_week: date, unit: Unit
     )
 
 
-def total(season: Row | None, forecast: Row | None, unit: Unit, is_rounded: bool) -> str:
+def total(
+    season: Row | None, forecast: Row | None, unit: Unit, periods: list[Row], is_rounded: bool
+) -> str:
     """Say what the season has come to so far, and what it is forecast to reach."""
     if season is None or season["total"] is None:
         return ""
     about, lacking = "about " * is_rounded, season["n_missing_weeks"]
     weeks = f"{day(season['first_week'])} to {day(season['last_week'])}"
     text = f"The weeks ending {weeks} come to {about}{unit.amount(season['total'])}"
+    first, last = season["first_week"], season["last_week"]
+    text += _caveat(periods, first, last)
     if lacking:
         text += f", without {count(lacking, 'week')} that had no report"
     elif season["total_a_year_ago"] is not None:
         text += f", against {about}{unit.number(season['total_a_year_ago'])} a year before"
+        text += _caveat(periods, first - _YEAR, last - _YEAR)
     if forecast and forecast["total"] is not None and forecast["total_upper_95"] is not None:
         span = unit.span(forecast["total_lower_95"], forecast["total_upper_95"])
         whole = unit.number(forecast["total"])
@@ -182,12 +190,11 @@ def beds(weeks: list[Row]) -> str:
 def track_record(found: Row) -> str:
     """Say how a model's forecasts for this place have done over the last year."""
     error = found["error_share"]
-    missed = "" if error is None else f", and the medians were off by {error:.0%} in all"
+    missed = "" if error is None else f", with medians {error:.0%} off"
     return (
-        f"Of {count(found['n_forecasts'], 'forecast')} by {found['model_id']} for the second week "
-        f"ahead in the last year, {found['n_within']} had the outcome in the 95% range{missed}."
-        + " They include retrospective backtests."
-        * found["has_backtests"]
+        f"Two weeks ahead, over the last year here, the 95% range of {found['model_id']} held in "
+        f"{found['n_within']} of {count(found['n_forecasts'], 'round')}{missed}"
+        + (" (includes retrospective backtests)." if found["has_backtests"] else ".")
     )
 
 
@@ -202,3 +209,11 @@ def revision(now: Row, unit: Unit) -> str:
     return (
         "Not known: it has no release dates" if now["is_assumed"] else "Not known: too few releases"
     )
+
+
+def _caveat(periods: list[Row], first: date, last: date) -> str:
+    """Warn if any of these weeks lies in a pandemic or a break in reporting."""
+    for period in periods:
+        if period["first_date"] <= last and first <= period["last_date"]:
+            return f" ({'an atypical time' if first == last else 'in part atypical'}: {period['reason']})"
+    return ""

@@ -49,6 +49,14 @@
 {# FluSight's categories, for the change from the week before the reference date. The hub had other
    thresholds before 2024/25, so other teams' forecasts from then are left unscored. #}
 {% macro rate_changes(weekly) -%}
+    -- Apart, or DuckDB may pair every observation with every season's population first.
+    with sized as materialized (
+        select weekly.*, populations.population
+        from {{ weekly }} as weekly
+        inner join {{ ref('populations') }} as populations using (location, season)
+        where weekly.target = 'rate_change'
+    )
+
     select
         weekly.forecast_id,
         weekly.truth_day,
@@ -63,20 +71,18 @@
                 else 'increase'
             end
         ] as outcomes
-    from {{ weekly }} as weekly
+    from sized as weekly
     inner join {{ ref('rate_change_thresholds') }} as thresholds using (horizon)
-    inner join {{ ref('populations') }} as populations using (location, season)
     inner join {{ ref('observations') }} as base
         on
             weekly.signal = base.signal
             and weekly.location = base.location
             and weekly.reference_date - 7 = base.date
     cross join lateral (
-        select 1e5 * (weekly.observed - base.value) / populations.population as rate
+        select 1e5 * (weekly.observed - base.value) / weekly.population as rate
     ) as change
     where
-        weekly.target = 'rate_change'
-        and {{ held_on('weekly.truth_day', 'base') }}
+        {{ held_on('weekly.truth_day', 'base') }}
         and base.value is not null
         and (weekly.basis != 'external' or weekly.season >= '2024/25')
 {%- endmacro %}

@@ -32,4 +32,8 @@ limits as (
 )
 
 select * exclude (name) from ({{ chances_above('limits') }})
+-- No row, but a wrong argument is then refused even where there is no forecast.
+union all by name
+select signal from asked
+where signal = ''
 order by location, target_end_date
