@@ -19,7 +19,7 @@ demo: .venv/demo
 
 install: .venv/installed
 
-test: lint .venv/browser .venv/old-duckdb .venv/r
+test: lint .venv/browser .venv/old-duckdb .venv/r .venv/s3
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/installed
@@ -78,6 +78,11 @@ python:
 	Rscript -e 'library(duckdb)' 2>/dev/null && mkdir $@ \
 	    || micromamba create --yes --quiet --prefix $(CURDIR)/$@ --channel conda-forge r-base r-duckdb \
 	    || echo "Without R and its package duckdb, or micromamba to install them, R's tests skip."
+
+# An S3 server for the tests of backups, and the linter of GitHub's workflows.
+.venv/s3: | .venv/bin/uv
+	micromamba create --yes --quiet --prefix $(CURDIR)/$@ --channel conda-forge seaweedfs actionlint \
+	    || echo "Without micromamba to install SeaweedFS and actionlint, their tests skip."
 
 # Feast serves one benchmark, and has an environment of its own since it needs older libraries.
 .venv/feast: | .venv/bin/uv

@@ -17,6 +17,18 @@ def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def size(n_bytes: float) -> str:
+    """Write a size on disk.
+
+    >>> size(300), size(2_500_000), size(1_200_000_000)
+    ('0.3 kB', '2.5 MB', '1.2 GB')
+    """
+    factor, unit = next(
+        u for u in ((1e9, "GB"), (1e6, "MB"), (1e3, "kB")) if n_bytes >= u[0] or u[0] == 1e3
+    )
+    return f"{n_bytes / factor:.1f} {unit}"
+
+
 def some(names: Sequence[str], most: int = LISTED) -> str:
     """List the first few names, and count the rest.
 

@@ -5,6 +5,7 @@ import os
 import dagster as dg
 
 from fluhouse.assets import forecasts, outputs
+from fluhouse.assets.backups import backup_assets
 from fluhouse.assets.dbt_stages import dbt_stages
 from fluhouse.assets.resources import HomeResource, lineage_of
 from fluhouse.assets.scheduling import automation
@@ -15,6 +16,7 @@ from fluhouse.pipeline.week_plan import WeekPlan
 from fluhouse.studies.catalog import STUDIES
 from fluhouse.warehouse import dbt
 from fluhouse.warehouse.home import Home
+from fluhouse.warehouse.settings import read_settings
 
 
 def build_definitions(home: str | os.PathLike[str] | None = None) -> dg.Definitions:
@@ -36,7 +38,7 @@ def build_definitions(home: str | os.PathLike[str] | None = None) -> dg.Definiti
     made = [keys.of_forecasts(name, model) for name in signals for model in signals[name].models]
     exported = plan.settings.models[0]
     assets = [
-        *source_assets(hubs, sources),
+        *source_assets(hubs, sources, restores=read_settings(located).backup.url is not None),
         *dbt_stages(manifest, [dg.AssetKey(key) for key in (*made, keys.OPEN_ROUND)]),
         *(each for name in signals for each in forecasts.forecast_assets(name, signals[name])),
         forecasts.open_round_asset(),
@@ -57,6 +59,7 @@ def build_definitions(home: str | os.PathLike[str] | None = None) -> dg.Definiti
         ),
         outputs.report_asset(),
         outputs.site_asset(),
+        *backup_assets(),
     ]
     lineage = lineage_of(assets)
     resources = {"fluhouse_home": HomeResource(path=str(located.path)), "fluhouse_lineage": lineage}

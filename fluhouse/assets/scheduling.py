@@ -18,7 +18,7 @@ from fluhouse.warehouse.settings import read_settings, setting_error
 def automation(home: Home, sources: Sequence[keys.Key], lineage: Lineage) -> dg.Definitions:
     """Define the jobs and their triggers. Those of the weekly job start once [weekly] is set."""
     settings = read_settings(home)
-    job = weekly_job(sources, has_site=bool(settings.weekly.places))
+    job = weekly_job(sources, bool(settings.weekly.places), settings.backup.url is not None)
     status = "RUNNING" if "weekly" in settings.model_fields_set else "STOPPED"
     try:
         schedule = dg.ScheduleDefinition(

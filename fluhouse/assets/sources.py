@@ -20,8 +20,12 @@ _FETCH_CONFIG = schema_of(Fetch, without=["source"]) | {
 }
 
 
-def source_assets(hubs: Sequence[HubNode], used: Collection[keys.Key]) -> list[Any]:
-    """Define the sources, the loads and the settings. The weekly job asks the `used` sources."""
+def source_assets(hubs: Sequence[HubNode], used: Collection[keys.Key], restores: bool) -> list[Any]:
+    """Define the sources, the loads and the settings. The weekly job asks the `used` sources.
+
+    If the job `restores` a backup, that comes before them all.
+    """
+    first = [dg.AssetKey(keys.RESTORE)] if restores else []
     loaded = [hub.name for hub in hubs if hub.is_loaded]
     described = {
         ("sources", name): (name, each.hub, each.description) for name, each in CONNECTORS.items()
@@ -31,13 +35,15 @@ def source_assets(hubs: Sequence[HubNode], used: Collection[keys.Key]) -> list[A
         if hub.is_fetched_by_name
     }
     fetches = [
-        _fetch_asset(dg.AssetSpec(key, description=text, group_name=group_name), source, hub)
+        _fetch_asset(
+            dg.AssetSpec(key, deps=first, description=text, group_name=group_name), source, hub
+        )
         for key, (source, hub, text) in described.items()
         for group_name in [group(SOURCES, key in used or hub in loaded)]
     ]
     loads = dg.AssetSpec(
         keys.LOADS,
-        deps=[dg.AssetKey(key) for key in described],
+        deps=[*first, *map(dg.AssetKey, described)],
         description="Every loaded file's rows, as immutable Parquet.",
         group_name=SOURCES,
         kinds={"parquet"},

@@ -10,7 +10,7 @@ from fluhouse.options.forecasting import Weekly
 from fluhouse.pipeline import keys
 
 
-def weekly_job(sources: Sequence[keys.Key], has_site: bool) -> Any:
+def weekly_job(sources: Sequence[keys.Key], has_site: bool, has_backup: bool) -> Any:
     """Define the job. A launch gives the options of `fluhouse weekly` once, under `ops.fetch`."""
     fed = [dg.AssetKey(key) for key in sources]
     # Permissive, so that Dagster's own sections, such as `loggers`, pass through.
@@ -31,11 +31,13 @@ def weekly_job(sources: Sequence[keys.Key], has_site: bool) -> Any:
             "submission": as_of | cluster | {"open_round": True, "force": week.get("force")},
             "report": as_of,
             **({"site": as_of | {"alerts": True}} if has_site else {}),
+            **({"restore": {"if_any": True}} if has_backup else {}),
         }
         return given | {"ops": {name: {"config": config} for name, config in steps.items()}}
 
     own = [keys.LOADS, keys.OPEN_ROUND, keys.PUBLISHED, keys.SUBMISSION, keys.REPORT]
     own += [keys.SITE] if has_site else []
+    own += [keys.RESTORE, keys.BACKUP] if has_backup else []
     dbt_models = dg.AssetSelection.kind("dbt") & dg.AssetSelection.assets("published").upstream()
     return dg.define_asset_job(
         "weekly",

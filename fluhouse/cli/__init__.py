@@ -9,7 +9,17 @@ from typing import Annotated
 import typer
 
 import fluhouse
-from fluhouse.cli import comparing, demo, disk, exporting, forecasting, loading, querying, ui
+from fluhouse.cli import (
+    comparing,
+    demo,
+    disk,
+    exporting,
+    forecasting,
+    keeping,
+    loading,
+    querying,
+    ui,
+)
 from fluhouse.cli.flags import command
 from fluhouse.errors import FluhouseError
 from fluhouse.gc_tuning import collect_garbage_seldom
@@ -31,6 +41,7 @@ _fetch = typer.Typer(
 # Each command's function, the options that it takes without a flag, and those that it needs.
 for _function, _arguments, _required in (
     (demo.demo, "", ""),
+    (keeping.init, "kind", ""),
     (loading.load, "paths", "paths"),
     (loading.unload, "loads", "loads"),
     (loading.amend, "", "signal location week"),
@@ -47,6 +58,11 @@ for _function, _arguments, _required in (
     (querying.status, "", ""),
     (querying.models, "", ""),
     (loading.build, "", ""),
+    (keeping.backup, "url", ""),
+    (keeping.restore, "url", ""),
+    (keeping.merge, "other", ""),
+    (keeping.reproduce, "", "reference_date"),
+    (keeping.clean, "", ""),
     (ui.ui, "", ""),
 ):
     _options = FORMS[_name].options if (_name := _function.__name__) in FORMS else ()

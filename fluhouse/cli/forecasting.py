@@ -7,6 +7,7 @@ import typer
 
 from fluhouse.cli import comparing, output
 from fluhouse.cli.exporting import print_export, print_site
+from fluhouse.cli.keeping import print_backup, print_restore
 from fluhouse.cli.loading import print_loads
 from fluhouse.cli.output import even_if_partly_done, say
 from fluhouse.interface.warehouse import Warehouse
@@ -46,6 +47,8 @@ def weekly(house: Warehouse, home: Home, **given: Any) -> None:
     from fluhouse.cli import summaries
 
     def show(week: "Week") -> None:
+        if week.restored:
+            print_restore(week.restored)
         for loaded in week.loads:
             print_loads(home, loaded)
         for predicted in week.forecasts:
@@ -55,6 +58,8 @@ def weekly(house: Warehouse, home: Home, **given: Any) -> None:
         say(f"Wrote {home.report}")
         if week.site:
             print_site(week.site)
+        if week.backup:
+            print_backup(week.backup)
 
     if troubles := even_if_partly_done(show, house.weekly, given).troubles:
         typer.echo(f"The week is done, and needs attention: {' '.join(troubles)}", err=True)

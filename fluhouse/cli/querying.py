@@ -10,7 +10,7 @@ import typer
 from fluhouse.cli import output
 from fluhouse.errors import FluhouseError
 from fluhouse.interface.warehouse import Warehouse
-from fluhouse.phrases import count
+from fluhouse.phrases import count, size
 from fluhouse.warehouse.home import Home
 
 if TYPE_CHECKING:
@@ -45,6 +45,10 @@ def status(house: Warehouse, home: Home) -> None:
     for rows in filter(None, (held.signals, held.searches, held.runs)):
         output.say()
         output.print_records(rows)
+    if held.sizes:
+        parts = ", ".join(f"{name} {size(n_bytes)}" for name, n_bytes in held.sizes.items())
+        output.say()
+        output.say(f"It takes {size(sum(held.sizes.values()))}: {parts}.")
     if held.is_behind:
         output.warn("The store, the settings or sql/ has changed since. Run `fluhouse build`.")
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from datetime import timedelta
 
 from fluhouse.forecasting import run_log
+from fluhouse.forecasting.contexts import Signer
 from fluhouse.forecasting.fingerprints import input_versions
 from fluhouse.forecasting.model_setup import ModelSetup
 from fluhouse.forecasting.planning import plan
@@ -14,6 +15,7 @@ from fluhouse.forecasting.request import Request, locations_by_round
 from fluhouse.forecasting.running import TaskRunner
 from fluhouse.forecasting.workers import Workers, start_early
 from fluhouse.models.registry import Recipe
+from fluhouse.warehouse import fit_uses
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.inputs import Inputs
 from fluhouse.warehouse.store import Store
@@ -34,17 +36,23 @@ def backtest(
     start_early(home, cluster, imports := imports_digest(recipes))
     setups = {r.model_id: ModelSetup(inputs, request.signal, r) for r in recipes}
     plans = {name: plan(store, inputs, request, setup, wanted) for name, setup in setups.items()}
+    read = set().union(*(setup.read_with_members for setup in setups.values()))
+    days = {round_.reference_date for round_ in wanted}
+    versions = input_versions(inputs, request.signal, sorted(read), days, request.as_of)
     with Recorder(store) as recorder:
         recorder.show_again([forecast for p in plans.values() for forecast in p.asked_again])
         if tasks := [task for p in plans.values() for task in p.tasks]:
+            running = {name: setups[name] for name in plans if plans[name].tasks}
+            signer = Signer(home, running, versions)
             with Workers(home, cluster, imports) as workers:
+                runner = TaskRunner(home, request, workers)
                 # The workers snapshot and run, and each result is recorded as it comes.
-                for rows in TaskRunner(home, request, workers).results(tasks):
-                    recorder.add(rows)
+                for rows in runner.results(tasks):
+                    recorder.add(signer.signed(rows))
+            for name in {t.recipe.model_id for t in tasks if t.fits or t.members or t.sources}:
+                fit_uses.note(home, (name, request.signal), setups[name].version, runner.used_fits)
     of_hub = inputs.hub_rounds(request.hub) if request.hub else []
     shifts = (r.reference_date - r.round_id for r in of_hub if r.signal == request.signal)
-    read = set().union(*(setup.read_with_members for setup in setups.values()))
-    days = {round_.reference_date for round_ in wanted}
     return Predicted(
         request,
         list(wanted),
@@ -52,5 +60,5 @@ def backtest(
         {name: Tally(len(p.tasks), len(wanted) - len(p.tasks)) for name, p in plans.items()},
         next(shifts, timedelta()),
         {name: (setup.version, setup.read_with_members) for name, setup in setups.items()},
-        input_versions(inputs, request.signal, sorted(read), days, request.as_of),
+        versions,
     )

@@ -17,6 +17,8 @@ class FitCache:
 
     def __init__(self, home: Home) -> None:
         self._cache = Cache(home, "fits")
+        # The fingerprints that were read or written.
+        self.used: set[str] = set()
 
     def __contains__(self, fingerprint: str) -> bool:
         return self._cache.read(fingerprint) is not None
@@ -25,11 +27,13 @@ class FitCache:
         """Return the arrays, or None if they must be computed."""
         if (content := self._cache.read(fingerprint)) is None:
             return None
+        self.used.add(fingerprint)
         arrays = np.load(io.BytesIO(content), allow_pickle=False)
         return {name.removeprefix("_"): values for name, values in arrays.items()}
 
     def write(self, fingerprint: str, arrays: Fit) -> None:
         """Keep the arrays."""
+        self.used.add(fingerprint)
         is_large = sum(np.asarray(each).nbytes for each in arrays.values()) > _LARGE_BYTES
         save = np.savez_compressed if is_large else np.savez
         # The prefix keeps an array called `file` from being taken for savez's own argument.

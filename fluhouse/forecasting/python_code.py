@@ -62,6 +62,15 @@ def imports_digest(recipes: Iterable[Recipe]) -> str:
     return digest(sorted(found)) if found else ""
 
 
+def imported_files(recipe: Recipe) -> list[Path]:
+    """Find the files of the user's own modules that a model imports."""
+    if recipe.reference.startswith("fluhouse."):
+        return []
+    names = (name for name, _ in _code_of(recipe) if name.partition(".")[0] not in ("", "fluhouse"))
+    paths = (Path(spec.origin) for name in names if (spec := _spec(name)) and spec.origin)
+    return [path.resolve() for path in paths if path.is_file() and not _is_installed(path)]
+
+
 @cache
 def installation_digest() -> str:
     """Digest all that a cluster's worker must have just as the command has it."""

@@ -33,6 +33,11 @@ class TaskRunner:
         self._failed_fits: dict[str, str] = {}
         self._fit_of = lru_cache(maxsize=8)(self._read_fit)
 
+    @property
+    def used_fits(self) -> set[str]:
+        """The fingerprints of the cache's entries that the tasks have needed."""
+        return self._cache.used
+
     def results(self, tasks: list[Task]) -> Iterator[Rows]:
         """Run the fits and members that the tasks need. Return the tasks' rows as they finish."""
         every = [each for task in tasks for each in task.with_sources]

@@ -19,7 +19,7 @@ from fluhouse.hubs.usual_rules import USUAL_RULES
 from fluhouse.hubs.validation import Validator
 from fluhouse.models.registry import Recipe
 from fluhouse.options.outputs import Export
-from fluhouse.warehouse.files import write_atomically
+from fluhouse.warehouse.files import remove_drafts, write_atomically
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.hub_descriptions import DEFAULT_HUB
 from fluhouse.warehouse.published import query
@@ -51,13 +51,13 @@ class Exported:
 def export(
     home: Home,
     request: Export,
-    recipe_of: Callable[[str], Recipe],
+    recipe_of: Callable[[str], Recipe | None],
     write_pages: Callable[[Hub, pl.DataFrame], list[str]],
 ) -> Exported:
     """Write a round's submission and its model's metadata, and mark the runs as exported.
 
     It reads the published file, so publish before it, and after it for the marks. `recipe_of`
-    finds a model by its id, and `write_pages` shows the rows that were written.
+    finds a model by its id if it can still be built, and `write_pages` shows the rows that were written.
     """
     hub, round_id = Hubs(home).mapped_safely(_choose_hub(home, request)), request.round_id
     is_long_term = model_description.is_long_term(home, hub, request.model_id, request.folder)
@@ -68,7 +68,7 @@ def export(
     )
     rows, refused = _select_rows(chosen, request.signals)
 
-    defaults = model_description.defaults(home, hub, recipe, rows)
+    defaults = model_description.defaults(home, hub, request.model_id, recipe, rows)
     given = model_description.from_settings(home, hub, request.model_id)
     _refuse(hub, metadata.problems_of_name(defaults | given, hub))
     stem = metadata.file_stem(defaults | given)
@@ -101,6 +101,8 @@ def export(
     _refuse(hub, problems + ([*refused.values(), *chosen.warnings] if problems else []))
 
     paths = [table]
+    for folder in (*table.parent.parent.glob("*/"), description.parent):
+        remove_drafts(folder)
     write_atomically(table, submission_files.content(whole, table, hub.rules, validator.block))
     if is_rewritten:
         paths.append(description)

@@ -20,9 +20,27 @@ from fluhouse.warehouse.settings import read_settings
 Fields = dict[str, Any]
 
 
-def defaults(home: Home, hub: Hub, recipe: Recipe, rows: pl.DataFrame) -> Fields:
-    """Work out the default metadata of the model that made the rows."""
-    model, signals = recipe.build(), rows["signal"].unique(maintain_order=True).to_list()
+def defaults(
+    home: Home, hub: Hub, model_id: str, recipe: Recipe | None, rows: pl.DataFrame
+) -> Fields:
+    """Work out the default metadata of the model that made the rows. Without `recipe`, less."""
+    signals = rows["signal"].unique(maintain_order=True).to_list()
+    settings = " and ".join(sorted(set(rows["parameters"])))
+    always = {
+        **_usual_names(model_id),
+        "model_name": model_id,
+        "model_version": fluhouse.__version__,
+        "designated_model": False,
+    }
+    if recipe is None:
+        return always | {
+            "data_inputs": ", ".join(signals),
+            "methods": model_id,
+            "methods_long": f"Made with fluhouse. Settings: {settings}",
+            "ensemble_of_models": '"members"' in settings,
+            "ensemble_of_hub_models": False,
+        }
+    model = recipe.build()
     with connect(home.path) as database:
         traits = {name: Traits(**given) for name, given in signal_traits(database).items()}
     members = {name for s in signals for name in model.needs_for(s, traits[s]).members}
@@ -34,7 +52,6 @@ def defaults(home: Home, hub: Hub, recipe: Recipe, rows: pl.DataFrame) -> Fields
     loaded = {row["signal"] for row in query(home, "signals")}
     inputs = loaded & {source for name in needed for source in loaded_under(name)}
     summary = model.summary or recipe.model_id
-    settings = " and ".join(sorted(set(rows["parameters"])))
     data_inputs = ", ".join(dict.fromkeys([*signals, *sorted(inputs)]))
     # Only some hubs have these.
     others = {
@@ -44,10 +61,7 @@ def defaults(home: Home, hub: Hub, recipe: Recipe, rows: pl.DataFrame) -> Fields
     }
     listed = (hub.rules.metadata_schema or {}).get("properties", {})
     return {
-        **_usual_names(recipe.model_id),
-        "model_name": recipe.model_id,
-        "model_version": fluhouse.__version__,
-        "designated_model": False,
+        **always,
         "data_inputs": data_inputs,
         "methods": summary[:200],
         "methods_long": f"{summary} Made with fluhouse. Settings: {settings}",

@@ -93,6 +93,8 @@ class Loader:
         self._store = store = Store(home)
         earlier = read_table(home, "loads").sort("load_id")
         refuse_mixing(earlier, is_simulated=is_simulated)
+        # A file whose records a backup left out must be read again.
+        earlier = earlier.remove(pl.col("load_id").is_in(list(store.withheld_loads())))
         self.result = LoadResult()
         # A file's rows join these all at once, so that an interruption leaves no half of one.
         self._waiting: list[Rows] = []

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import duckdb
 
 from fluhouse.errors import FluhouseError
+from fluhouse.warehouse import cleaning
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.published import connect, hide_progress_bar, is_behind, query
 
@@ -38,6 +39,8 @@ class Status:
     signals: list[dict[str, Any]] = field(default_factory=list)
     searches: list[dict[str, Any]] = field(default_factory=list)
     runs: list[dict[str, Any]] = field(default_factory=list)
+    # The bytes of the store, the warehouse, `work/`, and the home's other files.
+    sizes: dict[str, int] = field(default_factory=dict)
 
 
 def status(home: Home) -> Status:
@@ -46,7 +49,9 @@ def status(home: Home) -> Status:
         return Status()
     (totals,) = query(home, "totals")
     tables = (query(home, name) for name in ("held_signals", "searches", "runs"))
-    return Status(totals["n_loads"], bool(totals["is_simulated"]), is_behind(home), *tables)
+    signals, searches, runs = tables
+    held = totals["n_loads"], bool(totals["is_simulated"]), is_behind(home)
+    return Status(*held, signals, searches, runs, cleaning.sizes(home))
 
 
 def frame(home: Home, text: str, parameters: Parameters = None) -> "pl.DataFrame":

@@ -16,6 +16,7 @@ from fluhouse.interface.methods import taking
 from fluhouse.options.asking import Compare, Plot, TrainingRows
 from fluhouse.options.declaring import Validated
 from fluhouse.options.forecasting import DEFAULT_MODEL, Predict, RunStudy, Weekly
+from fluhouse.options.keeping import Backup, Clean, Init, Merge, Reproduce, Restore
 from fluhouse.options.loading import Amend, Fetch, FetchSimilarity, Load, Unload
 from fluhouse.options.outputs import Export, Report, Site
 from fluhouse.options.values import PathLike
@@ -25,17 +26,21 @@ if TYPE_CHECKING:
     import altair as alt
     import polars as pl
 
+    from fluhouse.backups.restoring import Restored
+    from fluhouse.backups.saving import BackedUp
     from fluhouse.hubs import export, file_check
     from fluhouse.ingest.loader import LoadResult
     from fluhouse.interface.queries import Status
     from fluhouse.models import Model
     from fluhouse.pipeline.amending import Amendment
     from fluhouse.pipeline.predicting import AnyPredicted
+    from fluhouse.pipeline.reproducing import Reproduced
     from fluhouse.pipeline.running import Request, Result
     from fluhouse.pipeline.session import Session
     from fluhouse.pipeline.site import SiteWritten
     from fluhouse.pipeline.week import Week
     from fluhouse.studies.presenting import StudySummary
+    from fluhouse.warehouse.merging import Merged
 
 Given = dict[str, Any]
 
@@ -182,6 +187,48 @@ class Warehouse:
         from fluhouse.pipeline.site import write_site
 
         return self._run(write_site, Site(**given))
+
+    @taking(Init, "kind")
+    def init(self, given: Given) -> list[Path]:
+        """Start a commented fluhouse.toml, and for a team a workflow. Returns the files written."""
+        from fluhouse.pipeline.starting import init
+
+        return self._run(init, Init(**given))
+
+    @taking(Backup, "url")
+    def backup(self, given: Given) -> BackedUp:
+        """Send all that cannot be rebuilt to a folder or a bucket. Only what is new moves."""
+        from fluhouse.pipeline.keeping import backup
+
+        return self._run(backup, Backup(**given))
+
+    @taking(Restore, "url")
+    def restore(self, given: Given) -> Restored:
+        """Bring the home up to its last backup, and check every file. Its own work is kept."""
+        from fluhouse.pipeline.keeping import restore
+
+        return self._run(restore, Restore(**given))
+
+    @taking(Merge, "other")
+    def merge(self, given: Given) -> Merged:
+        """Bring over the loads and runs of another copy of this home."""
+        from fluhouse.pipeline.keeping import merge
+
+        return self._run(merge, Merge(**given))
+
+    @taking(Reproduce, "reference_date")
+    def reproduce(self, given: Given) -> list[Reproduced]:
+        """Forecast a submitted round again. If it differs, the error's `result` says how."""
+        from fluhouse.pipeline.reproducing import reproduce
+
+        return self._run(reproduce, Reproduce(**given))
+
+    @taking(Clean)
+    def clean(self, given: Given) -> int:
+        """Free what is stale in `work/`. Returns the bytes freed."""
+        from fluhouse.pipeline.keeping import clean
+
+        return self._run(clean, Clean(**given))
 
     @taking(RunStudy, "name")
     def study(self, given: Given) -> StudySummary:

@@ -76,6 +76,8 @@ class Validated:
 
     # Whether its step refuses a home without data, so that a mistyped `--home` makes no folder.
     needs_data: ClassVar[bool] = True
+    # False if its step can mend a damaged or diverged store, or does not read it.
+    needs_sound_store: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         for each in options_of(type(self)):  # type: ignore[arg-type]

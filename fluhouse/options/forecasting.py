@@ -87,7 +87,8 @@ class Predict(_OnWorkers):
 class Weekly(_OnWorkers):
     """The week's work."""
 
-    needs_data = False
+    # It verifies the store itself, after it has restored a backup.
+    needs_data = needs_sound_store = False
 
     as_of: date | None = option(None, _AS_OF, "DAY", values.past_day)
     hubs: Sequence[str] | None = option(

@@ -123,7 +123,33 @@ def paths(given: Iterable[PathLike | Iterable[PathLike]]) -> list[Path]:
 
 def whole_path(given: PathLike) -> Path:
     """Read a path, which starts from the current folder."""
+    if is_address(os.fspath(given)):
+        raise FluhouseError(
+            "Give a path on this machine, and not an address. Copy the files later."
+        )
     return Path(given).expanduser().absolute()
+
+
+def is_address(text: str) -> bool:
+    """Tell an address from a path, even if `Path` has dropped one of its slashes.
+
+    >>> is_address("s3://bucket"), is_address("s3:/bucket"), is_address("C:/flu")
+    (True, True, False)
+    """
+    return bool(re.match(r"[A-Za-z][A-Za-z0-9+.:-]+:/", text))
+
+
+def address(given: PathLike) -> str:
+    """Read a backup's address or folder. It is stored and printed, so it must hold no secret."""
+    text = os.fspath(given)
+    if not text.strip():
+        raise FluhouseError("The backup's address is empty. Give a folder, or s3://bucket/folder.")
+    if is_address(text) and re.search(r":/+[^/]*:[^@]*@|\?", text):
+        raise FluhouseError(
+            "The address holds a password or a query. Leave that out, and put credentials where "
+            "the provider looks for them, such as AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY."
+        )
+    return text
 
 
 def assignments(given: Mapping[str, Any] | Iterable[str]) -> list[str]:

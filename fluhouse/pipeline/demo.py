@@ -76,6 +76,7 @@ class Demo:
 def demo(session: Session, week: Weekly) -> Demo:
     """Simulate and load data, backtest every family of models, and do a week's work."""
     home, epidemic, (first, last) = session.home, simulator.Epidemic(), simulator.LAST_SEASON
+    session.verify()
     refuse_mixing(Store(home).scan("loads").collect(), is_simulated=True)
     if not home.settings_file.exists():
         home.settings_file.write_text(_SMALL_MODELS, encoding="utf-8")

@@ -11,6 +11,7 @@ Key = tuple[str, ...]
 LOADS, SETTINGS = ("store", "loads"), ("store", "settings")
 OPEN_ROUND, PUBLISHED = ("open_round",), ("published",)
 SUBMISSION, REPORT, SITE = ("submission",), ("report",), ("site",)
+BACKUP, RESTORE = ("backup",), ("restore",)
 
 
 def of_fetch(request: Fetch) -> Key:

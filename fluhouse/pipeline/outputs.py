@@ -13,6 +13,7 @@ from fluhouse.forecasting.catalog import Catalog
 from fluhouse.hubs import export as exporting
 from fluhouse.hubs.export import Exported
 from fluhouse.hubs.hub import Hub
+from fluhouse.models.registry import Recipe
 from fluhouse.options.outputs import Export, Report
 from fluhouse.pipeline import keys
 from fluhouse.pipeline.session import Session
@@ -25,6 +26,7 @@ from fluhouse.report.templating import file_stem
 from fluhouse.warehouse.files import write_atomically
 from fluhouse.warehouse.past import ending_on
 from fluhouse.warehouse.published import connect
+from fluhouse.warehouse.store import Store
 
 _PAGE_ENDINGS = ("", ".html", ".htm")
 
@@ -67,8 +69,22 @@ def write_submission(session: Session, request: Export) -> Exported:
             write_atomically(path, last_look.render(home, hub.name, title, request.round_id, own))
         return list(map(str, paths))
 
+    def recipe_of(model_id: str) -> Recipe | None:
+        try:
+            return Catalog(home, session.own_models).recipe(model_id)
+        except FluhouseError as error:
+            own_runs = (
+                Store(home).scan("runs").filter(pl.col("mode") != "external", model_id=model_id)
+            )
+            if own_runs.head(1).collect().is_empty():
+                raise
+            session.warnings.append(
+                f"The stored forecast of {model_id} is exported, though the model can no longer be "
+                f"built, so new metadata says little of it. {error}"
+            )
+            return None
+
     with progress.working("Exporting"):
-        recipe_of = Catalog(home, session.own_models).recipe
         done = exporting.export(home, request, recipe_of, write_pages)
     if not done.refused:
         session.record.add(keys.of_submission(done.hub), **asdict(done))

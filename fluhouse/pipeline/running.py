@@ -11,6 +11,7 @@ from fluhouse.options.declaring import Validated
 from fluhouse.pipeline import journal
 from fluhouse.pipeline.journal import Record
 from fluhouse.pipeline.session import Session
+from fluhouse.warehouse import cleaning
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.store import Store
 
@@ -59,7 +60,9 @@ def run(
         record, made, failure = session.record, None, None
         journal.write(home, record)
         try:
-            session.verify()
+            cleaning.tidy(home)
+            if request.needs_sound_store:
+                session.verify()
             made = step(session, request)
         except BaseException as error:
             record.failure = str(error) or type(error).__name__

@@ -10,7 +10,7 @@ from fluhouse.errors import FluhouseError
 from fluhouse.hubs.registry import Hubs
 from fluhouse.pipeline import keys
 from fluhouse.pipeline.journal import Checked, Record
-from fluhouse.warehouse import dbt, failures
+from fluhouse.warehouse import dbt, failures, merging
 from fluhouse.warehouse.build import Build, read_build, table_sizes
 from fluhouse.warehouse.graph import after_forecasts
 from fluhouse.warehouse.home import Home
@@ -36,8 +36,12 @@ class Session:
         self._published_digest: str | None = None
 
     def verify(self) -> None:
-        """Refuse a damaged store, and store what edits to hubs' descriptions have changed."""
+        """Refuse a damaged or diverged store, and store what edits to hubs' descriptions have changed."""
+        if self.home.restoring.exists():
+            url = self.home.restoring.read_text(encoding="utf-8").strip()
+            raise FluhouseError(f"A restore was cut off. Run `fluhouse restore {url}` again.")
         Store(self.home).verify()
+        self.warnings += merging.check_links(self.home)
         Hubs(self.home).follow_descriptions()
 
     @cached_property

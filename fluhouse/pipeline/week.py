@@ -5,6 +5,8 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import date
 
+from fluhouse.backups.restoring import Restored
+from fluhouse.backups.saving import BackedUp
 from fluhouse.digests import digest
 from fluhouse.errors import FluhouseError, PartlyDone
 from fluhouse.forecasting.catalog import Catalog
@@ -16,9 +18,10 @@ from fluhouse.hubs.registry import Hubs
 from fluhouse.ingest import inbox
 from fluhouse.ingest.loader import LoadResult
 from fluhouse.options.forecasting import Weekly
+from fluhouse.options.keeping import Backup, Restore
 from fluhouse.options.loading import Fetch, Load
 from fluhouse.options.outputs import Export, Report, Site
-from fluhouse.pipeline import alerting, keys, loading, outputs, predicting
+from fluhouse.pipeline import alerting, keeping, keys, loading, outputs, predicting
 from fluhouse.pipeline.checks import FRESHNESS, check_feeds
 from fluhouse.pipeline.journal import Checked
 from fluhouse.pipeline.session import Session
@@ -28,6 +31,7 @@ from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.inputs import Inputs
 from fluhouse.warehouse.published import query
 from fluhouse.warehouse.release_checks import faults
+from fluhouse.warehouse.settings import read_settings
 from fluhouse.warehouse.sources import Sources
 
 
@@ -45,11 +49,36 @@ class Week:
     # Why a submission that the user counts on was not made.
     stops: list[str] = field(default_factory=list)
     site: SiteWritten | None = None
+    restored: Restored | None = None
+    backup: BackedUp | None = None
     # In a strict week, the stale feeds and refused files. The command then exits with 3.
     troubles: list[str] = field(default_factory=list)
 
 
 def weekly(session: Session, request: Weekly) -> Week:
+    """Do the week's work, between a restore and a backup if the settings have an address."""
+    if read_settings(session.home).backup.url is None:
+        session.verify()
+        return _week(session, request)
+    restored = keeping.restore_store(session, Restore(if_any=True))
+    try:
+        week = _week(session, request)
+    except PartlyDone as error:
+        week = error.result
+    except FluhouseError:
+        # What was loaded before the failure is worth keeping.
+        if session.home.store.exists():
+            keeping.backup(session, Backup())
+        raise
+    week.restored = restored
+    try:
+        week.backup = keeping.backup(session, Backup())
+    except FluhouseError as error:
+        week.stops.append(str(error))
+    return _verdict(week)
+
+
+def _week(session: Session, request: Weekly) -> Week:
     """Fetch, load the inbox, forecast, rescore, check, export, report, and write the site."""
     plan = WeekPlan(session.home, request)
     # A mistake in a model's settings or an alert's address shows before anything is fetched.
@@ -67,7 +96,14 @@ def weekly(session: Session, request: Weekly) -> Week:
     outputs.report(session, Report(as_of=plan.day))
     if plan.settings.places:
         work.write_site()
-    return work.verdict()
+    return _verdict(work.week)
+
+
+def _verdict(week: Week) -> Week:
+    """Return the week, or raise if a part of it was stopped."""
+    if week.stops:
+        raise PartlyDone("\n".join(week.stops), week)
+    return week
 
 
 def ask_source(session: Session, request: Fetch) -> LoadResult:
@@ -101,23 +137,26 @@ def load_inbox(session: Session, request: Load) -> list[LoadResult]:
 
 def forecast_week(session: Session, request: Weekly) -> Week:
     """Forecast the open rounds and publish. It fails only if nothing that was wanted is there."""
+    session.verify()
     work = _Work(session, request)
-    return work.week if work.forecast() else work.verdict()
+    return work.week if work.forecast() else _verdict(work.week)
 
 
 def publish_and_check(session: Session, request: Weekly) -> None:
     """Publish, and check the feeds that the home has."""
     session.home.require_data()
+    session.verify()
     session.publish()
     session.record.checked += check_feeds(WeekPlan(session.home, request), only_loaded=True)
 
 
 def submit_week(session: Session, request: Weekly) -> Week:
     """Check the feeds and export. Forecasts that are missing or stale are made first."""
+    session.verify()
     work = _Work(session, request)
     work.forecast()
     work.submit()
-    return work.verdict()
+    return _verdict(work.week)
 
 
 class _Work:
@@ -206,12 +245,6 @@ class _Work:
             except PartlyDone as error:
                 self.week.site = error.result
                 raise
-
-    def verdict(self) -> Week:
-        """Return the week, or raise if a submission was stopped."""
-        if self.week.stops:
-            raise PartlyDone("\n".join(self.week.stops), self.week)
-        return self.week
 
     def _requests(self, inputs: Inputs) -> Iterator[tuple[Served | None, Request]]:
         """Ask for each round that is open, with the hub that it is for, if any."""

@@ -1,6 +1,7 @@
 """Writes that survive a crash: a file holds either its old content or its new content."""
 
 import os
+import re
 from pathlib import Path
 
 
@@ -23,6 +24,16 @@ def write_atomically(path: Path, content: str | bytes) -> None:
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def remove_drafts(folder: Path) -> None:
+    """Delete the drafts of submissions and metadata that a killed process left in a folder."""
+    import psutil
+
+    for path in folder.glob(".*"):
+        found = re.fullmatch(r"\..+\.(?:csv|parquet|ya?ml)\.(\d{1,9})", path.name)
+        if found and not psutil.pid_exists(int(found[1])):
+            path.unlink(missing_ok=True)
 
 
 def version_of(path: Path) -> str:

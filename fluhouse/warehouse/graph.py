@@ -6,7 +6,7 @@ FORECAST_SOURCES = {
     f"source.fluhouse.store.{table}"
     for table in (
         *("runs", "run_locations", "run_marks", "run_twins", "undone_exports"),
-        *("run_hubs", "export_hubs", "diagnostics", "forecasts"),
+        *("run_hubs", "export_hubs", "diagnostics", "forecasts", "contexts"),
     )
 }
 STUDY_SOURCES = {f"source.fluhouse.store.study_{table}" for table in ("runs", "results")}

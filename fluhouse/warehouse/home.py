@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Self
 
 from fluhouse.errors import FluhouseError
+from fluhouse.options.values import is_address
 from fluhouse.sealing import SEALED_VARIABLE, is_sealed
 
 HOME_VARIABLE = "FLUHOUSE_HOME"
@@ -34,7 +35,14 @@ class Home:
     def locate(cls, path: str | os.PathLike[str] | None = None) -> Self:
         """Find the home: the given folder, else `FLUHOUSE_HOME`, else `./fluhouse-home`."""
         refuse_running_model()
-        chosen = Path(path or os.environ.get(HOME_VARIABLE) or "fluhouse-home").expanduser()
+        given = os.fspath(path or os.environ.get(HOME_VARIABLE) or "fluhouse-home")
+        if is_address(given):
+            raise FluhouseError(
+                "A home is a folder on this machine, and cannot be an address. Keep its backup "
+                "there instead: `fluhouse restore URL` before your work, and `fluhouse backup URL` "
+                "after it."
+            )
+        chosen = Path(given).expanduser()
         if chosen.exists() and not chosen.is_dir():
             raise FluhouseError(f"{chosen} is a file. A home is a folder: choose one with --home.")
         return cls(chosen.resolve())
@@ -52,6 +60,21 @@ class Home:
     def store(self) -> Path:
         """The folder of all that was loaded or forecast, from which the warehouse is built."""
         return self.path / "store"
+
+    @property
+    def batches(self) -> Path:
+        """The folder of the store's batches."""
+        return self.store / "batches"
+
+    @property
+    def store_links(self) -> Path:
+        """The folder of second names for the batches, which outlive a store copied over them."""
+        return self.path / "store-links"
+
+    @property
+    def restoring(self) -> Path:
+        """The file that is there while a restore has changed only a part of the store."""
+        return self.store / "RESTORING"
 
     @property
     def published(self) -> Path:

@@ -66,7 +66,7 @@ def query_text(name: str) -> str:
 
 def is_behind(home: Home) -> bool:
     """Tell whether the store, the settings or the features have changed since the last build."""
-    watched = (home.store / "batches", home.settings_file, home.sql, *home.sql.glob("*.sql"))
+    watched = (home.batches, home.settings_file, home.sql, *home.sql.glob("*.sql"))
     sources = (path for path in watched if path.exists())
     checked_at = float(Cache(home, "published").read("checked_at") or 0)
     built = max(checked_at, home.published.stat().st_mtime) if home.published.exists() else 0

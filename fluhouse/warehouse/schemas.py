@@ -26,6 +26,7 @@ TABLES: Mapping[str, Mapping[str, pl.DataType]] = {
         "notes": Texts,
         # The hub from whose folder or address it came.
         "hub": Text,
+        "made_by": Text,
     },
     "load_marks": {"load_id": Int, "is_unloaded": pl.Boolean()},
     "reports": {
@@ -236,7 +237,19 @@ TABLES: Mapping[str, Mapping[str, pl.DataType]] = {
         "hub": Text,
         # For a `final` run, the fingerprint that it would have as a `vintage` run.
         "vintage_fingerprint": Text,
+        "made_by": Text,
+        "context_id": Text,
+        # Of all the data that the model read, as it was known on the cutoff.
+        "data_digest": Text,
     },
+    "contexts": {
+        "context_id": Text,
+        "versions": Text,
+        "settings": Text,
+        "file_names": Texts,
+        "file_digests": Texts,
+    },
+    "kept_files": {"sha256": Text, "content": pl.Binary()},
     "run_locations": {
         "run_id": Text,
         "location": Text,
@@ -246,7 +259,14 @@ TABLES: Mapping[str, Mapping[str, pl.DataType]] = {
         "last_observed": Day,
         "gap_weeks": Int,
     },
-    "run_marks": {"run_id": Text, "location": Text, "mark": Text, "hub": Text},
+    "run_marks": {
+        "run_id": Text,
+        "location": Text,
+        "mark": Text,
+        "hub": Text,
+        "made_by": Text,
+        "made_at": Instant,
+    },
     "unloaded_runs": {"run_id": Text, "is_unloaded": pl.Boolean()},
     "undone_exports": {"export_batch": Int},
     "export_hubs": {"hub": Text},

@@ -20,6 +20,7 @@ from pydantic import (
 from fluhouse.documents import parsed
 from fluhouse.errors import FluhouseError
 from fluhouse.options.connectors import CONNECTORS
+from fluhouse.options.values import address
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.hub_descriptions import (
     DEFAULT_HUB,
@@ -228,6 +229,22 @@ class Alerts(Section):
     kinds: tuple[AlertKind, ...] = get_args(AlertKind)
 
 
+class BackupSettings(Section):
+    """The `[backup]` section: where the weekly job restores from and backs up to."""
+
+    url: str | None = None
+    fits: bool = False
+    records: bool = False
+
+    @field_validator("url")
+    @classmethod
+    def _holds_no_secret(cls, url: str) -> str:
+        try:
+            return address(url)
+        except FluhouseError as error:
+            raise ValueError(str(error)) from None
+
+
 class Cluster(Section):
     """The `[cluster]` section: the address of a Dask scheduler to run models on."""
 
@@ -240,6 +257,7 @@ class Settings(Section):
     weekly: Weekly = Weekly()
     briefing: Briefing = Briefing()
     site: Site = Site()
+    backup: BackupSettings = BackupSettings()
     alerts: Alerts = Alerts()
     thresholds: dict[str, Threshold] = {}
     cluster: Cluster = Cluster()

@@ -9,6 +9,7 @@ import polars as pl
 
 from fluhouse.digests import digest
 from fluhouse.warehouse import schemas
+from fluhouse.warehouse.batches import Batch
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.hub_descriptions import Section
 from fluhouse.warehouse.merged_files import fewer_paths
@@ -30,7 +31,9 @@ class Sources:
         self._runs_set_aside = sorted(store.runs_set_aside())
         every = (file for files in self.files.values() for file in files)
         # Oldest first, so that the list of a store that has only grown begins with the old list.
-        self.stored = sorted(f"{file.path.parent.name:0>9} {file.sha256}" for file in every)
+        self.stored = sorted(
+            f"{Batch(file.path.parent).number:09d} {file.sha256}" for file in every
+        )
         settings = read_settings(home)
         self._settings = {
             "record_settings": pl.DataFrame([settings.records.model_dump()]),

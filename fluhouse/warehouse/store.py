@@ -3,22 +3,22 @@
 A batch appears with one rename, so a reader sees all of it or none. Nothing is ever rewritten.
 """
 
-import hashlib
-import json
 import os
 import shutil
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 from functools import lru_cache
+from itertools import pairwise
 from pathlib import Path
 
 import polars as pl
-from pydantic import TypeAdapter
 
 from fluhouse.errors import FluhouseError
-from fluhouse.warehouse import schemas
+from fluhouse.identity import whoami
+from fluhouse.warehouse import batches, schemas
+from fluhouse.warehouse.batches import Batch, damaged, sha256_of
 from fluhouse.warehouse.cache import Cache
 from fluhouse.warehouse.files import flush, version_of, write_atomically
 from fluhouse.warehouse.home import Home, refuse_running_model
@@ -30,8 +30,6 @@ UNLOADABLE = {t for t, columns in schemas.TABLES.items() if "load_id" in columns
     "loads",
     "load_marks",
 }
-_CHECKSUMS = "checksums.json"
-_BY_TABLE = TypeAdapter(dict[str, str])
 
 Tables = Mapping[str, Sequence[pl.DataFrame]]
 
@@ -53,7 +51,7 @@ class Store:
         self._format_file = home.store / "FORMAT"
         # The number of the newest batch, without which its loss would go unseen.
         self._head_file, self._last_load_file = home.store / "HEAD", home.store / "LAST_LOAD"
-        self._batches = home.store / "batches"
+        self._batches = home.batches
         found = str(FORMAT)
         if self._format_file.exists():
             found = self._format_file.read_text(errors="replace").strip()
@@ -71,8 +69,8 @@ class Store:
     def files(self) -> dict[str, list[StoredFile]]:
         """List each table's files, oldest first."""
         found: dict[str, list[StoredFile]] = {table: [] for table in schemas.TABLES}
-        for batch in self._batch_folders():
-            for table, file in _files_of(batch, version_of(batch)).items():
+        for batch in self._listed():
+            for table, file in _files_of(batch, version_of(batch.folder)).items():
                 found[table].append(file)
         return found
 
@@ -96,6 +94,14 @@ class Store:
         marks = self.scan("load_marks").sort("batch").unique("load_id", keep="last")
         return set(marks.filter("is_unloaded").collect()["load_id"])
 
+    def withheld_loads(self) -> set[int]:
+        """Return the ids of the loads whose records a backup left out, and that are not back."""
+        withheld = {load_id for batch in self._listed() for load_id in batch.withheld.load_ids}
+        if not withheld:
+            return withheld
+        newest = self.scan("loads").group_by("digest").agg(pl.max("load_id")).collect()
+        return withheld & set(newest["load_id"])
+
     def runs_set_aside(self) -> set[str]:
         """Return the ids of the models' runs that are set aside."""
         marks = self.scan("unloaded_runs").sort("batch").unique("run_id", keep="last")
@@ -115,67 +121,75 @@ class Store:
         A file is read again if its size or times have changed, and each at least once a week.
         """
         _files_of.cache_clear()
-        n_batches, cache = self._count_batches(), Cache(self._home, "store")
+        n_batches, cache = len(line := self._whole()), Cache(self._home, "store")
+        if len(batches.lines(line)) > 1:
+            raise diverged(self._home, "its batches come from two copies of the home")
         verified = set((cache.read("verified") or b"").decode().splitlines())
         week, found = int(time.time() / timedelta(weeks=1).total_seconds()), set()
         for file in (file for files in self.files().values() for file in files):
             if not file.path.exists():
-                raise _damaged(file.path, "is missing")
-            found.add(line := f"{week} {file.sha256} {version_of(file.path)}")
-            if line not in verified and _sha256(file.path) != file.sha256:
-                raise _damaged(file.path, "is damaged")
+                raise damaged(file.path, "is missing")
+            found.add(entry := f"{week} {file.sha256} {version_of(file.path)}")
+            if entry not in verified and sha256_of(file.path) != file.sha256:
+                raise damaged(file.path, "is damaged")
         if found != verified:
             cache.write("verified", "\n".join(found).encode())
         if n_batches > self._number_in(self._head_file):
             write_atomically(self._head_file, f"{n_batches}\n")
 
-    def commit(self, tables: Tables) -> None:
-        """Append the rows as one batch."""
+    def commit(self, tables: Tables, origin: str | None = None) -> Batch | None:
+        """Append the rows as one batch, unless there are none.
+
+        `origin` is the id of the batch that they were brought over from, which says who made them.
+        """
         frames = {
             table: pl.concat(schemas.conform(table, part) for part in parts)
             for table, parts in tables.items()
             if any(len(part) for part in parts)
         }
         if not frames:
-            return
+            return None
         with self._home.writing():
             self._batches.mkdir(parents=True, exist_ok=True)
-            self._migrate()
-            number = 1 + self._count_batches()
+            self.raise_format()
+            number = 1 + len(earlier := self._whole())
+            lineage = batches.Lineage(parent=earlier[-1].id if earlier else None, origin=origin)
             draft = self._batches / ".draft"
             shutil.rmtree(draft, ignore_errors=True)
             draft.mkdir()
             try:
                 checksums = {
-                    table: _write(frame, number, draft / f"{table}.parquet")
+                    table: _write(
+                        frame if origin else _signed(frame), number, draft / f"{table}.parquet"
+                    )
                     for table, frame in frames.items()
                 }
-                write_atomically(draft / _CHECKSUMS, json.dumps(checksums, indent=2))
-                draft.rename(self._batches / f"{number:06d}")
+                batch = batches.seal(draft, number, checksums, lineage)
             finally:
                 shutil.rmtree(draft, ignore_errors=True)
             if os.name == "posix":
                 flush(self._batches)
-            write_atomically(self._head_file, f"{number}\n")
-            if "loads" in frames:
-                write_atomically(self._last_load_file, f"{frames['loads']['load_id'].max()!s}\n")
-
-    def _count_batches(self) -> int:
-        """Count the batches, and refuse a store that has lost one."""
-        numbers = {int(folder.name) for folder in self._batch_folders()}
-        newest = max(numbers, default=0)
-        if (
-            lost := next(
-                (
-                    n
-                    for n in range(1, max(newest, self._number_in(self._head_file)) + 1)
-                    if n not in numbers
-                ),
-                None,
+            self.set_head(
+                number, frames["loads"].select(pl.max("load_id")).item() if "loads" in frames else 0
             )
-        ) is None:
-            return newest
-        error = _damaged(self._batches / f"{lost:06d}" / _CHECKSUMS, "is missing")
+            shutil.rmtree(self._home.store_links / batch.folder.name, ignore_errors=True)
+            batch.link_into(self._home.store_links)
+        return batch
+
+    def set_head(self, number: int, last_load: int = 0) -> None:
+        """Record the newest batch's number, and a load's number if that is the highest so far."""
+        write_atomically(self._head_file, f"{number}\n")
+        if last_load > self._number_in(self._last_load_file):
+            write_atomically(self._last_load_file, f"{last_load}\n")
+
+    def _whole(self) -> list[Batch]:
+        """List the batches, and refuse a store that has lost one."""
+        found = self._listed()
+        numbers, newest = {batch.number for batch in found}, found[-1].number if found else 0
+        expected = range(1, max(newest, self._number_in(self._head_file)) + 1)
+        if (lost := next((n for n in expected if n not in numbers), None)) is None:
+            return found
+        error = damaged(self._batches / f"{lost:06d}" / batches.CHECKSUMS, "is missing")
         if lost > newest:
             error = FluhouseError(
                 f"{error} If you meant to go back to an older store, delete {self._head_file}."
@@ -191,14 +205,26 @@ class Store:
         except ValueError:
             raise FluhouseError(f"{path} is damaged. Restore it, or delete it.") from None
 
-    def _migrate(self) -> None:
+    def raise_format(self) -> None:
         """Raise the format's number first, so that an older fluhouse refuses the new tables."""
         if not self._format_file.exists() or self._format_file.read_text().strip() != str(FORMAT):
             write_atomically(self._format_file, f"{FORMAT}\n")
 
-    def _batch_folders(self) -> list[Path]:
-        folders = (path for path in self._batches.glob("*") if path.name.isdecimal())
-        return sorted(folders, key=lambda folder: int(folder.name))
+    def _listed(self) -> list[Batch]:
+        found = batches.listed(self._batches)
+        if twice := [one.number for one, other in pairwise(found) if one.number == other.number]:
+            raise diverged(
+                self._home, f"two copies of the home have each written a batch {twice[0]}"
+            )
+        return found
+
+
+def diverged(home: Home, cause: str) -> FluhouseError:
+    """Say that two copies of a store have gone on alone, and how to join them."""
+    return FluhouseError(
+        f"{home.store} has diverged: {cause}. Nothing is lost. Run `fluhouse merge`, which keeps "
+        "the loads and runs of both."
+    )
 
 
 def scan_files(table: str, paths: Sequence[Path]) -> pl.LazyFrame:
@@ -210,39 +236,24 @@ def scan_files(table: str, paths: Sequence[Path]) -> pl.LazyFrame:
 
 
 @lru_cache(maxsize=100_000)
-def _files_of(batch: Path, version: str) -> dict[str, StoredFile]:
+def _files_of(batch: Batch, version: str) -> dict[str, StoredFile]:
     """List a batch's files, once for each `version` of its folder: a command asks many times."""
-    checksums = _checksums(batch).items()
-    return {table: StoredFile(batch / f"{table}.parquet", sha256) for table, sha256 in checksums}
+    checksums = batch.checksums().items()
+    return {
+        table: StoredFile(batch.folder / f"{table}.parquet", sha256) for table, sha256 in checksums
+    }
 
 
-def _checksums(batch: Path) -> dict[str, str]:
-    """Read a batch's checksums. An empty folder stands for a batch that the user has given up."""
-    if not any(batch.iterdir()):
-        return {}
-    try:
-        found = _BY_TABLE.validate_json((batch / _CHECKSUMS).read_bytes())
-    except (FileNotFoundError, ValueError):
-        raise _damaged(batch / _CHECKSUMS, "is missing or damaged") from None
-    if not found or found.keys() - schemas.TABLES.keys():
-        raise _damaged(batch / _CHECKSUMS, "is damaged")
-    return found
-
-
-def _damaged(path: Path, cause: str) -> FluhouseError:
-    return FluhouseError(
-        f"{path} {cause}. Nothing was changed. Restore it from a backup. Or else leave "
-        f"{path.parent} as an empty folder, and load or forecast again what it held."
+def _signed(frame: pl.DataFrame) -> pl.DataFrame:
+    """Say who made the rows and when, in the tables that record that."""
+    signature = {"made_by": whoami(), "made_at": datetime.now(UTC).replace(tzinfo=None)}
+    return frame.with_columns(
+        pl.lit(signature[name]).alias(name) for name in signature if name in frame
     )
-
-
-def _sha256(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def _write(frame: pl.DataFrame, batch: int, path: Path) -> str:
     with path.open("wb") as file:
         frame.with_columns(batch=pl.lit(batch, schemas.Int)).write_parquet(file)
     flush(path)
-    return _sha256(path)
+    return sha256_of(path)

@@ -46,6 +46,8 @@ sources:
         config:
           freshness: *weekly
           loaded_at_query: select coalesce(max(created_at), now() at time zone 'UTC') from {{ this }}
+      - { name: contexts, description: "The versions, settings and files that runs were made with." }
+      - { name: kept_files, description: Each version of a user's model file or feature. }
       - { name: recomputations, description: Each time that a model was told to reuse nothing. }
       - { name: run_locations, description: What became of each location in each run. }
       - { name: run_marks, description: Runs that were asked for again or exported. }

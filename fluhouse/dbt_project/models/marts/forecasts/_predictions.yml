@@ -173,6 +173,8 @@ models:
       - { name: max_gap_weeks, data_type: integer, description: The longest gap among those forecast. }
       - { name: is_shown, data_type: boolean, description: Some of it is in `predictions`. }
       - *is_what_if
+      - { name: made_by, data_type: varchar, description: "Who made it: FLUHOUSE_USER, a workflow's actor, or the login. Null before store format 5." }
+      - { name: data_digest, data_type: varchar, description: "A digest of all the data that the model read, as known on the cutoff." }
 
   - name: prediction_diagnostics
     description: One row for each number that a model gave about one of its runs.

@@ -15,7 +15,9 @@ with locations as (
 )
 
 select
-    runs.* exclude (batch) replace (locations.cutoff as cutoff),
-    locations.* exclude (run_id, cutoff)
+    runs.* exclude (batch, made_by, context_id, data_digest) replace (locations.cutoff as cutoff),
+    locations.* exclude (run_id, cutoff),
+    runs.made_by,
+    runs.data_digest
 from {{ ref('stg_runs') }} as runs
 inner join locations using (run_id)

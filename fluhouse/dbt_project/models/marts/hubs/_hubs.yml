@@ -66,3 +66,27 @@ models:
       - *signal
       - { name: our_location, data_type: varchar, description: '{{ doc("location") }}' }
       - { name: run_id, data_type: varchar, description: '{{ doc("run_id") }}' }
+
+  - name: exports
+    description: >-
+      One row for each export that was not undone and each run in it, with what that run was made
+      with. The last five columns are null for a run from before store format 5.
+    data_tests:
+      - grain: { arguments: { columns: [export_number, run_id] } }
+    columns:
+      - { name: hub, data_type: varchar, description: The hub that it was for. }
+      - { name: round_id, data_type: date, description: "The round, as the hub calls it." }
+      - { name: signal, data_type: varchar, description: '{{ doc("signal") }}' }
+      - { name: reference_date, data_type: date, description: '{{ doc("reference_date") }}' }
+      - { name: model_id, data_type: varchar, description: '{{ doc("model_id") }}' }
+      - { name: run_id, data_type: varchar, description: '{{ doc("run_id") }}' }
+      - { name: export_number, data_type: integer, description: It rises with each export. }
+      - { name: is_last, data_type: boolean, description: "No later export of this hub, signal, round and model counts." }
+      - { name: exported_at, data_type: timestamp, description: "When, in UTC." }
+      - { name: exported_by, data_type: varchar, description: Who exported it. }
+      - { name: n_locations, data_type: bigint, description: How many of the run's locations the file took. }
+      - { name: forecast_by, data_type: varchar, description: Who made the run. }
+      - { name: data_digest, data_type: varchar, description: As in `prediction_runs`. }
+      - { name: versions, data_type: varchar, description: "As JSON, the version of Python, of fluhouse and of every installed package." }
+      - { name: settings, data_type: varchar, description: "As TOML, the settings that can change a forecast." }
+      - { name: file_names, data_type: "varchar[]", description: The model's files and the features. The store keeps their contents. }

@@ -141,6 +141,7 @@ models:
       - { name: n_revised, data_type: bigint, description: Later versions that come from this file. }
       - { name: n_overriding, data_type: bigint, description: Values on which it overrules an earlier load for one day. }
       - { name: is_unloaded, data_type: boolean, description: "`fluhouse unload` has set it aside." }
+      - { name: made_by, data_type: varchar, description: "Who made it: FLUHOUSE_USER, a workflow's actor, or the login. Null before store format 5." }
 
   - name: left_out
     description: One row for each row, forecast or whole file that a load left out for a fault.

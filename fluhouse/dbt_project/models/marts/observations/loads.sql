@@ -22,11 +22,12 @@ marks as (
 )
 
 select
-    loads.* exclude (batch),
+    loads.* exclude (batch, made_by),
     coalesce(effects.n_added, 0) as n_added,
     coalesce(effects.n_revised, 0) as n_revised,
     coalesce(effects.n_overriding, 0) as n_overriding,
-    coalesce(marks.is_unloaded, false) as is_unloaded
+    coalesce(marks.is_unloaded, false) as is_unloaded,
+    loads.made_by
 from {{ ref('stg_loads') }} as loads
 left join effects using (load_id)
 left join marks using (load_id)

@@ -10,5 +10,6 @@ select
     n_rows,
     n_skipped,
     notes,
+    made_by,
     batch
 from {{ source('store', 'loads') }}

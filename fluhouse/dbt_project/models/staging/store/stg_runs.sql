@@ -14,5 +14,8 @@ select
     notes,
     seconds,
     created_at,
+    made_by,
+    context_id,
+    data_digest,
     batch
 from {{ source('store', 'runs') }}
