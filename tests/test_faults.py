@@ -18,26 +18,26 @@ SCORES = "from scores order by run_id, location, target, horizon"
 @pytest.mark.parametrize(
     ("name", "damage", "message"),
     [
-        ("000001/reports.parquet", lambda p: p.write_bytes(p.read_bytes()[::-1]), "is damaged"),
-        ("000001/reports.parquet", lambda p: p.unlink(), "is missing"),
-        ("000002/checksums.json", lambda p: p.write_text("{"), "is missing or damaged"),
-        ("000002", shutil.rmtree, "is missing"),
+        ("000001*/reports.parquet", lambda p: p.write_bytes(p.read_bytes()[::-1]), "is damaged"),
+        ("000001*/reports.parquet", lambda p: p.unlink(), "is missing"),
+        ("000002*/checksums.json", lambda p: p.write_text("{"), "is missing or damaged"),
+        ("000002*", shutil.rmtree, "is missing"),
         ("../HEAD", lambda p: p.write_bytes(b"\xff"), "is damaged"),
         ("../FORMAT", lambda p: p.write_bytes(b"\xff"), "is damaged"),
     ],
 )
 def test_damage_to_the_store_is_named_and_the_published_file_stays(own_copy, name, damage, message):
-    damage(path := own_copy.store / "batches" / name)
+    damage(path := next(own_copy.batches.glob(name)))
     ran = attempt(own_copy, "build")
-    assert (ran.code, path.name in ran.err, message in ran.err) == (1, True, True)
+    assert (ran.code, path.name[:6] in ran.err, message in ran.err) == (1, True, True)
     assert sql(own_copy, "from leaderboard")
 
 
 def test_the_loss_of_the_newest_batch_is_noticed(own_copy):
     shutil.rmtree(newest := max((own_copy.store / "batches").iterdir()))
     ran = attempt(own_copy, "build")
-    assert (ran.code, f"{newest.name}/checksums.json is missing" in ran.err) == (1, True)
-    newest.mkdir()
+    assert (ran.code, f"{newest.name[:6]}/checksums.json is missing" in ran.err) == (1, True)
+    newest.with_name(newest.name[:6]).mkdir()
     Store(own_copy).verify()
 
 

@@ -28,7 +28,7 @@ def own_files(home: Home) -> tuple[dict[str, Path], list[str]]:
     for model_id in read_settings(home).models:
         try:
             found |= {
-                Path(os.path.abspath(p)) for p in files_of(home, catalog.recipe(model_id)).values()
+                Path(os.path.normpath(p)) for p in files_of(home, catalog.recipe(model_id)).values()
             }
         except FluhouseError as error:
             warnings.append(f"Some files of {model_id} may not be in the backup. {error}")

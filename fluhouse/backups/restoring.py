@@ -98,8 +98,8 @@ def restore(home: Home, url: str, request: Restore, warnings: list[str]) -> Rest
         )
     if withheld := Store(home).withheld_loads():
         warnings.append(
-            f"The backup lacks the lab or thermometer records of {count(len(withheld), 'load')}, so "
-            "their signals are missing until you load those files again."
+            f"The backup lacks the lab or thermometer records of {count(len(withheld), 'load')}, "
+            "so their signals are missing until you load those files again."
         )
     fetched = [*wanted.values(), *fits.values()]
     return Restored(url, number, len(fetched), sum(entry.size for entry in fetched), merged)

@@ -112,7 +112,7 @@ def _entry(path: Path, paths: dict[Entry, Path], checksum: str | None = None) ->
 
 def _overtaken(url: str, last: Snapshot) -> FluhouseError:
     return FluhouseError(
-        f"{last.made_by} backed up to {url} on {last.made_at:%Y-%m-%d at %H:%M} UTC, with work that "
-        f"this home lacks. Nothing there was replaced. Run `fluhouse restore {url}`, which keeps "
-        "this home's loads and runs too, and then back up again."
+        f"{last.made_by} backed up to {url} on {last.made_at:%Y-%m-%d at %H:%M} UTC, with work "
+        f"that this home lacks. Nothing there was replaced. Run `fluhouse restore {url}`, which "
+        "keeps this home's loads and runs too, and then back up again."
     )

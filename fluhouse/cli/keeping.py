@@ -48,9 +48,8 @@ def clean(house: Warehouse, _: Home, **given: Any) -> None:
 
 def print_backup(done: "BackedUp") -> None:
     """Print what a backup sent."""
-    say(
-        f"Backup {done.number} is in {done.url}: sent {count(done.n_files, 'file')}, {size(done.n_bytes)}."
-    )
+    sent = f"{count(done.n_files, 'file')}, {size(done.n_bytes)}"
+    say(f"Backup {done.number} is in {done.url}: sent {sent}.")
 
 
 def print_restore(done: "Restored") -> None:
@@ -74,10 +73,9 @@ def _print_reproduced(runs: list["Reproduced"]) -> None:
         if run.differences:
             say(f"  Not as it was: {some(run.differences, 12)}.")
         elif not run.is_same:
-            say(
-                "  Its versions, files and data are as they were. Does the model draw unseeded numbers?"
-            )
+            say("  All that it was made with is as it was. Does it draw unseeded numbers?")
         if run.changed_since:
             say(
-                f"  Changed since, and used as it was: {some(run.changed_since, 12)}. --current uses today's."
+                f"  Changed since, and used as it was: {some(run.changed_since, 12)}. "
+                "--current uses today's."
             )

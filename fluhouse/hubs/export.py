@@ -57,7 +57,8 @@ def export(
     """Write a round's submission and its model's metadata, and mark the runs as exported.
 
     It reads the published file, so publish before it, and after it for the marks. `recipe_of`
-    finds a model by its id if it can still be built, and `write_pages` shows the rows that were written.
+    finds a model by its id if it can still be built, and `write_pages` shows the rows that were
+    written.
     """
     hub, round_id = Hubs(home).mapped_safely(_choose_hub(home, request)), request.round_id
     is_long_term = model_description.is_long_term(home, hub, request.model_id, request.folder)

@@ -93,14 +93,14 @@ def _again(session: Session, folder: Path, runs: list[Row], is_current: bool) ->
     changed = _changed_since(home, context) if context else []
     if context is None:
         session.warnings.append(
-            "An earlier fluhouse made this forecast, and kept no settings or files. Today's are used."
+            "An earlier fluhouse made this forecast, and kept no files. Today's are used."
         )
     settings, files = (
         _kept(store, context) if context and not is_current else _current(session, runs)
     )
     write_atomically(scratch.settings_file, settings)
     for name, content in files.items():
-        if (path := Path(os.path.abspath(scratch.path / name))).is_relative_to(folder):
+        if (path := Path(os.path.normpath(scratch.path / name))).is_relative_to(folder):
             write_atomically(path, content)
     differences = [*_other_versions(context), *(changed if is_current else [])]
     own = Session(scratch, session.own_models)

@@ -36,7 +36,7 @@ class Session:
         self._published_digest: str | None = None
 
     def verify(self) -> None:
-        """Refuse a damaged or diverged store, and store what edits to hubs' descriptions have changed."""
+        """Refuse a damaged or diverged store. Store what edits to hubs' descriptions changed."""
         if self.home.restoring.exists():
             url = self.home.restoring.read_text(encoding="utf-8").strip()
             raise FluhouseError(f"A restore was cut off. Run `fluhouse restore {url}` again.")

@@ -28,6 +28,8 @@ class SiteWritten:
     index: Path
     n_places: int
     n_alerts: int
+    # Which of the places' feeds are stale, in words.
+    stale: list[str]
     # How many were sent now. None if none were to be sent.
     n_sent: int | None = None
 
@@ -51,13 +53,23 @@ def write_site(session: Session, request: Site) -> SiteWritten:
                 "other places or another --as-of."
             )
         files = site.files(found)
+    status = folder / "status.csv"
+    with suppress(OSError, IndexError):
+        if (last_day := status.read_text(encoding="utf-8").splitlines()[1][:10]) > str(day):
+            session.warnings.append(
+                f"The site in {folder} was as of {last_day}, and is now as of {day}. Write it "
+                "again to bring it up to date. --to puts an earlier day's site in another folder."
+            )
     _replace(folder, files)
     for each in found:
         session.warnings += each.notices
         if each.is_empty:
             session.warnings.append(f"{each.place['name']} has no data, and so no briefing.")
     alerts = list({id(alert): alert for each in found for alert in each.alerts}.values())
-    done = SiteWritten(folder / site.INDEX, sum(not each.is_empty for each in found), len(alerts))
+    stale = list(dict.fromkeys(alert["message"] for each in found for alert in each.stale))
+    done = SiteWritten(
+        folder / site.INDEX, sum(not each.is_empty for each in found), len(alerts), stale
+    )
     if addresses:
         is_simulated = found[0].facts.is_simulated
         done.n_sent, failures = alerting.send(home, addresses, alerts, day, is_simulated)

@@ -43,7 +43,7 @@ def init(session: Session, request: Init) -> list[Path]:
     given = {
         "hubs": _quoted(list(request.hubs)),
         "places": _quoted(list(request.places)),
-        "backup": f"# With a `url`, `fluhouse weekly` restores first and backs up last.\n[backup]\n{backup}",
+        "backup": f"# With a `url`, the weekly job restores and backs up.\n[backup]\n{backup}",
     }
     files = {home.settings_file: _filled(f"{request.kind}.toml", given)}
     if is_team:

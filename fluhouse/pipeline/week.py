@@ -245,6 +245,8 @@ class _Work:
             except PartlyDone as error:
                 self.week.site = error.result
                 raise
+        if self.week.site and self._plan.is_strict:
+            self.week.troubles += self.week.site.stale
 
     def _requests(self, inputs: Inputs) -> Iterator[tuple[Served | None, Request]]:
         """Ask for each round that is open, with the hub that it is for, if any."""

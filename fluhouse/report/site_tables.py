@@ -11,7 +11,8 @@ _INTERVALS = "lower_95 lower_50 median upper_50 upper_95"
 # Each table's columns after `as_of`, `location`, `name`, `signal`, `title` and `unit`.
 _COLUMNS = {
     "status": "date reported expected a_year_ago intensity trend change weeks_behind "
-    "growth_per_week reproduction_number chance_of_rise chance_peaked season_total is_withheld",
+    "growth_per_week reproduction_number chance_of_rise chance_peaked season_total "
+    "week_under_limit is_withheld",
     "weeks": "season date value is_withheld",
     "forecasts": f"model_id reference_date target_end_date {_INTERVALS}",
     "thresholds": "threshold value is_in_beds model_id target_end_date chance chance_by_then",

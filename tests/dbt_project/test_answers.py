@@ -88,11 +88,13 @@ def known(build_once, blank, epidemics):
             *reports("flu_admissions", "VT", [100] * 6, NEWEST - WEEK),
             *reports("covid_admissions", "MA", np.arange(160)),
             *reports("rsv_admissions", "MA", [7] * 3, NEWEST - WEEK),
+            *reports("wastewater", "MA", [100, 200, 400], NEWEST - WEEK),
+            *reports("share", "MA", [0.4, 0.8, 0, 0, 1.6]),
             *reports("cases", "MA", 1000 * 2.0 ** np.arange(9)),
             *(row for town, own in epidemics.items() for row in reports("cases", town, own[0])),
         ]
         table = pl.DataFrame(rows, ["signal", "location", "date", "value", "as_of"], orient="row")
-        table.write_csv(home.path / "reports.csv")
+        write(home.path / "reports.csv", f"{table.write_csv()}wastewater,MA,{NEWEST},<10,{DAY}\n")
         rounds = (
             team_file(home.path, NEWEST + ahead * WEEK, {"25": mean, "48": mean, "33": mean})
             for ahead, mean in enumerate([95, 100, 500])
@@ -113,7 +115,7 @@ def test_the_chance_above_a_number_is_that_of_the_forecast_due_on_the_day(known,
 
 
 def test_by_then_adds_the_paths_that_pass_in_another_week(known):
-    query = "select chance, chance_by_then, has_paths from chances_above_as_of(?, 'flu_admissions', 105)"
+    query = "from chances_above_as_of(?, 'flu_admissions', 105)"
     rows = frame(known, f"{query} where location = 'MA'", DAY)
     assert rows["chance_by_then"].to_list() == pytest.approx(
         np.minimum(rows["chance"][0] + np.arange(4) / 4, 1)
@@ -204,3 +206,11 @@ def test_each_kind_of_alert_is_raised_where_it_should_be_and_nowhere_else(known)
     (message,) = alerts.filter(kind="above forecast")["message"]
     assert "Texas" in message and "190 admissions is well above the 95 that team-model" in message
     assert not sql(known, "from alerts_as_of(?) where location = 'TX'", DAY - WEEK)
+
+
+def test_a_value_under_its_limit_a_rates_zero_and_a_census_give_no_false_answer(known):
+    query = "select trend, week_under_limit from activity_as_of(?, 'wastewater')"
+    assert sql(known, query, DAY) == [(None, NEWEST)]
+    for relation in ("growth_as_of", "alerts_as_of"):
+        assert not sql(known, f"from {relation}(?) where signal in ('wastewater', 'share')", DAY)
+    assert sql(known, "select total from seasons_as_of(?, 'flu_inpatients')", DAY) == [(None,)]

@@ -22,7 +22,7 @@ DEPARTMENT = f"""{SETTINGS}
 places = ["Massachusetts", "NH"]
 by = "age"
 [briefing]
-indicators = ["visits_weekly"]
+indicators = ["visits_weekly", "all_three"]
 note = "{HOSTILE}"
 [thresholds."{HOSTILE}"]
 signal = "flu_admissions"
@@ -57,7 +57,7 @@ def test_the_week_forecasts_the_departments_signals_and_writes_their_numbers(dep
     key = ["signal", "location", "target_end_date"]
     stored = frame(
         department,
-        "from predictions where (model_id, target, output_type_id) = ('ensemble', 'incidence', '0.5')",
+        "from predictions where model_id = 'ensemble' and output_type_id = '0.5'",
     )
     both = forecasts.join(stored, key)
     assert len(both) == 3 * 2 * 4 and (both["median"] == both["value"]).all()
@@ -117,6 +117,8 @@ def test_small_counts_are_nowhere_on_a_site_that_withholds_them(department, tmp_
         )
         assert table["is_withheld"].any()
         assert not table.filter(pl.any_horizontal(pl.col(columns).is_between(1, least - 1))).height
+    status = pl.read_csv(site / "status.csv").filter(signal="all_three")
+    assert status["is_withheld"].all() and len(status)
     with opened((site / "briefing-NH.html").as_uri()) as page:
         assert "withheld" in page.inner_text(".glance")
         for link in page.locator(".csv").all():

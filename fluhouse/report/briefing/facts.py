@@ -45,16 +45,16 @@ class Facts:
             database.sql("select location, ancestors from internal.int_peers").fetchall()
         )
         self.names = dict(database.sql("select location, name from locations").fetchall())
-        self._suppression = Suppression(suppress_under, self.signals, self._withheld_places)
+        self._suppression = Suppression(suppress_under, self.signals, self._table)
         self._read: dict[tuple[str, str | None], dict[str | None, list[Row]]] = {}
+        self._tables: dict[tuple[str, str | None], pl.DataFrame] = {}
         self._sums: dict[tuple[str, ...], pl.DataFrame] = {}
 
     def by_place(self, fact: str, signal: str | None = None) -> dict[str | None, list[Row]]:
         """Return one kind of fact for a signal, or for all signals, by location."""
         if (fact, signal) not in self._read:
             found: dict[str | None, list[Row]] = {}
-            table = self._suppression.applied(fact, signal, self._query(fact, signal))
-            for row in table.iter_rows(named=True):
+            for row in self._table(fact, signal).iter_rows(named=True):
                 found.setdefault(row["location"], []).append(row)
             self._read[fact, signal] = found
         return self._read[fact, signal]
@@ -91,6 +91,7 @@ class Facts:
         query = f"from {_MACROS[fact]}($1, only_signal := $2) {order}"
         return self._database.sql(query, params=[self.day, signal]).pl()
 
-    def _withheld_places(self, signal: str) -> list[str]:
-        newest = (own[0] for own in self.by_place("activity", signal).values())
-        return [now["location"] for now in newest if now["reported"] is None]
+    def _table(self, fact: str, signal: str | None) -> pl.DataFrame:
+        if (key := (fact, signal)) not in self._tables:
+            self._tables[key] = self._suppression.applied(fact, signal, self._query(fact, signal))
+        return self._tables[key]

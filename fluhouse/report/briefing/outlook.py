@@ -35,7 +35,9 @@ class Outlook:
         self._periods = facts.periods(signal)
         self.disease = disease_name(self.signal)
         (self.now,) = facts.all("activity", *self._key)
-        is_wanted = self.now["is_fresh"] and self.signal["is_forecast"]
+        is_wanted = (
+            self.now["is_fresh"] and self.signal["is_forecast"] and not self.now["week_under_limit"]
+        )
         forecasts = facts.all("forecasts", *self._key) if is_wanted else []
         # Each model's coming weeks. `fan` is that of the model that speaks, and may be empty.
         self.fan, self.beside = _fans(forecasts, models)
@@ -43,7 +45,9 @@ class Outlook:
         self.is_baseline = bool(self.fan) and self.fan[0]["role"] == "baseline"
         self.chances = self._of_model("chances")
         self.level = self._level()
-        self.direction = sentences.direction(self.chances, self.is_baseline, facts.day)
+        self.direction = sentences.direction(
+            self.chances, bool(self.fan), self.is_baseline, facts.day
+        )
         self.growth = facts.one("growth", *self._key) if self.now["is_fresh"] else None
         self.season = facts.one("season", *self._key) if self.now["is_fresh"] else None
         self.season_forecast = self._of_model("season_forecasts")
@@ -125,7 +129,8 @@ class Outlook:
     def _level(self) -> Level:
         """Take the signal's own level, or else that of a companion for the same disease."""
         facts, (signal, place), now = self._facts, self._key, self.now
-        if now["intensity"] is None and now["is_fresh"] and now["reported"] is not None:
+        has_value = now["is_fresh"] and now["reported"] is not None and not now["week_under_limit"]
+        if now["intensity"] is None and has_value:
             for name in (n for n in self.signal["companions"] if n in facts.signals):
                 other = facts.signals[name]
                 if other["disease"] != self.signal["disease"] or self.signal["is_group"]:

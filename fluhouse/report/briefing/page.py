@@ -71,6 +71,13 @@ class Briefing:
         return next((a for a in own if a["kind"] != "stale" and not a["is_group"]), None)
 
     @property
+    def stale(self) -> list[Row]:
+        """The alerts on those of the place's own feeds that the page rests on."""
+        shown = {*self.choice.headlines, *self.choice.indicators}
+        own = (each for each in self.alerts if each["location"] in (None, self.code))
+        return [each for each in own if each["kind"] == "stale" and each["signal"] in shown]
+
+    @property
     def behind(self) -> list[Outlook]:
         """The headlines whose reports are overdue, and yet recent enough to be answered from."""
         return [each for each in self.outlooks if each.now["weeks_behind"] and each.now["is_fresh"]]
@@ -165,12 +172,20 @@ class Briefing:
             for place, own in facts.by_place("alerts").items()
             if place in (None, self.code) or self.code in facts.ancestors.get(place, ())
             for alert in own
-            if {alert["signal"], facts.signals[alert["signal"]]["parent_signal"]} & watched
+            if self._concerns(alert, watched)
         ]
         return sorted(
             found,
             key=lambda a: (a["location"] not in (None, self.code), a["is_group"], a["gravity"]),
         )
+
+    def _concerns(self, alert: Row, watched: set[str]) -> bool:
+        """Take the alerts of the page's signals and their groups, and news in the user's own."""
+        if (signal := self.facts.signals.get(alert["signal"])) is None:
+            return False
+        whole = self.facts.signals.get(signal["parent_signal"], signal)
+        is_own_news = not (whole["is_standard"] or self._wishes.signals or alert["kind"] == "stale")
+        return is_own_news or bool({signal["signal"], whole["signal"]} & watched)
 
     def _absent_models(self) -> list[str]:
         shown = {model_id for each in self.outlooks for model_id in (each.model_id, *each.beside)}
@@ -186,7 +201,11 @@ class Briefing:
         return [
             f"The threshold {each['name']} has no chance for {self.place['name']}: it needs a "
             f"forecast of {each['signal']}"
-            + (", and patients in hospital or a length of stay." if each["is_in_beds"] else ".")
+            + (
+                ", and a length of stay, or patients in hospital beside ten recent admissions."
+                if each["is_in_beds"]
+                else "."
+            )
             for each in self._own_thresholds()
             if each["name"] not in shown and (each["places"] or each["signal"] in reported)
         ]

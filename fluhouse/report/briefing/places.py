@@ -16,7 +16,7 @@ def find_all(
     database: duckdb.DuckDBPyConnection, asked: Sequence[str], *, with_levels: bool
 ) -> list[Row]:
     """Find the places that the user means. `with_levels` lets "state" mean all that have data."""
-    places, found = rows(database, "briefing/places").to_dicts(), {}
+    places, found = rows(database, "briefing/places").to_dicts(), dict[str, Row]()
     for given in asked:
         of_level = [p for p in places if with_levels and p["has_data"] and p["level"] == given]
         found |= {place["location"]: place for place in of_level or [_find(places, given)]}

@@ -5,14 +5,16 @@ from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date
 
+import duckdb
+
 from fluhouse.report.briefing import places
 from fluhouse.report.briefing.choosing import Wishes
 from fluhouse.report.briefing.facts import Facts
 from fluhouse.report.briefing.page import Briefing
-from fluhouse.report.reading import refuse_unknown, rows
+from fluhouse.report.reading import refuse_unknown
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.published import connect, hide_progress_bar
-from fluhouse.warehouse.settings import read_settings, setting_error
+from fluhouse.warehouse.settings import Settings, read_settings, setting_error
 
 
 @contextmanager
@@ -32,24 +34,7 @@ def briefings(
     with connect(home.path) as database:
         hide_progress_bar(database)
         refuse_unknown(database, [*wishes.signals, *wishes.indicators], list(wishes.models))
-        loaded = set(rows(database, "names", kind="signal")["name"])
-        named = {
-            ("briefing", "headlines"): settings.briefing.headlines,
-            ("briefing", "indicators"): settings.briefing.indicators,
-            **{
-                ("thresholds", name, "signal"): [t.signal]
-                for name, t in settings.thresholds.items()
-            },
-        }
-        described = {
-            name
-            for (name,) in database.sql(
-                "select signal from signals where calendar != 'daily'"
-            ).fetchall()
-        }
-        for keys, signals in named.items():
-            if unknown := [name for name in signals if name not in {*loaded, *described}]:
-                raise setting_error(home, list(keys), f"`signals` has no weekly {unknown[0]}")
+        _refuse_mistakes(home, settings, database)
         wishes = replace(
             wishes,
             headlines=settings.briefing.headlines,
@@ -61,3 +46,28 @@ def briefings(
         least = settings.site.suppress_under if for_site else None
         facts = Facts(database, day, [place["location"] for place in found], least)
         yield [Briefing(facts, place, wishes) for place in found]
+
+
+def _refuse_mistakes(home: Home, settings: Settings, database: duckdb.DuckDBPyConnection) -> None:
+    """Raise for a signal or a place in the briefing's settings that the warehouse does not know."""
+    kinds = dict(
+        database.sql("select signal, kind from signals where calendar != 'daily'").fetchall()
+    )
+    codes = {code for (code,) in database.sql("select location from locations").fetchall()}
+    named: dict[tuple[str, ...], Sequence[str]] = {
+        ("briefing", "headlines"): settings.briefing.headlines,
+        ("briefing", "indicators"): settings.briefing.indicators,
+    }
+    for name, threshold in settings.thresholds.items():
+        named["thresholds", name, "signal"] = [threshold.signal]
+        if unknown := [place for place in threshold.places or () if place not in codes]:
+            cause = f"There is no place {unknown[0]}. Give its code, as `locations` has it"
+            raise setting_error(home, ["thresholds", name, "places"], cause)
+    for name, given in settings.signals.items():
+        named["signals", name, "inpatients"] = [given.inpatients] if given.inpatients else []
+        if (given.stay_days or given.inpatients) and kinds.get(name, "count") != "count":
+            cause = 'Beds follow only from a count of admissions. Add kind = "count" if it is one'
+            raise setting_error(home, ["signals", name], cause)
+    for keys, signals in named.items():
+        if unknown := [name for name in signals if name not in kinds]:
+            raise setting_error(home, list(keys), f"`signals` has no weekly {unknown[0]}")

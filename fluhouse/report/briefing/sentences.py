@@ -28,6 +28,9 @@ def report(now: Row, unit: Unit, periods: list[Row]) -> str:
     """Say what the newest week reported, what that should become, and what a year ago had."""
     week = f"the week ending {day(now['date'], with_year=not now['is_fresh'])}"
     text = f"The report for {week} is {unit.amount(now['reported'])}."
+    if now["week_under_limit"]:
+        newest = day(now["week_under_limit"], with_year=not now["is_fresh"])
+        return f"The week ending {newest} was reported as under a limit. {text}"
     if not now["is_fresh"]:
         return f"{text} Nothing newer is known."
     if (expected := unit.number(now["expected"])) != unit.number(now["reported"]):
@@ -42,6 +45,8 @@ def level(now: Row, thresholds: Row | None, other_title: str | None = None) -> A
     """Say how high a newest week is. `other_title` names the signal if it stands in for another."""
     if not now["is_fresh"]:
         return Answer("No recent data", "")
+    if now["week_under_limit"]:
+        return Answer("Under its limit", "")
     if now["reported"] is None:
         return Answer("Small count", "")
     if thresholds is None or now["intensity"] is None:
@@ -83,8 +88,10 @@ def growth(found: Row | None) -> str:
     )
 
 
-def direction(chances: Row | None, is_baseline: bool, today: date) -> Answer:
+def direction(chances: Row | None, has_forecast: bool, is_baseline: bool, today: date) -> Answer:
     """Say whether the signal is likely to rise or fall, and with what chance."""
+    if chances is None and has_forecast:
+        return Answer("Not known", "Its forecast lacks the quantiles for the second week ahead.")
     if chances is None:
         return Answer("No forecast", "No forecast has been made from its newest week.")
     if is_baseline:
@@ -171,7 +178,7 @@ def beds(weeks: list[Row]) -> str:
     now, *ahead = weeks
     ratio = now["beds_per_admission"]
     basis = {
-        "length of stay": f"if a stay takes {plain(7 * ratio)} days",
+        "length of stay": f"if a stay takes {plain(7 * (ratio or 0))} days",
         "patients in hospital": "at the recent ratio of patients to admissions",
     }
     text = f"About {now['beds']:,.0f} beds are in use, {basis.get(now['method'])}."
@@ -215,5 +222,6 @@ def _caveat(periods: list[Row], first: date, last: date) -> str:
     """Warn if any of these weeks lies in a pandemic or a break in reporting."""
     for period in periods:
         if period["first_date"] <= last and first <= period["last_date"]:
-            return f" ({'an atypical time' if first == last else 'in part atypical'}: {period['reason']})"
+            how = "an atypical time" if first == last else "in part atypical"
+            return f" ({how}: {period['reason']})"
     return ""

@@ -47,9 +47,9 @@
             count(level) as n_levels,
             max(neighbour) filter (where level is not null and value <= bar) as under_bar,
             min(neighbour) filter (where level is not null and value > bar) as over_bar,
-            -- Beyond the outermost quantile, the chance falls by e for each such step.
-            greatest((max(value) filter (where level > 0) - min(value) filter (where level > 0)) / 8, 1e-12)
-                as tail_step,
+            -- Beyond the outermost quantiles, the log odds go on as they do between them.
+            greatest(arg_max(value, level) - arg_min(value, level), 1e-12)
+            / nullif({{ log_odds('max(level)') }} - {{ log_odds('min(level)') }}, 0) as tail_step,
             list(output_type_id) filter (where level is null and value > bar) as passing_paths,
             count(*) - count(level) as n_paths
         from outputs
@@ -62,8 +62,10 @@
             coalesce(passing_paths, []) as passing,
             case
                 when n_levels < 3 then len(passing) / n_paths
-                when over_bar is null then (1 - under_bar.level) * exp(-under_bar.gap / tail_step)
-                when under_bar is null then 1 - over_bar.level * exp(-over_bar.gap / tail_step)
+                when over_bar is null
+                    then 1 / (1 + exp(least({{ log_odds('under_bar.level') }} + under_bar.gap / tail_step, 700)))
+                when under_bar is null
+                    then 1 / (1 + exp({{ log_odds('over_bar.level') }} - over_bar.gap / tail_step))
                 else 1 - {{ level_between('under_bar', 'over_bar') }}
             end as chance
         from around
@@ -71,7 +73,7 @@
     ),
 
     -- To the likeliest week so far, add the paths that pass only in another. Without paths, the
-    -- other weeks count for a quarter of independent ones, as they did in past seasons' paths.
+    -- other weeks count for a quarter of independent ones, since neighbouring weeks go together.
     so_far as (
         select
             *,
@@ -101,4 +103,8 @@
         ) over (partition by name, location order by target_end_date) as chance_by_then,
         has_paths
     from so_far
+{%- endmacro %}
+
+{% macro log_odds(level) -%}
+    ln(greatest({{ level }}, 1e-9) / greatest(1 - {{ level }}, 1e-9))
 {%- endmacro %}

@@ -3,8 +3,7 @@ with versions as (
     select
         location,
         max(valid_from) filter (where not is_assumed) as last_release,
-        arg_max(load_id, (date, valid_from)) filter (where value is not null) as load_id,
-        max(date) filter (where is_below_limit and coalesce($day < valid_to, true)) as week_under_limit
+        arg_max(load_id, (date, valid_from)) filter (where value is not null) as load_id
     from observations
     where signal = $signal and valid_from <= $day
     group by location
@@ -24,10 +23,9 @@ select
     versions.last_release,
     loads.file_name,
     loads.format,
-    if(versions.week_under_limit > activity.date, versions.week_under_limit, null)
-        as week_under_limit,
-    activity.date >= $day - 28 as is_fresh,
-    greatest((due.week - activity.date + 2) // 7, 0) as weeks_behind
+    coalesce(activity.week_under_limit, activity.date) >= $day - 28 as is_fresh,
+    greatest((due.week - coalesce(activity.week_under_limit, activity.date) + 2) // 7, 0)
+        as weeks_behind
 from activity_as_of($day, $signal) as activity
 cross join due
 inner join locations using (location)

@@ -1,11 +1,15 @@
 -- Every weekly signal that was known on the day, with the places that have it or hold areas that do.
 with series as (
-    select distinct signal, location from observations
+    select signal, location, bool_and(value % 1 = 0) as is_whole from observations
     where valid_from <= $day and value is not null
+    group by signal, location
 ),
 
 near as (
-    select signal, list_distinct(flatten(list([location] || peers.ancestors))) as places
+    select
+        signal,
+        bool_and(is_whole) as is_whole,
+        list_distinct(flatten(list([location] || peers.ancestors))) as places
     from series
     inner join internal.int_peers as peers using (location)
     group by signal
@@ -34,6 +38,8 @@ select
         select runs.signal from prediction_runs as runs
         where coalesce(runs.cutoff, runs.reference_date) <= $day
     ) as is_forecast,
+    -- A user's signal of whole numbers may be a count, though its settings do not say so.
+    signals.kind = 'count' or (signals.kind = 'rate' and near.is_whole) as may_be_count,
     near.places
 from signals
 inner join near using (signal)

@@ -49,4 +49,4 @@ select
     if(n_admissions >= 10 and n_patients > 0, 'patients in hospital', 'length of stay') as method,
     if(method = 'length of stay', stay_days / 7, n_patients / n_admissions) as beds_per_admission
 from recent
-where beds_per_admission is not null
+where coalesce(beds_per_admission, newest_patients) is not null

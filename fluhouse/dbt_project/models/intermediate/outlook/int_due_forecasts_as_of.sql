@@ -61,7 +61,7 @@ marked as (
     inner join {{ ref('int_model_roles') }} as roles using (model_id)
 ),
 
--- Rank the models of a series. A baseline tells no direction, and so comes last.
+-- Rank the models of a series. A baseline tells no direction, and too few quantiles no chance.
 preferences as (
     select
         signal,
@@ -70,9 +70,11 @@ preferences as (
         row_number() over (
             partition by signal, location
             order by
+                max(n_levels) < 3 asc,
                 any_value(role) = 'baseline' asc,
                 bool_or(has_seen_newest_week) desc,
                 max(reference_date) desc,
+                max(n_levels) < 7 asc,
                 any_value(position) asc
         ) as preference
     from marked

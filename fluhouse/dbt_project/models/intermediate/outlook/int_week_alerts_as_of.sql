@@ -4,6 +4,7 @@ with weeks as (
     select weeks.*, signals.unit
     from {{ ref('int_expected_weeks_as_of') }}({{ as_of_day() }}, {{ only_signal() }}) as weeks
     inner join {{ ref('signals') }} as signals using (signal)
+    where week_under_limit is null
     qualify max(date) over (partition by signal, location) >= {{ as_of_day() }} - 4 * 7
 ),
 

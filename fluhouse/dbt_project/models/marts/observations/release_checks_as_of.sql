@@ -22,7 +22,7 @@ newest as (
         max(period_number) as newest_period,
         max(valid_from) as newest_release
     from versions
-    where is_held and value is not null
+    where is_held and (value is not null or is_below_limit)
     group by signal
 ),
 
@@ -35,7 +35,7 @@ last_year as (
         lag(value) over by_week as week_before
     from versions
     inner join newest using (signal)
-    where is_held and value is not null and period_number > newest_period - 52
+    where is_held and (value is not null or is_below_limit) and period_number > newest_period - 52
     window
         series as (partition by signal, location),
         by_week as (partition by signal, location order by date)

@@ -49,7 +49,7 @@ models:
   - name: growth_as_of
     description: >-
       One row for each weekly series with three of its five newest weeks on `day`, and for a count
-      ten cases in them: how fast it grew into its newest week. `generation` and `generation_sd`
+      ten cases, for a rate no zero in them: how fast it grew into its newest week. `generation` and `generation_sd`
       give another generation interval, in days.
     data_tests:
       - grain: { arguments: { columns: [signal, location], call: (current_date) } }

@@ -44,6 +44,7 @@ models:
       - { name: n_seasons, data_type: bigint, description: The earlier seasons behind `intensity`. }
       - { name: intensity, data_type: varchar, description: "baseline, low, medium, high or very high, by `intensity_thresholds_as_of`." }
       - { name: a_year_ago, data_type: double, description: The value 52 weeks before. }
+      - { name: week_under_limit, data_type: date, description: "A newer week that was reported only as under a limit. Level and trend are then null." }
 
   - name: rise_chances_as_of
     description: >-
@@ -115,7 +116,7 @@ models:
       - { name: first_week, data_type: date, description: "The last day of the season's first week." }
       - { name: last_week, data_type: date, description: "The same of the newest known week, or of the season's last." }
       - { name: n_missing_weeks, data_type: bigint, description: "How many weeks between them have no report." }
-      - { name: total, data_type: double, description: "For a count, the sum of the reports." }
+      - { name: total, data_type: double, description: "For a count of events, the sum of the reports." }
       - { name: total_a_year_ago, data_type: double, description: "The same 52 weeks before. Null if a week is missing." }
       - { name: highest_week, data_type: date, description: "The week of the highest report." }
       - { name: highest, data_type: double, description: "That report." }

@@ -37,7 +37,7 @@ labelled as (
     select
         *,
         case
-            when difference is null then null
+            when difference is null or week_under_limit is not null then null
             when difference = 0 or abs(change) < 0.1 then 'steady'
             when is_few then 'too few to tell'
             when change >= 0.5 then 'rising fast'
@@ -49,11 +49,13 @@ labelled as (
 )
 
 select
-    labelled.* exclude (is_count, difference, is_few, change, trend, a_year_ago),
-    if(trend = 'too few to tell', null, change) as change,
+    labelled.* exclude (is_count, difference, is_few, change, trend, a_year_ago, week_under_limit),
+    if(trend = 'too few to tell' or trend is null, null, change) as change,
     trend,
     coalesce(thresholds.n_seasons, 0) as n_seasons,
-    {{ intensity_name(intensity_rank('expected', 'thresholds')) }} as intensity,
-    a_year_ago
+    if(week_under_limit is null, {{ intensity_name(intensity_rank('expected', 'thresholds')) }}, null)
+        as intensity,
+    a_year_ago,
+    week_under_limit
 from labelled
 left join thresholds using (signal, location)

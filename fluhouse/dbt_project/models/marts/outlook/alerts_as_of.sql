@@ -16,7 +16,7 @@ likely_passed as (
         name as threshold,
         reference_date as date,
         format(
-            'The chance of passing {} ({}) by the week ending {} is {}.',
+            'The chance of passing {} ({}) by the week ending {} is {}, by {}.',
             {{ spoken('limits.value', "if(limits.is_in_beds, 'beds', signals.unit)") }},
             name,
             strftime(target_end_date, '%-d %b %Y'),
@@ -24,7 +24,8 @@ likely_passed as (
                 chance_by_then > 0.95,
                 'over 95%',
                 cast(cast(5 * round(20 * chance_by_then) as integer) as varchar) || '%'
-            )
+            ),
+            model_id
         ) as news
     from {{ ref('threshold_chances_as_of') }}({{ as_of_day() }}, only_signal := {{ only_signal() }})
     inner join {{ ref('user_thresholds') }} as limits using (name, signal)
@@ -36,36 +37,60 @@ likely_passed as (
 ),
 
 -- A history that was loaded once is no feed, and a group is as stale as its parent.
-feeds as (
-    select signal
+first_reports as (
+    select signal, location, date, min(valid_from) - date as lag_days
     from {{ ref('observations') }}
     inner join {{ ref('signals') }} using (signal)
     where
         signal = coalesce({{ only_signal() }}, signal)
         and parent_signal is null
+        and calendar != 'daily'
         and not is_assumed
+        and (value is not null or is_below_limit)
         and valid_from <= {{ as_of_day() }}
         and date > {{ as_of_day() }} - 364
-    group by signal
+    group by signal, location, date
+),
+
+feeds as (
+    select
+        signal,
+        location,
+        max(date) as date,
+        max(max(date)) over (partition by signal) as newest_week,
+        -- Some places always report a few days after the others. A bulk load shows no habit.
+        coalesce(list_median(arg_max(lag_days, date, 5) filter (where lag_days < 14)), 0) as usual_lag
+    from first_reports
+    group by signal, location
 ),
 
 stale as (
     select
         signal,
-        location,
         'stale' as kind,
         newest_week as date,
-        if(
-            fault = 'stale',
-            format(
-                'The feed is stale. Its newest week ends {}, and the week ending {} is due.',
-                strftime(newest_week, '%-d %b %Y'), strftime(date, '%-d %b %Y')
-            ),
-            format('The week ending {} has not been reported.', strftime(date, '%-d %b %Y'))
+        format(
+            'The feed is stale. Its newest week ends {}, and the week ending {} is due.',
+            strftime(newest_week, '%-d %b %Y'), strftime(date, '%-d %b %Y')
         ) as news
     from {{ ref('release_checks_as_of') }}({{ as_of_day() }}, only_signal := {{ only_signal() }})
     semi join feeds using (signal)
-    where fault in ('stale', 'missing')
+    where fault = 'stale'
+
+    union all by name
+
+    -- After eight weeks, a place counts as having stopped.
+    select
+        signal,
+        location,
+        'stale' as kind,
+        date,
+        format(
+            'Its newest report is for the week ending {}, and other places have reached {}.',
+            strftime(date, '%-d %b %Y'), strftime(newest_week, '%-d %b %Y')
+        ) as news
+    from feeds
+    where newest_week - date between 1 and 8 * 7 and {{ as_of_day() }} - date >= 7 + usual_lag
 ),
 
 combined as (

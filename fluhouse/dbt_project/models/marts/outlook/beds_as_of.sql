@@ -31,7 +31,7 @@ ahead as (
         upper_95 * beds_per_admission as upper_95
     from {{ ref('forecasts_as_of') }}({{ as_of_day() }}, only_signal := {{ only_signal() }})
     inner join ratios using (signal, location)
-    where preference = 1
+    where preference = 1 and beds_per_admission is not null
 )
 
 select * from newest

@@ -18,7 +18,7 @@ with logs as (
         pow(ln((greatest(upper_90, 1e-9) + shift) / (greatest(lower_90, 1e-9) + shift)) / 4.5, 2)
         * cast(upper_90 is not null as integer) as unsettled
     from {{ ref('int_expected_weeks_as_of') }}({{ as_of_day() }}, {{ only_signal() }})
-    where weeks_back < 26
+    where weeks_back < 26 and week_under_limit is null
     window
         series as (partition by signal, location),
         nearby as (
@@ -76,7 +76,7 @@ recent as (
         1 / (variance + bend_variance * pow(weeks_back * (weeks_back - 1) / 2, 2)) as weight
     from logs
     left join noise using (signal, location)
-    where weeks_back <= 4 and y is not null
+    where weeks_back <= 4
 ),
 
 -- The slope of a weighted line is a sum of the logs, each times its `share`.
@@ -109,7 +109,9 @@ slopes as (
         ) as reach
     from shares
     group by signal, location
-    having count(*) >= 3 and min(weeks_back) = 0 and (sum(expected) >= 10 or not bool_and(is_counted))
+    -- A rate of zero has no log, and leaving it out would bend the line.
+    having
+        count(*) >= 3 and count(y) = count(*) and (sum(expected) >= 10 or not bool_and(is_counted))
 ),
 
 rates as (
@@ -117,7 +119,11 @@ rates as (
         slopes.* exclude (reach),
         growth_per_week - reach as lower_90,
         growth_per_week + reach as upper_90,
-        coalesce(cast(generation as double), assumptions.generation_days) as generation_days,
+        if(
+            cast(generation as double) <= 0 or cast(generation_sd as double) < 0,
+            error('A generation takes over 0 days, and its deviation is not negative'),
+            coalesce(cast(generation as double), assumptions.generation_days)
+        ) as generation_days,
         if(generation is null, assumptions.generation_sd_days, cast(generation_sd as double))
             as generation_sd_days
     from slopes

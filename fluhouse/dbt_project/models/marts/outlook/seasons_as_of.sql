@@ -1,7 +1,18 @@
 {{ config(materialized='table_macro', meta={'parameters': 'day, only_signal := null'}) }}
 
 with known as (
-    select signal, location, date, value, calendar, kind, season_start_year, season_week, in_season
+    select
+        signal,
+        location,
+        date,
+        value,
+        calendar,
+        season_start_year,
+        -- The same patients are in hospital week after week, so those have no total.
+        kind = 'count' and unit is distinct from 'patients' and signal not in (
+            select inpatients from {{ ref('signal_assumptions') }}
+            where inpatients is not null
+        ) as adds_up
     from {{ ref('observations_as_of') }}({{ as_of_day() }})
     inner join {{ ref('signals') }} using (signal)
     inner join {{ ref('calendars') }} using (calendar, date)
@@ -9,7 +20,7 @@ with known as (
 ),
 
 newest as (
-    select signal, location, calendar, kind, season_start_year as this_year, date as newest_week
+    select signal, location, calendar, adds_up, season_start_year as this_year, date as newest_week
     from known
     qualify date = max(date) over (partition by signal, location)
 ),
@@ -44,8 +55,8 @@ select
     min(date) as first_week,
     max(date) as last_week,
     count(*) - count(value) as n_missing_weeks,
-    if(any_value(kind) = 'count', sum(value), null) as total,
-    if(any_value(kind) = 'count' and count(year_ago) = count(*), sum(year_ago), null)
+    if(any_value(adds_up), sum(value), null) as total,
+    if(any_value(adds_up) and count(year_ago) = count(*), sum(year_ago), null)
         as total_a_year_ago,
     arg_max(date, (value, date)) filter (where value is not null) as highest_week,
     max(value) as highest

@@ -20,10 +20,13 @@ select
         when parent.generation_days is not null then coalesce(parent.generation_sd_days, 0)
         else diseases.generation_sd_days
     end as generation_sd_days,
-    coalesce(own.inpatients, links.inpatients) as inpatients,
-    coalesce(own.stay_days, parent.stay_days) as stay_days
+    if(signals.kind = 'count', coalesce(own.inpatients, daily.inpatients, links.inpatients), null)
+        as inpatients,
+    if(signals.kind = 'count', coalesce(own.stay_days, parent.stay_days, daily.stay_days), null)
+        as stay_days
 from {{ ref('signals') }} as signals
 left join settings as own on signals.signal = own.signal
 left join settings as parent on signals.parent_signal = parent.signal
+left join settings as daily on signals.daily_signal = daily.signal
 left join links on signals.signal = links.signal
 left join {{ ref('diseases') }} as diseases on signals.disease = diseases.disease

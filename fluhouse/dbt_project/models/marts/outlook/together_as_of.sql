@@ -6,7 +6,12 @@
 ) }}
 
 with asked as (
-    select list_distinct(cast(parts as varchar[])) as names
+    select
+        list(
+            distinct if(signals.signal is null, error('`signals` has no ' || given.name), given.name)
+        ) as names
+    from (select unnest(cast(parts as varchar[])) as name) as given
+    left join {{ ref('signals') }} as signals on given.name = signals.signal
 ),
 
 -- Missing is never zero, so a week counts only if every part has reported it.
