@@ -12,7 +12,7 @@ install = index=$(INDEX); $(BIN)/uv --native-tls pip install --python $(BIN)/pyt
 # uv installs no bytecode. If none may be cached, every process compiles dbt and Dagster anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: python demo install test lint docs benchmark pins
+.PHONY: python demo install test lint generated benchmark pins
 
 demo: .venv/demo
 	$(BIN)/fluhouse demo --home fluhouse-demo
@@ -31,8 +31,10 @@ lint: .venv/installed
 	$(BIN)/sqlfluff lint fluhouse/warehouse fluhouse/studies fluhouse/report benchmarks \
 	    --templater placeholder --processes 0
 
-docs: .venv/installed
-	$(BIN)/python docs/data_dictionary.py
+# After any change to the dbt project.
+generated: .venv/installed
+	$(BIN)/python tools/precompile.py
+	$(BIN)/python tools/data_dictionary.py
 
 # make benchmark DATA=path/to/real/data [PARTS="load admissions scores"]
 benchmark: .venv/installed .venv/feast .venv/r-surveillance

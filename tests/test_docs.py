@@ -7,7 +7,6 @@ import shutil
 import pytest
 import typer
 
-from docs import data_dictionary
 from fluhouse.cli import app
 from fluhouse.forecasting.catalog import Catalog
 from fluhouse.models.running import run
@@ -16,6 +15,7 @@ from tests.helpers import ROOT, blocks, sql, write
 from tests.helpers import run as command
 from tests.quick_models import TOML
 from tests.snapshots import snapshot
+from tools import data_dictionary
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -30,7 +30,7 @@ def test_each_query_finds_rows(simulated, query):
 
 def test_the_data_dictionary_is_current(manifest):
     written = data_dictionary.PAGE.read_text(encoding="utf-8")
-    assert written == data_dictionary.render(manifest), "run `make docs`"
+    assert written == data_dictionary.render(manifest), "run `make generated`"
 
 
 def test_every_settings_example_is_valid_and_the_own_model_forecasts(tmp_path):

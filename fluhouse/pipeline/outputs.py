@@ -116,7 +116,7 @@ def _report_page(session: Session, request: Report) -> tuple[str, str]:
     day, chosen = request.as_of or today, (request.signals, request.models)
     with connect(home.path) as database:
         refuse_unknown(database, *chosen)
-    with ending_on(home, session.manifest, day) if day < today else nullcontext(home) as source:
+    with ending_on(home, day) if day < today else nullcontext(home) as source:
         # A study rests on all the data that the home had when it was run.
         page, notices = render(
             source, day, *chosen, report_sections(home) if source is home else ()

@@ -3,7 +3,6 @@
 import hashlib
 import json
 import os
-import shutil
 from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -20,7 +19,6 @@ from fluhouse.phrases import some
 from fluhouse.pipeline.predicting import store_forecasts
 from fluhouse.pipeline.session import Session
 from fluhouse.warehouse import batches
-from fluhouse.warehouse.cache import Cache
 from fluhouse.warehouse.files import write_atomically
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.published import query
@@ -119,12 +117,10 @@ def _again(session: Session, folder: Path, runs: list[Row], is_current: bool) ->
 
 
 def _copy_store(home: Home, scratch: Home, last_batch: int | None) -> None:
-    """Give the scratch home the store up to a batch, and the parsed dbt project."""
+    """Give the scratch home the store up to a batch."""
     scratch.batches.mkdir(parents=True)
     for batch in batches.listed(home.batches)[:last_batch]:
         batch.link_into(scratch.batches)
-    if (parsed := Cache(home, "dbt").folder).exists():
-        shutil.copytree(parsed, Cache(scratch, "dbt").folder)
 
 
 def _kept(store: Store, context: Row) -> tuple[str, dict[str, bytes]]:

@@ -10,7 +10,7 @@ from fluhouse.errors import FluhouseError
 from fluhouse.hubs.registry import Hubs
 from fluhouse.pipeline import keys
 from fluhouse.pipeline.journal import Checked, Record
-from fluhouse.warehouse import dbt, failures, merging
+from fluhouse.warehouse import dbt, failures, merging, precompiled
 from fluhouse.warehouse.build import Build, read_build, table_sizes
 from fluhouse.warehouse.graph import after_forecasts
 from fluhouse.warehouse.home import Home
@@ -47,7 +47,7 @@ class Session:
     @cached_property
     def manifest(self) -> dbt.Manifest:
         """The parsed dbt project."""
-        return dbt.manifest(self.home)
+        return precompiled.manifest(self.home)
 
     @contextmanager
     def inputs(self, *, with_forecasts: bool = False) -> Iterator[Inputs]:

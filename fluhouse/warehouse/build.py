@@ -5,7 +5,6 @@ tested. It is stale while that differs from what today's sources would give.
 """
 
 import json
-import shutil
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
@@ -62,6 +61,7 @@ class Build:
             f"source.fluhouse.store.{table}": stamp for table, stamp in self.sources.digests.items()
         }
         self._state = self._usable_state()
+        self._replay = Replay(home, manifest)
 
     def stale(self) -> set[str]:
         """Return the ids of the models and seeds that need building."""
@@ -105,7 +105,7 @@ class Build:
         _forget(state.defined, to_build)
         _forget(state.records, [*nodes, *tests])
         # If this is interrupted, the state is not saved, and the next build starts from nothing.
-        outcomes = self._run([*to_build, *tests], contents, can_replay=not is_new)
+        outcomes = self._run([*to_build, *tests], contents, is_new)
         failed = dbt.failed(outcomes)
         try:
             # The trial names an analyst's file and line, where dbt names its own copy.
@@ -124,23 +124,10 @@ class Build:
                 self._cache.write("state", json.dumps(asdict(state)).encode(), self._version())
         return outcomes
 
-    def rebuild_from(self, other: "Build") -> list[dbt.Outcome]:
-        """Build every table anew, in a copy of another home's current build.
-
-        The copy has the views, macros, seeds and compiled SQL, which are most of a first build.
-        """
-        shutil.copytree(Cache(other._home, "dbt").folder, Cache(self._home, "dbt").folder)
-        shutil.copyfile(other._home.build_database, self._home.build_database)
-        kinds = {node: self._nodes[node]["config"]["materialized"] for node in self.in_order}
-        with self._connect() as database:
-            for node in (node for node, kind in kinds.items() if kind == "incremental"):
-                database.execute(f"delete from {self._nodes[node]['relation_name']}")
-        tables = [node for node, kind in kinds.items() if kind in ("table", "incremental")]
-        return self._run(tables, Contents(self._nodes, self._source_stamps, {}), can_replay=True)
-
-    def _run(self, node_ids: list[str], contents: Contents, can_replay: bool) -> list[dbt.Outcome]:
+    def _run(self, node_ids: list[str], contents: Contents, is_new: bool) -> list[dbt.Outcome]:
         """Run models and tests by their compiled SQL if that is known, or else through dbt."""
-        replay = Replay(self._home, self._manifest)
+        replay = self._replay
+        can_replay = replay.has_whole_project or not is_new
         with self._connect() as database:
             self.sources.register(database)
             self._drop_removed_features(database)
@@ -170,12 +157,12 @@ class Build:
     def _needs_testing(self, node: str) -> bool:
         """Tell whether a stale node's data tests must run.
 
-        A macro reads tables that are tested, so its slow tests run only when it is defined. So
+        A macro reads tables that are tested, so its slow tests run only when dbt defines it. So
         do those of a view with `meta.tested_once`.
         """
         config = self._nodes[node]["config"]
         is_slow = config["materialized"] == "table_macro" or config["meta"].get("tested_once")
-        return not (is_slow and self._is_defined(node))
+        return not (is_slow and (self._is_defined(node) or self._replay.has_whole_project))
 
     def _tests_an_incremental_table(self, outcome: dbt.Outcome) -> bool:
         tested = self._nodes[outcome.node_id].get("attached_node")

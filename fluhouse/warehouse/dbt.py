@@ -36,11 +36,16 @@ class Outcome:
 
 
 @cache
+def files_digest() -> str:
+    """Digest the files of our dbt project."""
+    names = [path.relative_to(DBT_PROJECT).as_posix() for path in project_files()]
+    return digest(names, digest_of_files(*project_files()))
+
+
+@cache
 def project_digest() -> str:
     """Digest our dbt project, and the versions of dbt and DuckDB that build it."""
-    names = [path.relative_to(DBT_PROJECT).as_posix() for path in project_files()]
-    tools = [version(name) for name in ("dbt-core", "dbt-duckdb", "duckdb")]
-    return digest(tools, names, digest_of_files(*project_files()))
+    return digest([version(name) for name in ("dbt-core", "dbt-duckdb", "duckdb")], files_digest())
 
 
 def home_digest(home: Home) -> str:

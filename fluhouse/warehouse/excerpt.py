@@ -5,7 +5,7 @@ from tempfile import TemporaryDirectory
 
 import duckdb
 
-from fluhouse.warehouse import dbt
+from fluhouse.warehouse import precompiled
 from fluhouse.warehouse.graph import after_forecasts
 from fluhouse.warehouse.home import Home
 
@@ -18,7 +18,7 @@ def model_inputs(home: Home) -> bytes:
 
     The copy has every macro and view, but the rows of only those tables that models may read.
     """
-    manifest = dbt.manifest(home)
+    manifest = precompiled.manifest(home)
     later = after_forecasts(manifest)
     tables = [
         f'"{node["schema"]}"."{node["alias"]}"'

@@ -12,7 +12,7 @@ import polars as pl
 
 from fluhouse.digests import digest
 from fluhouse.errors import FluhouseError
-from fluhouse.warehouse import dbt, failures
+from fluhouse.warehouse import dbt, failures, precompiled
 from fluhouse.warehouse.build import Build
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.published import connect, hide_progress_bar, query_text
@@ -32,10 +32,6 @@ class _PastHome(Home):
     @property
     def settings_file(self) -> Path:
         return self.present.settings_file
-
-    @property
-    def sql(self) -> Path:
-        return self.present.sql
 
 
 class _PastSources(Sources):
@@ -75,7 +71,7 @@ _KEPT = {
 
 
 @contextmanager
-def ending_on(home: Home, manifest: dbt.Manifest, day: date) -> Iterator[Home]:
+def ending_on(home: Home, day: date) -> Iterator[Home]:
     """Yield a home whose published file holds nothing after `day`. Call it after publishing.
 
     That is `home` itself if it has nothing later. Otherwise the same dbt models are built again.
@@ -91,10 +87,11 @@ def ending_on(home: Home, manifest: dbt.Manifest, day: date) -> Iterator[Home]:
         return
     past = _PastHome(home.work / "past", home)
     shutil.rmtree(past.path, ignore_errors=True)
+    past.work.mkdir(parents=True)
     try:
         later = {"later_values": values.drop_nulls(), "later_runs": runs}
-        build = Build(past, manifest, _PastSources(past, day, later))
-        if failed := dbt.failed(build.rebuild_from(Build(home, manifest))):
+        build = Build(past, precompiled.manifest(past), _PastSources(past, day, later))
+        if failed := dbt.failed(build.refresh(build.stale())):
             raise FluhouseError(failures.explained(past, failed))
         past.build_database.rename(past.published)
         yield past

@@ -1,9 +1,10 @@
-"""Runs the SQL that dbt compiled for an earlier build, which saves seconds on every later one.
+"""Runs the SQL that dbt has compiled, as shipped or for an earlier build, without starting dbt.
 
-It takes only nodes whose SQL depends on the project alone, and whose configs it is known to handle.
-dbt itself runs every other node, whatever has not been compiled yet, and whatever fails here.
+From an earlier build it takes only nodes whose SQL depends on the project alone, and whose configs
+it is known to handle. dbt itself runs every other node, and whatever fails here.
 """
 
+import glob
 import json
 import re
 import time
@@ -17,6 +18,8 @@ from fluhouse.warehouse import dbt
 from fluhouse.warehouse.cache import Cache
 from fluhouse.warehouse.contents import Contents, is_one_of
 from fluhouse.warehouse.home import Home
+from fluhouse.warehouse.precompiled import precompiled
+from fluhouse.warehouse.reference import DBT_PROJECT
 
 # What the macro of that name writes.
 _LAST_BUILT_BATCH = re.compile(r"/\* last_built_batch \*/ \d+")
@@ -47,9 +50,16 @@ class Replay:
     """The compiled SQL of a home's tables, incremental models and data tests."""
 
     def __init__(self, home: Home, manifest: dbt.Manifest) -> None:
-        self._home, self._nodes, self._macros = home, manifest["nodes"], manifest["macros"]
+        self._home, self._nodes, self._macros = home, manifest["nodes"], manifest.get("macros", {})
         self._cache, self._version = Cache(home, "dbt"), dbt.home_digest(home)
-        self._compiled = json.loads(self._cache.read("compiled", self._version) or "{}")
+        self._shipped = shipped = precompiled(home)
+        kept = None if shipped else self._cache.read("compiled", self._version)
+        self._compiled: dict[str, str] = shipped.sql if shipped else json.loads(kept or "{}")
+
+    @property
+    def has_whole_project(self) -> bool:
+        """Whether it can also define views, macros and seeds, and so do a first build."""
+        return self._shipped is not None
 
     def can_run(self, node_id: str) -> bool:
         """Tell whether running a node's compiled SQL does all that dbt would."""
@@ -64,6 +74,8 @@ class Replay:
 
     def keep(self, built: Iterable[dbt.Outcome]) -> None:
         """Keep the SQL of a successful dbt run."""
+        if self._shipped:
+            return
         new = [o for o in built if o.node_id not in self._compiled and self.can_run(o.node_id)]
         kept = [each for each in new if self._kind(each.node_id) != "incremental"]
         # Now that their tables exist, these compile to the form that appends.
@@ -79,6 +91,8 @@ class Replay:
         if not self._compiled.keys() >= set(node_ids):
             return None
         outcomes = []
+        for schema in {self._nodes[n]["schema"] for n in node_ids if self._kind(n) != "test"}:
+            database.execute(f"create schema if not exists {schema}")
         for node_id in node_ids:
             started, signals = time.perf_counter(), contents.changed_signals(node_id)
             try:
@@ -114,6 +128,12 @@ class Replay:
         kind, relation = node["config"]["materialized"], node["relation_name"]
         if kind == "test":
             return database.execute(f"select count(*) from (\n{sql}\n)").fetchall() == [(0,)]
+        if kind in ("view", "table_macro", "seed"):
+            self._define(database, node_id)
+            return True
+        if self._shipped and kind == "incremental" and not _exists(database, node):
+            database.execute(f"create table {relation} as (\n{self._shipped.first_sql[node_id]}\n)")
+            return True
         if signals:
             where = is_one_of(signals)
             _replace_rows(database, relation, f"from (\n{sql}\n) where {where}", where)
@@ -127,14 +147,48 @@ class Replay:
                 sql = _LAST_BUILT_BATCH.sub(str(newest.fetchall()[0][0]), sql)
             database.execute(f"insert into {relation} by name (\n{sql}\n)")
             return True
-        statements = [f"create or replace table {relation} as (\n{sql}\n)"]
-        if node["config"]["persist_docs"]:
-            columns = {f'column {relation}."{name}"': c for name, c in node["columns"].items()}
-            for target, described in {f"table {relation}": node, **columns}.items():
-                text = duckdb.ConstantExpression(described["description"])
-                statements.append(f"comment on {target} is {text}")
-        database.execute(";\n".join(["begin", *statements, "commit"]))
+        create = f"create or replace table {relation} as (\n{sql}\n)"
+        database.execute(";\n".join(["begin", create, *_comments(node, "table"), "commit"]))
         return True
+
+    def _define(self, database: duckdb.DuckDBPyConnection, node_id: str) -> None:
+        """Create a view, a table macro or a seed."""
+        node, sql = self._nodes[node_id], self._compiled[node_id]
+        kind, relation = node["config"]["materialized"], node["relation_name"]
+        if kind == "seed" and self._shipped:
+            rows = "from read_csv($1, header = true, auto_detect = false, columns = $2)"
+            given = [
+                glob.escape(str(DBT_PROJECT / "seeds" / node["path"])),
+                self._shipped.seed_types[node_id],
+            ]
+            database.execute(f"create or replace table {relation} as {rows}", given)
+        elif kind == "view":
+            create = f"create or replace view {relation} as (\n{sql}\n)"
+            database.execute(";\n".join([create, *_comments(node, "view")]))
+        else:
+            parameters = node["config"]["meta"].get("parameters", "day")
+            text = duckdb.ConstantExpression(node["description"])
+            database.execute(
+                f"create or replace macro {relation}({parameters}) as table (\n{sql}\n);"
+                f"comment on macro table {relation} is {text}"
+            )
+
+
+def _exists(database: duckdb.DuckDBPyConnection, node: Any) -> bool:
+    query = "from duckdb_tables() where schema_name = ? and table_name = ?"
+    return bool(database.execute(query, [node["schema"], node["alias"]]).fetchall())
+
+
+def _comments(node: Any, kind: str) -> list[str]:
+    """Write the statements that describe a table or a view, and its columns, in the database."""
+    if not node["config"]["persist_docs"]:
+        return []
+    relation = node["relation_name"]
+    columns = {f'column {relation}."{name}"': own for name, own in node["columns"].items()}
+    return [
+        f"comment on {target} is {duckdb.ConstantExpression(described['description'])}"
+        for target, described in {f"{kind} {relation}": node, **columns}.items()
+    ]
 
 
 def _replace_rows(database: duckdb.DuckDBPyConnection, relation: str, sql: str, old: str) -> None:

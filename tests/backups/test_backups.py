@@ -1,6 +1,7 @@
 """Backups to a folder: what they hold, what they refuse, and what a fault leaves."""
 
 import shutil
+from datetime import date, timedelta
 from unittest.mock import patch
 
 import pytest
@@ -19,7 +20,7 @@ STATE = """
         (select list(file_name order by file_name) from loads)
 """
 LABS = "date,location,facility_id,record_id,flu_a,flu_b\n" + "".join(
-    f"2024-01-02,MA,clinic,patient-{n},{n % 2},0\n" for n in range(30)
+    f"{date(2023, 12, 31) + timedelta(n % 7)},MA,clinic,patient-{n},{n % 2},0\n" for n in range(30)
 )
 
 

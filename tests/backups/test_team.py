@@ -16,13 +16,13 @@ import yaml
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.settings import read_settings
 from tests.conftest import lacking
-from tests.helpers import attempt, copy, run, today_is, write
+from tests.helpers import attempt, run, today_is, write
 from tests.s3 import SECRET, s3_server
 from tests.services import serving
 from tests.small_hub import write_hub
 
 URL = "s3://flu/team"
-WEDNESDAYS = [date(2018, 12, 12) + timedelta(weeks=n) for n in range(4)]
+WEDNESDAYS = [date(2019, 1, 2) + timedelta(weeks=n) for n in range(4)]
 QUICK = """
 [models.ensemble]
 members = ["boost"]
@@ -65,7 +65,7 @@ def test_a_departments_settings_are_valid_with_every_example_in_them(tmp_path):
 
 
 def test_four_weeks_on_empty_disks_give_the_submissions_of_a_lasting_home(
-    repository, blank, simulated_files, tmp_path, monkeypatch
+    repository, simulated_files, tmp_path, monkeypatch
 ):
     workflow = yaml.safe_load((repository / ".github/workflows/weekly.yml").read_text())
     steps = [step.get("run", "") for step in workflow["jobs"]["forecast"]["steps"]]
@@ -79,11 +79,10 @@ def test_four_weeks_on_empty_disks_give_the_submissions_of_a_lasting_home(
     config = write_hub(tmp_path / "hub") / "hub-config"
     rules = json.loads((config / "tasks.json").read_text())
     for task in rules["rounds"][0]["model_tasks"]:
-        for name in ("reference_date", "target_end_date"):
-            if task["task_ids"][name]["optional"]:
-                task["task_ids"][name]["optional"] += [
-                    str(day + timedelta(3)) for day in WEDNESDAYS[:3]
-                ]
+        days = [str(WEDNESDAYS[0] + timedelta(3 + 7 * n)) for n in range(7)]
+        task["task_ids"]["reference_date"]["optional"] = days[:4]
+        if task["task_ids"]["target_end_date"]["optional"]:
+            task["task_ids"]["target_end_date"]["optional"] = days
     write(config / "tasks.json", json.dumps(rules))
     (tmp_path / "s3").mkdir()
     with serving() as services, s3_server(program("weed"), tmp_path / "s3") as environment:
@@ -93,11 +92,10 @@ def test_four_weeks_on_empty_disks_give_the_submissions_of_a_lasting_home(
         text = (
             text.replace("[weekly]", "[weekly]\nsources = ['flusight']") + QUICK + services.settings
         )
-        write((lasting := copy(blank, tmp_path / "lasting")).settings_file, text)
+        write((lasting := Home(tmp_path / "lasting")).settings_file, text)
         for number, day in enumerate(WEDNESDAYS):
             services.post_admissions(releases.filter(pl.col("as_of") <= str(day)), config)
-            # `blank` has no data. It only saves parsing and defining the dbt project.
-            write((fresh := copy(blank, tmp_path / f"disk{number}")).settings_file, text)
+            write((fresh := Home(tmp_path / f"disk{number}")).settings_file, text)
             with today_is(day):
                 run(lasting, "weekly")
                 restored = run(fresh, *commands[0])

@@ -138,7 +138,7 @@ def test_beds_come_from_the_patients_in_hospital_or_else_from_the_length_of_stay
     own_threshold = sql(known, "select chance from threshold_chances_as_of(?)", DAY)
     assert sql(known, in_beds, DAY, "flu_admissions") == own_threshold == [(0.5,)] * 4
     with pytest.raises(duckdb.Error, match="stay_days"):
-        sql(known, in_beds, DAY, "rsv_admissions")
+        sql(known, in_beds.partition(" where")[0], DAY, "rsv_admissions")
 
 
 def test_a_weekly_doubling_has_its_closed_forms(known):

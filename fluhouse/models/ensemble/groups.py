@@ -46,7 +46,7 @@ class GroupFutures(Futures):
         self._parts = np.column_stack([self._find_parts(row) for row in self._places.values()])
         # Shares of the groups' own sum still hold where the parent's report alone was corrected.
         of_parts = np.where(self._parts[..., None], self._values, 0).sum(axis=0)
-        is_whole = self._parts.any(axis=0)[:, None] & np.isfinite(of_parts)
+        is_whole = self._parts[..., None].any(axis=0) & np.isfinite(of_parts)
         self._totals = np.where(is_whole, of_parts, self._totals)
         self._sizes = np.ones((len(self._totals), 1))
         if not self._is_count:

@@ -31,4 +31,4 @@ left join scores
         and forecasts.location = scores.location
         and forecasts.target = scores.target
         and forecasts.horizon is not distinct from scores.horizon
-order by forecasts.location, forecasts.model_id, forecasts.reference_date, forecasts.target
+order by all

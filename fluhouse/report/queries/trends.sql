@@ -19,9 +19,13 @@ chosen as (
     inner join internal.int_model_roles as roles using (model_id)
     order by roles.position
     limit 1
+),
+
+own as (
+    select * from outlook semi join chosen using (model_id)
 )
 
 select changes.*, own.* exclude (location)
 from changes
-left join (select * from outlook semi join chosen using (model_id)) as own using (location)
+left join own using (location)
 order by location

@@ -1,4 +1,4 @@
--- Every weekly signal that was known on the day, with the places that have it or hold areas that do.
+-- Every weekly signal known on the day, with the places that have it or hold areas that do.
 with series as (
     select signal, location, bool_and(value % 1 = 0) as is_whole from observations
     where valid_from <= $day and value is not null

@@ -30,12 +30,12 @@ select
     date,
     value,
     cast(date + to_years(years_back) as date) as shown_on,
-    exists(
+    exists (
         select 1 from signal_periods as periods
         where
             periods.signal = $signal
             and shifted.date between periods.first_date and periods.last_date
-    ) or exists(
+    ) or exists (
         select 1 from signal_assumptions as assumptions
         where assumptions.signal = $signal and shifted.date < assumptions.levels_from
     ) as is_atypical

@@ -4,7 +4,8 @@ with said as (
     select * from {{ ref('int_due_forecasts_as_of') }}({{ as_of_day() }}, {{ only_signal() }})
     where target = 'incidence' and target_end_date = newest_week and n_levels >= 3
     qualify row_number() over (
-        partition by signal, location order by role = 'baseline', reference_date desc, position
+        partition by signal, location
+        order by role = 'baseline' asc, reference_date desc, position asc
     ) = 1
 )
 

@@ -21,7 +21,7 @@ surprises as (
         'above forecast' as kind,
         said.median as compared_with,
         format(
-            'The report of {} is well above the {} that {} had forecast, with up to {} in its 95% range.',
+            'The report of {} is well above the {} that {} had forecast, with up to {} in its 95% range.',  -- noqa: LT05
             amount,
             {{ spoken('said.median', 'unit', with_unit=false) }},
             said.model_id,
@@ -70,7 +70,9 @@ records as (
     where
         n_weeks >= 78
         and reported > highest
-        and reported > greatest(1.05 * old_record, if(is_count, old_record + sqrt(abs(old_record)), 0))
+        and reported > greatest(
+            1.05 * old_record, if(is_count, old_record + sqrt(abs(old_record)), 0)
+        )
 ),
 
 graded as (

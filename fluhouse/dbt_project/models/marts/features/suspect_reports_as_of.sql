@@ -32,7 +32,8 @@ select
     case
         when chance < 0.15 then 'Nothing stands out.'
         when
-            abs(shortfall) > greatest(0.25, abs(usual_growth), 2 * count_offset / sqrt(reported + 1))
+            abs(shortfall)
+            > greatest(0.25, abs(usual_growth), 2 * count_offset / sqrt(reported + 1))
             then printf(
                 'It is %d%% %s what the week before and other places suggest.',
                 cast(round(100 * abs(exp(-shortfall) - 1)) as bigint),

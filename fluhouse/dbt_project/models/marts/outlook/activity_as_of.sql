@@ -53,8 +53,10 @@ select
     if(trend = 'too few to tell' or trend is null, null, change) as change,
     trend,
     coalesce(thresholds.n_seasons, 0) as n_seasons,
-    if(week_under_limit is null, {{ intensity_name(intensity_rank('expected', 'thresholds')) }}, null)
-        as intensity,
+    case
+        when week_under_limit is null
+            then {{ intensity_name(intensity_rank('expected', 'thresholds')) }}
+    end as intensity,
     a_year_ago,
     week_under_limit
 from labelled

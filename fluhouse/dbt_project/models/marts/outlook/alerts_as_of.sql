@@ -59,7 +59,8 @@ feeds as (
         max(date) as date,
         max(max(date)) over (partition by signal) as newest_week,
         -- Some places always report a few days after the others. A bulk load shows no habit.
-        coalesce(list_median(arg_max(lag_days, date, 5) filter (where lag_days < 14)), 0) as usual_lag
+        coalesce(list_median(arg_max(lag_days, date, 5) filter (where lag_days < 14)), 0)
+            as usual_lag
     from first_reports
     group by signal, location
 ),

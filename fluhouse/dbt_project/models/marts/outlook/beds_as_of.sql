@@ -34,6 +34,6 @@ ahead as (
     where preference = 1 and beds_per_admission is not null
 )
 
-select * from newest
+select * from newest  -- noqa: AM07
 union all by name
 select * from ahead

@@ -11,7 +11,9 @@ with asked as (
         case
             when assumptions.signal is null then error('`signals` has no ' || names.signal)
             when names.is_in_beds and stay_days is null and patients.is_loaded is not true
-                then error('For beds, load inpatients or set `stay_days` for the count ' || names.signal)
+                then error(
+                    'For beds, load inpatients or set `stay_days` for the count ' || names.signal
+                )
             when cast(model as varchar) not in (select model_id from {{ ref('int_model_roles') }})
                 then error('There is no forecast by ' || cast(model as varchar))
             else names.signal

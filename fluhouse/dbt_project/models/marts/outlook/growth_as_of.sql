@@ -22,7 +22,8 @@ with logs as (
     window
         series as (partition by signal, location),
         nearby as (
-            partition by signal, location order by weeks_back range between 1 preceding and 1 following
+            partition by signal, location
+            order by weeks_back range between 1 preceding and 1 following
         )
 ),
 
@@ -92,7 +93,8 @@ shares as (
     select
         *,
         weight * offset_weeks
-        / nullif(sum(weight * pow(offset_weeks, 2)) over (partition by signal, location), 0) as share
+        / nullif(sum(weight * pow(offset_weeks, 2)) over (partition by signal, location), 0)
+            as share
     from centred
 ),
 

@@ -1,7 +1,8 @@
 {{ config(materialized='table_macro', meta={'parameters': 'day, only_signal := null'}) }}
 
 with outputs as (
-    select signal, location, model_id, newest_week, target, output_type, output_type_id, level, value
+    select
+        signal, location, model_id, newest_week, target, output_type, output_type_id, level, value
     from {{ ref('int_due_forecasts_as_of') }}({{ as_of_day() }}, {{ only_signal() }})
     inner join {{ ref('int_forecast_values') }} using (forecast_id)
     where is_outlook and target in ('peak_week', 'peak_height', 'season_total')
@@ -57,8 +58,10 @@ amounts as (
         model_id,
         {% for target, name in [('peak_height', 'height'), ('season_total', 'total')] %}
             max(value) filter (where target = '{{ target }}' and level = 0.5) as {{ name }},
-            max(value) filter (where target = '{{ target }}' and level = 0.025) as {{ name }}_lower_95,
-            max(value) filter (where target = '{{ target }}' and level = 0.975) as {{ name }}_upper_95,
+            max(value) filter (where target = '{{ target }}' and level = 0.025)
+                as {{ name }}_lower_95,
+            max(value) filter (where target = '{{ target }}' and level = 0.975)
+                as {{ name }}_upper_95,
         {% endfor %}
         count(*) as n_values
     from outputs

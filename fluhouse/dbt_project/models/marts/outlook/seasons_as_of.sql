@@ -9,7 +9,7 @@ with known as (
         calendar,
         season_start_year,
         -- The same patients are in hospital week after week, so those have no total.
-        kind = 'count' and unit is distinct from 'patients' and signal not in (
+        kind = 'count' and coalesce(unit, '') != 'patients' and signal not in (
             select inpatients from {{ ref('signal_assumptions') }}
             where inpatients is not null
         ) as adds_up
@@ -37,9 +37,14 @@ weeks as (
     inner join {{ ref('calendars') }} as calendars
         on newest.calendar = calendars.calendar and newest.this_year = calendars.season_start_year
     inner join {{ ref('calendars') }} as earlier
-        on calendars.calendar = earlier.calendar and calendars.period_number = earlier.period_number + 52
+        on
+            calendars.calendar = earlier.calendar
+            and calendars.period_number = earlier.period_number + 52
     left join known as own
-        on newest.signal = own.signal and newest.location = own.location and calendars.date = own.date
+        on
+            newest.signal = own.signal
+            and newest.location = own.location
+            and calendars.date = own.date
     left join known as year_ago
         on
             newest.signal = year_ago.signal

@@ -8,7 +8,9 @@
 with asked as (
     select
         list(
-            distinct if(signals.signal is null, error('`signals` has no ' || given.name), given.name)
+            distinct if(
+                signals.signal is null, error('`signals` has no ' || given.name), given.name
+            )
         ) as names
     from (select unnest(cast(parts as varchar[])) as name) as given
     left join {{ ref('signals') }} as signals on given.name = signals.signal
@@ -50,6 +52,6 @@ ahead as (
     group by location, target_end_date
 )
 
-select * from reported
+select * from reported  -- noqa: AM07
 union all by name
 select * from ahead

@@ -1,4 +1,4 @@
-"""Writes data-dictionary.md from the dbt project: `make docs`."""
+"""Writes docs/data-dictionary.md from the dbt project."""
 
 from itertools import groupby
 from pathlib import Path
@@ -8,17 +8,18 @@ from typing import Any
 from fluhouse.warehouse import dbt
 from fluhouse.warehouse.home import Home
 
-PAGE = Path(__file__).with_name("data-dictionary.md")
+PAGE = Path(__file__).parents[1] / "docs" / "data-dictionary.md"
 
 _INTRODUCTION = """\
 # Data dictionary
 
-The relations in schema `main`. `make docs` writes this page from the dbt project, and the same
-descriptions are in the DuckDB catalog. Schema `internal` is no part of the public interface.
+The relations in schema `main`. `make generated` writes this page from the dbt project, and the
+same descriptions are in the DuckDB catalog. Schema `internal` is no part of the public interface.
 """
 
 
 def render(manifest: dbt.Manifest) -> str:
+    """Write the page: each relation of schema `main`, by subject, with its columns."""
     nodes = manifest["nodes"].values()
     marts = [n for n in nodes if n["resource_type"] == "model" and n["schema"] == "main"]
     parts, first_with_columns = [_INTRODUCTION], {}
