@@ -9,17 +9,23 @@ INDEX = $$($(BIN)/pip config get global.index-url 2>/dev/null || echo "$$PIP_IND
 install = index=$(INDEX); $(BIN)/uv --native-tls pip install --python $(BIN)/python $(PINNED) \
     $${index:+--default-index "$$index"} $(1) || $(BIN)/pip install $(PINNED) $(1)
 
+PLAIN_SQL_FOLDERS := fluhouse/warehouse fluhouse/studies fluhouse/report benchmarks
+
 # uv installs no bytecode. If none may be cached, every process compiles dbt and Dagster anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: python demo install test lint generated benchmark pins
+.PHONY: python demo install quick test lint lint-changed manual generated benchmark pins
 
 demo: .venv/demo
 	$(BIN)/fluhouse demo --home fluhouse-demo
 
 install: .venv/installed
 
-test: lint .venv/browser .venv/old-duckdb .venv/r .venv/s3
+quick: lint-changed
+	$(BIN)/mypy & types=$$!; $(BIN)/lint-imports --no-logo && $(BIN)/pytest --quiet -m 'not slow' \
+	    --numprocesses auto --maxprocesses 4 --dist worksteal && wait $$types
+
+test: lint manual .venv/browser .venv/old-duckdb .venv/r .venv/s3
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/installed
@@ -28,8 +34,23 @@ lint: .venv/installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/sqlfluff lint fluhouse/dbt_project --processes 0
-	$(BIN)/sqlfluff lint fluhouse/warehouse fluhouse/studies fluhouse/report benchmarks \
-	    --templater placeholder --processes 0
+	$(BIN)/sqlfluff lint $(PLAIN_SQL_FOLDERS) --templater placeholder --processes 0
+
+SINCE ?= HEAD
+changed = $(shell git diff --name-only --diff-filter=d $(SINCE) -- $(1); \
+    git ls-files --others --exclude-standard -- $(1))
+DBT_SQL = $(call changed,'fluhouse/dbt_project/*.sql')
+OTHER_SQL = $(call changed,$(patsubst %,'%/*.sql',$(PLAIN_SQL_FOLDERS)))
+
+lint-changed: .venv/installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(if $(strip $(DBT_SQL)),$(BIN)/sqlfluff lint $(DBT_SQL))
+	$(if $(strip $(OTHER_SQL)),$(BIN)/sqlfluff lint $(OTHER_SQL) --templater placeholder)
+
+# It fails on a link to a page or a heading that does not exist.
+manual: .venv/installed
+	NO_MKDOCS_2_WARNING=1 $(BIN)/python -m mkdocs build --site-dir build/manual
 
 # After any change to the dbt project.
 generated: .venv/installed

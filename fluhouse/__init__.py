@@ -36,7 +36,7 @@ if TYPE_CHECKING:
     from fluhouse.models.gridge.estimator import GridgeRegressor
     from fluhouse.warehouse.published import connect
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 __all__ = [
     "Distribution",
     "EstimatorModel",

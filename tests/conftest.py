@@ -26,6 +26,7 @@ from tests.three_diseases import filled_until
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
 collect_garbage_seldom()
+_SLOW_FIXTURES = {"build_once", "real_data", "browser", "rscript", "old_duckdb"}
 
 
 def pytest_configure():
@@ -34,7 +35,13 @@ def pytest_configure():
 
 
 def pytest_collection_modifyitems(items):
-    """One process builds the real home while another builds the simulated one."""
+    """Mark the tests that `make quick` leaves out, and put those on real data first.
+
+    One process then builds the real home while another builds the simulated one.
+    """
+    for item in items:
+        if _SLOW_FIXTURES.intersection(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
     items.sort(key=lambda item: "real_data" not in item.fixturenames)
 
 
@@ -135,7 +142,7 @@ def own_copy(simulated, tmp_path):
 
 
 def lacking(reason):
-    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+    (pytest.fail if os.environ.get("FLUHOUSE_NO_SKIPS") else pytest.skip)(reason)
 
 
 @pytest.fixture(scope="session")

@@ -1,12 +1,14 @@
-"""Lists all that a program may rely on. To record a release, with a built home:
+"""Lists all that a program may rely on. To record a release:
 
-python -m tests.public_surface HOME > tests/released/COMMIT.txt
+python -m tests.public_surface > tests/released/VERSION.txt
 """
 
 import os
 import re
 import runpy
-import sys
+import shutil
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from unittest.mock import patch
 
 import typer
@@ -16,7 +18,7 @@ from fluhouse.cli import app
 from fluhouse.warehouse import dbt
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.settings import Settings
-from tests.helpers import run
+from tests.helpers import ROOT, run
 
 
 def surface(home):
@@ -86,4 +88,7 @@ def _dagster(home):
 
 
 if __name__ == "__main__":
-    print(*sorted(surface(Home.locate(sys.argv[1]))), sep="\n")
+    with TemporaryDirectory() as folder:
+        kept = Home(shutil.copytree(ROOT / "tests/homes/format-1", Path(folder, "home")))
+        run(kept, "build")
+        print(*sorted(surface(kept)), sep="\n")

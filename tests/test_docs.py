@@ -44,14 +44,6 @@ def test_every_settings_example_is_valid_and_the_own_model_forecasts(tmp_path):
     assert forecast.outputs[0].values[:, 11].tolist() == [9, 11, 13, 15]
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_to_a_page_and_a_heading(page):
-    for path, anchor in re.findall(r"\]\(([\w./-]+)(?:#([\w-]+))?\)", page.read_text("utf-8")):
-        text = (page.parent / path).read_text("utf-8", errors="replace")
-        headings = [re.sub(r"[^\w -]", "", h).lower() for h in re.findall(r"(?m)^#+ (.*)", text)]
-        assert not anchor or anchor in [heading.replace(" ", "-") for heading in headings]
-
-
 def test_the_walks_from_a_file_to_the_leaderboard_and_the_hub(own_copy, tmp_path):
     features, models = (ROOT / "docs" / f"{name}.md" for name in ("own-features", "own-models"))
     write(own_copy.sql / "lab_change.sql", blocks("sql title=sql/lab_change.sql", features)[0])

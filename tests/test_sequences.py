@@ -19,6 +19,7 @@ from fluhouse.hubs.export import undo_export
 from fluhouse.ingest.unloading import mark
 from fluhouse.options.outputs import Export
 from fluhouse.pipeline.outputs import export
+from fluhouse.warehouse import precompiled
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.replay import Replay
 from fluhouse.warehouse.store import Store
@@ -134,6 +135,25 @@ def newest_forecasts(home):
     return rows.drop("run_id", "batch").sort(pl.exclude("value"))
 
 
+def definitions(home):
+    """Each column with its type and description, and each view and macro with its SQL."""
+    return sql(
+        home,
+        """
+        select schema_name, table_name, column_name || ' ' || data_type, comment
+        from duckdb_columns() where not internal
+        union all
+        select schema_name, table_name, sql, comment from duckdb_tables()
+        union all
+        select schema_name, view_name, sql, comment from duckdb_views() where not internal
+        union all
+        select schema_name, function_name, parameters::varchar || macro_definition, comment
+        from duckdb_functions() where not internal
+        order by all
+        """,
+    )
+
+
 def sorted_rows(home, relation):
     rows = frame(home, f"from {relation}")
     fractions = [name for name, kind in rows.schema.items() if kind == pl.Float64]
@@ -167,7 +187,10 @@ def test_the_home_equals_a_fresh_one_and_a_reused_forecast_a_recomputed_one(
     shutil.copytree(home.store, fresh.store)
     shutil.copy(home.settings_file, fresh.settings_file)
     with pipeline(fresh) as steps, monkeypatch.context() as patch:
-        patch.setattr(Replay, "run", lambda *_: pytest.fail("dbt did not build it"))
+        # dbt itself builds and tests every node here, and the home ran the shipped SQL.
+        patch.setattr(precompiled, "shipped", lambda: None)
+        patch.setattr(Replay, "run", lambda *_: [])
+        patch.setattr(Replay, "keep", lambda *_: None)
         steps.publish()
     relations = sql(
         home,
@@ -175,6 +198,7 @@ def test_the_home_equals_a_fresh_one_and_a_reused_forecast_a_recomputed_one(
         "where table_type = 'BASE TABLE' or table_schema = 'main'",
     )
     assert len(relations) > 70
+    assert definitions(home) == definitions(fresh)
     for schema, name in relations:
         if name not in WITH_LEFTOVERS:
             print(name)

@@ -28,10 +28,9 @@ def demo(build_once, blank):
 
 def test_the_demo_runs_every_family_and_ends_on_three_pages(demo):
     printed = (demo.path / "printed.txt").read_text()
-    assert re.search(r"wili 2018/19, against baseline\n(.*\n)+sar3 +vintage", printed)
-    assert "All of this is simulated" in printed
-    remarks = [line for line in printed.splitlines() if "Started from" in line]
-    assert len(remarks) == len(set(remarks))
+    assert "All of this is simulated" in printed and len(printed.splitlines()) <= 24
+    first_to_try = shlex.split(re.search(r"(?m)^  fluhouse (sql .*) --home", printed)[1])
+    assert re.search(r"wili 2018/19 +sar3", run(demo, *first_to_try).out)
     pages = re.findall(r"(/\S+\.html),", printed)
     assert len(pages) == 3 and all(Path(page).exists() for page in pages)
     ran = dict(

@@ -46,6 +46,7 @@ def compile_project(home: Home) -> precompiled.Precompiled:
         dict(sorted((sql | {each.node_id: each.sql for each in later}).items())),
         {n: sql[n] for n in sorted(incremental)},
         seeds,
+        sorted(n for n, node in nodes.items() if "user_features" in node["raw_code"]),
     )
 
 

@@ -42,7 +42,7 @@ class TaskRunner:
         """Run the fits and members that the tasks need. Return the tasks' rows as they finish."""
         every = [each for task in tasks for each in task.with_sources]
         self.arrays((past for task in every for past in task.past_members), every)
-        return (rows for _, rows in self._map("Forecasting", jobs.run, _by_round(tasks)))
+        return (rows for _, rows in self._map("forecasting", jobs.run, _by_round(tasks)))
 
     def arrays(self, tasks: Iterable[Task], also_fit: Iterable[Task] = ()) -> dict[str, Fit]:
         """Run the tasks as members, or read them from the cache. Return arrays by fingerprint.
@@ -58,7 +58,7 @@ class TaskRunner:
                 self._arrays[task.fingerprint] = found
         fits = _distinct(fit for task in (*missing, *also_fit) for fit in task.fits)
         unfitted = [task for task in fits if task.fingerprint not in self._cache]
-        for task, fit in self._map("Fitting", jobs.fit, unfitted):
+        for task, fit in self._map("fitting", jobs.fit, unfitted):
             if isinstance(fit, str):
                 self._failed_fits[task.fingerprint] = (
                     f"The fit on {task.round.cutoff} failed, so it was fitted anew. {fit}"
@@ -66,7 +66,7 @@ class TaskRunner:
             else:
                 self._cache.write(task.fingerprint, fit)
         for task, forecast in self._map(
-            "Running models", jobs.run_as_member, missing, _MEMBER_ROUNDS_TO_A_JOB
+            "running past rounds", jobs.run_as_member, missing, _MEMBER_ROUNDS_TO_A_JOB
         ):
             self._arrays[task.fingerprint] = forecast
             if "failed" not in forecast["statuses"]:
@@ -97,7 +97,8 @@ class TaskRunner:
             for group, results in self._workers.map(jobs.do, sent)
             for pair in zip(group, results, strict=True)
         )
-        return (pair for pair in progress.tracked(done, len(tasks), title) if pair[1] is not None)
+        shown = progress.tracked(done, len(tasks), f"{self._request.signal}: {title}")
+        return (pair for pair in shown if pair[1] is not None)
 
     @cached_property
     def _database(self) -> jobs.Database:

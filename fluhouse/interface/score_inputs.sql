@@ -1,11 +1,6 @@
 -- The tables that the warehouse's scoring macros read, from `outputs` and `truths`.
-create table int_forecast_values as
-select
-    forecast_id,
-    output_type,
-    output_type_id,
-    value,
-    case when output_type = 'quantile' then cast(output_type_id as double) end as level
+create view int_forecast_values as
+select forecast_id, cast(output_type as varchar) as output_type, output_type_id, value, level
 from outputs;
 
 create table int_forecasts as

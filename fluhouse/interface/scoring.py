@@ -45,13 +45,13 @@ def score(forecasts: Any, truth: Any, *, levels: Iterable[float] | None = None) 
     rows = tables.read("forecasts", forecasts, [*_TRUTH_KEYS, *_OUTPUT])
     observed = tables.read("truth", truth, [*_TRUTH_KEYS, "observation"])
     columns = [name for name in rows.columns if name not in (*_OUTPUT, "observation", tables.ROW)]
-    tasks = rows.select(columns).unique(maintain_order=True).with_row_index(tables.TASK)
-    outputs = tables.outputs(rows.join(tasks, columns, nulls_equal=True, maintain_order="left"))
+    tasks, task_numbers = tables.numbered_tasks(rows, columns)
+    outputs = tables.outputs(rows, task_numbers)
     shared = [name for name in columns if name in observed.columns]
     truths = tables.truths(tasks, outputs, observed, shared)
     sets = tasks.select(forecast_id=tables.TASK, level_set=pl.col("target").rank("dense"))
     with duckdb.connect() as database:
-        database.register("levels", tables.levels(outputs.join(sets, "forecast_id"), levels))
+        database.register("levels", tables.levels(outputs, sets, levels))
         database.register("outputs", outputs)
         database.register("truths", truths.join(sets, "forecast_id"))
         scores = database.sql(_scoring_sql()).pl().rename({"task_number": tables.TASK})

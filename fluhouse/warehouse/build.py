@@ -105,7 +105,7 @@ class Build:
         _forget(state.defined, to_build)
         _forget(state.records, [*nodes, *tests])
         # If this is interrupted, the state is not saved, and the next build starts from nothing.
-        outcomes = self._run([*to_build, *tests], contents, is_new)
+        outcomes = self._run([*to_build, *tests], contents)
         failed = dbt.failed(outcomes)
         try:
             # The trial names an analyst's file and line, where dbt names its own copy.
@@ -124,24 +124,23 @@ class Build:
                 self._cache.write("state", json.dumps(asdict(state)).encode(), self._version())
         return outcomes
 
-    def _run(self, node_ids: list[str], contents: Contents, is_new: bool) -> list[dbt.Outcome]:
-        """Run models and tests by their compiled SQL if that is known, or else through dbt."""
-        replay = self._replay
-        can_replay = replay.has_whole_project or not is_new
+    def _run(self, node_ids: list[str], contents: Contents) -> list[dbt.Outcome]:
+        """Run models and tests by their compiled SQL if that is known, and the rest through dbt."""
         with self._connect() as database:
             self.sources.register(database)
             self._drop_removed_features(database)
-            if can_replay and (outcomes := replay.run(database, node_ids, contents)) is not None:
-                return outcomes
-        selection = ["--indirect-selection", "empty", "--select"]
-        selection += [self._nodes[node]["name"] for node in node_ids]
-        outcomes = dbt.run(self._home, "build", *selection) if node_ids else []
-        if not dbt.failed(outcomes):
-            replay.keep(outcomes)
+            replayed = self._replay.run(database, node_ids, contents)
+        done = {each.node_id for each in replayed}
+        if not (rest := [node for node in node_ids if node not in done]):
+            return replayed
+        names = [self._nodes[node]["name"] for node in rest]
+        built = dbt.run(self._home, "build", "--indirect-selection", "empty", "--select", *names)
+        if not dbt.failed(built):
+            self._replay.keep(built)
             with self._connect() as database:
-                for node in node_ids:
+                for node in rest:
                     contents.note(database, node)
-        return outcomes
+        return [*replayed, *built]
 
     @contextmanager
     def _connect(self) -> Iterator[duckdb.DuckDBPyConnection]:
@@ -157,12 +156,12 @@ class Build:
     def _needs_testing(self, node: str) -> bool:
         """Tell whether a stale node's data tests must run.
 
-        A macro reads tables that are tested, so its slow tests run only when dbt defines it. So
-        do those of a view with `meta.tested_once`.
+        A macro reads tables that are tested, so its slow tests run only when dbt defines it, and
+        not if it is as shipped. The same holds for a view with `meta.tested_once`.
         """
         config = self._nodes[node]["config"]
         is_slow = config["materialized"] == "table_macro" or config["meta"].get("tested_once")
-        return not (is_slow and (self._is_defined(node) or self._replay.has_whole_project))
+        return not (is_slow and (self._is_defined(node) or self._replay.is_shipped(node)))
 
     def _tests_an_incremental_table(self, outcome: dbt.Outcome) -> bool:
         tested = self._nodes[outcome.node_id].get("attached_node")

@@ -26,7 +26,7 @@ class Contents:
         self, nodes: Mapping[str, Any], sources: Mapping[str, str], records: Records
     ) -> None:
         self._nodes, self._sources, self.records = nodes, sources, records
-        self._tables_under = cache(self._find_tables_under)
+        self.tables_under = cache(self._find_tables_under)
 
     def changed_signals(self, node_id: str) -> set[str] | None:
         """Find the signals whose rows must be built again. None stands for all of them."""
@@ -58,7 +58,7 @@ class Contents:
         node = self._nodes[node_id]
         is_by_signal = node["config"]["meta"].get("by_signal")
         parts: dict[str, list[str]] = {"": [node["checksum"]["checksum"]]}
-        for parent in sorted(self._tables_under(node_id)):
+        for parent in sorted(self.tables_under(node_id)):
             if parent in self._sources:
                 digests = {"": self._sources[parent]}
             elif parent in self._nodes and self._nodes[parent]["config"]["materialized"] in NO_ROWS:
@@ -79,7 +79,7 @@ class Contents:
         for parent in self._nodes[node_id]["depends_on"].get("nodes", []):
             found.add(parent)
             if parent in self._nodes and self._nodes[parent]["config"]["materialized"] in NO_ROWS:
-                found |= self._tables_under(parent)
+                found |= self.tables_under(parent)
         return frozenset(found)
 
 

@@ -1,7 +1,7 @@
 """Our dbt project as dbt has compiled it, shipped so that a first build need not start dbt.
 
-It counts only while the project's files are those that it was made from, and for a home without
-features of its own. `make generated` writes it anew.
+It counts only while the project's files are those that it was made from. `make generated` writes
+it anew.
 """
 
 import gzip
@@ -29,19 +29,26 @@ class Precompiled:
     first_sql: dict[str, str]
     # The type that dbt gives each column of each seed.
     seed_types: dict[str, dict[str, str]]
+    # The nodes whose SQL is different in a home with features of its own.
+    with_user_features: list[str]
 
 
-def precompiled(home: Home) -> Precompiled | None:
-    """Return the shipped project, if it is this home's project."""
-    return None if read_features(home) else _shipped()
+@cache
+def shipped() -> Precompiled | None:
+    """Return the shipped project, unless the project's files have been edited since."""
+    found = Precompiled(**json.loads(gzip.decompress(FILE.read_bytes()))) if FILE.exists() else None
+    return found if found and found.files_digest == dbt.files_digest() else None
+
+
+def sql_for(home: Home) -> dict[str, str]:
+    """Return the shipped SQL of each node that is the same in this home."""
+    if not (project := shipped()):
+        return {}
+    changed = project.with_user_features if read_features(home) else ()
+    return {node_id: sql for node_id, sql in project.sql.items() if node_id not in changed}
 
 
 def manifest(home: Home) -> dbt.Manifest:
     """Return the project's nodes, as shipped or else as dbt parses them."""
-    return shipped.manifest if (shipped := precompiled(home)) else dbt.manifest(home)
-
-
-@cache
-def _shipped() -> Precompiled | None:
-    found = Precompiled(**json.loads(gzip.decompress(FILE.read_bytes()))) if FILE.exists() else None
-    return found if found and found.files_digest == dbt.files_digest() else None
+    project = shipped()
+    return project.manifest if project and not read_features(home) else dbt.manifest(home)

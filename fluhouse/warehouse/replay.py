@@ -9,16 +9,16 @@ import json
 import re
 import time
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from types import NoneType
 from typing import Any
 
 import duckdb
 
-from fluhouse.warehouse import dbt
+from fluhouse.warehouse import dbt, precompiled
 from fluhouse.warehouse.cache import Cache
 from fluhouse.warehouse.contents import Contents, is_one_of
 from fluhouse.warehouse.home import Home
-from fluhouse.warehouse.precompiled import precompiled
 from fluhouse.warehouse.reference import DBT_PROJECT
 
 # What the macro of that name writes.
@@ -47,19 +47,17 @@ _KNOWN_MACROS = {
 
 
 class Replay:
-    """The compiled SQL of a home's tables, incremental models and data tests."""
+    """The compiled SQL of a home's models, seeds and data tests."""
 
     def __init__(self, home: Home, manifest: dbt.Manifest) -> None:
         self._home, self._nodes, self._macros = home, manifest["nodes"], manifest.get("macros", {})
         self._cache, self._version = Cache(home, "dbt"), dbt.home_digest(home)
-        self._shipped = shipped = precompiled(home)
-        kept = None if shipped else self._cache.read("compiled", self._version)
-        self._compiled: dict[str, str] = shipped.sql if shipped else json.loads(kept or "{}")
+        self._project, self._shipped = precompiled.shipped(), precompiled.sql_for(home)
+        self._kept = json.loads(self._cache.read("compiled", self._version) or "{}")
 
-    @property
-    def has_whole_project(self) -> bool:
-        """Whether it can also define views, macros and seeds, and so do a first build."""
-        return self._shipped is not None
+    def is_shipped(self, node_id: str) -> bool:
+        """Tell whether the package has the node's SQL, which our own tests have checked."""
+        return node_id in self._shipped
 
     def can_run(self, node_id: str) -> bool:
         """Tell whether running a node's compiled SQL does all that dbt would."""
@@ -74,38 +72,46 @@ class Replay:
 
     def keep(self, built: Iterable[dbt.Outcome]) -> None:
         """Keep the SQL of a successful dbt run."""
-        if self._shipped:
-            return
-        new = [o for o in built if o.node_id not in self._compiled and self.can_run(o.node_id)]
+        unknown = (each for each in built if not self.is_shipped(each.node_id))
+        new = [o for o in unknown if o.node_id not in self._kept and self.can_run(o.node_id)]
         kept = [each for each in new if self._kind(each.node_id) != "incremental"]
         # Now that their tables exist, these compile to the form that appends.
         if names := [each.name for each in new if each not in kept]:
             kept += dbt.run(self._home, "compile", "--indirect-selection", "empty", "-s", *names)
-        self._compiled |= {each.node_id: each.sql for each in kept if each.sql}
-        self._cache.write("compiled", json.dumps(self._compiled).encode(), self._version)
+        self._kept |= {each.node_id: each.sql for each in kept if each.sql}
+        self._cache.write("compiled", json.dumps(self._kept).encode(), self._version)
 
     def run(
         self, database: duckdb.DuckDBPyConnection, node_ids: Sequence[str], contents: Contents
-    ) -> list[dbt.Outcome] | None:
-        """Run the nodes whose inputs have changed. Return None unless all can run, and succeed."""
-        if not self._compiled.keys() >= set(node_ids):
-            return None
-        outcomes = []
+    ) -> list[dbt.Outcome]:
+        """Run the nodes whose inputs have changed, and return the outcomes of those that are done.
+
+        It passes over a node whose SQL is unknown, with all that reads it, and stops at a failure.
+        """
+        outcomes, waiting = [], set[str]()
         for schema in {self._nodes[n]["schema"] for n in node_ids if self._kind(n) != "test"}:
             database.execute(f"create schema if not exists {schema}")
         for node_id in node_ids:
+            if self._sql(node_id) is None or waiting & contents.tables_under(node_id):
+                waiting.add(node_id)
+                continue
             started, signals = time.perf_counter(), contents.changed_signals(node_id)
             try:
                 if signals is None or signals:
                     if not self._run_one(database, node_id, signals):
-                        return None
+                        break
                     contents.note(database, node_id, signals)
             except duckdb.Error:
-                return None
+                with suppress(duckdb.TransactionException):
+                    database.rollback()
+                break
             status = "pass" if self._kind(node_id) == "test" else "success"
             name, seconds = self._nodes[node_id]["name"], time.perf_counter() - started
             outcomes.append(dbt.Outcome(node_id, name, status, seconds))
         return outcomes
+
+    def _sql(self, node_id: str) -> str | None:
+        return self._shipped.get(node_id, self._kept.get(node_id))
 
     def _is_constant(self, node: Any) -> bool:
         """Tell whether a node, with all the macros that it calls, always gives the same SQL."""
@@ -124,15 +130,15 @@ class Replay:
         self, database: duckdb.DuckDBPyConnection, node_id: str, signals: set[str] | None
     ) -> bool:
         """Do what the node's materialization does. Return False if a test finds a faulty row."""
-        node, sql = self._nodes[node_id], self._compiled[node_id]
+        node, sql = self._nodes[node_id], self._sql(node_id) or ""
         kind, relation = node["config"]["materialized"], node["relation_name"]
         if kind == "test":
             return database.execute(f"select count(*) from (\n{sql}\n)").fetchall() == [(0,)]
         if kind in ("view", "table_macro", "seed"):
             self._define(database, node_id)
             return True
-        if self._shipped and kind == "incremental" and not _exists(database, node):
-            database.execute(f"create table {relation} as (\n{self._shipped.first_sql[node_id]}\n)")
+        if self._project and kind == "incremental" and not _exists(database, node):
+            database.execute(f"create table {relation} as (\n{self._project.first_sql[node_id]}\n)")
             return True
         if signals:
             where = is_one_of(signals)
@@ -153,13 +159,13 @@ class Replay:
 
     def _define(self, database: duckdb.DuckDBPyConnection, node_id: str) -> None:
         """Create a view, a table macro or a seed."""
-        node, sql = self._nodes[node_id], self._compiled[node_id]
+        node, sql = self._nodes[node_id], self._shipped[node_id]
         kind, relation = node["config"]["materialized"], node["relation_name"]
-        if kind == "seed" and self._shipped:
+        if kind == "seed" and self._project:
             rows = "from read_csv($1, header = true, auto_detect = false, columns = $2)"
             given = [
                 glob.escape(str(DBT_PROJECT / "seeds" / node["path"])),
-                self._shipped.seed_types[node_id],
+                self._project.seed_types[node_id],
             ]
             database.execute(f"create or replace table {relation} as {rows}", given)
         elif kind == "view":

@@ -2,9 +2,11 @@ import copy
 
 import pytest
 
+from fluhouse.warehouse import dbt, precompiled
 from fluhouse.warehouse.cache import Cache
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.replay import Replay
+from tests.helpers import run, sql, write
 
 
 def test_an_entry_counts_only_whole_and_under_its_own_name_and_version(tmp_path):
@@ -18,6 +20,19 @@ def test_an_entry_counts_only_whole_and_under_its_own_name_and_version(tmp_path)
     for damaged in (*flipped, *(whole[:n] for n in range(len(whole)))):
         (cache.folder / "a").write_bytes(damaged)
         assert cache.read("a", 1) is None
+
+
+def test_the_shipped_sql_is_that_of_todays_project(manifest):
+    project = precompiled.shipped()
+    assert project, "run `make generated`"
+    assert project.sql.keys() == project.manifest["nodes"].keys() == manifest["nodes"].keys()
+
+
+def test_a_first_build_does_not_start_dbt(tmp_path, monkeypatch):
+    monkeypatch.setattr(dbt, "_invoke", lambda *_: pytest.fail("dbt was started"))
+    path = write(tmp_path / "one.csv", "signal,location,date,value\nx,US,2019-01-05,1\n")
+    run(home := Home(tmp_path / "home"), "load", path)
+    assert sql(home, "select value from observations") == [(1,)]
 
 
 def test_compiled_sql_serves_every_table_and_test_of_ours(blank, manifest):

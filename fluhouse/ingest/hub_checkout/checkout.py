@@ -120,12 +120,12 @@ class Checkout:
             for p, version in versions.items()
             if not self._marks.is_unchanged(self._name(p), version)
         ]
-        readings = progress.tracked(self._read_ahead(paths), len(paths), "Reading submissions")
-        for number, (path, (file, reading)) in enumerate(zip(paths, readings, strict=True), 1):
+        title = f"Reading the submissions of {self._hub.name}"
+        readings = progress.tracked(self._read_ahead(paths), len(paths), title)
+        for path, (file, reading) in zip(paths, readings, strict=True):
             taken = self._loader.add_sound_part(file, self._options, "forecasts", reading)
             self._marks.seen.add(file.name, versions[path], taken.digest)
-            if self._marks.commit_if_due():
-                progress.log(f"{self._hub.name}: read {number:,} of {len(paths):,} submissions")
+            self._marks.commit_if_due()
 
     def _read_ahead(self, paths: Sequence[Path]) -> Iterator[tuple[InputFile, Reading]]:
         """Read files in parallel and give them in order, keeping only a few ahead."""

@@ -23,12 +23,11 @@ class ProgressMarks:
             self._loader.result.n_unchanged += 1
         return is_unchanged
 
-    def commit_if_due(self) -> bool:
-        """Commit if enough time has passed or enough rows wait. Return whether it did."""
+    def commit_if_due(self) -> None:
+        """Commit if enough time has passed or enough rows wait."""
         is_late = time.monotonic() - self._committed_at > _COMMIT_SECONDS
-        if is_due := is_late or self._loader.n_waiting > _COMMIT_ROWS:
+        if is_late or self._loader.n_waiting > _COMMIT_ROWS:
             self.commit()
-        return is_due
 
     def commit(self) -> None:
         """Commit the loader's rows, and then save the record of the files that were read."""
