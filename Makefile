@@ -58,7 +58,7 @@ generated: .venv/installed
 	$(BIN)/python tools/data_dictionary.py
 
 # make benchmark DATA=path/to/real/data [PARTS="load admissions scores"]
-benchmark: .venv/installed .venv/feast .venv/r-surveillance
+benchmark: .venv/installed .venv/s3 .venv/feast .venv/r-surveillance
 	$(BIN)/python -m benchmarks $(DATA) $(PARTS)
 
 # Moves every pin to the newest version that pyproject.toml allows.

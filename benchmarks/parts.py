@@ -98,8 +98,9 @@ def replay(timer: Timer, data: Path) -> None:
 
 
 def faults(timer: Timer, data: Path) -> None:
-    with TemporaryDirectory() as folder:
-        timer.module("faults", Path(folder), 4)
+    for module in ("faults", "backup_faults"):
+        with TemporaryDirectory() as folder:
+            timer.module(module, Path(folder), 4)
 
 
 @contextmanager

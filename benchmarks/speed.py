@@ -1,11 +1,15 @@
 """What a user waits for: whole commands, beside the first release and at ten times the size."""
 
 import json
+import os
 import shutil
+import sys
+from collections.abc import Sequence
 from datetime import date, timedelta
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
+from unittest.mock import patch
 
 import numpy as np
 import polars as pl
@@ -16,9 +20,11 @@ from benchmarks.timing import Timer, beside, check_out
 from fluhouse.ingest import loading
 from fluhouse.options.loading import Load
 from fluhouse.warehouse.home import Home
+from tests.s3 import s3_server
 
 _FIRST_RELEASE = "a9a632d"
 _LAST_WEEKLY_RELEASE = date(2025, 7, 1)
+_FIVE_HUBS = ("flusight", *skill.HUBS)
 _FEATURES = """
 import sys, timeit, fluhouse
 database = fluhouse.connect(sys.argv[1])
@@ -58,21 +64,36 @@ def _timed_work(timer: Timer, data: Path, folder: Path) -> dict[str, float]:
 
 
 def wednesday(timer: Timer, data: Path) -> None:
-    """Two Wednesdays for five hubs. RSV's hub began later, so it is given COVID-19's rounds."""
-    with TemporaryDirectory() as name:
+    """Two Wednesdays for five hubs, each with its backup to an S3 server on loopback."""
+    with (
+        TemporaryDirectory() as name,
+        TemporaryDirectory() as bucket,
+        s3_server(Path(sys.prefix, "s3/bin/weed"), Path(bucket)) as environment,
+        patch.dict(os.environ, environment),
+    ):
         own = Timer(Path(shutil.copytree(timer.home, Path(name, "home"))))
-        rsv = Path(shutil.copytree(data / "hubs/rsv/hub-config", Path(name, "rsv/hub-config")))
-        tasks = json.loads((rsv / "tasks.json").read_text(encoding="utf-8"))
-        weeks = [str(date(2025, 1, 4) + timedelta(weeks=n)) for n in range(20)]
-        for task in tasks["rounds"][0]["model_tasks"]:
-            for column in ("reference_date", "target_end_date"):
-                task["task_ids"][column]["optional"][:0] = weeks
-        (rsv / "tasks.json").chmod(0o644)
-        (rsv / "tasks.json").write_text(json.dumps(tasks), encoding="utf-8")
-        own.run("(RSV's rounds)", "load", rsv.parent, "--hub", "rsv")
-        flags = "--hubs", ",".join(["flusight", *skill.HUBS]), "--no-fetch", "--force"
-        own.run("the first Wednesday for five hubs", "weekly", *flags, "--as-of", "2025-02-18")
-        print(own.run("the next Wednesday", "weekly", *flags, "--as-of", "2025-02-26"))
+        _give_rsv_rounds(own, data, Path(name))
+        for label, day in (("the first Wednesday", "2025-02-18"), ("the next", "2025-02-26")):
+            _weekly(own, f"{label}, for five hubs", _FIVE_HUBS, day)
+            print(own.run(f"back up {label}", "backup", "s3://flu/home", "--fits"))
+        Timer(Path(name, "fresh")).run("restore and build", "restore", "s3://flu/home", "--fits")
+
+
+def _weekly(timer: Timer, label: str, hubs: Sequence[str], day: str) -> None:
+    timer.run(label, "weekly", "--hubs", ",".join(hubs), "--no-fetch", "--force", "--as-of", day)
+
+
+def _give_rsv_rounds(timer: Timer, data: Path, folder: Path) -> None:
+    """RSV's hub began later, so it is given COVID-19's rounds."""
+    rsv = Path(shutil.copytree(data / "hubs/rsv/hub-config", folder / "rsv/hub-config"))
+    tasks = json.loads((rsv / "tasks.json").read_text(encoding="utf-8"))
+    weeks = [str(date(2025, 1, 4) + timedelta(weeks=n)) for n in range(20)]
+    for task in tasks["rounds"][0]["model_tasks"]:
+        for column in ("reference_date", "target_end_date"):
+            task["task_ids"][column]["optional"][:0] = weeks
+    (rsv / "tasks.json").chmod(0o644)
+    (rsv / "tasks.json").write_text(json.dumps(tasks), encoding="utf-8")
+    timer.run("(RSV's rounds)", "load", rsv.parent, "--hub", "rsv")
 
 
 def places(timer: Timer, data: Path) -> None:
