@@ -1,4 +1,4 @@
-"""What a user waits for: whole commands, beside the first release and at ten times the size."""
+"""What a user waits for: whole commands, beside an earlier release and at ten times the size."""
 
 import json
 import os
@@ -22,45 +22,44 @@ from fluhouse.options.loading import Load
 from fluhouse.warehouse.home import Home
 from tests.s3 import s3_server
 
-_FIRST_RELEASE = "a9a632d"
-_LAST_WEEKLY_RELEASE = date(2025, 7, 1)
+_EARLIER_RELEASE = "45d662b"
 _FIVE_HUBS = ("flusight", *skill.HUBS)
-_FEATURES = """
-import sys, timeit, fluhouse
-database = fluhouse.connect(sys.argv[1])
-query = "from features_as_of('2024-01-10', corrected := true, only_signal := '%s')" % sys.argv[2]
-print(sorted(timeit.repeat(lambda: database.sql(query).pl(), number=1, repeat=7))[3])
-"""
+_FIRST_WEDNESDAY, _NEXT_WEDNESDAY = "2025-02-18", "2025-02-26"
 
 
 def ratios(timer: Timer, data: Path) -> None:
-    """The same work by this version and by the first release, each in a home of its own."""
+    """The same work by this version and by an earlier release, each in homes of its own."""
     with TemporaryDirectory() as name:
         folder = Path(name)
-        check_out(_FIRST_RELEASE, folder / "code")
-        releases = pl.read_parquet(data / "admissions" / "releases.parquet")
-        day = pl.col("as_of").cast(pl.Date)
-        last = releases.select(day.filter(day <= _LAST_WEEKLY_RELEASE).max()).item()
-        releases.filter(day < last).write_parquet(folder / "earlier.parquet")
-        releases.filter(day == last).write_parquet(folder / "last.parquet")
-        ours = _timed_work(Timer(folder / "ours"), data, folder)
-        theirs = _timed_work(Timer(folder / "theirs", folder / "code"), data, folder)
+        check_out(_EARLIER_RELEASE, folder / "code")
+        ours = timed_work(folder / "ours", data)
+        theirs = timed_work(folder / "theirs", data, folder / "code")
     for label, seconds in ours.items():
-        beside(label[:46], seconds, _FIRST_RELEASE, theirs[label])
+        beside(label[:46], seconds, _EARLIER_RELEASE, theirs[label])
 
 
-def _timed_work(timer: Timer, data: Path, folder: Path) -> dict[str, float]:
-    skill.load_flu(timer, data, folder / "earlier.parquet")
-    timer.backtest("flu_admissions", "ensemble", "2023-10-14", "2024-05-04")
-    # The members are fitted anew on the first of these rounds, and not on the second.
-    for day in ("2024-05-11", "2024-05-18"):
-        timer.backtest("flu_admissions", "ensemble", day, day)
-    timer.run("load one new release", "load", folder / "last.parquet")
-    found = dict(timer.seconds)
-    for signal in ("flu_admissions", "wili"):
-        printed = timer.python("(timing features)", "-c", _FEATURES, timer.home, signal)
-        found[f"features_as_of, {signal}"] = float(printed)
-    return found
+def timed_work(folder: Path, data: Path, code: Path | None = None) -> dict[str, float]:
+    """Time what a newcomer does first. Return the seconds by label."""
+    seconds: dict[str, float] = {}
+    loaded = Timer(folder / "loaded", code, seconds)
+
+    def copied(name: str) -> Timer:
+        return Timer(Path(shutil.copytree(loaded.home, folder / name)), code, seconds)
+
+    folder.mkdir(parents=True)
+    first = _release(folder, 1, np.random.default_rng(0))
+    Timer(folder / "new", code, seconds).run("a first load", "load", first)
+    skill.load_all(loaded, data)
+    _give_rsv_rounds(loaded, data, folder)
+    copied("season").backtest("flu_admissions", "ensemble", "2023-10-14", "2024-05-04")
+    _weekly(copied("two"), "the first Wednesday, for two hubs", _FIVE_HUBS[:2], _FIRST_WEDNESDAY)
+    _weekly(five := copied("five"), "the first, for five hubs", _FIVE_HUBS, _FIRST_WEDNESDAY)
+    _weekly(five, "the next Wednesday", _FIVE_HUBS, _NEXT_WEDNESDAY)
+    five.run("the report on five hubs", "report")
+    # As text, so that the other version's folder, and not this file's, comes first on the path.
+    scoring = Path(__file__).with_name("scoring.py").read_text(encoding="utf-8")
+    seconds["score, in CPU seconds"] = float(loaded.python("(scoring)", "-c", scoring))
+    return {label: value for label, value in seconds.items() if not label.startswith("(")}
 
 
 def wednesday(timer: Timer, data: Path) -> None:
@@ -73,8 +72,8 @@ def wednesday(timer: Timer, data: Path) -> None:
     ):
         own = Timer(Path(shutil.copytree(timer.home, Path(name, "home"))))
         _give_rsv_rounds(own, data, Path(name))
-        for label, day in (("the first Wednesday", "2025-02-18"), ("the next", "2025-02-26")):
-            _weekly(own, f"{label}, for five hubs", _FIVE_HUBS, day)
+        for label, day in (("the first", _FIRST_WEDNESDAY), ("the next", _NEXT_WEDNESDAY)):
+            _weekly(own, f"{label} Wednesday, for five hubs", _FIVE_HUBS, day)
             print(own.run(f"back up {label}", "backup", "s3://flu/home", "--fits"))
         Timer(Path(name, "fresh")).run("restore and build", "restore", "s3://flu/home", "--fits")
 
@@ -97,18 +96,19 @@ def _give_rsv_rounds(timer: Timer, data: Path, folder: Path) -> None:
 
 
 def places(timer: Timer, data: Path) -> None:
-    """Four rounds from a cold start, on the states' visits and on those of all areas."""
+    """The states' visits over four rounds from a cold start, with the areas loaded and without."""
     with TemporaryDirectory() as name:
         areas, seconds = data / "hubs" / "nssp_areas.parquet", []
         states = Path(name, "nssp_states.parquet")
         pl.read_parquet(areas).filter(county="All").write_parquet(states)
+        backtest = ("flu_ed_share", "ensemble", "2025-01-04", "2025-01-25")
         for path in (areas, states):
             own = Timer(Path(name, path.stem))
             own.run("(the histories)", "load", data / "ilinet/downloads", "--assume-lag", "6")
             own.run(f"(load {path.stem})", "load", path, "--assume-lag", "4")
-            own.backtest("flu_ed_share", "ensemble", "2025-01-04", "2025-01-25")
+            own.backtest(*backtest, "--locations", skill.STATES)
             seconds.append([*own.seconds.values()][-1])
-    beside("ensemble with 645 areas", seconds[0], "on the states", seconds[1])
+    beside("the states, with 645 areas loaded", seconds[0], "without the areas", seconds[1])
 
 
 def age(timer: Timer, data: Path) -> None:

@@ -17,7 +17,7 @@ import fluhouse
 from fluhouse.cli import app
 from fluhouse.warehouse import dbt
 from fluhouse.warehouse.home import Home
-from fluhouse.warehouse.settings import Settings
+from fluhouse.warehouse.settings_schema import Settings
 from tests.helpers import ROOT, run
 
 

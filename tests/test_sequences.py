@@ -4,6 +4,7 @@ one which dbt builds from its store and nothing else. `FLUHOUSE_SEQUENCES=20` tr
 
 import os
 import random
+import re
 import shutil
 from contextlib import suppress
 from dataclasses import replace
@@ -136,8 +137,11 @@ def newest_forecasts(home):
 
 
 def definitions(home):
-    """Each column with its type and description, and each view and macro with its SQL."""
-    return sql(
+    """Each column with its type and description, and each view and macro with its SQL's words.
+
+    The words are sorted, since DuckDB reorders `exclude (...)` each time it saves a database.
+    """
+    found = sql(
         home,
         """
         select schema_name, table_name, column_name || ' ' || data_type, comment
@@ -149,8 +153,11 @@ def definitions(home):
         union all
         select schema_name, function_name, parameters::varchar || macro_definition, comment
         from duckdb_functions() where not internal
-        order by all
         """,
+    )
+    return sorted(
+        (schema, name, sorted(re.findall(r"\w+|\S", text)), comment or "")
+        for schema, name, text, comment in found
     )
 
 

@@ -25,7 +25,14 @@ ALWAYS_READ = (
 )
 FOR_SEARCHES = ("query_features_as_of", "query_selection_as_of")
 FOR_DAYS = ("int_daily_as_of",)
-_QUERIES = ("rounds", "traits")
+_QUERIES = (
+    "geography",
+    "onset_baselines",
+    "populations",
+    "rounds",
+    "signals_with_values",
+    "traits",
+)
 # Those that an analyst's feature may read, and that a home can change.
 _REFERENCE_TABLES = ("signals", "locations", "populations")
 
@@ -41,9 +48,13 @@ class ModelSetup:
             needs = replace(needs, features=(*needs.features, "backfill_sd"))
         self.needs = needs
         _refuse_unmet(needs, recipe.model_id, inputs)
-        # The SQL of the analysts' features that it asks for, and the tables that they name.
-        self.own_sql = [sql for name, sql in inputs.user_features.items() if name in needs.features]
-        words = set(re.findall(r"\w+", " ".join(self.own_sql).lower()))
+        own = sorted(inputs.user_features.keys() & needs.features)
+        words = set(
+            re.findall(r"\w+", " ".join(map(inputs.user_features.__getitem__, own)).lower())
+        )
+        # The versions of the analysts' features that it asks for, and of the tables that they name.
+        # A macro's stored text will not do: DuckDB reorders `exclude (...)` each time it saves it.
+        self.own_sql = [inputs.feature_versions[name] for name in own]
         self.own_sql += [inputs.digest_of(name) for name in _REFERENCE_TABLES if name in words]
         self.sees_past_rounds = bool(needs.training_weeks) or "versions_as_of" in words
         read = {signal, *_read(needs, words, inputs)}
@@ -117,8 +128,8 @@ def _refuse_unmet(needs: Needs, model_id: str, inputs: Inputs) -> None:
             "Trends, and run `fluhouse load FILE --assume-lag 0` (docs/search-volume.md)."
         )
     for feature in needs.features:
-        if feature not in inputs.feature_names:
+        if feature not in inputs.feature_versions:
             raise FluhouseError(
                 f"{model_id} asks for the feature '{feature}', and there is none. "
-                f"`feature_catalog` has {', '.join(inputs.feature_names)}."
+                f"`feature_catalog` has {', '.join(inputs.feature_versions)}."
             )

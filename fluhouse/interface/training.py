@@ -29,8 +29,8 @@ def training_rows(home: Home, asked: TrainingRows) -> pl.DataFrame:
         hide_progress_bar(database)
         inputs = Inputs(database)
         weekly_signal(inputs, asked.signal)
-        for name in (name for name in asked.features or () if name not in inputs.feature_names):
-            close = difflib.get_close_matches(name, inputs.feature_names, n=1)
+        for name in (name for name in asked.features or () if name not in inputs.feature_versions):
+            close = difflib.get_close_matches(name, inputs.feature_versions, n=1)
             hint = f" Did you mean {close[0]}?" if close else ""
             raise FluhouseError(f"There is no feature '{name}'.{hint} `feature_catalog` lists all.")
         given = {name: value for name, value in vars(asked).items() if name != "features"}

@@ -102,17 +102,7 @@ class Inputs:
     @cached_property
     def signals(self) -> dict[str, Signal]:
         """The signals that have any values, by name."""
-        found = records(
-            self.database,
-            """
-            select signal, kind, calendar, cutoff_offset_days, minimum, maximum, parent_signal,
-                min(date) as first_date, max(date) as last_date
-            from signals inner join observations using (signal)
-            where value is not null
-            group by all
-            order by signal
-            """,
-        )
+        found = records(self.database, query_text("signals_with_values"))
         return {row["signal"]: Signal(**row) for row in found}
 
     @cached_property
@@ -142,34 +132,14 @@ class Inputs:
     @cached_property
     def digests(self) -> dict[str, list[Known]]:
         """For each signal, what was known after each day that brought new data, oldest first."""
-        found = self.frame(
-            """
-            select signal, known_from, cast(sum(digest) over so_far as varchar),
-                bool_or(has_assumed) over so_far
-            from internal.int_input_digests
-            window so_far as (partition by signal order by known_from)
-            order by signal, known_from
-            """
-        )
+        found = self.frame(query_text("known_digests"))
         by_signal = groupby(found.iter_rows(), itemgetter(0))
         return {signal: [Known(*row[1:]) for row in rows] for signal, rows in by_signal}
 
     @cached_property
     def descriptions(self) -> dict[str, str]:
         """For each signal, its description, unit, kind, calendar, bounds and periods, as text."""
-        found = self.frame(
-            """
-            select signal, cast((
-                description, unit, kind, calendar, cutoff_offset_days, minimum, maximum,
-                settles_weeks,
-                (
-                    select list((first_date, last_date) order by first_date, last_date)
-                    from signal_periods as periods where periods.signal = signals.signal
-                )
-            ) as varchar)
-            from signals
-            """
-        )
+        found = self.frame(query_text("signal_descriptions"))
         return dict(found.iter_rows())
 
     def traits(self, signal: str, hub: str | None = None) -> dict[str, Any]:
@@ -193,9 +163,9 @@ class Inputs:
         return rows.aggregate(sum_of_hashes(rows)).pl().item()
 
     @cached_property
-    def feature_names(self) -> list[str]:
-        """The name of every feature that a model may ask for."""
-        return self.frame("select feature from feature_catalog")["feature"].to_list()
+    def feature_versions(self) -> dict[str, str | None]:
+        """Every feature that a model may ask for, with its version if an analyst wrote it."""
+        return dict(self.frame("select feature, version from feature_catalog").iter_rows())
 
     @cached_property
     def user_features(self) -> dict[str, str]:
@@ -228,18 +198,7 @@ class Inputs:
 
     def first_releases(self, signal: str) -> pl.DataFrame:
         """Find the day on which each location was first known, and the file that reported it."""
-        return self.frame(
-            """
-            select location, min(valid_from) as known_from,
-                arg_min(file_name, valid_from) as file_name,
-                arg_min(as_of is not null, valid_from) as is_undated
-            from observations inner join loads using (load_id)
-            where signal = $signal and value is not null
-            group by location
-            order by known_from, location
-            """,
-            signal=signal,
-        )
+        return self.frame(query_text("first_releases"), signal=signal)
 
     def calendar(self, name: str) -> pl.DataFrame:
         """Read a calendar's periods, in order of date."""
@@ -250,18 +209,7 @@ class Inputs:
 
         With `undigested`, read only the populations that `digests` does not cover.
         """
-        found = self.frame(
-            """
-            select location, population from populations
-            where season = $season and (
-                is_loaded or not $undigested
-                or location in (select location from internal.us_locations)
-            )
-            order by all
-            """,
-            season=season,
-            undigested=undigested,
-        )
+        found = self.frame(query_text("populations"), season=season, undigested=undigested)
         return dict(found.iter_rows())
 
     def own_populations(self, signal: str) -> dict[str, int]:
@@ -279,18 +227,7 @@ class Inputs:
     def geography(self, season: str) -> dict[str, dict[str, float]]:
         """Map each US place to the populations of the states and other parts that make it up."""
         found = self.frame(
-            """
-            select
-                unnest([
-                    location, 'US', hhs_region, census_division,
-                    if(level = 'state_part', 'NY', null)
-                ]) as place,
-                location,
-                cast(populations.population as double) as population
-            from locations inner join populations using (location)
-            where season = $season and hhs_region is not null and location != 'NY'
-            order by all
-            """,
+            query_text("geography"),
             season=season,
         )
         places = found.drop_nulls().partition_by("place", as_dict=True, include_key=False)
@@ -307,17 +244,7 @@ class Inputs:
     @cached_property
     def _onset_baselines(self) -> dict[tuple[str, str], tuple[date, dict[str, float]]]:
         """By signal and season: the day on which it began, and each location's baseline."""
-        rows = self.frame(
-            """
-            select signal, season, min(date) as season_began, location, baseline
-            from onset_baselines
-            inner join signals using (signal)
-            inner join calendars using (calendar, season)
-            where in_season
-            group by all
-            order by all
-            """
-        )
+        rows = self.frame(query_text("onset_baselines"))
         found: dict[tuple[str, str], tuple[date, dict[str, float]]] = {}
         for signal, season, began, location, baseline in rows.iter_rows():
             found.setdefault((signal, season), (began, {}))[1][location] = baseline

@@ -132,12 +132,12 @@ def test_a_backtest_is_corrected_step_by_step_until_it_meets_its_reference(house
 @pytest.mark.parametrize(
     ("first", "advice", "then", "page"),
     [
-        ("--place Springfield", "(B2). Give --place its code", "--place B2", "briefing-B2.html"),
+        ("--place Springfield", "(B2). Give its code", "--place B2", "briefing-B2.html"),
         ("--place OH --to b.pdf", "--to a .html file", "--place OH --to b.html", "b.html"),
         ("--place Texas", "choose another --place", "--place OH", "briefing-OH.html"),
         (
             "--place OH --as-of 2020-01-01",
-            *("--place or --as-of", "--place OH --as-of 2024-01-10", "briefing-OH.html"),
+            *("--signals or --as-of", "--place OH --as-of 2024-01-10", "briefing-OH.html"),
         ),
     ],
 )

@@ -64,7 +64,7 @@ def test_a_forecast_sees_only_its_day_and_reports_a_failed_location(own_copy):
         ([*BACKTEST, "--from", "2018-02-03", "--to", "2018-01-06"], "Swap them"),
         ([*BACKTEST, "--from", "soon", "--to", "2018-01-06"], "Write it like 2024-01-06"),
         ([*BACKTEST, "--from", "2018-01-01", "--to", "2018-01-02"], "The nearest is 2017-12-30"),
-        (["forecast", "--signal", "wili", "--horizons", "0-60"], "Horizons run from -1 to 52"),
+        (["forecast", "--signal", "wili", "--horizons", "0-60"], "run from -52 to 52"),
         (["forecast", "--signal", "wili", "--as-of", "2049-01-01"], "has not come yet"),
         (["load", "x.csv", "--as-of", "2020-01-01", "--assume-lag", "6"], "Give one of them"),
         (["load", "absent.csv"], "absent.csv does not exist"),

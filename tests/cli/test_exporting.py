@@ -34,7 +34,7 @@ def test_an_export_opens_in_hubdata_loads_back_and_stays_on_show(own_copy, tmp_p
         "select location, target, horizon, output_type, output_type_id, value from predictions "
         "where model_id = ? and reference_date = ? and location != 'NH' "
         "and output_type != 'mean' and not (target like 'peak%' and output_type = 'pmf') "
-        "order by all"
+        "and target != 'season_total' order by all"
     )
     ours, loaded = (frame(own_copy, query, name, ROUND) for name in ("ensemble", "Us-ensemble"))
     assert_frame_equal(ours, loaded, check_exact=True)

@@ -53,10 +53,16 @@ def test_a_sum_of_signals_has_its_parts_samples_and_releases(made, samples):
         )
 
 
-def test_diseases_move_together_as_their_errors_have(samples):
+def test_diseases_move_together_as_their_errors_have(made, samples):
+    query = "from observations_as_of(?) where signal in ? order by signal, location, date"
+    roots = frame(made, query, CUTOFF, DISEASES)["value"].to_numpy().reshape(3, 3, -1) ** 0.25
+    changes = (roots[..., 2:] - roots[..., :-2])[..., -50:-4]
+    errors = changes[..., 2:] - 0.4 * changes[..., :-2]
+    pairs = np.triu_indices(3, 1)
+    past = np.corrcoef((errors / errors.std(axis=-1, keepdims=True)).reshape(3, -1))[pairs]
     ranks = samples.filter(horizon=1).select(pl.col(DISEASES).rank().over("location"))
-    correlations = np.corrcoef(ranks.to_numpy().T)[np.triu_indices(3, 1)]
-    assert (abs(correlations - 0.5) < 0.2).all()
+    assert past.min() > 0.15
+    assert np.corrcoef(ranks.to_numpy().T)[pairs] == pytest.approx(past, abs=0.12)
 
 
 def test_the_total_and_the_peak_agree_with_the_weekly_paths(made, samples):

@@ -147,7 +147,7 @@ def test_a_grid_ends_with_each_variant_against_the_best_on_its_own_tasks(own):
 def test_compare_says_when_a_model_changed_between_its_runs(own):
     run(own, *backtest_of("mine,naive"))
     assert "changed between" not in run(own, "compare", "mine", "naive").out
-    write(own.settings_file, settings("importance = 2"))
+    write(own.settings_file, settings("seed = 2"))
     run(own, *backtest_of("mine", SECOND))
     assert "changed between" in run(own, "compare", "mine", "naive").out
     assert "changed between" not in run(own, "compare", "mine", "naive", "--from", SECOND).out

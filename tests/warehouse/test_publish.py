@@ -48,6 +48,9 @@ def test_every_relation_works_in_a_renamed_copy_without_the_home(own_copy, manif
         # This home has no hub's rules.
         *("hub_locations", "hub_predictions", "hub_rounds"),
         "release_checks_as_of",
+        # Nor has it groups, other diseases, thresholds, a length of stay, alerts or exports.
+        *("groups_as_of", "together_as_of", "user_thresholds", "threshold_chances_as_of"),
+        *("beds_as_of", "sent_alerts", "exports"),
         "unscored_forecasts",
     }
 

@@ -5,7 +5,7 @@ import pytest
 from fluhouse import FluhouseError
 from fluhouse.warehouse.user_features.files import read_features
 from fluhouse.warehouse.user_features.trial import try_features
-from tests.helpers import attempt, write
+from tests.helpers import attempt, run, write
 
 KEYS = "select signal, location, date"
 KNOWN = "from observations_as_of(day)"
@@ -76,3 +76,23 @@ def test_a_broken_feature_leaves_the_published_file(own_copy):
     write(own_copy.sql / "mine.sql", f"{KEYS}, lead(value) {SERIES} as mine {KNOWN}")
     assert "mine.sql: it reads the future" in attempt(own_copy, "build").err
     assert own_copy.published.read_bytes() == before
+
+
+def test_a_forecast_is_reused_after_rebuilds_and_comments_and_not_after_an_edit(own_copy):
+    query = f"select * exclude (a, b) from ({KEYS}, 1 as a, 2 as b, value + 1 as mine {KNOWN})"
+    settings = own_copy.settings_file.read_text()
+    write(
+        own_copy.settings_file,
+        f"{settings}\n[models.mine]\nbase = 'linear-own'\nextra_features = ['mine']",
+    )
+
+    def forecast(text):
+        write(own_copy.sql / "mine.sql", text)
+        asked = "--signal flu_admissions --models mine --as-of 2019-01-02"
+        return run(own_copy, "forecast", *asked.split()).out
+
+    assert "1 round computed" in forecast(query)
+    # Each build saves the database, which turns the list after `exclude` around.
+    for text in (query, f"-- One more.\n{query}"):
+        assert "1 reused" in forecast(text)
+    assert "1 round computed" in forecast(query.replace("value + 1", "value + 2"))

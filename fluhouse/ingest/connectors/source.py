@@ -14,7 +14,7 @@ from fluhouse.ingest.loader import Loader, Reading, Taken
 from fluhouse.ingest.readers.format import Options
 from fluhouse.ingest.readers.unpacking import InputFile
 from fluhouse.options.loading import Fetch
-from fluhouse.warehouse import settings
+from fluhouse.warehouse import settings_schema
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.store import Store
 
@@ -27,7 +27,7 @@ class Source:
 
     home: Home
     client: Client
-    settings: settings.Fetch
+    settings: settings_schema.Fetch
     wanted: Fetch
     loader: Loader
     # What became of each file.

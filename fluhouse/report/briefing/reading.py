@@ -14,7 +14,8 @@ from fluhouse.report.briefing.page import Briefing
 from fluhouse.report.reading import refuse_unknown
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.published import connect, hide_progress_bar
-from fluhouse.warehouse.settings import Settings, read_settings, setting_error
+from fluhouse.warehouse.settings import read_settings, setting_error
+from fluhouse.warehouse.settings_schema import Settings
 
 
 @contextmanager

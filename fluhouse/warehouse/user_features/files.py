@@ -11,6 +11,7 @@ from typing import Any
 import duckdb
 import yaml
 
+from fluhouse.digests import digest
 from fluhouse.errors import FluhouseError
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.reference import DBT_PROJECT, SIGNAL_NAME
@@ -40,6 +41,8 @@ class UserFeature:
     sql: str
     description: str
     reads: tuple[str, ...]
+    # A digest of the query, which comments and layout do not change.
+    version: str
 
     def error(self, cause: str, line: int | None = None) -> FluhouseError:
         """Build an error that names the feature's file and, if it is given, the line."""
@@ -91,7 +94,9 @@ def _checked(path: Path, content: bytes) -> UserFeature:
     comment = re.match(r"(\s*--.*\n)*", text)
     description = " ".join(re.sub(r"(?m)^\s*--", "", comment[0] if comment else "").split())
     known = tuple(sorted(reads & {*AS_OF, *_TIMELESS}))
-    return UserFeature(path.stem, path, text, description or f"From sql/{path.name}.", known)
+    version = digest(re.sub(r'"query_location\w*": \d+', "", json.dumps(tree)))[:12]
+    description = description or f"From sql/{path.name}."
+    return UserFeature(path.stem, path, text, description, known, version)
 
 
 def _nodes(

@@ -73,7 +73,10 @@ def _feature_files(features: Sequence[UserFeature]) -> dict[str, str]:
         }
         for feature in features
     ]
-    listed = [{"feature": each.name, "description": each.description} for each in features]
+    listed = [
+        {"feature": each.name, "description": each.description, "version": each.version}
+        for each in features
+    ]
     return models | {
         "models/user_features/_user_features.yml": yaml.safe_dump({"models": described}),
         "dbt_project.yml": yaml.safe_dump({"vars": {"user_features": listed}}),

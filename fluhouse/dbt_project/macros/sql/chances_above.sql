@@ -11,7 +11,9 @@
             due.target_end_date,
             due.forecast_id,
             limits.value / if(limits.is_in_beds, beds.beds_per_admission, 1) as bar
-        from {{ ref('int_due_forecasts_as_of') }}({{ as_of_day() }}, {{ only_signal() }}) as due
+        from {{ ref('int_due_forecasts_as_of') }}(
+            {{ as_of_day() }}, only_signal := {{ only_signal() }}
+        ) as due
         inner join {{ limits }} as limits using (signal)
         left join {{ ref('int_beds_per_admission_as_of') }}(
             {{ as_of_day() }}, {{ only_signal() }}

@@ -6,4 +6,4 @@ select
     locations.level,
     location in (select observations.location from observations) as has_data
 from locations
-order by name
+order by name, location

@@ -38,4 +38,4 @@ select
             model_id asc
     ) as position
 from roles
-cross join {{ source('store', 'outlook_settings') }} as settings
+cross join {{ ref('stg_outlook_settings') }} as settings

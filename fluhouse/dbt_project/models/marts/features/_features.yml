@@ -217,6 +217,7 @@ models:
     columns:
       - { name: feature, data_type: varchar, description: The column's name. }
       - { name: description, data_type: varchar, description: What it means. }
+      - { name: version, data_type: varchar, description: "For an analyst's feature, a digest of its query without comments or layout." }
 
 unit_tests:
   - name: backfill_repeats_the_steps_known_by_the_day
@@ -253,5 +254,6 @@ unit_tests:
     expect:
       rows:
         - { location: MA, lag: 1, factor: 1 }
-        - { location: MA, lag: 0, factor: 1.999961 }
+        # The week before pulls the doubled value back by 0.0107% of its log.
+        - { location: MA, lag: 0, factor: 1.999852 }
         - { location: NH, lag: 0, factor: 2 }

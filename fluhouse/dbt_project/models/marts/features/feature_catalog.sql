@@ -12,7 +12,7 @@ select
     unnest(
         from_json(
             '{{ tojson(features) | replace("'", "''") }}',
-            '[{"feature": "varchar", "description": "varchar"}]'
+            '[{"feature": "varchar", "description": "varchar", "version": "varchar"}]'
         ),
         recursive := true
     )

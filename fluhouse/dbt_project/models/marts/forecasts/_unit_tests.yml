@@ -13,7 +13,6 @@ unit_tests:
           flu,NH,2024-01-06,10,2024-01-10,
           flu,VT,2024-01-06,10,2024-01-10,
       - { input: ref('int_forecasts'), rows: [] }
-      - { input: ref('int_unscored'), rows: [] }
       - { input: ref('int_forecast_levels'), rows: [] }
       - input: ref('int_levels')
         format: sql
@@ -25,7 +24,7 @@ unit_tests:
       - { input: ref('populations'), rows: [] }
       - { input: ref('onset_baselines'), rows: [] }
       - { input: ref('rate_change_thresholds'), rows: [] }
-      - input: ref('int_forecast_keys')
+      - input: ref('int_scorable')
         format: csv
         rows: |
           forecast_id,signal,location,target,horizon,target_end_date,n_levels,is_shown

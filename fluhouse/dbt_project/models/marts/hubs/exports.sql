@@ -14,9 +14,8 @@ with marks as (
     group by all
 ),
 
--- A merge may have brought a context over twice.
 contexts as (
-    select distinct on (context_id) * from {{ source('store', 'contexts') }}
+    select * from {{ ref('stg_contexts') }}
 )
 
 select

@@ -32,7 +32,7 @@ models:
 
   - name: threshold_chances_as_of
     description: >-
-      `chances_above_as_of` for each of `user_thresholds`.
+      Like `chances_above_as_of`, for each of `user_thresholds`.
     data_tests:
       - grain: { arguments: { columns: [name, location, target_end_date], call: (current_date) } }
     columns:

@@ -1,7 +1,9 @@
 {{ config(materialized='table_macro', meta={'parameters': 'day, only_signal := null'}) }}
 
 with weeks as (
-    select * from {{ ref('int_expected_weeks_as_of') }}({{ as_of_day() }}, {{ only_signal() }})
+    select * from {{ ref('int_expected_weeks_as_of') }}(
+        {{ as_of_day() }}, only_signal := {{ only_signal() }}
+    )
 ),
 
 thresholds as (

@@ -4,7 +4,7 @@ with of_weeks as (
     select
         * exclude (news),
         format('Week ending {}: {}', strftime(date, '%-d %b %Y'), news) as news
-    from {{ ref('int_week_alerts_as_of') }}({{ as_of_day() }}, {{ only_signal() }})
+    from {{ ref('int_week_alerts_as_of') }}({{ as_of_day() }}, only_signal := {{ only_signal() }})
 ),
 
 -- A threshold's alert is of the last of the four coming weeks.

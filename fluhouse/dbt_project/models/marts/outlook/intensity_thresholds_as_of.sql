@@ -1,7 +1,9 @@
 {{ config(materialized='table_macro', meta={'parameters': 'day, only_signal := null'}) }}
 
 with known as (
-    select * from {{ ref('int_level_weeks_as_of') }}({{ as_of_day() }}, {{ only_signal() }})
+    select * from {{ ref('int_level_weeks_as_of') }}(
+        {{ as_of_day() }}, only_signal := {{ only_signal() }}
+    )
 ),
 
 -- The moving epidemic method (Vega et al. 2013 and 2015), with its usual settings.

@@ -2,7 +2,9 @@
 
 with newest as (
     select signal, location, expected
-    from {{ ref('int_expected_weeks_as_of') }}({{ as_of_day() }}, {{ only_signal() }})
+    from {{ ref('int_expected_weeks_as_of') }}(
+        {{ as_of_day() }}, only_signal := {{ only_signal() }}
+    )
     where weeks_back = 0
 ),
 
@@ -18,7 +20,7 @@ forecasts as (
         newest_week,
         newest.expected,
         target_end_date
-    from {{ ref('int_due_forecasts_as_of') }}({{ as_of_day() }}, {{ only_signal() }})
+    from {{ ref('int_due_forecasts_as_of') }}({{ as_of_day() }}, only_signal := {{ only_signal() }})
     inner join newest using (signal, location)
     where
         target = 'incidence'

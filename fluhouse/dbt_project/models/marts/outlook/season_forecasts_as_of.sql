@@ -3,7 +3,7 @@
 with outputs as (
     select
         signal, location, model_id, newest_week, target, output_type, output_type_id, level, value
-    from {{ ref('int_due_forecasts_as_of') }}({{ as_of_day() }}, {{ only_signal() }})
+    from {{ ref('int_due_forecasts_as_of') }}({{ as_of_day() }}, only_signal := {{ only_signal() }})
     inner join {{ ref('int_forecast_values') }} using (forecast_id)
     where is_outlook and target in ('peak_week', 'peak_height', 'season_total')
 ),

@@ -1,2 +1,2 @@
 select signal, location, kind, threshold, date, message, address_digest, sent_at
-from {{ source('store', 'sent_alerts') }}
+from {{ ref('stg_sent_alerts') }}

@@ -1,5 +1,5 @@
 with settings as (
-    select * from {{ source('store', 'signal_settings') }}
+    select * from {{ ref('stg_signal_settings') }}
 ),
 
 links as (

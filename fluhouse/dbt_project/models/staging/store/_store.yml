@@ -1,4 +1,6 @@
 models:
+  - name: stg_contexts
+    description: One row for each set of versions, settings and files that runs were made with.
   - name: stg_diagnostics
     description: One row for each number that a model gave about its run.
   - name: stg_evaluation_settings
@@ -25,6 +27,8 @@ models:
     description: One row for each time that a load was set aside or brought back.
   - name: stg_loads
     description: One row for each loaded file.
+  - name: stg_outlook_settings
+    description: One row for the home, with the models that fluhouse.toml prefers.
   - name: stg_places
     description: One row for each place in each table of them.
   - name: stg_populations
@@ -45,12 +49,16 @@ models:
     description: One row for each stored run.
   - name: stg_searches
     description: One row for each search volume in each loaded file.
+  - name: stg_sent_alerts
+    description: One row for each alert that reached an address.
   - name: stg_signal_settings
     description: One row for each signal described in fluhouse.toml.
   - name: stg_study_results
     description: One row for each number that a study measured.
   - name: stg_study_runs
     description: One row for each finished study.
+  - name: stg_threshold_settings
+    description: One row for each threshold in fluhouse.toml.
   - name: stg_thresholds
     description: One row for each onset baseline in each load.
   - name: stg_undone_exports

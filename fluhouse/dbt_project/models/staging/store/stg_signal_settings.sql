@@ -13,5 +13,11 @@ select
     minimum,
     maximum,
     settles_weeks,
-    sum_of
+    sum_of,
+    is_year_round,
+    levels_from,
+    generation_days,
+    generation_sd_days,
+    inpatients,
+    stay_days
 from {{ source('store', 'signal_settings') }}

@@ -1,0 +1,2 @@
+select models
+from {{ source('store', 'outlook_settings') }}
