@@ -16,7 +16,7 @@
         ) as due
         inner join {{ limits }} as limits using (signal)
         left join {{ ref('int_beds_per_admission_as_of') }}(
-            {{ as_of_day() }}, {{ only_signal() }}
+            {{ as_of_day() }}, only_signal := {{ only_signal() }}
         ) as beds using (signal, location)
         where
             due.is_outlook

@@ -26,11 +26,12 @@ unit_tests:
       - { input: ref('rate_change_thresholds'), rows: [] }
       - input: ref('int_scorable')
         format: csv
-        rows: |
+        rows: &forecasts |
           forecast_id,signal,location,target,horizon,target_end_date,n_levels,is_shown
           1,flu,MA,incidence,0,2024-01-06,23,true
           2,flu,NH,incidence,0,2024-01-06,23,true
           3,flu,VT,incidence,0,2024-01-06,22,true
+      - { input: ref('int_forecast_keys'), format: csv, rows: *forecasts }
       - input: ref('int_forecast_values')
         format: sql
         rows: |
