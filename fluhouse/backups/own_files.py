@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
+from fluhouse.backups.snapshot import is_portable
 from fluhouse.errors import FluhouseError
 from fluhouse.forecasting.catalog import Catalog
 from fluhouse.forecasting.contexts import files_of
@@ -39,7 +40,13 @@ def own_files(home: Home) -> tuple[dict[str, Path], list[str]]:
             f"The backup lacks {count(len(waiting), 'file')} not yet loaded from the inbox."
         )
     inside = (path for path in sorted(found) if path.is_file() and path not in outside)
-    return {path.relative_to(home.path).as_posix(): path for path in inside}, warnings
+    named = {path.relative_to(home.path).as_posix(): path for path in inside}
+    warnings += [
+        f"{name!r} is not in the backup, since some systems cannot have that name. Rename it."
+        for name in named
+        if not is_portable(name)
+    ]
+    return {name: path for name, path in named.items() if is_portable(name)}, warnings
 
 
 def _walk(top: Path, left_out: set[Path]) -> Iterator[Path]:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from fluhouse.backups import last_seen
 from fluhouse.backups.remote import CONTENTS, FITS, Remote
 from fluhouse.backups.snapshot import Entry, SavedBatch, Snapshot
 from fluhouse.errors import FluhouseError
@@ -48,6 +49,8 @@ def restore(home: Home, url: str, request: Restore, warnings: list[str]) -> Rest
             f"{url} is the backup of another home than {home.path}. Nothing was changed. Choose "
             "an empty folder with --home, or add --merge to keep the loads and runs of both."
         )
+    for batch in (unshared := [batch for batch in own if batch.number > n_shared]):
+        batch.check()
     of_store = _lacking(
         {
             home.batches / saved.name / name: entry
@@ -66,7 +69,7 @@ def restore(home: Home, url: str, request: Restore, warnings: list[str]) -> Rest
     )
     fits = _lacking(_fits(home, snapshot) if request.fits else {}, is_sound=False)
 
-    shutil.rmtree(staged := home.work / "restoring", ignore_errors=True)
+    shutil.rmtree(staged := home.scratch() / "restoring", ignore_errors=True)
     staged.mkdir()
     wanted = of_store | files
     if faulty := remote.download(CONTENTS, wanted.values(), staged):
@@ -79,13 +82,14 @@ def restore(home: Home, url: str, request: Restore, warnings: list[str]) -> Rest
         warnings.append(f"{count(len(faulty), 'fit')} could not be had, and will be made again.")
         fits = {path: entry for path, entry in fits.items() if entry not in faulty}
     loads = [staged / e.sha256 for path, e in of_store.items() if path.name == "loads.parquet"]
-    merging.refuse_other_kind(home, scan_files("loads", loads).collect())
+    merging.refuse_other_kind(unshared, scan_files("loads", loads).collect())
 
     write_atomically(home.restoring, f"{url}\n")
     _put_store(
         home, snapshot, own, n_shared, {path: staged / e.sha256 for path, e in of_store.items()}
     )
-    _put_own_files(home, {path: staged / entry.sha256 for path, entry in files.items()}, warnings)
+    warnings += _put_own_files(home, files, staged, last_seen.read(home, url))
+    last_seen.write(home, url, snapshot.files)
     for path, entry in fits.items():
         write_atomically(path, (staged / entry.sha256).read_bytes())
     merged = merging.merge_strays(home)
@@ -96,6 +100,7 @@ def restore(home: Home, url: str, request: Restore, warnings: list[str]) -> Rest
             f"This home and the backup had each gone on alone. The home's {merged} now follow the "
             "backup's, and loads may have new numbers. Back up, so that the others get them."
         )
+    warnings += merged.conflicts
     if withheld := Store(home).withheld_loads():
         warnings.append(
             f"The backup lacks the lab or thermometer records of {count(len(withheld), 'load')}, "
@@ -157,16 +162,26 @@ def _put_batch(saved: SavedBatch, folder: Path, contents: dict[Path, Path]) -> N
         flush(target.rename(folder).parent)
 
 
-def _put_own_files(home: Home, contents: dict[Path, Path], warnings: list[str]) -> None:
-    """Write the files that the home lacks. One that differs stays, with the backup's beside it."""
-    for path, content in contents.items():
-        if not path.exists():
-            write_atomically(path, content.read_bytes())
+def _put_own_files(
+    home: Home, files: Mapping[Path, Entry], staged: Path, seen: last_seen.Files
+) -> list[str]:
+    """Write the backup's files, unless the user has edited or deleted them. Return warnings."""
+    is_checkout = home.settings_file.exists() and any(
+        (folder / ".git").exists() for folder in (home.path, *home.path.parents)
+    )
+    warnings = []
+    for path, entry in files.items():
+        name, content = path.relative_to(home.path).as_posix(), (staged / entry.sha256).read_bytes()
+        is_submission, is_there = name.startswith("submissions/"), path.exists()
+        is_edited = is_there and not (name in seen and batches.sha256_of(path) == seen[name].sha256)
+        # In a checkout git decides, or else a deleted file would come back with every workflow run.
+        if is_edited or (is_checkout and not is_submission):
+            write_atomically(beside := path.with_name(f".{path.name}.from-backup"), content)
+            cause = "differs from the backup's" if is_there else "is not in this git checkout"
+            warnings.append(f"{name} {cause}, and stays so. The backup's is now {beside}.")
             continue
-        write_atomically(
-            beside := path.with_name(f".{path.name}.from-backup"), content.read_bytes()
-        )
-        warnings.append(
-            f"{path.relative_to(home.path)} differs from the backup's, and stays as it is. The "
-            f"backup's is now {beside}."
-        )
+        if is_there and not is_submission:
+            write_atomically(beside := path.with_name(f".{path.name}.before"), path.read_bytes())
+            warnings.append(f"{name} was updated from the backup. The earlier file is {beside}.")
+        write_atomically(path, content)
+    return warnings

@@ -6,6 +6,8 @@ from pathlib import Path
 
 import polars as pl
 
+from fluhouse.backups import last_seen
+from fluhouse.backups.last_seen import Files
 from fluhouse.backups.own_files import own_files
 from fluhouse.backups.remote import CONTENTS, FITS, Remote
 from fluhouse.backups.snapshot import Entry, SavedBatch, Snapshot
@@ -52,6 +54,12 @@ def back_up(home: Home, url: str, request: Backup, warnings: list[str]) -> Backe
         )
     files, notes = own_files(home)
     warnings += notes
+    ours, seen = (
+        {name: _entry(path, paths) for name, path in files.items()},
+        last_seen.read(home, url),
+    )
+    if last and any(_is_unseen(name, last.files, ours, seen) for name in last.files):
+        raise _overtaken(url, last)
     fits = (
         {p.relative_to(home.path).as_posix(): p for p in fit_uses.recent_files(home, _FIT_DAYS)}
         if request.fits
@@ -64,7 +72,7 @@ def back_up(home: Home, url: str, request: Backup, warnings: list[str]) -> Backe
         made_by=whoami(),
         last_load=Store(home).next_load_id() - 1,
         batches=saved,
-        files={name: _entry(path, paths) for name, path in files.items()},
+        files=ours,
         fits={name: _entry(path, fit_paths) for name, path in fits.items()}
         or (last.fits if last else {}),
     )
@@ -84,7 +92,13 @@ def back_up(home: Home, url: str, request: Backup, warnings: list[str]) -> Backe
         if not remote.add(number := number + 1, snapshot):
             raise _overtaken(url, remote.newest()[1] or snapshot)
         remote.delete(FITS, old_fits.keys() - {entry.sha256 for entry in fit_paths})
+    last_seen.write(home, url, ours)
     return BackedUp(url, number, len(sent), sum(entry.size for entry in sent))
+
+
+def _is_unseen(name: str, theirs: Files, ours: Files, seen: Files) -> bool:
+    """Tell whether someone else has added or changed a file that a backup would drop or replace."""
+    return theirs[name] not in (ours.get(name), seen.get(name))
 
 
 def _saved(batch: Batch, with_records: bool, paths: dict[Entry, Path]) -> SavedBatch:

@@ -1,7 +1,7 @@
 """What one backup holds: each file's name and checksum. The contents are stored by checksum."""
 
 from datetime import datetime
-from pathlib import PurePosixPath
+from pathlib import PurePosixPath, PureWindowsPath
 from typing import Annotated
 
 from pydantic import AfterValidator, BaseModel, Field
@@ -9,14 +9,20 @@ from pydantic import AfterValidator, BaseModel, Field
 from fluhouse.warehouse.batches import NAME, Batch, Withheld
 
 
-def _stays_within(name: str) -> str:
+def is_portable(name: str) -> bool:
+    """Tell whether a file's name from the home stays within the home, on any system."""
     path = PurePosixPath(name)
-    if path.is_absolute() or ".." in path.parts or "\\" in name or ":" in path.parts[0]:
+    leaves = path.is_absolute() or ".." in path.parts or PureWindowsPath(name).drive
+    return name.isprintable() and "\\" not in name and not leaves
+
+
+def _stays_within(name: str) -> str:
+    if not is_portable(name):
         raise ValueError(f"{name} leads out of the home")
     return name
 
 
-Name = Annotated[str, Field(min_length=2), AfterValidator(_stays_within)]
+Name = Annotated[str, Field(min_length=1), AfterValidator(_stays_within)]
 
 
 class Entry(BaseModel, frozen=True):

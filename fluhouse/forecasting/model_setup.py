@@ -27,6 +27,7 @@ FOR_SEARCHES = ("query_features_as_of", "query_selection_as_of")
 FOR_DAYS = ("int_daily_as_of",)
 _QUERIES = (
     "geography",
+    "known_places",
     "onset_baselines",
     "populations",
     "rounds",

@@ -10,7 +10,9 @@ import polars as pl
 from fluhouse.forecasting.past_rounds import RoundHistory, rounded
 from fluhouse.forecasting.request import MAX_HORIZON, Basis
 from fluhouse.models import Calendar, Panel, Revisions, Traits
+from fluhouse.models.snapshot import tiers_of
 from fluhouse.warehouse.inputs import LATEST_DAY, Inputs, Round
+from fluhouse.warehouse.published import query_text
 
 _AHEAD = timedelta(weeks=MAX_HORIZON + 2)
 
@@ -24,6 +26,7 @@ class Panels:
         self._populations = cache(inputs.populations)
         self._own_populations = cache(inputs.own_populations)
         self._versions = lru_cache(maxsize=6)(inputs.versions)
+        self._main_places = lru_cache(maxsize=30)(self._find_main_places)
         self._latest = cache(self._fetch_latest)
         self._built = lru_cache(maxsize=6)(self._build)
         # Every group of a signal reads all the others, in each round of a season.
@@ -36,18 +39,24 @@ class Panels:
         features: tuple[str, ...],
         basis: Basis,
         is_corrected: bool,
+        is_narrow: bool = False,
     ) -> Panel | None:
-        """Return a signal's panel for a round, or None if nothing of the signal was known."""
-        return self._built(
-            signal, replace(round_, signal=signal, hub=None), features, basis, is_corrected
+        """Return a signal's panel for a round, or None if nothing of the signal was known.
+
+        With `is_narrow`, its crowds of small areas may be left out.
+        """
+        round_ = replace(round_, signal=signal, hub=None)
+        only = (
+            self._main_places(signal, round_.cutoff) if is_narrow and basis == "vintage" else None
         )
+        return self._built(signal, round_, features, basis, is_corrected, only)
 
     def as_expected(
         self, signal: str, round_: Round, basis: Basis, is_corrected: bool
     ) -> Panel | None:
         """Return a signal's panel with no feature but `backfill_sd`, and without its versions."""
         round_ = replace(round_, signal=signal, hub=None)
-        return self._light(signal, round_, ("backfill_sd",), basis, is_corrected, False)
+        return self._light(signal, round_, ("backfill_sd",), basis, is_corrected, None, False)
 
     def _build(
         self,
@@ -56,6 +65,7 @@ class Panels:
         features: tuple[str, ...],
         basis: Basis,
         is_corrected: bool,
+        only: tuple[str, ...] | None,
         has_versions: bool = True,
     ) -> Panel | None:
         described = self.inputs.described(signal)
@@ -68,7 +78,9 @@ class Panels:
             )
         else:
             is_final = basis == "final"
-            rows = self.inputs.features(signal, features, round_.cutoff, is_final, is_corrected)
+            rows = self.inputs.features(
+                signal, features, round_.cutoff, is_final, is_corrected, only
+            )
             versions = self._versions(signal, round_.cutoff if has_versions else date.min, is_final)
         if rows.is_empty():
             return None
@@ -103,6 +115,12 @@ class Panels:
             ancestors={name: self.inputs.ancestors.get(name, ()) for name in locations},
             peer_groups={name: self.inputs.peer_groups.get(name, "") for name in locations},
         )
+
+    def _find_main_places(self, signal: str, day: date) -> tuple[str, ...] | None:
+        """List the signal's main places on a day, or return None if it had no others."""
+        known = self.inputs.frame(query_text("known_places"), signal=signal, day=day)["location"]
+        tiers = tiers_of(known.to_list(), self.inputs.peer_groups)
+        return tuple(known[tiers[""]]) if len(tiers) > 1 else None
 
     def _fetch_latest(self, signal: str, features: tuple[str, ...]) -> list[pl.DataFrame]:
         """Fetch the signal's latest features and versions, for every `rewound` round to share.

@@ -2,11 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import date
 from functools import cache
+from itertools import compress
 
 from fluhouse.forecasting import run_log
 from fluhouse.forecasting.fingerprints import Fingerprints
 from fluhouse.forecasting.model_setup import ModelSetup
+from fluhouse.forecasting.narrowing import narrowed
 from fluhouse.forecasting.request import Request
 from fluhouse.forecasting.task import Task
 from fluhouse.forecasting.teams import TEAM, TeamTasks
@@ -55,7 +58,8 @@ def plan(
         ]
         if missing := [name for name in locations if name not in stored]:
             twin = twins.to_store(round_).fingerprint if twins else None
-            planned.tasks.append(replace(task, locations=missing, vintage_fingerprint=twin))
+            task = replace(task, locations=missing, vintage_fingerprint=twin)
+            planned.tasks.append(narrowed(task, inputs, tasks.known(round_)))
     return planned
 
 
@@ -100,12 +104,15 @@ class Tasks:
         rests_on = [task.fingerprint for tasks in (*members, sources) for task in tasks]
         assumed = {name for each in (self, *self._members) for name in each.assumed_inputs(round_)}
         assumed = assumed.union(*(source.provenance["assumed_inputs"] for source in sources))
-        # Fixed by the calendar, so that a result does not depend on the other rounds asked for.
-        fitted = self._earlier(position // every * every, round_)
+        # Fixed by the calendar and the first release, so that no other round changes a result.
+        block = [self._earlier(at, round_) for at in range(position // every * every, position + 1)]
+        began = min(self._first_releases(round_.signal)["known_from"], default=date.max)
+        is_known = (self._mode == "rewound" or began <= each.cutoff for each in block)
+        fitted = next(compress(block, is_known), block[0])
         task = replace(
             self._bare(round_, self._fingerprints.of_forecast(round_, rests_on)),
             fitted_on=self._bare(fitted, self._fingerprints.of_fit(fitted)) if every > 1 else None,
-            fitted_apart=self._known(round_) if isinstance(self._model, LocalFitModel) else (),
+            fitted_apart=self.known(round_) if isinstance(self._model, LocalFitModel) else (),
             members=members,
             sources=sources,
             inputs_digest=self._fingerprints.of_inputs(round_, rests_on) if members else None,
@@ -130,11 +137,12 @@ class Tasks:
     def _known_sources(self, round_: Round) -> list[Task]:
         """Make the tasks on the signals that this one is built from, if its places had them all."""
         of_sources = {signal: replace(round_, signal=signal) for signal in self._sources}
-        if any(set(self._known(round_)) - set(self._known(each)) for each in of_sources.values()):
+        if any(set(self.known(round_)) - set(self.known(each)) for each in of_sources.values()):
             return []
         return [self._sources[signal].at(each) for signal, each in of_sources.items()]
 
-    def _known(self, round_: Round) -> list[str]:
+    def known(self, round_: Round) -> list[str]:
+        """List the locations of which the round's signal had a value by the cutoff."""
         releases = self._first_releases(round_.signal)
         return releases.filter(releases["known_from"] <= round_.cutoff)["location"].to_list()
 

@@ -39,7 +39,7 @@ class Snapshots:
 
         only_for_fit = {*needs.for_fit, *needs.for_few_places} - {round_.signal}
 
-        def panel(signal: str) -> Panel | None:
+        def panel(signal: str, is_narrow: bool) -> Panel | None:
             features = tuple(sorted({*self._features, *needs.features}))
             # Only the target has its final values.
             basis = self._request.basis
@@ -49,10 +49,10 @@ class Snapshots:
             if signal in set(needs.as_reported) - {round_.signal, *needs.for_fit}:
                 return self._panels.at(signal, round_, (), basis, is_corrected=False)
             is_corrected = task.is_corrected and signal not in only_for_fit
-            found = self._panels.at(signal, round_, features, basis, is_corrected)
+            found = self._panels.at(signal, round_, features, basis, is_corrected, is_narrow)
             return found and replace(found, features={n: found.features[n] for n in needs.features})
 
-        if (target := panel(round_.signal)) is None:
+        if (target := panel(round_.signal, task.is_for_main_places)) is None:
             return None
         if self._request.hub:
             asked = Traits(**self._inputs.traits(round_.signal, self._request.hub))
@@ -63,7 +63,8 @@ class Snapshots:
         for_predict = (*needs.required, *needs.optional, *needs.as_reported, *needs.as_expected)
         for_fit = (*needs.for_fit, *needs.for_few_places * (len(target.locations) < _FEW_PLACES))
         wanted = dict.fromkeys(for_predict if is_fitted else (*for_predict, *for_fit))
-        others = (panel(signal) for signal in wanted if signal != round_.signal)
+        is_narrow = needs.keeps_crowds_apart and len(target.tiers) == 1
+        others = (panel(signal, is_narrow) for signal in wanted if signal != round_.signal)
         past_rounds = None
         if needs.training_weeks and not is_fitted:
             is_final = self._request.basis != "vintage"

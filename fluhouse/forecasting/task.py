@@ -37,6 +37,8 @@ class Task:
     sources: Sequence["Task"] = ()
     # For an ensemble: a digest of all but its own settings, by which `model_importance` pairs runs.
     inputs_digest: str | None = None
+    # Whether the target's crowds of small areas are left out of its snapshot.
+    is_for_main_places: bool = False
 
     @property
     def with_sources(self) -> list["Task"]:

@@ -37,9 +37,10 @@ class ReadOnly:
 
 
 def _frozen(value: Any) -> Any:
-    if isinstance(value, Mapping):
-        return MappingProxyType({key: _frozen(item) for key, item in value.items()})
     if isinstance(value, np.ndarray):
-        value = value.view()
-        value.flags.writeable = False
+        if value.flags.writeable:
+            value = value.view()
+            value.flags.writeable = False
+    elif isinstance(value, Mapping):
+        return MappingProxyType({key: _frozen(item) for key, item in value.items()})
     return value

@@ -2,6 +2,7 @@
 
 import math
 import re
+from functools import lru_cache
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -39,7 +40,7 @@ def predict(model: NDArray[np.uint8], x: Matrix) -> Vector:
     all the rest of a round.
     """
     text = model.tobytes().decode()
-    trees = _Trees.of(text)
+    trees = _parsed(text)
     total = np.concatenate([trees.total(x[n : n + _BLOCK]) for n in range(0, len(x) or 1, _BLOCK)])
     return np.array([math.exp(each) for each in total]) if "\nobjective=gamma" in text else total
 
@@ -96,3 +97,7 @@ class _Trees(NamedTuple):
             walking = walking[reached < n_splits]
         leaves = self.leaf_value[nodes - n_splits].reshape(len(self.roots), len(x))
         return leaves.cumsum(axis=0)[-1]
+
+
+# The rounds between two fits all use the same few boosters.
+_parsed = lru_cache(maxsize=16)(_Trees.of)

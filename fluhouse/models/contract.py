@@ -18,6 +18,8 @@ from fluhouse.models.traits import Traits
 Fit = Mapping[str, Any]
 # The diagnostic in which a model gives its `loss` on seasons that it left out.
 HELD_OUT = "held_out"
+# Marks a fit that some locations lack. It serves its own round, and later rounds try again.
+PARTIAL = "is partial"
 
 
 class Skip(Exception):
@@ -70,6 +72,9 @@ class Needs:
     # Signals that the target is a part or a sum of. If all were known, the model is shown its own
     # snapshots of them in `snapshot.sources`, and of all else only `as_expected`.
     sources: tuple[str, ...] = ()
+    # A promise that the main places' forecasts use nothing of any signal's other `Panel.tiers`.
+    # Those are then left out of the snapshot unless they are forecast.
+    keeps_crowds_apart: bool = False
 
     @property
     def signals(self) -> tuple[str, ...]:

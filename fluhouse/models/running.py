@@ -13,7 +13,7 @@ import numpy as np
 from fluhouse.errors import FluhouseError
 from fluhouse.models import horizon_blocks, revisions
 from fluhouse.models.arrays import Days, Vector
-from fluhouse.models.contract import HELD_OUT, Fit, Forecast, LocalFitModel, Model, Skip
+from fluhouse.models.contract import HELD_OUT, PARTIAL, Fit, Forecast, LocalFitModel, Model, Skip
 from fluhouse.models.distributions import LEVELS, Distribution
 from fluhouse.models.dropped import DIAGNOSTICS as DROPPED
 from fluhouse.models.outputs import Output, outputs, quantiles_of
@@ -56,7 +56,8 @@ def fit(recipe: Recipe, snapshot: Snapshot) -> Fit | str | None:
     model = recipe.build()
     try:
         with sealed():
-            return _fit(model, snapshot)
+            found = _fit(model, snapshot)
+        return None if any(name.endswith(PARTIAL) for name in found) else found
     except Skip:
         return None
     except Exception as error:

@@ -26,6 +26,20 @@ def in_tier(name: str, tier: str) -> str:
     return f"{name}, {tier}" if tier else name
 
 
+def tiers_of(locations: Sequence[str], peer_groups: Mapping[str, str]) -> dict[str, Indices]:
+    """Find the rows of the main places under "", and those of each crowd of areas under its name.
+
+    Hundreds of small, noisy areas would otherwise drown out the states in all that is learned.
+    """
+    groups = np.array([peer_groups.get(name, "") for name in locations], str)
+    names, sizes = np.unique(groups, return_counts=True)
+    is_main = ~np.isin(groups, names[sizes > _CROWD])
+    if is_main.sum() < _LEAST_MAIN_PLACES:
+        return {"": np.arange(len(groups))}
+    tiers = np.where(is_main, "", groups)
+    return {str(name): np.flatnonzero(tiers == name) for name in np.unique(tiers)}
+
+
 @dataclass(frozen=True, eq=False)
 class Calendar(ReadOnly):
     """A signal's consecutive weeks, from its first known week to some way past the round."""
@@ -78,18 +92,8 @@ class Panel(ReadOnly):
 
     @cached_property
     def tiers(self) -> Mapping[str, Indices]:
-        """The rows of the main places under "", and those of each crowd of areas under its name.
-
-        Hundreds of small, noisy areas would otherwise drown out the states in all that is learned.
-        """
-        groups = np.array([self.peer_groups.get(name, "") for name in self.locations])
-        names, sizes = np.unique(groups, return_counts=True)
-        crowds = names[sizes > _CROWD]
-        is_main = ~np.isin(groups, crowds)
-        if is_main.sum() < _LEAST_MAIN_PLACES:
-            return {"": np.arange(len(groups))}
-        tiers = np.where(is_main, "", groups)
-        return {str(name): np.flatnonzero(tiers == name) for name in np.unique(tiers)}
+        """The rows of the main places under "", and those of each crowd of areas by its name."""
+        return tiers_of(self.locations, self.peer_groups)
 
     def at(self, locations: Sequence[str], dates: Days, feature: str | None = None) -> Matrix:
         """Look up the values, or a feature, as `locations` x the shape of `dates`. NaN if unknown.
@@ -272,6 +276,15 @@ class Snapshot(ReadOnly):
 
     def series(self, location: str) -> Series:
         """Extract one location of the target signal, up to its newest known week."""
+        if location not in self._series:
+            self._series[location] = self._extract(location)
+        return self._series[location]
+
+    @cached_property
+    def _series(self) -> dict[str, Series]:
+        return {}
+
+    def _extract(self, location: str) -> Series:
         panel = self.target
         row = panel.locations.index(location)
         known = np.flatnonzero(np.isfinite(panel.values[row]))

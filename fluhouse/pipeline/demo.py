@@ -80,7 +80,7 @@ def demo(session: Session, week: Weekly) -> Demo:
     refuse_mixing(Store(home).scan("loads").collect(), is_simulated=True)
     if not home.settings_file.exists():
         home.settings_file.write_text(_SMALL_MODELS, encoding="utf-8")
-    with TemporaryDirectory(dir=home.work) as folder, progress.working("Simulating"):
+    with TemporaryDirectory(dir=home.scratch()) as folder, progress.working("Simulating"):
         files = simulator.write_files(Path(folder), epidemic)
         dated = [*files.with_release_dates, *simulator.write_hubs(Path(folder), epidemic)]
         simulator.write_teams(Path(folder, "covid"))

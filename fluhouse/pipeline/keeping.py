@@ -18,9 +18,9 @@ from fluhouse.warehouse.settings import read_settings
 def backup(session: Session, request: Backup) -> saving.BackedUp:
     """Send what the backup lacks. With the settings' address, their switches count too."""
     home, settings = session.home, read_settings(session.home).backup
-    if request.url is None:
+    if _is_settings_url(home, request.url):
         fits, records = request.fits or settings.fits, request.records or settings.records
-        request = Backup(fits=fits, records=records, check=request.check)
+        request = Backup(url=request.url, fits=fits, records=records, check=request.check)
     with progress.working("Backing up"):
         done = saving.back_up(home, _url(home, request.url), request, session.warnings)
     session.record.add(keys.BACKUP, **asdict(done))
@@ -38,8 +38,8 @@ def restore(session: Session, request: Restore) -> restoring.Restored:
 def restore_store(session: Session, request: Restore) -> restoring.Restored:
     """Bring the home up to the last backup, without building."""
     home = session.home
-    if request.url is None and read_settings(home).backup.fits:
-        request = Restore(fits=True, if_any=request.if_any, merge=request.merge)
+    if _is_settings_url(home, request.url) and read_settings(home).backup.fits:
+        request = Restore(url=request.url, fits=True, if_any=request.if_any, merge=request.merge)
     with progress.working("Restoring"):
         done = restoring.restore(home, _url(home, request.url), request, session.warnings)
     session.verify()
@@ -54,6 +54,7 @@ def merge(session: Session, request: Merge) -> merging.Merged:
     else:
         session.verify()
         done = merging.merge_from(session.home, request.other)
+    session.warnings += done.conflicts
     session.verify()
     session.publish()
     return done
@@ -64,13 +65,22 @@ def clean(session: Session, request: Clean) -> int:
     return cleaning.clean(session.home, 7 * request.weeks + 1, everything=request.everything)
 
 
+def _is_settings_url(home: Home, given: str | None) -> bool:
+    has_url = read_settings(home).backup.url is not None
+    return given is None or (has_url and _url(home, given) == _url(home, None))
+
+
 def _url(home: Home, given: str | None) -> str:
     """Return the address, or the whole path of the folder. The settings' starts from the home."""
     if (url := given or read_settings(home).backup.url) is None:
         raise FluhouseError("Give the backup's address, or set `url` under [backup].")
+    return located(home, url, Path.cwd() if given else home.path)
+
+
+def located(home: Home, url: str, start: Path) -> str:
+    """Return an address as it is, and a folder by its whole path from `start`."""
     if values.is_address(url):
-        return url
-    folder = ((Path.cwd() if given else home.path) / Path(url).expanduser()).resolve()
-    if folder.is_relative_to(home.path):
+        return url.rstrip("/")
+    if (folder := (start / Path(url).expanduser()).resolve()).is_relative_to(home.path):
         raise FluhouseError(f"{folder} is in the home, and would be lost with it. Choose another.")
     return str(folder)

@@ -66,7 +66,7 @@ def reproduce(session: Session, request: Reproduce) -> list[Reproduced]:
     done = []
     for key in dict.fromkeys((run["context_id"], run["last_load_at"]) for run in runs):
         own = [run for run in runs if (run["context_id"], run["last_load_at"]) == key]
-        with TemporaryDirectory(dir=session.home.work) as folder:
+        with TemporaryDirectory(dir=session.home.scratch()) as folder:
             done += _again(session, Path(folder), own, request.current)
     if different := [each for each in done if not each.is_same]:
         signals = some(list(dict.fromkeys(each.signal for each in different)))
@@ -96,10 +96,12 @@ def _again(session: Session, folder: Path, runs: list[Row], is_current: bool) ->
     settings, files = (
         _kept(store, context) if context and not is_current else _current(session, runs)
     )
-    write_atomically(scratch.settings_file, settings)
     for name, content in files.items():
-        if (path := Path(os.path.normpath(scratch.path / name))).is_relative_to(folder):
-            write_atomically(path, content)
+        path = Path(os.path.normpath(home.path / name))
+        write_atomically(moved := folder.joinpath(*path.parts[1:]), content)
+        if Path(name).is_absolute():
+            settings = settings.replace(_in_toml(name), _in_toml(str(moved)))
+    write_atomically(scratch.settings_file, settings)
     differences = [*_other_versions(context), *(changed if is_current else [])]
     own = Session(scratch, session.own_models)
     done = []
@@ -116,11 +118,21 @@ def _again(session: Session, folder: Path, runs: list[Row], is_current: bool) ->
     return done
 
 
+def _in_toml(path: str) -> str:
+    """Write the start of a TOML string that begins with a path."""
+    return json.dumps(path, ensure_ascii=False).removesuffix('"')
+
+
 def _copy_store(home: Home, scratch: Home, last_batch: int | None) -> None:
-    """Give the scratch home the store up to a batch."""
+    """Give the scratch home the store as a batch's writer had it, or all of the store."""
     scratch.batches.mkdir(parents=True)
-    for batch in batches.listed(home.batches)[:last_batch]:
-        batch.link_into(scratch.batches)
+    line = batches.listed(home.batches)[:last_batch]
+    unseen = line[-1].lineage.unseen if last_batch else []
+    for batch in line:
+        if batch.origin in unseen:
+            (scratch.batches / batch.folder.name).mkdir()
+        else:
+            batch.link_into(scratch.batches)
 
 
 def _kept(store: Store, context: Row) -> tuple[str, dict[str, bytes]]:

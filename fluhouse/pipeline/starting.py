@@ -9,6 +9,7 @@ from pathlib import Path
 import fluhouse
 from fluhouse.errors import FluhouseError
 from fluhouse.options.keeping import Init
+from fluhouse.pipeline.keeping import located
 from fluhouse.pipeline.session import Session
 from fluhouse.warehouse.files import write_atomically
 from fluhouse.warehouse.hub_descriptions import shipped_hubs
@@ -25,6 +26,7 @@ _IGNORED = """\
 /figures/
 /fluhouse.duckdb
 /*.html
+/.last-backup.json
 .*.from-backup
 """
 
@@ -37,9 +39,10 @@ def init(session: Session, request: Init) -> list[Path]:
             f"There is no shipped hub '{unknown[0]}'. Choose among {', '.join(shipped_hubs())}, "
             "and add any other to the settings afterwards."
         )
+    url = request.backup and located(home, request.backup, Path.cwd())
     # A team's workflow restores and backs up in steps of its own.
-    backup = f"url = {_quoted(request.backup or 's3://bucket/flu')}\nfits = true"
-    backup = backup if request.backup and not is_team else "# " + backup.replace("\n", "\n# ")
+    backup = f"url = {_quoted(url or 's3://bucket/flu')}\nfits = true"
+    backup = backup if url and not is_team else "# " + backup.replace("\n", "\n# ")
     given = {
         "hubs": _quoted(list(request.hubs)),
         "places": _quoted(list(request.places)),
@@ -47,13 +50,16 @@ def init(session: Session, request: Init) -> list[Path]:
     }
     files = {home.settings_file: _filled(f"{request.kind}.toml", given)}
     if is_team:
-        files |= _of_repository(
-            home.path, (request.repository or Path.cwd()).resolve(), request.backup
-        )
+        files |= _of_repository(home.path, (request.repository or Path.cwd()).resolve(), url)
     existing = [path for path in files if path.exists()]
     if len(existing) == len(files):
         raise FluhouseError(f"{existing[0]} is there already. Edit it, or move it away first.")
     session.warnings += [f"{path} is there already, and stays as it is." for path in existing]
+    session.warnings += [
+        f"Add this line to {path}, or the workflow lacks fluhouse: {files[path].splitlines()[-1]}"
+        for path in existing
+        if path.name == "requirements.txt" and b"fluhouse" not in path.read_bytes()
+    ]
     for path in files.keys() - set(existing):
         write_atomically(path, files[path])
     return [path for path in files if path not in existing]

@@ -36,6 +36,8 @@ class Lineage(BaseModel):
     parent: str | None = None
     # For a batch that was brought over from another copy of the store, its first id.
     origin: str | None = None
+    # For such a batch, the origins of the earlier batches here that its own store did not have.
+    unseen: list[str] = []
 
 
 class Withheld(BaseModel):
@@ -97,6 +99,13 @@ class Batch:
         if not found or found.keys() - schemas.TABLES.keys():
             raise damaged(self.folder / CHECKSUMS, "is damaged")
         return {table: found[table] for table in found if table not in self.withheld.tables}
+
+    def check(self) -> None:
+        """Raise unless each of its files is as it was written."""
+        for table, checksum in self.checksums().items():
+            path = self.folder / f"{table}.parquet"
+            if not path.exists() or sha256_of(path) != checksum:
+                raise damaged(path, "is missing or damaged")
 
     def follows(self, before: "Batch") -> bool:
         """Tell whether it was written right after `before`, as far as both can say."""

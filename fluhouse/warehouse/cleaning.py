@@ -12,8 +12,6 @@ from fluhouse.warehouse import fit_uses
 from fluhouse.warehouse.cache import Cache
 from fluhouse.warehouse.home import Home
 
-# What `work/` holds between commands. Anything else there was left by a command that was killed.
-_HISTORY = ("writer.lock", "dagster", "cache")
 _BUILD = ("build.duckdb", "build.duckdb.wal", "dbt", "dbt-project")
 # Of these caches an entry is made for each new content, and so they could grow without end.
 _GROWING = ("fits", "merged", "replies", "tags")
@@ -49,14 +47,16 @@ def tidy(home: Home) -> None:
     """Delete leftovers and long unused fits, once a day. Call it under the lock."""
     cache, today = Cache(home, "cleaning"), date.today()
     with suppress(OSError):
-        if cache.read("tidied", today) is None:
+        if home.store.exists() and cache.read("tidied", today) is None:
             _delete([*_leftovers(home), *_unused(home, _UNASKED_DAYS, is_asked=False)])
             cache.write("tidied", b"", today)
 
 
 def _leftovers(home: Home) -> Iterator[Path]:
-    yield from (path for path in home.work.glob("*") if path.name not in (*_HISTORY, *_BUILD))
-    yield from home.work.glob("cache/*/.*")
+    """Yield what killed commands left. The user may have had a `work/` first, so nothing else."""
+    yield from home.scratch().iterdir()
+    drafts = home.work.glob("cache/*/.*.[0-9]*")
+    yield from (path for path in drafts if path.suffix[1:].isdecimal())
 
 
 def _unused(home: Home, days: int, *, is_asked: bool) -> Iterator[Path]:

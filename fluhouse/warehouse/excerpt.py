@@ -26,7 +26,7 @@ def model_inputs(home: Home) -> bytes:
         if node["config"]["materialized"] in ("table", "incremental", "seed")
         and not (node_id in later or node["name"] in _NOT_READ or node["schema"] == "staging")
     ]
-    with TemporaryDirectory(dir=home.work) as folder, duckdb.connect() as database:
+    with TemporaryDirectory(dir=home.scratch()) as folder, duckdb.connect() as database:
         path = Path(folder, "inputs.duckdb")
         source, copy = (duckdb.ConstantExpression(str(p)) for p in (home.build_database, path))
         database.execute(f"attach {source} as build (read_only); attach {copy} as excerpt")

@@ -101,6 +101,11 @@ class Home:
         """The folder of working files: the build database, caches and the writer's lock."""
         return self.path / "work"
 
+    def scratch(self) -> Path:
+        """Make and return the folder for what a command needs only while it holds the lock."""
+        (folder := self.work / "fluhouse-scratch").mkdir(parents=True, exist_ok=True)
+        return folder
+
     @property
     def inbox(self) -> Path:
         """The folder in which users put files to be loaded automatically."""

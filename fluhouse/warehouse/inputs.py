@@ -251,14 +251,20 @@ class Inputs:
         return found
 
     def features(
-        self, signal: str, names: Sequence[str], day: date, is_final: bool, is_corrected: bool
+        self,
+        signal: str,
+        names: Sequence[str],
+        day: date,
+        is_final: bool,
+        is_corrected: bool,
+        only: Sequence[str] | None = None,
     ) -> pl.DataFrame:
         """Read a signal's values and the features `names`, as they were known on `day`.
 
         `is_final` takes the signal's latest values instead, and `is_corrected` corrects the newest
-        values for backfill.
+        values for backfill. `only` keeps to some locations.
         """
-        if not (names or is_final or is_corrected) and signal in self.signals:
+        if not (names or is_final or is_corrected or only) and signal in self.signals:
             return self.frame(
                 """
                 select location, date, value from internal.int_amended
@@ -268,19 +274,23 @@ class Inputs:
                 signal=signal,
                 day=day,
             )
-        macro = (
-            "features_as_of" if set(names) - self._plain_features else "internal.int_weeks_as_of"
+        source = (
+            "features_as_of($day, $final_signal, $corrected, $signal, $only)"
+            if set(names) - self._plain_features
+            else "internal.int_weeks_as_of($day, $final_signal, $corrected, $signal)"
         )
         return self.frame(
             f"""
             select columns(lambda name: list_contains($names, name))
-            from {macro}($day, $final_signal, $corrected, $signal)
+            from {source}
+            where coalesce(list_contains(cast($only as varchar[]), location), true)
             """,
             names=["location", "date", "value", *names],
             signal=signal,
             day=day,
             final_signal=signal if is_final else None,
             corrected=is_corrected,
+            only=only and list(only),
         )
 
     @cached_property

@@ -6,7 +6,7 @@ store that was copied over its own.
 
 import shutil
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import polars as pl
@@ -15,7 +15,9 @@ from fluhouse.errors import FluhouseError
 from fluhouse.phrases import count
 from fluhouse.warehouse import batches
 from fluhouse.warehouse.batches import Batch
+from fluhouse.warehouse.files import write_atomically
 from fluhouse.warehouse.home import Home
+from fluhouse.warehouse.merge_conflicts import conflicts
 from fluhouse.warehouse.store import Store, diverged, scan_files
 
 # The tables whose rows are a run's own. A run that both stores have is kept once.
@@ -30,9 +32,16 @@ class Merged:
     n_batches: int = 0
     n_loads: int = 0
     n_runs: int = 0
+    # Exports, amendments, records that a backup had left out, and the like.
+    n_others: int = 0
+    # Where the two copies had decided differently.
+    conflicts: list[str] = field(default_factory=list)
 
     def __str__(self) -> str:
-        return f"{count(self.n_loads, 'load')} and {count(self.n_runs, 'run')}"
+        loads, runs = count(self.n_loads, "load"), count(self.n_runs, "run")
+        if self.n_others:
+            return f"{loads}, {runs} and {count(self.n_others, 'other change')}"
+        return f"{loads} and {runs}"
 
 
 def check_links(home: Home) -> list[str]:
@@ -103,14 +112,15 @@ def merge_from(home: Home, path: Path) -> Merged:
             f"{path} is no home and no store. For a backup, run `fluhouse restore`."
         )
     done = Merged()
+    _fill_withheld(home, theirs, done)
     for line in batches.lines(theirs):
         _append(home, line, done)
     return done
 
 
-def refuse_other_kind(home: Home, theirs: pl.DataFrame) -> None:
-    """Raise if another store's loads would mix real and simulated data with this home's."""
-    ours = scan_files("loads", _paths(batches.listed(home.batches), "loads")).collect()
+def refuse_other_kind(own: Sequence[Batch], theirs: pl.DataFrame) -> None:
+    """Raise if another store's loads would mix real and simulated data with those of `own`."""
+    ours = scan_files("loads", _paths(own, "loads")).collect()
     if len({*ours["is_simulated"], *theirs["is_simulated"]}) > 1:
         raise FluhouseError(
             "One store holds simulated data and the other real data, which must not mix. Nothing "
@@ -120,15 +130,36 @@ def refuse_other_kind(home: Home, theirs: pl.DataFrame) -> None:
 
 def _strays(home: Home) -> list[Batch]:
     """List the linked batches that the store lacks. Delete the links of those it has given up."""
-    own = batches.listed(home.batches)
-    ids, given_up = {b.id for b in own}, {b.number for b in own if b.is_given_up}
-    strays = []
-    for batch in batches.listed(home.store_links):
-        if batch.number in given_up or batch.is_given_up:
-            shutil.rmtree(batch.folder)
-        elif batch.id not in ids:
-            strays.append(batch)
+    own = {batch.number: batch for batch in batches.listed(home.batches)}
+    ids, strays = {batch.id for batch in batches.listed(home.batches)}, []
+    for link in batches.listed(home.store_links):
+        if link.is_given_up or _is_given_up_in(own, link):
+            shutil.rmtree(link.folder)
+        elif link.id not in ids:
+            strays.append(link)
     return strays
+
+
+def _is_given_up_in(own: dict[int, Batch], link: Batch) -> bool:
+    """Tell whether the store has given up this very batch, and not another copy's of its number."""
+    if not ((batch := own.get(link.number)) and batch.is_given_up):
+        return False
+    before = own.get(link.number - 1)
+    return batch.id == link.id if batch.id else before is None or link.follows(before)
+
+
+def _fill_withheld(home: Home, theirs: Sequence[Batch], done: Merged) -> None:
+    """Copy the records that this home was restored without, from a store that has them."""
+    others = {batch.id: batch for batch in theirs if not batch.is_given_up}
+    for batch in batches.listed(home.batches):
+        other, tables = others.get(batch.id), batch.withheld.tables
+        if tables and other and not other.withheld.tables:
+            other.check()
+            for name in (f"{table}.parquet" for table in tables):
+                write_atomically(batch.folder / name, (other.folder / name).read_bytes())
+            (batch.folder / batches.WITHHELD).unlink()
+            done.n_batches += 1
+            done.n_others += 1
 
 
 def _paths(line: Sequence[Batch], table: str) -> list[Path]:
@@ -138,16 +169,21 @@ def _paths(line: Sequence[Batch], table: str) -> list[Path]:
 def _append(home: Home, line: Sequence[Batch], done: Merged) -> None:
     """Append one line's batches under new numbers. Doing so again adds nothing."""
     store = Store(home)
-    numbers = {batch.origin: batch.number for batch in batches.listed(home.batches)}
-    new = [batch for batch in line if batch.origin not in numbers and not batch.is_given_up]
+    own = batches.listed(home.batches)
+    numbers = {batch.origin: batch.number for batch in own}
+    if not (new := [b for b in line if b.origin not in numbers and not b.is_given_up]):
+        return
     for batch in new:
-        for table, checksum in batch.checksums().items():
-            path = batch.folder / f"{table}.parquet"
-            if not path.exists() or batches.sha256_of(path) != checksum:
-                raise batches.damaged(path, "is missing or damaged")
+        batch.check()
     loads = scan_files("loads", _paths(line, "loads")).collect()
-    refuse_other_kind(home, loads)
+    refuse_other_kind(own, loads)
     load_ids, repeated = _renumbered_loads(store, loads)
+    theirs = {batch.origin for batch in line}
+    rivals = [b for b in own if b.number >= line[0].number and b.origin not in theirs]
+    # A file that both copies loaded is kept in the rival batch alone, which so counts as seen.
+    twins = store.scan("loads").filter(pl.col("load_id").is_in([load_ids[n] for n in repeated]))
+    seen = set(twins.collect()["batch"])
+    unseen = [str(batch.origin) for batch in rivals if batch.number not in seen]
     run_ids = set(store.scan("runs", with_unloaded=True).select("run_id").collect()["run_id"])
     for batch in new:
         tables = {}
@@ -163,13 +199,16 @@ def _append(home: Home, line: Sequence[Batch], done: Merged) -> None:
                 moved = {b.number: numbers[b.origin] for b in line if b.origin in numbers}
                 rows = rows.with_columns(pl.col("export_batch").replace(moved))
             tables[table] = rows
-        if written := store.commit(
-            {table: [rows] for table, rows in tables.items()}, origin=batch.origin
-        ):
+        parts = {table: [rows] for table, rows in tables.items()}
+        if written := store.commit(parts, batch.origin, [*batch.lineage.unseen, *unseen]):
             numbers[batch.origin] = written.number
             done.n_batches += 1
             done.n_loads += len(tables.get("loads", ()))
             done.n_runs += len(tables.get("runs", ()))
+            done.n_others += not tables.keys() & {"loads", "runs"}
+    if rivals:
+        brought = [numbers[batch.origin] for batch in new if batch.origin in numbers]
+        done.conflicts += conflicts(store, brought, [batch.number for batch in rivals])
 
 
 def _renumbered_loads(store: Store, theirs: pl.DataFrame) -> tuple[dict[int, int], set[int]]:

@@ -85,7 +85,7 @@ def ending_on(home: Home, day: date) -> Iterator[Home]:
     if values.is_empty() and not runs["is_later"].any():
         yield home
         return
-    past = _PastHome(home.work / "past", home)
+    past = _PastHome(home.scratch() / "past", home)
     shutil.rmtree(past.path, ignore_errors=True)
     past.work.mkdir(parents=True)
     try:

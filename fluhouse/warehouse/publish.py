@@ -35,7 +35,7 @@ def publish(home: Home, build_digest: str) -> bool:
 
 
 def _swap_in(home: Home) -> None:
-    draft = home.work / "draft.duckdb"
+    draft = home.scratch() / "draft.duckdb"
     draft.with_suffix(".duckdb.wal").unlink(missing_ok=True)
     shutil.copyfile(home.build_database, draft)
     with duckdb.connect(draft, config=PORTABLE) as database:

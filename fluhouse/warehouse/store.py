@@ -57,8 +57,8 @@ class Store:
             found = self._format_file.read_text(errors="replace").strip()
         if not found.isdecimal():
             raise FluhouseError(
-                f"{self._format_file} is damaged. Restore it from a backup. If this version of "
-                f"fluhouse wrote the store, the file holds just the number {FORMAT}."
+                f"{self._format_file} is damaged. Unless a newer fluhouse wrote the store, make "
+                f"the file hold just the number {FORMAT}."
             )
         if not 1 <= int(found) <= FORMAT:
             raise FluhouseError(
@@ -137,10 +137,13 @@ class Store:
         if n_batches > self._number_in(self._head_file):
             write_atomically(self._head_file, f"{n_batches}\n")
 
-    def commit(self, tables: Tables, origin: str | None = None) -> Batch | None:
+    def commit(
+        self, tables: Tables, origin: str | None = None, unseen: Sequence[str] = ()
+    ) -> Batch | None:
         """Append the rows as one batch, unless there are none.
 
         `origin` is the id of the batch that they were brought over from, which says who made them.
+        `unseen` has the origins of the batches here that the other store lacked.
         """
         frames = {
             table: pl.concat(schemas.conform(table, part) for part in parts)
@@ -153,7 +156,8 @@ class Store:
             self._batches.mkdir(parents=True, exist_ok=True)
             self.raise_format()
             number = 1 + len(earlier := self._whole())
-            lineage = batches.Lineage(parent=earlier[-1].id if earlier else None, origin=origin)
+            parent = earlier[-1].id if earlier else None
+            lineage = batches.Lineage(parent=parent, origin=origin, unseen=list(unseen))
             draft = self._batches / ".draft"
             shutil.rmtree(draft, ignore_errors=True)
             draft.mkdir()
@@ -203,7 +207,7 @@ class Store:
         except FileNotFoundError:
             return 0
         except ValueError:
-            raise FluhouseError(f"{path} is damaged. Restore it, or delete it.") from None
+            raise FluhouseError(f"{path} is damaged. Delete it.") from None
 
     def raise_format(self) -> None:
         """Raise the format's number first, so that an older fluhouse refuses the new tables."""

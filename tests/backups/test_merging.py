@@ -39,7 +39,7 @@ def test_a_store_that_was_copied_over_is_noticed_and_nothing_is_lost(copies, tmp
         shutil.rmtree(own.store)
     shutil.copytree(copies[1].store, own.store, dirs_exist_ok=True)
     assert "Run `fluhouse merge`" in attempt(own, "build").err
-    assert "2 loads and 1 run" in run(own, "merge").out
+    assert "2 loads, 1 run and 1 other change" in run(own, "merge").out
     assert_has_the_work_of_both(own)
     assert not run(own, "build").err
 

@@ -72,7 +72,7 @@ def test_cleaning_frees_the_fits_of_old_settings_and_keeps_those_in_use(own_copy
         write(own_copy.settings_file, text.replace("trees = 12", f"trees = {trees}"))
         run(own_copy, *week, "--from", "2019-01-05")
         sets.append(set(fits.iterdir()) - known)
-    leftover = write(own_copy.work / "tmp-of-a-killed-command" / "x", "x" * 1000)
+    leftover = write(own_copy.scratch() / "of a killed command" / "x", "x" * 1000)
     assert "It takes" in run(own_copy, "status").out and "Freed" in run(own_copy, "clean").out
     left = set(fits.iterdir())
     assert sets[0] and not sets[0] & left and sets[1] and sets[1] <= left and not leftover.exists()

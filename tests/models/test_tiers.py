@@ -9,7 +9,7 @@ from fluhouse.models.contract import HELD_OUT
 from fluhouse.models.distributions import LEVELS
 from fluhouse.models.registry import BUILT_IN, Recipe
 from fluhouse.models.roots import TREND_FEATURES, YEAR_FEATURES
-from fluhouse.models.running import run
+from fluhouse.models.running import fit, run
 from tests.snapshots import snapshot
 
 N_WEEKS = 110
@@ -75,7 +75,9 @@ def test_states_that_have_just_begun_do_not_stop_the_areas():
     values[:20, : N_WEEKS - 2] = np.nan
     young = replace(given, target=replace(given.target, values=values))
     result = run(Recipe("boost", BUILT_IN["boost"], SMALL["boost"]), young)
-    assert [each.status for each in result.locations.values()] == ["forecast"] * 2
+    assert [each.status for each in result.locations.values()] == ["skipped", "forecast"]
+    # So that later rounds fit for themselves, as they would without the areas.
+    assert fit(Recipe("boost", BUILT_IN["boost"], SMALL["boost"]), young) is None
 
 
 def test_a_late_area_changes_neither_a_states_samples_nor_its_peak():

@@ -56,7 +56,7 @@ def pages(homes, folder, *flags):
     for number, home in enumerate(homes):
         own = copy(home, folder / f"home{number}")
         run(own, "report", "--as-of", DAY, "--to", path := folder / "page.html", *flags)
-        assert not (own.work / "past").exists()
+        assert not any(own.scratch().iterdir())
         yield path.read_text()
 
 

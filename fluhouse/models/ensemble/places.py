@@ -63,7 +63,7 @@ class PlaceFutures(Futures):
         self._shocks = Shocks(snapshot, seed)
         self._of_main = Analogs(snapshot, snapshot.fit, seed)
         self._of_crowds = Analogs(snapshot, part_of(snapshot.fit, CROWDS) or snapshot.fit, seed)
-        self._series, self._correlation = cache(snapshot.series), cache(self._find_correlation)
+        self._series, self._correlation = snapshot.series, cache(self._find_correlation)
         self._shared = cache(self._steps)
         self._paths: dict[str, Matrix] = {}
 

@@ -49,7 +49,8 @@ def error_correlations(family: list[Panel], snapshot: Snapshot) -> Matrix:
 
 
 def _error_correlation(first: Panel, second: Panel, snapshot: Snapshot) -> float:
-    if not (places := sorted({*first.locations} & {*second.locations})):
+    main = ({panel.locations[row] for row in panel.tiers[""]} for panel in (first, second))
+    if not (places := sorted(set.intersection(*main))):
         return 0
     # Without the four newest weeks, which each signal's own run sees corrected for backfill.
     days = np.datetime64(snapshot.reference_date) - 7 * np.arange(_COMPARED_WEEKS, 4, -1)

@@ -1,7 +1,6 @@
 """The base of the pooled models: three learners, each of which leaves out every third season."""
 
 from abc import abstractmethod
-from contextlib import suppress
 from dataclasses import replace
 from typing import ClassVar
 
@@ -10,7 +9,18 @@ from pydantic import Field
 
 from fluhouse.models import roots
 from fluhouse.models.arrays import Indices, Matrix
-from fluhouse.models.contract import HELD_OUT, Fit, Forecast, Model, Needs, Skip, part_of, prefixed
+from fluhouse.models.contract import (
+    HELD_OUT,
+    PARTIAL,
+    Fit,
+    Forecast,
+    Model,
+    Needs,
+    Skip,
+    part_of,
+    prefixed,
+)
+from fluhouse.models.distributions import Distribution
 from fluhouse.models.pooled.examples import Examples, draw, held_out_examples
 from fluhouse.models.roots import ALWAYS, FITTED_LEVELS
 from fluhouse.models.scaling import to_root
@@ -19,7 +29,8 @@ from fluhouse.models.training_rows import DERIVED, OFF_SEASON_WEIGHT, TrainingRo
 from fluhouse.models.traits import Traits
 
 _MIN_WEEKS = 40
-_MAIN = "main places"
+_CROWDS = "crowds"
+_TOO_SHORT = "there is too little history to train on"
 
 
 class PooledModel(Model):
@@ -67,24 +78,29 @@ class PooledModel(Model):
             features=tuple(dict.fromkeys(features)),
             for_fit=tuple(dict.fromkeys(histories)),
             for_few_places=traits.own_groups if self.histories is None else (),
+            keeps_crowds_apart=True,
         )
 
     def fit(self, snapshot: Snapshot) -> Fit:
-        """Fit learners for all places, and others for the main places if a crowd is beside them."""
-        fit, tiers = dict(self._fit_on(snapshot, None)), snapshot.target.tiers
-        if len(tiers) > 1:
-            # Main places that have only just begun go with the crowd.
-            with suppress(Skip):
-                fit |= prefixed(_MAIN, self._fit_on(snapshot, tiers[""]))
-        return fit
+        """Fit learners for the main places, and others for all places if there is a crowd."""
+        if len(snapshot.target.tiers) == 1:
+            return self._fit_on(snapshot, with_crowds=False)
+        fit = dict(prefixed(_CROWDS, self._fit_on(snapshot, with_crowds=True)))
+        try:
+            return fit | dict(self._fit_on(snapshot, with_crowds=False))
+        except Skip:
+            # Main places that have only just begun do not stop the crowd.
+            return fit | {PARTIAL: np.array(True)}
 
-    def _fit_on(self, snapshot: Snapshot, rows: Indices | None) -> Fit:
-        """Learn from these rows of the target, or all, and from the other signals."""
+    def _fit_on(self, snapshot: Snapshot, *, with_crowds: bool) -> Fit:
+        """Learn from the target and the other signals: their main places, or all their places."""
         steps, rng = roots.trained_steps(snapshot), snapshot.rng(self.seed, type(self).__name__)
-        others = (TrainingRows(panel, snapshot, steps) for panel in snapshot.inputs.values())
-        sources = [TrainingRows(snapshot.target, snapshot, steps, rows), *others]
+        sources = [
+            TrainingRows(panel, snapshot, steps, None if with_crowds else panel.tiers[""])
+            for panel in (snapshot.target, *snapshot.inputs.values())
+        ]
         if sum(map(len, sources)) < _MIN_WEEKS:
-            raise Skip("there is too little history to train on")
+            raise Skip(_TOO_SHORT)
         examples = draw(sources, self._columns, self._n_draws, self._OFF_SEASON, rng)
         is_testable = examples.has_several_seasons
         if self._NEEDS_SEVERAL_SEASONS and not is_testable:
@@ -92,7 +108,7 @@ class PooledModel(Model):
         # With a single season none can be left out, so the folds are blocks of weeks instead.
         examples = examples if is_testable else replace(examples, fold=examples.block)
         if not examples.has_several_seasons:
-            raise Skip("there is too little history to train on")
+            raise Skip(_TOO_SHORT)
         fit = {**self._learn(examples, steps, rng), "steps": steps}
         loss = self._held_out_loss(fit, sources[0]) if is_testable and len(sources[0]) else np.nan
         names = [source.panel.signal for source in sources if len(source)]
@@ -100,30 +116,39 @@ class PooledModel(Model):
 
     def predict(self, snapshot: Snapshot) -> Forecast:
         """Forecast each location from its newest week, as the mean of the folds' learners."""
-        panel, steps = snapshot.target, snapshot.fit["steps"]
-        changes, losses = np.empty((len(panel.locations), len(steps), len(FITTED_LEVELS))), {}
+        panel, of_crowds = snapshot.target, part_of(snapshot.fit, _CROWDS) or snapshot.fit
+        found: dict[str, Distribution | Skip] = dict.fromkeys(snapshot.locations, Skip(_TOO_SHORT))
+        losses = {}
         for tier, rows in panel.tiers.items():
-            fit = snapshot.fit if tier else part_of(snapshot.fit, _MAIN) or snapshot.fit
-            # For every location, since the last digits of a matrix product depend on its size.
-            x = design(panel, self._columns, rows, panel.newest[rows])
-            changes[rows] = self._changes(fit, x).mean(axis=0)
-            if np.isfinite(fit["held_out_loss"]):
-                losses[in_tier("loss", tier)] = float(fit["held_out_loss"])
-        newest = np.arange(len(panel.locations)), panel.newest
-        root = to_root(panel.values[newest], panel.features["scale"][newest])
-        found = {}
-        for location in snapshot.locations:
-            series, row = snapshot.series(location), [panel.locations.index(location)]
-            nearest = abs(series.steps[:, None] - steps).argmin(axis=1)
-            doubt = series.features["backfill_sd"][-1:]
-            ahead = roots.future_roots(root[row], changes[row, nearest], series.steps, doubt)
-            found[location] = roots.distribution(ahead, series)
+            if tier or PARTIAL not in snapshot.fit:
+                fit = of_crowds if tier else snapshot.fit
+                found |= self._forecast(snapshot, fit, rows)
+                if np.isfinite(fit["held_out_loss"]):
+                    losses[in_tier("loss", tier)] = float(fit["held_out_loss"])
         return Forecast(found, self._notes(snapshot), {HELD_OUT: losses})
+
+    def _forecast(
+        self, snapshot: Snapshot, fit: Fit, rows: Indices
+    ) -> dict[str, Distribution | Skip]:
+        """Forecast the locations that are asked for among these rows of the target."""
+        panel, asked, found = snapshot.target, set(snapshot.locations), {}
+        newest = rows, panel.newest[rows]
+        # For every location, since the last digits of a matrix product depend on its size.
+        changes = self._changes(fit, design(panel, self._columns, *newest)).mean(axis=0)
+        now = to_root(panel.values[newest], panel.features["scale"][newest])
+        for number, location in enumerate(panel.locations[row] for row in rows):
+            if location in asked:
+                series = snapshot.series(location)
+                nearest = abs(series.steps[:, None] - fit["steps"]).argmin(axis=1)
+                own, doubt = changes[number, nearest], series.features["backfill_sd"][-1:]
+                ahead = roots.future_roots(now[[number]], own, series.steps, doubt)
+                found[location] = roots.distribution(ahead, series)
+        return found
 
     def _notes(self, snapshot: Snapshot) -> list[str]:
         panel = snapshot.target
         wanted = panel.traits.histories if self.histories is None else self.histories
-        return roots.alone_notes(panel.signal, set(snapshot.fit["sources"]), wanted)
+        return roots.alone_notes(panel.signal, set(snapshot.fit.get("sources", ())), wanted)
 
     def _held_out_loss(self, fit: Fit, target: TrainingRows) -> float:
         """Average the target's pinball loss, each row by the learner that left its season out."""

@@ -20,7 +20,8 @@ models:
     description: >-
       One row for each value that was known on `day`, with everything that models are given
       about it. `corrected := true` puts in the values of `backfill_as_of`, `final_signal := 'wili'`
-      today's values of that signal, and `only_signal` is a quick filter. A root below is
+      today's values of that signal, and `only_signal` is a quick filter. `only_locations := ['MA', 'NH']`
+      keeps to those locations, which are then each other's only peers. A root below is
       (value / scale + 0.01) ^ 0.25. A location's peers are all of its level under the same top
       parent, such as the states.
     data_tests:

@@ -1,7 +1,8 @@
 {{ config(
     materialized='table_macro',
     contract={'enforced': not var('user_features', [])},
-    meta={'parameters': 'day, final_signal := null, corrected := false, only_signal := null'}
+    meta={'parameters': 'day, final_signal := null, corrected := false, only_signal := null, '
+        ~ 'only_locations := null'}
 ) }}
 
 with weeks as materialized (
@@ -16,6 +17,7 @@ with weeks as materialized (
     from {{ ref('int_weeks_as_of') }}(
         {{ as_of_day() }}, {{ final_signal() }}, {{ corrected() }}, {{ only_signal() }}
     )
+    where coalesce(list_contains(cast(only_locations as varchar[]), location), true)
 ),
 
 trends as (
