@@ -89,11 +89,12 @@ class Panels:
         first = min(rows.select(pl.min("date")).item(), round_.reference_date)
         calendar = self._span(described.calendar, first, round_.reference_date + _AHEAD)
         locations = tuple(rows["location"].unique().sort())
-        cells = _positions(rows, locations, calendar)
+        shape = len(locations), len(calendar.dates)
+        cells = np.ravel_multi_index(_positions(rows, locations, calendar), shape)
 
         def matrix(column: pl.Series) -> np.ndarray:
-            values = np.full((len(locations), len(calendar.dates)), np.nan)
-            values[cells] = column.to_numpy()
+            values = np.full(shape, np.nan)
+            values.reshape(-1)[cells] = column.to_numpy()
             return values
 
         # A group whose population is not known takes its place's, as a measure of size.

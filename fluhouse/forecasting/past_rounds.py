@@ -25,7 +25,6 @@ class RoundHistory:
 
     def __init__(self, inputs: Inputs) -> None:
         self._inputs, self._rounds = inputs, cache(inputs.rounds)
-        self._first_releases = cache(inputs.first_releases)
         self._own_feature = cache(inputs.newest_own_feature)
         self._features: dict[tuple[str, bool], dict[date, pl.DataFrame]] = defaultdict(dict)
 
@@ -33,7 +32,7 @@ class RoundHistory:
         """List the signal's earlier rounds that had any data, and had closed by this cutoff."""
         if round_.signal not in self._inputs.signals:
             return []
-        began = self._first_releases(round_.signal)["known_from"][0]
+        began = self._inputs.first_releases(round_.signal)["known_from"][0]
         return [
             each
             for each in self._rounds(round_.signal)

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cache
-from itertools import compress
 
 from fluhouse.forecasting import run_log
 from fluhouse.forecasting.fingerprints import Fingerprints
@@ -83,7 +82,9 @@ class Tasks:
             signal: Tasks(inputs, replace(request, signal=signal), source)
             for signal, source in setup.sources.items()
         }
-        self._first_releases = cache(inputs.first_releases)
+        self._first_releases = inputs.first_releases
+        releases = self._first_releases(request.signal)["known_from"]
+        self._began = min(releases, default=date.max)
         self.at = cache(self._build)
 
     def to_store(self, round_: Round) -> Task:
@@ -106,9 +107,7 @@ class Tasks:
         assumed = assumed.union(*(source.provenance["assumed_inputs"] for source in sources))
         # Fixed by the calendar and the first release, so that no other round changes a result.
         block = [self._earlier(at, round_) for at in range(position // every * every, position + 1)]
-        began = min(self._first_releases(round_.signal)["known_from"], default=date.max)
-        is_known = (self._mode == "rewound" or began <= each.cutoff for each in block)
-        fitted = next(compress(block, is_known), block[0])
+        fitted = next(filter(self._has_data, block), block[0])
         task = replace(
             self._bare(round_, self._fingerprints.of_forecast(round_, rests_on)),
             fitted_on=self._bare(fitted, self._fingerprints.of_fit(fitted)) if every > 1 else None,
@@ -132,7 +131,11 @@ class Tasks:
 
     def _bare(self, round_: Round, fingerprint: str) -> Task:
         is_corrected = self._model.correct_backfill
-        return Task(self._recipe, self._needs, is_corrected, round_, fingerprint, self._horizons)
+        task = Task(self._recipe, self._needs, is_corrected, round_, fingerprint, self._horizons)
+        return task if self._has_data(round_) else replace(task, has_data=False)
+
+    def _has_data(self, round_: Round) -> bool:
+        return self._mode == "rewound" or self._began <= round_.cutoff
 
     def _known_sources(self, round_: Round) -> list[Task]:
         """Make the tasks on the signals that this one is built from, if its places had them all."""

@@ -51,13 +51,13 @@ class TaskRunner:
         `also_fit` needs are made too.
         """
         missing = []
-        for task in _distinct(tasks):
+        for task in _distinct(task for task in tasks if task.has_data):
             if (found := task.submitted or self._cache.read(task.fingerprint)) is None:
                 missing.append(task)
             else:
                 self._arrays[task.fingerprint] = found
         fits = _distinct(fit for task in (*missing, *also_fit) for fit in task.fits)
-        unfitted = [task for task in fits if task.fingerprint not in self._cache]
+        unfitted = [task for task in fits if task.has_data and task.fingerprint not in self._cache]
         for task, fit in self._map("fitting", jobs.fit, unfitted):
             if isinstance(fit, str):
                 self._failed_fits[task.fingerprint] = (

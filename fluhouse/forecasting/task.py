@@ -39,6 +39,8 @@ class Task:
     inputs_digest: str | None = None
     # Whether the target's crowds of small areas are left out of its snapshot.
     is_for_main_places: bool = False
+    # False for a round before the signal's first release, which is not worth sending to a worker.
+    has_data: bool = True
 
     @property
     def with_sources(self) -> list["Task"]:

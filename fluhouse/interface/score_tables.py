@@ -33,7 +33,9 @@ def read(name: str, given: Any, needed: list[str]) -> pl.DataFrame:
             raise FluhouseError(f"{name} has {kind} in `{column}`. Give text, numbers or dates.")
     text = _text("target_end_date")
     day = text.str.head(10).str.to_date("%Y-%m-%d", strict=False)
-    table = table.drop(filter(_SAVED_INDEX.fullmatch, table.columns)).with_row_index(ROW)
+    table = table.drop(
+        name for name in table.columns if _SAVED_INDEX.fullmatch(name)
+    ).with_row_index(ROW)
     days = _for_each_distinct(table["target_end_date"], day=day, is_given=text.is_not_null())
     is_unreadable = pl.col("is_given") & pl.col("day").is_null()
     _refuse(name, days.with_row_index(ROW), is_unreadable, "write its day like 2024-01-06")

@@ -17,7 +17,7 @@ from fluhouse.models.registry import Recipe
 from fluhouse.options.outputs import Export, Report
 from fluhouse.pipeline import keys
 from fluhouse.pipeline.session import Session
-from fluhouse.report import last_look, render
+from fluhouse.report import last_look, render, vega_script
 from fluhouse.report.briefing.choosing import Wishes
 from fluhouse.report.briefing.reading import briefings
 from fluhouse.report.reading import refuse_unknown
@@ -118,9 +118,8 @@ def _report_page(session: Session, request: Report) -> tuple[str, str]:
         refuse_unknown(database, *chosen)
     with ending_on(home, day) if day < today else nullcontext(home) as source:
         # A study rests on all the data that the home had when it was run.
-        page, notices = render(
-            source, day, *chosen, report_sections(home) if source is home else ()
-        )
+        studies = report_sections(home) if source is home else ()
+        page, notices = render(source, vega_script(home), day, *chosen, studies)
     session.warnings += notices
     return home.report.name, page
 

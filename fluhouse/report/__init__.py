@@ -5,12 +5,12 @@ import gzip
 import json
 from collections.abc import Mapping, Sequence
 from datetime import date
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-import vl_convert
-
 from fluhouse.report.contents import contents
+from fluhouse.warehouse.cache import Cache
 from fluhouse.warehouse.home import Home
 
 _PAGE = Path(__file__).parent / "page"
@@ -31,6 +31,7 @@ _SCRIPTS = (
 
 def render(
     home: Home,
+    vega: str,
     day: date,
     signals: list[str] | None,
     models: list[str] | None,
@@ -38,15 +39,13 @@ def render(
 ) -> tuple[str, list[str]]:
     """Build the report's HTML, and say what was asked for and is not in it.
 
-    `studies` are the sections of the studies that have been run.
+    `vega` is what `vega_script` gives. `studies` are the sections of the studies that were run.
     """
     parts, notices = {}, []
     for key, part in contents(home, day, signals, models, studies):
         # As base64, so that no name of a user's can end a script or begin a tag.
         parts[key] = _packed(part)
         notices += part.get("notices", [])
-    # The function's type stub asks for an argument that is optional.
-    vega = vl_convert.javascript_bundle()  # type: ignore[call-arg]
     pieces = {
         "/* style */": _text("style.css"),
         "/* parts */": json.dumps(parts),
@@ -57,6 +56,18 @@ def render(
     for mark, piece in pieces.items():
         page = page.replace(mark, piece, 1)
     return page, notices
+
+
+def vega_script(home: Home) -> str:
+    """Return the JavaScript of Vega and Vega-Lite, which takes over a second to bundle."""
+    cache, version = Cache(home, "report"), metadata.version("vl-convert-python")
+    if (script := cache.read("vega", version)) is None:
+        import vl_convert
+
+        # The function's type stub asks for an argument that is optional.
+        script = vl_convert.javascript_bundle().encode()  # type: ignore[call-arg]
+        cache.write("vega", script, version)
+    return script.decode()
 
 
 def _packed(part: object) -> str:

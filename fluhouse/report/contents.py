@@ -1,6 +1,7 @@
 """What the page shows, in parts: an index, and one for each signal, location and study."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 from typing import Any
 
@@ -26,8 +27,9 @@ _SIGNAL_QUERIES = (
     "first_shares",
 )
 _LOCATION_QUERIES = ("versions", "fans", "targets", "settling")
+_SIGNALS_AT_ONCE = 3
 
-Parts = Iterator[tuple[str, Mapping[str, Any]]]
+Part = tuple[str, Mapping[str, Any]]
 
 
 def contents(
@@ -36,20 +38,24 @@ def contents(
     signals: list[str] | None,
     models: list[str] | None,
     studies: Sequence[Mapping[str, Any]],
-) -> Parts:
+) -> Iterator[Part]:
     """Query the published file, and yield each part of the page's data under its key."""
-    with connect(home.path) as database:
+    # DuckDB plans a query on one core, and these queries are mostly planning.
+    with connect(home.path) as database, ThreadPoolExecutor(_SIGNALS_AT_ONCE) as pool:
         hide_progress_bar(database)
         feeds = rows(database, "feeds", day=day, signals=signals)
         feeds = feeds.filter(pl.col("signal").is_in(signals)) if signals else feeds
         # Inputs that nobody forecasts get a line among the feeds, and no views of their own.
         is_shown = pl.col("has_forecasts") | ~pl.col("has_forecasts").any() | bool(signals)
-        shown, preferred = [], list(read_settings(home).weekly.models)
+        shown, waiting, preferred = [], [], list(read_settings(home).weekly.models)
         for signal in feeds.filter(is_shown)["signal"]:
             given = {"signal": signal, "day": day, "models": models, "preferred": preferred}
             places = rows(database, "places", **given)
             shown.append({"signal": signal, "places": places.to_dicts()})
-            yield from _signal_parts(database, len(shown) - 1, places["location"], given)
+            asked = database.cursor(), len(shown) - 1, places["location"], given
+            waiting.append(pool.submit(_signal_parts, *asked))
+        while waiting:
+            yield from waiting.pop(0).result()
         forecast = rows(database, "modelled", signals=[each["signal"] for each in shown])
         notices = [
             *(
@@ -88,19 +94,25 @@ def contents(
 
 def _signal_parts(
     database: duckdb.DuckDBPyConnection, number: int, places: pl.Series, given: Mapping[str, Any]
-) -> Parts:
+) -> list[Part]:
+    """Query one signal's parts, on a cursor of its own."""
+    with database:
+        database.execute("use fluhouse")
+        hide_progress_bar(database)
+        by_location = {name: rows(database, name, **given) for name in _LOCATION_QUERIES}
+        whole = {name: _columns(rows(database, name, **given)) for name in _SIGNAL_QUERIES}
     tables = {
-        name: rows(database, name, **given).partition_by(
-            "location", as_dict=True, include_key=False
-        )
-        for name in _LOCATION_QUERIES
+        name: _shortened(table).partition_by("location", as_dict=True, include_key=False)
+        for name, table in by_location.items()
     }
-    whole = {name: _columns(rows(database, name, **given)) for name in _SIGNAL_QUERIES}
-    all_places = tables["settling"].get((None,), pl.DataFrame())
-    yield f"signal {number}", whole | {"settling": _columns(all_places)}
+
+    def of_place(name: str, place: str | None) -> dict[str, list[Any]]:
+        return tables[name].get((place,), pl.DataFrame()).to_dict(as_series=False)
+
+    parts: list[Part] = [(f"signal {number}", whole | {"settling": of_place("settling", None)})]
     for row, place in enumerate(places):
-        own = {name: _columns(by.get((place,), pl.DataFrame())) for name, by in tables.items()}
-        yield f"place {number} {row}", own
+        parts.append((f"place {number} {row}", {name: of_place(name, place) for name in tables}))
+    return parts
 
 
 def _study_part(study: Mapping[str, Any]) -> Mapping[str, Any]:
@@ -116,6 +128,11 @@ def _study_part(study: Mapping[str, Any]) -> Mapping[str, Any]:
 
 
 def _columns(table: pl.DataFrame) -> dict[str, list[Any]]:
+    return _shortened(table).to_dict(as_series=False)
+
+
+def _shortened(table: pl.DataFrame) -> pl.DataFrame:
+    """Round the numbers, and write the days as text."""
     floats = pl.selectors.float()
     short = table.with_columns(pl.when(floats.is_finite()).then(floats.round_sig_figs(6)))
-    return short.with_columns(pl.col(pl.Date).cast(pl.String)).to_dict(as_series=False)
+    return short.with_columns(pl.col(pl.Date).cast(pl.String))

@@ -97,6 +97,7 @@ class Inputs:
     def __init__(self, database: duckdb.DuckDBPyConnection) -> None:
         self.database = database
         self._traits_by_hub = cache(lambda hub: signal_traits(self.database, hub))
+        self.first_releases = cache(self._first_releases)
         self.undigested_populations = cache(partial(self.populations, undigested=True))
 
     @cached_property
@@ -196,7 +197,7 @@ class Inputs:
         found = records(self.database, query_text("hub_rounds"), hub=hub)
         return [HubRound(**row) for row in found]
 
-    def first_releases(self, signal: str) -> pl.DataFrame:
+    def _first_releases(self, signal: str) -> pl.DataFrame:
         """Find the day on which each location was first known, and the file that reported it."""
         return self.frame(query_text("first_releases"), signal=signal)
 

@@ -2,7 +2,7 @@ from datetime import date
 
 import duckdb
 
-from fluhouse.report import render
+from fluhouse.report import render, vega_script
 from fluhouse.studies.presenting import report_sections
 from tests.browser import drawn, opened
 from tests.helpers import attempt, sql, write
@@ -25,7 +25,9 @@ def test_every_view_draws_offline_with_the_warehouses_numbers(own_copy, tmp_path
         database.execute("update loads set is_simulated = true")
     path = write(
         tmp_path / "report.html",
-        render(own_copy, date(2019, 1, 2), None, None, report_sections(own_copy))[0],
+        render(
+            own_copy, vega_script(own_copy), date(2019, 1, 2), None, None, report_sections(own_copy)
+        )[0],
     )
     with opened(path.as_uri()) as page:
         drawn(page)

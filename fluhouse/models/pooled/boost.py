@@ -1,5 +1,6 @@
 """Boosted trees for the centre of the change, and smaller ones for the size of their errors."""
 
+from collections.abc import Sequence
 from typing import ClassVar
 
 import numpy as np
@@ -60,11 +61,22 @@ class Boost(PooledModel):
         return {**fit, "spread": boosting.as_bytes(spread), "shape": shape, "unit": np.array(unit)}
 
     def _changes(self, fit: Fit, x: Matrix) -> Matrix:
+        return self._fans(fit, x, range(N_FOLDS))
+
+    def _held_out_changes(self, fit: Fit, test: Examples) -> Matrix:
+        # Walking trees is slow, so no row goes through the other folds' trees.
+        found = np.empty((*test.y.shape, len(FITTED_LEVELS)))
+        for fold in np.unique(test.fold).tolist():
+            found[test.fold == fold] = self._fans(fit, test.x[test.fold == fold], [fold])[0]
+        return found
+
+    def _fans(self, fit: Fit, x: Matrix, folds: Sequence[int]) -> Matrix:
+        """Predict these folds x rows x steps x fitted levels."""
         steps = fit["steps"]
         rows = self._with_steps(x.repeat(len(steps), axis=0), np.tile(steps, len(x)))
-        centres = np.array([boosting.predict(fit[f"centre {n}"], rows) for n in range(N_FOLDS)])
+        centres = np.array([boosting.predict(fit[f"centre {n}"], rows) for n in folds])
         fans = centres[..., None] + boosting.predict(fit["spread"], rows)[:, None] * fit["shape"]
-        return fit["unit"] * fans.reshape(N_FOLDS, len(x), len(steps), -1)
+        return fit["unit"] * fans.reshape(len(folds), len(x), len(steps), -1)
 
     def _pairs(self, examples: Examples, rng: np.random.Generator) -> tuple[Indices, Indices]:
         """Sample pairs of a row and a step by their weight, without replacement."""

@@ -150,10 +150,14 @@ class PooledModel(Model):
         wanted = panel.traits.histories if self.histories is None else self.histories
         return roots.alone_notes(panel.signal, set(snapshot.fit.get("sources", ())), wanted)
 
+    def _held_out_changes(self, fit: Fit, test: Examples) -> Matrix:
+        """Predict rows x steps x fitted levels, each row by the learner that left its fold out."""
+        return self._changes(fit, test.x)[test.fold, np.arange(len(test.x))]
+
     def _held_out_loss(self, fit: Fit, target: TrainingRows) -> float:
         """Average the target's pinball loss, each row by the learner that left its season out."""
         test = held_out_examples(target, self._columns)
-        quantiles = self._changes(fit, test.x)[test.fold, np.arange(len(test.x))]
+        quantiles = self._held_out_changes(fit, test)
         miss = quantiles - test.y[..., None]
         loss = (((miss > 0) - FITTED_LEVELS) * miss).mean(axis=-1)
         weight = test.weight[:, None] * np.isfinite(loss)
