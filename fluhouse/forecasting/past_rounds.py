@@ -24,7 +24,7 @@ class RoundHistory:
     """Reads and keeps the features of earlier rounds."""
 
     def __init__(self, inputs: Inputs) -> None:
-        self._inputs, self._rounds = inputs, cache(inputs.rounds)
+        self._inputs = inputs
         self._own_feature = cache(inputs.newest_own_feature)
         self._features: dict[tuple[str, bool], dict[date, pl.DataFrame]] = defaultdict(dict)
 
@@ -35,7 +35,7 @@ class RoundHistory:
         began = self._inputs.first_releases(round_.signal)["known_from"][0]
         return [
             each
-            for each in self._rounds(round_.signal)
+            for each in self._inputs.rounds(round_.signal)
             if began <= each.cutoff <= round_.cutoff
             and each.reference_date < round_.reference_date
             and not each.is_cancelled

@@ -13,6 +13,7 @@ from fluhouse.pipeline.journal import Record
 from fluhouse.pipeline.session import Session
 from fluhouse.warehouse import cleaning
 from fluhouse.warehouse.home import Home
+from fluhouse.warehouse.published import kept_open
 from fluhouse.warehouse.store import Store
 
 if TYPE_CHECKING:
@@ -55,7 +56,7 @@ def run(
         home.require_data()
     # A store of a newer format is refused before anything is written.
     Store(home)
-    with home.writing():
+    with home.writing(), kept_open():
         session = Session(home, own_models, Record(step=step.__name__, command=command))
         record, made, failure = session.record, None, None
         journal.write(home, record)

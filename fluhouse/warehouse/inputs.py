@@ -97,6 +97,7 @@ class Inputs:
     def __init__(self, database: duckdb.DuckDBPyConnection) -> None:
         self.database = database
         self._traits_by_hub = cache(lambda hub: signal_traits(self.database, hub))
+        self.rounds, self.hub_rounds = cache(self._rounds), cache(self._hub_rounds)
         self.first_releases = cache(self._first_releases)
         self.undigested_populations = cache(partial(self.populations, undigested=True))
 
@@ -184,7 +185,7 @@ class Inputs:
         """The analysts' features that read the history of revisions."""
         return {name for name, sql in self.user_features.items() if "versions_as_of" in sql.lower()}
 
-    def rounds(self, signal: str, hub: str | None = None) -> list[Round]:
+    def _rounds(self, signal: str, hub: str | None = None) -> list[Round]:
         """List a round for every week of the signal.
 
         With a hub, the weeks that are not among the hub's rounds are marked as cancelled.
@@ -192,7 +193,7 @@ class Inputs:
         found = records(self.database, query_text("rounds"), signal=signal, hub=hub)
         return [Round(**row) for row in found]
 
-    def hub_rounds(self, hub: str) -> list[HubRound]:
+    def _hub_rounds(self, hub: str) -> list[HubRound]:
         """List what a hub asks for, by signal and round."""
         found = records(self.database, query_text("hub_rounds"), hub=hub)
         return [HubRound(**row) for row in found]

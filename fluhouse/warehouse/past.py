@@ -15,7 +15,7 @@ from fluhouse.errors import FluhouseError
 from fluhouse.warehouse import dbt, failures, precompiled
 from fluhouse.warehouse.build import Build
 from fluhouse.warehouse.home import Home
-from fluhouse.warehouse.published import connect, hide_progress_bar, query_text
+from fluhouse.warehouse.published import close_kept, connect, hide_progress_bar, query_text
 from fluhouse.warehouse.sources import Sources
 
 
@@ -96,4 +96,5 @@ def ending_on(home: Home, day: date) -> Iterator[Home]:
         past.build_database.rename(past.published)
         yield past
     finally:
+        close_kept()
         shutil.rmtree(past.path, ignore_errors=True)

@@ -10,6 +10,7 @@ from fluhouse.warehouse.build import PORTABLE
 from fluhouse.warehouse.cache import Cache, digest_of_files
 from fluhouse.warehouse.files import flush
 from fluhouse.warehouse.home import Home
+from fluhouse.warehouse.published import close_kept
 
 # DuckDB 2 stores `if(...)` as a call of a function that DuckDB 1 lacks. Without this, an old client
 # could read no view or macro that uses it, be it ours or an analyst's feature.
@@ -42,6 +43,7 @@ def _swap_in(home: Home) -> None:
         database.execute("drop schema staging cascade; drop schema store cascade")
         database.execute(f"{_IF_FOR_OLD_CLIENTS}; checkpoint")
     flush(draft)
+    close_kept()
     try:
         draft.replace(home.published)
     except PermissionError:

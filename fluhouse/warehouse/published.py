@@ -1,7 +1,9 @@
 """Reading the published file."""
 
 import os
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +12,8 @@ import duckdb
 from fluhouse.errors import FluhouseError
 from fluhouse.warehouse.cache import Cache
 from fluhouse.warehouse.home import Home
+
+_kept = ContextVar[dict[Home, duckdb.DuckDBPyConnection]]("kept")
 
 
 def connect(home: str | os.PathLike[str] | None = None) -> duckdb.DuckDBPyConnection:
@@ -54,9 +58,32 @@ def hide_progress_bar(database: duckdb.DuckDBPyConnection) -> None:
 
 def query(home: Home, name: str, /, **parameters: object) -> list[dict[str, Any]]:
     """Run one of the files in `queries/` on the published file."""
-    with connect(home.path) as database:
-        hide_progress_bar(database)
-        return records(database, query_text(name), **parameters)
+    with kept_open():
+        kept = _kept.get({})
+        if home not in kept:
+            hide_progress_bar(kept.setdefault(home, connect(home.path)))
+        return records(kept[home], query_text(name), **parameters)
+
+
+@contextmanager
+def kept_open() -> Iterator[None]:
+    """Let the queries within share a connection, since opening it takes longer than most of them.
+
+    Use it under the home's lock, where nobody else can publish.
+    """
+    token = _kept.set({}) if _kept.get(None) is None else None
+    try:
+        yield
+    finally:
+        if token:
+            close_kept()
+            _kept.reset(token)
+
+
+def close_kept() -> None:
+    """Close the shared connections, as must be done before a new file is published."""
+    while kept := _kept.get(None):
+        kept.popitem()[1].close()
 
 
 def query_text(name: str) -> str:
