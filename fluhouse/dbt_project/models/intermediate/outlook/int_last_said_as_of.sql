@@ -1,9 +1,11 @@
 {{ config(materialized='table_macro', meta={'parameters': 'day, only_signal := null'}) }}
 
 with said as (
-    select * from {{ ref('int_due_forecasts_as_of') }}(
-        {{ as_of_day() }}, only_signal := {{ only_signal() }}
-    )
+    select *
+    from
+        {{ ref('int_due_forecasts_as_of') }}(
+            {{ as_of_day() }}, only_signal := {{ only_signal() }}
+        )
     where target = 'incidence' and target_end_date = newest_week and n_levels >= 3
     qualify row_number() over (
         partition by signal, location

@@ -2,9 +2,10 @@
 
 with weeks as (
     select weeks.*, signals.unit
-    from {{ ref('int_expected_weeks_as_of') }}(
-        {{ as_of_day() }}, only_signal := {{ only_signal() }}
-    ) as weeks
+    from
+        {{ ref('int_expected_weeks_as_of') }}(
+            {{ as_of_day() }}, only_signal := {{ only_signal() }}
+        ) as weeks
     inner join {{ ref('signals') }} as signals using (signal)
     where week_under_limit is null
     qualify max(date) over (partition by signal, location) >= {{ as_of_day() }} - 4 * 7
@@ -30,9 +31,10 @@ surprises as (
             {{ spoken('said.upper_95', 'unit', with_unit=false) }}
         ) as news
     from newest
-    inner join {{ ref('int_last_said_as_of') }}(
-        {{ as_of_day() }}, only_signal := {{ only_signal() }}
-    ) as said
+    inner join
+        {{ ref('int_last_said_as_of') }}(
+            {{ as_of_day() }}, only_signal := {{ only_signal() }}
+        ) as said
         using (signal, location, date)
     where
         least(reported, expected) > said.upper_95 + 0.5 * (said.upper_95 - said.median)

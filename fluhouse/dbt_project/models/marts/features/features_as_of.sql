@@ -14,9 +14,10 @@ with weeks as materialized (
         hash(signal, peer_group, region, date) as neighbours,
         true as is_wanted,
         true as is_recent
-    from {{ ref('int_weeks_as_of') }}(
-        {{ as_of_day() }}, {{ final_signal() }}, {{ corrected() }}, {{ only_signal() }}
-    )
+    from
+        {{ ref('int_weeks_as_of') }}(
+            {{ as_of_day() }}, {{ final_signal() }}, {{ corrected() }}, {{ only_signal() }}
+        )
     where coalesce(list_contains(cast(only_locations as varchar[]), location), true)
 ),
 

@@ -1,9 +1,11 @@
 {{ config(materialized='table_macro', meta={'parameters': 'day, only_signal := null'}) }}
 
 with ratios as (
-    select * from {{ ref('int_beds_per_admission_as_of') }}(
-        {{ as_of_day() }}, only_signal := {{ only_signal() }}
-    )
+    select *
+    from
+        {{ ref('int_beds_per_admission_as_of') }}(
+            {{ as_of_day() }}, only_signal := {{ only_signal() }}
+        )
 ),
 
 newest as (
@@ -15,9 +17,10 @@ newest as (
         if(newest_patients is null, ratios.method, 'reported') as method,
         beds_per_admission,
         coalesce(newest_patients, weeks.expected * beds_per_admission) as beds
-    from {{ ref('int_expected_weeks_as_of') }}(
-        {{ as_of_day() }}, only_signal := {{ only_signal() }}
-    ) as weeks
+    from
+        {{ ref('int_expected_weeks_as_of') }}(
+            {{ as_of_day() }}, only_signal := {{ only_signal() }}
+        ) as weeks
     inner join ratios using (signal, location)
     where weeks_back = 0
 ),

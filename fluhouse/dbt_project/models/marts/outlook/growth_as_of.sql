@@ -17,9 +17,10 @@ with logs as (
         if(is_counted, 1 / (greatest(avg(expected) over nearby, 0) + 0.5), 0) as poisson,
         pow(ln((greatest(upper_90, 1e-9) + shift) / (greatest(lower_90, 1e-9) + shift)) / 4.5, 2)
         * cast(upper_90 is not null as integer) as unsettled
-    from {{ ref('int_expected_weeks_as_of') }}(
-        {{ as_of_day() }}, only_signal := {{ only_signal() }}
-    )
+    from
+        {{ ref('int_expected_weeks_as_of') }}(
+            {{ as_of_day() }}, only_signal := {{ only_signal() }}
+        )
     where weeks_back < 26 and week_under_limit is null
     window
         series as (partition by signal, location),

@@ -2,9 +2,10 @@
 
 with newest as (
     select signal, location, expected
-    from {{ ref('int_expected_weeks_as_of') }}(
-        {{ as_of_day() }}, only_signal := {{ only_signal() }}
-    )
+    from
+        {{ ref('int_expected_weeks_as_of') }}(
+            {{ as_of_day() }}, only_signal := {{ only_signal() }}
+        )
     where weeks_back = 0
 ),
 
