@@ -108,8 +108,8 @@ def _reasons(place: Row, unit: Unit) -> list[str]:
         )
     if suspect := place["suspect"]:
         found.append(
-            f"Its newest report, {newest}, has a {suspect['chance']:.0%} chance of moving by over "
-            f"a quarter. {suspect['reason']}"
+            f"Its newest report is {newest}. The chance of moving by over a quarter is "
+            f"{suspect['chance']:.0%}. {suspect['reason']}"
         )
     if place["is_jump"]:
         verb = "jumped" if place["expected"] > place["expected_before"] else "fell sharply"

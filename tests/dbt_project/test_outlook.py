@@ -91,8 +91,10 @@ def test_the_chance_of_a_rise_is_read_from_the_forecast_that_was_made_by_then(si
             *(row[name] for name in ("run_id", "location", "target_end_date")),
         )
         assert row["target_end_date"] - row["newest_week"] == timedelta(weeks=2)
-        below = np.interp(row["expected"], quantiles, LEVELS)
-        assert (row["chance_of_fall"], row["chance_of_rise"]) == pytest.approx((below, 1 - below))
+        below = np.interp(row["expected"] + np.array([-1e-9, 1e-9]), quantiles, LEVELS)
+        expected = below[0], 1 - below[1]
+        assert (row["chance_of_fall"], row["chance_of_rise"]) == pytest.approx(expected)
+        assert row["expected"].is_integer()
 
 
 def test_a_later_run_of_the_round_does_not_hide_the_forecast_of_an_earlier_day(own_copy):

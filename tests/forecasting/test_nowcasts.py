@@ -148,7 +148,7 @@ def test_a_backdated_amendment_runs_the_round_again_as_hindsight_and_is_in_the_l
     (page,) = house.export("flu_admissions", ROUND, tmp_path / "out", model="baseline").pages
     text = Path(page).read_text(encoding="utf-8")
     assert "was replaced by 2,500: &lt;b&gt;Phoned" in text
-    assert "chance of moving by over a quarter. Reports of this age usually grow" in text
+    assert "by over a quarter is " in text and "%. Reports of this age usually grow" in text
     house.backtest("flu_admissions", "baseline", "2024-01-13", "2024-01-13")
     assert sql(own, "select assumed_inputs from prediction_runs where cutoff > ?", CUTOFF) == [
         ([],)

@@ -58,8 +58,10 @@ class Outlook:
     @property
     def paragraphs(self) -> list[str]:
         """The answers in sentences."""
+        last_year = sentences.last_year(self.now, self.unit, self._periods)
+        how_bad = sentences.report(self.now, self.unit), self.level.answer.long, last_year
         found = [
-            f"{sentences.report(self.now, self.unit, self._periods)} {self.level.answer.long}",
+            " ".join(filter(None, how_bad)),
             f"{sentences.growth(self.growth)} {self.direction.long}",
             self.peak.long,
         ]

@@ -24,8 +24,8 @@ class Answer:
     long: str
 
 
-def report(now: Row, unit: Unit, periods: list[Row]) -> str:
-    """Say what the newest week reported, what that should become, and what a year ago had."""
+def report(now: Row, unit: Unit) -> str:
+    """Say what the newest week reported, and what that should become."""
     week = f"the week ending {day(now['date'], with_year=not now['is_fresh'])}"
     text = f"The report for {week} is {unit.amount(now['reported'])}."
     if now["week_under_limit"]:
@@ -35,10 +35,15 @@ def report(now: Row, unit: Unit, periods: list[Row]) -> str:
         return f"{text} Nothing newer is known."
     if (expected := unit.number(now["expected"])) != unit.number(now["reported"]):
         text += f" Once revised it should be about {expected}."
-    if now["a_year_ago"] is not None:
-        caveat = _caveat(periods, now["date"] - _YEAR, now["date"] - _YEAR)
-        text += f" The same week last year had {unit.number(now['a_year_ago'])}{caveat}."
     return text
+
+
+def last_year(now: Row, unit: Unit, periods: list[Row]) -> str:
+    """Say what the same week had a year before the newest week."""
+    if now["a_year_ago"] is None or now["week_under_limit"] or not now["is_fresh"]:
+        return ""
+    caveat = _caveat(periods, now["date"] - _YEAR, now["date"] - _YEAR)
+    return f"The same week last year had {unit.number(now['a_year_ago'])}{caveat}."
 
 
 def level(now: Row, thresholds: Row | None, other_title: str | None = None) -> Answer:
@@ -91,7 +96,8 @@ def growth(found: Row | None) -> str:
 def direction(chances: Row | None, has_forecast: bool, is_baseline: bool, today: date) -> Answer:
     """Say whether the signal is likely to rise or fall, and with what chance."""
     if chances is None and has_forecast:
-        return Answer("Not known", "Its forecast lacks the quantiles for the second week ahead.")
+        cause = "Its forecast gives no range for the second week after that report."
+        return Answer("Not known", cause)
     if chances is None:
         return Answer("No forecast", "No forecast has been made from its newest week.")
     if is_baseline:
@@ -102,7 +108,7 @@ def direction(chances: Row | None, has_forecast: bool, is_baseline: bool, today:
         if how_likely := likelihood(odds):
             words = f"{arrow} {how_likely.capitalize()} {verb}"
     tense = "was" if week < today else "will be"
-    text = f"The chance that the week ending {day(week)} {tense} higher than the newest report's"
+    text = f"The chance that the week ending {day(week)} {tense} higher than the newest week"
     # With few cases, much of the chance lies on no change.
     lower = f", and that it {tense} lower {chance(fall)}" if rise + fall < 0.9 else ""
     return Answer("Out of date" if week < today else words, f"{text} is {chance(rise)}{lower}.")
@@ -118,7 +124,7 @@ def peak(forecast: Row | None, season: Row | None, newest_week: date, unit: Unit
         )
     if season and season["last_week"] < newest_week:
         return Answer(
-            "Season over",
+            "Not forecast out of season",
             f"{so_far} The next season's peak is not forecast before it begins.".strip(),
         )
     if forecast is None or forecast["chance_peaked"] is None:

@@ -1,1 +1,1 @@
-select load_id, file_name, loaded_by from loads order by all
+select load_id, file_name, made_by from loads order by all

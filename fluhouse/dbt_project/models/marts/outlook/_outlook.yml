@@ -60,7 +60,7 @@ models:
       - { name: reference_date, data_type: date, description: '{{ doc("reference_date") }}' }
       - { name: run_id, data_type: varchar, description: '{{ doc("run_id") }}' }
       - { name: newest_week, data_type: date, description: The last day of the newest known week. }
-      - { name: expected, data_type: double, description: What that week is expected to reach. }
+      - { name: expected, data_type: double, description: "What that week is expected to reach, as a whole number if it is a count." }
       - { name: target_end_date, data_type: date, description: The last day of the week two weeks on. }
       - { name: chance_of_rise, data_type: double, description: "The chance that it is higher, read between the quantiles and never beyond the outermost." }
       - { name: chance_of_fall, data_type: double, description: The chance that it is lower. }

@@ -1,11 +1,13 @@
 {{ config(materialized='table_macro', meta={'parameters': 'day, only_signal := null'}) }}
 
+-- A count is compared as a whole number, or a forecast of 0 would be a fall from an expected 0.01.
 with newest as (
-    select signal, location, expected
+    select signal, location, if(signals.kind = 'count', round(expected), expected) as expected
     from
         {{ ref('int_expected_weeks_as_of') }}(
             {{ as_of_day() }}, only_signal := {{ only_signal() }}
-        )
+        ) as weeks
+    inner join {{ ref('signals') }} as signals using (signal)
     where weeks_back = 0
 ),
 
