@@ -39,7 +39,8 @@ def _described(name: str, found: Any) -> Iterator[str]:
     if callable(found) and not (inspect.isclass(found) and issubclass(found, Exception)):
         signature = inspect.signature(found)
         given = [p for p in signature.parameters.values() if p.name != "self"]
-        bare = inspect.Signature([p.replace(annotation=p.empty) for p in given])
+        bare = str(inspect.Signature([p.replace(annotation=p.empty) for p in given]))
+        bare = re.sub(r"<(?:built-in )?function (\w+)[^>]*>", r"\1", bare)
         yield f"```python\n{name}{bare}\n```".replace(", ", ",\n    " if len(given) > 5 else ", ")
     text, *sections = re.split(r"(?m)^(\w+):\n", inspect.getdoc(found) or "")
     yield text

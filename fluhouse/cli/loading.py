@@ -10,7 +10,7 @@ from fluhouse.phrases import LISTED, count, some
 from fluhouse.warehouse.home import Home
 
 if TYPE_CHECKING:
-    from fluhouse.ingest.loader import LoadResult
+    from fluhouse.ingest.load_result import LoadResult
 
 _MOST_LINES = 12
 

@@ -16,7 +16,8 @@ from fluhouse.forecasting.model_setup import ModelSetup
 from fluhouse.forecasting.past_rounds import RoundHistory
 from fluhouse.forecasting.request import Request
 from fluhouse.models import Traits
-from fluhouse.warehouse.inputs import LATEST_DAY, Inputs, Known, Round
+from fluhouse.warehouse.inputs import LATEST_DAY, Inputs, Known
+from fluhouse.warehouse.rounds import Round
 
 # What hubs ask for changes only what is stored. And a signal that is loaded later joins a family or
 # the groups, but changes no past round.

@@ -15,8 +15,9 @@ from fluhouse.forecasting.request import (
 )
 from fluhouse.options.forecasting import Predict
 from fluhouse.options.values import names
-from fluhouse.warehouse.inputs import HubRound, Inputs
+from fluhouse.warehouse.inputs import Inputs
 from fluhouse.warehouse.reference import location_code
+from fluhouse.warehouse.rounds import HubRound
 
 
 class NoOpenRound(FluhouseError):

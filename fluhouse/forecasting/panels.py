@@ -11,8 +11,9 @@ from fluhouse.forecasting.past_rounds import RoundHistory, rounded
 from fluhouse.forecasting.request import MAX_HORIZON, Basis
 from fluhouse.models import Calendar, Panel, Revisions, Traits
 from fluhouse.models.snapshot import tiers_of
-from fluhouse.warehouse.inputs import LATEST_DAY, Inputs, Round
+from fluhouse.warehouse.inputs import LATEST_DAY, Inputs
 from fluhouse.warehouse.published import query_text
+from fluhouse.warehouse.rounds import Round
 
 _AHEAD = timedelta(weeks=MAX_HORIZON + 2)
 

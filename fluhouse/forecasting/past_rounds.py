@@ -9,7 +9,8 @@ import numpy as np
 import polars as pl
 
 from fluhouse.models import Panel, PastRounds
-from fluhouse.warehouse.inputs import Inputs, Round
+from fluhouse.warehouse.inputs import Inputs
+from fluhouse.warehouse.rounds import Round
 
 # Each round has its own copy of the history, so this bounds a query's memory.
 _ROUNDS_TO_A_QUERY = 26

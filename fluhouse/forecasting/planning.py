@@ -13,7 +13,8 @@ from fluhouse.forecasting.request import Request
 from fluhouse.forecasting.task import Task
 from fluhouse.forecasting.teams import TEAM, TeamTasks
 from fluhouse.models import LocalFitModel, Needs
-from fluhouse.warehouse.inputs import Inputs, Round
+from fluhouse.warehouse.inputs import Inputs
+from fluhouse.warehouse.rounds import Round
 from fluhouse.warehouse.store import Store
 
 

@@ -7,8 +7,8 @@ from typing import Any
 from fluhouse.forecasting.request import Request
 from fluhouse.phrases import count, some, unscored_warning
 from fluhouse.warehouse.home import Home
-from fluhouse.warehouse.inputs import Round
 from fluhouse.warehouse.published import query
+from fluhouse.warehouse.rounds import Round
 
 
 @dataclass(frozen=True)

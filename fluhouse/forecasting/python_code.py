@@ -30,7 +30,7 @@ _FEEDING = (
     *("forecasting.fit_cache", "forecasting.jobs", "forecasting.members", "forecasting.panels"),
     *("forecasting.planning", "forecasting.recording", "forecasting.running"),
     *("forecasting.past_rounds", "forecasting.teams", "warehouse.search_inputs"),
-    "forecasting.narrowing",
+    *("forecasting.narrowing", "warehouse.rounds"),
     *("forecasting.searches", "forecasting.snapshots", "forecasting.task", "warehouse.inputs"),
 )
 # Besides those, only these of our modules compute anything that a forecast or a study holds.

@@ -10,8 +10,9 @@ import polars as pl
 from fluhouse.clock import eastern_today
 from fluhouse.errors import FluhouseError
 from fluhouse.warehouse.groups import weekly_name
-from fluhouse.warehouse.inputs import Inputs, Round, Signal
+from fluhouse.warehouse.inputs import Inputs, Signal
 from fluhouse.warehouse.reference import location_code
+from fluhouse.warehouse.rounds import Round
 
 MAX_HORIZON = 52
 _LISTED = 70

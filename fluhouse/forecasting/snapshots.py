@@ -14,7 +14,8 @@ from fluhouse.forecasting.searches import as_searches
 from fluhouse.forecasting.task import Task
 from fluhouse.models import Panel, Searches, SearchNeeds, Snapshot, Traits
 from fluhouse.warehouse import search_inputs
-from fluhouse.warehouse.inputs import LATEST_DAY, Inputs, Round
+from fluhouse.warehouse.inputs import LATEST_DAY, Inputs
+from fluhouse.warehouse.rounds import Round
 
 _FEW_PLACES = 10
 

@@ -7,7 +7,7 @@ from typing import Any
 from fluhouse.digests import digest
 from fluhouse.models import Fit, Needs
 from fluhouse.models.registry import Recipe
-from fluhouse.warehouse.inputs import Round
+from fluhouse.warehouse.rounds import Round
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,9 @@ from fluhouse.models import Needs, Quantiles
 from fluhouse.models.distributions import LEVELS
 from fluhouse.models.registry import Recipe
 from fluhouse.models.team import Team
-from fluhouse.warehouse.inputs import Inputs, Round
+from fluhouse.warehouse.inputs import Inputs
 from fluhouse.warehouse.published import query_text
+from fluhouse.warehouse.rounds import Round
 
 TEAM = f"{Team.__module__}:{Team.__name__}"
 

@@ -6,7 +6,7 @@ from itertools import count
 from pathlib import Path
 
 from fluhouse.errors import FluhouseError
-from fluhouse.ingest.loader import LoadResult
+from fluhouse.ingest.load_result import LoadResult
 from fluhouse.warehouse.home import Home
 
 LOADED, REFUSED = "loaded", "refused"

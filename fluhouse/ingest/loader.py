@@ -3,9 +3,8 @@
 import hashlib
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from datetime import UTC, date, datetime
-from typing import Any
 
 import polars as pl
 
@@ -28,6 +27,7 @@ from fluhouse.ingest.load_records import (
     signals_in,
     signals_of_tables,
 )
+from fluhouse.ingest.load_result import LoadResult, Taken
 from fluhouse.ingest.readers import faults
 from fluhouse.ingest.readers.format import Format, Options, Parsed
 from fluhouse.ingest.readers.unpacking import InputFile
@@ -47,40 +47,6 @@ HUB_RULES = "hub rules"
 
 # What the readers made of a file: its format and rows, nothing, or their refusal.
 Reading = tuple[Format, Parsed] | FluhouseError | None
-
-
-@dataclass
-class LoadResult:
-    """What a load stored, skipped and warned of."""
-
-    load_ids: list[int] = field(default_factory=list)
-    already_loaded: list[str] = field(default_factory=list)
-    # A hub's files that were not read again.
-    n_unchanged: int = 0
-    unrecognised: list[str] = field(default_factory=list)
-    nearest_format: str | None = None
-    warnings: list[str] = field(default_factory=list)
-    # What a dry run would have stored, file by file.
-    previews: list[dict[str, Any]] = field(default_factory=list)
-    # The hubs of which it stored anything.
-    hubs: list[str] = field(default_factory=list)
-    # It stands for a file in the inbox that was refused, as its warning says.
-    is_refused: bool = False
-
-
-@dataclass(frozen=True)
-class Taken:
-    """What became of a hub's or a service's file."""
-
-    is_usable: bool
-    # Of its load, if it has one.
-    digest: str | None = None
-    # False if reading it again could give more.
-    is_settled: bool = True
-    # Why it is not usable.
-    fault: str = ""
-    # Those of which it has sound values.
-    signals: frozenset[str] = frozenset()
 
 
 class Loader:

@@ -8,7 +8,8 @@ from fluhouse.errors import FluhouseError
 from fluhouse.ingest import hub_gaps, readers
 from fluhouse.ingest.hub_checkout.checkout import Checkout
 from fluhouse.ingest.hub_checkout.finding import hubs_in
-from fluhouse.ingest.loader import Loader, LoadResult
+from fluhouse.ingest.load_result import LoadResult
+from fluhouse.ingest.loader import Loader
 from fluhouse.ingest.readers.described import guessing
 from fluhouse.ingest.readers.faults import NeedsDescription
 from fluhouse.ingest.readers.format import Options

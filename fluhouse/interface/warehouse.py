@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from fluhouse.backups.restoring import Restored
     from fluhouse.backups.saving import BackedUp
     from fluhouse.hubs import export, file_check
-    from fluhouse.ingest.loader import LoadResult
+    from fluhouse.ingest.load_result import LoadResult
     from fluhouse.interface.queries import Status
     from fluhouse.models import Model
     from fluhouse.pipeline.amending import Amendment

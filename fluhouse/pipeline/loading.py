@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 from fluhouse import progress
 from fluhouse.errors import FluhouseError
 from fluhouse.ingest import hub_clashes, loading, unloading
-from fluhouse.ingest.loader import LoadResult
+from fluhouse.ingest.load_result import LoadResult
 from fluhouse.options.loading import Fetch, FetchSimilarity, Load, Unload
 from fluhouse.phrases import count, some, unscored_warning
 from fluhouse.pipeline import keys

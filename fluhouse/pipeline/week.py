@@ -16,7 +16,7 @@ from fluhouse.forecasting.request import Request
 from fluhouse.hubs.export import Exported
 from fluhouse.hubs.registry import Hubs
 from fluhouse.ingest import inbox
-from fluhouse.ingest.loader import LoadResult
+from fluhouse.ingest.load_result import LoadResult
 from fluhouse.options.forecasting import Weekly
 from fluhouse.options.keeping import Backup, Restore
 from fluhouse.options.loading import Fetch, Load

@@ -19,7 +19,8 @@ from fluhouse.options.forecasting import Predict, Weekly
 from fluhouse.options.loading import Fetch
 from fluhouse.warehouse.home import Home
 from fluhouse.warehouse.hub_descriptions import DEFAULT_HUB
-from fluhouse.warehouse.inputs import HubRound, Inputs
+from fluhouse.warehouse.inputs import Inputs
+from fluhouse.warehouse.rounds import HubRound
 from fluhouse.warehouse.settings import read_settings, weekly_tables
 
 # A round that closes later than this belongs to another week.

@@ -7,7 +7,8 @@ from fluhouse.digests import digest
 from fluhouse.errors import FluhouseError
 from fluhouse.ingest.connectors.client import Client
 from fluhouse.ingest.connectors.source import Source
-from fluhouse.ingest.loader import Loader, LoadResult
+from fluhouse.ingest.load_result import LoadResult
+from fluhouse.ingest.loader import Loader
 from fluhouse.options.connectors import CONNECTORS
 from fluhouse.options.loading import Fetch
 from fluhouse.warehouse.home import Home

@@ -17,7 +17,8 @@ from fluhouse.ingest import hub_clashes, hub_evidence, hub_gaps
 from fluhouse.ingest.connectors import hub_replies, hub_snapshots
 from fluhouse.ingest.connectors.client import NotFound
 from fluhouse.ingest.connectors.source import Source
-from fluhouse.ingest.loader import UNUSABLE, Taken
+from fluhouse.ingest.load_result import Taken
+from fluhouse.ingest.loader import UNUSABLE
 from fluhouse.ingest.readers.format import Options
 from fluhouse.ingest.readers.unpacking import InputFile
 from fluhouse.warehouse.hub_descriptions import shipped_hubs

@@ -11,7 +11,7 @@ from pydantic import BaseModel, Field, ValidationError
 from fluhouse.errors import FluhouseError
 from fluhouse.ingest.connectors.client import NotFound
 from fluhouse.ingest.connectors.source import Source
-from fluhouse.ingest.loader import Taken
+from fluhouse.ingest.load_result import Taken
 from fluhouse.ingest.readers.format import Options
 from fluhouse.ingest.readers.unpacking import InputFile
 from fluhouse.ingest.readers.wikipedia import title

@@ -10,7 +10,8 @@ import polars as pl
 
 from fluhouse.errors import FluhouseError
 from fluhouse.ingest.connectors.client import Check, Client, Limit
-from fluhouse.ingest.loader import Loader, Reading, Taken
+from fluhouse.ingest.load_result import Taken
+from fluhouse.ingest.loader import Loader, Reading
 from fluhouse.ingest.readers.format import Options
 from fluhouse.ingest.readers.unpacking import InputFile
 from fluhouse.options.loading import Fetch

@@ -12,7 +12,8 @@ from fluhouse.hubs import layout
 from fluhouse.ingest.hub_checkout import git_history
 from fluhouse.ingest.hub_checkout.progress_marks import ProgressMarks
 from fluhouse.ingest.hub_checkout.target_data import TargetData
-from fluhouse.ingest.loader import Loader, Taken
+from fluhouse.ingest.load_result import Taken
+from fluhouse.ingest.loader import Loader
 from fluhouse.ingest.readers import faults
 from fluhouse.ingest.readers.format import Options
 from fluhouse.ingest.readers.unpacking import InputFile, read_file
