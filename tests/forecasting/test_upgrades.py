@@ -68,7 +68,8 @@ def test_an_edit_reaches_only_the_models_whose_results_it_can_change(simulated, 
 
 def test_every_relation_that_snapshots_read_is_in_the_fingerprint(manifest):
     texts = [path.read_text() for path in ROOT.glob("fluhouse/warehouse/*inputs.py")]
-    texts += map(query_text, ("rounds", "traits"))
+    texts.append((ROOT / "fluhouse/forecasting/panels.py").read_text())
+    texts += map(query_text, re.findall(r'query_text\("(\w+)"', " ".join(texts)))
     named = set(
         re.findall(r'(?:from |join |"(?!\s*from ))\s*(?:internal\.)?(\w+)', " ".join(texts))
     )

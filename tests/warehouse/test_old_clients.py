@@ -14,6 +14,7 @@ IN_PYTHON = """
 import json, sys, duckdb
 assert duckdb.__version__.startswith("1.2."), duckdb.__version__
 database = duckdb.connect(sys.argv[1], read_only=True)
+database.execute("set enable_progress_bar = false")
 for query in sys.argv[2:]:
     print(json.dumps(database.sql(query).fetchone()[:2]))
 """
