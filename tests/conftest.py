@@ -27,6 +27,12 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 collect_garbage_seldom()
 _SLOW_FIXTURES = {"build_once", "real_data", "browser", "rscript", "old_duckdb"}
+# These need none of those fixtures, and still take many seconds.
+_SLOW_FILES = {
+    *("backups/test_team.py", "hubs/test_unknown_hubs.py", "ingest/connectors/test_fetching.py"),
+    *("ingest/readers/test_variants.py", "models/test_bnn.py", "models/test_kcde.py"),
+    *("ingest/hub_checkout/test_checkout.py", "test_examples.py"),
+}
 
 
 def pytest_configure():
@@ -40,7 +46,8 @@ def pytest_collection_modifyitems(items):
     One process then builds the real home while another builds the simulated one.
     """
     for item in items:
-        if _SLOW_FIXTURES.intersection(item.fixturenames):
+        file = item.nodeid.partition("::")[0].removeprefix("tests/")
+        if file in _SLOW_FILES or _SLOW_FIXTURES.intersection(item.fixturenames):
             item.add_marker(pytest.mark.slow)
     items.sort(key=lambda item: "real_data" not in item.fixturenames)
 
