@@ -117,7 +117,7 @@ _IN_ORDER = (
     *(beyond.nowcasts, beyond.suspects, beyond.long_range, beyond.germany, beyond.bands),
     *(beyond.areas, beyond.unfinished),
     *(sikjalpha, kcde, gridge, bnn, fusion, queries, rounds, report),
-    *(speed.ratios, speed.wednesday, speed.places, speed.age, speed.cluster),
+    *(speed.ratios, speed.places, speed.age, speed.cluster),
     *(department.site, department.chances, department.alerts),
     *(research.training, research.sixty_models),
     *(tables.line_list, tables.groups, scale, hub, replay, faults),

@@ -54,7 +54,11 @@ def timed_work(folder: Path, data: Path, code: Path | None = None) -> dict[str, 
     copied("season").backtest("flu_admissions", "ensemble", "2023-10-14", "2024-05-04")
     _weekly(copied("two"), "the first Wednesday, for two hubs", _FIVE_HUBS[:2], _FIRST_WEDNESDAY)
     _weekly(five := copied("five"), "the first, for five hubs", _FIVE_HUBS, _FIRST_WEDNESDAY)
+    week_before = Timer(Path(shutil.copytree(five.home, folder / "week before")))
     _weekly(five, "the next Wednesday", _FIVE_HUBS, _NEXT_WEDNESDAY)
+    # The earlier release has no backups.
+    if code is None:
+        _back_up(week_before, five)
     five.run("the report on five hubs", "report")
     # As text, so that the other version's folder, and not this file's, comes first on the path.
     scoring = Path(__file__).with_name("scoring.py").read_text(encoding="utf-8")
@@ -62,20 +66,18 @@ def timed_work(folder: Path, data: Path, code: Path | None = None) -> dict[str, 
     return {label: value for label, value in seconds.items() if not label.startswith("(")}
 
 
-def wednesday(timer: Timer, data: Path) -> None:
-    """Two Wednesdays for five hubs, each with its backup to an S3 server on loopback."""
+def _back_up(earlier: Timer, later: Timer) -> None:
+    """Back a home up to an S3 server on loopback, then its next week, and restore that."""
     with (
-        TemporaryDirectory() as name,
+        TemporaryDirectory() as fresh,
         TemporaryDirectory() as bucket,
         s3_server(Path(sys.prefix, "s3/bin/weed"), Path(bucket)) as environment,
         patch.dict(os.environ, environment),
     ):
-        own = Timer(Path(shutil.copytree(timer.home, Path(name, "home"))))
-        _give_rsv_rounds(own, data, Path(name))
-        for label, day in (("the first", _FIRST_WEDNESDAY), ("the next", _NEXT_WEDNESDAY)):
-            _weekly(own, f"{label} Wednesday, for five hubs", _FIVE_HUBS, day)
-            print(own.run(f"back up {label}", "backup", "s3://flu/home", "--fits"))
-        Timer(Path(name, "fresh")).run("restore and build", "restore", "s3://flu/home", "--fits")
+        print(earlier.run("(a first backup)", "backup", "s3://flu/home", "--fits"))
+        shutil.copy(earlier.home / ".last-backup.json", later.home)
+        print(later.run("(the backup of one more week)", "backup", "s3://flu/home", "--fits"))
+        Timer(Path(fresh)).run("(restore and build)", "restore", "s3://flu/home", "--fits")
 
 
 def _weekly(timer: Timer, label: str, hubs: Sequence[str], day: str) -> None:

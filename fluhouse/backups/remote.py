@@ -70,8 +70,12 @@ class Remote:
         path, text = self._snapshot(number), snapshot.model_dump_json().encode()
         content = hashlib.sha256(text).hexdigest().encode() + b"\n" + text
         with self._reaching():
-            with suppress(FileExistsError):
+            try:
                 self._create(path, content)
+            except OSError:
+                # Servers refuse to replace a file with errors of different kinds.
+                if not self._fs.exists(path):
+                    raise
             return self._fs.cat_file(path) == content
 
     def sizes(self, folder: str) -> dict[str, int]:

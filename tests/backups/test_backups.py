@@ -106,6 +106,18 @@ def test_of_two_backups_at_once_one_is_refused(own, url):
         assert "the-other backed up" in attempt(own, "backup", url).err
 
 
+def test_a_servers_refusal_to_replace_a_backup_is_taken_for_a_second_writer(own, url):
+    load_row(own, "flu_admissions,MA,2024-02-24,9,2024-02-28")
+    create = Remote._create
+
+    def too_late(remote, path, _):
+        create(remote, path, (url / "snapshots/000001.json").read_bytes())
+        raise OSError(22, "At least one of the pre-conditions you specified did not hold")
+
+    with patch.object(Remote, "_create", too_late):
+        assert "Run `fluhouse restore" in attempt(own, "backup", url).err
+
+
 def test_records_go_only_if_the_user_says_so(own, url, home, tmp_path):
     load = "load", write(tmp_path / "labs.csv", LABS), "--as-of", "2024-01-10"
     run(own, *load)
