@@ -2,13 +2,16 @@
 
 -- A count is compared as a whole number, or a forecast of 0 would be a fall from an expected 0.01.
 with newest as (
-    select signal, location, if(signals.kind = 'count', round(expected), expected) as expected
+    select
+        weeks.signal,
+        weeks.location,
+        if(signals.kind = 'count', round(weeks.expected), weeks.expected) as expected
     from
         {{ ref('int_expected_weeks_as_of') }}(
             {{ as_of_day() }}, only_signal := {{ only_signal() }}
         ) as weeks
     inner join {{ ref('signals') }} as signals using (signal)
-    where weeks_back = 0
+    where weeks.weeks_back = 0
 ),
 
 forecasts as (
