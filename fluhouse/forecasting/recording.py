@@ -47,7 +47,9 @@ class Recorder:
 
     def add(self, rows: Rows) -> None:
         """Add one run's rows, and commit if enough time has passed or enough rows are waiting."""
-        for table, frame in rows.items():
+        # Runs are ordered against loads by this time, and a cluster's workers have other clocks.
+        dated = rows["runs"].with_columns(created_at=datetime.now(UTC).replace(tzinfo=None))
+        for table, frame in (rows | {"runs": dated}).items():
             self._tables[table].append(frame)
         is_due = time.monotonic() - self._committed_at > _COMMIT_SECONDS
         if is_due or sum(map(len, self._tables["forecasts"])) > _COMMIT_ROWS:
@@ -85,7 +87,6 @@ def _run(task: Task, result: Result) -> pl.DataFrame:
         "hub": task.round.hub,
         "notes": result.notes,
         "seconds": result.seconds,
-        "created_at": datetime.now(UTC).replace(tzinfo=None),
         **task.provenance,
     }
     return pl.DataFrame([row], schema=schemas.TABLES["runs"])
