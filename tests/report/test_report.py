@@ -68,6 +68,14 @@ def test_every_view_draws_offline_with_the_warehouses_numbers(own_copy, tmp_path
         for series, value in {"Known on 2018-12-26": then, "Known on 2019-01-02": now}.items():
             point = f"[aria-label*='admissions: {value:.0f};'][aria-label*='{series}']"
             assert page.locator(f"{point}[aria-label*='2018-12-15']").count()
+
+        page.click("nav button[name=Leaderboard]")
+        drawn(page)
+        page.set_viewport_size({"width": 720, "height": 900})
+        page.emulate_media(media="print")
+        assert page.is_visible("select[name=signal]")
+        widest = "tables => Math.max(...tables.map((each) => each.getBoundingClientRect().right))"
+        assert 0 < page.eval_on_selector_all("table", widest) <= 720
         assert (page.errors, page.outside) == ([], [])
 
 

@@ -19,7 +19,7 @@ function probabilities(forecast) {
     id, probability: forecast.amounts[forecast.ids.indexOf(id)] ?? 0, outcome: cameTrue.includes(id) ? "Came true" : "Forecast",
   }));
   const x = forecast.target === "rate_change"
-    ? { scale: { domain: CHANGES }, title: null, axis: { labelAngle: 0, labelExpr: "replace(datum.label, '_', ' ')" } }
+    ? { scale: { domain: CHANGES }, title: null, axis: { labelAngle: 0, labelExpr: "split(datum.label, '_')" } }
     : { title: "Week ending", axis: { labelOverlap: true, labelAngle: -45 } };
   return chart(rows, {
     height: 200,
