@@ -1,12 +1,13 @@
 // Charts are drawn once their elements are on the page, since they take its width.
 
 const [BLUE, ORANGE, , RED, , SKY] = index.colours;
+const isPhone = () => innerWidth < 600;
 const CONFIG = {
   font: "system-ui, sans-serif",
   view: { stroke: null },
   axis: { labelFontSize: 12, titleFontSize: 12, titleFontWeight: 500, gridColor: "#eceff2", labelLimit: 260 },
   // In rows, since one long row would run out of its chart.
-  legend: { orient: "top", columns: innerWidth < 600 ? 2 : 3, labelFontSize: 12, titleFontWeight: 500, labelLimit: 260 },
+  legend: { orient: "top", columns: isPhone() ? 2 : 3, labelFontSize: 12, titleFontWeight: 500, labelLimit: 260 },
   range: { category: index.colours },
 };
 let undrawn = [];

@@ -25,7 +25,7 @@ function fanChart(signal, versions, round, day, height) {
     ...(showsNow && { [KNOWN]: "#000" }),
     ...(round.length && { Median: BLUE, "50% interval": SKY, "95% interval": "#cfe8f7" }),
   };
-  const color = { ...keyed("series", colours), legend: { symbolType: "square", symbolOpacity: 1, ...(innerWidth < 600 && { columns: 1 }) } };
+  const color = { ...keyed("series", colours), legend: { symbolType: "square", symbolOpacity: 1, ...(isPhone() && { columns: 1 }) } };
   const band = (width) => ({
     data: { values: round.map((row) => ({ ...row, date: row.target_end_date, series: `${width}% interval` })) },
     mark: round.length > 1 ? { type: "area" } : { type: "bar", size: 14 },

@@ -4,7 +4,7 @@ const BASES = { vintage: "", external: " (team)", assumed: " (assumed dates)", f
 const named = (row) => ({ ...row, model: row.model_id + BASES[row.basis] });
 
 function modelLines(rows, models, x, y, guide) {
-  const color = { field: "model", type: "nominal", title: null, scale: { domain: models }, legend: { columns: innerWidth < 600 ? 1 : 2, labelLimit: 0 } };
+  const color = { field: "model", type: "nominal", title: null, scale: { domain: models }, legend: { columns: isPhone() ? 1 : 2, labelLimit: 0 } };
   const tooltip = [{ field: "model" }, { field: x.field }, { field: y.field, format: ".2f" }];
   return chart(rows.filter((row) => models.includes(row.model)), {
     layer: [guide, { mark: { type: "line", point: { size: 24 } }, encoding: { x, y, color, tooltip } }],
