@@ -82,12 +82,13 @@ def build_once(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def blank(build_once):
-    """A home with no data, whose views and macros are built already."""
+    """A home with no data, whose views and macros are built and whose project is parsed."""
 
     def fill(home):
         with pipeline(home) as steps:
             steps.publish()
         home.published.unlink()
+        dbt.manifest(home)
 
     return build_once("blank", fill)
 

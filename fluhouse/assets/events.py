@@ -32,6 +32,8 @@ class Events:
         self._order = {key: number for number, key in enumerate(lineage)}
         # Of the assets whose events a later record supersedes, and which are therefore left out.
         self._versions: dict[keys.Key, str] = {}
+        # Each asset's last event, once looked up and until the asset gets another.
+        self._last_events: dict[dg.AssetKey, Any] = {}
 
     def of(self, records: Sequence[Record], asked: Collection[keys.Key] = ()) -> Iterator[Event]:
         """Yield the events of some records, and then the results of their assets' checks.
@@ -40,6 +42,8 @@ class Events:
         """
         every = [made for record in records for made in sorted(record.made, key=self._place)]
         newest = {(made.key, made.partition): made for made in every}
+        self._last_events = {}
+        self._latest([dg.AssetKey(made.key) for made in every])
         for made in every:
             if made.key[0] == "inputs":
                 yield from self._observed(made.key, made.version or "", made.partition)
@@ -63,8 +67,10 @@ class Events:
         """Observe the version of what a round knew of some data, unless Dagster has it."""
         latest = self._instance.get_latest_data_version_record(dg.AssetKey(key), True, partition)
         is_known = latest and _tags_of(latest).get(VERSION) == version
-        tags = {VERSION: version, **_OURS}
-        return [] if is_known else [dg.AssetObservation(key, partition=partition, tags=tags)]
+        if is_known:
+            return []
+        self._last_events.pop(dg.AssetKey(key), None)
+        return [dg.AssetObservation(key, partition=partition, tags={VERSION: version, **_OURS})]
 
     def _place(self, made: Made) -> int:
         """Order assets after their parents, also those that the graph will have after a reload."""
@@ -86,17 +92,19 @@ class Events:
                 known = _tags_of(record) if record else {}
         if not (is_asked or made.partition) and tags.items() <= known.items():
             return []
+        del self._last_events[key]
         return [dg.AssetMaterialization(key, None, made.metadata, made.partition, tags | pointers)]
 
     def _latest(self, assets: list[dg.AssetKey]) -> dict[dg.AssetKey, Any]:
         """Find each asset's last materialization, or else its last observation, if it has any."""
-        records = self._instance.get_asset_records(assets)
-        entries = {each.asset_entry.asset_key: each.asset_entry for each in records}
-        return dict.fromkeys(assets) | {
-            key: entry.last_materialization_record
-            or self._instance.get_latest_data_version_record(key, True)
-            for key, entry in entries.items()
-        }
+        if unknown := dict.fromkeys(key for key in assets if key not in self._last_events):
+            entries = (each.asset_entry for each in self._instance.get_asset_records([*unknown]))
+            self._last_events |= unknown | {
+                entry.asset_key: entry.last_materialization_record
+                or self._instance.get_latest_data_version_record(entry.asset_key, True)
+                for entry in entries
+            }
+        return {key: self._last_events[key] for key in assets}
 
     def _observed_inputs(self) -> Iterator[Event]:
         """Observe what the rounds that were forecast know now, so that changed ones turn stale."""
