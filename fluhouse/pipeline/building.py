@@ -36,7 +36,5 @@ def build_selection(session: Session, selection: Selection) -> None:
     state, nodes = Build(session.home, session.manifest), session.manifest["nodes"]
     tests = (node for node in nodes.values() if node["name"] in selection.tests)
     wanted = {parent for test in tests for parent in test["depends_on"]["nodes"]}
-    for node in reversed(state.in_order):
-        if node in wanted or keys.of_node(nodes[node]) in selection.assets:
-            wanted |= {node, *state.parents[node]}
-    session.refresh(state, state.stale() & wanted, selection.tests)
+    wanted |= {node for node in state.in_order if keys.of_node(nodes[node]) in selection.assets}
+    session.refresh(state, state.stale() & state.with_ancestors(wanted), selection.tests)

@@ -20,6 +20,7 @@ from fluhouse.pipeline.session import Session
 from fluhouse.report import last_look, render, vega_script
 from fluhouse.report.briefing.choosing import Wishes
 from fluhouse.report.briefing.reading import briefings
+from fluhouse.report.contents import words_of_queries
 from fluhouse.report.reading import refuse_unknown
 from fluhouse.report.site import page_name
 from fluhouse.report.templating import file_stem
@@ -116,7 +117,7 @@ def _report_page(session: Session, request: Report) -> tuple[str, str]:
     day, chosen = request.as_of or today, (request.signals, request.models)
     with connect(home.path) as database:
         refuse_unknown(database, *chosen)
-    with ending_on(home, day) if day < today else nullcontext(home) as source:
+    with ending_on(home, day, words_of_queries()) if day < today else nullcontext(home) as source:
         # A study rests on all the data that the home had when it was run.
         studies = report_sections(home) if source is home else ()
         page, notices = render(source, vega_script(home), day, *chosen, studies)

@@ -9,6 +9,8 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from pydantic_core import to_json
+
 from fluhouse.report.contents import contents
 from fluhouse.warehouse.cache import Cache
 from fluhouse.warehouse.home import Home
@@ -72,8 +74,8 @@ def vega_script(home: Home) -> str:
 
 def _packed(part: object) -> str:
     """Compress one part as base64. Parts are separate, so the page unpacks only what it shows."""
-    text = json.dumps(part, default=str, separators=(",", ":"), allow_nan=False)
-    return base64.b64encode(gzip.compress(text.encode(), 6, mtime=0)).decode()
+    text = to_json(part, fallback=str, inf_nan_mode="null")
+    return base64.b64encode(gzip.compress(text, 4, mtime=0)).decode()
 
 
 def _text(name: str) -> str:

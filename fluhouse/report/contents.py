@@ -1,5 +1,6 @@
 """What the page shows, in parts: an index, and one for each signal, location and study."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date
@@ -10,10 +11,10 @@ import polars as pl
 
 import fluhouse
 from fluhouse.palette import COLOURS
-from fluhouse.report.reading import rows
+from fluhouse.report.reading import query_texts, rows
 from fluhouse.report.tiles import TILES
 from fluhouse.warehouse.home import Home
-from fluhouse.warehouse.published import connect, hide_progress_bar
+from fluhouse.warehouse.published import connect, hide_progress_bar, query_text
 from fluhouse.warehouse.release_checks import faults
 from fluhouse.warehouse.settings import read_settings
 
@@ -30,6 +31,12 @@ _LOCATION_QUERIES = ("versions", "fans", "targets", "settling")
 _SIGNALS_AT_ONCE = 3
 
 Part = tuple[str, Mapping[str, Any]]
+
+
+def words_of_queries() -> set[str]:
+    """Collect the words of the page's queries, which name every relation that the page reads."""
+    texts = [*query_texts(), query_text("faults"), query_text("signals")]
+    return set(re.findall(r"\w+", " ".join(texts)))
 
 
 def contents(
@@ -70,7 +77,7 @@ def contents(
             ),
         ]
         hubs = rows(database, "hubs", day=day)
-        is_simulated = database.sql("from loads").pl()["is_simulated"].any()
+        is_simulated = rows(database, "is_simulated").item()
     for study in studies:
         yield f"study {study['name']}", _study_part(study)
     yield (

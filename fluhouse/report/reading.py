@@ -18,6 +18,11 @@ def rows(database: duckdb.DuckDBPyConnection, name: str, /, **given: Any) -> pl.
     return database.sql(text, params={k: v for k, v in given.items() if f"${k}" in text}).pl()
 
 
+def query_texts() -> list[str]:
+    """Read the report's SQL files, without those of the other pages."""
+    return [path.read_text(encoding="utf-8") for path in _QUERIES.glob("*.sql")]
+
+
 def first_row(database: duckdb.DuckDBPyConnection, name: str, **given: Any) -> Row | None:
     """Run a query as `rows` does, and return its first row, or None if it has no rows."""
     return next(rows(database, name, **given).iter_rows(named=True), None)

@@ -5,7 +5,7 @@ tested. It is stale while that differs from what today's sources would give.
 """
 
 import json
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
 from graphlib import TopologicalSorter
@@ -68,6 +68,14 @@ class Build:
         wanted = self._restamped({}, self.parents)
         return {node for node in self.parents if self._state.stamps.get(node) != wanted[node]}
 
+    def with_ancestors(self, nodes: Iterable[str]) -> set[str]:
+        """Add to some nodes all that they are built from."""
+        found = set(nodes)
+        for node in reversed(self.in_order):
+            if node in found:
+                found.update(self.parents[node])
+        return found
+
     def digest(self) -> str:
         """Name the content of a build in which nothing is stale."""
         return digest(self._project, *self._source_stamps.values())
@@ -81,7 +89,7 @@ class Build:
         return {node: contents.version(node) for node in self.in_order if node not in stale}
 
     def refresh(
-        self, nodes: Collection[str], more_tests: Collection[str] = ()
+        self, nodes: Collection[str], more_tests: Collection[str] = (), *, with_tests: bool = True
     ) -> list[dbt.Outcome]:
         """Build `nodes`, and run their data tests and those with the names in `more_tests`.
 
@@ -91,7 +99,7 @@ class Build:
         state, is_new = self._state, not self._state.stamps
         # A view or a macro stays right when only the data changes.
         to_build = [n for n in self.in_order if n in nodes and not self._is_defined(n)]
-        tested = set(filter(self._needs_testing, nodes))
+        tested = set(filter(self._needs_testing, nodes if with_tests else ()))
         tests = [
             node_id
             for node_id, node in self._nodes.items()

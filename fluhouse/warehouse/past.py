@@ -1,7 +1,7 @@
 """The warehouse that a home would have if it ended on an earlier day."""
 
 import shutil
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
@@ -71,10 +71,11 @@ _KEPT = {
 
 
 @contextmanager
-def ending_on(home: Home, day: date) -> Iterator[Home]:
+def ending_on(home: Home, day: date, relations: Collection[str]) -> Iterator[Home]:
     """Yield a home whose published file holds nothing after `day`. Call it after publishing.
 
-    That is `home` itself if it has nothing later. Otherwise the same dbt models are built again.
+    That is `home` itself if it has nothing later. Otherwise the dbt models that `relations` names
+    are built again, from a part of the rows that have passed the data tests.
     """
     with connect(home.path) as database:
         hide_progress_bar(database)
@@ -90,8 +91,11 @@ def ending_on(home: Home, day: date) -> Iterator[Home]:
     past.work.mkdir(parents=True)
     try:
         later = {"later_values": values.drop_nulls(), "later_runs": runs}
-        build = Build(past, precompiled.manifest(past), _PastSources(past, day, later))
-        if failed := dbt.failed(build.refresh(build.stale())):
+        manifest = precompiled.manifest(past)
+        build = Build(past, manifest, _PastSources(past, day, later))
+        named = (node for node in build.in_order if manifest["nodes"][node]["name"] in relations)
+        nodes = build.stale() & build.with_ancestors(named)
+        if failed := dbt.failed(build.refresh(nodes, with_tests=False)):
             raise FluhouseError(failures.explained(past, failed))
         past.build_database.rename(past.published)
         yield past
