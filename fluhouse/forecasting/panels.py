@@ -1,5 +1,6 @@
 """From the warehouse's as-of macros to one signal's arrays."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date, timedelta
 from functools import cache, lru_cache
@@ -29,7 +30,7 @@ class Panels:
         self._versions = lru_cache(maxsize=6)(inputs.versions)
         self._main_places = lru_cache(maxsize=30)(self._find_main_places)
         self._latest = cache(self._fetch_latest)
-        self._built = lru_cache(maxsize=6)(self._build)
+        self._built, self._built_for = lru_cache(maxsize=6)(self._build), date.min
         # Every group of a signal reads all the others, in each round of a season.
         self._light = lru_cache(maxsize=300)(self._build)
 
@@ -41,23 +42,30 @@ class Panels:
         basis: Basis,
         is_corrected: bool,
         is_narrow: bool = False,
+        of_newest: bool = False,
     ) -> Panel | None:
         """Return a signal's panel for a round, or None if nothing of the signal was known.
 
-        With `is_narrow`, its crowds of small areas may be left out.
+        With `is_narrow`, its crowds of small areas may be left out. With `of_newest`, so may the
+        features of all weeks but each location's newest.
         """
         round_ = replace(round_, signal=signal, hub=None)
+        # Work goes on round by round, and a panel with its areas can hold 200 MB.
+        if round_.reference_date != self._built_for:
+            self._built.cache_clear()
+            self._built_for = round_.reference_date
         only = (
             self._main_places(signal, round_.cutoff) if is_narrow and basis == "vintage" else None
         )
-        return self._built(signal, round_, features, basis, is_corrected, only)
+        return self._built(signal, round_, features, basis, is_corrected, only, of_newest)
 
     def as_expected(
         self, signal: str, round_: Round, basis: Basis, is_corrected: bool
     ) -> Panel | None:
         """Return a signal's panel with no feature but `backfill_sd`, and without its versions."""
         round_ = replace(round_, signal=signal, hub=None)
-        return self._light(signal, round_, ("backfill_sd",), basis, is_corrected, None, False)
+        features = ("backfill_sd",)
+        return self._light(signal, round_, features, basis, is_corrected, None, has_versions=False)
 
     def _build(
         self,
@@ -67,6 +75,7 @@ class Panels:
         basis: Basis,
         is_corrected: bool,
         only: tuple[str, ...] | None,
+        of_newest: bool = False,
         has_versions: bool = True,
     ) -> Panel | None:
         described = self.inputs.described(signal)
@@ -80,7 +89,7 @@ class Panels:
         else:
             is_final = basis == "final"
             rows = self.inputs.features(
-                signal, features, round_.cutoff, is_final, is_corrected, only
+                signal, features, round_.cutoff, is_final, is_corrected, only, of_newest
             )
             versions = self._versions(signal, round_.cutoff if has_versions else date.min, is_final)
         if rows.is_empty():
@@ -91,12 +100,16 @@ class Panels:
         calendar = self._span(described.calendar, first, round_.reference_date + _AHEAD)
         locations = tuple(rows["location"].unique().sort())
         shape = len(locations), len(calendar.dates)
-        cells = np.ravel_multi_index(_positions(rows, locations, calendar), shape)
+        is_newest = pl.col("date") == pl.max("date").over("location")
+        with_features = rows.filter(is_newest) if of_newest else rows
 
-        def matrix(column: pl.Series) -> np.ndarray:
-            values = np.full(shape, np.nan)
-            values.reshape(-1)[cells] = column.to_numpy()
-            return values
+        def matrices(part: pl.DataFrame, columns: Iterable[pl.Expr]) -> dict[str, np.ndarray]:
+            cells = np.ravel_multi_index(_positions(part, locations, calendar), shape)
+            found = {}
+            for column in part.select(columns):
+                found[column.name] = values = np.full(shape, np.nan)
+                values.reshape(-1)[cells] = column.to_numpy()
+            return found
 
         # A group whose population is not known takes its place's, as a measure of size.
         populations = self._populations(round_.season) | self._own_populations(signal)
@@ -106,10 +119,8 @@ class Panels:
             locations=locations,
             populations=np.array([populations.get(name, np.nan) for name in locations], float),
             calendar=calendar,
-            values=matrix(rows["value"]),
-            features={
-                column.name: matrix(column) for column in rows.select(map(rounded, features))
-            },
+            values=matrices(rows, [pl.col("value")])["value"],
+            features=matrices(with_features, map(rounded, features)),
             revisions=_revisions(versions, locations, calendar),
             minimum=described.minimum,
             maximum=described.maximum,

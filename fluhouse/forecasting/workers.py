@@ -29,6 +29,9 @@ _ENVIRONMENT = {
     **dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1"),
     "POLARS_MAX_THREADS": "1",
     SEALED_VARIABLE: "1",
+    # Otherwise glibc hands each freed array back to the system, and every round faults it in anew.
+    "MALLOC_MMAP_THRESHOLD_": str(2**25),
+    "MALLOC_TRIM_THRESHOLD_": str(2**27),
     # Loky would take the import of torch for a leak, and restart the worker.
     "LOKY_MAX_MEMORY_LEAK_SIZE": "4e9",
 }

@@ -40,7 +40,7 @@ def predict(model: NDArray[np.uint8], x: Matrix) -> Vector:
     all the rest of a round.
     """
     text = model.tobytes().decode()
-    trees = _parsed(text)
+    trees, x = _parsed(text), np.ascontiguousarray(x)
     total = np.concatenate([trees.total(x[n : n + _BLOCK]) for n in range(0, len(x) or 1, _BLOCK)])
     return np.array([math.exp(each) for each in total]) if "\nobjective=gamma" in text else total
 
@@ -87,13 +87,15 @@ class _Trees(NamedTuple):
     def total(self, x: Matrix) -> Vector:
         """Sum, for each row of `x`, the values of the leaves that it reaches."""
         n_splits = len(self.feature)
-        nodes, row = self.roots.repeat(len(x)), np.tile(np.arange(len(x)), len(self.roots))
+        # `take` on flat arrays is twice as quick as indexing by row and column.
+        nodes = self.roots.repeat(len(x))
+        row_start = np.tile(np.arange(len(x)) * x.shape[1], len(self.roots))
         walking = np.flatnonzero(nodes < n_splits)
         while len(walking):
-            split = nodes[walking]
-            value = x[row[walking], self.feature[split]]
-            way = (value > self.threshold[split]) + 2 * np.isnan(value)
-            nodes[walking] = reached = self.children[split, way]
+            split = nodes.take(walking)
+            value = x.take(row_start.take(walking) + self.feature.take(split))
+            way = (value > self.threshold.take(split)) + 2 * np.isnan(value)
+            nodes[walking] = reached = self.children.take(3 * split + way)
             walking = walking[reached < n_splits]
         leaves = self.leaf_value[nodes - n_splits].reshape(len(self.roots), len(x))
         return leaves.cumsum(axis=0)[-1]

@@ -264,7 +264,7 @@ class Snapshot(ReadOnly):
     # The model's own snapshots of the signals in `Needs.sources`.
     sources: Mapping[str, "Snapshot"] = field(default_factory=dict)
 
-    @property
+    @cached_property
     def reference_week(self) -> int:
         """Where horizon 0 lies in the target's calendar."""
         return int(self.target.calendar.dates.searchsorted(np.datetime64(self.reference_date)))
