@@ -14,6 +14,7 @@ from hypothesis import settings
 from fluhouse.forecasting.request import Request
 from fluhouse.gc_tuning import collect_garbage_seldom
 from fluhouse.ingest import simulator
+from fluhouse.report import vega_script
 from fluhouse.studies.kcde import KcdeStudy
 from fluhouse.studies.study import run_study
 from fluhouse.warehouse import dbt
@@ -82,13 +83,14 @@ def build_once(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def blank(build_once):
-    """A home with no data, whose views and macros are built and whose project is parsed."""
+    """A home with no data, whose views and macros are built, and whose caches are filled."""
 
     def fill(home):
         with pipeline(home) as steps:
             steps.publish()
         home.published.unlink()
         dbt.manifest(home)
+        vega_script(home)
 
     return build_once("blank", fill)
 

@@ -2,12 +2,14 @@
 
 from dataclasses import replace
 from datetime import date
+from functools import cache
 
 import numpy as np
 import pytest
 from pydantic import ValidationError
 
 from fluhouse.forecasting.members import lined_up
+from fluhouse.forecasting.panels import Panels
 from fluhouse.forecasting.request import Request
 from fluhouse.forecasting.snapshots import Snapshots
 from fluhouse.models.fusion.kernel import MIN_ERRORS
@@ -22,26 +24,31 @@ pytestmark = pytest.mark.parametrize("recipe", QUICK.values(), ids=QUICK)
 ROUND = date(2019, 1, 12)
 
 
+@pytest.fixture(scope="module")
+def panels(simulated):
+    """Panels cannot be written to, so the tests share them."""
+    with connect(simulated.path) as database:
+        shared = Panels(Inputs(database))
+        shared.at = cache(shared.at)
+        yield shared
+
+
 @pytest.fixture
-def take(simulated, recipe):
+def take(panels, recipe):
     """This round's snapshot. Members run after `change`, on as few rounds as will do."""
 
     def snapshot(signal, horizons=(0, 1, 2, 3), change=lambda given: given):
-        request = Request(signal, ROUND, ROUND, horizons=horizons)
-        with connect(simulated.path) as database:
-            inputs = Inputs(database)
-            round_ = next(r for r in inputs.rounds(signal) if r.reference_date == ROUND)
-            task = replace(
-                tasks_of(inputs, request, recipe).at(round_), locations=["MA", "TX", "US"]
-            )
-            snapshots = Snapshots(inputs, request)
-            given = change(snapshots.at(task))
-            count = MIN_ERRORS + 4 if task.needs.geography else 1
-            forecasts = {
-                past.fingerprint: run_as_member(past.recipe, change(snapshots.at(past)))
-                for rounds in task.members
-                for past in rounds[-count:]
-            }
+        request, inputs = Request(signal, ROUND, ROUND, horizons=horizons), panels.inputs
+        round_ = next(r for r in inputs.rounds(signal) if r.reference_date == ROUND)
+        task = replace(tasks_of(inputs, request, recipe).at(round_), locations=["MA", "TX", "US"])
+        snapshots = Snapshots(inputs, request, panels)
+        given = change(snapshots.at(task))
+        count = MIN_ERRORS + 4 if task.needs.geography else 1
+        forecasts = {
+            past.fingerprint: run_as_member(past.recipe, change(snapshots.at(past)))
+            for rounds in task.members
+            for past in rounds[-count:]
+        }
         return replace(given, members=lined_up(task, given, forecasts)) if forecasts else given
 
     return snapshot
