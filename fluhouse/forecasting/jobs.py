@@ -89,7 +89,7 @@ def do(work: Work, database: Database, request: Request, pieces: Sequence[Piece]
         results = []
         for _, own in groupby(pieces, lambda piece: piece.task.round):
             of_round, snapshots = list(own), Snapshots(panels.inputs, request, panels)
-            snapshots.expect([piece.task for piece in of_round])
+            snapshots.expect(piece.task for piece in of_round)
             results += [(seen := p.snapshot(snapshots)) and work(p, seen) for p in of_round]
         return results
 

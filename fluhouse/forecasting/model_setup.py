@@ -22,7 +22,7 @@ ALWAYS_READ = (
     *("observations", "onset_baselines", "populations", "rounds"),
     *("signal_links", "signal_periods", "signal_populations", "signals", "us_locations"),
     *("amendments", "int_amended", "int_round_features", "int_sum_parts", "versions_as_of"),
-    *("int_hub_rounds", "int_newest_features_as_of"),
+    "int_hub_rounds",
 )
 FOR_SEARCHES = ("query_features_as_of", "query_selection_as_of")
 FOR_DAYS = ("int_daily_as_of",)

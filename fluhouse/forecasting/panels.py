@@ -1,6 +1,5 @@
 """From the warehouse's as-of macros to one signal's arrays."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date, timedelta
 from functools import cache, lru_cache
@@ -42,12 +41,10 @@ class Panels:
         basis: Basis,
         is_corrected: bool,
         is_narrow: bool = False,
-        of_newest: bool = False,
     ) -> Panel | None:
         """Return a signal's panel for a round, or None if nothing of the signal was known.
 
-        With `is_narrow`, its crowds of small areas may be left out. With `of_newest`, so may the
-        features of all weeks but each location's newest.
+        With `is_narrow`, its crowds of small areas may be left out.
         """
         round_ = replace(round_, signal=signal, hub=None)
         # Work goes on round by round, and a panel with its areas can hold 200 MB.
@@ -57,15 +54,14 @@ class Panels:
         only = (
             self._main_places(signal, round_.cutoff) if is_narrow and basis == "vintage" else None
         )
-        return self._built(signal, round_, features, basis, is_corrected, only, of_newest)
+        return self._built(signal, round_, features, basis, is_corrected, only)
 
     def as_expected(
         self, signal: str, round_: Round, basis: Basis, is_corrected: bool
     ) -> Panel | None:
         """Return a signal's panel with no feature but `backfill_sd`, and without its versions."""
         round_ = replace(round_, signal=signal, hub=None)
-        features = ("backfill_sd",)
-        return self._light(signal, round_, features, basis, is_corrected, None, has_versions=False)
+        return self._light(signal, round_, ("backfill_sd",), basis, is_corrected, None, False)
 
     def _build(
         self,
@@ -75,7 +71,6 @@ class Panels:
         basis: Basis,
         is_corrected: bool,
         only: tuple[str, ...] | None,
-        of_newest: bool = False,
         has_versions: bool = True,
     ) -> Panel | None:
         described = self.inputs.described(signal)
@@ -89,7 +84,7 @@ class Panels:
         else:
             is_final = basis == "final"
             rows = self.inputs.features(
-                signal, features, round_.cutoff, is_final, is_corrected, only, of_newest
+                signal, features, round_.cutoff, is_final, is_corrected, only
             )
             versions = self._versions(signal, round_.cutoff if has_versions else date.min, is_final)
         if rows.is_empty():
@@ -100,16 +95,12 @@ class Panels:
         calendar = self._span(described.calendar, first, round_.reference_date + _AHEAD)
         locations = tuple(rows["location"].unique().sort())
         shape = len(locations), len(calendar.dates)
-        is_newest = pl.col("date") == pl.max("date").over("location")
-        with_features = rows.filter(is_newest) if of_newest else rows
+        cells = np.ravel_multi_index(_positions(rows, locations, calendar), shape)
 
-        def matrices(part: pl.DataFrame, columns: Iterable[pl.Expr]) -> dict[str, np.ndarray]:
-            cells = np.ravel_multi_index(_positions(part, locations, calendar), shape)
-            found = {}
-            for column in part.select(columns):
-                found[column.name] = values = np.full(shape, np.nan)
-                values.reshape(-1)[cells] = column.to_numpy()
-            return found
+        def matrix(column: pl.Series) -> np.ndarray:
+            values = np.full(shape, np.nan)
+            values.reshape(-1)[cells] = column.to_numpy()
+            return values
 
         # A group whose population is not known takes its place's, as a measure of size.
         populations = self._populations(round_.season) | self._own_populations(signal)
@@ -119,8 +110,10 @@ class Panels:
             locations=locations,
             populations=np.array([populations.get(name, np.nan) for name in locations], float),
             calendar=calendar,
-            values=matrices(rows, [pl.col("value")])["value"],
-            features=matrices(with_features, map(rounded, features)),
+            values=matrix(rows["value"]),
+            features={
+                column.name: matrix(column) for column in rows.select(map(rounded, features))
+            },
             revisions=_revisions(versions, locations, calendar),
             minimum=described.minimum,
             maximum=described.maximum,

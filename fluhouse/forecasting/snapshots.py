@@ -1,6 +1,6 @@
 """All that a model is shown on one round."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date
 from functools import cache, lru_cache, partial
@@ -29,19 +29,16 @@ class Snapshots:
         self._queries = lru_cache(maxsize=4)(partial(search_inputs.queries, inputs))
         self._searches = lru_cache(maxsize=2)(self._fetch_searches)
         self._features: tuple[str, ...] = ()
-        self._is_newest_enough = False
 
-    def expect(self, tasks: Sequence[Task]) -> None:
+    def expect(self, tasks: Iterable[Task]) -> None:
         """Note the features that these tasks need, so that one query a round fetches them all."""
         self._features = tuple(sorted({name for task in tasks for name in task.needs.features}))
-        self._is_newest_enough = all(task.needs.predicts_from_newest_week for task in tasks)
 
     def at(self, task: Task, *, is_fitted: bool = False) -> Snapshot | None:
         """Take a task's snapshot, or give None if nothing of the target signal was known."""
         round_, needs = task.round, task.needs
 
         only_for_fit = {*needs.for_fit, *needs.for_few_places} - {round_.signal}
-        of_newest = is_fitted and needs.predicts_from_newest_week and self._is_newest_enough
 
         def panel(signal: str, is_narrow: bool) -> Panel | None:
             features = tuple(sorted({*self._features, *needs.features}))
@@ -53,9 +50,7 @@ class Snapshots:
             if signal in set(needs.as_reported) - {round_.signal, *needs.for_fit}:
                 return self._panels.at(signal, round_, (), basis, is_corrected=False)
             is_corrected = task.is_corrected and signal not in only_for_fit
-            found = self._panels.at(
-                signal, round_, features, basis, is_corrected, is_narrow, of_newest
-            )
+            found = self._panels.at(signal, round_, features, basis, is_corrected, is_narrow)
             return found and replace(found, features={n: found.features[n] for n in needs.features})
 
         if (target := panel(round_.signal, task.is_for_main_places)) is None:

@@ -75,9 +75,6 @@ class Needs:
     # A promise that the main places' forecasts use nothing of any signal's other `Panel.tiers`.
     # Those are then left out of the snapshot unless they are forecast.
     keeps_crowds_apart: bool = False
-    # A promise that `predict` reads the features of each location's newest week alone. The other
-    # weeks' features may then be NaN in a snapshot that comes with a fit.
-    predicts_from_newest_week: bool = False
 
     @property
     def signals(self) -> tuple[str, ...]:

@@ -231,13 +231,11 @@ class Inputs:
         is_final: bool,
         is_corrected: bool,
         only: Sequence[str] | None = None,
-        of_newest: bool = False,
     ) -> pl.DataFrame:
         """Read a signal's values and the features `names`, as they were known on `day`.
 
         `is_final` takes the signal's latest values instead, and `is_corrected` corrects the newest
-        values for backfill. `only` keeps to some locations. With `of_newest`, the features may be
-        missing in all weeks but each location's newest.
+        values for backfill. `only` keeps to some locations.
         """
         if not (names or is_final or is_corrected or only) and signal in self.signals:
             return self.frame(
@@ -249,13 +247,11 @@ class Inputs:
                 signal=signal,
                 day=day,
             )
-        arguments = "$day, $final_signal, $corrected, $signal"
-        if set(names) <= self._plain_features:
-            source = f"internal.int_weeks_as_of({arguments})"
-        elif of_newest and not any(map(self.feature_versions.get, names)):
-            source = f"internal.int_newest_features_as_of({arguments}, $only)"
-        else:
-            source = f"features_as_of({arguments}, $only)"
+        source = (
+            "features_as_of($day, $final_signal, $corrected, $signal, $only)"
+            if set(names) - self._plain_features
+            else "internal.int_weeks_as_of($day, $final_signal, $corrected, $signal)"
+        )
         return self.frame(
             f"""
             select columns(lambda name: list_contains($names, name))

@@ -113,27 +113,6 @@ def shown(untidy):
         return panel, panels.history.training_rows(panel, round_, (0, 1), 12, is_final=False)
 
 
-@pytest.mark.parametrize("signal", [SIGNAL, "wili"])
-@pytest.mark.parametrize("only", [None, ("MA", "ME", "TX")])
-def test_the_quick_query_gives_the_newest_weeks_the_same_features(untidy, signal, only):
-    with read_build(untidy) as database:
-        inputs = Inputs(database)
-        names = [name for name, version in inputs.feature_versions.items() if version is None]
-        names = [name for name in names if name not in ("signal", "location", "date", "value")]
-        plain, quick = (
-            inputs.features(signal, names, LAST, False, True, only, of_newest).sort(
-                "location", "date"
-            )
-            for of_newest in (False, True)
-        )
-    assert_frame_equal(quick["location", "date", "value"], plain["location", "date", "value"])
-    assert quick["scale"].count() < plain["scale"].count() / 10
-    is_newest = pl.col("date") == pl.max("date").over("location")
-    assert_frame_equal(
-        quick.filter(is_newest)[plain.columns], plain.filter(is_newest), rel_tol=1e-9
-    )
-
-
 def test_a_model_trains_on_the_same_rows(house, shown):
     _, past = shown
     rows = house.training_rows(SIGNAL, FIRST, "2019-01-19", horizons=[1], label_day="2019-01-23")

@@ -79,7 +79,6 @@ class PooledModel(Model):
             for_fit=tuple(dict.fromkeys(histories)),
             for_few_places=traits.own_groups if self.histories is None else (),
             keeps_crowds_apart=True,
-            predicts_from_newest_week=True,
         )
 
     def fit(self, snapshot: Snapshot) -> Fit:

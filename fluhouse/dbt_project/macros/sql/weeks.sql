@@ -17,21 +17,6 @@
     inner join {{ ref('int_peers') }} as peers using (location)
 {%- endmacro %}
 
-{# The weeks known on a day, with the numbers by which `trend_features` orders and groups them. #}
-{% macro numbered_weeks() -%}
-    select
-        *,
-        cast(hash(signal, location) >> 20 as bigint) as series,
-        (series << 16) + period_number as cell,
-        hash(signal, peer_group, date) as peers,
-        hash(signal, peer_group, region, date) as neighbours
-    from
-        {{ ref('int_weeks_as_of') }}(
-            {{ as_of_day() }}, {{ final_signal() }}, {{ corrected() }}, {{ only_signal() }}
-        )
-    where coalesce(list_contains(cast(only_locations as varchar[]), location), true)
-{%- endmacro %}
-
 {# Today's values of the signal that a `final` backtest asks for. Empty in any other. #}
 {% macro final_values() -%}
     select signal, location, date, value

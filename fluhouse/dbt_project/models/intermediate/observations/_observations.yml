@@ -45,10 +45,6 @@ models:
     description: One row for each location and unsettled week on a day, with the distribution of its eventual value.
   - name: int_weeks_as_of
     description: Like `features_as_of`, without the features of shape, which take most of its time.
-  - name: int_newest_features_as_of
-    description: >-
-      Like `features_as_of`, without analysts' features. The features of shape are null except in the
-      weeks that are some location's newest.
   - name: int_newest_weeks
     description: One row for each round of a signal and location, with the newest week known on its cutoff.
   - name: int_round_features

@@ -6,8 +6,19 @@
 ) }}
 
 with weeks as materialized (
-    select *, true as is_wanted, true as is_recent
-    from ({{ numbered_weeks() }})
+    select
+        *,
+        cast(hash(signal, location) >> 20 as bigint) as series,
+        (series << 16) + period_number as cell,
+        hash(signal, peer_group, date) as peers,
+        hash(signal, peer_group, region, date) as neighbours,
+        true as is_wanted,
+        true as is_recent
+    from
+        {{ ref('int_weeks_as_of') }}(
+            {{ as_of_day() }}, {{ final_signal() }}, {{ corrected() }}, {{ only_signal() }}
+        )
+    where coalesce(list_contains(cast(only_locations as varchar[]), location), true)
 ),
 
 trends as (
