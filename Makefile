@@ -6,7 +6,7 @@ BIN := .venv/bin
 PINNED := --quiet --constraint constraints.txt
 # uv is several times quicker than pip. It is given pip's index, and pip takes over if it fails.
 INDEX = $$($(BIN)/pip config get global.index-url 2>/dev/null || echo "$$PIP_INDEX_URL")
-install = index=$(INDEX); $(BIN)/uv --native-tls pip install --python $(BIN)/python $(PINNED) \
+install = index=$(INDEX); $(BIN)/uv --system-certs pip install --python $(BIN)/python $(PINNED) \
     $${index:+--default-index "$$index"} $(1) || $(BIN)/pip install $(PINNED) $(1)
 
 PLAIN_SQL_FOLDERS := fluhouse/warehouse fluhouse/studies fluhouse/report benchmarks

@@ -38,8 +38,7 @@ def forecast(house: Warehouse, home: Home, **given: Any) -> None:
     from fluhouse.cli import summaries
 
     done = even_if_partly_done(partial(summaries.print_runs, home), house.forecast, given)
-    for target in summaries.targets_of(done):
-        summaries.print_forecast(home, target)
+    summaries.print_forecasts(home, done)
 
 
 def weekly(house: Warehouse, home: Home, **given: Any) -> None:

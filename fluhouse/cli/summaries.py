@@ -114,19 +114,21 @@ def print_leaderboard(
         )
 
 
-def print_forecast(home: Home, predicted: Predicted) -> None:
-    """Print each model's medians and intervals."""
-    rows = predicted.rows(home, "forecast")
-    of_what = f", {predicted.request.signal}" if predicted.request.hub else ""
-    for model_id, entries in groupby(rows, itemgetter("model_id")):
-        found = list(entries)
-        say()
-        say(f"{model_id}{of_what}: median (95% interval) for the week ending")
-        output.print_table(
-            ["location", *map(str, found[0]["weeks"])],
-            [[row["location"], *row["intervals"]] for row in found],
-        )
-    if any(outcome["is_what_if"] for outcome in predicted.rows(home, "outcomes")):
+def print_forecasts(home: Home, done: AnyPredicted) -> None:
+    """Print each model's medians and intervals, for each signal."""
+    targets = targets_of(done)
+    for predicted in targets:
+        request = predicted.request
+        of_what = f", {request.signal}" if request.hub or len(targets) > 1 else ""
+        for model_id, entries in groupby(predicted.rows(home, "forecast"), itemgetter("model_id")):
+            found = list(entries)
+            say()
+            say(f"{model_id}{of_what}: median (95% interval) for the week ending")
+            output.print_table(
+                ["location", *map(str, found[0]["weeks"])],
+                [[row["location"], *row["intervals"]] for row in found],
+            )
+    if any(row["is_what_if"] for each in targets for row in each.rows(home, "outcomes")):
         say()
         say(
             "This is a what-if, as of a day before the round's cutoff. It is not scored, and in "

@@ -9,7 +9,7 @@ from fluhouse.hubs.columns import OUTPUT
 from fluhouse.hubs.hub import Hub, Target, Task
 from fluhouse.hubs.store_rows import task_rows
 from fluhouse.warehouse.home import Home
-from fluhouse.warehouse.published import connect, query_text
+from fluhouse.warehouse.published import open_published, query_text
 
 _IS_SAMPLE = pl.col("output_type") == "sample"
 
@@ -31,7 +31,7 @@ def stored_rows(home: Home, hub: Hub, round_id: date, signal: str, model_id: str
         .with_columns(round_id=round_id, reference_date=round_id + hub.round_to_reference(signal))
         .with_columns(cutoff=pl.lit(None, pl.Date))
     )
-    with connect(home.path) as database:
+    with open_published(home) as database:
         database.register("asked_tasks", tasks)
         return database.sql(query_text("submission"), params={"model_id": model_id}).pl()
 

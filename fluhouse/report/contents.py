@@ -14,7 +14,7 @@ from fluhouse.palette import COLOURS
 from fluhouse.report.reading import query_texts, rows
 from fluhouse.report.tiles import TILES
 from fluhouse.warehouse.home import Home
-from fluhouse.warehouse.published import connect, hide_progress_bar, query_text
+from fluhouse.warehouse.published import hide_progress_bar, open_published, query_text
 from fluhouse.warehouse.release_checks import faults
 from fluhouse.warehouse.settings import read_settings
 
@@ -48,7 +48,7 @@ def contents(
 ) -> Iterator[Part]:
     """Query the published file, and yield each part of the page's data under its key."""
     # DuckDB plans a query on one core, and these queries are mostly planning.
-    with connect(home.path) as database, ThreadPoolExecutor(_SIGNALS_AT_ONCE) as pool:
+    with open_published(home) as database, ThreadPoolExecutor(_SIGNALS_AT_ONCE) as pool:
         hide_progress_bar(database)
         feeds = rows(database, "feeds", day=day, signals=signals)
         feeds = feeds.filter(pl.col("signal").is_in(signals)) if signals else feeds

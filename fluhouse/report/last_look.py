@@ -10,7 +10,7 @@ from fluhouse.report.reading import Row, rows
 from fluhouse.report.templating import fill
 from fluhouse.report.wording import Unit, day
 from fluhouse.warehouse.home import Home
-from fluhouse.warehouse.published import connect, hide_progress_bar
+from fluhouse.warehouse.published import hide_progress_bar, open_published
 
 _SHOWN_BEFORE = timedelta(weeks=12)
 _YEAR = timedelta(weeks=52)
@@ -30,7 +30,7 @@ def render(home: Home, hub_name: str, hub: str, round_id: date, exported: pl.Dat
     """Build the page's HTML from the rows of one signal that an export wrote."""
     keys = exported.select("run_id", "target_end_date", code="location", location="our_location")
     given = exported.select("signal", "model_id").row(0, named=True)
-    with connect(home.path) as database:
+    with open_published(home) as database:
         hide_progress_bar(database)
         database.register("exported", keys.drop_nulls().unique())
         database.register("fans", fans := rows(database, "last_look/fans", **given))

@@ -26,23 +26,30 @@ def connect(home: str | os.PathLike[str] | None = None) -> duckdb.DuckDBPyConnec
         >>> fluhouse.connect("fluhouse-home").sql("select file_name from loads").fetchall()
         [('first.csv',)]
     """
-    located = Home.locate(home)
-    if not located.published.exists():
+    database = open_published(Home.locate(home))
+    # With it, DuckDB 2.0.1 may drop a query's `limit` after a left join with an empty table.
+    database.execute("set disabled_optimizers = 'statistics_propagation'")
+    return database
+
+
+def open_published(home: Home) -> duckdb.DuckDBPyConnection:
+    """Open the published file with all of DuckDB's optimizers, for queries without a `limit`."""
+    if not home.published.exists():
         way_out = (
             "Run `fluhouse build` to make it from the store."
-            if located.store.exists()
+            if home.store.exists()
             else "Run `fluhouse load` or `fluhouse demo` first, or choose a home with --home."
         )
-        raise FluhouseError(f"There is no warehouse in {located.path}. {way_out}")
+        raise FluhouseError(f"There is no warehouse in {home.path}. {way_out}")
     # Attached to a private database, because DuckDB would hand back its cached copy of a path
     # that this process has open, even after a newer file was published there.
     database = duckdb.connect()
-    path = duckdb.ConstantExpression(str(located.published))
+    path = duckdb.ConstantExpression(str(home.published))
     try:
         database.execute(f"attach {path} as fluhouse (read_only); use fluhouse")
     except duckdb.Error as error:
         raise FluhouseError(
-            f"{located.published} cannot be opened: {error}\n"
+            f"{home.published} cannot be opened: {error}\n"
             "If a program has it open for writing, close that. If it is damaged, delete it and "
             "run `fluhouse build`."
         ) from None
@@ -61,7 +68,7 @@ def query(home: Home, name: str, /, **parameters: object) -> list[dict[str, Any]
     with kept_open():
         kept = _kept.get({})
         if home not in kept:
-            hide_progress_bar(kept.setdefault(home, connect(home.path)))
+            hide_progress_bar(kept.setdefault(home, open_published(home)))
         return records(kept[home], query_text(name), **parameters)
 
 

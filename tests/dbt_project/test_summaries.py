@@ -121,9 +121,17 @@ def test_a_narrow_reference_an_export_a_revision_and_a_moved_deadline_are_all_to
     backtest(own_copy, [QUICK["historical-average"]], replace(MONTH, locations=["MA"]))
     asked = ["--signal", "flu_admissions", "--reference-date", ROUND, "--model", "naive"]
     run(own_copy, "export", *asked, "--to", own_copy.path / "out")
-    ran = run(own_copy, "backtest", *FLAGS, "--models", "naive", "--horizons", "1")
+    again = "backtest", *FLAGS, "--models", "naive", "--horizons", "1"
+    ran = run(own_copy, *again)
     assert "That leaves out 48 of" in ran.out
-    assert "In 1 of these rounds, `predictions` and the scores show what naive exported" in ran.err
+    assert "naive exported" not in ran.err, "the new run has the very values that were exported"
+    other_values = "[models.naive]\ncorrect_backfill = true"
+    settings = own_copy.settings_file.read_text()
+    write(own_copy.settings_file, f"{settings}{other_values}")
+    told = "In 1 of these rounds, `predictions` and the scores show what naive exported"
+    assert told in run(own_copy, *again).err
+    write(own_copy.settings_file, settings)
+    run(own_copy, *again)
 
     assert sql(own_copy, "from backfill_unpaired") == []
     revision = "signal,location,date,value,as_of\nflu_admissions,MA,2018-12-01,77,2019-08-01"

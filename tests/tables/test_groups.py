@@ -122,7 +122,9 @@ def test_groups_from_loading_to_rates_and_forecasts(home, tmp_path):
     assert "flu_admissions by age (2)" in run(home, "status").out
 
     asked = "--models", "naive", "--as-of", "2024-12-11"
-    run(home, "forecast", "--signal", "flu_admissions", "--by", "age", *asked)
+    printed = run(home, "forecast", "--signal", "flu_admissions", "--by", "age", *asked).out
+    headings = [line for line in printed.splitlines() if "median (95% interval)" in line]
+    assert len(set(headings)) == len(headings) > 2, "each group's table names its signal"
     run(home, "forecast", "--signal", "parts", "--by", "age", *asked)
     medians = "select signal, value from predictions where horizon = 0 and output_type_id = '0.5'"
     assert dict(sql(home, medians)) == {

@@ -78,3 +78,11 @@ def test_a_later_build_needs_no_dbt_and_gives_what_dbt_gives(own_copy, tmp_path,
     comments = "select table_name, column_name, data_type, comment from duckdb_columns()"
     for query in ("from observations", "from scores", "from prediction_runs", comments):
         assert_frame_equal(*(frame(h, f"{query} order by all") for h in (own_copy, by_dbt)))
+
+
+def test_a_limit_holds_where_no_forecast_is_superseded(simulated, manifest):
+    assert sql(simulated, "from internal.int_superseded") == []
+    for call in published_relations(manifest, "2019-01-09").values():
+        assert len(sql(simulated, f"from {call} limit 1")) <= 1, call
+    with duckdb.connect(simulated.published, read_only=True) as other_client:
+        assert len(other_client.sql("from predictions limit 2").fetchall()) == 2

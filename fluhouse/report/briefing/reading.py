@@ -13,7 +13,7 @@ from fluhouse.report.briefing.facts import Facts
 from fluhouse.report.briefing.page import Briefing
 from fluhouse.report.reading import refuse_unknown
 from fluhouse.warehouse.home import Home
-from fluhouse.warehouse.published import connect, hide_progress_bar
+from fluhouse.warehouse.published import hide_progress_bar, open_published
 from fluhouse.warehouse.settings import read_settings, setting_error
 from fluhouse.warehouse.settings_schema import Settings
 
@@ -32,7 +32,7 @@ def briefings(
     On a site, a level such as "state" stands for all its places, and small counts may be withheld.
     """
     settings = read_settings(home)
-    with connect(home.path) as database:
+    with open_published(home) as database:
         hide_progress_bar(database)
         refuse_unknown(database, [*wishes.signals, *wishes.indicators], list(wishes.models))
         _refuse_mistakes(home, settings, database)

@@ -3,13 +3,14 @@ select
     scores.evaluation_set,
     model_id,
     scores.basis,
-    cast(predictions.output_type_id as double) as level,
-    avg((sign(predictions.value - scores.observed) + 1) / 2) as share_below
-from evaluation_scores as scores
-inner join predictions using (signal, model_id, run_id, location, horizon)
+    quantiles.level,
+    avg((sign(quantiles.value - scores.observed) + 1) / 2) as share_below
+from internal.int_evaluated as scores
+inner join internal.int_forecasts as forecasts using (run_id, location, target, horizon)
+inner join internal.int_forecast_values as quantiles using (forecast_id)
 where
     signal = $signal and scores.wis is not null
-    and predictions.target = 'incidence' and predictions.output_type = 'quantile'
+    and target = 'incidence' and quantiles.level is not null
     and coalesce(list_contains(cast($models as varchar[]), model_id), true)
 group by all
 order by all

@@ -17,8 +17,7 @@ outlook as (
 chosen as (
     select model_id from outlook
     inner join internal.int_model_roles as roles using (model_id)
-    order by roles.position
-    limit 1
+    qualify row_number() over (order by roles.position) = 1
 ),
 
 own as (

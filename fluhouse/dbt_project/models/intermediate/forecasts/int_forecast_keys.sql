@@ -1,5 +1,6 @@
 {{ config(materialized='view') }}
 
+-- `not in`, since after a left join with an empty table DuckDB 2.0.1 drops an analyst's `limit`.
 select
     forecasts.forecast_id,
     locations.model_id,
@@ -15,8 +16,9 @@ select
     run_id,
     forecasts.n_levels,
     forecasts.n_bins,
-    coalesce(superseded.is_shown, true) as is_shown
+    forecasts.forecast_id not in (
+        select superseded.forecast_id from {{ ref('int_superseded') }} as superseded
+        where superseded.scope = '' and not superseded.is_shown
+    ) as is_shown
 from {{ ref('int_forecasts') }} as forecasts
 inner join {{ ref('int_run_keys') }} as locations using (run_id, location)
-left join {{ ref('int_superseded') }} as superseded
-    on forecasts.forecast_id = superseded.forecast_id and superseded.scope = ''

@@ -1,5 +1,15 @@
 {{ config(materialized='view') }}
 
+with forecasts as (
+    select
+        keys.*,
+        keys.forecast_id not in (
+            select superseded.forecast_id from {{ ref('int_superseded') }} as superseded
+            where superseded.scope = '' and not superseded.shows_samples
+        ) as shows_samples
+    from {{ ref('int_forecast_keys') }} as keys
+)
+
 select
     forecasts.model_id,
     forecasts.signal,
@@ -14,10 +24,7 @@ select
     outputs.output_type_id,
     outputs.value,
     forecasts.run_id,
-    forecasts.is_shown
-    and (outputs.output_type != 'sample' or coalesce(superseded.shows_samples, true)) as is_shown
-from {{ ref('int_forecast_keys') }} as forecasts
+    forecasts.is_shown and (outputs.output_type != 'sample' or forecasts.shows_samples) as is_shown
+from forecasts
 inner join {{ ref('int_forecast_values') }} as outputs using (forecast_id)
-left join {{ ref('int_superseded') }} as superseded
-    on forecasts.forecast_id = superseded.forecast_id and superseded.scope = ''
 where outputs.output_type != 'component'
