@@ -87,7 +87,7 @@ class _Trees(NamedTuple):
     def total(self, x: Matrix) -> Vector:
         """Sum, for each row of `x`, the values of the leaves that it reaches."""
         n_splits = len(self.feature)
-        # `take` on flat arrays is twice as quick as indexing by row and column.
+        # `take` on flat arrays is quicker than indexing by row and column.
         nodes = self.roots.repeat(len(x))
         row_start = np.tile(np.arange(len(x)) * x.shape[1], len(self.roots))
         walking = np.flatnonzero(nodes < n_splits)
