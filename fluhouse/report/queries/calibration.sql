@@ -6,7 +6,7 @@ select
     quantiles.level,
     avg((sign(quantiles.value - scores.observed) + 1) / 2) as share_below
 from internal.int_evaluated as scores
-inner join internal.int_forecasts as forecasts using (run_id, location, target, horizon)
+inner join internal.int_forecasts using (run_id, location, target, horizon)
 inner join internal.int_forecast_values as quantiles using (forecast_id)
 where
     signal = $signal and scores.wis is not null
