@@ -140,3 +140,9 @@ def test_weights_must_match_the_members():
 def test_weeks_that_were_reported_before_their_round_are_no_past_errors():
     result = forecast([(1000, 0)], calibrate=True)
     assert set(result.diagnostics["interval_stretch"].values()) == {1}
+
+
+def test_a_member_whose_held_out_loss_is_zero_counts_as_having_none():
+    is_tested = np.ones(3, bool)
+    weights = combining.prior_weights(np.array([0.2, 0, np.nan]), is_tested)
+    assert weights[0] == 1 and weights[1] == weights[2] < 0.001

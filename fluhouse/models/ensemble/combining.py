@@ -48,7 +48,9 @@ def prior_weights(losses: Vector, is_tested: NDArray[np.bool_]) -> Vector:
     has_loss = losses > 0
     if not has_loss.any():
         return np.ones(len(losses))
-    weights = np.fmax((losses / losses[has_loss].min()) ** -_SHARPNESS, _LEAST_WEIGHT)
+    # A loss of 0 comes from a history of zeros, and tells nothing.
+    ratios = np.where(has_loss, losses, np.nan) / losses[has_loss].min()
+    weights = np.fmax(ratios**-_SHARPNESS, _LEAST_WEIGHT)
     return np.where(is_tested, weights, weights[has_loss].mean())
 
 
